@@ -1,0 +1,67 @@
+"""Writing results so that a crash leaves the old file or the new one, never half of one."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def write_text(path: Path, text: str) -> None:
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        partial.write_text(text, encoding="utf-8", newline="")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def to_json(content: dict[str, Any], format_number: int = 1) -> str:
+    """Strict JSON with a `format` number. NaN and infinity become null."""
+    return json.dumps(_finite({"format": format_number, **content}), indent=2, ensure_ascii=False) + "\n"
+
+
+def write_json(path: Path, content: dict[str, Any], format_number: int = 1) -> None:
+    write_text(path, to_json(content, format_number))
+
+
+def read_json(path: Path, newest_format: int = 1) -> dict[str, Any]:
+    """Read back what `write_json` wrote."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Give a file that so-pyomo wrote.") from None
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        raise InputError(f"{path}: has no 'format' number. Give a file that so-pyomo wrote.")
+    if content["format"] > newest_format:
+        raise InputError(f"{path}: format {content['format']} comes from a later so-pyomo. Upgrade to open it.")
+    return content
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    guarded = table.map(_as_text).rename(columns=_as_text)
+    write_text(path, guarded.to_csv(index=False, lineterminator="\n"))
+
+
+def without_guard(cell: str) -> str:
+    """Undo the apostrophe of `write_csv`."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def _as_text(cell: Any) -> Any:
+    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
