@@ -1,0 +1,1 @@
+"""Signals, plans and the analytical models of them. Knows nothing of SUMO."""
