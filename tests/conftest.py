@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder that holds the real `scenarios/` and `taxi/`."""
+    folder = os.environ.get("SO_PYOMO_SHARED")
+    if not folder:
+        pytest.skip("SO_PYOMO_SHARED is not set")
+    return Path(folder).resolve()
