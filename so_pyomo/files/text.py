@@ -1,0 +1,79 @@
+"""Text files as editors and spreadsheets save them: any byte-order mark, UTF-16, Windows-1252, any line ending."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any, TextIO
+
+from so_pyomo.errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PACKED_FILES = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"\x1f\x8b": "a gzip archive",
+}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+# Falling back byte by byte lets a stream be decoded without a first pass over all of it.
+codecs.register_error("so_pyomo.windows_1252", _as_windows_1252)
+
+
+def open_text(path: Path) -> TextIO:
+    """A stream of the file's text, with every line ending turned into `\\n`."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(1024)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    return path.open(encoding=_encoding(path, head), errors="so_pyomo.windows_1252")
+
+
+def read_text(path: Path) -> str:
+    with open_text(path) as file:
+        return file.read()
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
+
+
+def _encoding(path: Path, head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    for start, kind in _PACKED_FILES.items():
+        if head.startswith(start):
+            raise InputError(f"{path}: is {kind}, not text. Unpack it, or save it as text (CSV for a table).")
+    # UTF-16 without a mark: the high byte of every Latin letter is zero.
+    if head[1::2].count(0) > len(head) // 4 > head[::2].count(0):
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) // 4 > head[1::2].count(0):
+        return "utf-16-be"
+    if b"\0" in head:
+        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+    return "utf-8-sig"
+
+
+def _toml_cure(text: str, complaint: str) -> str:
+    if "\\" in complaint or "hex value" in complaint:
+        return "Write a Windows path with forward slashes, or between single quotes."
+    if any(quote in text for quote in "“”„‘’"):
+        return "Replace curly quotes with straight ones."
+    if "\N{NO-BREAK SPACE}" in text:
+        return "Replace the no-break spaces with plain ones."
+    return "Mend that place: text goes in quotes, decimals take a point, and each key stands once."
