@@ -1,0 +1,1 @@
+"""Reading a SUMO scenario, writing a plan for it, and running it."""

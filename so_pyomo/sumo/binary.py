@@ -1,0 +1,138 @@
+"""Finding SUMO's programs, and running them so that none is left behind."""
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from so_pyomo.errors import InputError
+
+# What the wheel's programs need beyond a bare Debian.
+_DEBIAN_PACKAGES = "libx11-6 libxext6 libxrender1 libgl1 libatomic1 libexpat1"
+_running: set[subprocess.Popen[bytes]] = set()
+
+
+def find_tool(name: str) -> Path:
+    """The program that `SUMO_BINARY` (for netconvert, `NETCONVERT_BINARY`), `SUMO_HOME` or the wheel gives."""
+    variable = f"{name.upper()}_BINARY"
+    if chosen := os.environ.get(variable):
+        if found := shutil.which(chosen):
+            return _without_wrapper(Path(found).absolute(), name)
+        raise InputError(f"{variable} is '{chosen}', which is not a program. Correct it, or unset it.")
+    # Like SUMO's own tools, pass over a SUMO_HOME without programs: Linux packages set one.
+    for home in (os.environ.get("SUMO_HOME"), _wheel_home()):
+        if home and (found := shutil.which(name, path=Path(home, "bin"))):
+            return Path(found).absolute()
+    if found := shutil.which(name):
+        return Path(found).absolute()
+    raise InputError(f"SUMO's '{name}' was not found. Run 'pip install eclipse-sumo', or set SUMO_HOME.")
+
+
+def sumo_version() -> str:
+    """Such as "1.28.0"."""
+    return _version_of(find_tool("sumo"))
+
+
+def run_tool(
+    tool: Path, arguments: Sequence[str], folder: Path | None = None, timeout_s: float | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Run to the end. On a timeout (subprocess.TimeoutExpired) or an interrupt, the process is killed first."""
+    try:
+        # In a session of its own, because SUMO answers a terminal's Ctrl-C by ending early as if all were well.
+        process = subprocess.Popen(
+            [*_die_with_parent(), str(tool), *arguments],
+            cwd=folder,
+            env=_environment(tool),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+        )
+    except OSError as error:
+        raise InputError(f"{tool}: cannot be started ({error.strerror}). Check SUMO_BINARY and SUMO_HOME.") from None
+    with process:
+        try:
+            _running.add(process)
+            output, errors = (text.decode(errors="replace") for text in process.communicate(timeout=timeout_s))
+        finally:
+            _kill(process)
+            _running.discard(process)
+    if missing := re.search(r"error while loading shared libraries: ([^:\s]+)", errors):
+        raise InputError(
+            f"{tool}: SUMO needs the system library {missing[1]}. On Debian or Ubuntu, run "
+            f"'sudo apt-get install {_DEBIAN_PACKAGES}'; or set SUMO_HOME to a SUMO that works."
+        )
+    return subprocess.CompletedProcess(process.args, process.returncode, output, errors)
+
+
+def error_text(result: subprocess.CompletedProcess[str]) -> str:
+    """What SUMO said went wrong, on one line."""
+    lines = [line.strip() for line in result.stderr.splitlines()]
+    said = [line for line in lines if line and not line.startswith(("Warning:", "Quitting"))]
+    ending = f"killed by signal {-result.returncode}" if result.returncode < 0 else f"exit status {result.returncode}"
+    return " ".join(dict.fromkeys(said[:12])) or ending
+
+
+def stop_all_runs() -> None:
+    """Kill every SUMO that this process has running. Their runs raise SimulationError."""
+    for process in _running.copy():
+        _kill(process)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    if process.returncode is not None:
+        return
+    if sys.platform == "win32":
+        process.kill()
+        return
+    try:
+        os.killpg(process.pid, 9)  # the whole group, since SUMO_BINARY may be a script around SUMO
+    except (ProcessLookupError, PermissionError):
+        return  # it has just ended
+
+
+@cache
+def _version_of(sumo: Path) -> str:
+    result = run_tool(sumo, ["--version"])
+    if version := re.search(r"SUMO sumo\S* (?:Version )?v?(\S+)", result.stdout):
+        return version[1]
+    raise InputError(f"{sumo}: does not answer as SUMO does ({error_text(result)}). Check SUMO_BINARY and SUMO_HOME.")
+
+
+@cache
+def _wheel_home() -> Path | None:
+    # Importing the package would change this process's environment.
+    spec = importlib.util.find_spec("sumo")
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def _without_wrapper(program: Path, name: str) -> Path:
+    """The wheel puts a Python script on the PATH, whose child would outlive it."""
+    home = _wheel_home()
+    if home and program.parent == Path(sys.executable).parent and program.stem == name:
+        return Path(shutil.which(name, path=home / "bin") or program)
+    return program
+
+
+def _environment(tool: Path) -> dict[str, str]:
+    """The wheel's programs need to be told where their data is."""
+    home = _wheel_home()
+    if home is None or tool.parent.parent != home:
+        return dict(os.environ)
+    projections = str(home / "data" / "proj")
+    return {"PROJ_LIB": projections, "PROJ_DATA": projections, **os.environ, "SUMO_HOME": str(home)}
+
+
+@cache
+def _die_with_parent() -> tuple[str, ...]:
+    """A command prefix that has Linux kill the program when we are killed. Unlike preexec_fn, it is thread-safe."""
+    if setpriv := shutil.which("setpriv"):
+        prefix = (setpriv, "--pdeathsig", "KILL")
+        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+            return prefix
+    return ()
