@@ -75,7 +75,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
     programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
     if not programs:
         raise InputError(
-            f"{path}: the network has no traffic signals. Add some with netedit or netconvert --tls.guess."
+            f"{path}: the network has no traffic signals. Add some, in netedit for instance."
         )
     if "load-state" not in options:
         _require_vehicles(path, demand, begin_s, end_s)
