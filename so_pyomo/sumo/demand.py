@@ -8,7 +8,7 @@ FLOWS = ("flow", "personFlow", "containerFlow")
 _SINGLES = ("vehicle", "trip", "person", "container")
 _HOURLY_RATES = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
 _DAY_S = 86400.0
-_LEAST_TIME_TO_CLEAR_S = 7200.0
+_TIME_TO_CLEAR_S = 7200.0
 
 
 class DemandReader:
@@ -18,7 +18,7 @@ class DemandReader:
         self.has_vehicles = False
         self.has_vehicles_in_period = False
         self._begin_s, self._end_s = begin_s, math.inf if end_s is None else end_s
-        self._first_s, self._last_s = math.inf, begin_s
+        self._last_s = begin_s
         self._interval: Attributes = {}
 
     def visit(self, tag: str, attributes: Attributes, parent: str) -> None:
@@ -37,11 +37,10 @@ class DemandReader:
     @property
     def cap_s(self) -> float:
         """When to stop a run that has no end time. It depends on the demand alone, so it is fair to all plans."""
-        span_s = self._last_s - max(self._first_s, self._begin_s)
-        return float(math.ceil(self._last_s + max(span_s, _LEAST_TIME_TO_CLEAR_S)))
+        return float(math.ceil(self._last_s + _TIME_TO_CLEAR_S))
 
     def _add(self, tag: str, first_s: float, last_s: float) -> None:
-        self._first_s, self._last_s = min(self._first_s, first_s), max(self._last_s, last_s)
+        self._last_s = max(self._last_s, last_s)
         if tag in ("vehicle", "trip", "flow"):
             self.has_vehicles = True
             self.has_vehicles_in_period |= last_s >= self._begin_s and first_s < self._end_s

@@ -35,7 +35,7 @@ class LogicsReader:
         self.running: dict[str, Logic] = {}
         self.program_ids: set[str] = set()
         self._loaded: dict[tuple[str, str], Logic] = {}
-        self._switched: set[str] = set()
+        self._overruled_because: dict[str, str] = {}
         self._logic = self._function = Element("tlLogic")
 
     def visit(self, tag: str, attributes: Attributes, parent: str) -> None:
@@ -48,9 +48,13 @@ class LogicsReader:
         elif parent == "function":
             SubElement(self._function, tag, attributes)
         elif tag == "wautJunction":
-            self._switched.add(attributes["junctionID"])
+            self._overruled_because[attributes["junctionID"]] = "a WAUT switches its programs"
         elif tag == "junction" and attributes.get("type") in ("rail_signal", "rail_crossing"):
             self._add_logic({"id": attributes["id"], "type": attributes["type"], "programID": "0"})
+
+    def visit_saved_state(self, tag: str, attributes: Attributes, parent: str) -> None:
+        if tag == "tlLogic":
+            self._overruled_because[attributes["id"]] = "its <tlLogic> in the load-state file overrules any plan"
 
     def programs(
         self, begin_s: float, crossing_lengths_m: dict[str, dict[int, float]], ignored_because: str | None
@@ -58,13 +62,13 @@ class LogicsReader:
         programs = {}
         for signal, logic in self.running.items():
             actuated = logic.definition.get("type") in _ACTUATED
-            switched = "a WAUT switches its programs" if signal in self._switched else None
+            overruled = ignored_because or self._overruled_because.get(signal)
             programs[signal] = Program(
                 id=signal,
                 phases=tuple(read_phase(phase.attrib, actuated) for phase in logic.definition.findall("phase")),
                 offset_s=begin_s if logic.offset == "begin" else seconds(logic.offset),
                 actuated=actuated,
-                untunable_because=ignored_because or switched or _untunable_because(logic.definition),
+                untunable_because=overruled or _untunable_because(logic.definition),
                 crossing_lengths_m=crossing_lengths_m.get(signal, {}),
             )
         return programs

@@ -8,6 +8,13 @@ from typing import NamedTuple
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.sumo.xml_stream import Attributes, read_events
 
+# SUMO writes one element to a line, with attributes in a fixed order, and allows no id that would need escaping.
+# Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
+_TRIP_FIELDS = ("id", "depart", "departDelay", "arrival", "duration", "stopTime", "timeLoss", "vType", "vaporized")
+_TRIP = re.compile("<tripinfo" + ".*?".join(f' {name}="([^"]*)"' for name in _TRIP_FIELDS))
+_VEHICLE_OR_ROUTE = re.compile(r'<vehicle id="([^"]*)"(.*)|<route.*? edges="([^"]*)"(?:.*? exitTimes="([^"]*)")?')
+_BLOCK_BYTES, _TAIL_BYTES = 2**20, 2**17
+
 
 class Trip(NamedTuple):
     id: str
@@ -22,28 +29,32 @@ class Trip(NamedTuple):
     exit_times_s: list[float]  # one for each edge that it has left
 
 
-def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float) -> Iterator[Trip]:
+Route = tuple[list[str], list[float]]
+
+
+def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: float) -> Iterator[Trip]:
+    """`stopped_s` is later than `end_s` where SUMO ran on to the cap through an empty network."""
     routes = _read_routes(vehroute) if vehroute else iter(())
-    read_ahead: dict[str, Attributes] = {}  # the two files are in nearly the same order
-    for tag, trip in _elements(tripinfo):
-        if tag != "tripinfo":
-            continue
-        vehicle, depart_s, delay_s = trip["id"], float(trip["depart"]), float(trip["departDelay"])
-        while depart_s >= 0 and vehicle not in read_ahead and (found := next(routes, None)):
-            read_ahead[found[0]] = found[1]
-        route = read_ahead.pop(vehicle, {})
-        yield Trip(
-            vehicle,
-            trip["vType"],
-            (depart_s if depart_s >= 0 else stopped_s) - delay_s,
-            delay_s,
-            float(trip["timeLoss"]),
-            float(trip["duration"]),
-            float(trip["stopTime"]),
-            float(trip["arrival"]) >= 0 and not trip.get("vaporized"),
-            route.get("edges", "").split(),
-            [float(time) for time in route.get("exitTimes", "").split() if time[0] != "-"],
-        )
+    read_ahead: dict[str, Route] = {}  # the two files are in nearly the same order
+    for block in _blocks(tripinfo, "</tripinfos>"):
+        rows = _TRIP.findall(block)
+        if len(rows) != block.count("<tripinfo "):
+            raise SimulationError("This SUMO writes its trips in a form that so-pyomo cannot read. Use SUMO 1.28.")
+        for vehicle, depart, delay, arrival, duration, stop, loss, vehicle_type, vaporized in rows:
+            departed, delay_s = depart[0] != "-", float(delay)
+            while departed and vehicle not in read_ahead and (found := next(routes, None)):
+                read_ahead[found[0]] = found[1]
+            yield Trip(
+                vehicle,
+                vehicle_type,
+                (float(depart) if departed else stopped_s) - delay_s,
+                delay_s if departed else delay_s - (stopped_s - end_s),
+                float(loss),
+                float(duration),
+                float(stop),
+                arrival[0] != "-" and not vaporized,
+                *read_ahead.pop(vehicle, ([], [])),
+            )
 
 
 def read_lane_counts(lanedata: Path) -> dict[str, float]:
@@ -60,18 +71,41 @@ def read_statistics(statistics: Path) -> dict[str, Attributes]:
 
 def last_arrival_s(tripinfo: Path) -> float | None:
     """Trips are written as they end, so the end of the file is enough."""
-    with tripinfo.open("rb") as file:
-        file.seek(max(0, tripinfo.stat().st_size - 2**16))
-        return max(map(float, re.findall(rb' arrival="([\d.]+)"', file.read())), default=None)
+    return max(map(float, re.findall(r' arrival="([\d.]+)"', _tail(tripinfo))), default=None)
 
 
-def _read_routes(vehroute: Path) -> Iterator[tuple[str, Attributes]]:
-    vehicle = ""
-    for tag, attributes in _elements(vehroute):
-        if tag == "vehicle":
-            vehicle = attributes["id"]
-        elif tag == "route":
-            yield vehicle, attributes
+def _read_routes(vehroute: Path) -> Iterator[tuple[str, Route]]:
+    vehicle = details = ""
+    for block in _blocks(vehroute, "</routes>"):
+        for new_vehicle, new_details, edges, exits in _VEHICLE_OR_ROUTE.findall(block):
+            if new_vehicle:
+                vehicle, details = new_vehicle, new_details
+                continue
+            exit_times_s = list(map(float, exits.partition("-")[0].split()))  # -1 stands for an edge not yet left
+            yield vehicle, (_driven(edges.split(), len(exit_times_s), details), exit_times_s)
+
+
+def _driven(edges: list[str], exits: int, vehicle_details: str) -> list[str]:
+    """Without the edges before the departure or after the arrival, which SUMO lists all the same."""
+    if exits == len(edges):
+        return edges
+    first, last = (re.search(rf' {name}Edge="(\d+)"', vehicle_details) for name in ("depart", "arrival"))
+    return edges[int(first[1]) if first else 0 : int(last[1]) + 1 if last else None]
+
+
+def _blocks(path: Path, closing_tag: str) -> Iterator[str]:
+    """Whole lines, a megabyte at a time."""
+    if not _tail(path).rstrip().endswith(closing_tag):
+        raise _incomplete(path)
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES) + file.readline():
+            yield block.decode(errors="replace")
+
+
+def _tail(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        return file.read().decode(errors="replace")
 
 
 def _elements(path: Path) -> Iterator[tuple[str, Attributes]]:
@@ -80,4 +114,8 @@ def _elements(path: Path) -> Iterator[tuple[str, Attributes]]:
             if attributes is not None:
                 yield tag, attributes
     except InputError:
-        raise SimulationError(f"SUMO left {path.name} incomplete. Is the disk of {path.parent.parent} full?") from None
+        raise _incomplete(path) from None
+
+
+def _incomplete(path: Path) -> SimulationError:
+    return SimulationError(f"SUMO left {path.name} incomplete.")

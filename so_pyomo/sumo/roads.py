@@ -111,8 +111,11 @@ class RoadsReader:
         if via and from_lane in self._internal_times_s:
             self._next_internal[from_lane] = via
         if from_lane in self._lanes and to_lane in self._lanes:
-            control = (signal, index) if signal and index >= 0 else (None, None)
-            self._links.append((self._lanes[from_lane], self._lanes[to_lane], *control, link.get("dir", "s"), via))
+            start, end, direction = self._lanes[from_lane], self._lanes[to_lane], link.get("dir", "s")
+            if signal and index >= 0:
+                self._links.append((start, end, signal, index, direction, via))
+            else:
+                self._links.append((start, end, None, None, direction, via))
 
     def _crossing_time_s(self, via: str | None) -> float:
         passed: dict[str, float] = {}

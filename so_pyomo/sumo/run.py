@@ -1,5 +1,7 @@
 """One run of SUMO, in a folder of its own."""
 
+import errno
+import shutil
 import subprocess
 import tempfile
 import time
@@ -21,6 +23,7 @@ from so_pyomo.sumo.xml_stream import time_text
 __all__ = ["Run", "Trip", "run_sumo", "stop_all_runs"]
 
 _TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
+_FULL_DISK_BYTES = 2**20
 _ALWAYS = {
     "tripinfo-output": _TRIPS,
     "tripinfo-output.write-unfinished": "true",
@@ -53,7 +56,7 @@ class Run:
     def trips(self) -> Iterator[Trip]:
         """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
         routes = self._folder / _ROUTES
-        return read_trips(self._folder / _TRIPS, routes if routes.exists() else None, self._stopped_s)
+        return read_trips(self._folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
 
 
 @contextmanager
@@ -77,8 +80,13 @@ def run_sumo(
         plan_files = _plan_files(scenario, plan, folder)
         if plan_files:
             options["additional-files"] = f"{options.get('additional-files', '')},{plan_files[-1].alias}".lstrip(",")
-        seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
-        yield _read_run(scenario, folder, seconds, lane_counts)
+        try:
+            seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
+            yield _read_run(scenario, folder, seconds, lane_counts)
+        except SimulationError:
+            if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:  # no fault of the plan, so not a failed run
+                raise OSError(errno.ENOSPC, "No space left for SUMO's outputs", str(folder.parent)) from None
+            raise
 
 
 def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[InputFile]:
@@ -120,12 +128,13 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
     vehicles = statistics["vehicles"]
     if scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":
         end_s = (last_arrival_s(folder / _TRIPS) or scenario.begin_s) + scenario.step_s
+    counts = read_lane_counts(folder / _LANES) if lane_counts else None
     return Run(
         teleports=int(statistics["teleports"]["total"]),
         collisions=int(statistics["safety"]["collisions"]),
         end_s=end_s,
         seconds=seconds,
-        lane_counts=read_lane_counts(folder / _LANES) if lane_counts else {},
+        lane_counts={} if counts is None else {lane: counts.get(lane, 0.0) for lane in scenario.roads.lanes},
         _folder=folder,
         _stopped_s=stopped_s,
     )

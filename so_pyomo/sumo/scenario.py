@@ -14,7 +14,7 @@ from so_pyomo.sumo.demand import DemandReader
 from so_pyomo.sumo.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.sumo.logics import Logic, LogicsReader
 from so_pyomo.sumo.roads import Roads, RoadsReader
-from so_pyomo.sumo.xml_stream import seconds, time_text
+from so_pyomo.sumo.xml_stream import read_events, seconds, time_text
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Scenario:
     cap_s: float  # no run goes on past this: the end, if there is one
     files: tuple[Path, ...]  # every input, includes too
     fingerprints: dict[str, str]  # a hash of each file's content, by its path from the scenario's folder
+    notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
     options: dict[str, str] = field(repr=False)  # SUMO's options, with the aliases of `inputs` as file names
     inputs: tuple[InputFile, ...] = field(repr=False)
     logics: dict[str, Logic] = field(repr=False, compare=False)
@@ -60,6 +61,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
         "net-file": [roads.visit, logics.visit],
         "additional-files": [logics.visit, demand.visit],
         "route-files": [demand.visit],
+        "load-state": [logics.visit_saved_state],
     }
     reader = InputReader("input", begin_s, open_ended=end_s is None)
     options = dict(config.options)
@@ -74,9 +76,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
             options[option] = ",".join(aliases)
     programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
     if not programs:
-        raise InputError(
-            f"{path}: the network has no traffic signals. Add some, in netedit for instance."
-        )
+        raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
     if "load-state" not in options:
         _require_vehicles(path, demand, begin_s, end_s)
     files = tuple(dict.fromkeys([path, *reader.files]))
@@ -90,6 +90,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
         cap_s=demand.cap_s if end_s is None else end_s,
         files=files,
         fingerprints={_name_from(path.parent, file): fingerprint(file) for file in files},
+        notes=config.notes,
         options=options,
         inputs=tuple(reader.files.values()),
         logics=logics.running,
@@ -105,17 +106,29 @@ def _network_config(network: Path, routes: Sequence[Path]) -> Config:
 
 def _read_times(path: Path, config: Config) -> tuple[float, float | None, float]:
     times = []
-    for name, default in (("begin", "0"), ("end", "-1"), ("step-length", "1")):
+    for name, default in (("begin", "0"), ("end", "-1"), ("step-length", "1"), ("load-state.offset", "0")):
         try:
             times.append(seconds(config.options.get(name, default)))
         except ValueError as error:
             raise InputError(f"{path}: in <{name}>, {error}. Correct it.") from None
-    begin_s, end_s, step_s = times
+    begin_s, end_s, step_s, state_offset_s = times
+    if "begin" not in config.options and (states := config.inputs.get("load-state")):
+        begin_s = _saved_at_s(states[0]) - state_offset_s
+    if begin_s < 0:
+        raise InputError(f"{path}: <begin> is negative. Make it 0 or more.")
     if 0 <= end_s <= begin_s:
         raise InputError(f"{path}: <end> is not after <begin>, so nothing would be simulated. Correct one of them.")
     if step_s <= 0:
         raise InputError(f"{path}: <step-length> must be 0.001 s or more. Correct it.")
     return begin_s, end_s if end_s >= 0 else None, step_s
+
+
+def _saved_at_s(state: Path) -> float:
+    _, snapshot, line = next(read_events(state))
+    try:
+        return seconds((snapshot or {}).get("time", ""))
+    except ValueError as error:
+        raise InputError(f"{state}, line {line}: {error}. Give a state that SUMO saved.") from None
 
 
 def _signals_ignored_because(options: dict[str, str]) -> str | None:

@@ -1,9 +1,12 @@
 """The one place that reads XML: streamed, gzipped or not, in any declared encoding, with limits."""
 
+import codecs
 import gzip
 import math
+import re
 import zlib
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NoReturn
 from xml.parsers import expat
@@ -37,7 +40,7 @@ def read_events(path: Path) -> Iterator[Event]:
     parser.StartDoctypeDeclHandler = lambda _, system_id, *__: refuse_entities() if system_id else None
     check_size(path)
     silent_bytes = 0
-    for chunk in _chunks(path):
+    for chunk in _decoded_chunks(path):
         _feed(parser, chunk, path)
         silent_bytes = 0 if events else silent_bytes + len(chunk)
         if silent_bytes > MAX_ELEMENT_BYTES:
@@ -102,7 +105,23 @@ def _chunks(path: Path) -> Iterator[bytes]:
     yield b""
 
 
-def _feed(parser: expat.XMLParserType, chunk: bytes, path: Path) -> None:
+def _decoded_chunks(path: Path) -> Iterator[bytes | str]:
+    """Expat lacks the encodings of East Asia, so a declared one other than Unicode's is decoded here."""
+    chunks = _chunks(path)
+    head = next(chunks)
+    declared = re.match(rb"""<\?xml[^>]*encoding\s*=\s*["']((?!(?i:utf-(?:8|16)))[\w.-]+)""", head)
+    if declared is None:
+        yield from chain([head], chunks)
+        return
+    try:
+        b"<".decode(encoding := declared[1].decode())  # only a text encoding passes
+        yield from codecs.iterdecode(chain([head], chunks), encoding)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{path}: cannot be read in its declared encoding ({error}). Save it as UTF-8.") from None
+    yield ""
+
+
+def _feed(parser: expat.XMLParserType, chunk: bytes | str, path: Path) -> None:
     try:
         parser.Parse(chunk, not chunk)
     except expat.ExpatError as error:
