@@ -151,7 +151,7 @@ def routes(content):
         ({"additional": '<include href="a.add.xml"/>'}, "includes itself"),
         ({"additional": "\n" + logic(("long", 3, 9, 3))}, r"a\.add\.xml, line 2: in <phase>, 'long' is not a time"),
         ({"additional": "<tlLogic/>"}, "<tlLogic> lacks the attribute 'id'"),
-        (routes(f"<routes>{FLOWS}"), r"a\.rou\.xml, line 6: the file is cut short"),
+        (routes(f"<routes>{FLOWS}"), r"a\.rou\.xml, line 6: the file is empty or cut short"),
         (routes(""), "cut short"),
         (routes(gzip.compress(f"<routes>{FLOWS}</routes>".encode())[:-20]), "damaged or cut short"),
         (routes(b"<routes>\n<!-- K\xf6ln --></routes>"), "line 2, column 7.*save the file as UTF-8"),
