@@ -1,6 +1,12 @@
-"""Solving Pyomo models: the solvers in CasADi's wheel as Pyomo plugins, and any other solver behind one check."""
+"""Solving Pyomo models: the solvers in CasADi's wheel as Pyomo plugins, and any other solver behind one check.
+
+Importing this package registers the plugins with Pyomo's SolverFactory. CasADi is imported only on first use.
+"""
 
 from so_pyomo.solvers.evaluator import Evaluator
+from so_pyomo.solvers.plugin import register_plugins
 from so_pyomo.solvers.solver import Solver, SolveReport
 
 __all__ = ["Evaluator", "SolveReport", "Solver"]
+
+register_plugins()

@@ -3,101 +3,78 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import casadi
 import numpy as np
+from scipy import sparse
 
-from so_pyomo.solvers.compiled import Problem, Structure
-from so_pyomo.solvers.derivatives import Linearisation
+from so_pyomo.errors import InputError
+from so_pyomo.solvers.backends import captured_output
+from so_pyomo.solvers.callback import PythonFunction
+from so_pyomo.solvers.compiled import Problem
+from so_pyomo.solvers.derivatives import Derivatives, Linearisation
 
 Dense = casadi.Sparsity.dense
-
-
-class _Function(casadi.Callback):
-    """A CasADi function whose outputs are each computed by a Python function of all the inputs."""
-
-    def __init__(self, name: str, inputs: Mapping[str, Any], outputs: Mapping[str, tuple[Any, Callable]]) -> None:
-        super().__init__()
-        self._inputs, self._outputs = list(inputs.items()), list(outputs.items())
-        self.construct(name, {})
-
-    def get_n_in(self) -> int:
-        return len(self._inputs)
-
-    def get_n_out(self) -> int:
-        return len(self._outputs)
-
-    def get_name_in(self, index: int) -> str:
-        return self._inputs[index][0]
-
-    def get_name_out(self, index: int) -> str:
-        return self._outputs[index][0]
-
-    def get_sparsity_in(self, index: int) -> Any:
-        return self._inputs[index][1]
-
-    def get_sparsity_out(self, index: int) -> Any:
-        return self._outputs[index][1][0]
-
-    def has_eval_buffer(self) -> bool:
-        return True
-
-    def eval_buffer(self, arguments: Sequence[Any], results: Sequence[Any]) -> int:
-        inputs = [np.frombuffer(argument) if argument else np.empty(0) for argument in arguments]
-        for result, (_, (_, compute)) in zip(results, self._outputs, strict=True):
-            if result:
-                np.frombuffer(result)[:] = compute(*inputs)
-        return 0
+# CasADi must not check, time, warn or raise on its own account.
+SETTINGS = dict.fromkeys(["calc_lam_p", "error_on_fail", "inputs_check", "print_time", "show_eval_warnings"], False)
+OWN_OPTIONS = {"sleqp": ("max_iter", "max_wall_time", "print_level")}  # CasADi takes these itself, not the solver
 
 
 class Bridge:
-    """The CasADi solvers for one structure. It remembers the last point, since solvers ask about each many times."""
+    """One CasADi plugin for one structure. It remembers the last point, since solvers ask about each many times."""
 
-    def __init__(self, structure: Structure) -> None:
-        self._derivatives = structure.derivatives
+    def __init__(self, plugin: str, derivatives: Derivatives) -> None:
+        self._plugin, self._derivatives = plugin, derivatives
+        numbered = derivatives.jacobian_pattern.copy()
+        numbered.data = np.arange(numbered.nnz)
+        self._jacobian_order = numbered[1:].tocsc()
         self._solvers: dict[str, Any] = {}
         self._stop: BaseException | None = None
+        self._slopes: Linearisation | None = None
+        self._hessian_key: tuple[bytes, ...] = ()
         self._functions = self._make_functions()
 
-    def _make_functions(self) -> dict[str, _Function]:
-        pattern, hessian = self._derivatives.jacobian_pattern, self._derivatives.hessian
-        rows, width = pattern.shape[0] - 1, pattern.shape[1]
-        objective_entries = pattern.indptr[1]
-        numbered = pattern.copy()
-        numbered.data = np.arange(pattern.nnz)
-        by_column = numbered[1:].tocsc()
-        jacobian = casadi.Sparsity(rows, width, by_column.indptr.tolist(), by_column.indices.tolist())
-        column_starts = np.searchsorted(hessian.columns, np.arange(width + 1))
-        triangle = casadi.Sparsity(width, width, column_starts.tolist(), hessian.rows.tolist())
-        outputs = self._derivatives.outputs
-
-        def gradient(x: np.ndarray, _: np.ndarray) -> np.ndarray:
-            entries = self._linearisation(x).jacobian[:objective_entries]
-            return self._problem.sign * np.bincount(pattern.indices[:objective_entries], entries, width)
-
-        def curvature(x: np.ndarray, _: np.ndarray, scale: np.ndarray, duals: np.ndarray) -> np.ndarray:
-            return hessian.at(self._linearisation(x), np.append(self._problem.sign * scale, duals))
-
+    def _make_functions(self) -> dict[str, PythonFunction]:
+        """The functions that the plugins would otherwise derive symbolically, under the names that they look for."""
+        order, hessian = self._jacobian_order, self._derivatives.hessian
+        rows, width = order.shape
+        jacobian = casadi.Sparsity(rows, width, order.indptr.tolist(), order.indices.tolist())
+        triangle = casadi.Sparsity(width, width, hessian.column_starts.tolist(), hessian.rows.tolist())
         results = {
-            "f": (Dense(1), self._guard(lambda x, _: self._problem.sign * self._values(x)[outputs[0]])),
-            "g": (Dense(rows), self._guard(lambda x, _: self._values(x)[outputs[1:]])),
-            "grad_f_x": (Dense(width), self._guard(gradient)),
-            "jac_g_x": (jacobian, self._guard(lambda x, _: self._linearisation(x).jacobian[by_column.data])),
+            "f": (Dense(1), self._objective),
+            "g": (Dense(rows), self._constraints),
+            "grad_f_x": (Dense(width), self._gradient),
+            "jac_g_x": (jacobian, self._jacobian),
+            "triu_hess_gamma_x_x": (triangle, self._hessian),
+            "grad_gamma_x": (Dense(width), self._lagrangian_gradient),
+            "grad_gamma_p": (Dense(0), lambda *_: 0.0),
+            "fwd_grad_gamma_x": (Dense(width), self._hessian_product),
         }
         point = {"x": Dense(width), "p": Dense(0)}
-        wanted = {"nlp": "f g", "nlp_f": "f", "nlp_g": "g", "nlp_grad_f": "f grad_f_x", "nlp_jac_g": "g jac_g_x"}
-        functions = {
-            name: _Function(name, point, {key: results[key] for key in keys.split()}) for name, keys in wanted.items()
-        }
-        functions["nlp_hess_l"] = _Function(
-            "nlp_hess_l",
-            point | {"lam_f": Dense(1), "lam_g": Dense(rows)},
-            {"triu_hess_gamma_x_x": (triangle, self._guard(curvature))},
-        )
-        return functions
+        with_duals = point | {"lam_f": Dense(1), "lam_g": Dense(rows)}
+        with_direction = with_duals | {"out_grad_gamma_x": casadi.Sparsity(width, 1)}
+        with_direction |= {f"fwd_{name}": sparsity for name, sparsity in with_duals.items()}
+        with_values = self._plugin != "uno"  # Uno alone asks for derivatives without the values
+
+        def function(name: str, inputs: dict, outputs: list[str], forward: Any = None) -> PythonFunction:
+            guarded = {key: (results[key][0], self._guard(results[key][1])) for key in outputs}
+            return PythonFunction(name, inputs, guarded, forward)
+
+        hessian_product = function("fwd1_nlp_grad_l", with_direction, ["fwd_grad_gamma_x"])
+        functions = [
+            function("nlp", point, ["f", "g"]),
+            function("nlp_f", point, ["f"]),
+            function("nlp_g", point, ["g"]),
+            function("nlp_grad_f", point, ["f", "grad_f_x"] if with_values else ["grad_f_x"]),
+            function("nlp_jac_g", point, ["g", "jac_g_x"] if with_values else ["jac_g_x"]),
+            function("nlp_grad", with_duals, ["f", "g", "grad_gamma_x", "grad_gamma_p"]),
+            function("nlp_hess_l", with_duals, ["triu_hess_gamma_x_x"]),
+            function("nlp_grad_l", with_duals, ["grad_gamma_x"], hessian_product),
+        ]
+        return {function.name(): function for function in functions}
 
     def _guard(self, compute: Callable) -> Callable:
         """An exception cannot cross the solver's C++. Keep it, and answer NaN until the solver gives up."""
@@ -116,31 +93,65 @@ class Bridge:
     def _values(self, x: np.ndarray) -> np.ndarray:
         if (key := x.tobytes()) != self._point_key:
             self._point_values = self._problem.at(x)
-            self._point_key, self._point_slopes = key, None
+            self._point_key, self._slopes = key, None
         return self._point_values
 
     def _linearisation(self, x: np.ndarray) -> Linearisation:
         values = self._values(x)
-        if self._point_slopes is None:
-            self._point_slopes = self._derivatives.at(values)
-        return self._point_slopes
+        if self._slopes is None:
+            self._slopes = self._derivatives.at(values)
+        return self._slopes
 
-    def solver(self, plugin: str, options: Mapping[str, Any]) -> Any:
-        key = repr((plugin, options))
-        if key not in self._solvers:
-            settings = {
-                plugin: dict(options),
-                "cache": {name: function for name, function in self._functions.items() if name != "nlp"},
-                **dict.fromkeys(["print_time", "show_eval_warnings", "calc_lam_p", "error_on_fail"], False),
-                "no_nlp_grad": True,
-            }
-            self._solvers[key] = casadi.nlpsol("solver", plugin, self._functions["nlp"], settings)
-        return self._solvers[key]
+    def _objective(self, x: np.ndarray, *_: np.ndarray) -> np.ndarray:
+        return self._problem.sign * self._values(x)[self._derivatives.outputs[0]]
 
-    def run(self, solver: Any, problem: Problem, duals: Mapping[str, np.ndarray], deadline: float) -> dict[str, Any]:
+    def _constraints(self, x: np.ndarray, *_: np.ndarray) -> np.ndarray:
+        return self._values(x)[self._derivatives.outputs[1:]]
+
+    def _gradient(self, x: np.ndarray, _: np.ndarray) -> np.ndarray:
+        pattern = self._derivatives.jacobian_pattern
+        first_row = slice(pattern.indptr[1])
+        entries = self._linearisation(x).jacobian[first_row]
+        return self._problem.sign * np.bincount(pattern.indices[first_row], entries, len(x))
+
+    def _lagrangian_gradient(self, x: np.ndarray, _: np.ndarray, scale: np.ndarray, duals: np.ndarray) -> np.ndarray:
+        return np.append(self._problem.sign * scale, duals) @ self._derivatives.jacobian(self._linearisation(x))
+
+    def _jacobian(self, x: np.ndarray, _: np.ndarray) -> np.ndarray:
+        return self._linearisation(x).jacobian[self._jacobian_order.data]
+
+    def _hessian(self, x: np.ndarray, _: np.ndarray, scale: np.ndarray, duals: np.ndarray) -> np.ndarray:
+        return self._derivatives.hessian.at(self._linearisation(x), np.append(self._problem.sign * scale, duals))
+
+    def _hessian_product(self, *inputs: np.ndarray) -> np.ndarray:
+        point_and_duals, direction = inputs[:4], inputs[5]
+        if (key := tuple(part.tobytes() for part in point_and_duals)) != self._hessian_key:
+            hessian = self._derivatives.hessian
+            layout = (self._hessian(*point_and_duals), hessian.rows, hessian.column_starts)
+            upper = sparse.csc_array(layout, shape=(len(direction), len(direction)))
+            self._hessian_key, self._full_hessian = key, upper + sparse.triu(upper, 1).T
+        return self._full_hessian @ direction
+
+    def _solver(self, options: Mapping[str, Any]) -> Any:
+        if (label := repr(options)) not in self._solvers:
+            cache = {name: function for name, function in self._functions.items() if name != "nlp"}
+            own = {key: option for key, option in options.items() if key in OWN_OPTIONS.get(self._plugin, ())}
+            passed_on = {key: option for key, option in options.items() if key not in own}
+            settings = SETTINGS | own | {self._plugin: passed_on, "cache": cache}
+            try:
+                with captured_output() as output:
+                    self._solvers[label] = casadi.nlpsol("solver", self._plugin, self._functions["nlp"], settings)
+            except (RuntimeError, NotImplementedError) as error:
+                reason = output.getvalue().strip().partition("\n")[0] or str(error).splitlines()[-1].split(": ", 1)[-1]
+                raise InputError(f"{self._plugin}-embedded rejects an option: {reason}") from None
+        return self._solvers[label]
+
+    def run(
+        self, problem: Problem, options: Mapping[str, Any], duals: Mapping[str, np.ndarray], deadline: float
+    ) -> dict[str, Any]:
         """CasADi's statistics, with the point `x` and the multipliers `lam_x` and `lam_g`."""
-        self._problem, self._deadline, self._stop, self._point_key = problem, deadline, None, b""
-        self._point_slopes: Linearisation | None = None
+        self._problem, self._deadline, self._stop = problem, deadline, None
+        self._point_key, self._hessian_key = b"", ()
         structure = problem.structure
         numbers = {
             "x0": problem.start,
@@ -151,10 +162,10 @@ class Bridge:
             **duals,
         }
         with self._catching_interrupts():
-            answer = solver(**numbers)
-        result = solver.stats() | {name: np.array(answer[name].nonzeros()) for name in ("x", "lam_x", "lam_g")}
+            result = _call(self._solver(options), numbers)
+        del self._problem  # so that a structure dropped from its cache can be freed
         if isinstance(self._stop, TimeoutError) and time.monotonic() > deadline:
-            return result | {"success": False, "return_status": "Maximum_WallTime_Exceeded"}
+            return result | {"return_status": "Maximum_WallTime_Exceeded"}
         if self._stop:
             raise self._stop
         return result
@@ -178,3 +189,14 @@ class Bridge:
             yield
         finally:
             signal.signal(signal.SIGINT, handler)
+
+
+def _call(solver: Any, numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    try:
+        answer = solver(**numbers)
+    except RuntimeError as error:
+        return {"return_status": str(error).splitlines()[-1]}
+    result = solver.stats() | {name: np.array(answer[name].nonzeros()) for name in ("x", "lam_x", "lam_g")}
+    if solver.class_name() == "IpoptInterface" and "iterations" not in result:
+        result["iter_count"] = 0  # left uninitialised when IPOPT stops before its first iteration
+    return result

@@ -12,7 +12,8 @@ from so_pyomo.errors import InputError
 from so_pyomo.solvers.derivatives import Derivatives
 from so_pyomo.solvers.tape import Tape, evaluate
 
-STRUCTURES_KEPT = 8
+TOLERANCE = 1e-5  # the largest violation of a solution
+STRUCTURES_KEPT = 4
 
 
 def violation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -50,6 +51,7 @@ class Structure:
         varies = tape.above(self.inputs)
         for row in np.flatnonzero(varies[self.lower] | varies[self.upper]):
             raise InputError(f"Constraint '{self.constraints[row].name}' has a variable in a bound. Split it in two.")
+        self.given = np.flatnonzero(used & ~varies & (tape.levels == 0))
         self.has_variables = varies[self.bodies]
         self.derivatives = Derivatives(tape, np.append(self.objective, self.bodies[self.has_variables]), self.inputs)
         self.constant_steps = tape.steps(used & ~varies)

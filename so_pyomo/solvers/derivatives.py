@@ -118,6 +118,11 @@ class Derivatives:
             gradients = _guarded(sweep_up)
         return Linearisation(values, slopes, gradients, gradients[self._jacobian_entries])
 
+    def jacobian(self, point: "Linearisation") -> sparse.csr_array:
+        matrix = self.jacobian_pattern.copy()
+        matrix.data = point.jacobian
+        return matrix
+
     @cached_property
     def hessian(self) -> "Hessian":
         return Hessian(self)
@@ -164,6 +169,7 @@ class Hessian:
         self._left_entries, self._left.data = self._left.data, np.ones(len(entries))
         self._keys = np.unique(self._product()[0])
         self.columns, self.rows = np.divmod(self._keys, self._width)
+        self.column_starts = np.searchsorted(self.columns, np.arange(self._width + 1))
         self._mirror_factor = np.where(self.rows == self.columns, 2.0, 1.0)
 
     def _product(self) -> tuple[np.ndarray, np.ndarray]:

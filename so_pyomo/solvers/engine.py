@@ -1,45 +1,30 @@
 """Solves one model again and again with a solver from CasADi's wheel, keeping what carries over."""
 
-import io
-import os
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from so_pyomo.solvers.compiled import STRUCTURES_KEPT, CompiledModel, Problem, Structure, violation
+from so_pyomo.errors import InputError
+from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin, typed
+from so_pyomo.solvers.compiled import TOLERANCE, CompiledModel, Problem, Structure, violation
 
 if TYPE_CHECKING:
     from so_pyomo.solvers.bridge import Bridge
 
-TOLERANCE = 1e-5
-NEAR = 0.05  # a start is near the last solution if no variable has moved by more than this share of its size
-IPOPT_DEFAULTS = {
-    "sb": "yes",
-    "honor_original_bounds": "yes",
-    "constr_viol_tol": 1e-6,
-    "acceptable_constr_viol_tol": 1e-6,
-}
-IPOPT_WARM = {
-    "warm_start_init_point": "yes",
-    "mu_init": 1e-5,
-    "warm_start_bound_push": 1e-6,
-    "warm_start_bound_frac": 1e-6,
-    "warm_start_slack_bound_push": 1e-6,
-    "warm_start_slack_bound_frac": 1e-6,
-    "warm_start_mult_bound_push": 1e-6,
-    "max_iter": 60,
-}
+NEAR = 0.05  # a start is near the last solution if no variable has moved by more than this, or this share beyond ±1
 STATUSES = {
     "Infeasible_Problem_Detected": "infeasible",
     "Diverging_Iterates": "unbounded",
     "Maximum_Iterations_Exceeded": "maxIterations",
     "Maximum_CpuTime_Exceeded": "maxTimeLimit",
     "Maximum_WallTime_Exceeded": "maxTimeLimit",
+    "SOLVER_RET_LIMITED": "maxIterations",
+    "SOLVER_RET_INFEASIBLE": "infeasible",
     "Search_Direction_Becomes_Too_Small": "minStepLength",
 }
 
@@ -59,78 +44,71 @@ class Outcome:
     constraint_multipliers: np.ndarray
 
 
-@cache
-def load_plugin(plugin: str) -> bool:
-    """Load a CasADi solver with one BLAS thread: more only spin, and take a core from the simulator."""
-    import casadi
+@dataclass
+class _Memory:
+    """What carries over between solves of one structure."""
 
-    before = os.environ.get("OPENBLAS_NUM_THREADS")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        with _silence(True):
-            return bool(casadi.has_nlpsol(plugin))
-    finally:
-        if before is None:
-            del os.environ["OPENBLAS_NUM_THREADS"]
+    bridge: "Bridge"
+    solution: np.ndarray | None = None
+    duals: Mapping[str, np.ndarray] | None = None
 
-
-@contextmanager
-def _silence(silent: bool) -> Iterator[None]:
-    if not silent:
-        yield
-        return
-    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-        yield
+    def duals_near(self, start: np.ndarray) -> Mapping[str, np.ndarray] | None:
+        if self.solution is None or np.any(np.abs(start - self.solution) > NEAR * np.maximum(1, np.abs(self.solution))):
+            return None
+        return self.duals
 
 
 class Engine:
-    def __init__(self, plugin: str) -> None:
-        self._plugin = plugin
+    def __init__(self, name: str) -> None:
+        self._name, self._backend = name, BACKENDS[name]
         self._compiled: CompiledModel | None = None
-        self._bridge = lru_cache(STRUCTURES_KEPT)(self._new_bridge)
-        self._last: dict[Structure, Outcome] = {}
+        self._memories: WeakKeyDictionary[Structure, _Memory] = WeakKeyDictionary()
 
-    def _new_bridge(self, structure: Structure) -> "Bridge":
-        load_plugin(self._plugin)
-        from so_pyomo.solvers.bridge import Bridge
-
-        return Bridge(structure)
+    def available(self) -> bool:
+        return load_plugin(self._backend.plugin)
 
     def solve(self, model: Any, options: Mapping[str, Any], *, tee: bool = False, seconds: float = np.inf) -> Outcome:
         """Solve from the variables' present values. The model is not changed."""
         deadline = time.monotonic() + seconds
         if self._compiled is None or not self._compiled.matches(model):
+            self._memories.clear()
             self._compiled = CompiledModel(model)
-            self._bridge.cache_clear()
-            self._last.clear()
         problem = self._compiled.problem(model)
         if settled := _without_solver(problem):
             return settled
-        options = IPOPT_DEFAULTS | {"print_level": 5 if tee else 0} | dict(options)
-        with _silence(not tee):
-            outcome = self._warm_then_cold(problem, options, deadline)
+        chosen = {key: typed(option) for key, option in options.items()}
+        options = {**self._backend.defaults, **({} if tee else self._backend.quiet), **chosen}
+        memory = self._memory(problem.structure)
+        with captured_output() if self._backend.warns_when_quiet and not tee else nullcontext():
+            outcome = self._warm_then_cold(memory, problem, options, deadline)
         if outcome.status == "optimal":
-            self._last.pop(problem.structure, None)
-            self._last = dict([*self._last.items(), (problem.structure, outcome)][-STRUCTURES_KEPT:])
+            memory.solution = outcome.point
+            memory.duals = {"lam_x0": outcome.bound_multipliers, "lam_g0": outcome.constraint_multipliers}
         return outcome
 
-    def _warm_then_cold(self, problem: Problem, options: Mapping[str, Any], deadline: float) -> Outcome:
-        last, spent = self._last.get(problem.structure), 0
-        if last and np.all(np.abs(problem.start - last.point) <= NEAR * np.maximum(1, np.abs(last.point))):
-            duals = {"lam_x0": last.bound_multipliers, "lam_g0": last.constraint_multipliers}
-            warm = self._run(problem, IPOPT_WARM | dict(options), duals, deadline)
+    def _memory(self, structure: Structure) -> _Memory:
+        if not self.available():
+            raise InputError(f"Solver '{self._name}' is not in this machine's CasADi. Try: pip install -U casadi")
+        from so_pyomo.solvers.bridge import Bridge
+
+        if structure not in self._memories:
+            self._memories[structure] = _Memory(Bridge(self._backend.plugin, structure.derivatives))
+        return self._memories[structure]
+
+    def _warm_then_cold(self, memory: _Memory, problem: Problem, options: dict[str, Any], deadline: float) -> Outcome:
+        spent = 0
+        if self._backend.warm and (duals := memory.duals_near(problem.start)):
+            warm = self._judge(problem, memory.bridge.run(problem, {**self._backend.warm, **options}, duals, deadline))
             if warm.status in ("optimal", "maxTimeLimit"):
                 return warm
             spent = warm.iterations
-        cold = self._run(problem, options, {}, deadline)
+        cold = self._judge(problem, memory.bridge.run(problem, options, {}, deadline))
         return replace(cold, iterations=spent + cold.iterations)
 
-    def _run(self, problem: Problem, options: Mapping[str, Any], duals: Mapping[str, Any], deadline: float) -> Outcome:
-        bridge = self._bridge(problem.structure)
-        result = bridge.run(bridge.solver(self._plugin, options), problem, duals, deadline)
+    def _judge(self, problem: Problem, result: Mapping[str, Any]) -> Outcome:
         message = str(result["return_status"])
-        status = "optimal" if result["success"] else STATUSES.get(message, "error")
-        return _outcome(problem, status, message, result)
+        failure = STATUSES.get(message) or STATUSES.get(result.get("unified_return_status", ""), "error")
+        return _outcome(problem, "optimal" if message in self._backend.converged else failure, message, result)
 
 
 def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, Any]) -> Outcome:
@@ -143,13 +121,16 @@ def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, A
         status, message = "error", f"The solver stopped at an objective of {objective:g} and a violation of {worst:g}."
     bound_multipliers = result.get("lam_x", np.zeros(len(point)))
     multipliers = result.get("lam_g", np.zeros(problem.structure.has_variables.sum()))
-    iterations = max(0, result.get("iter_count", 0))
+    iterations = result.get("iter_count", 0)
     return Outcome(problem, status, message, iterations, point, objective, worst, bound_multipliers, multipliers)
 
 
 def _without_solver(problem: Problem) -> Outcome | None:
     """The outcome, if the bounds or the constraints with no free variable already decide it."""
     structure, values = problem.structure, problem.values
+    for node in structure.given[np.isnan(values[structure.given])]:
+        if name := structure.derivatives.tape.name(node):
+            return _outcome(problem, "error", f"'{name}' has no value.", {})
     lower, upper = values[structure.lower], values[structure.upper]
     broken = ~(lower <= upper) | np.isposinf(lower) | np.isneginf(upper)
     broken |= ~structure.has_variables & (problem.violations(values) > TOLERANCE)

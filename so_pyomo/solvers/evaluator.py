@@ -59,6 +59,4 @@ class Evaluator:
         leaves = self._read()
         if self._derivatives is None:
             self._derivatives = Derivatives(self._tape, self._outputs, self._inputs)
-        matrix = self._derivatives.jacobian_pattern.copy()
-        matrix.data = self._derivatives.at(evaluate(self._tape.all_steps, leaves)).jacobian
-        return matrix
+        return self._derivatives.jacobian(self._derivatives.at(evaluate(self._tape.all_steps, leaves)))

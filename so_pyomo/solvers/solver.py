@@ -5,12 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pyomo.environ as pyo
+
+from so_pyomo.errors import InputError
+from so_pyomo.solvers.backends import BACKENDS, captured_output
 from so_pyomo.solvers.engine import Engine, load_point
+from so_pyomo.solvers.external import Attempt, ExternalSolver
 
 
 @dataclass(frozen=True)
 class SolveReport:
-    """How a solve ended. `ok` means that the solver converged and that the constraints hold at its answer."""
+    """How a solve ended. `ok` means that the solver converged and that the constraints hold at its answer.
+
+    `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
+    `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
+    """
 
     ok: bool
     status: str
@@ -20,15 +29,66 @@ class SolveReport:
     seconds: float
 
 
+class _Embedded:
+    def __init__(self, name: str) -> None:
+        self._engine = Engine(name)
+
+    def attempt(self, model: Any, options: Mapping[str, Any]) -> Attempt:
+        outcome = self._engine.solve(model, options)
+        if outcome.status == "optimal":
+            load_point(outcome)
+        return Attempt(outcome.status, outcome.message, outcome.objective, outcome.violation, outcome.iterations)
+
+
 class Solver:
+    """An NLP solver by its Pyomo name. A solver or an option that cannot work raises InputError at once."""
+
     def __init__(self, name: str = "ipopt-embedded", options: Mapping[str, Any] | None = None) -> None:
         self.name, self.options = name, dict(options or {})
-        self._engine = Engine("ipopt")
+        self._route = _Embedded(name) if name in BACKENDS else ExternalSolver(name)
+        self._check()
+
+    def _check(self) -> None:
+        """Solvers do not say what they can take, so try a tiny model."""
+        trial = self._route.attempt(_trial_model(), {})
+        if trial.status != "optimal":
+            raise InputError(
+                f"Solver '{self.name}' cannot solve a small nonlinear test problem ({_reason(trial)}). "
+                "Choose an NLP solver: `so-pyomo solvers` lists those that work here."
+            )
+        if self.options and (reason := self._objection(self.options)):
+            culprits = [key for key, option in self.options.items() if self._objection({key: option})]
+            listed = ", ".join(f"{key}={self.options[key]}" for key in culprits or self.options)
+            raise InputError(f"Solver '{self.name}' rejects the option {listed} ({reason}). See the solver's manual.")
+
+    def _objection(self, options: Mapping[str, Any]) -> str:
+        try:
+            with captured_output():
+                trial = self._route.attempt(_trial_model(), options)
+        except InputError as error:
+            return str(error).partition(": ")[2].rstrip(".")
+        never_started = trial.status in ("error", "internalSolverError", "solverFailure") and not trial.iterations
+        return _reason(trial) if never_started else ""
 
     def solve(self, model: Any) -> SolveReport:
+        """Solve from the variables' present values, and load the answer only if it is `ok`.
+
+        A failed solve never raises. A model that the solver cannot take, such as an integer one, raises InputError.
+        """
         started = time.perf_counter()
-        outcome = self._engine.solve(model, self.options)
-        if ok := outcome.status == "optimal":
-            load_point(outcome)
-        seconds = time.perf_counter() - started
-        return SolveReport(ok, outcome.status, outcome.objective, outcome.violation, outcome.iterations, seconds)
+        status, _, objective, violation, iterations = self._route.attempt(model, self.options)
+        return SolveReport(status == "optimal", status, objective, violation, iterations, time.perf_counter() - started)
+
+
+def _reason(attempt: Attempt) -> str:
+    return attempt.message.strip().partition("\n")[0] or attempt.status
+
+
+def _trial_model() -> Any:
+    """Neither linear nor quadratic."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0.1, 10), initialize=1.5)
+    model.y = pyo.Var(bounds=(0.1, 10), initialize=1.5)
+    model.cost = pyo.Objective(expr=pyo.exp(model.x) - pyo.log(model.y))
+    model.link = pyo.Constraint(expr=model.x + model.y == 1)
+    return model

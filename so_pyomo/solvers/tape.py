@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core import value
 
 from so_pyomo.solvers.operations import OPERATIONS
@@ -29,7 +30,8 @@ class Tape:
 
     def __init__(self, expressions: Iterable[Any]) -> None:
         walker = Walker()
-        outputs = [walker.walk(expression) for expression in expressions]
+        with PauseGC():
+            outputs = [walker.walk(expression) for expression in expressions]
         order = np.lexsort((walker.codes, walker.levels))
         place = np.argsort(order)
         counts = np.array(walker.child_counts, dtype=int)
@@ -43,7 +45,7 @@ class Tape:
         self.first_edge = np.cumsum(self.edge_counts) - self.edge_counts
         self.parent = np.repeat(np.arange(self.size), self.edge_counts)
         self.child = place[np.array(walker.children, dtype=int)[edges]]
-        self.weight = np.array(walker.weights)[edges]
+        self.weight = np.array(walker.weights)[order][self.parent]
         self.edges_by_level = runs(self.levels[self.parent])
 
         self.variables = list(walker.variables.values())
@@ -66,6 +68,11 @@ class Tape:
         values[self.variable_nodes] = np.array([variable.value for variable in self.variables], dtype=float)
         values[self._parameter_nodes] = np.array([value(p, exception=False) for p in self._parameters], dtype=float)
         return values
+
+    def name(self, node: int) -> str | None:
+        """The name of the variable or parameter at a node."""
+        places = np.flatnonzero(np.concatenate([self.variable_nodes, self._parameter_nodes]) == node)
+        return (self.variables + self._parameters)[places[0]].name if len(places) else None
 
     def below(self, nodes: np.ndarray) -> np.ndarray:
         """A mask of these nodes and of all that they are computed from."""

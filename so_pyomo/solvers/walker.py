@@ -1,6 +1,6 @@
 """Walks Pyomo expressions, without recursion, and records each distinct node once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from typing import Any
 
@@ -37,7 +37,7 @@ def _kind_of_class(cls: type) -> str:
 
 
 class Walker:
-    """A growing list of nodes, children before parents. A sum's children have weights; other weights are 1."""
+    """A growing list of nodes, children before parents. A sum is multiplied by its weight."""
 
     def __init__(self) -> None:
         self.codes: list[int] = []
@@ -57,31 +57,38 @@ class Walker:
         """Record an expression, and return its node."""
         self._roots.append(root)
         seen = self._node_by_id
-        stack = [root]
-        while stack:
-            item = stack[-1]
-            if id(item) in seen:
-                stack.pop()
-                continue
-            kind = _kind_of_class(item.__class__)
-            if kind == "number" or (kind == "other" and not item.is_expression_type()):
-                seen[id(item)] = self._leaf(item, kind)
-                continue
-            arguments = item.args
-            nodes: list[Any] = [seen.get(id(argument)) for argument in arguments]
-            if None in nodes:
-                stack.extend(reversed(arguments))
+        # A frame is an expression, its kind, its arguments still to visit, and the nodes of those visited.
+        stack: list[tuple[Any, str, Iterator[Any], list[int]]] = []
+        parent, parent_kind, arguments = None, "", iter([root])
+        nodes: list[int] = []
+        while True:
+            for item in arguments:
+                node = seen.get(id(item))
+                if node is None:
+                    kind = _kind_of_class(type(item))
+                    if kind != "number" and (kind != "other" or item.is_expression_type()):
+                        stack.append((parent, parent_kind, arguments, nodes))
+                        parent, parent_kind, arguments, nodes = item, kind, iter(item.args), []
+                        break
+                    node = seen[id(item)] = self._leaf(item, kind)
+                nodes.append(node)
             else:
-                seen[id(item)] = self._combine(item, kind, nodes)
-        return seen[id(root)]
+                if not stack:
+                    return nodes[0]
+                node = seen[id(parent)] = self._combine(parent, parent_kind, nodes)
+                parent, parent_kind, arguments, nodes = stack.pop()
+                nodes.append(node)
 
-    def _add(self, kind: str, children: Sequence[int] = (), weights: Sequence[float] = ()) -> int:
-        levels = self.levels
-        levels.append(1 + max(map(levels.__getitem__, children)) if children else 0)
+    def _add(self, kind: str, children: Sequence[int] = (), weight: float = 1.0) -> int:
+        levels, level = self.levels, 0
+        for child in children:
+            if levels[child] >= level:
+                level = levels[child] + 1
+        levels.append(level)
         self.codes.append(_CODES[kind])
+        self.weights.append(weight)
         self.child_counts.append(len(children))
         self.children += children
-        self.weights += weights or [1.0] * len(children)
         return len(levels) - 1
 
     def _constant(self, number: float) -> int:
@@ -102,13 +109,13 @@ class Walker:
             case "sum":
                 return self._add("sum", nodes) if nodes else self._constant(0.0)
             case "product" if _kind_of_class(item.args[0].__class__) == "number":
-                return self._add("sum", nodes[1:], [float(item.args[0])])
+                return self._add("sum", nodes[1:], float(item.args[0]))
             case "power" if nodes[1] == self.constants.get(2.0):
                 return self._add("square", nodes[:1])
             case "product" | "division" | "power" | "==":
                 return self._add(kind, nodes)
             case "negation":
-                return self._add("sum", nodes, [-1.0])
+                return self._add("sum", nodes, -1.0)
             case "function" if item.getname() in OPERATIONS:
                 return self._add(item.getname(), nodes)
             case "other" if item.is_named_expression_type():
