@@ -32,6 +32,7 @@ BACKENDS = {
             "honor_original_bounds": "yes",
             "constr_viol_tol": 1e-6,
             "acceptable_constr_viol_tol": 1e-6,
+            "mumps_permuting_scaling": 0,  # the permutation makes large square systems three times as slow
         },
         quiet={"print_level": 0},
         warm={

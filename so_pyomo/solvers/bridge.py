@@ -33,6 +33,7 @@ class Bridge:
         self._jacobian_order = numbered[1:].tocsc()
         self._solvers: dict[str, Any] = {}
         self._stop: BaseException | None = None
+        self._point_key = b""
         self._slopes: Linearisation | None = None
         self._hessian_key: tuple[bytes, ...] = ()
         self._functions = self._make_functions()
@@ -43,7 +44,7 @@ class Bridge:
         rows, width = order.shape
         jacobian = casadi.Sparsity(rows, width, order.indptr.tolist(), order.indices.tolist())
         triangle = casadi.Sparsity(width, width, hessian.column_starts.tolist(), hessian.rows.tolist())
-        results = {
+        results: dict[str, tuple[Any, Callable]] = {
             "f": (Dense(1), self._objective),
             "g": (Dense(rows), self._constraints),
             "grad_f_x": (Dense(width), self._gradient),

@@ -23,9 +23,15 @@ STATUSES = {
     "Maximum_Iterations_Exceeded": "maxIterations",
     "Maximum_CpuTime_Exceeded": "maxTimeLimit",
     "Maximum_WallTime_Exceeded": "maxTimeLimit",
-    "SOLVER_RET_LIMITED": "maxIterations",
-    "SOLVER_RET_INFEASIBLE": "infeasible",
     "Search_Direction_Becomes_Too_Small": "minStepLength",
+    "Converged with infeasible stationary point": "infeasible",
+    "Terminated with infeasible small step": "infeasible",
+    "Terminated with unbounded problem": "unbounded",
+    "iteration limit": "maxIterations",
+    "time limit": "maxTimeLimit",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "SOLVER_RET_LIMITED": "maxIterations",
 }
 
 

@@ -29,16 +29,17 @@ class Evaluator:
             raise InputError(f"Cannot evaluate the function '{min(tape.unknown_functions.values())}'.")
         self._tape = tape
         self._outputs, self._inputs = np.split(tape.outputs, [len(self._expressions)])
+        self._unlisted = np.flatnonzero(~np.isin(tape.variable_nodes, self._inputs))
         self._derivatives: Derivatives | None = None
 
-    def _read(self) -> np.ndarray:
+    def _read(self, *, with_listed: bool = True) -> np.ndarray:
         if self._tape.is_stale():
             self._compile()
-        return self._tape.read()
+        return self._tape.read(None if with_listed else self._unlisted)
 
     def __call__(self, values: np.ndarray | None = None) -> np.ndarray:
         """The expressions at one point, at each row of points, or by default at the variables' present values."""
-        leaves = self._read()
+        leaves = self._read(with_listed=values is None)
         points = leaves[self._inputs] if values is None else np.asarray(values, dtype=float)
         if points.ndim not in (1, 2) or points.shape[-1] != len(self._inputs):
             raise ValueError(f"Expected {len(self._inputs)} values for each point, but the shape is {points.shape}.")

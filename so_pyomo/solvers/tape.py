@@ -62,10 +62,15 @@ class Tape:
         """Whether a named expression has been given a new body."""
         return any(named.expr is not body for named, body in self._named_expressions)
 
-    def read(self) -> np.ndarray:
-        """A value for each node, with the leaves as they are in the model now. What has no value is NaN."""
+    def read(self, only: np.ndarray | None = None) -> np.ndarray:
+        """A value for each node, with the leaves as they are in the model now. What has no value is NaN.
+
+        `only` picks the variables to read, by their places in `variables`.
+        """
         values = self._blank.copy()
-        values[self.variable_nodes] = np.array([variable.value for variable in self.variables], dtype=float)
+        variables = self.variables if only is None else [self.variables[place] for place in only.tolist()]
+        nodes = self.variable_nodes if only is None else self.variable_nodes[only]
+        values[nodes] = np.array([variable.value for variable in variables], dtype=float)
         values[self._parameter_nodes] = np.array([value(p, exception=False) for p in self._parameters], dtype=float)
         return values
 

@@ -65,7 +65,7 @@ class Walker:
             for item in arguments:
                 node = seen.get(id(item))
                 if node is None:
-                    kind = _kind_of_class(type(item))
+                    kind = _kind_of_class(item.__class__)
                     if kind != "number" and (kind != "other" or item.is_expression_type()):
                         stack.append((parent, parent_kind, arguments, nodes))
                         parent, parent_kind, arguments, nodes = item, kind, iter(item.args), []
