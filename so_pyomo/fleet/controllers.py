@@ -1,0 +1,74 @@
+"""Each controller before any tuning: the static one from its LP, and the others from rules of thumb."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from so_pyomo.fleet import checks
+from so_pyomo.fleet.lp import Edit, add_demand, region_model, solve_lp
+from so_pyomo.fleet.rule import PARAMETERS, Rule
+from so_pyomo.fleet.system import Fleet
+
+
+def default_rule(fleet: Fleet, controller: str) -> Rule:
+    checks.choice("controller", controller, PARAMETERS)
+    if controller == "static":
+        return static_rule(fleet)
+    if controller == "time":
+        return Rule("time", fleet.regions, levels=even_levels(fleet), every_minutes=30)
+    if controller == "event":
+        return Rule("event", fleet.regions, levels=stock_levels(fleet, cover=1, safety=1), threshold=0)
+    return Rule("none", fleet.regions)
+
+
+def even_levels(fleet: Fleet) -> np.ndarray:
+    return np.full(fleet.requests_per_hour.shape[:2], fleet.vehicles // len(fleet.regions))
+
+
+def stock_levels(fleet: Fleet, cover: float, safety: float) -> np.ndarray:
+    """Levels as in inventory control: `cover` times the vehicles usually inbound, plus `safety` standard deviations."""
+    requests, travel = fleet.requests_per_hour, fleet.travel_hours
+    leaving, arriving = requests.sum(axis=2), requests.sum(axis=1)
+    # Empty vehicles are taken to come from the regions that gain vehicles, in proportion to their gain.
+    gain, loss = np.maximum(arriving - leaving, 0), np.maximum(leaving - arriving, 0)
+    empty = gain[:, :, None] * loss[:, None, :] / np.maximum(gain.sum(axis=1), 1e-12)[:, None, None]
+    inbound = ((requests + empty) * travel).sum(axis=1) * leaving / np.maximum(leaving + gain, 1e-12)
+    return within_fleet(cover * inbound + safety * np.sqrt(inbound), fleet.vehicles)
+
+
+def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
+    """Whole levels, scaled down in each interval where they add up to more than the fleet."""
+    rounded = np.rint(np.maximum(levels, 0))
+    scale = vehicles / np.maximum(rounded.sum(axis=1, keepdims=True), vehicles)
+    return np.diff(np.rint(rounded.cumsum(axis=1) * scale), prepend=0).astype(np.int64)
+
+
+def static_rule(fleet: Fleet, *, edit: Edit | None = None) -> Rule:
+    """The state-blind rates of empty trips that balance every region. `edit` may change the Pyomo model first."""
+    model = static_model(fleet)
+    if model.pairs:
+        solve_lp(model, edit)
+    rates = np.zeros(fleet.requests_per_hour.shape)
+    place = {region: i for i, region in enumerate(fleet.regions)}
+    for (k, origin, destination), rate in model.empty_per_hour.items():
+        rates[k, place[origin], place[destination]] = max(rate.value, 0)
+    return Rule("static", fleet.regions, empty_per_hour=rates)
+
+
+def static_model(fleet: Fleet) -> pyo.ConcreteModel:
+    """Eq. 15, for each interval."""
+    model = region_model(fleet, "static controller's LP")
+    model.intervals = pyo.RangeSet(0, len(fleet.intervals) - 1)
+    add_demand(model, model.intervals, fleet.requests_per_hour, fleet.travel_hours)
+    model.empty_per_hour = pyo.Var(model.intervals, model.pairs, within=pyo.NonNegativeReals)
+
+    @model.Constraint(model.intervals, model.regions)
+    def flow_balance(m: pyo.ConcreteModel, k: int, i: str) -> object:
+        others = [j for j in m.regions if j != i]
+        leaving = sum(m.requests_per_hour[k, i, j] + m.empty_per_hour[k, i, j] for j in others)
+        arriving = sum(m.requests_per_hour[k, j, i] + m.empty_per_hour[k, j, i] for j in others)
+        return leaving == arriving if others else pyo.Constraint.Skip
+
+    model.empty_vehicles = pyo.Objective(
+        expr=sum(rate * model.travel_hours[index] for index, rate in model.empty_per_hour.items())
+    )
+    return model

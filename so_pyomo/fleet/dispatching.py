@@ -1,0 +1,96 @@
+"""From the vehicle counts of this moment to the moves to make now."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from so_pyomo.errors import InputError
+from so_pyomo.fleet import checks
+from so_pyomo.fleet.flow import plan_moves, share_out, workspace
+from so_pyomo.fleet.lp import Edit, region_model, solve_lp
+from so_pyomo.fleet.rule import Rule
+from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
+
+Counts = Mapping[str, int] | Sequence[int]
+
+
+class Move(NamedTuple):
+    origin: str
+    destination: str
+    vehicles: int
+
+
+def dispatch(
+    fleet: Fleet,
+    rule: Rule,
+    idle: Counts,
+    inbound: Counts | None = None,
+    *,
+    hour: float | None = None,
+    edit: Edit | None = None,
+) -> list[Move]:
+    """The empty vehicles to send now, given those idle in each region and those driving to it, full or empty.
+
+    Call it after every change for an event-driven rule, and every `rule.every_minutes` for a time-driven one.
+    `hour` picks the interval when demand varies. With `edit`, the moves come from the edited Pyomo model.
+    """
+    rule = rule.fitted_to(fleet)
+    if rule.levels is None:
+        raise InputError(f"the controller '{rule.controller}' ignores the vehicle counts. Use a time or event rule.")
+    if hour is None and not fleet.is_steady:
+        raise InputError("this fleet's demand varies, so give hour=: the hours since its first interval began.")
+    k = fleet.interval_at(checks.number("hour", hour or 0))
+    levels, reserve, travel_hours = rule.levels[k], int(rule.reserve[k]), fleet.travel_hours[k]
+    here, coming = _counts("idle", idle, fleet), _counts("inbound", {} if inbound is None else inbound, fleet)
+    wanted = np.zeros_like(here)
+    share_out(here, coming, levels, reserve, wanted)
+    missing = np.maximum(levels - here - coming, 0).sum()
+    if rule.controller == "event" and not rule.threshold[k] < missing == wanted.sum():  # Eq. 14 and Eq. 11
+        return []
+    if edit and len(fleet.regions) > 1:
+        targets = np.minimum(levels, here + coming + wanted)
+        model = dispatch_model(fleet, travel_hours, np.maximum(here - reserve, 0), here + coming, targets)
+        solve_lp(model, edit)
+        moves = [Move(i, j, round(send.value)) for (i, j), send in model.send.items()]
+    else:
+        work = workspace(len(here))
+        plan_moves(here, coming, levels, reserve, travel_hours, work)
+        moves = [Move(fleet.regions[i], fleet.regions[j], int(work.moves[i, j])) for i, j in np.argwhere(work.moves)]
+    return [move for move in moves if move.vehicles and move.origin != move.destination]
+
+
+def dispatch_model(
+    fleet: Fleet, travel_hours: np.ndarray, free: np.ndarray, present: np.ndarray, levels: np.ndarray
+) -> pyo.ConcreteModel:
+    """Eq. 12. `free` vehicles may be sent, and `present` ones are idle or inbound."""
+    model = region_model(fleet, "dispatch problem")
+    for name, values in (("free", free), ("present", present), ("level", levels)):
+        data = dict(zip(fleet.regions, values.tolist(), strict=True))
+        model.add_component(name, pyo.Param(model.regions, initialize=data, mutable=True))
+    hours = dict(zip(model.regions * model.regions, travel_hours.ravel().tolist(), strict=True))
+    model.travel_hours = pyo.Param(model.regions, model.regions, initialize=hours)
+    # Whole numbers come by themselves in Eq. 12, but not after every edit.
+    model.send = pyo.Var(model.pairs, within=pyo.NonNegativeIntegers)
+
+    @model.Constraint(model.regions)
+    def fill_to_level(m: pyo.ConcreteModel, i: str) -> object:
+        return m.present[i] + sum(m.send[:, i]) - sum(m.send[i, :]) >= m.level[i]
+
+    @model.Constraint(model.regions)
+    def send_only_free(m: pyo.ConcreteModel, i: str) -> object:
+        return sum(m.send[i, :]) <= m.free[i]
+
+    model.empty_hours = pyo.Objective(expr=sum(model.travel_hours[pair] * model.send[pair] for pair in model.pairs))
+    return model
+
+
+def _counts(name: str, given: Counts, fleet: Fleet) -> np.ndarray:
+    if hasattr(given, "items"):  # a mapping or a pandas Series
+        by_region = dict(given.items())
+        with checks.located(name):
+            checks.known_keys(by_region, fleet.regions)
+        given = [by_region.get(region, 0) for region in fleet.regions]
+    counts = zip(fleet.regions, checks.one_per_region(name, given, fleet.regions), strict=True)
+    return np.array([checks.whole(f"{name} of {region}", n, most=MOST_VEHICLES) for region, n in counts], np.int64)

@@ -1,0 +1,41 @@
+"""What the linear programs of this package share: their sets, their data and their solver."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.appsi.base import TerminationCondition
+from pyomo.contrib.appsi.solvers import Highs
+
+from so_pyomo.errors import InputError
+from so_pyomo.fleet.system import Fleet
+
+Edit = Callable[[pyo.ConcreteModel], object]
+
+
+def region_model(fleet: Fleet, name: str) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel(name)
+    model.regions = pyo.Set(initialize=fleet.regions)
+    model.pairs = pyo.Set(dimen=2, initialize=[(i, j) for i in fleet.regions for j in fleet.regions if i != j])
+    return model
+
+
+def add_demand(model: pyo.ConcreteModel, times: pyo.Set, requests: np.ndarray, travel_hours: np.ndarray) -> None:
+    index = times * model.regions * model.regions
+    for name, values in (("requests_per_hour", requests), ("travel_hours", travel_hours)):
+        data = dict(zip(index, values.ravel().tolist(), strict=True))
+        model.add_component(name, pyo.Param(times, model.regions, model.regions, initialize=data))
+
+
+def solve_lp(model: pyo.ConcreteModel, edit: Edit | None = None, *, method: str = "choose") -> None:
+    """Load the optimum into the model, or raise an error. Nothing is loaded from a failed solve."""
+    if edit:
+        edit(model)
+    solver = Highs()
+    solver.config.load_solution = False
+    solver.highs_options = {"solver": method}
+    results = solver.solve(model)
+    if results.termination_condition != TerminationCondition.optimal:
+        cure = "Loosen the edit." if edit else "Check the fleet for extreme rates and travel times."
+        raise InputError(f"The {model.local_name} has no solution: {results.termination_condition.name}. {cure}")
+    results.solution_loader.load_vars()

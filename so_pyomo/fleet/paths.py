@@ -1,0 +1,208 @@
+"""Sample paths: the state of §II-A, the dynamics of Eq. 2–4 and the triggers of §IV, compiled."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from so_pyomo.fleet.clock import ARRIVAL_IF_FASTER, ARRIVAL_ON_PAIR, INTERVAL, REQUEST, SEND_EMPTY, Clock
+from so_pyomo.fleet.compiling import compiled
+from so_pyomo.fleet.flow import Workspace, plan_moves, workspace
+from so_pyomo.fleet.system import Fleet
+
+NEVER = np.inf
+_FULL = np.inf  # the `empty_since` of a trip with a passenger
+_TRIP = np.dtype([("rate", "f8"), ("empty_since", "f8"), ("origin", "u4"), ("destination", "u4")])
+_STATUS = np.dtype([("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("next_timeout", "f8")])
+
+
+class Control(NamedTuple):
+    """Both threshold controllers, by interval. A trigger that is not used is NEVER."""
+
+    levels: np.ndarray
+    reserve: np.ndarray
+    threshold: np.ndarray
+    every_hours: np.ndarray
+
+
+class State(NamedTuple):
+    idle: np.ndarray
+    inbound: np.ndarray
+    trips: np.ndarray  # the first `driving` of them are under way
+    status: np.ndarray
+
+
+class Tally(NamedTuple):
+    """By interval and origin, and the last two also by destination."""
+
+    requests: np.ndarray
+    lost: np.ndarray
+    empty_trips: np.ndarray
+    empty_hours: np.ndarray
+
+
+class SamplePath(NamedTuple):
+    control: Control
+    state: State
+    tally: Tally
+
+
+def make_control(
+    fleet: Fleet, levels: object = 0, reserve: object = 0, threshold: object = NEVER, every_minutes: object = NEVER
+) -> Control:
+    shape = fleet.requests_per_hour.shape
+    return Control(
+        np.full(shape[:2], levels, np.int64),
+        np.full(shape[0], reserve, np.int64),
+        np.full(shape[0], threshold, float),
+        np.full(shape[0], every_minutes, float) / 60,
+    )
+
+
+def start_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
+    """Every vehicle starts idle, spread in proportion to the requests."""
+    demand = np.tensordot(fleet.interval_hours, fleet.requests_per_hour, 1).sum(axis=1).cumsum()
+    idle = np.diff(np.rint(fleet.vehicles * demand / demand[-1]), prepend=0).astype(np.int64)
+    status = np.array([(clock.interval, 0, 0, clock.hour + control.every_hours[clock.interval])], _STATUS)
+    trips = np.zeros(fleet.vehicles + 1, _TRIP)  # rounding can make a tick name the trip after the last
+    state = State(idle, np.zeros_like(idle), trips, status)
+    shape = fleet.requests_per_hour.shape
+    return SamplePath(control, state, Tally(np.zeros(shape[:2]), np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape)))
+
+
+def run_until(fleet: Fleet, paths: Sequence[SamplePath], clock: Clock, hour: float) -> None:
+    """Construct all the paths concurrently, from the one clock."""
+    trip_rates, work = 1 / fleet.travel_hours, workspace(len(fleet.regions))
+    for ticks in clock.ticks_until(hour):
+        for path in paths:
+            advance(*path, ticks, fleet.travel_hours, trip_rates, work)
+
+
+def run_paths(
+    fleet: Fleet,
+    controls: Sequence[Control],
+    rng: np.random.Generator,
+    *,
+    hours: float,
+    warmup_hours: float,
+    clock: str,
+    empty_per_hour: np.ndarray | None = None,
+) -> tuple[list[Tally], int, int]:
+    """The tally of each path after the warm-up, and the real events and the ticks of all paths together."""
+    ticker = Clock(fleet, clock, rng, -warmup_hours, empty_per_hour)
+    paths = [start_path(fleet, control, ticker) for control in controls]
+    run_until(fleet, paths, ticker, 0.0)
+    for path in paths:
+        for counts in path.tally:
+            counts[:] = 0
+    run_until(fleet, paths, ticker, hours)
+    events = sum(int(path.state.status["events"][0]) for path in paths)
+    return [path.tally for path in paths], events, ticker.tick_count * len(paths)
+
+
+def shares(fleet: Fleet, tally: Tally, hours: float) -> tuple[float, float]:
+    """The two terms of Eq. 5: the share of requests lost, and of vehicle time driven empty."""
+    return tally.lost.sum() / max(tally.requests.sum(), 1), tally.empty_hours.sum() / (hours * fleet.vehicles)
+
+
+@compiled
+def advance(
+    control: Control,
+    state: State,
+    tally: Tally,
+    ticks: np.ndarray,
+    travel_hours: np.ndarray,
+    trip_rates: np.ndarray,
+    work: Workspace,
+) -> None:
+    """Apply a block of ticks to one path. Only the last tick of a block may be an INTERVAL one."""
+    idle, inbound, trips, status = state.idle, state.inbound, state.trips, state.status[0]
+    k, driving = status.interval, status.driving
+    levels, reserve, threshold, rates = control.levels[k], control.reserve[k], control.threshold[k], trip_rates[k]
+    requests, lost = tally.requests[k], tally.lost[k]
+    empty_trips, empty_hours = tally.empty_trips[k], tally.empty_hours[k]
+    events, next_timeout, watching = 0, status.next_timeout, threshold != NEVER
+
+    # Inner functions are inlined. Calls that take arrays would cost more than the events themselves.
+    def depart(driving: int, i: int, j: int, empty_since: float) -> int:
+        trip = trips[driving]
+        trip.rate, trip.empty_since, trip.origin, trip.destination = rates[i, j], empty_since, i, j
+        idle[i] -= 1
+        inbound[j] += 1
+        return driving + 1
+
+    def rebalance(driving: int, hour: float) -> int:
+        plan_moves(idle, inbound, levels, reserve, travel_hours[k], work)
+        for i in range(len(idle)):
+            for j in range(len(idle)):
+                if work.moves[i, j] and i != j:
+                    empty_trips[i, j] += work.moves[i, j]
+                    for _ in range(work.moves[i, j]):
+                        driving = depart(driving, i, j, hour)
+        return driving
+
+    def missing_at(i: int) -> int:
+        return max(levels[i] - idle[i] - inbound[i], 0)
+
+    def spare_at(i: int) -> int:
+        return max(idle[i] + min(inbound[i] - levels[i], -reserve), 0)
+
+    def totals() -> tuple[int, int]:
+        missing = spare = 0
+        for i in range(len(idle)):
+            missing, spare = missing + missing_at(i), spare + spare_at(i)
+        return missing, spare
+
+    missing, spare = totals()
+    for n in range(len(ticks)):
+        tick = ticks[n]
+        while next_timeout <= tick.hour:
+            driving = rebalance(driving, next_timeout)
+            next_timeout += control.every_hours[k]
+        # Fictitious ticks are the most common and cannot be predicted, so one branch passes over them all.
+        trip = trips[tick.trip]
+        same_pair = (tick.origin == trip.origin) & (tick.destination == trip.destination)
+        ends = (tick.kind == ARRIVAL_IF_FASTER) & (tick.rate < trip.rate) | (tick.kind == ARRIVAL_ON_PAIR) & same_pair
+        arrives = ends & (tick.trip < driving)
+        if arrives + (tick.kind <= SEND_EMPTY) == 0:
+            continue
+        if arrives:
+            j = trip.destination
+            empty_hours[trip.origin, j] += max(tick.hour - trip.empty_since, 0.0)
+            spare -= spare_at(j)
+            idle[j] += 1
+            inbound[j] -= 1
+            spare += spare_at(j)
+            driving -= 1
+            trips[tick.trip] = trips[driving]
+        else:
+            i, j, has_passenger = tick.origin, tick.destination, tick.kind == REQUEST
+            requests[i] += has_passenger
+            if idle[i] == 0:
+                lost[i] += has_passenger
+                events += has_passenger
+                continue
+            empty_trips[i, j] += not has_passenger
+            if watching and i != j:
+                missing, spare = missing - missing_at(i) - missing_at(j), spare - spare_at(i) - spare_at(j)
+                driving = depart(driving, i, j, _FULL)
+                missing, spare = missing + missing_at(i) + missing_at(j), spare + spare_at(i) + spare_at(j)
+            else:
+                spare -= spare_at(i)
+                driving = depart(driving, i, j, _FULL if has_passenger else tick.hour)
+                spare += spare_at(i)
+        events += 1
+        if threshold < missing <= spare:  # Eq. 14 and Eq. 11
+            driving = rebalance(driving, tick.hour)
+            missing, spare = totals()
+
+    last = ticks[-1]
+    if last.kind == INTERVAL:
+        for trip in trips[:driving]:
+            empty_hours[trip.origin, trip.destination] += max(last.hour - trip.empty_since, 0.0)
+            trip.empty_since = max(trip.empty_since, last.hour)
+            trip.rate = trip_rates[last.origin, trip.origin, trip.destination]
+        status.interval = last.origin
+        next_timeout = min(next_timeout, last.hour + control.every_hours[last.origin])
+    status.driving, status.next_timeout = driving, next_timeout
+    status.events += events

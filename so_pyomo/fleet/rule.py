@@ -1,0 +1,117 @@
+"""A controller with its parameters (§IV), and its JSON file."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.output import write_json
+from so_pyomo.files.text import read_text
+from so_pyomo.fleet import checks
+from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
+
+PARAMETERS = {
+    "none": (),
+    "static": ("empty_per_hour",),
+    "time": ("levels", "reserve", "every_minutes"),
+    "event": ("levels", "reserve", "threshold"),
+}
+_DIMENSIONS = {"levels": 1, "reserve": 0, "threshold": 0, "every_minutes": 0, "empty_per_hour": 2}
+_SHORTEST_PERIOD_MINUTES = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """When and where to send empty vehicles.
+
+    Give each parameter once, or as a list with one for each interval. It is kept as an array by interval.
+    """
+
+    controller: str
+    regions: Sequence[str]
+    _: KW_ONLY
+    levels: Any = None  # θ: how many vehicles each region should have, idle or inbound
+    reserve: Any = None  # idle vehicles that a region never sends away; by default 0, as in the paper
+    threshold: Any = None  # Ω of the event-driven controller: act when more than this many are missing
+    every_minutes: Any = None  # Ω of the time-driven controller
+    empty_per_hour: Any = None  # r of the static controller, by origin and destination
+
+    def __post_init__(self) -> None:
+        checks.choice("controller", self.controller, PARAMETERS)
+        object.__setattr__(self, "regions", checks.region_names(self.regions))
+        for name in _DIMENSIONS:
+            value = getattr(self, name)
+            if name in PARAMETERS[self.controller]:
+                value = 0 if name == "reserve" and value is None else value
+                by_interval = value if _depth(value) > _DIMENSIONS[name] else [value]
+                object.__setattr__(self, name, np.array([self._checked(name, one) for one in by_interval]))
+            elif value is not None:
+                raise InputError(f"the controller '{self.controller}' takes no {name}. Leave it out.")
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if name == "levels":
+            levels = zip(self.regions, checks.one_per_region(name, value, self.regions), strict=True)
+            return [checks.whole(f"the level of {region}", level, most=MOST_VEHICLES) for region, level in levels]
+        if name in ("threshold", "reserve"):
+            return checks.whole(name, value, most=MOST_VEHICLES)
+        if name == "empty_per_hour":
+            return checks.matrix(name, value, self.regions)
+        if checks.number(name, value, positive=True) < _SHORTEST_PERIOD_MINUTES:
+            raise InputError(f"{name} is {value}. Give {_SHORTEST_PERIOD_MINUTES} or more.")
+        return float(value)
+
+    def fitted_to(self, fleet: Fleet) -> "Rule":
+        """This rule with one set of parameters for each of the fleet's intervals, or an error if it cannot apply."""
+        if self.regions != fleet.regions:
+            raise InputError(
+                f"the rule is for the regions {', '.join(self.regions)}, but the fleet has "
+                f"{', '.join(fleet.regions)}. Tune a rule for this fleet."
+            )
+        count = len(fleet.intervals)
+        parameters = {}
+        for name in PARAMETERS[self.controller]:
+            value = getattr(self, name)
+            if len(value) not in (1, count):
+                raise InputError(
+                    f"the rule has {name} for {len(value)} intervals, but the fleet has {count}. "
+                    "Give one for all intervals, or one for each."
+                )
+            parameters[name] = np.repeat(value, count // len(value), axis=0)
+        if self.levels is not None and (total := self.levels.sum(axis=1).max()) > fleet.vehicles:
+            raise InputError(
+                f"the levels add up to {total}, but there are {fleet.vehicles} vehicles. "
+                "Lower them, or tune a rule for this fleet."
+            )
+        return Rule(self.controller, self.regions, **parameters)
+
+    def to_dict(self) -> dict[str, Any]:
+        parameters = {name: getattr(self, name).tolist() for name in PARAMETERS[self.controller]}
+        return {"controller": self.controller, "regions": list(self.regions), **parameters}
+
+    def save(self, path: str | Path) -> None:
+        write_json(Path(path), self.to_dict())
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Rule":
+        """Read a rule's file, or the one in a folder of results. People edit these, so any encoding will do."""
+        path = Path(path) / "rule.json" if Path(path).is_dir() else Path(path)
+        text = read_text(path)
+        with checks.located(path):
+            try:
+                content = json.loads(text)
+            except ValueError as error:
+                raise InputError(f"is not valid JSON ({error}). Give the rule.json of `fleet tune`.") from None
+            if not isinstance(content, dict) or "kind" in content or content.pop("format", None) != 1:
+                raise InputError("is not a rule of format 1. Give the rule.json of `fleet tune`.")
+            checks.known_keys(content, ("controller", "regions", *_DIMENSIONS))
+            return cls(content.pop("controller", None), content.pop("regions", None), **content)
+
+
+def _depth(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return value.ndim
+    return 1 + _depth(value[0]) if isinstance(value, list | tuple) and value else 0

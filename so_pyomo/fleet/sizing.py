@@ -1,0 +1,97 @@
+"""The smallest fleet that serves a given share of the requests."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from so_pyomo.errors import InputError
+from so_pyomo.fleet import checks
+from so_pyomo.fleet.bounds import fewest_vehicles
+from so_pyomo.fleet.controllers import default_rule
+from so_pyomo.fleet.rule import PARAMETERS, Rule
+from so_pyomo.fleet.search import Search
+from so_pyomo.fleet.simulation import Simulation, simulate
+from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
+from so_pyomo.fleet.tuning import TUNABLE
+
+_EFFORT_PER_SIZE = 0.1
+_GROWTH = 1.4
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """`vehicles` is None when no size that was tried serves enough. The rest is then about the largest one."""
+
+    vehicles: int | None
+    target_share: float
+    served_share: float
+    served_share_ci: float
+    cost: float
+    fewest_possible: int  # under any controller
+    rule: Rule
+    simulation: Simulation
+    curve: pd.DataFrame
+
+
+def size(
+    fleet: Fleet,
+    *,
+    target_share: float = 0.95,
+    controller: str = "event",
+    effort: float = 1.0,
+    seed: int = 0,
+    on_progress: Callable[[int], object] | None = None,
+) -> Sizing:
+    """Grow the fleet from the bound until it serves enough, then bisect. A rule is tuned afresh for each size.
+
+    `on_progress` is called with each size before it is tried.
+    """
+    if not 0 < checks.number("target_share", target_share) < 1:
+        raise InputError(f"target_share is {target_share:g}. Give a share between 0 and 1, such as 0.95.")
+    checks.choice("controller", controller, PARAMETERS)
+    effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
+    runs: dict[int, Simulation] = {}
+
+    def serves_enough(vehicles: int) -> bool:
+        if on_progress:
+            on_progress(vehicles)
+        runs[vehicles] = _measure(replace(fleet, vehicles=vehicles), controller, effort, seed)
+        return 1 - runs[vehicles].lost_share >= target_share
+
+    floor = fewest_vehicles(fleet, target_share)
+    found = _smallest(serves_enough, floor, min(MOST_VEHICLES, 4 * floor + 20 * len(fleet.regions)))
+    run = runs[found or max(runs)]
+    curve = pd.DataFrame(
+        {
+            "vehicles": vehicles,
+            "served_share": 1 - tried.lost_share,
+            "served_share_ci": tried.lost_share_ci,
+            "empty_share": tried.empty_share,
+            "cost": tried.cost,
+        }
+        for vehicles, tried in sorted(runs.items())
+    )
+    return Sizing(found, target_share, 1 - run.lost_share, run.lost_share_ci, run.cost, floor, run.rule, run, curve)
+
+
+def _measure(fleet: Fleet, controller: str, effort: float, seed: int) -> Simulation:
+    if controller in TUNABLE:
+        rule = Search(fleet, controller, False, "variation", seed).run("greedy", effort * _EFFORT_PER_SIZE)
+    else:
+        rule = default_rule(fleet, controller)
+    return simulate(fleet, rule=rule, seed=seed, replications=int(np.clip(10 * effort, 4, 100)))
+
+
+def _smallest(is_enough: Callable[[int], bool], least: int, most: int) -> int | None:
+    too_few, enough = least - 1, least
+    while not is_enough(enough):
+        if enough >= most:
+            return None
+        too_few, enough = enough, min(most, math.ceil(enough * _GROWTH))
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if is_enough(middle) else (middle, enough)
+    return enough

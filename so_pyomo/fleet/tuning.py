@@ -1,0 +1,86 @@
+"""Tune a controller, and measure the result beside the alternatives on random numbers that the search never saw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from so_pyomo.fleet import checks
+from so_pyomo.fleet.bounds import bound
+from so_pyomo.fleet.clock import CLOCKS
+from so_pyomo.fleet.rule import Rule
+from so_pyomo.fleet.search import SEARCHES, Search
+from so_pyomo.fleet.simulation import Simulation, simulate
+from so_pyomo.fleet.system import Fleet
+
+TUNABLE = ("event", "time")
+_BASELINES = {"none": "no control", "static": "static", "time": "even spread every 30 minutes"}
+_COMPARED = ("cost", "cost_ci", "lost_share", "lost_share_ci", "empty_share", "empty_share_ci")
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    rule: Rule
+    cost: float
+    cost_ci: float
+    bound: float
+    search: str
+    clock: str
+    effort: float
+    paper: bool
+    paths: int  # sample paths, real events and the share of fictitious ones, all in the search
+    events: int
+    fictitious_share: float
+    simulation: Simulation  # of the tuned rule
+    comparison: pd.DataFrame
+    comparison_by_region: pd.DataFrame
+    history: pd.DataFrame
+
+
+def tune(
+    fleet: Fleet,
+    *,
+    controller: str = "event",
+    search: str = "both",
+    paper: bool = False,
+    effort: float = 1.0,
+    clock: str = "variation",
+    seed: int = 0,
+    on_progress: Callable[[float], object] | None = None,
+) -> Tuning:
+    """Find good levels and a good trigger.
+
+    With `paper`, only the paper's parameters are tuned: no reserve, and even levels for the time-driven controller.
+    `on_progress` is called with the share of the search that is done.
+    """
+    checks.choice("controller", controller, TUNABLE)
+    checks.choice("search", search, SEARCHES)
+    checks.choice("clock", clock, CLOCKS)
+    effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
+    searcher = Search(fleet, controller, paper, clock, seed, on_progress)
+    rule = searcher.run(search, effort)
+
+    tuned = simulate(fleet, rule=rule, seed=seed)
+    runs = {label: simulate(fleet, controller=name, seed=seed) for name, label in _BASELINES.items()}
+    runs[f"tuned {controller}-driven"] = tuned
+    limit = bound(fleet)
+    rows = [{"rule": label, **{name: getattr(run, name) for name in _COMPARED}} for label, run in runs.items()]
+    rows.append({"rule": "bound", "cost": limit.cost, "lost_share": limit.lost_share, "empty_share": limit.empty_share})
+    by_region = pd.concat({label: run.by_region for label, run in runs.items()}, names=["rule"])
+    return Tuning(
+        rule=rule,
+        cost=tuned.cost,
+        cost_ci=tuned.cost_ci,
+        bound=limit.cost,
+        search=search,
+        clock=clock,
+        effort=effort,
+        paper=paper,
+        paths=searcher.paths,
+        events=searcher.events,
+        fictitious_share=1 - searcher.events / searcher.ticks,
+        simulation=tuned,
+        comparison=pd.DataFrame(rows),
+        comparison_by_region=by_region.reset_index(level="rule").reset_index(drop=True),
+        history=pd.DataFrame(searcher.history),
+    )
