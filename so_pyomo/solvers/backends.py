@@ -37,12 +37,12 @@ BACKENDS = {
         quiet={"print_level": 0},
         warm={
             "warm_start_init_point": "yes",
-            "mu_init": 1e-5,
-            "warm_start_bound_push": 1e-6,
-            "warm_start_bound_frac": 1e-6,
-            "warm_start_slack_bound_push": 1e-6,
-            "warm_start_slack_bound_frac": 1e-6,
-            "warm_start_mult_bound_push": 1e-6,
+            "mu_init": 1e-3,
+            "warm_start_bound_push": 1e-3,
+            "warm_start_bound_frac": 1e-3,
+            "warm_start_slack_bound_push": 1e-3,
+            "warm_start_slack_bound_frac": 1e-3,
+            "warm_start_mult_bound_push": 1e-3,
             "max_iter": 60,  # a warm start that takes longer is stuck at a bound, and a cold one will do better
         },
     ),
@@ -58,7 +58,8 @@ BACKENDS = {
         "sleqp",
         "SLEQP, an active-set method",
         converged=("optimal",),
-        defaults={"max_iter": 1000},  # with no limit, it never gives up on an infeasible problem
+        # Left alone, it never gives up on an infeasible problem, and stalls at the optimum of a queueing model.
+        defaults={"max_iter": 1000, "stat_tol": 1e-3},
         quiet={"print_level": 0},
     ),
 }

@@ -10,7 +10,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.solvers.derivatives import Derivatives
 from so_pyomo.solvers.tape import Tape, evaluate
 
-VALUES_PER_BATCH = 2_000_000
+VALUES_PER_BATCH = 400_000  # more would not fit in the processor's cache
 
 
 class Evaluator:

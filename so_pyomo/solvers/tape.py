@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import value
+from scipy import sparse
 
 from so_pyomo.solvers.operations import OPERATIONS
 from so_pyomo.solvers.walker import KINDS, LEAF, SUM, Walker
@@ -111,8 +112,8 @@ class Tape:
             return target, OPERATIONS[KINDS[code]].value, self.arguments(nodes)
         counts = self.edge_counts[nodes]
         edges = ranges(self.first_edge[nodes], counts)
-        weights, starts = self.weight[edges], np.cumsum(counts) - counts
-        return target, lambda terms: np.add.reduceat((terms.T * weights).T, starts), [self.child[edges]]
+        adder = sparse.csr_array((self.weight[edges], np.arange(len(edges)), np.append(0, np.cumsum(counts))))
+        return target, adder.__matmul__, [self.child[edges]]
 
 
 def evaluate(steps: list[Step], values: np.ndarray) -> np.ndarray:
