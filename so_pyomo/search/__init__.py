@@ -1,0 +1,1 @@
+"""The trust-region search. Knows nothing of traffic."""

@@ -1,0 +1,51 @@
+"""Least-squares fits of the metamodel to the runs so far."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from so_pyomo.search.problem import Part, Point
+
+RELATIVE_NOISE = 0.15  # a part that is large also varies much from run to run
+
+
+def fit_with_prior(
+    design: Point, targets: Point, weights: Point, prior: Point, prior_weights: Point, lowest: Point | float = -np.inf
+) -> Point:
+    """Minimise |weights · (design x - targets)|² + |prior_weights · (x - prior)|² over x >= lowest."""
+    matrix = np.vstack([design * weights[:, None], np.diag(prior_weights)])
+    right = np.concatenate([targets * weights, prior * prior_weights])
+    return lsq_linear(matrix, right, bounds=(lowest, np.inf), method="bvls").x
+
+
+def fit_metamodel(
+    estimates: Point | None, basis: Point, values: Point, weights: Point, seeds: Sequence[int], prior_weight: float
+) -> tuple[float, Point]:
+    """α and β of Eq. 5. Without estimates α is 0.
+
+    A seed that several points share gets an intercept of its own, so that its luck is not taken for a slope.
+    """
+    shared = [seed for seed in dict.fromkeys(seeds) if seed != seeds[0] and seeds.count(seed) > 1]
+    of_seed = np.equal.outer(seeds, shared).astype(float).reshape(len(seeds), len(shared))
+    physical = np.zeros(len(values)) if estimates is None else estimates
+    design = np.column_stack([physical, basis, of_seed])
+    prior = np.zeros(design.shape[1])
+    prior[0] = estimates is not None
+    fitted = fit_with_prior(design, values, weights, prior, np.full(len(prior), prior_weight))
+    return float(fitted[0]), fitted[1 : 1 + basis.shape[1]]
+
+
+def fit_part(
+    part: Part, design: Point, observed: Point, weights: Point, exploration: float, rng: np.random.Generator
+) -> Point:
+    """The weights of a part's terms.
+
+    Shaking the data and the prior by their own errors draws the weights from about their posterior, so the
+    search tries what the runs have not yet ruled out.
+    """
+    prior, spread, lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
+    errors = (part.noise + RELATIVE_NOISE * np.abs(observed)) / weights
+    observed = observed + exploration * errors * rng.standard_normal(len(observed))
+    prior = prior + exploration * spread * rng.standard_normal(len(prior)) * (lowest < prior)
+    return fit_with_prior(design, observed, 1 / errors, prior, 1 / spread, lowest)

@@ -1,0 +1,81 @@
+"""The points that were simulated, and what came of them."""
+
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Literal
+
+from so_pyomo.search.problem import Observation, Point
+
+# existing: the point that the user brought; start: a drawn starting point; pair: run by both simulators
+StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int
+    cheap: bool
+    observation: Observation
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A runnable point, with the values that all the model's variables take there."""
+
+    point: Point
+    state: Point
+    feasible: bool
+    runs: list[Run] = field(default_factory=list)
+    asked: list[tuple[int, bool]] = field(default_factory=list)  # (seed, cheap), running and failed ones too
+
+    def mean(self) -> float:
+        """By the expensive simulator, if that has run here."""
+        runs = [run for run in self.runs if not run.cheap] or self.runs
+        return fmean(run.observation.value for run in runs)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A point to simulate, and why."""
+
+    kind: StepKind
+    candidate: Candidate
+    predicted: float | None = None
+    predicted_gain: float | None = None
+    length: float = 0.0
+    solver_status: str = ""
+
+
+@dataclass(eq=False)
+class Request:
+    """One simulation run. The search fills in the last fields when it is told the result."""
+
+    proposal: Proposal
+    seed: int
+    cheap: bool
+    decides: bool  # the last run of its proposal
+    number: int = 0
+    radius: float = 0.0
+    solver_s: float = 0.0
+    value: float | None = None
+    ratio: float | None = None
+    accepted: bool = False
+    best: float | None = None
+
+
+def comparable_means(first: Candidate, second: Candidate) -> tuple[float, float]:
+    """Two means that differ by the point alone, as far as the runs allow: same simulator, then same seeds."""
+    for key in (lambda run: (run.cheap, run.seed), lambda run: run.cheap):
+        if shared := {key(run) for run in first.runs} & {key(run) for run in second.runs}:
+            one, other = (fmean(r.observation.value for r in c.runs if key(r) in shared) for c in (first, second))
+            return one, other
+    return first.mean(), second.mean()
+
+
+def simulator_gaps(candidates: list[Candidate]) -> list[tuple[Point, float]]:
+    """How far the cheap simulator was from the expensive one, wherever both ran."""
+    gaps = []
+    for candidate in candidates:
+        cheap = [run.observation.value for run in candidate.runs if run.cheap]
+        if 0 < len(cheap) < len(candidate.runs):
+            gaps.append((candidate.point, abs(fmean(cheap) - candidate.mean())))
+    return gaps

@@ -1,0 +1,205 @@
+"""The search of Osorio and Bierlaire (§4.2), as ask and tell. Several runs may be under way at once."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from so_pyomo.search.history import Candidate, Proposal, Request, Run, comparable_means, simulator_gaps
+from so_pyomo.search.problem import Observation, Point
+from so_pyomo.search.proposals import Proposer
+from so_pyomo.search.radius import TrustRegion
+from so_pyomo.search.seeds import search_seed
+from so_pyomo.search.settings import Settings
+from so_pyomo.search.subproblem import Subproblem
+
+
+class SimulatorRule(Protocol):
+    """Chooses between an expensive simulator and a cheap one (Osorio and Selvam, §2.6)."""
+
+    paired_points: int  # samples that both run before the first step
+    cheap_only: bool
+
+    def cheap_will_do(self, point: Point, gaps: list[tuple[Point, float]]) -> bool: ...
+
+
+class Loop:
+    """The same settings and the same order of calls give the same requests, whatever the budget."""
+
+    def __init__(
+        self,
+        subproblem: Subproblem,
+        settings: Settings,
+        *,
+        draw: Callable[[np.random.Generator], Point] | None = None,
+        rule: SimulatorRule | None = None,
+        existing_counts: bool = True,
+    ) -> None:
+        self.settings, self.constants, self.rule = settings, settings.constants, rule
+        self.subproblem, self.metamodel = subproblem, subproblem.metamodel
+        self.region = TrustRegion(self.constants)
+        self.rng = np.random.default_rng([settings.seed, 1])
+        self.proposer = Proposer(subproblem, draw or subproblem.problem.draw, self.rng)
+        self.requests: list[Request] = []
+        self._waiting: deque[Request] = deque()
+        self._seeds_used = 0
+        self._shared_seeds = self._new_seeds()
+        self._proposed = self._sampled = self._rejections = 0
+        self._fit_stalled = False
+        self._begin(existing_counts)
+
+    def ask(self) -> Request | None:
+        """The next run to make; None once the search has a `stop_reason`."""
+        if self.stop_reason:
+            return None
+        solver_s = self.subproblem.solver_s
+        if not self._waiting:
+            self._schedule(self._propose())
+        request = self._waiting.popleft()
+        self.requests.append(request)
+        request.number, request.radius = len(self.requests), self.region.radius
+        request.solver_s = self.subproblem.solver_s - solver_s
+        return request
+
+    def tell(self, request: Request, observation: Observation | None) -> None:
+        """Take in a run; None says that it failed."""
+        proposal = request.proposal
+        if observation is not None:
+            request.value = observation.value
+            proposal.candidate.runs.append(Run(request.seed, request.cheap, observation))
+        if request.decides:
+            self._judge(request)  # step 3
+            self._fit_stalled = self._refit() < self.constants.sample_threshold and proposal.kind == "trial"  # step 4
+            if proposal.kind == "trial":
+                self.region.update(request.accepted, proposal.length)  # step 5
+        request.best = self.best.mean() if self.best else None
+
+    def _propose(self) -> Proposal:
+        self._proposed += 1
+        if self._sample_is_due():  # step 4
+            return self._sample()
+        if 0 < self.constants.recheck_after <= self._rejections and self.best:
+            self._rejections, self._shared_seeds = 0, self._new_seeds()
+            return Proposal("recheck", self.iterate)
+        trial, stationarity = self.proposer.trial(self.iterate, self.region.radius)  # step 2
+        if stationarity <= self.constants.criticality and not self._is_analytic:  # step 1
+            self.region.run_out()
+        if trial.kind == "trial" and not self._was_run(trial.candidate):
+            return trial
+        self._rejections += 1
+        return self._sample(trial.solver_status)
+
+    @property
+    def best(self) -> Candidate | None:
+        """The iterate, once it has run and if it meets the constraints."""
+        return self.iterate if self.iterate.feasible and self.iterate.runs else None
+
+    @property
+    def stop_reason(self) -> str | None:
+        if self._is_analytic and not self._waiting and any(r.proposal.kind == "trial" for r in self.requests):
+            return "analytic optimum simulated"
+        return "budget spent" if len(self.requests) >= self.settings.budget else None
+
+    def redirect(self, request: Request, point: Point, seed: int, cheap: bool) -> None:
+        """Make a request the run that a journal holds, should another version or solver have chosen otherwise."""
+        request.seed, request.cheap = seed, cheap
+        if not np.allclose(point, request.proposal.candidate.point, rtol=0, atol=1e-9):
+            candidate = self.proposer.remember(self.subproblem.settle(point))
+            candidate.asked.append((seed, cheap))
+            request.proposal = Proposal("sample", candidate)
+
+    @property
+    def _is_analytic(self) -> bool:
+        return self.settings.method == "analytic"
+
+    def _begin(self, existing_counts: bool) -> None:
+        """Step 0. The existing point always runs first; it is only a baseline if the search starts elsewhere."""
+        existing = self.subproblem.settle(self.subproblem.problem.existing)
+        if existing_counts and not self.settings.random_start:
+            self.iterate = self.proposer.remember(existing)
+            self._enqueue(Proposal("existing", existing), self._shared_seeds, cheap=False)
+        else:
+            baseline = Candidate(existing.point, existing.state, feasible=False)
+            self._enqueue(Proposal("existing", baseline), self._shared_seeds[:1], cheap=False)
+            self.iterate = self.proposer.start(None if self.settings.random_start else existing)
+            self._schedule(Proposal("start", self.iterate))
+        for _ in range(self.rule.paired_points if self.rule else 0):
+            pair, seeds = Proposal("pair", self.proposer.sample(self.iterate, math.inf)), self._seeds()
+            self._enqueue(pair, seeds, cheap=True, decides=False)
+            self._enqueue(pair, seeds, cheap=False)
+
+    def _sample_is_due(self) -> bool:
+        if self._is_analytic:
+            return False
+        if self.settings.sample_share is not None:  # Tay and Osorio, Algorithm 3
+            return self._sampled + 1 <= self.settings.sample_share * self._proposed + 1e-9
+        due, self._fit_stalled = self._fit_stalled, False
+        return due
+
+    def _sample(self, solver_status: str = "") -> Proposal:
+        self._sampled += 1
+        local = self.region.conservative or (self.constants.local_samples and self.settings.sample_share is None)
+        candidate = self.proposer.sample(self.iterate, self.region.radius if local else math.inf)
+        return Proposal("sample", candidate, self.metamodel.predict(candidate.state), solver_status=solver_status)
+
+    def _was_run(self, candidate: Candidate) -> bool:
+        """Whether another run would only repeat one."""
+        seeds = {seed for seed, _ in candidate.asked}
+        return self.constants.shared_seeds and self._shared_seeds[0] in seeds and not self._is_analytic
+
+    def _schedule(self, proposal: Proposal) -> None:
+        cheap = False
+        if self.rule and (self.rule.cheap_only or proposal.kind == "trial"):
+            gaps = simulator_gaps(self.proposer.candidates)
+            cheap = self.rule.cheap_only or self.rule.cheap_will_do(proposal.candidate.point, gaps)
+        if proposal.kind == "trial" and all(was_cheap != cheap for _, was_cheap in self.iterate.asked):
+            self._enqueue(Proposal("recheck", self.iterate), self._seeds(), cheap)
+        seeds = self._seeds()
+        if (seeds[0], cheap) in proposal.candidate.asked:
+            seeds = self._new_seeds()
+        self._enqueue(proposal, seeds, cheap)
+
+    def _enqueue(self, proposal: Proposal, seeds: list[int], cheap: bool, decides: bool = True) -> None:
+        for seed in seeds:
+            proposal.candidate.asked.append((seed, cheap))
+            self._waiting.append(Request(proposal, seed, cheap, decides and seed == seeds[-1]))
+
+    def _seeds(self) -> list[int]:
+        return self._shared_seeds if self.constants.shared_seeds else self._new_seeds()
+
+    def _new_seeds(self) -> list[int]:
+        first, self._seeds_used = self._seeds_used, self._seeds_used + self.settings.replications
+        return [search_seed(self.settings.seed, index) for index in range(first, self._seeds_used)]
+
+    def _judge(self, request: Request) -> None:
+        """Accept only a real improvement: the ratio alone is also positive when both gains are negative."""
+        proposal, candidate = request.proposal, request.proposal.candidate
+        if not (candidate.runs and candidate.feasible) or candidate is self.iterate:
+            request.accepted = False
+        elif self.best is None or self._is_analytic:
+            request.accepted = True
+        else:
+            old, new = comparable_means(self.iterate, candidate)
+            gain = self.metamodel.merit(self.iterate.state, old) - self.metamodel.merit(candidate.state, new)
+            if proposal.predicted_gain is not None and proposal.predicted_gain > 0:
+                request.ratio = gain / proposal.predicted_gain
+            may_lead = proposal.kind == "trial" or self.constants.shared_seeds or self.settings.sample_share == 1
+            request.accepted = may_lead and gain > 0 and (request.ratio or 1) >= self.constants.accept_ratio
+        if request.accepted:
+            self.iterate, self._rejections = candidate, 0
+        elif proposal.kind == "trial":
+            self._rejections += 1
+
+    def _refit(self) -> float:
+        """Fit the metamodel around the iterate, and return the relative change of its parameters, τ."""
+        if self._is_analytic:
+            return math.inf
+        before = self.metamodel.parameters
+        use_estimate = self.settings.method == "metamodel" and not self.region.conservative
+        exploration = self.constants.exploration if self._rejections else 0.0
+        self.metamodel.fit(
+            self.proposer.candidates, self.iterate.point, self.constants, use_estimate, exploration, self.rng
+        )
+        return float(np.linalg.norm(self.metamodel.parameters - before) / (np.linalg.norm(before) or 1.0))

@@ -1,0 +1,138 @@
+"""The metamodel m = α·T + φ and the trust region as Pyomo components, and their updates."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+
+from so_pyomo.search.fit import fit_metamodel, fit_part
+from so_pyomo.search.history import Candidate
+from so_pyomo.search.problem import Component, Point, Problem
+from so_pyomo.search.settings import Constants
+from so_pyomo.solvers import Evaluator
+
+CHEAP_RUN_WEIGHT = math.sqrt(0.1)  # Osorio and Selvam, Eq. 21, where 1/10 multiplies the square
+
+
+def add_metamodel(problem: Problem, radius: float) -> None:
+    """Eq. 3, 4, 9 and 12. Until the first fit, the metamodel is the estimate alone."""
+    model, start = problem.model, problem.existing
+    model.polynomial_basis = pyo.Expression(range(len(basis := _basis(problem))), initialize=dict(enumerate(basis)))
+    model.alpha = pyo.Param(mutable=True, initialize=1.0)
+    model.beta = pyo.Param(range(len(basis)), mutable=True, initialize=0.0)
+    model.center = pyo.Param(range(len(start)), mutable=True, initialize=dict(enumerate(start.tolist())))
+    model.radius = pyo.Param(mutable=True, initialize=radius)
+
+    physical = 0 if problem.estimate is None else model.alpha * problem.estimate
+    polynomial = sum(model.beta[index] * model.polynomial_basis[index] for index in model.beta)
+    model.metamodel = pyo.Expression(expr=physical + polynomial)
+    model.objective = pyo.Objective(expr=model.metamodel)
+    model.trust_region = pyo.Constraint(expr=_squared_distance(problem) <= model.radius**2)
+
+
+def _basis(problem: Problem) -> list[Component]:
+    """1, then x and x² for each coordinate; cos and sin for a circular one."""
+    basis: list[Component] = [1.0]
+    for coordinate in problem.coordinates:
+        if coordinate.in_polynomial and coordinate.circular:
+            basis += [pyo.cos(2 * math.pi * coordinate.variable), pyo.sin(2 * math.pi * coordinate.variable)]
+        elif coordinate.in_polynomial:
+            scaled = (coordinate.variable - coordinate.origin) / coordinate.scale
+            basis += [scaled, scaled**2]
+    return basis
+
+
+def _squared_distance(problem: Problem) -> Component:
+    squares = []
+    for index, coordinate in enumerate(problem.coordinates):
+        if math.isfinite(coordinate.scale):
+            gap = coordinate.variable - problem.model.center[index]
+            squares.append(((pyo.sin(math.pi * gap) / math.pi if coordinate.circular else gap) / coordinate.scale) ** 2)
+    return sum(squares)
+
+
+class Metamodel:
+    """Sets the Params of `add_metamodel`. A state is a value for each of `variables`."""
+
+    def __init__(self, problem: Problem, variables: Sequence[Component]) -> None:
+        self.problem = problem
+        self.model = problem.model
+        self.parameters = np.array([1.0] + [0.0] * len(self.model.beta))  # ν = (α, β)
+        (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
+        self._objective = Evaluator([objective.expr * int(objective.sense)], variables)
+        self._basis = Evaluator(list(self.model.polynomial_basis.values()), variables)
+        self._terms = Evaluator([term.expression for part in problem.parts for term in part.terms], variables)
+        self._estimate = None if problem.estimate is None else Evaluator([problem.estimate], variables)
+
+    def objective(self, states: Point) -> Point:
+        return self._objective(states)[..., 0]
+
+    def predict(self, state: Point) -> float:
+        physical = 0.0 if self._estimate is None else self._estimate(state)[0]
+        return float(self.parameters @ np.append(physical, self._basis(state)))
+
+    def merit(self, state: Point, simulated: float) -> float:
+        """The objective with a simulated value in the metamodel's place, so that the user's own terms count."""
+        self._store(np.concatenate([[0.0, simulated], np.zeros(len(self.parameters) - 2)]))
+        merit = float(self.objective(state))
+        self._store(self.parameters)
+        return merit
+
+    def aim_at(self, point: Point) -> None:
+        """Until the next fit, make the objective the squared distance to a point."""
+        beta = [0.0]
+        for coordinate, value in zip(self.problem.coordinates, point, strict=True):
+            if coordinate.in_polynomial and coordinate.circular:
+                beta += [-math.cos(2 * math.pi * value), -math.sin(2 * math.pi * value)]
+            elif coordinate.in_polynomial:
+                beta += [-2 * (value - coordinate.origin) / coordinate.scale, 1.0]
+        self._store(1000 * np.array([0.0, *beta]))  # large, to outweigh terms of the user's
+
+    def restore(self) -> None:
+        self._store(self.parameters)
+
+    def fit(
+        self,
+        candidates: Sequence[Candidate],
+        center: Point,
+        constants: Constants,
+        use_estimate: bool,
+        exploration: float,
+        rng: np.random.Generator,
+    ) -> None:
+        pairs = [(candidate, run) for candidate in candidates for run in candidate.runs]
+        if not pairs:
+            return
+        states = np.array([candidate.state for candidate, _ in pairs])
+        weights = 1 / (1 + self.problem.distance(np.array([candidate.point for candidate, _ in pairs]), center))
+        weights *= [CHEAP_RUN_WEIGHT if run.cheap else 1.0 for _, run in pairs]
+        observations = [run.observation for _, run in pairs]
+        if use_estimate and constants.learn_parts and self.problem.parts:
+            self._fit_parts(states, [observation.parts for observation in observations], weights, exploration, rng)
+        alpha, beta = fit_metamodel(
+            self._estimate(states)[:, 0] if use_estimate and self._estimate else None,
+            self._basis(states),
+            np.array([observation.value for observation in observations]),
+            weights,
+            [run.seed for _, run in pairs],
+            constants.prior_weight,
+        )
+        self.parameters = np.append(alpha, beta)
+        self._store(self.parameters)
+
+    def _fit_parts(
+        self, states: Point, reports: Sequence, weights: Point, exploration: float, rng: np.random.Generator
+    ) -> None:
+        ends = np.cumsum([len(part.terms) for part in self.problem.parts])
+        for part, design in zip(self.problem.parts, np.hsplit(self._terms(states), ends[:-1]), strict=True):
+            observed = np.array([report.get(part.name, np.nan) for report in reports])
+            seen = np.isfinite(observed)
+            if seen.any():
+                fitted = fit_part(part, design[seen], observed[seen], weights[seen], exploration, rng)
+                for term, weight in zip(part.terms, fitted.tolist(), strict=True):
+                    term.weight.value = weight
+
+    def _store(self, parameters: Point) -> None:
+        self.model.alpha.value = float(parameters[0])
+        self.model.beta.store_values(dict(enumerate(parameters[1:].tolist())), check=False)

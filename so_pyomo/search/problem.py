@@ -1,0 +1,90 @@
+"""What the search needs to know of a problem."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Point: TypeAlias = NDArray[np.float64]
+Component: TypeAlias = Any  # a Pyomo variable, parameter, expression or constraint
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One entry of a point. Distances and the polynomial see (value - origin) / scale."""
+
+    variable: Component
+    origin: float = 0.0
+    scale: float = 1.0  # infinite for a coordinate that only restates others
+    circular: bool = False  # the value is a share of one turn
+    whole: bool = False  # the simulator takes it in steps of one
+    in_polynomial: bool = True
+
+
+@dataclass(frozen=True)
+class Term:
+    """One summand of a part's estimate: `weight` is a mutable Param that the runs correct."""
+
+    expression: Component
+    weight: Component
+    prior: float
+    spread: float  # how far from the prior the weight may plausibly lie
+    lowest: float = -math.inf
+
+
+@dataclass(frozen=True)
+class Part:
+    """A piece of the estimate that the simulator reports by itself."""
+
+    name: str
+    terms: Sequence[Term]
+    noise: float  # the error of one run, while the part is small
+
+
+@dataclass(frozen=True)
+class Observation:
+    value: float
+    parts: Mapping[str, float] = field(default_factory=dict)
+
+
+class Problem:
+    """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
+
+    def __init__(
+        self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, parts: Sequence[Part] = ()
+    ) -> None:
+        self.model = model
+        self.coordinates = coordinates
+        self.estimate = estimate  # None when there is no analytical model
+        self.parts = parts
+        self.origins = np.array([coordinate.origin for coordinate in coordinates])
+        self.scales = np.array([coordinate.scale for coordinate in coordinates])
+        self.circular = np.array([coordinate.circular for coordinate in coordinates])
+        self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
+
+    def difference(self, points: Point, center: Point) -> Point:
+        """From `center` to `points`, the short way round for circular coordinates."""
+        gap = points - center
+        return np.where(self.circular, (gap + 0.5) % 1 - 0.5, gap)
+
+    def distance(self, points: Point, center: Point) -> Point:
+        """The trust region's measure: Euclidean, with a chord for each circular coordinate."""
+        gap = points - center
+        return np.linalg.norm(np.where(self.circular, np.sin(np.pi * gap) / np.pi, gap) / self.scales, axis=-1)
+
+    def draw(self, rng: np.random.Generator) -> Point:
+        """A point to sample. The search mends it if it breaks a constraint."""
+        return self.origins + self.scales * rng.random(len(self.coordinates))
+
+    def nearest_runnable(self, point: Point) -> Point:
+        """The nearest point that the simulator can run exactly."""
+        return point
+
+    def other_starts(
+        self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
+    ) -> list[Point]:
+        """Where else to start the solver, if the subproblem has many local minima. `objective` takes rows."""
+        return []

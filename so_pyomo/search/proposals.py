@@ -1,0 +1,84 @@
+"""Where to simulate next: the subproblem's solution, or a sample."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from so_pyomo.errors import InputError
+from so_pyomo.search.history import Candidate, Proposal
+from so_pyomo.search.problem import Point
+from so_pyomo.search.subproblem import UNBOUNDED_RADIUS, Subproblem
+
+FIRST_RESTARTS = 6
+MOST_DRAWS = 8
+
+
+class Proposer:
+    """Every point that it returns meets the model's constraints."""
+
+    def __init__(
+        self, subproblem: Subproblem, draw: Callable[[np.random.Generator], Point], rng: np.random.Generator
+    ) -> None:
+        self.subproblem, self.problem, self.metamodel = subproblem, subproblem.problem, subproblem.metamodel
+        self.draw = draw
+        self.rng = rng
+        self._known: dict[bytes, Candidate] = {}
+        self._solved_before = False
+
+    @property
+    def candidates(self) -> list[Candidate]:
+        return list(self._known.values())
+
+    def remember(self, candidate: Candidate) -> Candidate:
+        """One record for each point, however often it comes up."""
+        return self._known.setdefault((candidate.point.round(9) + 0.0).tobytes(), candidate)
+
+    def start(self, existing: Candidate | None) -> Candidate:
+        """A feasible point near the existing one, or else a uniformly drawn one."""
+        for _ in range(MOST_DRAWS):
+            point = self.problem.draw(self.rng) if existing is None else existing.point
+            if candidate := self.subproblem.feasible_near(point):
+                return self.remember(candidate)
+            existing = None
+        raise InputError("No point that meets the constraints was found. Loosen them, or try another solver.")
+
+    def trial(self, iterate: Candidate, radius: float) -> tuple[Proposal, float]:
+        """Step 2, and the stationarity ε: the model's best gain for each unit of radius.
+
+        A failed solve gives a proposal of another kind than "trial", with the solver's status.
+        """
+        radius = radius if iterate.feasible else UNBOUNDED_RADIUS
+        self.subproblem.place(iterate.point, radius)
+        restarts = FIRST_RESTARTS if not self._solved_before else int(radius >= 1)
+        self._solved_before = True
+        status, state = self.subproblem.minimize(iterate, restarts, self.rng)
+        if state is None:
+            return Proposal("sample", iterate, solver_status=f"failed: {status}"), math.inf
+        here = float(self.metamodel.objective(iterate.state))
+        stationarity = (here - float(self.metamodel.objective(state))) / min(radius, 1.0)
+        candidate = self.subproblem.runnable(state[: len(iterate.point)])
+        if candidate is None:
+            return Proposal("sample", iterate, solver_status="failed: no rounding meets the constraints"), math.inf
+        proposal = Proposal(
+            "trial",
+            self.remember(candidate),
+            predicted=self.metamodel.predict(candidate.state),
+            predicted_gain=here - float(self.metamodel.objective(candidate.state)),
+            length=float(self.problem.distance(candidate.point, iterate.point)),
+            solver_status=status,
+        )
+        return proposal, stationarity if iterate.feasible else math.inf
+
+    def sample(self, iterate: Candidate, radius: float) -> Candidate:
+        """A new point, pulled towards the iterate until it lies within the radius."""
+        found = None
+        for attempt in range(MOST_DRAWS):
+            step = self.problem.difference(self.draw(self.rng), iterate.point)
+            length = float(np.linalg.norm(step / self.problem.scales))
+            reach = radius * 1.5**attempt  # a small step may round back to a known point
+            if candidate := self.subproblem.feasible_near(iterate.point + step * min(1.0, reach / (length or 1.0))):
+                found = self.remember(candidate)
+                if not found.asked:
+                    break
+        return found or (iterate if iterate.feasible else self.start(iterate))

@@ -1,0 +1,86 @@
+"""The choices and constants of a search. Symbols are those of Osorio and Bierlaire, §4.2."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from so_pyomo.errors import InputError, suggest
+
+Method = Literal["metamodel", "polynomial", "analytic"]
+
+
+class Constants(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    initial_radius: float = Field(10.0, gt=0)  # Δ0
+    max_radius: float = Field(10.0, gt=0)  # Δmax
+    min_radius: float = Field(0.02, gt=0)  # d̄
+    accept_ratio: float = Field(1e-3, gt=0, lt=1)  # η1
+    shrink: float = Field(0.6, gt=0, lt=1)  # γ
+    grow: float = Field(2.0, gt=1)  # γinc
+    patience: int = Field(1, ge=1)  # ū
+    sample_threshold: float = Field(0.0, ge=0, lt=1)  # τ̄
+    criticality: float = Field(1e-6, ge=0)  # εc
+    prior_weight: float = Field(0.1, gt=0)  # w0
+    # The rest go beyond the paper.
+    binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
+    local_samples: bool = True  # sample inside the trust region
+    shared_seeds: bool = True
+    recheck_after: int = Field(5, ge=0)  # rejections before the iterate runs again on a new seed; 0 for never
+    conservative_mode: bool = True  # without it, a radius that has run out starts again
+    learn_parts: bool = True
+    exploration: float = Field(0.0, ge=0)  # how far the parts' weights are shaken, in standard errors
+
+    @model_validator(mode="after")
+    def _radii_are_ordered(self) -> Self:
+        if not self.min_radius < self.initial_radius <= self.max_radius:
+            raise ValueError("min_radius < initial_radius <= max_radius must hold")
+        return self
+
+    def changed(self, changes: Mapping[str, Any]) -> "Constants":
+        for name in changes:
+            if name not in Constants.model_fields:
+                raise InputError(f"There is no constant '{name}'. {suggest(name, Constants.model_fields)}")
+        try:
+            return Constants(**(self.model_dump() | dict(changes)))
+        except ValidationError as error:
+            first = error.errors()[0]
+            which = f"The constant '{first['loc'][0]}'" if first["loc"] else "The constants"
+            raise InputError(f"{which} cannot be used: {first['msg'].removeprefix('Value error, ')}.") from None
+
+
+PAPER = Constants(
+    initial_radius=1e3,
+    max_radius=1e10,
+    min_radius=1e-2,
+    accept_ratio=1e-3,
+    shrink=0.9,
+    grow=1.2,
+    patience=10,
+    sample_threshold=0.1,
+    criticality=1e-6,
+    prior_weight=0.1,
+    binding_radius=False,
+    local_samples=False,
+    shared_seeds=False,
+    recheck_after=0,
+    conservative_mode=True,
+    learn_parts=False,
+    exploration=0.0,
+)
+# When each run corrects the estimate part by part, the polynomial would only add noise, and dropping the
+# estimate would throw away what was learnt.
+PART_BY_PART = Constants(prior_weight=10.0, conservative_mode=False, exploration=0.5)
+
+
+@dataclass(frozen=True)
+class Settings:
+    budget: int
+    seed: int = 1
+    method: Method = "metamodel"
+    replications: int = 1
+    random_start: bool = False
+    sample_share: float | None = None  # of the points; None samples when the fit stalls
+    constants: Constants = field(default_factory=Constants)
