@@ -1,27 +1,47 @@
 """The `so-pyomo` command. Each subcommand imports what it needs when it runs, so that `--help` answers at once."""
 
+import signal
 import sys
+from typing import Annotated
 
 import typer
 
+from so_pyomo.cli import optimize, scenario, solvers
 from so_pyomo.errors import InputError, SimulationError
 
-app = typer.Typer(
-    help="Better signal timings and fleet rules from a few dozen simulation runs.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(optimize.optimize)
+app.command()(scenario.evaluate)
+app.command()(scenario.inspect)
+app.command()(scenario.example)
+app.command()(solvers.solvers)
+
+
+def print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"so-pyomo {version('so_pyomo')}")
+        raise typer.Exit
 
 
 @app.callback()
-def root() -> None:
-    pass
+def root(
+    version: Annotated[bool, typer.Option("--version", callback=print_version, help="Show the version.")] = False,
+) -> None:
+    """Better signal timings and fleet rules from a few dozen simulation runs.
+
+    Example: so-pyomo example arterial demo && so-pyomo optimize demo/arterial.sumocfg --budget 20
+    """
 
 
 def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is as good as Ctrl-C
     try:
         app()
-    except (InputError, SimulationError, OSError) as error:
+    except (InputError, SimulationError) as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"Error: {error.filename or 'the system says'}: {error.strerror or error}.", file=sys.stderr)
         sys.exit(2)

@@ -1,0 +1,42 @@
+"""Tables and the progress bar. Users' text is never read as markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
+from rich.table import Column, Table
+
+
+def console(stderr: bool = False) -> Console:
+    """Output that goes to a file or a pipe is not wrapped."""
+    plain = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not plain.is_terminal:
+        plain.width = 10_000
+    return plain
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Any], None]]:
+    """Takes the library's `Progress` events. In a log file, each is a line."""
+    output, tasks = console(stderr=True), dict[str, TaskID]()
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TextColumn("{task.fields[best]}")
+    with Progress(*columns, TimeRemainingColumn(), console=output, disable=not output.is_terminal) as bar:
+
+        def show(event: Any) -> None:
+            best = "" if event.best is None else f"best so far {event.best:.1f}"
+            if event.stage not in tasks:
+                tasks[event.stage] = bar.add_task(event.stage, total=event.total, best="")
+            bar.update(tasks[event.stage], completed=event.done, best=best)
+            if not output.is_terminal and event.done:
+                output.print(f"{event.stage} {event.done}/{event.total} {best}".rstrip())
+
+        yield show

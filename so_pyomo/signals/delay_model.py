@@ -1,0 +1,176 @@
+"""The delay of each signalled movement, as a weighted sum of terms that see the cycle and the offsets.
+
+The weights start at what traffic theory says. Each run then corrects them, movement by movement.
+"""
+
+import math
+from collections import defaultdict
+from itertools import accumulate
+
+import pyomo.environ as pyo
+
+from so_pyomo.queueing.formulas import Value
+from so_pyomo.search.problem import Part, Term
+from so_pyomo.signals import waves
+from so_pyomo.signals.layout import Layout
+from so_pyomo.signals.network import Movement, MovementId, Network, Platoon, movement_name
+from so_pyomo.signals.timing_model import cycle_of, discharge_rates, lane_capacity_veh_h, phase_shares
+
+STOP_LOSS_S = 6.0  # braking and speeding up again
+START_UP_S = 2.0  # a platoon that starts from rest is this much later than free flow
+CRUISE_SHARE = 0.93  # of the speed limit
+GAP_S = 4.5  # that a yielding driver needs
+MOST_FLOW_RATIO = 0.7
+LEAST_PLATOON_SHARE = 0.04
+ACTUATED_USE = 0.4  # of the time from minDur to maxDur, on average
+CAPACITY_SHARES = {"overflow": 1.0, "overflow_80": 0.8, "overflow_60": 0.6, "overflow_40": 0.4}
+
+# Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
+PRIORS = {
+    "red": (1.0, 0.4, 0.2),
+    "yield": (1.0, 1.5, 0.0),
+    "overflow": (0.7, 0.7, 0.1),
+    "overflow_80": (0.0, 0.4, 0.0),
+    "overflow_60": (0.0, 0.2, 0.0),
+    "overflow_40": (0.0, 0.1, 0.0),
+    "platoon": (1.0, 0.4, 0.0),
+    "platoon_lag": (0.0, 0.3, -math.inf),
+    "constant": (4.0, 8.0, -math.inf),
+    "cycle": (0.0, 0.05, -math.inf),
+    "split": (0.0, 12.0, -math.inf),
+}
+
+
+def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) -> list[Part]:
+    movements = [m for m in network.movements.values() if any(network.lane[n].in_area for n in m.lane_flows_veh_h)]
+    add_lane_saturation(model, layout, network, movements)
+    builder = _TermBuilder(model, layout, network)
+    terms = {movement.id: builder.terms(movement) for movement in movements}
+    index = [(*movement, name) for movement in terms for name in terms[movement]]
+    model.movements = pyo.Set(dimen=2, initialize=list(terms))
+    model.flow = pyo.Param(model.movements, initialize={movement.id: movement.flow_veh_h for movement in movements})
+    model.delay_term = pyo.Expression(index, rule=lambda _, road, next_road, name: terms[road, next_road][name])
+    model.delay_weight = pyo.Param(index, mutable=True, initialize=lambda _, _road, _next, name: _prior(name)[0])
+
+    parts = {}
+    for movement in movements:
+        keys = [(*movement.id, name) for name in terms[movement.id]]
+        weighted = [Term(model.delay_term[key], model.delay_weight[key], *_prior(key[2])) for key in keys]
+        vehicles = movement.flow_veh_h * network.period_min / 60
+        parts[movement.id] = Part(movement_name(movement.id), weighted, noise=0.5 + 15 / math.sqrt(vehicles))
+
+    @model.Expression(model.movements)
+    def delay(_: pyo.Block, road: str, next_road: str) -> Value:
+        return sum(term.weight * term.expression for term in parts[road, next_road].terms)
+
+    return list(parts.values())
+
+
+def add_lane_saturation(model: pyo.ConcreteModel, layout: Layout, network: Network, movements: list[Movement]) -> None:
+    model.lanes = pyo.Set(initialize=list(dict.fromkeys(lane for m in movements for lane in m.lane_flows_veh_h)))
+    model.capacity = pyo.Expression(model.lanes, rule=lambda m, lane: lane_capacity_veh_h(m, layout, network, lane))
+    model.saturation = pyo.Expression(model.lanes, rule=lambda m, lane: network.flow_veh_h[lane] / m.capacity[lane])
+
+
+def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float) -> Value:
+    """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
+    excess = saturation - 1
+    return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * saturation**2 / (flow_veh_h * period_h)))
+
+
+def _prior(name: str) -> tuple[float, float, float]:
+    return PRIORS["split" if name.startswith("split") else name]
+
+
+class _TermBuilder:
+    """Builds each shared piece once, so that the solver also evaluates it once."""
+
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
+        self.model, self.layout, self.network = model, layout, network
+        self.timelines = {name: self._timeline(name) for name in network.movements_at}
+        self.rates = {
+            m.id: discharge_rates(layout, network, m.signal, m.link_index, m.id[0]) for m in network.movements.values()
+        }
+        self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
+        for platoon in network.platoons:
+            source, target = network.movements[platoon.source], network.movements[platoon.target]
+            strong = platoon.flow_veh_h >= LEAST_PLATOON_SHARE * target.flow_veh_h
+            if strong and layout.in_step(source.signal, target.signal) and not all(self.rates[source.id]):
+                self.platoons[platoon.target].append(platoon)
+        self.overflows = {
+            (lane, name): overflow_delay_s(
+                model.saturation[lane] / share, network.flow_veh_h[lane], network.period_min / 60
+            )
+            for lane in model.lanes
+            for name, share in CAPACITY_SHARES.items()
+        }
+        self.reds = {movement.id: self._reds(movement) for movement in network.movements.values()}
+        self.departures = {
+            name: waves.departures(self.reds[name], self._flow_ratio(movement))
+            for name, movement in network.movements.items()
+        }
+
+    def terms(self, movement: Movement) -> dict[str, Value]:
+        model, signal, reds = self.model, self.layout.signals[movement.signal], self.reds[movement.id]
+        cycle, shares, _ = self.timelines[signal.id]
+        queueing = 1 / (1 - self._flow_ratio(movement))
+        terms: dict[str, Value] = {"constant": 1.0}
+        if reds:
+            terms["red"] = queueing * sum(red.length * (cycle * red.length / 2 + STOP_LOSS_S) for red in reds)
+        if yielding := [(r, share) for r, share in zip(self.rates[movement.id], shares, strict=True) if 0 < r < 1]:
+            terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
+        for name in CAPACITY_SHARES:
+            flows = movement.lane_flows_veh_h.items()
+            terms[name] = sum(flow / movement.flow_veh_h * self.overflows[lane, name] for lane, flow in flows)
+        if reds and self.platoons[movement.id]:
+            added, slope = waves.meeting(self._arrivals(movement), waves.waits(reds, cycle, STOP_LOSS_S))
+            terms["platoon"], terms["platoon_lag"] = added, slope
+        if signal.id in self.layout.cycle_ranges_s:
+            terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
+        for phase in signal.shortest_s:
+            terms[f"split_{phase}"] = model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
+        return terms
+
+    def _timeline(self, name: str) -> tuple[Value, list[Value], list[list[waves.Phasor]]]:
+        """The cycle that drivers meet, each phase's share of it, and when each phase starts."""
+        signal, cycle = self.layout.signals[name], cycle_of(self.model, self.layout, name)
+        shares = phase_shares(self.model, self.layout, name)
+        if signal.actuated:
+            lows = [phase.min_duration_s or phase.duration_s for phase in signal.program.phases]
+            used = [low + ACTUATED_USE * (share * cycle - low) for low, share in zip(lows, shares, strict=True)]
+            cycle = sum(used)
+            shares = [duration / cycle for duration in used]
+        offset = self.model.offset_share[name] if name in self.layout.tuned else signal.program.offset_s / cycle
+        return cycle, shares, [waves.phasors_at(time) for time in accumulate(shares[:-1], initial=offset)]
+
+    def _reds(self, movement: Movement) -> list[waves.Red]:
+        _, shares, starts = self.timelines[movement.signal]
+        stopped = [rate == 0 for rate in self.rates[movement.id]]
+        count, reds = len(stopped), []
+        for first in range(count):
+            if stopped[first] and not stopped[first - 1]:
+                end = next(phase for phase in range(first, first + count) if not stopped[phase % count])
+                length = sum(shares[phase % count] for phase in range(first, end))
+                reds.append(waves.Red(length, starts[first], starts[end % count]))
+        return reds
+
+    def _flow_ratio(self, movement: Movement) -> float:
+        """Flow over saturation flow, on the lanes that the movement uses."""
+        ratios = (
+            flow * self.network.flow_veh_h[lane] / self.network.lane[lane].saturation_veh_h
+            for lane, flow in movement.lane_flows_veh_h.items()
+        )
+        return min(sum(ratios) / movement.flow_veh_h, MOST_FLOW_RATIO)
+
+    def _arrivals(self, movement: Movement) -> list[waves.Phasor]:
+        cycle, total = self.timelines[movement.signal][0], [waves.Phasor() for _ in waves.HARMONICS]
+        for platoon in self.platoons[movement.id]:
+            source = self.network.movements[platoon.source].signal
+            travel_s = platoon.travel_s / CRUISE_SHARE
+            share = platoon.flow_veh_h / movement.flow_veh_h
+            if self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
+                # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
+                share *= pyo.exp(-((cycle - self.timelines[source][0]) ** 2))
+            arriving = waves.travelled(self.departures[platoon.source], travel_s + START_UP_S, 1 + travel_s / 8, cycle)
+            total = [phasor + added.scaled(share) for phasor, added in zip(total, arriving, strict=True)]
+        return total

@@ -1,0 +1,163 @@
+"""What varies at each signal once the traffic is known: which signals share a cycle, and whose offset moves."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.signals.network import Network
+from so_pyomo.signals.safety import Signal
+
+USUAL_CYCLES_S = (30.0, 120.0)
+LONGEST_ACTUATED_CYCLE_S = 240.0  # with every green at its maximum
+PLATOON_LIFE_S = 60.0  # dispersion halves a platoon's hold on the next signal in about this travel time
+LEAST_COUPLING = 0.1  # of the quieter signal's traffic
+
+
+@dataclass(frozen=True)
+class Layout:
+    signals: dict[str, Signal]
+    vary: frozenset[str]
+    groups: list[list[str]]  # fixed-time signals that run in step; the first keeps its offset
+    tree: dict[str, str]  # the neighbour that ties each signal most closely to its group's first
+    cycle_ranges_s: dict[str, tuple[float, float]]  # the signals whose cycle varies
+
+    @cached_property
+    def tuned(self) -> dict[str, Signal]:
+        return {name: signal for name, signal in self.signals.items() if not signal.left_alone_because}
+
+    @cached_property
+    def leader(self) -> dict[str, str]:
+        return {name: group[0] for group in self.groups for name in group}
+
+    def offset_varies(self, name: str) -> bool:
+        return "offsets" in self.vary and name in self.tuned and self.leader.get(name, name) != name
+
+    def in_step(self, first: str, second: str) -> bool:
+        """Whether platoons from one keep meeting the same part of the other's cycle."""
+        one, other = self.signals[first], self.signals[second]
+        if first not in self.leader or second not in self.leader:
+            return False
+        if first in self.cycle_ranges_s or second in self.cycle_ranges_s:
+            return self.leader[first] == self.leader[second]
+        return one.cycle_s == other.cycle_s
+
+
+def lay_out(
+    signals: Mapping[str, Signal],
+    network: Network,
+    source: str,
+    *,
+    vary: Collection[str] = ("splits",),
+    named_groups: Sequence[Sequence[str]] = (),
+    min_cycle_s: float | None = None,
+    max_cycle_s: float | None = None,
+) -> Layout:
+    signals = {name: _given_traffic(signal, network) for name, signal in signals.items()}
+    check_groups(signals, named_groups, source, vary)
+    tree, groups = _find_groups(signals, network, "cycle" in vary, named_groups)
+    ranges = {
+        name: (signal.shortest_cycle_s, max(signal.cycle_s, signal.shortest_cycle_s, LONGEST_ACTUATED_CYCLE_S))
+        for name, signal in signals.items()
+        if signal.actuated and signal.shortest_s
+    }
+    for group in groups:
+        if "cycle" in vary and signals[group[0]].shortest_s:
+            ranges |= dict.fromkeys(group, cycle_range_s([signals[n] for n in group], source, min_cycle_s, max_cycle_s))
+        elif not signals[group[0]].shortest_s and not signals[group[0]].program.actuated:
+            signals[group[0]] = signals[group[0]].left_alone("its offset is the reference, and nothing else varies")
+    return Layout(signals, frozenset(vary), groups, tree, ranges)
+
+
+def check_something_varies(signals: Mapping[str, Signal], source: str) -> None:
+    if all(signal.left_alone_because for signal in signals.values()):
+        reasons = "; ".join(f"'{name}': {signal.left_alone_because}" for name, signal in list(signals.items())[:5])
+        raise InputError(f"{source}: no signal can be tuned ({reasons}). `so-pyomo inspect` lists them all.")
+
+
+def check_groups(
+    signals: Mapping[str, Signal], groups: Sequence[Sequence[str]], source: str, vary: Collection[str]
+) -> None:
+    named = [name for group in groups for name in group]
+    for name in named:
+        if name not in signals:
+            raise InputError(f"{source}: has no signal '{name}' to group. {suggest(name, signals)}")
+        if named.count(name) > 1:
+            raise InputError(f"{source}: signal '{name}' is named in --group twice. Keep it in one group.")
+        if signals[name].actuated:
+            raise InputError(f"{source}: signal '{name}' is actuated. Take it out of --group, or add --fixed-time.")
+    for group in groups:
+        if "cycle" not in vary and len({signals[name].cycle_s for name in group}) > 1:
+            raise InputError(f"{source}: the cycles of the group {', '.join(group)} differ. Add cycle to --vary.")
+
+
+def cycle_range_s(
+    group: Sequence[Signal], source: str, min_cycle_s: float | None, max_cycle_s: float | None
+) -> tuple[int, int]:
+    """Without limits from the user, the usual range, widened to take in the present cycles."""
+    cycles = [signal.cycle_s for signal in group]
+    tightest = max(group, key=lambda signal: signal.shortest_cycle_s)
+    shortest = math.ceil(max(tightest.shortest_cycle_s, min_cycle_s or min(USUAL_CYCLES_S[0], *cycles)) - 1e-9)
+    longest = math.floor(max_cycle_s or max(USUAL_CYCLES_S[1], shortest, *cycles))
+    if max_cycle_s and not min_cycle_s and tightest.shortest_cycle_s <= longest:
+        shortest = min(shortest, longest)
+    if shortest > longest:
+        raise InputError(
+            f"{source}: signal '{tightest.id}' needs a cycle of {shortest} s or more, but --max-cycle is "
+            f"{longest} s. Raise --max-cycle, or lower --min-green or --min-cycle."
+        )
+    return shortest, longest
+
+
+def _given_traffic(signal: Signal, network: Network) -> Signal:
+    movements = network.movements_at.get(signal.id, [])
+    if not movements:
+        return signal.left_alone("no vehicle uses it")
+    if not any(network.lane[lane].in_area for movement in movements for lane in movement.lane_flows_veh_h):
+        return signal.left_alone("outside the area")
+    return signal
+
+
+def _find_groups(
+    signals: Mapping[str, Signal], network: Network, cycle_varies: bool, named_groups: Sequence[Sequence[str]]
+) -> tuple[dict[str, str], list[list[str]]]:
+    """A maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart."""
+    steady = [name for name, s in signals.items() if not s.actuated and not s.program.untunable_because]
+    named = {name: number for number, group in enumerate(named_groups) for name in group}
+
+    def kind(name: str) -> tuple[int | None, float | None]:
+        return named.get(name), None if cycle_varies and signals[name].shortest_s else signals[name].cycle_s
+
+    links = [(a, b) for (a, b), share in _couplings(network) if share >= LEAST_COUPLING or a in named]
+    links += [(group[0], name) for group in named_groups for name in group[1:]]
+    members = {name: [name] for name in steady}
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for a, b in links:
+        if a in members and b in members and members[a] is not members[b] and kind(a) == kind(b):
+            neighbours[a].append(b)
+            neighbours[b].append(a)
+            members[a] += members[b]
+            members |= dict.fromkeys(members[b], members[a])
+    tree: dict[str, str] = {}
+    groups = []
+    for group in {id(group): group for group in members.values()}.values():
+        order = [min(group, key=lambda name: (not signals[name].left_alone_because, -len(neighbours[name]), name))]
+        for name in order:
+            children = [other for other in neighbours[name] if other != tree.get(name)]
+            tree |= dict.fromkeys(children, name)
+            order += children
+        groups.append(order)
+    return tree, groups
+
+
+def _couplings(network: Network) -> list[tuple[tuple[str, str], float]]:
+    """For each pair of signals, strongest first: their platoons as a share of the quieter one's traffic."""
+    totals = {name: sum(m.flow_veh_h for m in movements) for name, movements in network.movements_at.items()}
+    flows: dict[tuple[str, str], float] = defaultdict(float)
+    for platoon in network.platoons:
+        a, b = sorted((network.movements[platoon.source].signal, network.movements[platoon.target].signal))
+        flows[a, b] += platoon.flow_veh_h * 0.5 ** ((platoon.travel_s / PLATOON_LIFE_S) ** 2)
+    ranked = sorted(flows, key=lambda pair: -flows[pair])
+    return [((a, b), flows[a, b] / min(totals[a], totals[b])) for a, b in ranked if a != b]

@@ -1,0 +1,1 @@
+"""From a scenario and options to results: what the commands and the public functions do."""

@@ -1,0 +1,71 @@
+"""One subproblem, with no loop around it: build it, edit it, solve it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from so_pyomo.errors import InputError
+from so_pyomo.search.editing import edit_model
+from so_pyomo.search.proposals import FIRST_RESTARTS
+from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.solvers import Solver
+from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.result import timings_table
+from so_pyomo.workflow.runner import Runner
+from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.signal_search import survey
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The subproblem's plan in whole seconds, which has not been simulated. The rest is None unless it is `ok`."""
+
+    ok: bool
+    status: str
+    objective: float | None = None
+    timings: pd.DataFrame | None = field(default=None, repr=False)
+    plan_text: str | None = field(default=None, repr=False)
+
+
+def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
+    """The first subproblem of `optimize` with these options. Makes one run, to find the traffic."""
+    setup = Setup(scenario, parse_options(options))
+    setup.require_something_to_tune()
+    with Runner(setup.simulator, workers=1) as runner:
+        network = survey(runner, setup.options.seed).network
+    assert network is not None
+    problem = setup.problem(network)
+    problem.model._origin = problem, setup.simulator
+    if setup.edit:
+        edit_model(problem.model, setup.edit)
+    return problem.model
+
+
+def solve_model(
+    model: pyo.ConcreteModel, *, solver: str = "ipopt-embedded", solver_option: Mapping[str, Any] | None = None
+) -> Solution:
+    """Solve a model from `build_model`. Its variables then hold the rounded plan, or what they held if that failed."""
+    if not hasattr(model, "_origin"):
+        raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
+    problem, simulator = model._origin
+    problem.confine_constrained_offsets()
+    subproblem = Subproblem(problem, Solver(solver, solver_option))
+    found = subproblem.equations.read()
+    center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
+    start = subproblem.settle(found[: len(center)])
+    subproblem.place(center, radius)
+    status, state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))
+    rounded = None if state is None else subproblem.runnable(state[: len(center)])
+    subproblem.place(center, radius)
+    subproblem.equations.load(rounded.state if rounded else found)
+    if rounded is None:
+        return Solution(False, status if state is None else "no plan in whole seconds meets the constraints")
+    plan = problem.plan(rounded.point)
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    timings = timings_table(problem.layout.signals, plan)
+    return Solution(True, status, pyo.value(objective), timings, simulator.plan_file(plan)[1])

@@ -1,0 +1,141 @@
+"""The options of `optimize`. Each has one name: on the command line, in Python and in study files."""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic.dataclasses import dataclass
+
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Method, Settings
+from so_pyomo.signals.measurement import Objective, TrafficModel
+
+
+def _listed(value: Any) -> Any:
+    """ "a,b" and ["a,b"] both mean ["a", "b"]. SUMO's ids hold no comma."""
+    items = [value] if isinstance(value, str | int) else value or []
+    if not isinstance(items, list | tuple | set | frozenset):
+        return value
+    return [part.strip() for item in items for part in str(item).split(",") if part.strip()]
+
+
+def _each(value: Any) -> Any:
+    return [value] if isinstance(value, str | Path) else value or []
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Seconds = Annotated[float, Field(gt=0)]
+# These change how far a search goes or where it runs, but none of its steps.
+FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler")
+
+
+@dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
+class Options:
+    """docs/reference.md explains each. Times are in seconds."""
+
+    budget: Annotated[int, Field(ge=1)] = 50
+    seed: Annotated[int, Field(ge=0)] = 1
+    validate: Annotated[int, Field(ge=0)] = 10
+    routes: Annotated[tuple[Path, ...], BeforeValidator(_each)] = ()
+
+    vary: Annotated[tuple[Literal["splits", "cycle", "offsets"], ...], BeforeValidator(_listed)] = ("splits",)
+    signals: Names = ()
+    min_green: Seconds = 5.0
+    min_cycle: Seconds | None = None
+    max_cycle: Seconds | None = None
+    group: Annotated[tuple[Names, ...], BeforeValidator(_each)] = ()
+    fixed_time: bool = False
+
+    objective: Objective | None = None
+    reliability_ratio: Annotated[float, Field(ge=0)] = 1.43
+    warm_up: Annotated[float, Field(ge=0)] = 0.0
+    area: Names = ()
+
+    preset: Literal["default", "paper"] = "default"
+    method: Method = "metamodel"
+    traffic_model: TrafficModel | None = None
+    start: Literal["existing", "random"] = "existing"
+    replications: Annotated[int, Field(ge=1)] = 1
+    sampler: Literal["uniform", "inverse-cdf"] = "uniform"
+    sample_share: Annotated[float, Field(ge=0, le=1)] | None = None
+    constant: dict[str, Any] = Field(default_factory=dict)
+
+    edit_model: Path | Callable[[Any], Any] | None = None
+    solver: str = "ipopt-embedded"
+    solver_option: dict[str, Any] = Field(default_factory=dict)
+
+    workers: Annotated[int, Field(ge=1)] = 1
+    run_timeout: Seconds | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.vary:
+            raise InputError("--vary is empty. Choose from: splits, cycle, offsets.")
+        if set(self.vary) != {"splits"} and self.chosen_traffic_model != "delay":
+            raise InputError("A queueing model cannot see cycles or offsets. Add --traffic-model delay.")
+        if (self.min_cycle or self.max_cycle) and "cycle" not in self.vary:
+            raise InputError("--min-cycle and --max-cycle limit a cycle that varies. Add cycle to --vary.")
+        if self.min_cycle and self.max_cycle and self.min_cycle > self.max_cycle:
+            raise InputError("--min-cycle is above --max-cycle. Correct one of them.")
+        self.search_settings(learns=False)
+
+    @property
+    def chosen_objective(self) -> Objective:
+        return self.objective or ("travel-time" if self.preset == "paper" else "delay")
+
+    @property
+    def chosen_traffic_model(self) -> TrafficModel:
+        return self.traffic_model or ("full" if self.preset == "paper" else "delay")
+
+    def search_settings(self, learns: bool) -> Settings:
+        """`learns` says that the runs report each part of the estimate."""
+        by_parts = learns and self.method == "metamodel" and self.constant.get("learn_parts") not in (False, "false")
+        base = PAPER if self.preset == "paper" else PART_BY_PART if by_parts else Constants()
+        return Settings(
+            budget=self.budget,
+            seed=self.seed,
+            method=self.method,
+            replications=self.replications,
+            random_start=self.start == "random",
+            sample_share=self.sample_share,
+            constants=base.changed(self.constant),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """The edit is named by a hash of its code, since that is what a resumed search must share."""
+        content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model"})
+        content["vary"] = sorted(set(self.vary))
+        content |= {"objective": self.chosen_objective, "traffic_model": self.chosen_traffic_model}
+        return content | {"edit_model": self.edit_model and _describe_edit(self.edit_model)}
+
+
+def parse_options(given: Mapping[str, Any]) -> Options:
+    """None stands for an option that was not given."""
+    known = [field.name for field in fields(Options)]
+    for name in given:
+        if name not in known:
+            raise InputError(f"There is no option '{name}'. {suggest(name, known)}")
+    try:
+        return Options(**{name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            raise cause from None
+        flag = "--" + str(first["loc"][0]).replace("_", "-")
+        raise InputError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
+
+
+def _describe_edit(edit: Path | Callable[[Any], Any]) -> str:
+    if isinstance(edit, Path):
+        name, code = edit.name, edit.read_bytes()
+    else:
+        name = getattr(edit, "__name__", type(edit).__name__)
+        try:
+            code = inspect.getsource(edit).encode()
+        except (OSError, TypeError):
+            code = b""
+    return f"{name} ({hashlib.sha256(code).hexdigest()[:12]})"

@@ -1,0 +1,75 @@
+"""A scenario and options, checked, and the subproblem that they make once the traffic is known."""
+
+from pathlib import Path
+
+from so_pyomo.search.conflicts import Snapshot, require_feasible
+from so_pyomo.search.editing import edit_model, load_edit
+from so_pyomo.search.metamodel import add_metamodel
+from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.signals.layout import Layout, check_groups, check_something_varies, cycle_range_s, lay_out
+from so_pyomo.signals.model import build_problem
+from so_pyomo.signals.network import Network
+from so_pyomo.signals.problem import SignalProblem
+from so_pyomo.signals.safety import apply_safety_rules
+from so_pyomo.solvers import Solver
+from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.simulators import open_simulator
+
+SAFETY_RULES = "the cycle and the minimum greens"
+
+
+class Setup:
+    """Raises InputError for whatever can be known to be wrong without a run."""
+
+    def __init__(self, scenario: str | Path, options: Options) -> None:
+        self.scenario, self.options = Path(scenario), options
+        self.simulator = open_simulator(self.scenario, options)
+        self.signals = apply_safety_rules(
+            self.simulator.programs,
+            str(scenario),
+            min_green_s=options.min_green,
+            chosen=options.signals,
+            vary=options.vary,
+            fixed_time=options.fixed_time,
+        )
+        check_groups(self.signals, options.group, str(scenario), options.vary)
+        for signal in self.signals.values():
+            if "cycle" in options.vary and signal.shortest_s and not signal.actuated:
+                cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
+        self.edit = None if options.edit_model is None else load_edit(options.edit_model)
+
+    def require_something_to_tune(self) -> None:
+        check_something_varies(self.signals, str(self.scenario))
+
+    def layout(self, network: Network) -> Layout:
+        options = self.options
+        return lay_out(
+            self.signals,
+            network,
+            str(self.scenario),
+            vary=options.vary,
+            named_groups=options.group,
+            min_cycle_s=options.min_cycle,
+            max_cycle_s=options.max_cycle,
+        )
+
+    def problem(self, network: Network) -> SignalProblem:
+        """With the metamodel and the trust region, and not yet edited."""
+        options, layout = self.options, self.layout(network)
+        check_something_varies(layout.signals, str(self.scenario))
+        problem = build_problem(
+            layout, network, options.chosen_traffic_model, options.chosen_objective, options.reliability_ratio
+        )
+        add_metamodel(problem, options.search_settings(learns=False).constants.initial_radius)
+        return problem
+
+    def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
+        """Edits the problem's model."""
+        if self.edit is None:
+            return Subproblem(problem, solver)
+        unedited = Snapshot(problem.model)
+        edit_model(problem.model, self.edit)
+        problem.confine_constrained_offsets()
+        subproblem = Subproblem(problem, solver)
+        require_feasible(subproblem, unedited, SAFETY_RULES)
+        return subproblem

@@ -1,0 +1,95 @@
+"""The search of one scenario: the loop asks, the runner simulates."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import pandas as pd
+
+from so_pyomo.search.history import Request
+from so_pyomo.search.loop import Loop
+from so_pyomo.search.seeds import search_seed
+from so_pyomo.search.table import runs_table
+from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, Measurement
+from so_pyomo.signals.model import observation
+from so_pyomo.signals.program import Plan
+from so_pyomo.solvers import Solver
+from so_pyomo.workflow.runner import Record, Runner
+from so_pyomo.workflow.setup import Setup
+
+
+def survey(runner: Runner, seed: int) -> Measurement:
+    """The first run: the existing plan, which also shows where the traffic goes."""
+    measurement = runner.start("run 1", {}, search_seed(seed, 0), "survey").result().measurement
+    assert measurement is not None
+    return measurement
+
+
+class SignalSearch:
+    def __init__(self, setup: Setup, runner: Runner, solver: Solver) -> None:
+        self.options, self.runner = setup.options, runner
+        first = survey(runner, self.options.seed)
+        assert first.network is not None
+        self.network = first.network
+        self.problem = setup.problem(self.network)
+        settings = self.options.search_settings(learns=bool(self.problem.parts and first.movement_delays_s))
+        converted = any(signal.actuated != signal.program.actuated for signal in self.problem.layout.tuned.values())
+        self.loop = Loop(setup.subproblem(self.problem, solver), settings, existing_counts=not converted)
+        self.records: dict[int, Record] = {}
+
+    def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:
+        """Results are taken in the order of asking, so the plan depends on the workers but not on their speed.
+
+        The next subproblem is solved while the other workers simulate.
+        """
+        running: deque[tuple[Request, Future[Record]]] = deque()
+        while True:
+            while len(running) < (self.options.workers if self.records else 1) and (request := self.loop.ask()):
+                running.append((request, self._start(request)))
+            if not running:
+                return
+            request, future = running.popleft()
+            record = future.result()
+            objective = self.options.chosen_objective
+            self.loop.tell(request, record.measurement and observation(record.measurement, self.network, objective))
+            self.records[request.number] = record
+            on_run(request)
+
+    @property
+    def finished(self) -> list[Request]:
+        return [request for request in self.loop.requests if request.number in self.records]
+
+    @property
+    def existing_is_allowed(self) -> bool:
+        return self.loop.subproblem.settle(self.problem.existing).feasible
+
+    def records_of_best(self) -> list[Record]:
+        return [self.records[r.number] for r in self.finished if r.proposal.candidate is self.loop.best]
+
+    def best_plan(self) -> Plan | None:
+        """None until a plan that meets the constraints has run; empty if that is the existing plan."""
+        return next((r.plan for r in self.records_of_best() if r.measurement and isinstance(r.plan, dict)), None)
+
+    def table(self) -> pd.DataFrame:
+        records = [self.records[request.number] for request in self.finished]
+        measured = [record.measurement for record in records]
+        return runs_table(self.finished).assign(
+            simulator=["small" if record.cheap else "large" for record in records],
+            simulator_s=[round(m.simulator_s, 3) if m else float("nan") for m in measured],
+            teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
+            collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
+            status=[record.error or "ok" for record in records],
+        )
+
+    def _start(self, request: Request) -> Future[Record]:
+        key, first = f"run {request.number}", self.loop.requests[0].proposal.candidate
+        if (record := self.runner.recorded(key)) and isinstance(record.plan, dict):
+            self.loop.redirect(request, self.problem.point(record.plan), record.seed, record.cheap)
+        candidate = request.proposal.candidate
+        plan = {} if candidate is first else self.problem.plan(candidate.point)
+        return self.runner.start(key, plan, request.seed, self._detail(), request.cheap)
+
+    def _detail(self) -> Detail:
+        if self.options.chosen_objective in LINK_OBJECTIVES:
+            return "links"
+        return "movements" if self.problem.parts and self.options.method == "metamodel" else "value"

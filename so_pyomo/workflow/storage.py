@@ -1,0 +1,66 @@
+"""A search's output folder: starting its journal, or checking that the one there can be resumed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.folder import protect_inputs, replacing
+from so_pyomo.search.journal import Journal
+from so_pyomo.workflow.options import FREE_ON_RESUME, Options
+from so_pyomo.workflow.result import TABLES
+from so_pyomo.workflow.setup import Setup
+
+JOURNAL = "journal.jsonl"
+PATHS = ("routes",)  # these count by their content, wherever they now lie
+
+
+@contextmanager
+def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -> Iterator[Journal]:
+    """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
+    outputs = [JOURNAL, "summary.json", setup.simulator.plan_file({})[0], *(f"{name}.csv" for name in TABLES)]
+    protect_inputs(folder, outputs, setup.simulator.files)
+    header: dict[str, Any] = {
+        "scenario": setup.scenario.name,
+        "files": setup.simulator.fingerprints,
+        "options": setup.options.to_json(),
+    }
+    if resume and (journal := Journal(folder / JOURNAL)).header:
+        _require_same_search(journal, header)
+        yield journal
+        return
+    present = [name for name in outputs if (folder / name).exists() and not (resume and name == JOURNAL)]
+    if present and not overwrite:
+        cure = "It has no journal to resume, so add" if resume else "Add --resume to carry on, or"
+        raise InputError(f"{folder}: already holds {present[0]}. {cure} --overwrite to start again.")
+    with replacing(folder, outputs):
+        journal = Journal(folder / JOURNAL)
+        journal.begin(header)
+        yield journal
+
+
+def _require_same_search(journal: Journal, header: dict[str, Any]) -> None:
+    assert journal.header is not None
+    old_files, new_files = journal.header["files"], header["files"]
+    changes = [f"{name} has changed" for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
+    old_options = Options().to_json() | journal.header["options"]  # an older journal lacks the newer options
+    changes += [
+        f"--{name.replace('_', '-')} was {_shown(old_options[name])} and is now {_shown(value)}"
+        for name, value in header["options"].items()
+        if name not in FREE_ON_RESUME and name not in PATHS and value != old_options[name]
+    ]
+    if changes:
+        raise InputError(
+            f"{journal.path}: cannot be resumed, because {'; '.join(changes)}. "
+            "Undo that, choose another --out, or use --overwrite in place of --resume."
+        )
+    runs = sum(key.startswith("run ") for key in journal.entries)
+    if runs > header["options"]["budget"]:
+        raise InputError(f"{journal.path}: already holds {runs} runs. Resume with a --budget of at least that.")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_shown, value)) or "not given"
+    return "not given" if value is None or value == {} else str(value)
