@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from so_pyomo.cli import optimize, scenario, solvers
+from so_pyomo.cli import fleet, optimize, scenario, solvers
 from so_pyomo.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -15,6 +15,7 @@ app.command()(scenario.evaluate)
 app.command()(scenario.inspect)
 app.command()(scenario.example)
 app.command()(solvers.solvers)
+app.add_typer(fleet.app, name="fleet")
 
 
 def print_version(asked: bool) -> None:

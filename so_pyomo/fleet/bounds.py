@@ -28,10 +28,10 @@ class Bound:
     model: pyo.ConcreteModel
 
 
-def bound(fleet: Fleet, *, edit: Edit | None = None) -> Bound:
-    """No controller has a lower long-run cost. `edit` may change the Pyomo model before it is solved."""
+def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
+    """No controller has a lower long-run cost. `edit_model` may change the Pyomo model before it is solved."""
     model = bound_model(fleet)
-    solve_lp(model, edit, method="choose" if fleet.is_steady else "ipm")
+    solve_lp(model, edit_model, method="choose" if fleet.is_steady else "ipm")
     lost, empty = max(pyo.value(model.lost_share), 0.0), max(pyo.value(model.empty_share), 0.0)
     return Bound(fleet.cost(lost, empty), lost, empty, _by_region(fleet, model), model)
 

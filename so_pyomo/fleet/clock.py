@@ -100,7 +100,13 @@ def _rates(fleet: Fleet, clock: str, empty_per_hour: np.ndarray | None) -> _Rate
 
 @compiled
 def _fill(
-    ticks: np.ndarray, log_uniforms: np.ndarray, draws: np.ndarray, rates: _Rates, interval: int, hour: float, end: float
+    ticks: np.ndarray,
+    log_uniforms: np.ndarray,
+    draws: np.ndarray,
+    rates: _Rates,
+    interval: int,
+    hour: float,
+    end: float,
 ) -> int:
     """Turn random numbers into ticks up to the hour `end`, and return how many."""
     edges, first, events = rates.edges[interval], rates.first_in_bucket[interval], rates.events

@@ -42,11 +42,11 @@ def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
     return np.diff(np.rint(rounded.cumsum(axis=1) * scale), prepend=0).astype(np.int64)
 
 
-def static_rule(fleet: Fleet, *, edit: Edit | None = None) -> Rule:
-    """The state-blind rates of empty trips that balance every region. `edit` may change the Pyomo model first."""
+def static_rule(fleet: Fleet, *, edit_model: Edit | None = None) -> Rule:
+    """The state-blind rates of empty trips that balance every region. `edit_model` may change the Pyomo model first."""
     model = static_model(fleet)
     if model.pairs:
-        solve_lp(model, edit)
+        solve_lp(model, edit_model)
     rates = np.zeros(fleet.requests_per_hour.shape)
     place = {region: i for i, region in enumerate(fleet.regions)}
     for (k, origin, destination), rate in model.empty_per_hour.items():

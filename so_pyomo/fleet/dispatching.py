@@ -29,12 +29,12 @@ def dispatch(
     inbound: Counts | None = None,
     *,
     hour: float | None = None,
-    edit: Edit | None = None,
+    edit_model: Edit | None = None,
 ) -> list[Move]:
     """The empty vehicles to send now, given those idle in each region and those driving to it, full or empty.
 
     Call it after every change for an event-driven rule, and every `rule.every_minutes` for a time-driven one.
-    `hour` picks the interval when demand varies. With `edit`, the moves come from the edited Pyomo model.
+    `hour` picks the interval when demand varies. With `edit_model`, the moves come from the edited Pyomo model.
     """
     rule = rule.fitted_to(fleet)
     if rule.levels is None:
@@ -49,10 +49,10 @@ def dispatch(
     missing = np.maximum(levels - here - coming, 0).sum()
     if rule.controller == "event" and not rule.threshold[k] < missing == wanted.sum():  # Eq. 14 and Eq. 11
         return []
-    if edit and len(fleet.regions) > 1:
+    if edit_model and len(fleet.regions) > 1:
         targets = np.minimum(levels, here + coming + wanted)
         model = dispatch_model(fleet, travel_hours, np.maximum(here - reserve, 0), here + coming, targets)
-        solve_lp(model, edit)
+        solve_lp(model, edit_model)
         moves = [Move(i, j, round(send.value)) for (i, j), send in model.send.items()]
     else:
         work = workspace(len(here))

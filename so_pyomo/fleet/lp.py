@@ -27,15 +27,15 @@ def add_demand(model: pyo.ConcreteModel, times: pyo.Set, requests: np.ndarray, t
         model.add_component(name, pyo.Param(times, model.regions, model.regions, initialize=data))
 
 
-def solve_lp(model: pyo.ConcreteModel, edit: Edit | None = None, *, method: str = "choose") -> None:
+def solve_lp(model: pyo.ConcreteModel, edit_model: Edit | None = None, *, method: str = "choose") -> None:
     """Load the optimum into the model, or raise an error. Nothing is loaded from a failed solve."""
-    if edit:
-        edit(model)
+    if edit_model:
+        edit_model(model)
     solver = Highs()
     solver.config.load_solution = False
     solver.highs_options = {"solver": method}
     results = solver.solve(model)
     if results.termination_condition != TerminationCondition.optimal:
-        cure = "Loosen the edit." if edit else "Check the fleet for extreme rates and travel times."
+        cure = "Loosen the edit." if edit_model else "Check the fleet for extreme rates and travel times."
         raise InputError(f"The {model.local_name} has no solution: {results.termination_condition.name}. {cure}")
     results.solution_loader.load_vars()

@@ -1,5 +1,6 @@
 """Results as one JSON object, and as a folder that holds all that a report needs."""
 
+import os
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
@@ -34,8 +35,8 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
     return content
 
 
-def check_folder(folder: Path, overwrite: bool) -> None:
-    """Make the folder before any slow work, unless something in it would be lost."""
+def check_folder(folder: Path, overwrite: bool, fleet_file: Path) -> None:
+    """Refuse, before any slow work, a folder that cannot be written or in which something would be lost."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
     if folder.exists() and any(folder.iterdir()):
@@ -43,10 +44,14 @@ def check_folder(folder: Path, overwrite: bool) -> None:
             raise InputError(f"{folder}: is not empty, and holds no fleet results. Give --out a new folder.")
         if not overwrite:
             raise InputError(f"{folder}: already holds results. Give --out a new folder, or add --overwrite.")
-    folder.mkdir(parents=True, exist_ok=True)
+        if fleet_file.resolve().parent == folder.resolve():
+            raise InputError(f"{folder}: holds the input {fleet_file.name}. Give --out another folder.")
+    if not os.access(next(parent for parent in (folder, *folder.absolute().parents) if parent.exists()), os.W_OK):
+        raise InputError(f"{folder}: cannot be written. Give --out another folder.")
 
 
 def write_folder(folder: Path, command: str, result: Any, fleet: Fleet, command_line: str) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     parts = _fields(result)
     for name in _TABLES:
         if name in parts:

@@ -1,0 +1,98 @@
+"""Figures of fleet results. Each takes the tables of a result, or the same tables read back from its folder."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+# From Okabe and Ito's palette. Shapes and positions carry the same meaning as the colours.
+_BLUE, _ORANGE, _GREEN, _VERMILION, _GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"
+_STYLES = ((_GREY, "x"), (_ORANGE, "s"), (_GREEN, "^"), (_BLUE, "o"))
+
+
+def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
+    """Each rule's cost, split into its two terms."""
+    figure, (axes,) = _figure(1.4 + 0.4 * len(comparison))
+    places = np.arange(len(comparison))
+    lost, empty = weight * comparison["lost_share"], (1 - weight) * comparison["empty_share"]
+    margin = comparison["cost_ci"].fillna(0)
+    axes.barh(places, lost, 0.65, color=_BLUE, label="lost requests")
+    axes.barh(places, empty, 0.65, lost, color=_ORANGE, label="empty driving")
+    axes.errorbar(comparison["cost"], places, xerr=comparison["cost_ci"], fmt="none", color="black", capsize=2)
+    for place, cost, end in zip(places, comparison["cost"], comparison["cost"] + margin, strict=True):
+        axes.annotate(f"{cost:.4f}", (end, place), xytext=(5, 0), textcoords="offset points", va="center")
+    axes.set_yticks(places, comparison["rule"])
+    axes.invert_yaxis()
+    axes.set(xlabel="Cost, with its 95% interval", xlim=(0, 1.15 * (comparison["cost"] + margin).max() or 1))
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def regions_figure(by_region: pd.DataFrame) -> Figure:
+    """Lost requests and empty driving in each region: under one rule, or under each if there is a `rule` column."""
+    regions = list(dict.fromkeys(by_region["region"]))
+    figure, panels = _figure(1.6 + 0.4 * len(regions), panels=2)
+    rules = list(by_region.groupby("rule", sort=False)) if "rule" in by_region else [("", by_region)]
+    for axes, column in zip(panels, ("lost_share", "empty_share"), strict=True):
+        for number, (rule, rows) in enumerate(rules):
+            colour, marker = _STYLES[(number - len(rules)) % len(_STYLES)]
+            places = np.arange(len(rows)) + 0.16 * (number - (len(rules) - 1) / 2)
+            axes.errorbar(rows[column], places, xerr=rows[f"{column}_ci"], fmt=marker, color=colour, label=rule)
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_yticks(np.arange(len(regions) - 1) + 0.5, minor=True)
+        axes.tick_params(axis="y", which="both", length=0)
+        axes.grid(axis="y", which="minor", color="0.88")
+    panels[0].set_yticks(range(len(regions)), regions, parse_math=False)
+    panels[0].set(xlabel="Requests lost", ylim=(len(regions) - 0.5, -0.5))
+    panels[1].set_xlabel("Fleet time driven empty to the region")
+    if len(rules) > 1:
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def intervals_figure(by_interval: pd.DataFrame) -> Figure:
+    """Demand over the day, and how well it is served."""
+    figure, (demand, shares) = _figure(3.0, panels=2, sharey=False)
+    edges = np.append(0, by_interval["hours"].cumsum())
+    demand.stairs(by_interval["requests_per_hour"], edges, fill=True, color="0.7")
+    demand.set(xlabel="Hour", ylabel="Requests per hour")
+    shares.stairs(by_interval["lost_share"], edges, baseline=None, color=_BLUE, lw=2, label="requests lost")
+    shares.stairs(by_interval["empty_share"], edges, baseline=None, color=_ORANGE, lw=2, ls="--", label="time empty")
+    shares.set(xlabel="Hour", ylim=(0, None))
+    shares.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    return figure
+
+
+def history_figure(history: pd.DataFrame) -> Figure:
+    """The cost of each round's winner, as the search measured it. Short runs and selection make these optimistic."""
+    figure, (axes,) = _figure(3.2)
+    for (stage, rows), (colour, marker) in zip(history.groupby("stage", sort=False), _STYLES, strict=False):
+        axes.plot(rows["paths"], rows["cost"], marker, color=colour, label=stage)
+    axes.set(xlabel="Sample paths built", ylabel="Cost of the round's winner")
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def size_figure(curve: pd.DataFrame, target_share: float, fewest_possible: int) -> Figure:
+    figure, (axes,) = _figure(3.4)
+    axes.errorbar(curve["vehicles"], curve["served_share"], curve["served_share_ci"], fmt="o-", color=_BLUE, ms=4)
+    axes.axhline(target_share, color=_VERMILION, ls="--", label="target")
+    axes.axvline(fewest_possible, color=_GREY, ls=":", label=f"bound: {fewest_possible} vehicles")
+    enough = curve[curve["served_share"] >= target_share].head(1)
+    for row in enough.itertuples():
+        axes.plot(row.vehicles, row.served_share, "k*", ms=13, zorder=3, label=f"smallest fleet: {row.vehicles}")
+    axes.set(xlabel="Vehicles", ylabel="Requests served")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(loc="lower right", frameon=False)
+    return figure
+
+
+def _figure(height_inches: float, panels: int = 1, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(8, height_inches), layout="constrained")
+    row = list(figure.subplots(1, panels, sharey=sharey, squeeze=False)[0])
+    for axes in row:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, row
