@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from functools import cache
 from pathlib import Path
+from urllib.parse import unquote
 from xml.etree import ElementTree
 
 from so_pyomo.sumo.binary import find_tool
@@ -75,8 +76,9 @@ def write_scenario(folder, *, net=None, demand=FLOWS, additional=None, files=Non
 def plain_sumo(config, seed, *more, plan=None):
     """The <tripinfo> attributes by vehicle, from `sumo -c`. Like any user's run, it may write beside the config."""
     if plan is not None:
-        saved = ElementTree.fromstring(_run("sumo", "-c", config, "-C", "stdout")).find(".//additional-files")
-        more = (*more, "-a", f"{saved.get('value').replace('%20', ' ')},{plan}" if saved is not None else plan)
+        saved = ElementTree.fromstring(_run("sumo", "-c", config.name, "-C", "stdout", folder=config.parent))
+        names = [name for option in saved.iter("additional-files") for name in unquote(option.get("value")).split(",")]
+        more = (*more, "-a", ",".join([*(str(config.parent / name.strip()) for name in names), str(plan)]))
     with tempfile.TemporaryDirectory() as folder:
         _run(
             *("sumo", "-c", config, "--seed", seed, "--random=false", "--tripinfo-output", Path(folder, "trips.xml")),
