@@ -16,6 +16,9 @@ def flag(text: str, panel: str | None = None, metavar: str | None = None, defaul
 
 Scenario = Annotated[Path, typer.Argument(help="A .sumocfg, or a network with --routes.", show_default=False)]
 Routes = Annotated[list[Path] | None, flag("A route file, when SCENARIO is a network. Repeatable.", metavar="FILE")]
+Command = Annotated[
+    str | None, flag("Your own simulator, with {plan} and {seed}. SCENARIO is then a folder of tables.", None, "TEXT")
+]
 Seed = Annotated[int | None, flag("The same seed gives the same result.", metavar="N", default="1")]
 
 Vary = Annotated[list[str] | None, flag("Any of splits, cycle and offsets, with commas.", VARIES, "LIST", "splits")]

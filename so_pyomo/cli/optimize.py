@@ -16,6 +16,7 @@ def optimize(
     seed: flags.Seed = None,
     validate: Annotated[int | None, flag("Fresh seeds to compare old and new on; 0 skips it.", None, "N", "10")] = None,
     routes: flags.Routes = None,
+    command: flags.Command = None,
     vary: flags.Vary = None,
     signals: flags.Signals = None,
     min_green: flags.MinGreen = None,

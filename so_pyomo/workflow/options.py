@@ -41,6 +41,7 @@ class Options:
     seed: Annotated[int, Field(ge=0)] = 1
     validate: Annotated[int, Field(ge=0)] = 10
     routes: Annotated[tuple[Path, ...], BeforeValidator(_each)] = ()
+    command: str | None = None
 
     vary: Annotated[tuple[Literal["splits", "cycle", "offsets"], ...], BeforeValidator(_listed)] = ("splits",)
     signals: Names = ()
@@ -63,6 +64,12 @@ class Options:
     sampler: Literal["uniform", "inverse-cdf"] = "uniform"
     sample_share: Annotated[float, Field(ge=0, le=1)] | None = None
     constant: dict[str, Any] = Field(default_factory=dict)
+
+    simulators: Literal["large", "small", "both"] = "large"
+    small_scenario: Path | None = None
+    paired_runs: Annotated[int, Field(ge=0)] = 2
+    error_threshold: Annotated[float, Field(ge=0)] = 0.1
+    route_sensitivity: Annotated[float, Field(ge=0)] = 1.0
 
     edit_model: Path | Callable[[Any], Any] | None = None
     solver: str = "ipopt-embedded"

@@ -13,6 +13,7 @@ from so_pyomo.search.table import runs_table
 from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, Measurement
 from so_pyomo.signals.model import observation
 from so_pyomo.signals.program import Plan
+from so_pyomo.signals.sampling import sampler
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.runner import Record, Runner
 from so_pyomo.workflow.setup import Setup
@@ -34,7 +35,9 @@ class SignalSearch:
         self.problem = setup.problem(self.network)
         settings = self.options.search_settings(learns=bool(self.problem.parts and first.movement_delays_s))
         converted = any(signal.actuated != signal.program.actuated for signal in self.problem.layout.tuned.values())
-        self.loop = Loop(setup.subproblem(self.problem, solver), settings, existing_counts=not converted)
+        subproblem = setup.subproblem(self.problem, solver)
+        draw = sampler(self.options.sampler, self.problem, self.network)
+        self.loop = Loop(subproblem, settings, draw=draw, existing_counts=not converted)
         self.records: dict[int, Record] = {}
 
     def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:
