@@ -42,7 +42,9 @@ PRIORS = {
 
 
 def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) -> list[Part]:
-    movements = [m for m in network.movements.values() if any(network.lane[n].in_area for n in m.lane_flows_veh_h)]
+    movements = [
+        m for m in _timed_movements(layout, network) if any(network.lane[n].in_area for n in m.lane_flows_veh_h)
+    ]
     add_lane_saturation(model, layout, network, movements)
     builder = _TermBuilder(model, layout, network)
     terms = {movement.id: builder.terms(movement) for movement in movements}
@@ -78,6 +80,11 @@ def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float) -> V
     return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * saturation**2 / (flow_veh_h * period_h)))
 
 
+def _timed_movements(layout: Layout, network: Network) -> list[Movement]:
+    """Rail crossings and signals that are switched off have no cycle to model."""
+    return [movement for movement in network.movements.values() if layout.signals[movement.signal].cycle_s]
+
+
 def _prior(name: str) -> tuple[float, float, float]:
     return PRIORS["split" if name.startswith("split") else name]
 
@@ -87,10 +94,9 @@ class _TermBuilder:
 
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
         self.model, self.layout, self.network = model, layout, network
-        self.timelines = {name: self._timeline(name) for name in network.movements_at}
-        self.rates = {
-            m.id: discharge_rates(layout, network, m.signal, m.link_index, m.id[0]) for m in network.movements.values()
-        }
+        timed = _timed_movements(layout, network)
+        self.timelines = {name: self._timeline(name) for name in dict.fromkeys(m.signal for m in timed)}
+        self.rates = {m.id: discharge_rates(layout, network, m.signal, m.link_index, m.id[0]) for m in timed}
         self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
         for platoon in network.platoons:
             source, target = network.movements[platoon.source], network.movements[platoon.target]
@@ -104,11 +110,8 @@ class _TermBuilder:
             for lane in model.lanes
             for name, share in CAPACITY_SHARES.items()
         }
-        self.reds = {movement.id: self._reds(movement) for movement in network.movements.values()}
-        self.departures = {
-            name: waves.departures(self.reds[name], self._flow_ratio(movement))
-            for name, movement in network.movements.items()
-        }
+        self.reds = {movement.id: self._reds(movement) for movement in timed}
+        self.departures = {m.id: waves.departures(self.reds[m.id], self._flow_ratio(m)) for m in timed}
 
     def terms(self, movement: Movement) -> dict[str, Value]:
         model, signal, reds = self.model, self.layout.signals[movement.signal], self.reds[movement.id]

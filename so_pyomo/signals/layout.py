@@ -11,7 +11,6 @@ from so_pyomo.signals.network import Network
 from so_pyomo.signals.safety import Signal
 
 USUAL_CYCLES_S = (30.0, 120.0)
-LONGEST_ACTUATED_CYCLE_S = 240.0  # with every green at its maximum
 PLATOON_LIFE_S = 60.0  # dispersion halves a platoon's hold on the next signal in about this travel time
 LEAST_COUPLING = 0.1  # of the quieter signal's traffic
 
@@ -59,7 +58,7 @@ def lay_out(
     check_groups(signals, named_groups, source, vary)
     tree, groups = _find_groups(signals, network, "cycle" in vary, named_groups)
     ranges = {
-        name: (signal.shortest_cycle_s, max(signal.cycle_s, signal.shortest_cycle_s, LONGEST_ACTUATED_CYCLE_S))
+        name: (signal.shortest_cycle_s, signal.fixed_s + sum(signal.longest_s(p) or 0 for p in signal.shortest_s))
         for name, signal in signals.items()
         if signal.actuated and signal.shortest_s
     }

@@ -9,6 +9,8 @@ from so_pyomo.signals.program import Phase, Program
 
 TRANSITION_S = 5.0  # a shorter phase that only overlaps its neighbours' greens is part of a change of stage
 WALKING_SPEED_M_S = 1.2
+LONGEST_GREEN_S = 90.0  # an actuated green is not raised past this, and one with no maximum starts here
+UNLIMITED_S = 86_400.0
 PROTECTED, YIELDING = "GO", "gso"  # the letters that let traffic go
 
 
@@ -39,6 +41,10 @@ class Signal:
     def shortest_cycle_s(self) -> float:
         return self.fixed_s + sum(self.shortest_s.values())
 
+    def longest_s(self, phase: int) -> float | None:
+        """Only an actuated green has a limit; a fixed-time one ends with the cycle."""
+        return max(LONGEST_GREEN_S, self.durations_s[phase], self.shortest_s[phase]) if self.actuated else None
+
     def left_alone(self, because: str) -> "Signal":
         return replace(self, shortest_s={}, held_because={}, left_alone_because=self.left_alone_because or because)
 
@@ -58,9 +64,11 @@ def apply_safety_rules(
             raise InputError(f"{source}: has no signal '{name}'. {suggest(name, programs)}")
     signals = {}
     for name, program in programs.items():
-        signal = _room_in(program, min_green_s, program.actuated and not fixed_time)
         if program.untunable_because:
-            signal = signal.left_alone(program.untunable_because)
+            durations = tuple(phase.duration_s for phase in program.phases)
+            signals[name] = Signal(program, False, durations, left_alone_because=program.untunable_because)
+            continue
+        signal = _room_in(program, min_green_s, program.actuated and not fixed_time)
         if chosen and name not in chosen:
             signal = signal.left_alone("not among the chosen signals")
         signal = _narrow_to(signal, vary)
@@ -168,4 +176,6 @@ def _has_range(phase: Phase) -> bool:
 
 
 def _longest_s(phase: Phase) -> float:
-    return phase.duration_s if phase.max_duration_s is None else phase.max_duration_s
+    if phase.max_duration_s is None:
+        return phase.duration_s
+    return phase.max_duration_s if phase.max_duration_s < UNLIMITED_S else max(LONGEST_GREEN_S, phase.duration_s)

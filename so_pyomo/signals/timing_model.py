@@ -39,6 +39,7 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
     for name, signal in tuned.items():
         for phase in signal.shortest_s:
             model.green[name, phase].set_value(signal.durations_s[phase], skip_validation=True)
+            model.green[name, phase].setub(signal.longest_s(phase))
             model.split[name, phase] = signal.durations_s[phase] / signal.cycle_s
         model.cycle[name] = signal.cycle_s
         model.offset[name] = signal.program.offset_s
@@ -128,7 +129,7 @@ def lane_capacity_veh_h(model: pyo.ConcreteModel, layout: Layout, network: Netwo
     lane, turns = network.lane[lane_id], network.turns_from[lane_id]
     flows: dict[tuple[str, tuple[float, ...]], float] = {}
     for turn in turns:
-        if turn.signal is not None and turn.link_index is not None:
+        if turn.signal is not None and turn.link_index is not None and layout.signals[turn.signal].cycle_s:
             key = turn.signal, tuple(discharge_rates(layout, network, turn.signal, turn.link_index, lane.road))
             flows[key] = flows.get(key, 0.0) + turn.flow_veh_h
     if not flows:
