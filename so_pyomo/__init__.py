@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from so_pyomo.examples import write_example
     from so_pyomo.search.editing import edit_model
     from so_pyomo.search.general import Search, SearchResult, Trial, minimize
+    from so_pyomo.study.run import run_study
     from so_pyomo.workflow.evaluate import Evaluation, evaluate
     from so_pyomo.workflow.inspection import inspect
     from so_pyomo.workflow.modelling import Solution, build_model, solve_model
@@ -23,6 +24,7 @@ _EXPORTS = {
     "examples": ("write_example",),
     "search.editing": ("edit_model",),
     "search.general": ("Search", "SearchResult", "Trial", "minimize"),
+    "study.run": ("run_study",),
     "workflow.evaluate": ("Evaluation", "evaluate"),
     "workflow.inspection": ("inspect",),
     "workflow.modelling": ("Solution", "build_model", "solve_model"),
@@ -45,6 +47,7 @@ __all__ = [
     "inspect",
     "minimize",
     "optimize",
+    "run_study",
     "solve_model",
     "write_example",
 ]

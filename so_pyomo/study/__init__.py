@@ -1,0 +1,1 @@
+"""Batches of searches, and the statistics that compare them."""

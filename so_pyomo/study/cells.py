@@ -1,0 +1,97 @@
+"""A study's cells: each checked before any runs, and named after all that decides its result."""
+
+import hashlib
+import inspect
+import json
+import re
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.errors import InputError
+from so_pyomo.solvers import Solver
+from so_pyomo.study.design import Design, Setting
+from so_pyomo.sumo.inputs import fingerprint
+from so_pyomo.workflow.options import Options, parse_options
+from so_pyomo.workflow.setup import Setup
+
+# Plans can be compared only where these agree.
+_MEASURE = ("chosen_objective", "reliability_ratio", "warm_up", "area", "routes", "command")
+
+
+@dataclass(frozen=True)
+class Cell:
+    scenario_name: str
+    scenario: Path
+    seed: int
+    setting: Setting
+    options: Options  # without the seed
+    inputs: dict[Path, str]  # the hash that each file had when the study was checked
+    digest: str
+
+    @property
+    def search_name(self) -> str:
+        """Shared by the cells that take the same steps, however far they go."""
+        stem = re.sub(r"[^A-Za-z0-9_]+", "_", self.scenario.name.partition(".")[0])[:40]
+        return f"{stem}-{self.digest}-seed{self.seed}"
+
+    @property
+    def folder(self) -> Path:
+        """Within the study's folder."""
+        return Path("cells", f"{self.search_name}-budget{self.options.budget}-validate{self.options.validate}")
+
+    @property
+    def measure(self) -> str:
+        return repr([getattr(self.options, name) for name in _MEASURE])
+
+
+def plan_cells(design: Design) -> list[Cell]:
+    cells, solvers = [], set()
+    hashed = cache(fingerprint)
+    for name, scenario in design.scenarios.items():
+        for setting in design.settings:
+            try:
+                options = parse_options(setting.options)
+                (setup := Setup(scenario, options)).require_something_to_tune()
+                if (solver := repr((options.solver, options.solver_option))) not in solvers:
+                    Solver(options.solver, options.solver_option)
+                    solvers.add(solver)
+            except InputError as error:
+                place = f", with {setting.name}" if setting.labels else ""
+                raise InputError(f"{design.file or 'The study'}{place}: {error}") from None
+            inputs = {file: hashed(file) for file in _input_files(setup)}
+            digest = _digest(options, list(inputs.values()), setup.simulator.fingerprints)
+            cells += [Cell(name, scenario, seed, setting, options, inputs, digest) for seed in design.seeds]
+    # Seed by seed, so that a study that is cut short still has pairs to compare.
+    return sorted(cells, key=lambda c: (list(design.scenarios).index(c.scenario_name), design.seeds.index(c.seed)))
+
+
+def _input_files(setup: Setup) -> list[Path]:
+    edit = setup.options.edit_model
+    return [*setup.simulator.files, *([edit] if isinstance(edit, Path) else [])]
+
+
+def _digest(options: Options, contents: list[str], names: dict[str, str]) -> str:
+    """Options at their defaults are left out, so that naming one, or a release that adds one, renames nothing."""
+    defaults = Options().to_json()
+    deciding = {name: value for name, value in options.to_json().items() if value != defaults[name]}
+    for name in ("budget", "validate", "routes", "small_scenario"):  # in the folder's name, or counted by content
+        deciding.pop(name, None)
+    described = [deciding, contents, names, _captured(options.edit_model)]
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:10]
+
+
+def _captured(edit: Any) -> Any:
+    """What an edit function reads from outside its own source, as far as that can be told from run to run."""
+    if isinstance(edit, partial):
+        return [Options(edit_model=edit.func).to_json()["edit_model"], _captured(edit.func), _stable(edit)]
+    if not inspect.isfunction(edit):
+        return _stable(getattr(edit, "__dict__", None))
+    outside = inspect.getclosurevars(edit)
+    values = sorted({**outside.globals, **outside.nonlocals}.items())
+    return _stable([edit.__code__.co_consts, edit.__defaults__, edit.__kwdefaults__, values])
+
+
+def _stable(value: Any) -> str:
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))

@@ -1,0 +1,144 @@
+"""What a study file asks for: scenarios, seeds, and the settings that its grid spans."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from itertools import product
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.text import read_toml
+from so_pyomo.workflow.options import Options
+
+KEYS = ("scenarios", "seeds", "options", "grid")
+PATH_OPTIONS = ("routes", "small_scenario", "edit_model")
+_OPTIONS = tuple(field.name for field in fields(Options))
+_GIVEN_ELSEWHERE = {
+    "seed": "Write `seeds = [1, 2, 3]` at the top of the file.",
+    "seeds": "Move it to the top of the file, above the tables.",
+    "scenarios": "Move it to the top of the file, above the tables.",
+    "scheduler": "Give it to the study as --scheduler.",
+    "out": "Give it to the study as --out.",
+    "resume": "Remove it: a study always carries on.",
+    "overwrite": "Remove it: a study keeps its cells. Choose another --out to start again.",
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One combination of the grid's values."""
+
+    labels: dict[str, Any]  # each grid value, as it fits in one cell of a table
+    options: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return " ".join(f"{key}={label}" for key, label in self.labels.items()) or "optimized"
+
+
+@dataclass(frozen=True)
+class Design:
+    file: Path | None
+    scenarios: dict[str, Path]  # by the name that the user wrote
+    seeds: list[int]
+    settings: list[Setting]
+
+    @property
+    def grid_keys(self) -> list[str]:
+        return list(self.settings[0].labels)
+
+
+def read_design(study: str | Path | Mapping[str, Any]) -> Design:
+    file = None if isinstance(study, Mapping) else Path(study)
+    content = study if isinstance(study, Mapping) else read_toml(Path(study))
+    folder = (file.parent if file else Path()).absolute()
+    try:
+        _check_top(content)
+        options, grid = _table(content, "options"), _table(content, "grid")
+        return Design(file, _scenarios(content, folder), _seeds(content), _settings(options, grid, folder))
+    except InputError as error:
+        raise InputError(f"{file or 'The study'}: {error}") from None
+
+
+def label(value: Any) -> Any:
+    """Numbers and text stay as they are. Lists and tables are written as on the command line."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={label(item)}" for key, item in value.items()) or "default"
+    if isinstance(value, list | tuple):
+        between = ";" if any(isinstance(item, list | tuple) for item in value) else ","
+        return between.join(str(label(item)) for item in value) or "default"
+    if value is None or value == "":
+        return "default"
+    return getattr(value, "__name__", str(value)) if callable(value) or isinstance(value, Path) else value
+
+
+def _check_top(content: Mapping[str, Any]) -> None:
+    for key in content:
+        if key not in KEYS:
+            is_option = key in _OPTIONS and key not in _GIVEN_ELSEWHERE
+            cure = "Move it under [options] or [grid]." if is_option else suggest(str(key), KEYS)
+            raise InputError(f"there is no key '{key}' at the top. {cure}")
+
+
+def _table(content: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    if not isinstance(table := content.get(name, {}), Mapping):
+        raise InputError(f"'{name}' must be a table. Write [{name}] on a line, and its keys below.")
+    for key in table:
+        if key in _GIVEN_ELSEWHERE:
+            raise InputError(f"'{key}' cannot stand in [{name}]. {_GIVEN_ELSEWHERE[key]}")
+        if key not in _OPTIONS:
+            raise InputError(f"in [{name}], there is no option '{key}'. {suggest(str(key), _OPTIONS)}")
+    return table
+
+
+def _scenarios(content: Mapping[str, Any], folder: Path) -> dict[str, Path]:
+    given = _as_list(content.get("scenarios", []))
+    if not given or not all(isinstance(name, str | Path) for name in given):
+        raise InputError("'scenarios' must list paths. Write `scenarios = [\"city/city.sumocfg\"]` at the top.")
+    _require_distinct([str(name) for name in given], "'scenarios'")
+    return {str(name): _located(name, folder) for name in given}
+
+
+def _seeds(content: Mapping[str, Any]) -> list[int]:
+    given = content.get("seeds", [1])
+    seeds = _as_list(given)
+    # A bare number could be read as a count or as a seed.
+    if seeds == [given] or not seeds or any(isinstance(s, bool) or not isinstance(s, Integral) or s < 0 for s in seeds):
+        raise InputError(f"'seeds' cannot be {given!r}. List whole numbers from 0 up, such as `seeds = [1, 2, 3]`.")
+    _require_distinct(seeds, "'seeds'")
+    return [int(seed) for seed in seeds]
+
+
+def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path) -> list[Setting]:
+    for key, values in grid.items():
+        if not isinstance(values, list | tuple | range) or not values:
+            raise InputError(f"in [grid], '{key}' must list its values in brackets. A single value goes in [options].")
+        if key in options and not isinstance(options[key], Mapping):
+            raise InputError(f"'{key}' stands in both [options] and [grid]. Remove one.")
+        _require_distinct([str(label(value)) for value in values], f"in [grid], '{key}'")
+    settings = []
+    for values in product(*grid.values()):
+        chosen, merged = dict(zip(grid, values, strict=True)), dict(options)
+        for key, value in chosen.items():
+            merged[key] = {**options.get(key, {}), **value} if isinstance(value, Mapping) else value
+        merged = {key: None if value == "" else value for key, value in merged.items()}  # TOML has no None
+        merged |= {key: _located(merged[key], folder) for key in PATH_OPTIONS if key in merged}
+        settings.append(Setting({key: label(value) for key, value in chosen.items()}, merged))
+    return settings
+
+
+def _located(value: Any, folder: Path) -> Any:
+    if isinstance(value, list | tuple):
+        return [_located(item, folder) for item in value]
+    return folder / Path(value).expanduser() if isinstance(value, str | Path) else value
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _require_distinct(values: list[Any], place: str) -> None:
+    for index, value in enumerate(values):
+        if value in values[:index]:
+            raise InputError(f"{place} lists {value!r} twice. Remove one.")

@@ -1,0 +1,106 @@
+"""`run_study`: check every cell, run those that are missing, and write the tables."""
+
+import threading
+from collections.abc import Callable, Generator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.cluster.processes import ProcessDied, Processes, usable_cores
+from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.files.folder import locked, protect_inputs
+from so_pyomo.files.output import read_json
+from so_pyomo.study.cells import Cell, plan_cells
+from so_pyomo.study.design import read_design
+from so_pyomo.study.search import finished_summary, inherit_runs, search_cell
+from so_pyomo.study.tables import TABLES, write_tables
+from so_pyomo.workflow.optimize import Progress
+
+OUTPUTS = ("summary.json", *(f"{name}.csv" for name in TABLES))
+# Fills a cell's folder, unless the last argument turns true first.
+Search = Callable[[Cell, Path, Callable[[], bool]], None]
+
+
+def run_study(
+    study: str | Path | Mapping[str, Any],
+    *,
+    out: str | Path,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> pd.DataFrame:
+    """Run `optimize` for every scenario, seed and combination of the grid. Returns `results.csv`, a row for each.
+
+    `study` is a TOML file, or a mapping with its keys: `scenarios`, `seeds`, `options` and `grid`. `workers` is the
+    number of cells at a time: by default one for each core, or as many as the Dask `scheduler` has room for.
+    Cells that `out` already holds are not run again. A cell that fails says why in its `status`.
+    """
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise InputError(f"--workers cannot be {workers!r}. Give a whole number from 1 up.")
+    design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
+    cells = plan_cells(design)
+    _require_room(folder, cells)
+    distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
+    missing = [cell for cell in distinct if not finished_summary(cell, folder)]
+    failures: dict[Path, str] = {}
+    with ExitStack() as stack:
+        search, room = _here(stack, missing)
+        stack.enter_context(locked(folder))
+        write_tables(design, cells, failures, folder)
+        tell(Progress("study", done := len(distinct) - len(missing), len(distinct)))
+        try:
+            with closing(_run(missing, folder, search, workers or room)) as outcomes:
+                for count, (cell, failure) in enumerate(outcomes, start=done + 1):
+                    if failure:
+                        failures[cell.folder] = failure
+                    tell(Progress("study", count, len(distinct)))
+        finally:
+            results = write_tables(design, cells, failures, folder)
+    return results
+
+
+def _require_room(out: Path, cells: Sequence[Cell]) -> None:
+    protect_inputs(out, OUTPUTS, {file for cell in cells for file in cell.inputs})
+    present = [name for name in OUTPUTS if (out / name).exists()]
+    ours = read_json(out / OUTPUTS[0]).get("kind") == "study" if OUTPUTS[0] in present else (out / "cells").is_dir()
+    if present and not ours:
+        raise InputError(f"{out}: already holds a {present[0]} that no study wrote. Choose another --out.")
+
+
+def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[Search, int]:
+    processes = stack.enter_context(closing(Processes()))
+
+    def search(cell: Cell, folder: Path, cancelled: Callable[[], bool]) -> None:
+        processes.call(partial(search_cell, cell, folder), cancelled)
+
+    return search, max(1, usable_cores() // max((cell.options.workers for cell in cells), default=1))
+
+
+def _run(
+    cells: Sequence[Cell], out: Path, search: Search, workers: int
+) -> Generator[tuple[Cell, str | None], None, None]:
+    """Each cell as it ends, with its failure."""
+    stopping = threading.Event()
+
+    def attempt(cell: Cell) -> str | None:
+        try:
+            inherit_runs(cell, out)
+            search(cell, out / cell.folder, stopping.is_set)
+        except Exception as error:
+            is_ours = isinstance(error, InputError | SimulationError | ProcessDied)
+            return " ".join(f"{error}".split() if is_ours else f"{type(error).__name__}: {error}".split())
+        return None
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        started = {pool.submit(attempt, cell): cell for cell in cells}
+        for future in as_completed(started):
+            yield started[future], future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stopping.set()
+        pool.shutdown()

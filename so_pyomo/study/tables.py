@@ -1,0 +1,99 @@
+"""The tables and the summary of a study, gathered from its cells' folders."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.files.output import write_csv, write_json
+from so_pyomo.signals.measurement import unit_of
+from so_pyomo.study.cells import Cell
+from so_pyomo.study.design import Design
+from so_pyomo.study.search import finished_summary
+from so_pyomo.study.statistics import cdf_table, comparisons_table
+
+TABLES = ("results", "replications", "progress", "cdf", "comparisons")
+NOT_RUN = "not run"
+_FIGURES = ["before", "after", "gain", "gain_low", "gain_high", "runs", "simulator_s", "solver_s", "search_s"]
+# Each cell's table, by the names that its columns have there and here. `objective` and `seed` are taken here.
+_REPLICATIONS = {"plan": "plan", "seed": "fresh_seed", "objective": "value", "teleports": "teleports"}
+_PROGRESS = {"run": "run", "objective": "value", "best_objective": "best"}
+
+Finished = Sequence[tuple[Cell, dict[str, Any]]]
+
+
+def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, str], out: Path) -> pd.DataFrame:
+    """Returns the results. `failures` is by the cell's folder."""
+    summaries = [finished_summary(cell, out) for cell in cells]
+    finished = [(cell, summary) for cell, summary in zip(cells, summaries, strict=True) if summary]
+    rows = [_row(cell, s, failures.get(cell.folder, NOT_RUN)) for cell, s in zip(cells, summaries, strict=True)]
+    results = pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"runs": "Int64"})
+    keys = list(_keys(cells[0]))
+    replications = _gathered(finished, out, "validation.csv", keys, _REPLICATIONS)
+    tables = {
+        "results": results,
+        "replications": replications,
+        "progress": _gathered(finished, out, "runs.csv", keys, _PROGRESS),
+        "cdf": cdf_table(replications),
+        "comparisons": comparisons_table(replications, {cell.setting.name: cell.measure for cell in cells}),
+    }
+    for name in TABLES:
+        write_csv(out / f"{name}.csv", tables[name])
+    write_json(out / "summary.json", _summary(design, results, finished))
+    return results
+
+
+def _keys(cell: Cell) -> dict[str, Any]:
+    return {"scenario": cell.scenario_name, "seed": cell.seed, **cell.setting.labels, "setting": cell.setting.name}
+
+
+def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, Any]:
+    figures, objective = dict(summary or {}), cell.options.chosen_objective
+    figures["gain_low"], figures["gain_high"] = figures.get("gain_interval_95") or (None, None)
+    return {
+        **_keys(cell),
+        "status": "ok" if summary else failure,
+        "objective": objective,
+        "unit": unit_of(objective),
+        **{name: figures.get(name) for name in _FIGURES},
+        "folder": cell.folder.as_posix(),
+    }
+
+
+def _gathered(finished: Finished, out: Path, name: str, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:
+    rows = []
+    for cell, _ in finished:
+        own = pd.read_csv(out / cell.folder / name, usecols=list(columns), float_precision="round_trip")
+        rows += [_keys(cell) | row for row in own.rename(columns=columns).to_dict("records")]
+    return pd.DataFrame(rows, columns=[*keys, *columns.values()]).astype({"value": float})
+
+
+def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[str, Any]:
+    objectives = results.objective.unique()
+    shared = objectives[0] if len(objectives) == 1 else None
+    return {
+        "kind": "study",
+        "study": design.file and str(design.file),
+        "scenarios": list(design.scenarios),
+        "seeds": design.seeds,
+        "grid_keys": design.grid_keys,
+        "settings": [setting.name for setting in design.settings],
+        "objective": shared,
+        "unit": shared and unit_of(shared),
+        "cells": len(results),
+        "cells_ok": len(finished),
+        "warnings": _mixed_versions(finished),
+    }
+
+
+def _mixed_versions(finished: Finished) -> list[str]:
+    seen: dict[str, set[str]] = {}
+    for _, summary in finished:
+        for name, version in summary["versions"].items():
+            seen.setdefault(name, set()).add(version)
+    return [
+        f"The cells ran on different versions of {name}: {', '.join(sorted(versions))}."
+        for name, versions in seen.items()
+        if len(versions) > 1
+    ]
