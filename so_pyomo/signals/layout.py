@@ -98,10 +98,9 @@ def cycle_range_s(
     """Without limits from the user, the usual range, widened to take in the present cycles."""
     cycles = [signal.cycle_s for signal in group]
     tightest = max(group, key=lambda signal: signal.shortest_cycle_s)
-    shortest = math.ceil(max(tightest.shortest_cycle_s, min_cycle_s or min(USUAL_CYCLES_S[0], *cycles)) - 1e-9)
+    wanted = min_cycle_s or min(USUAL_CYCLES_S[0], max_cycle_s or math.inf, *cycles)
+    shortest = math.ceil(max(tightest.shortest_cycle_s, wanted) - 1e-9)
     longest = math.floor(max_cycle_s or max(USUAL_CYCLES_S[1], shortest, *cycles))
-    if max_cycle_s and not min_cycle_s and tightest.shortest_cycle_s <= longest:
-        shortest = min(shortest, longest)
     if shortest > longest:
         raise InputError(
             f"{source}: signal '{tightest.id}' needs a cycle of {shortest} s or more, but --max-cycle is "
