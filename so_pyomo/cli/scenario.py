@@ -13,6 +13,9 @@ from so_pyomo.cli.flags import flag
 
 def inspect(
     scenario: flags.Scenario,
+    export: Annotated[
+        Path | None, flag("Write the scenario here, as tables for your own simulator.", None, "DIR")
+    ] = None,
     seed: flags.Seed = None,
     routes: flags.Routes = None,
     vary: flags.Vary = None,
@@ -26,7 +29,7 @@ def inspect(
     area: flags.Area = None,
     run_timeout: flags.RunTimeout = None,
 ) -> None:
-    """Show each signal: what will vary, what will not, and why. Makes one run.
+    """Show each signal: what will vary, what will not, and why. Runs a SUMO scenario once.
 
     Example: so-pyomo inspect city.sumocfg --vary splits,cycle,offsets
     """
@@ -39,6 +42,8 @@ def inspect(
         console().print(_about_signal(phases.iloc[0]))
         rows = ((str(p.phase), p.state, f"{p.duration_s:g}", _about_phase(p)) for p in phases.itertuples())
         print_table(["Phase", "State", "Max green (s)" if phases.actuated.any() else "Duration (s)", ""], rows)
+    if export:
+        console().print(f"\nTables: {export}", soft_wrap=True)
 
 
 def evaluate(
@@ -47,6 +52,7 @@ def evaluate(
     replications: Annotated[int, flag("Seeds that every plan runs on.", metavar="N", default=True)] = 10,
     seed: flags.Seed = None,
     routes: flags.Routes = None,
+    command: flags.Command = None,
     objective: flags.Objective = None,
     reliability_ratio: flags.ReliabilityRatio = None,
     warm_up: flags.WarmUp = None,
@@ -79,7 +85,7 @@ def evaluate(
 
 
 def example(
-    name: Annotated[str, typer.Argument(help="arterial, two-routes, tables or fleet.", show_default=False)],
+    name: Annotated[str, typer.Argument(help="arterial, two-routes, tables, tandem or fleet.", show_default=False)],
     folder: Annotated[Path, typer.Argument(help="Where to write it.", metavar="DIR", show_default=False)],
 ) -> None:
     """Write out one of the examples.
@@ -90,7 +96,12 @@ def example(
 
     main_file = write_example(name, folder)
     print(f"Wrote {main_file}")
-    if command := {".sumocfg": "optimize {} --budget 20", ".toml": "fleet tune {}"}.get(main_file.suffix):
+    if name == "tables":
+        simulate = shlex.quote(f"python {shlex.quote(str(main_file))} {{plan}} {{seed}}")
+        print(f"Next: so-pyomo optimize {shlex.quote(str(folder))} --budget 20 --command {simulate}")
+    elif name == "tandem":
+        print("Next: python", shlex.quote(str(main_file)))
+    elif command := {".sumocfg": "optimize {} --budget 20", ".toml": "fleet tune {}"}.get(main_file.suffix):
         print("Next: so-pyomo", command.format(shlex.quote(str(main_file))))
 
 

@@ -45,7 +45,8 @@ def evaluate(
     named: dict[str, Plan | Path] = {EXISTING: {}}
     for plan in [plans] if isinstance(plans, str | Path) else plans:
         if not Path(plan).is_file():
-            raise InputError(f"{plan}: is not a file. Give a plan, such as the plan.add.xml that `optimize` writes.")
+            usual = simulator.plan_file({})[0]
+            raise InputError(f"{plan}: is not a file. Give a plan, such as the {usual} that `optimize` writes.")
         named[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
     detail: Detail = "links" if objective in LINK_OBJECTIVES else "value"
     tell = progress or (lambda _: None)

@@ -5,22 +5,37 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.external.simulator import CommandSimulator
+from so_pyomo.external.tables import require_room, write_tables
+from so_pyomo.signals.network import Network
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.runner import Runner
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey
 
 
-def inspect(scenario: str | Path, **options: Any) -> pd.DataFrame:
-    """A row for each phase. Makes one run, to see which signals are used and which run in step.
-
-    The options are the flags of `so-pyomo inspect`, with underscores.
-    """
-    setup = Setup(scenario, parse_options(options))
+def find_network(setup: Setup) -> Network:
+    """Tables say where the traffic goes. A SUMO scenario has to run once."""
+    if isinstance(setup.simulator, CommandSimulator):
+        return setup.simulator.network
     with Runner(setup.simulator, workers=1) as runner:
         network = survey(runner, setup.options.seed).network
     assert network is not None
-    layout = setup.layout(network)
+    return network
+
+
+def inspect(scenario: str | Path, *, export: str | Path | None = None, **options: Any) -> pd.DataFrame:
+    """A row for each phase. Runs a SUMO scenario once, to see which signals are used and which run in step.
+
+    `export` is a folder to write the scenario to, as tables for a simulator of your own.
+    The options are the flags of `so-pyomo inspect`, with underscores.
+    """
+    setup = Setup(scenario, parse_options(options))
+    if export is not None:
+        require_room(Path(export))
+    layout = setup.layout(network := find_network(setup))
+    if export is not None:
+        write_tables(Path(export), network, setup.simulator.programs)
     rows = []
     for name, signal in layout.signals.items():
         shortest_cycle_s, longest_cycle_s = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))

@@ -14,11 +14,10 @@ from so_pyomo.search.editing import edit_model
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.workflow.inspection import find_network
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.result import timings_table
-from so_pyomo.workflow.runner import Runner
 from so_pyomo.workflow.setup import Setup
-from so_pyomo.workflow.signal_search import survey
 
 
 @dataclass(frozen=True)
@@ -33,13 +32,10 @@ class Solution:
 
 
 def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
-    """The first subproblem of `optimize` with these options. Makes one run, to find the traffic."""
+    """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    with Runner(setup.simulator, workers=1) as runner:
-        network = survey(runner, setup.options.seed).network
-    assert network is not None
-    problem = setup.problem(network)
+    problem = setup.problem(find_network(setup))
     problem.model._origin = problem, setup.simulator
     if setup.edit:
         edit_model(problem.model, setup.edit)

@@ -1,0 +1,69 @@
+"""Single cells of the tables, read with messages that name them, and written so that they read back exactly."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.errors import suggest
+from so_pyomo.files.output import _as_text
+from so_pyomo.files.spreadsheet import Row
+
+_ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+def name(row: Row, column: str) -> str:
+    if not row.text(column):
+        raise row.error(column, "is empty. Give an id.")
+    return row.text(column)
+
+
+def known_name(row: Row, column: str, known: Collection[str], table: str) -> str:
+    if (text := name(row, column)) not in known:
+        same_letters = [other for other in known if other.casefold() == text.casefold()]
+        raise row.error(column, f"'{text}' is not in {table}. {suggest(text, same_letters or known)}")
+    return text
+
+
+def positive(row: Row, column: str, default: float | None = None) -> float:
+    if (number := row.number(column, default)) <= 0:
+        raise row.error(column, f"is {number:g}. Give a number above 0.")
+    return number
+
+
+def not_negative(row: Row, column: str, default: float | None = None) -> float:
+    if (number := row.number(column, default)) < 0:
+        raise row.error(column, f"is {number:g}. Give 0 or more.")
+    return number
+
+
+def index(row: Row, column: str) -> int:
+    if (number := not_negative(row, column)) % 1:
+        raise row.error(column, f"is {number:g}. Give a whole number, counted from 0.")
+    return int(number)
+
+
+def yes_or_no(row: Row, column: str, default: bool = False) -> bool:
+    if (text := row.text(column).casefold()) and text not in _ANSWERS:
+        raise row.error(column, f"is '{row.text(column)}'. Write yes or no.")
+    return _ANSWERS.get(text, default)
+
+
+def shared(rows: Iterable[Row], column: str, read: Any, default: Any) -> Any:
+    """A value that holds for all these rows: it may stand in one of them, or be repeated."""
+    given = [row for row in rows if row.text(column)]
+    for row in given:
+        if read(row, column) != read(given[0], column):
+            raise row.error(column, f"differs from row {given[0].line}. Make them equal, or leave one empty.")
+    return read(given[0], column) if given else default
+
+
+def table_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    table = pd.DataFrame([list(map(_cell, row)) for row in rows], columns=list(columns), dtype=object)
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return int(value) if isinstance(value, float) and value.is_integer() else _as_text(value)

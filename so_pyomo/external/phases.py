@@ -1,0 +1,108 @@
+"""phases.csv and crossings.csv: the signals' programs. A plan is a table of phases too."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from so_pyomo.errors import InputError
+from so_pyomo.external import cells
+from so_pyomo.files.spreadsheet import Row, read_table
+from so_pyomo.signals.program import Phase, Program, Timing
+
+PHASES = ("signal", "phase", "duration_s", "state")
+MORE_ON_PHASES = ("offset_s", "min_duration_s", "max_duration_s", "actuated", "left_alone_because")
+CROSSINGS = ("signal", "link_index", "length_m")
+_LETTERS = "GgyYrusoO"
+
+
+def read_phases(path: Path) -> dict[str, Program]:
+    by_signal: dict[str, list[Row]] = {}
+    for row in read_table(path, PHASES, MORE_ON_PHASES):
+        by_signal.setdefault(cells.name(row, "signal"), []).append(row)
+    return {name: _program(name, rows) for name, rows in by_signal.items()}
+
+
+def with_crossings(programs: Mapping[str, Program], path: Path) -> dict[str, Program]:
+    lengths_m: dict[str, dict[int, float]] = {name: {} for name in programs}
+    for row in read_table(path, CROSSINGS):
+        signal, link = read_link(row, programs)
+        lengths_m[signal][link] = cells.positive(row, "length_m")
+    return {name: replace(program, crossing_lengths_m=lengths_m[name]) for name, program in programs.items()}
+
+
+def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
+    signal, link = cells.known_name(row, "signal", programs, "phases.csv"), cells.index(row, "link_index")
+    if link >= (count := len(programs[signal].phases[0].state)):
+        raise row.error("link_index", f"is {link}, but signal '{signal}' has {count} letters. Count them from 0.")
+    return signal, link
+
+
+def read_plan(path: Path, programs: Mapping[str, Program]) -> dict[str, Program]:
+    """A signal that the file leaves out keeps its program."""
+    if not (planned := read_phases(path)):
+        raise InputError(f"{path}: has no phase. Give a plan, such as the plan.csv that `optimize` writes.")
+    if strangers := [name for name in planned if name not in programs]:
+        raise InputError(f"{path}: signal '{strangers[0]}' is not in phases.csv. Give a plan for this network.")
+    return {**programs, **planned}
+
+
+def retimed(program: Program, timing: Timing) -> Program:
+    phases = [_retimed(p, new_s, timing.actuated) for p, new_s in zip(program.phases, timing.durations_s, strict=True)]
+    return replace(program, phases=tuple(phases), offset_s=timing.offset_s, actuated=timing.actuated)
+
+
+def phases_text(programs: Mapping[str, Program]) -> str:
+    rows = [
+        (
+            *(name, index, phase.duration_s, phase.state),
+            *(program.offset_s, phase.min_duration_s, phase.max_duration_s, program.actuated),
+            program.untunable_because,
+        )
+        for name, program in programs.items()
+        for index, phase in enumerate(program.phases)
+    ]
+    return cells.table_text((*PHASES, *MORE_ON_PHASES), rows)
+
+
+def crossings_text(programs: Mapping[str, Program]) -> str:
+    rows = [(name, *crossing) for name, program in programs.items() for crossing in program.crossing_lengths_m.items()]
+    return cells.table_text(CROSSINGS, rows)
+
+
+def _program(name: str, rows: list[Row]) -> Program:
+    rows = sorted(rows, key=lambda row: cells.index(row, "phase"))
+    for expected, row in enumerate(rows):
+        if cells.index(row, "phase") != expected:
+            raise row.error("phase", f"should be {expected}. Number the phases of signal '{name}' 0, 1, 2 and so on.")
+        if len(row.text("state")) != len(rows[0].text("state")):
+            raise row.error("state", f"is not as long as in row {rows[0].line}. Give one letter for each link.")
+    return Program(
+        name,
+        tuple(map(_phase, rows)),
+        offset_s=cells.shared(rows, "offset_s", Row.number, 0.0),
+        actuated=cells.shared(rows, "actuated", cells.yes_or_no, False),
+        untunable_because=cells.shared(rows, "left_alone_because", Row.text, None),
+    )
+
+
+def _phase(row: Row) -> Phase:
+    state = row.text("state").replace("R", "r")
+    if not state or set(state) - set(_LETTERS):
+        raise row.error(
+            "state",
+            f"is '{state}'. Give a letter for each link: G (green), g (green, yielding), y (yellow) or r (red).",
+        )
+    least_s, most_s = (
+        cells.not_negative(row, column) if row.text(column) else None for column in ("min_duration_s", "max_duration_s")
+    )
+    if least_s is not None and most_s is not None and least_s > most_s:
+        raise row.error("min_duration_s", "is above max_duration_s. Correct one of them.")
+    return Phase(cells.positive(row, "duration_s"), state, least_s, most_s)
+
+
+def _retimed(phase: Phase, new_s: float, actuated: bool) -> Phase:
+    """An actuated phase gets a new maximum. Any other gets a new duration, and limits that take it in."""
+    least_s, most_s = phase.min_duration_s, phase.max_duration_s
+    if actuated and most_s is not None:
+        return replace(phase, duration_s=min(phase.duration_s, new_s), max_duration_s=new_s)
+    return Phase(new_s, phase.state, least_s and min(least_s, new_s), most_s and max(most_s, new_s))

@@ -1,0 +1,74 @@
+"""Running a program so that neither it nor anything that it started is left behind."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryFile
+
+_running: set[subprocess.Popen[bytes]] = set()
+
+
+def run_process(
+    arguments: Sequence[str],
+    *,
+    folder: Path | None = None,
+    environment: Mapping[str, str] | None = None,
+    timeout_s: float | None = None,
+) -> subprocess.CompletedProcess[str]:
+    """Run to the end. On a timeout (subprocess.TimeoutExpired) or an interrupt, the process is killed first."""
+    # Files, since a pipe stays open for as long as any child of the program lives.
+    with TemporaryFile() as output, TemporaryFile() as errors:
+        process = subprocess.Popen(
+            [*_die_with_parent(), *arguments],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=errors,
+            start_new_session=True,  # a simulator may answer a terminal's Ctrl-C by ending early as if all were well
+        )
+        try:
+            _running.add(process)
+            process.wait(timeout_s)
+        finally:
+            _running.discard(process)
+            _kill(process)
+            process.wait()
+        output.seek(0)
+        errors.seek(0)
+        printed, complained = (file.read().decode("utf-8-sig", errors="replace") for file in (output, errors))
+    return subprocess.CompletedProcess(arguments, process.returncode, printed, complained)
+
+
+def how_it_ended(result: subprocess.CompletedProcess[str]) -> str:
+    return f"killed by signal {-result.returncode}" if result.returncode < 0 else f"exit status {result.returncode}"
+
+
+def stop_all_processes() -> None:
+    for process in _running.copy():
+        _kill(process)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """With its children, since the program may be a script around the simulator."""
+    if sys.platform == "win32":
+        if process.poll() is None:
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
+        return
+    with suppress(ProcessLookupError, PermissionError):  # they have all ended
+        os.killpg(process.pid, 9)
+
+
+@cache
+def _die_with_parent() -> tuple[str, ...]:
+    """A command prefix that has Linux kill the program when we are killed. Unlike preexec_fn, it is thread-safe."""
+    if setpriv := shutil.which("setpriv"):
+        prefix = (setpriv, "--pdeathsig", "KILL")
+        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
+            return prefix
+    return ()
