@@ -60,14 +60,14 @@ def plan_cells(design: Design) -> list[Cell]:
             except InputError as error:
                 place = f", with {setting.name}" if setting.labels else ""
                 raise InputError(f"{design.file or 'The study'}{place}: {error}") from None
-            inputs = {file: hashed(file) for file in _input_files(setup)}
+            inputs = {file: hashed(file) for file in input_files(setup)}
             digest = _digest(options, list(inputs.values()), setup.simulator.fingerprints)
             cells += [Cell(name, scenario, seed, setting, options, inputs, digest) for seed in design.seeds]
     # Seed by seed, so that a study that is cut short still has pairs to compare.
     return sorted(cells, key=lambda c: (list(design.scenarios).index(c.scenario_name), design.seeds.index(c.seed)))
 
 
-def _input_files(setup: Setup) -> list[Path]:
+def input_files(setup: Setup) -> list[Path]:
     edit = setup.options.edit_model
     return [*setup.simulator.files, *([edit] if isinstance(edit, Path) else [])]
 

@@ -1,6 +1,6 @@
 """What a study file asks for: scenarios, seeds, and the settings that its grid spans."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from itertools import product
 from numbers import Integral
@@ -61,6 +61,15 @@ def read_design(study: str | Path | Mapping[str, Any]) -> Design:
         raise InputError(f"{file or 'The study'}: {error}") from None
 
 
+def with_paths(options: Mapping[str, Any], move: Callable[[Path], Path]) -> dict[str, Any]:
+    def moved(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [moved(item) for item in value]
+        return move(Path(value)) if isinstance(value, str | Path) else value
+
+    return {key: moved(value) if key in PATH_OPTIONS else value for key, value in options.items()}
+
+
 def label(value: Any) -> Any:
     """Numbers and text stay as they are. Lists and tables are written as on the command line."""
     if isinstance(value, Mapping):
@@ -97,7 +106,7 @@ def _scenarios(content: Mapping[str, Any], folder: Path) -> dict[str, Path]:
     if not given or not all(isinstance(name, str | Path) for name in given):
         raise InputError("'scenarios' must list paths. Write `scenarios = [\"city/city.sumocfg\"]` at the top.")
     _require_distinct([str(name) for name in given], "'scenarios'")
-    return {str(name): _located(name, folder) for name in given}
+    return {str(name): folder / Path(name).expanduser() for name in given}
 
 
 def _seeds(content: Mapping[str, Any]) -> list[int]:
@@ -123,15 +132,9 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
         for key, value in chosen.items():
             merged[key] = {**options.get(key, {}), **value} if isinstance(value, Mapping) else value
         merged = {key: None if value == "" else value for key, value in merged.items()}  # TOML has no None
-        merged |= {key: _located(merged[key], folder) for key in PATH_OPTIONS if key in merged}
+        merged = with_paths(merged, lambda path: folder / path.expanduser())
         settings.append(Setting({key: label(value) for key, value in chosen.items()}, merged))
     return settings
-
-
-def _located(value: Any, folder: Path) -> Any:
-    if isinstance(value, list | tuple):
-        return [_located(item, folder) for item in value]
-    return folder / Path(value).expanduser() if isinstance(value, str | Path) else value
 
 
 def _as_list(value: Any) -> list[Any]:

@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.cluster.processes import ProcessDied, Processes, usable_cores
-from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.cluster.processes import Processes, usable_cores
+from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked, protect_inputs
 from so_pyomo.files.output import read_json
 from so_pyomo.study.cells import Cell, plan_cells
 from so_pyomo.study.design import read_design
-from so_pyomo.study.search import finished_summary, inherit_runs, search_cell
+from so_pyomo.study.remote import connect, search_remotely
+from so_pyomo.study.search import failure_text, finished_summary, inherit_runs, search_cell
 from so_pyomo.study.tables import TABLES, write_tables
 from so_pyomo.workflow.optimize import Progress
 
@@ -48,7 +49,7 @@ def run_study(
     missing = [cell for cell in distinct if not finished_summary(cell, folder)]
     failures: dict[Path, str] = {}
     with ExitStack() as stack:
-        search, room = _here(stack, missing)
+        search, room = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
         stack.enter_context(locked(folder))
         write_tables(design, cells, failures, folder)
         tell(Progress("study", done := len(distinct) - len(missing), len(distinct)))
@@ -80,6 +81,11 @@ def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[Search, int]:
     return search, max(1, usable_cores() // max((cell.options.workers for cell in cells), default=1))
 
 
+def _on_cluster(stack: ExitStack, cells: Sequence[Cell], address: str) -> tuple[Search, int]:
+    cluster = stack.enter_context(closing(connect(address, cells)))
+    return partial(search_remotely, cluster), cluster.slots
+
+
 def _run(
     cells: Sequence[Cell], out: Path, search: Search, workers: int
 ) -> Generator[tuple[Cell, str | None], None, None]:
@@ -91,8 +97,7 @@ def _run(
             inherit_runs(cell, out)
             search(cell, out / cell.folder, stopping.is_set)
         except Exception as error:
-            is_ours = isinstance(error, InputError | SimulationError | ProcessDied)
-            return " ".join(f"{error}".split() if is_ours else f"{type(error).__name__}: {error}".split())
+            return failure_text(error)
         return None
 
     pool = ThreadPoolExecutor(workers)

@@ -5,7 +5,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from so_pyomo.errors import InputError
+from so_pyomo.cluster.processes import ProcessDied
+from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import read_json, write_text
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import PATH_OPTIONS
@@ -15,11 +16,17 @@ from so_pyomo.workflow.storage import JOURNAL
 
 
 def search_cell(cell: Cell, folder: Path) -> None:
-    _require_unchanged(cell)
+    require_unchanged(cell.inputs)
     try:
         optimize(cell.scenario, out=folder, resume=True, seed=cell.seed, **cell.setting.options)
     finally:
-        _require_unchanged(cell, spoilt=folder)
+        require_unchanged(cell.inputs, spoilt=folder)
+
+
+def failure_text(error: Exception) -> str:
+    """On one line."""
+    is_plain = isinstance(error, InputError | SimulationError | ProcessDied)
+    return " ".join((str(error) if is_plain else f"{type(error).__name__}: {error}").split())
 
 
 def finished_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
@@ -46,8 +53,8 @@ def inherit_runs(cell: Cell, out: Path) -> None:
         write_text(folder / JOURNAL, max(journals)[-1].read_text(encoding="utf-8"))
 
 
-def _require_unchanged(cell: Cell, spoilt: Path | None = None) -> None:
-    for file, expected in cell.inputs.items():
+def require_unchanged(inputs: dict[Path, str], spoilt: Path | None = None) -> None:
+    for file, expected in inputs.items():
         if not file.is_file() or fingerprint(file) != expected:
             if spoilt:  # nobody can tell which of its runs saw which version
                 shutil.rmtree(spoilt, ignore_errors=True)

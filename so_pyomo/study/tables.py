@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.output import write_csv, write_json
+from so_pyomo.files.output import without_guard, write_csv, write_json
 from so_pyomo.signals.measurement import unit_of
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
@@ -42,6 +42,10 @@ def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, 
         write_csv(out / f"{name}.csv", tables[name])
     write_json(out / "summary.json", _summary(design, results, finished))
     return results
+
+
+def read_comparisons(out: Path) -> pd.DataFrame:
+    return pd.read_csv(out / "comparisons.csv", converters={"scenario": without_guard})
 
 
 def _keys(cell: Cell) -> dict[str, Any]:
