@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from so_pyomo.cli import fleet_printing as printing
 from so_pyomo.cli import fleet_trips
-from so_pyomo.cli.fleet_options import AsJson, Overwrite, Vehicles, Weight, numbers, option
+from so_pyomo.cli.flags import flag
+from so_pyomo.cli.fleet_options import AsJson, Overwrite, Vehicles, Weight, numbers
 from so_pyomo.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,10 +26,12 @@ ClockKind = Literal["variation", "standard"]
 Method = Literal["value-iteration", "policy-iteration", "lp"]
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The fleet's TOML file.", show_default=False)]
-Out = Annotated[Path | None, option("Output", "Write summary.json and CSV tables to this folder.", metavar="DIR")]
-Seed = Annotated[int, option("Runs", "The same seed gives the same result.")]
-Clock = Annotated[ClockKind, option("Runs", "The Standard Clock, or its variation with fewer fictitious events.")]
-Effort = Annotated[float, option("Runs", "Simulate this many times as much as usual.")]
+Out = Annotated[Path | None, flag("Write summary.json and CSV tables to this folder.", "Output", "DIR")]
+Seed = Annotated[int, flag("The same seed gives the same result.", "Runs", default=True)]
+Clock = Annotated[
+    ClockKind, flag("The Standard Clock, or its variation with fewer fictitious events.", "Runs", default=True)
+]
+Effort = Annotated[float, flag("Simulate this many times as much as usual.", "Runs", default=True)]
 
 app.command("from-trips", epilog=fleet_trips.EXAMPLE)(fleet_trips.from_trips)
 
@@ -37,19 +39,19 @@ app.command("from-trips", epilog=fleet_trips.EXAMPLE)(fleet_trips.from_trips)
 @app.command(epilog="Example: so-pyomo fleet simulate fleet.toml --rule fleet-tuned/rule.json")
 def simulate(
     file: File,
-    controller: Annotated[Controller | None, option("Rule", "Untuned unless --rule is given. Default: none.")] = None,
-    rule: Annotated[Path | None, option("Rule", "A rule.json from `tune` or `size`.", metavar="FILE")] = None,
-    levels: Annotated[str | None, option("Rule", "The level of each region, such as 5,3,4.", metavar="N,N,...")] = None,
-    reserve: Annotated[int | None, option("Rule", "Idle vehicles that a region never sends away.")] = None,
-    threshold: Annotated[int | None, option("Rule", "Event-driven: act when more than this many are missing.")] = None,
-    every_minutes: Annotated[float | None, option("Rule", "Time-driven: act this often.")] = None,
+    controller: Annotated[Controller | None, flag("Untuned unless --rule is given. Default: none.", "Rule")] = None,
+    rule: Annotated[Path | None, flag("A rule.json from `tune` or `size`.", "Rule", "FILE")] = None,
+    levels: Annotated[str | None, flag("The level of each region, such as 5,3,4.", "Rule", "N,N,...")] = None,
+    reserve: Annotated[int | None, flag("Idle vehicles that a region never sends away.", "Rule")] = None,
+    threshold: Annotated[int | None, flag("Event-driven: act when more than this many are missing.", "Rule")] = None,
+    every_minutes: Annotated[float | None, flag("Time-driven: act this often.", "Rule")] = None,
     vehicles: Vehicles = None,
     weight: Weight = None,
-    hours: Annotated[float | None, option("Runs", "Hours per replication. Default: about 200,000 requests.")] = None,
-    warmup_hours: Annotated[float | None, option("Runs", "Hours to run before measuring.")] = None,
-    replications: Annotated[int, option("Runs", "Independent runs.")] = 20,
+    hours: Annotated[float | None, flag("Hours per replication. Default: about 200,000 requests.", "Runs")] = None,
+    warmup_hours: Annotated[float | None, flag("Hours to run before measuring.", "Runs")] = None,
+    replications: Annotated[int, flag("Independent runs.", "Runs", default=True)] = 20,
     clock: Clock = "variation",
-    seed: Seed = 0,
+    seed: Seed = 1,
     out: Out = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -57,7 +59,7 @@ def simulate(
     """Measure lost requests and empty driving under one rule."""
     from so_pyomo.fleet import simulate
 
-    fleet = _prepare(file, vehicles, weight, out, overwrite)
+    fleet = _prepare(file, vehicles, weight, out, overwrite, rule)
     changes = _given(
         levels=numbers("--levels", levels), reserve=reserve, threshold=threshold, every_minutes=every_minutes
     )
@@ -77,23 +79,31 @@ def simulate(
 @app.command(epilog="Example: so-pyomo fleet tune fleet.toml --controller event --out tuned")
 def tune(
     file: File,
-    controller: Annotated[Tunable, option("Search", "What triggers the moves.")] = "event",
-    search: Annotated[Search, option("Search", "`both` is the random search, then the greedy one.")] = "both",
+    controller: Annotated[Tunable, flag("What triggers the moves.", "Search", default=True)] = "event",
+    search: Annotated[
+        Search, flag("`both` is the random search, then the greedy one.", "Search", default=True)
+    ] = "both",
     paper: Annotated[
-        bool, option("Search", "Only the paper's parameters: no reserve, and even levels if time-driven.", "--paper")
+        bool,
+        typer.Option(
+            "--paper",
+            help="Only the paper's parameters: no reserve, and even levels if time-driven.",
+            rich_help_panel="Search",
+        ),
     ] = False,
     vehicles: Vehicles = None,
     weight: Weight = None,
     effort: Effort = 1.0,
     clock: Clock = "variation",
-    seed: Seed = 0,
+    seed: Seed = 1,
     out: Annotated[
-        Path | None, option("Output", "The folder for the rule and the tables. Default: a new one.", metavar="DIR")
+        Path | None, flag("The folder for the rule and the tables. Default: a new one.", "Output", "DIR")
     ] = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Find a good rule, save it, and compare it with the alternatives and the bound."""
+    from so_pyomo.cli import fleet_printing as printing
     from so_pyomo.fleet import tune
 
     names = (Path(f"{file.stem}-tuned{f'-{n}' if n > 1 else ''}") for n in count(1))
@@ -116,16 +126,19 @@ def tune(
 @app.command(epilog="Example: so-pyomo fleet size fleet.toml --target-share 0.95")
 def size(
     file: File,
-    target_share: Annotated[float, option("Search", "The share of requests to serve.")] = 0.95,
-    controller: Annotated[Controller, option("Search", "`time` and `event` are tuned for each size.")] = "event",
+    target_share: Annotated[float, flag("The share of requests to serve.", "Search", default=True)] = 0.95,
+    controller: Annotated[
+        Controller, flag("`time` and `event` are tuned for each size.", "Search", default=True)
+    ] = "event",
     weight: Weight = None,
     effort: Effort = 1.0,
-    seed: Seed = 0,
+    seed: Seed = 1,
     out: Out = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the smallest fleet that serves a share of the requests. Exits with 1 if no size tried does."""
+    from so_pyomo.cli import fleet_printing as printing
     from so_pyomo.fleet import size
 
     fleet = _prepare(file, None, weight, out, overwrite)
@@ -155,7 +168,9 @@ def bound(file: File, vehicles: Vehicles = None, weight: Weight = None, as_json:
 @app.command(epilog="Example: so-pyomo fleet optimal small.toml --out exact")
 def optimal(
     file: File,
-    method: Annotated[Method, option("Search", "The last two are the paper's, and slower.")] = "value-iteration",
+    method: Annotated[
+        Method, flag("The last two are the paper's, and slower.", "Search", default=True)
+    ] = "value-iteration",
     vehicles: Vehicles = None,
     weight: Weight = None,
     out: Out = None,
@@ -176,13 +191,15 @@ def _given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _prepare(file: Path, vehicles: int | None, weight: float | None, out: Path | None, overwrite: bool) -> "Fleet":
+def _prepare(
+    file: Path, vehicles: int | None, weight: float | None, out: Path | None, overwrite: bool, rule: Path | None = None
+) -> "Fleet":
     from so_pyomo.fleet import Fleet
     from so_pyomo.fleet.results import check_folder
 
     fleet = replace(Fleet.load(file), **_given(vehicles=vehicles, weight=weight))
     if out:
-        check_folder(out, overwrite, file)
+        check_folder(out, overwrite, [file, rule or file])
     return fleet
 
 
@@ -196,6 +213,7 @@ def _rule(fleet: "Fleet", controller: str | None, path: Path | None, changes: di
 
 
 def _finish(command: str, result: Any, fleet: "Fleet", out: Path | None, as_json: bool) -> None:
+    from so_pyomo.cli import fleet_printing as printing
     from so_pyomo.files.output import to_json
     from so_pyomo.fleet.results import summary, write_folder
 

@@ -1,14 +1,11 @@
 """Options that several fleet commands share."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from so_pyomo.cli.flags import flag
 from so_pyomo.errors import InputError
-
-
-def option(panel: str, text: str, *flags: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, help=text, rich_help_panel=panel, metavar=metavar)
 
 
 def numbers(flag: str, text: str | None) -> list[float] | None:
@@ -19,7 +16,9 @@ def numbers(flag: str, text: str | None) -> list[float] | None:
         raise InputError(f"{flag} is '{text}'. Give numbers with commas between them.") from None
 
 
-Vehicles = Annotated[int | None, option("Fleet", "Use this many vehicles, whatever the file says.")]
-Weight = Annotated[float | None, option("Fleet", "The weight of lost requests, whatever the file says.")]
-Overwrite = Annotated[bool, option("Output", "Replace earlier results.", "--overwrite")]
-AsJson = Annotated[bool, option("Output", "Print one JSON object instead of tables.", "--json")]
+Vehicles = Annotated[int | None, flag("Use this many vehicles, whatever the file says.", "Fleet")]
+Weight = Annotated[float | None, flag("The weight of lost requests, whatever the file says.", "Fleet")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.", rich_help_panel="Output")]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object instead of tables.", rich_help_panel="Output")
+]

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from rich import box
-from rich.console import Console
 from rich.table import Table
+
+from so_pyomo.cli.printing import console
 
 if TYPE_CHECKING:
     from so_pyomo.fleet.bounds import Bound
@@ -27,7 +27,7 @@ _INTERVALS_ACROSS = 8
 @contextmanager
 def status(text: str) -> Iterator[Callable[[str], None]]:
     """A spinner on the terminal, and the function that changes its text."""
-    with Console(stderr=True).status(text) as spinner:
+    with console(stderr=True).status(text) as spinner:
         yield spinner.update
 
 
@@ -49,7 +49,7 @@ def simulation(result: Simulation) -> None:
             ),
         )
     _rule(result)
-    print(f"± is a 95% interval from {result.replications} runs of {result.hours:,.0f} hours.")
+    print(f"\n± is a 95% interval from {result.replications} runs of {result.hours:,.0f} hours.")
     print(f"{result.events:,} events; {result.fictitious_share:.0%} of the clock's ticks were fictitious.")
 
 
@@ -62,8 +62,8 @@ def tuning(result: Tuning) -> None:
     _rule(result.simulation)
     rival = result.comparison.loc[result.comparison["cost"].iloc[:-2].idxmin()]
     if rival["cost"] + rival["cost_ci"] < result.cost - result.cost_ci:
-        print(f"Note: '{rival['rule']}' costs less than the tuned rule. Use that, or try a higher --effort.")
-    print(f"± is a 95% interval from {result.simulation.replications} runs on seeds that the search never saw.")
+        print(f"\nNote: '{rival['rule']}' costs less than the tuned rule. Use that, or try a higher --effort.")
+    print(f"\n± is a 95% interval from {result.simulation.replications} runs on seeds that the search never saw.")
     print(
         f"The search built {result.paths:,} sample paths with the {result.clock} clock; "
         f"{result.fictitious_share:.0%} of their events were fictitious."
@@ -123,7 +123,7 @@ def optimum(result: Optimum) -> None:
         ),
         text_columns=3,
     )
-    print(f"These are the commonest of {len(result.policy):,} states with moves. --out writes them all.")
+    print(f"\nThese are the commonest of {len(result.policy):,} states with moves. --out writes them all.")
 
 
 def trips(result: Trips) -> None:
@@ -138,6 +138,7 @@ def trips(result: Trips) -> None:
         ["region", "leaving/h", "arriving/h"],
         ([name, f"{rates[i].sum():.2f}", f"{rates[:, i].sum():.2f}"] for i, name in enumerate(fleet.regions)),
     )
+    print()
     for note in result.notes:
         print(f"Note: {note}")
 
@@ -152,15 +153,14 @@ PRINTERS: dict[str, Callable[[Any], None]] = {
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    """Figures are set to the right, after the first columns of text."""
+    table = Table(box=None, pad_edge=False)
     for number, heading in enumerate(headings):
         table.add_column(heading, justify="left" if number < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*row)
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 200
-    console.print("", table, "")
+    print()
+    console().print(table)
 
 
 def _rule(result: Simulation) -> None:

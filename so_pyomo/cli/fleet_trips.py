@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from so_pyomo.cli import fleet_printing as printing
-from so_pyomo.cli.fleet_options import AsJson, Overwrite, numbers, option
+from so_pyomo.cli.flags import flag
+from so_pyomo.cli.fleet_options import AsJson, Overwrite, numbers
 from so_pyomo.errors import InputError
 
 EXAMPLE = "Example: so-pyomo fleet from-trips trips.csv --zones zones.csv --scale 10 --start-hours 0,6,10,16,20"
@@ -15,28 +15,27 @@ DateOrder = Literal["day-first", "month-first"]
 
 def from_trips(
     trips: Annotated[Path, typer.Argument(metavar="TRIPS", help="Trip records in CSV or Parquet.", show_default=False)],
-    zones: Annotated[Path | None, option("Demand", "A table of each zone's region.", metavar="FILE")] = None,
-    scale: Annotated[float, option("Demand", "Multiply the demand: 10 for a 10% sample.")] = 1.0,
-    start_hours: Annotated[
-        str, option("Demand", "The hours of the day at which intervals start.", metavar="0,H,...")
-    ] = "0",
-    days: Annotated[float | None, option("Demand", "The days that the records cover. Default: from the dates.")] = None,
-    min_minutes: Annotated[float, option("Demand", "Drop shorter trips.")] = 1.0,
-    max_minutes: Annotated[float, option("Demand", "Drop longer trips.")] = 180.0,
-    vehicles: Annotated[int | None, option("Fleet", "Default: 1.5 times those busy at the peak.")] = None,
-    weight: Annotated[float, option("Fleet", "The weight of lost requests against empty driving.")] = 0.7,
-    pickup_column: Annotated[str | None, option("Columns", "When a trip starts.", metavar="NAME")] = None,
-    dropoff_column: Annotated[str | None, option("Columns", "When it ends.", metavar="NAME")] = None,
-    origin_column: Annotated[str | None, option("Columns", "The zone where it starts.", metavar="NAME")] = None,
-    destination_column: Annotated[str | None, option("Columns", "The zone where it ends.", metavar="NAME")] = None,
-    zone_column: Annotated[str | None, option("Columns", "The zone, in the --zones table.", metavar="NAME")] = None,
-    region_column: Annotated[str | None, option("Columns", "Its region, in that table.", metavar="NAME")] = None,
-    date_order: Annotated[DateOrder | None, option("Columns", "How to read a date such as 03/04/2025.")] = None,
-    out: Annotated[Path, option("Output", "The fleet file to write.", metavar="FILE")] = Path("fleet.toml"),
+    zones: Annotated[Path | None, flag("A table of each zone's region.", "Demand", "FILE")] = None,
+    scale: Annotated[float, flag("Multiply the demand: 10 for a 10% sample.", "Demand", default=True)] = 1.0,
+    start_hours: Annotated[str, flag("The hours of the day at which intervals start.", "Demand", "0,H,...")] = "0",
+    days: Annotated[float | None, flag("The days that the records cover. Default: from the dates.", "Demand")] = None,
+    min_minutes: Annotated[float, flag("Drop shorter trips.", "Demand", default=True)] = 1.0,
+    max_minutes: Annotated[float, flag("Drop longer trips.", "Demand", default=True)] = 180.0,
+    vehicles: Annotated[int | None, flag("Default: 1.5 times those busy at the peak.", "Fleet")] = None,
+    weight: Annotated[float, flag("The weight of lost requests against empty driving.", "Fleet", default=True)] = 0.7,
+    pickup_column: Annotated[str | None, flag("When a trip starts.", "Columns", "NAME")] = None,
+    dropoff_column: Annotated[str | None, flag("When it ends.", "Columns", "NAME")] = None,
+    origin_column: Annotated[str | None, flag("The zone where it starts.", "Columns", "NAME")] = None,
+    destination_column: Annotated[str | None, flag("The zone where it ends.", "Columns", "NAME")] = None,
+    zone_column: Annotated[str | None, flag("The zone, in the --zones table.", "Columns", "NAME")] = None,
+    region_column: Annotated[str | None, flag("Its region, in that table.", "Columns", "NAME")] = None,
+    date_order: Annotated[DateOrder | None, flag("How to read a date such as 03/04/2025.", "Columns")] = None,
+    out: Annotated[Path, flag("The fleet file to write.", "Output", "FILE", default=True)] = Path("fleet.toml"),
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Build a fleet file from trip records. The New York TLC's columns are known."""
+    from so_pyomo.cli import fleet_printing as printing
     from so_pyomo.files.output import to_json
     from so_pyomo.fleet import from_trips
     from so_pyomo.fleet.results import summary

@@ -15,7 +15,8 @@ from so_pyomo.fleet.lp import Edit, add_demand, region_model, solve_lp
 from so_pyomo.fleet.system import Fleet
 
 # Shorter steps give a tighter bound, and steps of any length a valid one.
-_SHORTEST_STEP_HOURS = 0.25
+_SHORTEST_STEP_HOURS = 0.5
+_STEPS = 48
 _STEPS_TIMES_PAIRS = 2_000
 
 
@@ -31,7 +32,7 @@ class Bound:
 def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
     """No controller has a lower long-run cost. `edit_model` may change the Pyomo model before it is solved."""
     model = bound_model(fleet)
-    solve_lp(model, edit_model, method="choose" if fleet.is_steady else "ipm")
+    solve_lp(model, edit_model)
     lost, empty = max(pyo.value(model.lost_share), 0.0), max(pyo.value(model.empty_share), 0.0)
     return Bound(fleet.cost(lost, empty), lost, empty, _by_region(fleet, model), model)
 
@@ -40,15 +41,16 @@ def fewest_vehicles(fleet: Fleet, served_share: float) -> int:
     """No controller serves this share of the requests with fewer."""
     model = bound_model(fleet)
     model.vehicles.unfix()
-    model.cost.set_value(model.vehicles)
+    model.objective.set_value(model.vehicles)
     model.service = pyo.Constraint(expr=model.lost_share <= 1 - served_share)
-    solve_lp(model, method="choose" if fleet.is_steady else "ipm")
+    solve_lp(model)
     return max(1, math.ceil(model.vehicles.value - 1e-6))
 
 
 def bound_model(fleet: Fleet) -> pyo.ConcreteModel:
     """Steady demand has a single step. Demand that varies has a ring of them, the last leading to the first."""
-    longest = max(_SHORTEST_STEP_HOURS, fleet.cycle_hours * len(fleet.regions) ** 2 / _STEPS_TIMES_PAIRS)
+    steps = min(_STEPS, _STEPS_TIMES_PAIRS / len(fleet.regions) ** 2)
+    longest = max(_SHORTEST_STEP_HOURS, fleet.cycle_hours / steps)
     pieces = np.array([1]) if fleet.is_steady else np.ceil(fleet.interval_hours / longest).astype(int)
     intervals = np.repeat(np.arange(len(pieces)), pieces)
     model = region_model(fleet, "bound")
@@ -95,48 +97,40 @@ def _add_steady_flows(model: pyo.ConcreteModel) -> None:
 
 
 def _add_trips_under_way(model: pyo.ConcreteModel) -> None:
-    """Trips carry over between steps. Arrivals in a step are its starts less the growth of the trips under way."""
-    model.full = pyo.Var(model.steps, model.regions, model.regions, within=pyo.NonNegativeReals)
-    model.empty = pyo.Var(model.steps, model.pairs, within=pyo.NonNegativeReals)
+    """Trips carry over between steps. `full` and `empty` count them as a step starts, `mean_` ones over all of it."""
+    everywhere = model.steps * model.regions * model.regions
+    model.full, model.mean_full = (pyo.Var(everywhere, within=pyo.NonNegativeReals) for _ in range(2))
+    model.empty, model.mean_empty = (pyo.Var(model.steps, model.pairs, within=pyo.NonNegativeReals) for _ in range(2))
+
+    @model.Constraint(everywhere)
+    def full_carry_over(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
+        growth_per_hour = _full_per_hour(m, t, i, j) - m.mean_full[t, i, j] / m.travel_hours[t, i, j]
+        return m.full[m.steps.nextw(t), i, j] == m.full[t, i, j] + m.hours[t] * growth_per_hour
+
+    @model.Constraint(model.steps, model.pairs)
+    def empty_carry_over(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
+        growth_per_hour = m.empty_per_hour[t, i, j] - m.mean_empty[t, i, j] / m.travel_hours[t, i, j]
+        return m.empty[m.steps.nextw(t), i, j] == m.empty[t, i, j] + m.hours[t] * growth_per_hour
 
     def survival(t: int, i: str, j: str) -> float:
-        chance = math.exp(-model.hours[t] / model.travel_hours[t, i, j])
-        return chance if chance > 1e-6 else 0.0
+        """The least chance that a trip outlasts the step: that of one under way from its start. Rounded down."""
+        return math.floor(1e4 * math.exp(-model.hours[t] / model.travel_hours[t, i, j])) / 1e4
 
-    @model.Expression(model.steps, model.regions, model.regions)
-    def mean_full(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
-        growth = m.full[m.steps.nextw(t), i, j] - m.full[t, i, j]
-        return m.travel_hours[t, i, j] * (_full_per_hour(m, t, i, j) - growth / m.hours[t])
-
-    @model.Expression(model.steps, model.pairs)
-    def mean_empty(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
-        growth = m.empty[m.steps.nextw(t), i, j] - m.empty[t, i, j]
-        return m.travel_hours[t, i, j] * (m.empty_per_hour[t, i, j] - growth / m.hours[t])
-
-    # A vehicle that leaves at the start of a step is the least likely to be under way at its end.
-    @model.Constraint(model.steps, model.regions, model.regions)
-    def full_at_least(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
+    @model.Constraint(everywhere)
+    def full_takes_time(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
         started = m.hours[t] * _full_per_hour(m, t, i, j)
         return m.full[m.steps.nextw(t), i, j] >= survival(t, i, j) * (m.full[t, i, j] + started)
 
     @model.Constraint(model.steps, model.pairs)
-    def empty_at_least(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
+    def empty_takes_time(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
         started = m.hours[t] * m.empty_per_hour[t, i, j]
         return m.empty[m.steps.nextw(t), i, j] >= survival(t, i, j) * (m.empty[t, i, j] + started)
 
-    # Passengers cannot leave faster than they ask. Serving them all, as late as can be, leaves the most under way.
-    @model.Constraint(model.steps, model.regions, model.regions)
+    # Passengers cannot leave faster than they ask, so no more are under way than if all were served.
+    @model.Constraint(everywhere)
     def full_at_most(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
-        stays = math.exp(-m.hours[t] / m.travel_hours[t, i, j])
-        if_all_served = m.requests_per_hour[t, i, j] * m.travel_hours[t, i, j] * (1 - stays)
-        lost = m.hours[t] * m.requests_per_hour[t, i, j] * (1 - m.served_share[t, i])
-        most = max(stays, 1e-6) * m.full[t, i, j] + if_all_served - survival(t, i, j) * lost
-        return m.full[m.steps.nextw(t), i, j] <= most
-
-    @model.Constraint(model.steps, model.pairs)
-    def empty_at_most(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
-        stays = max(survival(t, i, j), 1e-6)
-        return m.empty[m.steps.nextw(t), i, j] <= stays * m.empty[t, i, j] + m.hours[t] * m.empty_per_hour[t, i, j]
+        newly = m.requests_per_hour[t, i, j] * m.travel_hours[t, i, j] * (1 - survival(t, i, j))
+        return m.full[m.steps.nextw(t), i, j] <= (survival(t, i, j) + 1e-4) * m.full[t, i, j] + newly
 
 
 def _add_idle_stock(model: pyo.ConcreteModel) -> None:
@@ -166,7 +160,7 @@ def _add_cost(model: pyo.ConcreteModel, fleet: Fleet) -> None:
     empty_hours = sum(model.hours[t] * model.mean_empty[t, i, j] for t, i, j in model.empty_per_hour)
     model.lost_share = pyo.Expression(expr=1 - served / (fleet.mean_requests_per_hour * fleet.cycle_hours))
     model.empty_share = pyo.Expression(expr=empty_hours / (fleet.vehicles * fleet.cycle_hours))
-    model.cost = pyo.Objective(expr=fleet.cost(model.lost_share, model.empty_share))
+    model.objective = pyo.Objective(expr=fleet.cost(model.lost_share, model.empty_share))
 
 
 def _by_region(fleet: Fleet, model: pyo.ConcreteModel) -> pd.DataFrame:

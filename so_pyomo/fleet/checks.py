@@ -24,7 +24,7 @@ def number(name: str, value: Any, *, positive: bool = False, most: float = 1e9) 
     wanted = ("above 0" if positive else "of 0 or more") + (f" and at most {most:g}" if most < 1e9 else "")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} is {_shown(value)}. Give a number {wanted}.")
-    amount = float(value) if abs(value) < 1e300 else math.inf
+    amount = float(value)
     if not 0 <= amount <= most or (positive and amount == 0):
         raise InputError(f"{name} is {value}. Give a {'smaller ' if amount > 1e9 else ''}number {wanted}.")
     return amount

@@ -40,8 +40,11 @@ def random_stream(*key: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(key))  # NumPy's fastest
 
 
-def ticks_per_hour(fleet: Fleet, clock: str) -> float:
-    return float(np.average(_rates(fleet, clock, None).total, weights=fleet.interval_hours))
+def work_per_hour(fleet: Fleet, clock: str, every_minutes: float | None) -> float:
+    """Roughly how long a simulated hour takes, in ticks. Default run lengths are set from it."""
+    ticks = float(np.average(_rates(fleet, clock, None).total, weights=fleet.interval_hours))
+    changes = 0 if fleet.is_steady else len(fleet.intervals) / fleet.cycle_hours
+    return ticks + 1500 * changes + (3 * len(fleet.regions) * 60 / every_minutes if every_minutes else 0)
 
 
 class Clock:

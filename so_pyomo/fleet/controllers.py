@@ -68,7 +68,7 @@ def static_model(fleet: Fleet) -> pyo.ConcreteModel:
         arriving = sum(m.requests_per_hour[k, j, i] + m.empty_per_hour[k, j, i] for j in others)
         return leaving == arriving if others else pyo.Constraint.Skip
 
-    model.empty_vehicles = pyo.Objective(
+    model.objective = pyo.Objective(
         expr=sum(rate * model.travel_hours[index] for index, rate in model.empty_per_hour.items())
     )
     return model

@@ -82,7 +82,7 @@ def dispatch_model(
     def send_only_free(m: pyo.ConcreteModel, i: str) -> object:
         return sum(m.send[i, :]) <= m.free[i]
 
-    model.empty_hours = pyo.Objective(expr=sum(model.travel_hours[pair] * model.send[pair] for pair in model.pairs))
+    model.objective = pyo.Objective(expr=sum(model.travel_hours[pair] * model.send[pair] for pair in model.pairs))
     return model
 
 

@@ -13,7 +13,7 @@ from so_pyomo.fleet.system import Fleet
 NEVER = np.inf
 _FULL = np.inf  # the `empty_since` of a trip with a passenger
 _TRIP = np.dtype([("rate", "f8"), ("empty_since", "f8"), ("origin", "u4"), ("destination", "u4")])
-_STATUS = np.dtype([("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("next_timeout", "f8")])
+_STATUS = np.dtype([("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("hour", "f8"), ("next_timeout", "f8")])
 
 
 class Control(NamedTuple):
@@ -63,7 +63,7 @@ def start_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
     """Every vehicle starts idle, spread in proportion to the requests."""
     demand = np.tensordot(fleet.interval_hours, fleet.requests_per_hour, 1).sum(axis=1).cumsum()
     idle = np.diff(np.rint(fleet.vehicles * demand / demand[-1]), prepend=0).astype(np.int64)
-    status = np.array([(clock.interval, 0, 0, clock.hour + control.every_hours[clock.interval])], _STATUS)
+    status = np.array([(clock.interval, 0, 0, clock.hour, clock.hour + control.every_hours[clock.interval])], _STATUS)
     trips = np.zeros(fleet.vehicles + 1, _TRIP)  # rounding can make a tick name the trip after the last
     state = State(idle, np.zeros_like(idle), trips, status)
     shape = fleet.requests_per_hour.shape
@@ -154,10 +154,14 @@ def advance(
         return missing, spare
 
     missing, spare = totals()
+    if threshold < missing <= spare:  # a new interval brings new levels
+        driving = rebalance(driving, status.hour)
+        missing, spare = totals()
     for n in range(len(ticks)):
         tick = ticks[n]
         while next_timeout <= tick.hour:
-            driving = rebalance(driving, next_timeout)
+            if min(totals()) > 0:
+                driving = rebalance(driving, next_timeout)
             next_timeout += control.every_hours[k]
         # Fictitious ticks are the most common and cannot be predicted, so one branch passes over them all.
         trip = trips[tick.trip]
@@ -204,5 +208,5 @@ def advance(
             trip.rate = trip_rates[last.origin, trip.origin, trip.destination]
         status.interval = last.origin
         next_timeout = min(next_timeout, last.hour + control.every_hours[last.origin])
-    status.driving, status.next_timeout = driving, next_timeout
+    status.driving, status.hour, status.next_timeout = driving, last.hour, next_timeout
     status.events += events

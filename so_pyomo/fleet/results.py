@@ -1,6 +1,7 @@
 """Results as one JSON object, and as a folder that holds all that a report needs."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
@@ -35,7 +36,7 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
     return content
 
 
-def check_folder(folder: Path, overwrite: bool, fleet_file: Path) -> None:
+def check_folder(folder: Path, overwrite: bool, inputs: Iterable[Path]) -> None:
     """Refuse, before any slow work, a folder that cannot be written or in which something would be lost."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
@@ -44,8 +45,9 @@ def check_folder(folder: Path, overwrite: bool, fleet_file: Path) -> None:
             raise InputError(f"{folder}: is not empty, and holds no fleet results. Give --out a new folder.")
         if not overwrite:
             raise InputError(f"{folder}: already holds results. Give --out a new folder, or add --overwrite.")
-        if fleet_file.resolve().parent == folder.resolve():
-            raise InputError(f"{folder}: holds the input {fleet_file.name}. Give --out another folder.")
+        for path in inputs:
+            if folder.resolve() in (path.resolve(), path.resolve().parent):
+                raise InputError(f"{folder}: holds the input {path}. Give --out another folder.")
     if not os.access(next(parent for parent in (folder, *folder.absolute().parents) if parent.exists()), os.W_OK):
         raise InputError(f"{folder}: cannot be written. Give --out another folder.")
 

@@ -47,7 +47,7 @@ class Rule:
             value = getattr(self, name)
             if name in PARAMETERS[self.controller]:
                 value = 0 if name == "reserve" and value is None else value
-                by_interval = value if _depth(value) > _DIMENSIONS[name] else [value]
+                by_interval: Any = value if _depth(value) > _DIMENSIONS[name] else [value]
                 object.__setattr__(self, name, np.array([self._checked(name, one) for one in by_interval]))
             elif value is not None:
                 raise InputError(f"the controller '{self.controller}' takes no {name}. Leave it out.")

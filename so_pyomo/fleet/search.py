@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from so_pyomo.fleet.clock import random_stream, ticks_per_hour
+from so_pyomo.fleet.clock import random_stream, work_per_hour
 from so_pyomo.fleet.controllers import even_levels, stock_levels, within_fleet
 from so_pyomo.fleet.paths import make_control, run_paths, shares
 from so_pyomo.fleet.rule import Rule
@@ -46,7 +46,8 @@ class Search:
         """Spend a budget of simulated hours that is set by the size of the problem, and never by the time taken."""
         fleet = self.fleet
         work = effort * 1e8 * min(len(fleet.regions), 16) * min(len(fleet.intervals), 4) ** 0.5
-        self._budget_hours = work / (4 * fleet.mean_requests_per_hour + ticks_per_hour(fleet, self.clock) / 3)
+        ticks = work_per_hour(fleet, self.clock, 2 if self.controller == "time" else None)
+        self._budget_hours = work / (4 * fleet.mean_requests_per_hour + ticks / 3)  # real events take the longest
         finalists = [self._race("start", self._starting_points(), 0.2)]
         if search != "greedy":
             finalists.append(self._random(finalists[0], 0.7 if search == "random" else 0.2))

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.clock import CLOCKS, random_stream, ticks_per_hour
+from so_pyomo.fleet.clock import CLOCKS, random_stream, work_per_hour
 from so_pyomo.fleet.controllers import default_rule
 from so_pyomo.fleet.paths import Tally, make_control, run_paths, shares
 from so_pyomo.fleet.rule import PARAMETERS, Rule
@@ -18,7 +18,7 @@ from so_pyomo.fleet.system import Fleet
 # Random streams of one seed. A search never sees the streams that its result is measured on.
 MEASURING, SEARCHING = 0, 1
 _REQUESTS_PER_REPLICATION = 200_000
-_TICKS_PER_REPLICATION = 20_000_000
+_TICKS_PER_REPLICATION = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def simulate(
     hours: float | None = None,
     warmup_hours: float | None = None,
     replications: int = 20,
-    seed: int = 0,
+    seed: int = 1,
     clock: str = "variation",
 ) -> Simulation:
     """Estimate Eq. 5 for a `rule`, or for a `controller` with its untuned parameters. With neither, nothing is sent."""
@@ -63,7 +63,7 @@ def simulate(
     rule = (rule or default_rule(fleet, controller or "none")).fitted_to(fleet)
     checks.choice("clock", clock, CLOCKS)
     replications, seed = checks.whole("replications", replications, least=2), checks.whole("seed", seed)
-    hours = _default_hours(fleet, clock) if hours is None else checks.number("hours", hours, positive=True)
+    hours = _default_hours(fleet, rule, clock) if hours is None else checks.number("hours", hours, positive=True)
     hours = whole_cycles(fleet, hours)
     if warmup_hours is None:
         # Left alone, a fleet drifts for as long as it takes the requests to move each vehicle many times.
@@ -116,9 +116,10 @@ def half_width(samples: np.ndarray) -> np.ndarray:
     return stdtrit(len(samples) - 1, 0.975) * samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
 
 
-def _default_hours(fleet: Fleet, clock: str) -> float:
+def _default_hours(fleet: Fleet, rule: Rule, clock: str) -> float:
+    period = rule.every_minutes.min() if rule.controller == "time" else None
     enough = _REQUESTS_PER_REPLICATION / fleet.mean_requests_per_hour
-    return max(24.0, float(f"{min(enough, _TICKS_PER_REPLICATION / ticks_per_hour(fleet, clock)):.2g}"))
+    return max(24.0, float(f"{min(enough, _TICKS_PER_REPLICATION / work_per_hour(fleet, clock, period)):.2g}"))
 
 
 def _estimates(**samples: np.ndarray) -> dict:

@@ -42,7 +42,7 @@ def size(
     target_share: float = 0.95,
     controller: str = "event",
     effort: float = 1.0,
-    seed: int = 0,
+    seed: int = 1,
     on_progress: Callable[[int], object] | None = None,
 ) -> Sizing:
     """Grow the fleet from the bound until it serves enough, then bisect. A rule is tuned afresh for each size.

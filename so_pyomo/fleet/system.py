@@ -102,8 +102,8 @@ class Fleet:
                 intervals.append(
                     Interval(table.get("requests_per_hour"), table.get("travel_minutes"), table.get("hours"))
                 )
-            vehicles, weight, regions = (content.setdefault(key) for key in ("vehicles", "weight", "regions"))
-            return cls(vehicles, weight, regions, intervals)
+            given: dict[str, Any] = {key: content.get(key) for key in ("vehicles", "weight", "regions")}
+            return cls(**given, intervals=intervals)
 
     def save(self, path: str | Path) -> None:
         names = json.dumps(self.regions, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -45,7 +45,7 @@ def tune(
     paper: bool = False,
     effort: float = 1.0,
     clock: str = "variation",
-    seed: int = 0,
+    seed: int = 1,
     on_progress: Callable[[float], object] | None = None,
 ) -> Tuning:
     """Find good levels and a good trigger.
