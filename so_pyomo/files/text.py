@@ -1,6 +1,7 @@
 """Text files as editors and spreadsheets save them: any byte-order mark, UTF-16, Windows-1252, any line ending."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TextIO
@@ -33,7 +34,7 @@ def open_text(path: Path) -> TextIO:
     """A stream of the file's text, with every line ending turned into `\\n`."""
     try:
         with path.open("rb") as file:
-            head = file.read(1024)
+            head = file.read(65_536)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     return path.open(encoding=_encoding(path, head), errors="so_pyomo.windows_1252")
@@ -64,8 +65,13 @@ def _encoding(path: Path, head: bytes) -> str:
         return "utf-16-le"
     if head[::2].count(0) > len(head) // 4 > head[1::2].count(0):
         return "utf-16-be"
-    if b"\0" in head:
+    if b"\0" in head[:1024]:
         raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+    # Western text has its accents one or two at a time. A longer run is another script, in a code page unknown to us.
+    for run in re.finditer(rb"[\x80-\xff]{4,}+(?=[\x00-\x7f])", head):
+        if run[0].decode(errors="ignore").encode() != run[0]:
+            line = head.count(b"\n", 0, run.start()) + 1
+            raise InputError(f"{path}, line {line}: is neither UTF-8 nor Western text. Save the file as UTF-8.")
     return "utf-8-sig"
 
 

@@ -3,8 +3,10 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 
 import pyarrow as pa
@@ -46,7 +48,7 @@ def read_zones(path: Path, chosen: Mapping[str, str | None]) -> dict[str, str]:
     regions: dict[str, str] = {}
     first_spelling: dict[str, str] = {}
     for row in read_table(path, [zone, region]):
-        key, name = zone_key(row.text(zone)), " ".join(row.text(region).split())
+        key, name = zone_key(row.text(zone)), tidy(row.text(region))
         if not key or name.casefold() in NO_PLACE:
             continue
         name = first_spelling.setdefault(name.casefold(), name)
@@ -57,9 +59,15 @@ def read_zones(path: Path, chosen: Mapping[str, str | None]) -> dict[str, str]:
 
 def zone_key(zone: str) -> str:
     """What the spellings of one zone have in common: 7, 007 and 7.0 are the same."""
-    zone = " ".join(zone.split()).casefold()
+    zone = tidy(zone).casefold()
+    if re.fullmatch(r"\d([.,]\d+)?e\+\d\d", zone):
+        zone = f"{Decimal(zone.replace(',', '.')):f}"
     number = re.fullmatch(r"'?0*(\d+)([.,]0+)?", zone)
     return number[1] if number else zone
+
+
+def tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).split())
 
 
 def _spellings(usual: Mapping[str, Sequence[str]], chosen: Mapping[str, str | None]) -> dict[str, Sequence[str]]:

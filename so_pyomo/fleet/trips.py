@@ -13,7 +13,7 @@ import pyarrow as pa
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.estimation import covered_days, estimate_intervals, notes_on
-from so_pyomo.fleet.records import NO_PLACE, read_zones, trip_blocks, zone_key
+from so_pyomo.fleet.records import NO_PLACE, read_zones, tidy, trip_blocks, zone_key
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order
 
@@ -91,6 +91,8 @@ def from_trips(
             "Give --start-hours, or the time that the records cover with --days."
         )
     kept, dropped = int(totals["trips"].sum()), dict((+counter.dropped).most_common())
+    if sum(dropped.values()) > kept / 10:
+        notes.insert(0, "Many trips were dropped, so the demand is too low. Mend the cause, or raise --scale.")
     first, last = (str(np.datetime64(int(day), "D")) for day in (covered.min(), covered.max()))
     return Trips(fleet, kept + sum(dropped.values()), kept, dropped, day_count, first, last, notes)
 
@@ -165,7 +167,7 @@ class _TripCounter:
         if self._zones is not None:
             region = self._zones.get(key)
         else:
-            name = key if key.isdigit() else zone.strip()
+            name = key if key.isdigit() else tidy(zone)
             region = None if key in NO_PLACE else self._first_spelling.setdefault(key, name)
         if region is None:
             return _UNKNOWN if key else _BLANK

@@ -127,6 +127,12 @@ def test_bad_input_is_named(tmp_path, rows, options, message):
         from_text(tmp_path, HEADER + rows, **options)
 
 
+def test_spellings_of_one_zone_or_region_are_merged(tmp_path):
+    (tmp_path / "zones.csv").write_text("zone,region\n007,Süd\n1.2E+01,SU\u0308D\n", encoding="utf-8")
+    result = from_text(tmp_path, HEADER + "2025-03-01 08:00,2025-03-01 08:10,7.0,12", zones=tmp_path / "zones.csv")
+    assert result.fleet.regions == ("Süd",)
+
+
 def test_a_zone_in_two_regions_is_refused(tmp_path):
     (tmp_path / "zones.csv").write_text("zone,region\n1,a\n1,a\n01,b\n")
     with pytest.raises(InputError, match=r"row 4.*both a and b"):
