@@ -1,19 +1,31 @@
 """What one run of a traffic simulator reports, and what a simulator must offer."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol
 
+from so_pyomo.signals.geometry import Geometry
 from so_pyomo.signals.network import Network
 from so_pyomo.signals.program import Plan, Program
 
 Objective = Literal["delay", "travel-time", "vehicles", "reliability", "link-time-mean", "link-time-sd"]
-# value: the objectives alone; movements: also each movement's delay; links: also each link; survey: also the network
-Detail = Literal["value", "movements", "links", "survey"]
-
 TrafficModel = Literal["delay", "compact", "full"]
 
 LINK_OBJECTIVES = ("reliability", "link-time-mean", "link-time-sd")
+LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capacity Manual's, for signals
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Asks for the approaches, and also for a few minutes of trajectories along each of these chains of roads."""
+
+    corridors: tuple[tuple[str, ...], ...]
+
+
+# value: the objectives alone; movements: also each movement's delay; links: also each link.
+# On top of the links, survey gives the network, and approaches gives each approach. A simulator may report less.
+Detail = Literal["value", "movements", "links", "survey", "approaches"] | Trace
 
 
 class Link(NamedTuple):
@@ -23,6 +35,35 @@ class Link(NamedTuple):
     mean_s: float
     sd_s: float
     delay_s: float  # for each vehicle
+
+
+class Approach(NamedTuple):
+    """The traffic on one road into a signal. docs/report.md gives each method."""
+
+    signal: str
+    storage_m: float
+    volume_veh_h: float
+    delay_s: float
+    queue_95_m: float | None
+    volume_to_capacity: float | None
+    spillback_share: float | None  # of the cycles
+
+
+class StopLine(NamedTuple):
+    signal: str
+    distance_m: float
+    changes: list[tuple[float, str]]  # when the corridor's light changed, and to which of SUMO's letters
+
+
+@dataclass(frozen=True)
+class TimeSpace:
+    """One direction of a corridor over a few minutes."""
+
+    start_s: float
+    end_s: float
+    length_m: float
+    stop_lines: list[StopLine]
+    trajectories: list[list[tuple[int, int]]]  # seconds since the start, and metres along the corridor
 
 
 @dataclass(frozen=True)
@@ -35,6 +76,8 @@ class Measurement:
     movement_delays_s: dict[str, float] = field(default_factory=dict)  # summed over the vehicles
     links: dict[str, Link] = field(default_factory=dict)
     network: Network | None = None
+    approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
+    time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Trace
 
 
 class TrafficSimulator(Protocol):
@@ -48,6 +91,13 @@ class TrafficSimulator(Protocol):
     @property
     def files(self) -> tuple[Path, ...]: ...
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """For the user: settings of the scenario that runs do not follow."""
+
+    def geometry(self) -> Geometry | None:
+        """None if the simulator does not say where things are."""
+
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         """Thread-safe. A crash or a timeout raises SimulationError."""
 
@@ -58,6 +108,10 @@ class TrafficSimulator(Protocol):
 
     def stop(self) -> None:
         """End every run that is under way."""
+
+
+def level_of_service(delay_s: float) -> str:
+    return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
 
 
 def unit_of(objective: str) -> str:

@@ -50,13 +50,13 @@ class Run:
     end_s: float  # the scenario's end; without one, when the last vehicle arrived, or else the cap
     seconds: float  # SUMO's wall time
     lane_counts: dict[str, float]  # vehicles that left each lane at its end or arrived on it; empty unless asked for
-    _folder: Path
+    folder: Path  # holds the outputs until `run_sumo` is left
     _stopped_s: float
 
     def trips(self) -> Iterator[Trip]:
         """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
-        routes = self._folder / _ROUTES
-        return read_trips(self._folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
+        routes = self.folder / _ROUTES
+        return read_trips(self.folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
 
 
 @contextmanager
@@ -135,6 +135,6 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
         end_s=end_s,
         seconds=seconds,
         lane_counts={} if counts is None else {lane: counts.get(lane, 0.0) for lane in scenario.roads.lanes},
-        _folder=folder,
+        folder=folder,
         _stopped_s=stopped_s,
     )

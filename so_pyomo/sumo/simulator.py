@@ -1,19 +1,28 @@
 """A SUMO scenario as a traffic simulator."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.errors import SimulationError
-from so_pyomo.signals.measurement import Detail, Measurement
+from so_pyomo.signals.calibration import with_measured_saturation
+from so_pyomo.signals.geometry import Geometry
+from so_pyomo.signals.measurement import Detail, Measurement, Trace
+from so_pyomo.signals.network import Network
 from so_pyomo.signals.program import Plan, Program
+from so_pyomo.sumo.approaches import measure_approaches
 from so_pyomo.sumo.area import area_roads
 from so_pyomo.sumo.binary import stop_all_runs, sumo_version
+from so_pyomo.sumo.geometry import read_geometry
 from so_pyomo.sumo.plan_file import plan_xml
+from so_pyomo.sumo.probes import read_switches, with_probes
 from so_pyomo.sumo.road_index import RoadIndex
-from so_pyomo.sumo.run import run_sumo
+from so_pyomo.sumo.run import Run, run_sumo
 from so_pyomo.sumo.scenario import Scenario
 from so_pyomo.sumo.survey import Survey
 from so_pyomo.sumo.tally import Tally
+from so_pyomo.sumo.time_space import trace_corridors
 
 
 class SumoSimulator:
@@ -45,28 +54,63 @@ class SumoSimulator:
     def files(self) -> tuple[Path, ...]:
         return self.scenario.files
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.scenario.notes
+
+    def geometry(self) -> Geometry:
+        return read_geometry(self.scenario, self.roads)
+
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        scenario, surveying = self.scenario, detail == "survey"
-        routes = detail != "value" or self.area is not None
+        corridors = detail.corridors if isinstance(detail, Trace) else ()
+        probing = detail == "approaches" or isinstance(detail, Trace)
+        surveying, routes = probing or detail == "survey", detail != "value" or self.area is not None
+        scenario = with_probes(self.scenario, corridors) if probing else self.scenario
         tally, survey = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s), Survey()
+        first_due_s = math.inf
         with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
             for trip in run.trips():
                 tally.add(trip)
                 if surveying and tally.counts(trip):
                     survey.add(trip)
-        tally.finish()
-        if not tally.vehicles:
-            raise SimulationError(f"{scenario.path}: no vehicle was counted. Check the demand, --warm-up and --area.")
-        return Measurement(
-            values=tally.values(scenario.end_s, self.reliability_ratio),
-            simulator_s=run.seconds,
-            vehicles=tally.vehicles,
-            teleports=run.teleports,
-            collisions=run.collisions,
-            movement_delays_s=tally.movement_delays_s(),
-            links=tally.links() if detail in ("links", "survey") else {},
-            network=survey.network(self.roads, run.lane_counts, self.area) if surveying else None,
+                    first_due_s = min(first_due_s, trip.due_s)
+            tally.finish()
+            if not tally.vehicles:
+                raise SimulationError(
+                    f"{scenario.path}: no vehicle was counted. Check the demand, --warm-up and --area."
+                )
+            measurement = Measurement(
+                values=tally.values(scenario.end_s, self.reliability_ratio),
+                simulator_s=run.seconds,
+                vehicles=tally.vehicles,
+                teleports=run.teleports,
+                collisions=run.collisions,
+                movement_delays_s=tally.movement_delays_s(),
+                links=tally.links() if surveying or detail == "links" else {},
+                network=self._network(survey, run, tally) if detail == "survey" else None,
+            )
+            if probing:
+                return self._with_probed(measurement, run, survey, first_due_s, corridors)
+        return measurement
+
+    def _with_probed(
+        self, measurement: Measurement, run: Run, survey: Survey, first_due_s: float, corridors: Sequence[Sequence[str]]
+    ) -> Measurement:
+        """The movements' delays are dropped, since only a search needs them and they would fill the journal."""
+        # Not calibrated, so that both plans are held against the same saturation flow.
+        network, folder = survey.network(self.roads, run.lane_counts, self.area), run.folder
+        period_s = first_due_s, first_due_s + 60 * network.period_min
+        switches = read_switches(folder)
+        return replace(
+            measurement,
+            movement_delays_s={},
+            approaches=measure_approaches(folder, self.roads, network, measurement.links, switches, period_s),
+            time_spaces=trace_corridors(folder, self.roads, corridors, switches, period_s),
         )
+
+    def _network(self, survey: Survey, run: Run, tally: Tally) -> Network:
+        network = survey.network(self.roads, run.lane_counts, self.area)
+        return with_measured_saturation(network, self.programs, tally.movement_delays_s())
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         return "plan.add.xml", plan_xml(self.scenario, plan)

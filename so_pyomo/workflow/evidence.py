@@ -38,10 +38,12 @@ def run_on_seeds(
     seeds: Sequence[int],
     detail: Detail,
     on_run: Callable[[int, int], None],
+    first_detail: Detail | None = None,
 ) -> dict[str, list[Record]]:
-    """Each plan's runs, by its name. Equal plans share theirs."""
+    """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
+    details = {seed: first_detail or detail for seed in seeds[:1]}
     started = [
-        (name, runner.start(f"check {_digest(plan)} {seed}", plan, seed, detail))
+        (name, runner.start(f"check {_digest(plan)} {seed}", plan, seed, details.get(seed, detail)))
         for seed in seeds
         for name, plan in plans.items()
     ]
@@ -71,11 +73,26 @@ def paired_gain(replications: pd.DataFrame, before: str, after: str) -> Gain | N
     pairs = by_seed.reindex(columns=[before, after]).dropna().to_numpy()
     if not len(pairs):
         return None
-    gains, half_width = pairs[:, 0] - pairs[:, 1], math.nan
-    if len(gains) > 1:
-        half_width = stdtrit(len(gains) - 1, (1 + CONFIDENCE) / 2) * gains.std(ddof=1) / math.sqrt(len(gains))
-    figures = np.array([*pairs.mean(axis=0), gains.mean() - half_width, gains.mean() + half_width])
+    gains = pairs[:, 0] - pairs[:, 1]
+    figures = np.array([*pairs.mean(axis=0), gains.mean() - half_width(gains), gains.mean() + half_width(gains)])
     return Gain(len(gains), *figures.tolist())
+
+
+def half_width(sample: np.ndarray | pd.Series) -> float:
+    if len(sample) < 2:
+        return math.nan
+    return stdtrit(len(sample) - 1, (1 + CONFIDENCE) / 2) * sample.std(ddof=1) / math.sqrt(len(sample))
+
+
+def vehicle_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
+    """Of delay in one run, whatever the objective. None if the simulator reports no delay or no vehicles."""
+    rows = [
+        (name, record.seed, m.values["delay"] * m.vehicles / 3600)
+        for name, runs in checks.items()
+        for record in runs
+        if (m := record.measurement) and m.vehicles and "delay" in m.values
+    ]
+    return paired_gain(pd.DataFrame(rows, columns=["plan", "seed", "objective"]), "before", "after")
 
 
 def links_table(records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:

@@ -10,11 +10,16 @@ from typing import Any, NamedTuple
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
+from so_pyomo.report import PAGE, write_report
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.signals.measurement import unit_of
+from so_pyomo.signals.corridor import busiest_corridor
+from so_pyomo.signals.measurement import Trace, unit_of
 from so_pyomo.solvers import Solver
-from so_pyomo.workflow.evidence import links_table, paired_gain, replications_table, run_on_seeds
+from so_pyomo.workflow.approaches import approaches_table
+from so_pyomo.workflow.drawings import write_drawings
+from so_pyomo.workflow.evidence import links_table, paired_gain, replications_table, run_on_seeds, vehicle_hours_saved
 from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.result import Result, timings_table, write_result
 from so_pyomo.workflow.runner import Record, Runner
 from so_pyomo.workflow.setup import Setup
@@ -36,6 +41,7 @@ def optimize(
     out: str | Path | None = None,
     resume: bool = False,
     overwrite: bool = False,
+    report: bool = True,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -43,6 +49,7 @@ def optimize(
 
     The options are the flags of `so-pyomo optimize`, with underscores: `budget=20, vary="splits,offsets"`.
     Files are written only if `out` names a folder. On Ctrl-C the best plan so far is written there first.
+    That, like `report=False`, leaves out report.html, which `write_report` can make later.
     """
     started, tell = time.perf_counter(), progress or (lambda _: None)
     if resume and (overwrite or out is None):
@@ -67,12 +74,20 @@ def optimize(
         except KeyboardInterrupt:
             runner.stop()
             if folder and not _holds_more_runs(folder, len(search.records)):
-                write_result(_result(setup, search, {}, time.perf_counter() - started, "interrupted"), folder)
+                _save(_result(setup, search, {}, time.perf_counter() - started, "interrupted"), setup, {}, folder)
             raise
         result = _result(setup, search, checks, search_s, search.loop.stop_reason)
         if folder:
-            write_result(result, folder)
+            _save(result, setup, checks, folder)
+            if report:
+                write_report(folder)
     return result
+
+
+def _save(result: Result, setup: Setup, checks: dict[str, list[Record]], folder: Path) -> None:
+    (folder / PAGE).unlink(missing_ok=True)  # it shows the results that a resumed search now replaces
+    write_drawings(folder, setup.simulator.geometry(), checks)
+    write_result(result, folder)
 
 
 def _holds_more_runs(folder: Path, runs: int) -> bool:
@@ -86,7 +101,8 @@ def _validate(search: SignalSearch, runner: Runner, tell: Callable[[Progress], N
         return {}
     seeds = fresh_seeds(search.options.seed, search.options.validate)
     plans = {"before": {}, "after": plan}
-    return run_on_seeds(runner, plans, seeds, "links", lambda done, total: tell(Progress("validate", done, total)))
+    trace = Trace(busiest_corridor(search.network))
+    return run_on_seeds(runner, plans, seeds, "approaches", lambda *counts: tell(Progress("validate", *counts)), trace)
 
 
 def _result(
@@ -95,7 +111,7 @@ def _result(
     options, layout, plan, runs = setup.options, search.problem.layout, search.best_plan(), search.table()
     objective = options.chosen_objective
     validation = replications_table(checks, objective)
-    gain = paired_gain(validation, "before", "after")
+    gain, saved = paired_gain(validation, "before", "after"), vehicle_hours_saved(checks)
     from_search = {"before": list(search.records.values())[:1], "after": search.records_of_best()}
     advice, sentence = verdict(objective, plan, gain, search.existing_is_allowed)
     plan_file, plan_text = (None, None) if plan is None else setup.simulator.plan_file(plan)
@@ -105,13 +121,16 @@ def _result(
         "scenario": str(setup.scenario),
         "verdict": sentence,
         "advice": advice,
-        "warnings": warnings(runs, replications_table(checks or from_search, objective)),
+        "warnings": [*setup.simulator.notes, *warnings(runs, replications_table(checks or from_search, objective))],
         "objective": objective,
         "unit": unit_of(objective),
         "before": gain and gain.before,
         "after": gain and gain.after,
         "gain": gain and gain.mean,
         "gain_interval_95": gain and [gain.low, gain.high],
+        "vehicle_hours_saved": saved and saved.mean,
+        "vehicle_hours_saved_interval_95": saved and [saved.low, saved.high],
+        "period_min": search.network.period_min,
         "validation_seeds": [record.seed for record in checks.get("before", [])],
         "plan_file": plan_file,
         "runs": len(runs),
@@ -124,7 +143,9 @@ def _result(
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
+        "command_line": command_line(setup.scenario, options),
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {})
-    return Result(summary, timings, runs, validation, links_table(checks or from_search), plan_text)
+    links, approaches = links_table(checks or from_search), approaches_table(checks, setup.simulator.geometry())
+    return Result(summary, timings, runs, validation, links, approaches, plan_text)

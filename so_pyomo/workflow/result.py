@@ -11,7 +11,7 @@ from so_pyomo.files.output import write_csv, write_json, write_text
 from so_pyomo.signals.program import Plan, Timing
 from so_pyomo.signals.safety import Signal
 
-TABLES = ("timings", "runs", "validation", "links")
+TABLES = ("timings", "runs", "validation", "links", "approaches")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Result:
     runs: pd.DataFrame = field(repr=False)  # a row for each run of the search
     validation: pd.DataFrame = field(repr=False)  # a row for each plan and fresh seed
     links: pd.DataFrame = field(repr=False)  # a row for each plan and link
+    approaches: pd.DataFrame = field(repr=False)  # a row for each road into a signal; empty without validation
     plan_text: str | None = field(repr=False)  # the plan, as the simulator loads it
 
     @property
@@ -70,6 +71,8 @@ def timings_table(signals: Mapping[str, Signal], plan: Plan) -> pd.DataFrame:
                     "cycle_after_s": round(new.cycle_s, 3),
                     "offset_before_s": old.offset_s,
                     "offset_after_s": new.offset_s,
+                    "min_green_s": signal.shortest_s.get(index),
+                    "actuated_before": signal.program.actuated,
                 }
             )
     return pd.DataFrame(rows)

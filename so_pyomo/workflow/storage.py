@@ -7,20 +7,22 @@ from typing import Any
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import protect_inputs, replacing
+from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.search.journal import Journal
 from so_pyomo.workflow.options import FREE_ON_RESUME, Options
 from so_pyomo.workflow.result import TABLES
 from so_pyomo.workflow.setup import Setup
 
 JOURNAL = "journal.jsonl"
-PATHS = ("routes",)  # these count by their content, wherever they now lie
+PATHS = ("routes", "small_scenario")  # these count by their content, wherever they now lie
 
 
 @contextmanager
 def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -> Iterator[Journal]:
     """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
-    outputs = [JOURNAL, "summary.json", setup.simulator.plan_file({})[0], *(f"{name}.csv" for name in TABLES)]
-    protect_inputs(folder, outputs, setup.simulator.files)
+    outputs = [JOURNAL, "summary.json", PAGE, DRAWINGS, setup.simulator.plan_file({})[0]]
+    outputs += [f"{name}.csv" for name in TABLES]
+    protect_inputs(folder, outputs, setup.files)
     header: dict[str, Any] = {
         "scenario": setup.scenario.name,
         "files": setup.simulator.fingerprints,

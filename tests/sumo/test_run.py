@@ -162,7 +162,7 @@ def test_a_full_disk_is_not_blamed_on_the_plan(tmp_path, monkeypatch):
     for free_bytes, expected in ((2**30, SimulationError), (0, OSError)):
         monkeypatch.setattr(shutil, "disk_usage", lambda _, free=free_bytes: SimpleNamespace(free=free))
         with pytest.raises(expected) as raised, run_sumo(scenario, {}, 1) as run:
-            os.truncate(run._folder / "tripinfo.xml", 9000)
+            os.truncate(run.folder / "tripinfo.xml", 9000)
             list(run.trips())
     assert raised.value.errno == errno.ENOSPC
 

@@ -1,0 +1,36 @@
+"""Reading results back, also after a spreadsheet has saved them."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.output import read_json
+from so_pyomo.files.spreadsheet import read_table
+
+
+class Saved(dict[str, Any]):
+    """A JSON file's content, which says what is wrong when an entry is missing."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(read_json(path))
+        self._path = path
+
+    def __missing__(self, key: str) -> Any:
+        raise InputError(f"{self._path}: has no '{key}'. Run the command that wrote it again.")
+
+
+def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
+    """Ids such as 007 and NA stay text. An empty number is NaN."""
+    rows = read_table(path, [*texts, *numbers])
+    columns = {name: pd.Series([row.text(name) for row in rows], dtype=object) for name in texts}
+    columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
+    return pd.DataFrame(columns)
+
+
+def read_line(text: str) -> list[tuple[float, float]]:
+    """From "x,y x,y"."""
+    return [(float(x), float(y)) for x, y in (point.split(",") for point in text.split())]

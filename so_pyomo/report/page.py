@@ -1,0 +1,47 @@
+"""Choosing the page for a folder, and filling in its template."""
+
+import operator
+from importlib import import_module
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.output import write_text
+from so_pyomo.report import PAGE, figures, wording
+from so_pyomo.report.folder import Saved
+
+KINDS = ("signals", "study", "fleet")  # each has a module KIND_page with a function `content`, and a template
+
+
+def write_page(folder: Path) -> Path:
+    if not (folder / "summary.json").is_file():
+        raise InputError(
+            f"{folder}: holds no summary.json. Give the --out folder of a search, a study or a fleet command."
+        )
+    summary = Saved(folder / "summary.json")
+    if (kind := summary["kind"]) not in KINDS:
+        raise InputError(f"{folder / 'summary.json'}: is of the kind '{kind}', which has no report. Upgrade so-pyomo.")
+    with figures.house_style():
+        content = import_module(f"so_pyomo.report.{kind}_page").content(folder, summary)
+    page = _environment().get_template(f"{kind}.html").render(summary=summary, **content)
+    try:
+        write_text(folder / PAGE, page)
+    except OSError as error:
+        raise InputError(
+            f"{folder / PAGE}: cannot be written ({error.strerror}). Make room, or copy the folder."
+        ) from None
+    return folder / PAGE
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("so_pyomo.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= wording.FILTERS
+    environment.tests |= {"known": wording.is_known, "contains": operator.contains}
+    return environment

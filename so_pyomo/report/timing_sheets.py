@@ -1,0 +1,126 @@
+"""Each signal's old and new timing: as bars for each signal group, and as a sheet of phases."""
+
+import operator
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from so_pyomo.report.folder import read_frame
+from so_pyomo.report.wording import ranges
+
+LONGEST_LABEL = 4  # a longer id would cover the map, so the signals are numbered instead
+_ASPECTS = {"G": "green", "g": "yield", "s": "yield", "y": "yellow", "Y": "yellow", "u": "yellow", "r": "red"}
+_TURNS = {"U-turn": "U", "left": "L", "through": "T", "right": "R"}
+
+
+class Span(NamedTuple):
+    aspect: str
+    start_s: float
+    length_s: float
+
+
+@dataclass(frozen=True)
+class Group:
+    """The links that always show the same light."""
+
+    name: str
+    links: list[int]
+    movements: str
+    aspects: list[str]  # in each phase
+
+    def spans(self, durations_s: Sequence[float]) -> list[Span]:
+        phases = zip(self.aspects, accumulate(durations_s, initial=0.0), durations_s, strict=False)
+        runs = [list(run) for _, run in groupby(phases, key=lambda phase: phase[0])]
+        return [Span(run[0][0], run[0][1], sum(length_s for *_, length_s in run)) for run in runs]
+
+
+@dataclass(frozen=True)
+class Timing:
+    durations_s: list[float]
+    cycle_s: float
+    offset_s: float
+    actuated: bool
+
+    @property
+    def starts_s(self) -> list[float]:
+        return list(accumulate(self.durations_s[:-1], initial=0.0))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    signal: str
+    label: str
+    before: Timing
+    after: Timing
+    states: list[str]
+    min_greens_s: list[float]
+    groups: list[Group]
+
+    @property
+    def changed(self) -> bool:
+        return self.before != self.after
+
+    @property
+    def largest_change_s(self) -> float:
+        return max(map(operator.sub, self.after.durations_s, self.before.durations_s), key=lambda s: (abs(s), s))
+
+    @property
+    def scale_s(self) -> float:
+        return max(self.before.cycle_s, self.after.cycle_s)
+
+    @property
+    def ticks_s(self) -> range:
+        step_s = next((step for step in (10, 20, 30, 60) if self.scale_s <= 9 * step), int(self.scale_s / 4))
+        return range(0, int(0.95 * self.scale_s) + 1, step_s)
+
+    def showing(self, phase: int, *aspects: str) -> str:
+        return ", ".join(group.name for group in self.groups if group.aspects[phase] in aspects)
+
+
+def aspect(letter: str) -> str:
+    return _ASPECTS.get(letter, "off")
+
+
+def read_sheets(path: Path, geometry: Mapping[str, Any] | None) -> list[Sheet]:
+    times = [f"{time}_{plan}_s" for time in ("duration", "cycle", "offset") for plan in ("before", "after")]
+    timings = read_frame(path, ["signal", "state", "actuated", "actuated_before"], ["phase", "min_green_s", *times])
+    numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
+    sheets = []
+    for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
+        phases = rows.sort_values("phase")
+        before, after = _timing(phases, "before", "actuated_before"), _timing(phases, "after", "actuated")
+        states, label = phases.state.tolist(), str(number) if numbered else signal
+        groups = _groups(states, geometry["links"].get(signal, []) if geometry else [], geometry)
+        sheets.append(Sheet(signal, label, before, after, states, phases.min_green_s.tolist(), groups))
+    return sheets
+
+
+def _timing(phases: pd.DataFrame, plan: str, actuated: str) -> Timing:
+    first = phases.iloc[0]
+    durations_s = phases[f"duration_{plan}_s"].tolist()
+    return Timing(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], first[actuated].lower() == "true")
+
+
+def _groups(states: Sequence[str], links: Sequence[Any], geometry: Mapping[str, Any] | None) -> list[Group]:
+    indices: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for index, letters in enumerate(zip(*states, strict=False)):
+        indices[tuple(map(aspect, letters))].append(index)
+    groups = []
+    for number, (aspects, own) in enumerate(indices.items(), start=1):
+        movements = _movements([link for link in links if link[0] in own], geometry["headings"] if geometry else {})
+        groups.append(Group(f"G{number}", own, movements or f"link {ranges(own)}", list(aspects)))
+    return groups
+
+
+def _movements(links: Sequence[Any], headings: Mapping[str, str]) -> str:
+    """Such as "EB TR, WB TR"."""
+    turns: dict[str, set[str]] = defaultdict(set)
+    for _, road, turn in links:
+        turns[headings.get(road, "crossing")].add(turn)
+    names = (heading + " " + "".join(_TURNS[t] for t in _TURNS if t in own) for heading, own in turns.items())
+    return ", ".join(name.strip().replace(" ", "\N{NO-BREAK SPACE}") for name in names)

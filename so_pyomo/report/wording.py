@@ -1,0 +1,63 @@
+"""Figures as text."""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from typing import Any
+
+UNKNOWN = "–"
+OBJECTIVES = {
+    "delay": "Mean delay",
+    "travel-time": "Mean travel time",
+    "vehicles": "Mean number of vehicles",
+    "reliability": "Reliability objective",
+    "link-time-mean": "Total link travel time",
+    "link-time-sd": "SD of total link travel time",
+}
+
+
+def is_known(value: float | None) -> bool:
+    return value is not None and not math.isnan(value)
+
+
+def number(value: float | None, places: int = 1, sign: str = "") -> str:
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    rounded = round(value, places) or 0.0  # never -0.0
+    return f"{rounded:{sign if rounded else ''},.{places}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def signed(value: float | None, places: int = 1) -> str:
+    return number(value, places, "+")
+
+
+def percent(share: float | None, places: int = 0) -> str:
+    return UNKNOWN if share is None or math.isnan(share) else f"{number(100 * share, places)}%"
+
+
+def seconds(value: float | None, sign: str = "") -> str:
+    """A timing, with as many decimals as it has."""
+    return number(value, 3, sign).rstrip("0").removesuffix(".")
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else number(value, 3)
+
+
+def counted(count: float, one: str, many: str | None = None) -> str:
+    return f"{count:,.0f} {one if round(count) == 1 else many or one + 's'}"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Such as 0–2, 7."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def objective_label(objective: str, unit: str) -> str:
+    return f"{OBJECTIVES[objective]} ({unit})"
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    function.__name__: function for function in (number, signed, percent, seconds, p_value, counted, ranges)
+}

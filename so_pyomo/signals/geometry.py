@@ -1,0 +1,23 @@
+"""Where roads and signals are, for drawing them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Position = tuple[float, float]  # metres east and north
+
+
+class SignalLink(NamedTuple):
+    """One place in a signal's states."""
+
+    link_index: int
+    road: str  # empty for a pedestrian crossing
+    turn: str  # through, left, right, U-turn or crossing
+
+
+@dataclass(frozen=True)
+class Geometry:
+    roads: dict[str, list[Position]]
+    signals: dict[str, Position]
+    links: dict[str, list[SignalLink]]  # by signal
+    headings: dict[str, str]  # by road into a signal: NB, EB, SB or WB, or between them where two would be alike
+    drives_on_left: bool = False

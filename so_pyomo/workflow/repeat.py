@@ -1,0 +1,40 @@
+"""The command that repeats a search."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.workflow.options import Options
+
+_ONE_FLAG_EACH = ("routes", "group")
+
+
+def command_line(scenario: Path, options: Options) -> str:
+    """Only what differs from the defaults, and without --out. An edit that is not a file has no flag."""
+    defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
+    given = options.to_json() | {
+        "edit_model": str(options.edit_model) if isinstance(options.edit_model, Path) else None
+    }
+    words = ["so-pyomo", "optimize", f"./{scenario}" if str(scenario).startswith("-") else str(scenario)]
+    for name, value in given.items():
+        if value != defaults[name]:
+            words += _words("--" + name.replace("_", "-"), value, name in _ONE_FLAG_EACH)
+    return shlex.join(words)
+
+
+def _words(flag: str, value: Any, one_flag_each: bool) -> Iterator[str]:
+    if value is True:
+        yield flag
+        return
+    if isinstance(value, dict):
+        value, one_flag_each = [f"{key}={_text(item)}" for key, item in value.items()], True
+    for item in value if one_flag_each else [value]:
+        yield from (flag, _text(item))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
