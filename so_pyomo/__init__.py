@@ -10,6 +10,7 @@ from so_pyomo.errors import InputError, SimulationError
 
 if TYPE_CHECKING:
     from so_pyomo.examples import write_example
+    from so_pyomo.report import write_report
     from so_pyomo.search.editing import edit_model
     from so_pyomo.search.general import Search, SearchResult, Trial, minimize
     from so_pyomo.study.run import run_study
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that the command line starts at once.
 _EXPORTS = {
     "examples": ("write_example",),
+    "report": ("write_report",),
     "search.editing": ("edit_model",),
     "search.general": ("Search", "SearchResult", "Trial", "minimize"),
     "study.run": ("run_study",),
@@ -50,6 +52,7 @@ __all__ = [
     "run_study",
     "solve_model",
     "write_example",
+    "write_report",
 ]
 
 

@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from so_pyomo.cli import fleet, optimize, scenario, solvers, study
+from so_pyomo.cli import fleet, optimize, report, scenario, solvers, study
 from so_pyomo.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(optimize.optimize)
 app.command()(scenario.evaluate)
 app.command()(study.study)
+app.command()(report.report)
 app.command()(scenario.inspect)
 app.command()(scenario.example)
 app.command()(solvers.solvers)

@@ -69,7 +69,7 @@ def plan_cells(design: Design) -> list[Cell]:
 
 def input_files(setup: Setup) -> list[Path]:
     edit = setup.options.edit_model
-    return [*setup.simulator.files, *([edit] if isinstance(edit, Path) else [])]
+    return [*setup.files, *([edit] if isinstance(edit, Path) else [])]
 
 
 def _digest(options: Options, contents: list[str], names: dict[str, str]) -> str:

@@ -19,7 +19,8 @@ from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.storage import JOURNAL
 
-Texts = dict[str, str]  # a folder's files, by name
+Files = dict[str, bytes]  # by their paths within a folder
+_SUMMARY = "summary.json"
 
 
 def connect(address: str, cells: Sequence[Cell]) -> Cluster:
@@ -32,27 +33,25 @@ def connect(address: str, cells: Sequence[Cell]) -> Cluster:
 
 
 def search_remotely(cluster: Cluster, cell: Cell, folder: Path, cancelled: Callable[[], bool]) -> None:
-    journal = {name: text for name, text in _read(folder).items() if name == JOURNAL}
-    texts, failure = cluster.call(partial(_search_on_worker, cell, journal), cancelled)
-    _write(texts, folder)
+    files, failure = cluster.call(partial(_search_on_worker, cell, _read(folder)), cancelled)
+    _write(files, folder)
     if failure:
         raise InputError(failure)
 
 
-def _search_on_worker(cell: Cell, texts: Texts, root: Path) -> tuple[Texts, str | None]:
+def _search_on_worker(cell: Cell, files: Files, root: Path) -> tuple[Files, str | None]:
     moved, failure = _moved(cell, root), None
     # A copy whose absolute paths were made relative has another hash than the one that the journal must keep.
     hashes = {content: moved.inputs[mirrored(file, root)] for file, content in cell.inputs.items()}
-    back = {new: old for old, new in hashes.items()} | {str(root): ""}
     with tempfile.TemporaryDirectory(dir=root) as name:
-        _write({file: _swapped(text, hashes) for file, text in texts.items()}, folder := Path(name))
-        back = {name: str(cell.folder)} | back
+        back = {name: str(cell.folder), str(root): ""} | {new: old for old, new in hashes.items()}
+        _write(_swapped(files, hashes), folder := Path(name))
         try:
             _require_only_copies(moved, root)
             search_cell(moved, folder)
         except Exception as error:
-            failure = _swapped(failure_text(error), back)
-        return {file: _swapped(text, back) for file, text in _read(folder).items()}, failure
+            failure = _replaced(failure_text(error), back)
+        return _swapped(_read(folder), back), failure
 
 
 def _moved(cell: Cell, root: Path) -> Cell:
@@ -73,18 +72,27 @@ def _require_only_copies(cell: Cell, root: Path) -> None:
             raise InputError(f"{file}: is the worker's own file. In {cell.scenario}, name it without ~ or a variable.")
 
 
-def _swapped(text: str, swaps: Mapping[str, str]) -> str:
+def _swapped(files: Files, swaps: Mapping[str, str]) -> Files:
+    """Only the journal and the summary name the inputs."""
+    named = {name: files[name].decode(errors="replace") for name in (JOURNAL, _SUMMARY) if name in files}
+    return files | {name: _replaced(text, swaps).encode() for name, text in named.items()}
+
+
+def _replaced(text: str, swaps: Mapping[str, str]) -> str:
     for old, new in swaps.items():
         text = text.replace(old, new)
     return text
 
 
-def _read(folder: Path) -> Texts:
-    """Bytes that are not text, as in a torn line, come out replaced."""
-    return {file.name: file.read_bytes().decode(errors="replace") for file in folder.glob("[!.]*") if file.is_file()}
+def _read(folder: Path) -> Files:
+    files = (file for file in folder.rglob("[!.]*") if file.is_file())
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 
-def _write(texts: Texts, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in sorted(texts, key=lambda name: name == "summary.json"):  # last, since it marks the cell as done
-        write_text(folder / name, texts[name])
+def _write(files: Files, folder: Path) -> None:
+    for name in sorted(files, key=lambda name: name == _SUMMARY):  # last, since it marks the cell as done
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        if name in (JOURNAL, _SUMMARY):
+            write_text(folder / name, files[name].decode())
+        else:
+            (folder / name).write_bytes(files[name])

@@ -14,6 +14,7 @@ from so_pyomo.cluster.processes import Processes, usable_cores
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked, protect_inputs
 from so_pyomo.files.output import read_json
+from so_pyomo.report import PAGE, write_report
 from so_pyomo.study.cells import Cell, plan_cells
 from so_pyomo.study.design import read_design
 from so_pyomo.study.remote import connect, search_remotely
@@ -21,7 +22,7 @@ from so_pyomo.study.search import failure_text, finished_summary, inherit_runs, 
 from so_pyomo.study.tables import TABLES, write_tables
 from so_pyomo.workflow.optimize import Progress
 
-OUTPUTS = ("summary.json", *(f"{name}.csv" for name in TABLES))
+OUTPUTS = ("summary.json", PAGE, *(f"{name}.csv" for name in TABLES))
 # Fills a cell's folder, unless the last argument turns true first.
 Search = Callable[[Cell, Path, Callable[[], bool]], None]
 
@@ -51,6 +52,7 @@ def run_study(
     with ExitStack() as stack:
         search, room = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
         stack.enter_context(locked(folder))
+        (folder / PAGE).unlink(missing_ok=True)  # it shows the tables that are now replaced
         write_tables(design, cells, failures, folder)
         tell(Progress("study", done := len(distinct) - len(missing), len(distinct)))
         try:
@@ -61,6 +63,7 @@ def run_study(
                     tell(Progress("study", count, len(distinct)))
         finally:
             results = write_tables(design, cells, failures, folder)
+        write_report(folder)
     return results
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from so_pyomo.workflow.storage import JOURNAL
 def search_cell(cell: Cell, folder: Path) -> None:
     require_unchanged(cell.inputs)
     try:
-        optimize(cell.scenario, out=folder, resume=True, seed=cell.seed, **cell.setting.options)
+        optimize(cell.scenario, out=folder, resume=True, report=False, seed=cell.seed, **cell.setting.options)
     finally:
         require_unchanged(cell.inputs, spoilt=folder)
 
@@ -35,7 +36,7 @@ def finished_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
     except InputError:
         return None
     # A release that changes a default changes no folder's name.
-    now, then = cell.options.to_json(), summary["options"]
+    now, then = replace(cell.options, edit_model=None).to_json(), summary["options"]
     same = all(then.get(name, value) == value for name, value in now.items() if name not in ("seed", *PATH_OPTIONS))
     whole = all((out / cell.folder / name).exists() for name in ("runs.csv", "validation.csv"))
     return summary if same and whole and summary["stop_reason"] != "interrupted" else None

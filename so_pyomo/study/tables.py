@@ -68,7 +68,7 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
 def _gathered(finished: Finished, out: Path, name: str, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:
     rows = []
     for cell, _ in finished:
-        own = pd.read_csv(out / cell.folder / name, usecols=list(columns), float_precision="round_trip")
+        own = pd.read_csv(out / cell.folder / name, usecols=list(columns))
         rows += [_keys(cell) | row for row in own.rename(columns=columns).to_dict("records")]
     return pd.DataFrame(rows, columns=[*keys, *columns.values()]).astype({"value": float})
 
