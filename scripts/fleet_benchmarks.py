@@ -46,15 +46,14 @@ def gap(folder: Path) -> None:
         print(f"busy share {busy_share}: optimum {best:.4f}, tuned {ours:+.1%}, without a reserve {papers:+.1%}")
 
 
-def show_tuning(label: str, file: Path, out: Path, *options: str) -> None:
-    result = timed(label, "tune", file, "--out", out, "--overwrite", *options)
+def show_tuning(label: str, file: Path, out: Path) -> None:
+    result = timed(label, "tune", file, "--out", out, "--overwrite")
     print("  " + ", ".join(f"{row['rule']} {row['cost']:.4f}" for row in result["comparison"]))
     print(f"  ±{result['cost_ci']:.4f}, {result['fictitious_share']:.0%} fictitious, {result['events']:,} events")
 
 
 def small(folder: Path) -> None:
-    for options in ([], ["--paper"], ["--clock", "standard"], ["--controller", "time"]):
-        show_tuning(f"tune, six regions {' '.join(options)}", EXAMPLES / "fleet.toml", folder / "six", *options)
+    show_tuning("tune, 6 regions and 75 vehicles", EXAMPLES / "fleet.toml", folder / "six")
 
 
 def large(folder: Path) -> None:
