@@ -1,6 +1,5 @@
 """What the page of a signal search shows."""
 
-import shlex
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -12,7 +11,7 @@ from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.network_map import maps
 from so_pyomo.report.time_space import directions
 from so_pyomo.report.timing_sheets import read_sheets
-from so_pyomo.report.wording import OBJECTIVES, counted, number, objective_label
+from so_pyomo.report.wording import OBJECTIVES, command_again, counted, number, objective_label
 from so_pyomo.signals.measurement import LEVEL_LIMITS_S
 
 
@@ -46,7 +45,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "level_limits_s": LEVEL_LIMITS_S,
         "directions": directions(drawings["time_spaces"], labels, compares),
         "by_seed": _by_seed(validation),
-        "command": f"{summary['command_line']} --out {shlex.quote(folder.resolve().name + '-again')}",
+        "command": command_again(summary["command_line"], folder),
         **_evidence(folder, summary, validation, compares),
     }
 
@@ -56,7 +55,8 @@ def _verdict(summary: Saved) -> str:
     if summary["advice"] != "adopt" or (hours := summary["vehicle_hours_saved"]) is None:
         return summary["verdict"]
     effect = f"{'saves' if hours >= 0 else 'adds'} {number(abs(hours))} vehicle-hours of delay"
-    return f"{summary['verdict'].removesuffix('.')}, which {effect} in {counted(summary['period_min'], 'minute')} of traffic."
+    period = counted(summary["period_min"], "minute")
+    return f"{summary['verdict'].removesuffix('.')}, which {effect} in {period} of traffic."
 
 
 def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,8 +1,10 @@
 """Figures as text."""
 
 import math
+import shlex
 from collections.abc import Callable, Iterable
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 UNKNOWN = "–"
@@ -35,8 +37,8 @@ def percent(share: float | None, places: int = 0) -> str:
     return UNKNOWN if share is None or math.isnan(share) else f"{number(100 * share, places)}%"
 
 
-def seconds(value: float | None, sign: str = "") -> str:
-    """A timing, with as many decimals as it has."""
+def trimmed(value: float | None, sign: str = "") -> str:
+    """With as many decimals as it has, up to three."""
     return number(value, 3, sign).rstrip("0").removesuffix(".")
 
 
@@ -58,6 +60,17 @@ def objective_label(objective: str, unit: str) -> str:
     return f"{OBJECTIVES[objective]} ({unit})"
 
 
+def command_again(command_line: str, folder: Path) -> str:
+    """With a new --out, so that it runs and leaves these results as they are."""
+    words = shlex.split(command_line)
+    kept = [
+        word
+        for word, before in zip(words, ["", *words], strict=False)
+        if "--out" not in (word.partition("=")[0], before) and word != "--overwrite"
+    ]
+    return shlex.join([*kept, "--out", f"{folder.resolve().name}-again"])
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function for function in (number, signed, percent, seconds, p_value, counted, ranges)
+    function.__name__: function for function in (number, signed, percent, trimmed, p_value, counted, ranges)
 }
