@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.errors import suggest
-from so_pyomo.files.output import _as_text
+from so_pyomo.files.output import with_guard
 from so_pyomo.files.spreadsheet import Row
 
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -66,4 +66,4 @@ def table_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return int(value) if isinstance(value, float) and value.is_integer() else _as_text(value)
+    return int(value) if isinstance(value, float) and value.is_integer() else with_guard(value)

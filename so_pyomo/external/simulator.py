@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.external.answer import read_answer
 from so_pyomo.external.phases import phases_text, read_plan, retimed
-from so_pyomo.external.process import how_it_ended, run_process, stop_all_processes
 from so_pyomo.external.tables import read_tables
 from so_pyomo.files.output import write_text
+from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
 from so_pyomo.signals.measurement import Detail, Measurement
 from so_pyomo.signals.network import movement_name
 from so_pyomo.signals.program import Plan

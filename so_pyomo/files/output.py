@@ -46,7 +46,7 @@ def read_json(path: Path, newest_format: int = 1) -> dict[str, Any]:
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    guarded = table.map(_as_text).rename(columns=_as_text)
+    guarded = table.map(with_guard).rename(columns=with_guard)
     write_text(path, guarded.to_csv(index=False, lineterminator="\n"))
 
 
@@ -55,7 +55,7 @@ def without_guard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
-def _as_text(cell: Any) -> Any:
+def with_guard(cell: Any) -> Any:
     return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 

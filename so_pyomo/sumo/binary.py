@@ -1,4 +1,4 @@
-"""Finding SUMO's programs, and running them so that none is left behind."""
+"""Finding SUMO's programs, and running them."""
 
 import importlib.util
 import os
@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
 
 # What the wheel's programs need beyond a bare Debian.
 _DEBIAN_PACKAGES = "libx11-6 libxext6 libxrender1 libgl1 libatomic1 libexpat1"
-_running: set[subprocess.Popen[bytes]] = set()
 
 
 def find_tool(name: str) -> Path:
@@ -43,57 +43,29 @@ def run_tool(
 ) -> subprocess.CompletedProcess[str]:
     """Run to the end. On a timeout (subprocess.TimeoutExpired) or an interrupt, the process is killed first."""
     try:
-        # In a session of its own, because SUMO answers a terminal's Ctrl-C by ending early as if all were well.
-        process = subprocess.Popen(
-            [*_die_with_parent(), str(tool), *arguments],
-            cwd=folder,
-            env=_environment(tool),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,
+        result = run_process(
+            [str(tool), *arguments], folder=folder, environment=_environment(tool), timeout_s=timeout_s
         )
     except OSError as error:
         raise InputError(f"{tool}: cannot be started ({error.strerror}). Check SUMO_BINARY and SUMO_HOME.") from None
-    with process:
-        try:
-            _running.add(process)
-            output, errors = (text.decode(errors="replace") for text in process.communicate(timeout=timeout_s))
-        finally:
-            _kill(process)
-            _running.discard(process)
-    if missing := re.search(r"error while loading shared libraries: ([^:\s]+)", errors):
+    if missing := re.search(r"error while loading shared libraries: ([^:\s]+)", result.stderr):
         raise InputError(
             f"{tool}: SUMO needs the system library {missing[1]}. On Debian or Ubuntu, run "
             f"'sudo apt-get install {_DEBIAN_PACKAGES}'; or set SUMO_HOME to a SUMO that works."
         )
-    return subprocess.CompletedProcess(process.args, process.returncode, output, errors)
+    return result
 
 
 def error_text(result: subprocess.CompletedProcess[str]) -> str:
     """What SUMO said went wrong, on one line."""
     lines = [line.strip() for line in result.stderr.splitlines()]
     said = [line for line in lines if line and not line.startswith(("Warning:", "Quitting"))]
-    ending = f"killed by signal {-result.returncode}" if result.returncode < 0 else f"exit status {result.returncode}"
-    return " ".join(dict.fromkeys(said[:12])) or ending
+    return " ".join(dict.fromkeys(said[:12])) or how_it_ended(result)
 
 
 def stop_all_runs() -> None:
     """Kill every SUMO that this process has running. Their runs raise SimulationError."""
-    for process in _running.copy():
-        _kill(process)
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    if process.returncode is not None:
-        return
-    if sys.platform == "win32":
-        process.kill()
-        return
-    try:
-        os.killpg(process.pid, 9)  # the whole group, since SUMO_BINARY may be a script around SUMO
-    except (ProcessLookupError, PermissionError):
-        return  # it has just ended
+    stop_all_processes()
 
 
 @cache
@@ -126,13 +98,3 @@ def _environment(tool: Path) -> dict[str, str]:
         return dict(os.environ)
     projections = str(home / "data" / "proj")
     return {"PROJ_LIB": projections, "PROJ_DATA": projections, **os.environ, "SUMO_HOME": str(home)}
-
-
-@cache
-def _die_with_parent() -> tuple[str, ...]:
-    """A command prefix that has Linux kill the program when we are killed. Unlike preexec_fn, it is thread-safe."""
-    if setpriv := shutil.which("setpriv"):
-        prefix = (setpriv, "--pdeathsig", "KILL")
-        if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:
-            return prefix
-    return ()
