@@ -8,13 +8,16 @@ import typer
 from so_pyomo.errors import InputError
 
 VARIES, MEASURED, METHOD, MODEL, RUNNING = "What varies", "What is measured", "Method", "Model and solver", "Running"
+SMALL = "Two simulators"
 
 
 def flag(text: str, panel: str | None = None, metavar: str | None = None, default: str | bool = False) -> Any:
     return typer.Option(help=text, rich_help_panel=panel, metavar=metavar, show_default=default)
 
 
-Scenario = Annotated[Path, typer.Argument(help="A .sumocfg, or a network with --routes.", show_default=False)]
+Scenario = Annotated[
+    Path, typer.Argument(help="A .sumocfg, a network with --routes, or a folder of tables.", show_default=False)
+]
 Routes = Annotated[list[Path] | None, flag("A route file, when SCENARIO is a network. Repeatable.", metavar="FILE")]
 Command = Annotated[
     str | None, flag("Your own simulator, with {plan} and {seed}. SCENARIO is then a folder of tables.", None, "TEXT")

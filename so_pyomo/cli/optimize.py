@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from so_pyomo.cli import flags
-from so_pyomo.cli.flags import METHOD, MODEL, RUNNING, flag
+from so_pyomo.cli.flags import METHOD, MODEL, RUNNING, SMALL, flag
 
 
 def optimize(
@@ -36,6 +36,18 @@ def optimize(
     sampler: Annotated[str | None, flag("uniform or inverse-cdf.", METHOD, "NAME", "uniform")] = None,
     sample_share: Annotated[float | None, flag("The share of plans that are sampled, 0 to 1.", METHOD, "SHARE")] = None,
     constant: Annotated[list[str] | None, flag("A constant of the search. Repeatable.", METHOD, "KEY=VALUE")] = None,
+    simulators: Annotated[
+        str | None, flag("large, small (the --area alone) or both, chosen run by run.", SMALL, "NAME", "large")
+    ] = None,
+    small_scenario: Annotated[Path | None, flag("Your own .sumocfg of the area.", SMALL, "FILE", "cut for you")] = None,
+    paired_plans: Annotated[int | None, flag("Drawn plans that both run first.", SMALL, "N", "2")] = None,
+    error_threshold: Annotated[
+        float | None,
+        flag("Use the small one if its error is below this share of the objective.", SMALL, "SHARE", "0.1"),
+    ] = None,
+    route_sensitivity: Annotated[
+        float | None, flag("The logit weight of a minute in the choice of route.", SMALL, "PER_MIN", "1")
+    ] = None,
     edit_model: Annotated[Path | None, flag("A Python file whose edit(model) is called once.", MODEL, "FILE")] = None,
     solver: Annotated[str | None, flag("See `so-pyomo solvers`.", MODEL, "NAME", "ipopt-embedded")] = None,
     solver_option: Annotated[list[str] | None, flag("Passed to the solver. Repeatable.", MODEL, "KEY=VALUE")] = None,
@@ -61,7 +73,8 @@ def optimize(
         with progress_bar() as progress:
             summary = so_pyomo.optimize(progress=progress, **given).summary
     except KeyboardInterrupt:
-        console(stderr=True).print(f"Stopped. What had finished is in {out}. Add --resume to carry on.")
+        advice = f"`so-pyomo report {out}` shows it. Add --resume to carry on."
+        console(stderr=True).print(f"Stopped. What had finished is in {out}, and {advice}")
         raise typer.Exit(130) from None
     output = console()
     for name, because in summary["left_alone"].items():
@@ -75,3 +88,4 @@ def optimize(
         output.print(f"Warning: {warning}", style="yellow")
     if summary["plan_file"]:
         output.print(f"Plan: {out / summary['plan_file']}", soft_wrap=True)
+    output.print(f"Report: {out / 'report.html'}", soft_wrap=True)

@@ -1,7 +1,7 @@
 """The traffic that the analytical models see: lanes, turns and platoons. Only what carries flow is listed."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 MovementId = tuple[str, str]  # the road that it leaves, and the road that it enters
@@ -42,6 +42,12 @@ class Platoon:
 
 
 @dataclass(frozen=True)
+class Route:
+    roads: tuple[str, ...]
+    flow_veh_h: float
+
+
+@dataclass(frozen=True)
 class Movement:
     """The signalled turns from one road into another."""
 
@@ -61,6 +67,7 @@ class Network:
     turns: tuple[Turn, ...]
     platoons: tuple[Platoon, ...] = ()
     period_min: float = 60.0  # how long these flows last
+    routes: tuple[Route, ...] = field(default=(), compare=False)  # for route choice; only with an area
 
     @cached_property
     def lane(self) -> dict[str, Lane]:

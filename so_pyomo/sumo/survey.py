@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from so_pyomo.signals.network import Lane, MovementId, Network, Platoon, Turn
+from so_pyomo.signals.network import Lane, MovementId, Network, Platoon, Route, Turn
 from so_pyomo.sumo.outputs import Trip
 from so_pyomo.sumo.road_index import RoadIndex
 
@@ -15,14 +15,14 @@ LEAST_LANE_SHARE = 0.03  # of a movement; less is a stray lane change
 BALANCING_ROUNDS = 30
 _EXIT = ""
 
-Route = tuple[str, ...]
+Edges = tuple[str, ...]
 
 
 class Survey:
     """Counts trips as they stream past."""
 
     def __init__(self) -> None:
-        self._routes: Counter[Route] = Counter()
+        self._routes: Counter[Edges] = Counter()
         self._waited_s: dict[str, float] = defaultdict(float)  # to enter, by first road
         self._kept_out = 0
         self._first_s, self._last_s = np.inf, -np.inf
@@ -71,16 +71,17 @@ class Survey:
             for next_lane, share in shares.get(next_road, {}).items()
         ]
         signalled = Network(tuple(lanes), tuple(turns)).movements
-        return Network(tuple(lanes), tuple(turns), _platoons(roads, routes, signalled), _tidy(period_s / 60))
+        driven = () if area is None else tuple(Route(route, _tidy(flow)) for route, flow in routes.items())
+        return Network(tuple(lanes), tuple(turns), _platoons(roads, routes, signalled), _tidy(period_s / 60), driven)
 
-    def _demand(self, roads: RoadIndex) -> dict[Route, float]:
+    def _demand(self, roads: RoadIndex) -> dict[Edges, float]:
         """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
         starts: Counter[str] = Counter()
         for route, count in self._routes.items():
             starts[route[0]] += count
         waited_s = sum(self._waited_s.values()) or 1.0
         growth = {road: 1 + self._kept_out * self._waited_s[road] / waited_s / starts[road] for road in starts}
-        demand: dict[Route, float] = defaultdict(float)
+        demand: dict[Edges, float] = defaultdict(float)
         for route, count in sorted(self._routes.items()):
             if on_roads := tuple(road for road in route if road in roads.lanes_of):
                 demand[on_roads] += count * growth[route[0]]
@@ -108,7 +109,7 @@ def _share_out(
 
 
 def _platoons(
-    roads: RoadIndex, routes: Mapping[Route, float], signalled: Collection[MovementId]
+    roads: RoadIndex, routes: Mapping[Edges, float], signalled: Collection[MovementId]
 ) -> tuple[Platoon, ...]:
     flows: dict[tuple[MovementId, MovementId], float] = defaultdict(float)
     times_s: dict[tuple[MovementId, MovementId], float] = defaultdict(float)

@@ -67,9 +67,9 @@ class Options:
 
     simulators: Literal["large", "small", "both"] = "large"
     small_scenario: Path | None = None
-    paired_runs: Annotated[int, Field(ge=0)] = 2
-    error_threshold: Annotated[float, Field(ge=0)] = 0.1
-    route_sensitivity: Annotated[float, Field(ge=0)] = 1.0
+    paired_plans: Annotated[int, Field(ge=0)] = 2
+    error_threshold: Annotated[float, Field(ge=0)] = 0.1  # a share of the existing plan's objective
+    route_sensitivity: Annotated[float, Field(ge=0, le=60)] = 1.0  # for each minute of travel time
 
     edit_model: Path | Callable[[Any], Any] | None = None
     solver: str = "ipopt-embedded"
@@ -88,7 +88,26 @@ class Options:
             raise InputError("--min-cycle and --max-cycle limit a cycle that varies. Add cycle to --vary.")
         if self.min_cycle and self.max_cycle and self.min_cycle > self.max_cycle:
             raise InputError("--min-cycle is above --max-cycle. Correct one of them.")
+        self._check_simulators()
         self.search_settings(learns=False)
+
+    def _check_simulators(self) -> None:
+        """Options that `large` has no use for are let through, so that a study can vary `simulators` alone."""
+        if self.simulators == "large":
+            return
+        chosen = f"--simulators {self.simulators}"
+        if self.command is not None:
+            raise InputError(f"{chosen} is for SUMO scenarios. Leave it out when you give --command.")
+        if not self.area:
+            raise InputError(f"{chosen} needs to know what the small one covers. Name signals or edges with --area.")
+        if self.method == "analytic":
+            raise InputError(f"{chosen} saves nothing with --method analytic, which simulates once. Leave one out.")
+        starts = (self.start == "random") + self.replications
+        if self.simulators == "both" and self.budget <= (spent := starts + 2 * self.paired_plans * self.replications):
+            raise InputError(
+                f"--budget {self.budget} leaves nothing to search with: the start and the paired plans take {spent} "
+                "runs. Raise --budget, or lower --paired-plans."
+            )
 
     @property
     def chosen_objective(self) -> Objective:

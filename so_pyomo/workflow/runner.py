@@ -28,16 +28,11 @@ _RECORD = TypeAdapter(Record)
 
 
 class Runner:
-    def __init__(
-        self,
-        simulator: TrafficSimulator,
-        workers: int,
-        journal: Journal | None = None,
-        cheap_simulator: TrafficSimulator | None = None,
-    ) -> None:
-        self.simulator, self.cheap_simulator = simulator, cheap_simulator
+    def __init__(self, simulator: TrafficSimulator, workers: int, journal: Journal | None = None) -> None:
+        self.simulator = simulator
+        self.cheap_simulator = simulator  # until a search has cut one out
         self.journal = journal
-        self._pool = ThreadPoolExecutor(workers)
+        self._pool = ThreadPoolExecutor(max(workers, getattr(simulator, "slots", 1)))  # a cluster has slots
         self._started: dict[str, Future[Record]] = {}
         self._stopping = False
 
@@ -54,6 +49,7 @@ class Runner:
         for future in self._started.values():
             while not future.done():  # again and again, since a worker may be just about to start its process
                 self.simulator.stop()
+                self.cheap_simulator.stop()
                 wait([future], timeout=0.05)
 
     def recorded(self, key: str) -> Record | None:
@@ -70,7 +66,7 @@ class Runner:
         return self._started[key]
 
     def _run(self, key: str, plan: Plan | Path, seed: int, detail: Detail, cheap: bool) -> Record:
-        simulator = self.cheap_simulator if cheap and self.cheap_simulator else self.simulator
+        simulator = self.cheap_simulator if cheap else self.simulator
         try:
             record = Record(plan, seed, cheap, simulator.run(plan, seed, detail))
         except SimulationError as error:

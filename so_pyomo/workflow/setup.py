@@ -14,6 +14,7 @@ from so_pyomo.signals.safety import apply_safety_rules
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
+from so_pyomo.workflow.small_scenario import SmallScenario
 
 SAFETY_RULES = "the cycle and the minimum greens"
 
@@ -37,6 +38,13 @@ class Setup:
             if "cycle" in options.vary and signal.shortest_s and not signal.actuated:
                 cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
+        tunable = [name for name, signal in self.signals.items() if not signal.left_alone_because]
+        self.small = None if options.simulators == "large" else SmallScenario(self.simulator, options, tunable)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every input of the simulators."""
+        return (*self.simulator.files, *(self.small.given.files if self.small and self.small.given else ()))
 
     def require_something_to_tune(self) -> None:
         check_something_varies(self.signals, str(self.scenario))

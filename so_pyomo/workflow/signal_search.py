@@ -7,13 +7,15 @@ from concurrent.futures import Future
 import pandas as pd
 
 from so_pyomo.search.history import Request
-from so_pyomo.search.loop import Loop
+from so_pyomo.search.loop import Loop, SimulatorRule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.table import runs_table
 from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, Measurement
 from so_pyomo.signals.model import observation
 from so_pyomo.signals.program import Plan
+from so_pyomo.signals.rerouting import Rerouting
 from so_pyomo.signals.sampling import sampler
+from so_pyomo.signals.simulator_rule import ErrorRule, SmallOnly
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.runner import Record, Runner
 from so_pyomo.workflow.setup import Setup
@@ -37,7 +39,11 @@ class SignalSearch:
         converted = any(signal.actuated != signal.program.actuated for signal in self.problem.layout.tuned.values())
         subproblem = setup.subproblem(self.problem, solver)
         draw = sampler(self.options.sampler, self.problem, self.network)
-        self.loop = Loop(subproblem, settings, draw=draw, existing_counts=not converted)
+        self._cut_s = 0.0
+        if setup.small:
+            runner.cheap_simulator = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
+            self._cut_s = setup.small.cut_s
+        self.loop = Loop(subproblem, settings, draw=draw, rule=self._rule(first), existing_counts=not converted)
         self.records: dict[int, Record] = {}
 
     def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:
@@ -74,15 +80,24 @@ class SignalSearch:
         return next((r.plan for r in self.records_of_best() if r.measurement and isinstance(r.plan, dict)), None)
 
     def table(self) -> pd.DataFrame:
+        """The first run's time takes in that of cutting out the small scenario, which runs the same plan."""
         records = [self.records[request.number] for request in self.finished]
         measured = [record.measurement for record in records]
+        times_s = [m.simulator_s + self._cut_s * (run == 0) if m else float("nan") for run, m in enumerate(measured)]
         return runs_table(self.finished).assign(
             simulator=["small" if record.cheap else "large" for record in records],
-            simulator_s=[round(m.simulator_s, 3) if m else float("nan") for m in measured],
+            simulator_s=[round(time_s, 3) for time_s in times_s],
             teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
             collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
             status=[record.error or "ok" for record in records],
         )
+
+    def _rule(self, first: Measurement) -> SimulatorRule | None:
+        options, objective = self.options, self.options.chosen_objective
+        if options.simulators != "both":
+            return SmallOnly() if options.simulators == "small" else None
+        error = Rerouting(self.problem, self.network, objective, options.route_sensitivity).error
+        return ErrorRule(self.problem, error, first.values[objective], options.error_threshold, options.paired_plans)
 
     def _start(self, request: Request) -> Future[Record]:
         key, first = f"run {request.number}", self.loop.requests[0].proposal.candidate
