@@ -14,7 +14,7 @@ from so_pyomo.report.approach_tables import SPILLS_BACK_SHARE
 from so_pyomo.report.figures import BLUE, INK, ORANGE, SKY, VERMILION, draw_lines, svg
 from so_pyomo.report.folder import read_line
 
-WIDTH_IN, HEIGHTS_IN = 8.6, (2.4, 7.4)
+WIDTH_IN, HEIGHTS_IN = 8.6, (2.4, 6.6)
 WIDTHS_PT = (1.0, 1.8, 2.8)  # by traffic
 _UNUSED, _NEUTRAL, _DARK_BLUE, _DARK_RED = "#e3e6ea", "#b3b9c0", "#003f8f", "#9c1c00"
 
@@ -102,6 +102,7 @@ class _Canvas:
         self.roads = {
             road: _shifted(shape, side_m * (self.widths_pt.get(road, 0) / 2 + 0.2)) for road, shape in shapes.items()
         }
+        self.junctions = list(map(read_line, geometry["junctions"]))
         self.signals = {labels[name]: place for name, place in geometry["signals"].items() if name in labels}
 
     def draw(self, classes: pd.Series, keys: Sequence[Key]) -> Figure:
@@ -112,6 +113,7 @@ class _Canvas:
         )
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         axes.set_axis_off()
+        draw_lines(axes, self.junctions, color=_UNUSED, lw=1.5 * self.thickness)
         draw_lines(axes, (shape for road, shape in self.roads.items() if road not in classes), color=_UNUSED, lw=0.8)
         roads = pd.DataFrame({"number": classes, "width_pt": self.widths_pt}).dropna()
         for (number, width_pt), same in roads.groupby(["number", "width_pt"]):

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from so_pyomo.report import study_plots
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
-from so_pyomo.report.wording import OBJECTIVES, command_again, counted, number, objective_label
+from so_pyomo.report.wording import OBJECTIVES, command_again, number, objective_label
 
 SIGNIFICANCE = 0.05
 _FIGURES = ["before", "after", "gain", "runs", "simulator_s", "solver_s"]
@@ -108,5 +108,8 @@ def _finding(ranked: pd.DataFrame, between: pd.DataFrame, unit: str) -> str:
     if (ties := int((ranked.after == best.after).sum())) > 1:
         return f"{ties} settings tie for the lowest, at {level}."
     beaten = int((between.p_value[between.setting == best.name] < SIGNIFICANCE).sum())
-    rivals = counted(len(ranked) - 1, "other setting")
-    return f"{best.name} is lowest, at {level}. It is lower beyond noise than {beaten or 'none'} of the {rivals}."
+    rivals = len(ranked) - 1
+    lead = {0: "may be noise", rivals: "is beyond noise"}.get(
+        beaten, f"is beyond noise over {beaten} of {rivals} others"
+    )
+    return f"{best.name} is lowest, at {level}. Its lead {lead}."

@@ -62,6 +62,11 @@ class Sheet:
     groups: list[Group]
 
     @property
+    def short_name(self) -> str:
+        """SUMO names a joined signal after all its junctions. The sheet itself has the whole id."""
+        return self.signal if len(self.signal) <= 32 else f"{self.signal[:20]}…{self.signal[-10:]}"
+
+    @property
     def changed(self) -> bool:
         return self.before != self.after
 

@@ -17,6 +17,7 @@ class SignalLink(NamedTuple):
 @dataclass(frozen=True)
 class Geometry:
     roads: dict[str, list[Position]]
+    junctions: list[tuple[Position, Position]]  # a line from the end of each road to the start of each next one
     signals: dict[str, Position]
     links: dict[str, list[SignalLink]]  # by signal
     headings: dict[str, str]  # by road into a signal: NB, EB, SB or WB, or between them where two would be alike

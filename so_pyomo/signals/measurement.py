@@ -17,15 +17,16 @@ LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capac
 
 
 @dataclass(frozen=True)
-class Trace:
-    """Asks for the approaches, and also for a few minutes of trajectories along each of these chains of roads."""
+class Probe:
+    """Asks for what the report shows. Every run gets the same roads, so that plans compare like with like."""
 
-    corridors: tuple[tuple[str, ...], ...]
+    approaches: tuple[tuple[str, ...], ...] = ()  # the roads of each, from the stop line back
+    corridors: tuple[tuple[str, ...], ...] = ()  # the roads along which to follow vehicles for a few minutes
 
 
 # value: the objectives alone; movements: also each movement's delay; links: also each link.
-# On top of the links, survey gives the network, and approaches gives each approach. A simulator may report less.
-Detail = Literal["value", "movements", "links", "survey", "approaches"] | Trace
+# On top of the links, survey gives the network, and a probe gives the approaches. A simulator may report less.
+Detail = Literal["value", "movements", "links", "survey"] | Probe
 
 
 class Link(NamedTuple):
@@ -77,7 +78,7 @@ class Measurement:
     links: dict[str, Link] = field(default_factory=dict)
     network: Network | None = None
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
-    time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Trace
+    time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
 
 
 class TrafficSimulator(Protocol):

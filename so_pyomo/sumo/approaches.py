@@ -4,7 +4,6 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
@@ -14,10 +13,9 @@ from so_pyomo.signals.network import Movement, Network
 from so_pyomo.signals.program import Phase, Program
 from so_pyomo.signals.safety import PROTECTED, YIELDING, Signal
 from so_pyomo.signals.timing_model import lane_capacity_veh_h
-from so_pyomo.sumo.probes import Period, Switches, read_queues
+from so_pyomo.sumo.probes import Period, Probed, Switches
 from so_pyomo.sumo.road_index import RoadIndex
 
-REACH_M = 500.0  # an approach takes in no further road once it is this long
 FULL_WITHIN_M = 7.5  # a queue that leaves no room for a car fills its road
 STAND_IN_CYCLE_S = 90  # where a light never changes
 
@@ -25,20 +23,22 @@ Changes = Sequence[tuple[float, str]]
 
 
 def measure_approaches(
-    folder: Path, roads: RoadIndex, network: Network, links: Mapping[str, Link], switches: Switches, period_s: Period
+    probed: Probed, roads: RoadIndex, wanted: Iterable[Sequence[str]], network: Network, links: Mapping[str, Link]
 ) -> dict[str, Approach]:
     """Only the approaches that are in `links`, which leaves out those beyond the area."""
+    switches, period_s = probed.switches, probed.period_s
     movements: dict[str, list[Movement]] = defaultdict(list)
     for movement in network.movements.values():
         if movement.id[0] in links:
             movements[movement.id[0]].append(movement)
     busiest = {road: max(its, key=lambda movement: movement.flow_veh_h) for road, its in movements.items()}
-    chains = approach_chains(roads, movements)
+    chains = {chain[0]: chain for chain in wanted if chain[0] in movements}
+    chains |= {road: [road] for road in movements.keys() - chains.keys()}  # no vehicle used it in the survey
     green_ends_s = {
         road: _green_ends_s(switches.get(movement.signal, []), movement.link_index, period_s)
         for road, movement in busiest.items()
     }
-    longest_m = _longest_queues_m(read_queues(folder, period_s), roads, chains, green_ends_s)
+    longest_m = _longest_queues_m(probed.queues(), roads, chains, green_ends_s)
     shown = _as_shown(network, switches, period_s)
     approaches = {}
     for road, its_movements in movements.items():
@@ -57,25 +57,6 @@ def measure_approaches(
             round(float(filled.mean()), 3) if len(queues_m) else None,
         )
     return approaches
-
-
-def approach_chains(roads: RoadIndex, heads: Iterable[str]) -> dict[str, list[str]]:
-    """Networks cut a street wherever a lane is added, so an approach runs back along it, up to the next signal."""
-    feeders: dict[str, dict[str, str]] = defaultdict(dict)
-    for (road, next_road), links in roads.connections.items():
-        if (direction := next(iter(links.values())).direction).lower() != "t":
-            feeders[next_road][road] = direction
-    chains = {}
-    for head in heads:
-        chain = chains[head] = [head]
-        while sum(road_length_m(roads, road) for road in chain) < REACH_M:
-            options = feeders[chain[-1]]
-            along = [road for road, direction in options.items() if direction == "s" or len(options) == 1]
-            feeder = max(along, key=lambda road: len(roads.lanes_of[road]), default=None)
-            if feeder is None or feeder in chain or (feeder, chain[-1]) in roads.signalled:
-                break
-            chain.append(feeder)
-    return chains
 
 
 def road_length_m(roads: RoadIndex, road: str) -> float:

@@ -27,7 +27,9 @@ def read_geometry(scenario: Scenario, roads: RoadIndex) -> Geometry:
     for name, program in scenario.programs.items():
         links[name] |= {SignalLink(index, "", "crossing") for index in program.crossing_lengths_m}
     ordered = {name: sorted(its_links) for name, its_links in links.items()}
-    return Geometry(shapes, scenario.roads.signal_positions, ordered, headings, _drives_on_left(scenario, shapes))
+    junctions = [(shapes[road][-1], shapes[next_road][0]) for road, next_road in roads.connections]
+    positions = scenario.roads.signal_positions
+    return Geometry(shapes, junctions, positions, ordered, headings, _drives_on_left(scenario, shapes))
 
 
 def _angle(line: Sequence[Position]) -> float:

@@ -2,7 +2,6 @@
 
 import gzip
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -35,25 +34,26 @@ def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scena
     return replace(scenario, options=scenario.options | options, inputs=(*scenario.inputs, *files))
 
 
-def read_switches(folder: Path) -> Switches:
-    switches: Switches = defaultdict(list)
-    for tag, switch, _ in read_events(folder / _SWITCHES):
-        if tag == "tlsState" and switch:
-            switches[switch["id"]].append((float(switch["time"]), switch["state"]))
-    return dict(switches)
+class Probed:
+    """The probes' outputs in a run's folder. `period_s` is when the counted vehicles were due."""
 
+    def __init__(self, folder: Path, period_s: Period) -> None:
+        self._folder, self.period_s = folder, period_s
+        self.switches: Switches = {}
+        for tag, switch, _ in read_events(folder / _SWITCHES):
+            if tag == "tlsState" and switch:
+                self.switches.setdefault(switch["id"], []).append((float(switch["time"]), switch["state"]))
 
-def read_queues(folder: Path, period_s: Period) -> Iterator[tuple[float, dict[str, float]]]:
-    """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""
-    for time_s, rows in _samples(folder / _QUEUES, _QUEUE, period_s):
-        yield time_s, {lane: float(length) for lane, length in rows}
+    def queues(self) -> Iterator[tuple[float, dict[str, float]]]:
+        """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""
+        for time_s, rows in _samples(self._folder / _QUEUES, _QUEUE, self.period_s):
+            yield time_s, {lane: float(length) for lane, length in rows}
 
-
-def read_positions(folder: Path, period_s: Period) -> Iterator[tuple[float, str, str, float]]:
-    """The time, the vehicle, its lane, and its metres along that."""
-    for time_s, rows in _samples(folder / _POSITIONS, _POSITION, period_s):
-        for vehicle, position, lane in rows:
-            yield time_s, vehicle, lane, float(position)
+    def positions(self, window_s: Period) -> Iterator[tuple[float, str, str, float]]:
+        """The time, the vehicle, its lane, and its metres along that."""
+        for time_s, rows in _samples(self._folder / _POSITIONS, _POSITION, window_s):
+            for vehicle, position, lane in rows:
+                yield time_s, vehicle, lane, float(position)
 
 
 def _samples(path: Path, pattern: re.Pattern[str], period_s: Period) -> Iterator[tuple[float, list[list[str]]]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from so_pyomo.errors import SimulationError
 from so_pyomo.signals.calibration import with_measured_saturation
 from so_pyomo.signals.geometry import Geometry
-from so_pyomo.signals.measurement import Detail, Measurement, Trace
+from so_pyomo.signals.measurement import Detail, Measurement, Probe
 from so_pyomo.signals.network import Network
 from so_pyomo.signals.program import Plan, Program
 from so_pyomo.sumo.approaches import measure_approaches
@@ -16,7 +16,7 @@ from so_pyomo.sumo.area import area_roads
 from so_pyomo.sumo.binary import stop_all_runs, sumo_version
 from so_pyomo.sumo.geometry import read_geometry
 from so_pyomo.sumo.plan_file import plan_xml
-from so_pyomo.sumo.probes import read_switches, with_probes
+from so_pyomo.sumo.probes import Probed, with_probes
 from so_pyomo.sumo.road_index import RoadIndex
 from so_pyomo.sumo.run import Run, run_sumo
 from so_pyomo.sumo.scenario import Scenario
@@ -62,10 +62,9 @@ class SumoSimulator:
         return read_geometry(self.scenario, self.roads)
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        corridors = detail.corridors if isinstance(detail, Trace) else ()
-        probing = detail == "approaches" or isinstance(detail, Trace)
-        surveying, routes = probing or detail == "survey", detail != "value" or self.area is not None
-        scenario = with_probes(self.scenario, corridors) if probing else self.scenario
+        probe = detail if isinstance(detail, Probe) else None
+        surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
+        scenario = with_probes(self.scenario, probe.corridors) if probe else self.scenario
         tally, survey = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s), Survey()
         first_due_s = math.inf
         with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
@@ -74,38 +73,32 @@ class SumoSimulator:
                 if surveying and tally.counts(trip):
                     survey.add(trip)
                     first_due_s = min(first_due_s, trip.due_s)
-            tally.finish()
-            if not tally.vehicles:
-                raise SimulationError(
-                    f"{scenario.path}: no vehicle was counted. Check the demand, --warm-up and --area."
+            measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
+            if probe:
+                # Not calibrated, so that both plans are held against the same saturation flow.
+                network = survey.network(self.roads, run.lane_counts, self.area)
+                probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min))
+                return replace(
+                    measurement,
+                    movement_delays_s={},  # only a search needs them, and they would fill the journal
+                    approaches=measure_approaches(probed, self.roads, probe.approaches, network, measurement.links),
+                    time_spaces=trace_corridors(probed, self.roads, probe.corridors),
                 )
-            measurement = Measurement(
-                values=tally.values(scenario.end_s, self.reliability_ratio),
-                simulator_s=run.seconds,
-                vehicles=tally.vehicles,
-                teleports=run.teleports,
-                collisions=run.collisions,
-                movement_delays_s=tally.movement_delays_s(),
-                links=tally.links() if surveying or detail == "links" else {},
-                network=self._network(survey, run, tally) if detail == "survey" else None,
-            )
-            if probing:
-                return self._with_probed(measurement, run, survey, first_due_s, corridors)
-        return measurement
+        return replace(measurement, network=self._network(survey, run, tally)) if surveying else measurement
 
-    def _with_probed(
-        self, measurement: Measurement, run: Run, survey: Survey, first_due_s: float, corridors: Sequence[Sequence[str]]
-    ) -> Measurement:
-        """The movements' delays are dropped, since only a search needs them and they would fill the journal."""
-        # Not calibrated, so that both plans are held against the same saturation flow.
-        network, folder = survey.network(self.roads, run.lane_counts, self.area), run.folder
-        period_s = first_due_s, first_due_s + 60 * network.period_min
-        switches = read_switches(folder)
-        return replace(
-            measurement,
-            movement_delays_s={},
-            approaches=measure_approaches(folder, self.roads, network, measurement.links, switches, period_s),
-            time_spaces=trace_corridors(folder, self.roads, corridors, switches, period_s),
+    def _measurement(self, run: Run, tally: Tally, with_links: bool) -> Measurement:
+        tally.finish()
+        if not tally.vehicles:
+            path = self.scenario.path
+            raise SimulationError(f"{path}: no vehicle was counted. Check the demand, --warm-up and --area.")
+        return Measurement(
+            values=tally.values(self.scenario.end_s, self.reliability_ratio),
+            simulator_s=run.seconds,
+            vehicles=tally.vehicles,
+            teleports=run.teleports,
+            collisions=run.collisions,
+            movement_delays_s=tally.movement_delays_s(),
+            links=tally.links() if with_links else {},
         )
 
     def _network(self, survey: Survey, run: Run, tally: Tally) -> Network:

@@ -4,11 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
-from pathlib import Path
 
 from so_pyomo.signals.measurement import StopLine, TimeSpace
 from so_pyomo.sumo.approaches import road_length_m
-from so_pyomo.sumo.probes import Period, Switches, read_positions
+from so_pyomo.sumo.probes import Period, Probed, Switches
 from so_pyomo.sumo.road_index import RoadIndex
 
 WINDOW_S = 300
@@ -18,13 +17,12 @@ LONGEST_GAP_S = 60  # a vehicle that is unseen for longer has left the corridor,
 Point = tuple[int, int]
 
 
-def trace_corridors(
-    folder: Path, roads: RoadIndex, corridors: Sequence[Sequence[str]], switches: Switches, period_s: Period
-) -> list[TimeSpace]:
-    start_s = max(60 * round((sum(period_s) - WINDOW_S) / 120), math.floor(period_s[0]))
-    window_s = start_s, min(start_s + WINDOW_S, math.floor(period_s[1]))
-    positions = list(read_positions(folder, window_s))
-    return [_trace(roads, corridor, positions, switches, window_s) for corridor in corridors if positions]
+def trace_corridors(probed: Probed, roads: RoadIndex, corridors: Sequence[Sequence[str]]) -> list[TimeSpace]:
+    first_s, last_s = probed.period_s
+    start_s = max(60 * round((first_s + last_s - WINDOW_S) / 120), math.floor(first_s))
+    window_s = start_s, min(start_s + WINDOW_S, math.floor(last_s))
+    positions = list(probed.positions(window_s))
+    return [_trace(roads, corridor, positions, probed.switches, window_s) for corridor in corridors if positions]
 
 
 def _trace(

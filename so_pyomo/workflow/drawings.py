@@ -18,7 +18,8 @@ def write_drawings(folder: Path, geometry: Geometry | None, checks: Mapping[str,
 
 
 def _geometry(geometry: Geometry) -> dict[str, Any]:
-    return vars(geometry) | {"roads": {road: _line(shape) for road, shape in geometry.roads.items()}}
+    roads = {road: _line(shape) for road, shape in geometry.roads.items()}
+    return vars(geometry) | {"roads": roads, "junctions": list(map(_line, geometry.junctions))}
 
 
 def _time_space(time_space: TimeSpace) -> dict[str, Any]:

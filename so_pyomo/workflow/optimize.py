@@ -12,8 +12,8 @@ from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
 from so_pyomo.report import PAGE, write_report
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.signals.corridor import busiest_corridor
-from so_pyomo.signals.measurement import Trace, unit_of
+from so_pyomo.signals.corridor import approach_roads, busiest_corridor
+from so_pyomo.signals.measurement import Probe, unit_of
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.approaches import approaches_table
 from so_pyomo.workflow.drawings import write_drawings
@@ -101,8 +101,9 @@ def _validate(search: SignalSearch, runner: Runner, tell: Callable[[Progress], N
         return {}
     seeds = fresh_seeds(search.options.seed, search.options.validate)
     plans = {"before": {}, "after": plan}
-    trace = Trace(busiest_corridor(search.network))
-    return run_on_seeds(runner, plans, seeds, "approaches", lambda *counts: tell(Progress("validate", *counts)), trace)
+    probe = Probe(tuple(approach_roads(search.network).values()))
+    traced = Probe(probe.approaches, busiest_corridor(search.network))
+    return run_on_seeds(runner, plans, seeds, probe, lambda *counts: tell(Progress("validate", *counts)), traced)
 
 
 def _result(
