@@ -7,7 +7,7 @@ from scipy.optimize import lsq_linear
 
 from so_pyomo.search.problem import Part, Point
 
-RELATIVE_NOISE = 0.15  # a part that is large also varies much from run to run
+RELATIVE_NOISE = 0.075  # a part that is large also varies much from run to run
 
 
 def fit_with_prior(
@@ -45,7 +45,24 @@ def fit_part(
     search tries what the runs have not yet ruled out.
     """
     prior, spread, lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
-    errors = (part.noise + RELATIVE_NOISE * np.abs(observed)) / weights
+    level = float(np.median(observed))
+    spread = spread * max(1.0, level / part.usual)
+    # Judged by its own size alone, a rare jam would count for nothing, and the fit would not steer clear of it.
+    errors = (part.noise + RELATIVE_NOISE * np.abs(observed) ** 0.75 * abs(level) ** 0.25) / weights
     observed = observed + exploration * errors * rng.standard_normal(len(observed))
     prior = prior + exploration * spread * rng.standard_normal(len(prior)) * (lowest < prior)
     return fit_with_prior(design, observed, 1 / errors, prior, 1 / spread, lowest)
+
+
+def fit_point_effects(residuals: Point, points: Sequence[int], seeds: Sequence[int]) -> tuple[Point, float]:
+    """How much of the residuals belongs to each point, and not to its seeds or to chance; and their noise.
+
+    The three are taken to be equally large, so a point's own runs count for more as it gets more of them.
+    """
+    of_point, of_seed = (np.equal.outer(labels, np.unique(labels)).astype(float) for labels in (points, seeds))
+    design = np.hstack([of_point, of_seed])
+    centred = residuals - np.median(residuals)
+    effects = fit_with_prior(
+        design, centred, np.ones(len(centred)), np.zeros(design.shape[1]), np.ones(design.shape[1])
+    )
+    return effects[: of_point.shape[1]], 1.48 * float(np.median(np.abs(centred)))

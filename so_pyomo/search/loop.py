@@ -46,8 +46,8 @@ class Loop:
         self._waiting: deque[Request] = deque()
         self._seeds_used = 0
         self._shared_seeds = self._new_seeds()
-        self._proposed = self._sampled = self._rejections = 0
-        self._fit_stalled = False
+        self._proposed = self._sampled = self._rechecked_at = 0
+        self._sample_next = False
         self._begin(existing_counts)
 
     def ask(self) -> Request | None:
@@ -71,7 +71,8 @@ class Loop:
             proposal.candidate.runs.append(Run(request.seed, request.cheap, observation))
         if request.decides:
             self._judge(request)  # step 3
-            self._fit_stalled = self._refit() < self.constants.sample_threshold and proposal.kind == "trial"  # step 4
+            change = self._refit(self.constants.exploration if self._proposed % 3 else 0.0)  # step 4
+            self._sample_next = proposal.kind == "trial" and self._is_stalled(request, change)
             if proposal.kind == "trial":
                 self.region.update(request.accepted, proposal.length)  # step 5
         request.best = self.best.mean() if self.best else None
@@ -80,15 +81,14 @@ class Loop:
         self._proposed += 1
         if self._sample_is_due():  # step 4
             return self._sample()
-        if 0 < self.constants.recheck_after <= self._rejections and self.best:
-            self._rejections, self._shared_seeds = 0, self._new_seeds()
+        if self.best and 0 < self.constants.recheck_every < self._proposed - self._rechecked_at:
+            self._rechecked_at, self._shared_seeds = self._proposed, self._new_seeds()
             return Proposal("recheck", self.iterate)
         trial, stationarity = self.proposer.trial(self.iterate, self.region.radius)  # step 2
         if stationarity <= self.constants.criticality and not self._is_analytic:  # step 1
             self.region.run_out()
         if trial.kind == "trial" and not self._was_run(trial.candidate):
             return trial
-        self._rejections += 1
         return self._sample(trial.solver_status)
 
     @property
@@ -135,14 +135,16 @@ class Loop:
             return False
         if self.settings.sample_share is not None:  # Tay and Osorio, Algorithm 3
             return self._sampled + 1 <= self.settings.sample_share * self._proposed + 1e-9
-        due, self._fit_stalled = self._fit_stalled, False
+        due, self._sample_next = self._sample_next, False
         return due
 
     def _sample(self, solver_status: str = "") -> Proposal:
         self._sampled += 1
         local = self.region.conservative or (self.constants.local_samples and self.settings.sample_share is None)
         candidate = self.proposer.sample(self.iterate, self.region.radius if local else math.inf)
-        return Proposal("sample", candidate, self.metamodel.predict(candidate.state), solver_status=solver_status)
+        return Proposal(
+            "sample", candidate, float(self.metamodel.predict(candidate.state)), solver_status=solver_status
+        )
 
     def _was_run(self, candidate: Candidate) -> bool:
         """Whether another run would only repeat one."""
@@ -175,30 +177,33 @@ class Loop:
 
     def _judge(self, request: Request) -> None:
         """Accept only a real improvement: the ratio alone is also positive when both gains are negative."""
-        proposal, candidate = request.proposal, request.proposal.candidate
-        if not (candidate.runs and candidate.feasible) or candidate is self.iterate:
-            request.accepted = False
-        elif self.best is None or self._is_analytic:
-            request.accepted = True
-        else:
-            old, new = comparable_means(self.iterate, candidate)
-            gain = self.metamodel.merit(self.iterate.state, old) - self.metamodel.merit(candidate.state, new)
+        proposal, candidate, before = request.proposal, request.proposal.candidate, self.iterate
+        challenges = candidate.runs and candidate.feasible and candidate is not before
+        if challenges and (self.best is None or self._is_analytic):
+            self.iterate = candidate
+        elif challenges:
+            means = np.array(comparable_means(before, candidate))
+            old, new = self.metamodel.merit(np.array([before.state, candidate.state]), means).tolist()
             if proposal.predicted_gain is not None and proposal.predicted_gain > 0:
-                request.ratio = gain / proposal.predicted_gain
+                request.ratio = (old - new) / proposal.predicted_gain
             may_lead = proposal.kind == "trial" or self.constants.shared_seeds or self.settings.sample_share == 1
-            request.accepted = may_lead and gain > 0 and (request.ratio or 1) >= self.constants.accept_ratio
-        if request.accepted:
-            self.iterate, self._rejections = candidate, 0
-        elif proposal.kind == "trial":
-            self._rejections += 1
+            if may_lead and new < old and (request.ratio or 1) >= self.constants.accept_ratio:
+                self.iterate = candidate
+        if self.constants.learn_parts and not self._is_analytic:
+            self._refit(exploration=0.0)
+            self.iterate = self.metamodel.most_promising(self.proposer.candidates) or self.iterate
+        request.accepted = self.iterate is candidate and candidate is not before
 
-    def _refit(self) -> float:
+    def _is_stalled(self, request: Request, change: float) -> bool:
+        """Whether the fit needs a sample: it has stopped changing, and, with local samples, it has just failed."""
+        return change < self.constants.sample_threshold and not (self.constants.local_samples and request.accepted)
+
+    def _refit(self, exploration: float) -> float:
         """Fit the metamodel around the iterate, and return the relative change of its parameters, τ."""
         if self._is_analytic:
             return math.inf
         before = self.metamodel.parameters
         use_estimate = self.settings.method == "metamodel" and not self.region.conservative
-        exploration = self.constants.exploration if self._rejections else 0.0
         self.metamodel.fit(
             self.proposer.candidates, self.iterate.point, self.constants, use_estimate, exploration, self.rng
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
-from so_pyomo.search.fit import fit_metamodel, fit_part
+from so_pyomo.search.fit import fit_metamodel, fit_part, fit_point_effects
 from so_pyomo.search.history import Candidate
 from so_pyomo.search.problem import Component, Point, Problem
 from so_pyomo.search.settings import Constants
@@ -60,24 +60,38 @@ class Metamodel:
         self.model = problem.model
         self.parameters = np.array([1.0] + [0.0] * len(self.model.beta))  # ν = (α, β)
         (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
-        self._objective = Evaluator([objective.expr * int(objective.sense)], variables)
+        self._objective = Evaluator([objective.expr * int(objective.sense)], [*variables, self.model.beta[0]])
         self._basis = Evaluator(list(self.model.polynomial_basis.values()), variables)
         self._terms = Evaluator([term.expression for part in problem.parts for term in part.terms], variables)
         self._estimate = None if problem.estimate is None else Evaluator([problem.estimate], variables)
 
     def objective(self, states: Point) -> Point:
-        return self._objective(states)[..., 0]
+        intercept = np.full((*states.shape[:-1], 1), self.model.beta[0].value)
+        return self._objective(np.concatenate([states, intercept], axis=-1))[..., 0]
 
-    def predict(self, state: Point) -> float:
-        physical = 0.0 if self._estimate is None else self._estimate(state)[0]
-        return float(self.parameters @ np.append(physical, self._basis(state)))
+    def predict(self, states: Point) -> Point:
+        physical = 0.0 if self._estimate is None else self._estimate(states)[..., 0]
+        return self.parameters[0] * physical + self._basis(states) @ self.parameters[1:]
 
-    def merit(self, state: Point, simulated: float) -> float:
-        """The objective with a simulated value in the metamodel's place, so that the user's own terms count."""
-        self._store(np.concatenate([[0.0, simulated], np.zeros(len(self.parameters) - 2)]))
-        merit = float(self.objective(state))
-        self._store(self.parameters)
-        return merit
+    def merit(self, states: Point, simulated: Point) -> Point:
+        """The objective with simulated values in the metamodel's place, so that the user's own terms count."""
+        self._store(np.zeros(len(self.parameters)))
+        merits = self._objective(np.column_stack([states, simulated]))[:, 0]
+        self.restore()
+        return merits
+
+    def most_promising(self, candidates: Sequence[Candidate]) -> Candidate | None:
+        """The feasible point that all the runs together, seen through the fit, make the safest bet."""
+        tried = [candidate for candidate in candidates if candidate.runs]
+        if not tried:
+            return None
+        predicted = self.predict(states := np.array([candidate.state for candidate in tried]))
+        places, runs = zip(*((place, run) for place, each in enumerate(tried) for run in each.runs), strict=True)
+        residuals = np.array([run.observation.value for run in runs]) - predicted[list(places)]
+        effects, noise = fit_point_effects(residuals, places, [run.seed for run in runs])
+        doubt = noise / np.sqrt([1 + len(candidate.runs) for candidate in tried])
+        scores = self.merit(states, predicted + effects + doubt)
+        return next((tried[place] for place in np.argsort(scores) if tried[place].feasible), None)
 
     def aim_at(self, point: Point) -> None:
         """Until the next fit, make the objective the squared distance to a point."""
@@ -105,7 +119,8 @@ class Metamodel:
         if not pairs:
             return
         states = np.array([candidate.state for candidate, _ in pairs])
-        weights = 1 / (1 + self.problem.distance(np.array([candidate.point for candidate, _ in pairs]), center))
+        distances = self.problem.distance(np.array([candidate.point for candidate, _ in pairs]), center)
+        weights = 1 / (1 + distances / constants.locality)
         weights *= [CHEAP_RUN_WEIGHT if run.cheap else 1.0 for _, run in pairs]
         observations = [run.observation for _, run in pairs]
         if use_estimate and constants.learn_parts and self.problem.parts:

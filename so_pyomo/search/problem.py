@@ -42,6 +42,7 @@ class Part:
     name: str
     terms: Sequence[Term]
     noise: float  # the error of one run, while the part is small
+    usual: float  # a part that proves larger than this is also further from its priors
 
 
 @dataclass(frozen=True)

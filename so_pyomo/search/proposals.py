@@ -11,6 +11,8 @@ from so_pyomo.search.problem import Point
 from so_pyomo.search.subproblem import UNBOUNDED_RADIUS, Subproblem
 
 FIRST_RESTARTS = 6
+LATER_RESTARTS = 3
+WIDE_RADIUS = 2.0  # a smaller region holds no other basin worth the time
 MOST_DRAWS = 8
 
 
@@ -50,7 +52,7 @@ class Proposer:
         """
         radius = radius if iterate.feasible else UNBOUNDED_RADIUS
         self.subproblem.place(iterate.point, radius)
-        restarts = FIRST_RESTARTS if not self._solved_before else int(radius >= 1)
+        restarts = FIRST_RESTARTS if not self._solved_before else LATER_RESTARTS * (radius >= WIDE_RADIUS)
         self._solved_before = True
         status, state = self.subproblem.minimize(iterate, restarts, self.rng)
         if state is None:
@@ -63,7 +65,7 @@ class Proposer:
         proposal = Proposal(
             "trial",
             self.remember(candidate),
-            predicted=self.metamodel.predict(candidate.state),
+            predicted=float(self.metamodel.predict(candidate.state)),
             predicted_gain=here - float(self.metamodel.objective(candidate.state)),
             length=float(self.problem.distance(candidate.point, iterate.point)),
             solver_status=status,

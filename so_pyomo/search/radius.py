@@ -2,6 +2,8 @@
 
 from so_pyomo.search.settings import Constants
 
+UNIT_RADIUS = 0.5  # half the range of one coordinate
+
 
 class TrustRegion:
     def __init__(self, constants: Constants) -> None:
@@ -12,10 +14,11 @@ class TrustRegion:
 
     def update(self, accepted: bool, step_length: float) -> None:
         """Step 5."""
-        constants = self.constants
-        size = min(self.radius, step_length) if constants.binding_radius and step_length else self.radius
+        constants, size = self.constants, self.radius
+        if constants.binding_radius:  # follow the step, but let no single short one close the region
+            size = max(min(size, step_length), constants.shrink * min(size, UNIT_RADIUS))
         if accepted:
-            self.radius = min(max(constants.grow * size, constants.min_radius), constants.max_radius)
+            self.radius = min(constants.grow * size, constants.max_radius)
             self._rejections, self.conservative = 0, False
             return
         self._rejections += 1

@@ -16,21 +16,22 @@ class Constants(BaseModel):
 
     initial_radius: float = Field(10.0, gt=0)  # Δ0
     max_radius: float = Field(10.0, gt=0)  # Δmax
-    min_radius: float = Field(0.02, gt=0)  # d̄
+    min_radius: float = Field(0.03, gt=0)  # d̄
     accept_ratio: float = Field(1e-3, gt=0, lt=1)  # η1
-    shrink: float = Field(0.6, gt=0, lt=1)  # γ
-    grow: float = Field(2.0, gt=1)  # γinc
+    shrink: float = Field(0.85, gt=0, lt=1)  # γ
+    grow: float = Field(1.6, gt=1)  # γinc
     patience: int = Field(1, ge=1)  # ū
-    sample_threshold: float = Field(0.0, ge=0, lt=1)  # τ̄
+    sample_threshold: float = Field(0.5, ge=0, lt=1)  # τ̄
     criticality: float = Field(1e-6, ge=0)  # εc
-    prior_weight: float = Field(0.1, gt=0)  # w0
+    prior_weight: float = Field(0.02, gt=0)  # w0
     # The rest go beyond the paper.
+    locality: float = Field(0.3, gt=0)  # the distance at which a run counts for half in the fit
     binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
     local_samples: bool = True  # sample inside the trust region
     shared_seeds: bool = True
-    recheck_after: int = Field(5, ge=0)  # rejections before the iterate runs again on a new seed; 0 for never
+    recheck_every: int = Field(10, ge=0)  # points, before the iterate runs again on a new shared seed; 0 for never
     conservative_mode: bool = True  # without it, a radius that has run out starts again
-    learn_parts: bool = True
+    learn_parts: bool = False  # fit each part of the estimate, and let the fit choose the iterate
     exploration: float = Field(0.0, ge=0)  # how far the parts' weights are shaken, in standard errors
 
     @model_validator(mode="after")
@@ -62,17 +63,27 @@ PAPER = Constants(
     sample_threshold=0.1,
     criticality=1e-6,
     prior_weight=0.1,
+    locality=1.0,
     binding_radius=False,
     local_samples=False,
     shared_seeds=False,
-    recheck_after=0,
+    recheck_every=0,
     conservative_mode=True,
     learn_parts=False,
     exploration=0.0,
 )
 # When each run corrects the estimate part by part, the polynomial would only add noise, and dropping the
 # estimate would throw away what was learnt.
-PART_BY_PART = Constants(prior_weight=10.0, conservative_mode=False, exploration=0.5)
+PART_BY_PART = Constants(
+    min_radius=0.09,
+    shrink=0.7,
+    sample_threshold=0.0,
+    prior_weight=10.0,
+    recheck_every=5,
+    conservative_mode=False,
+    learn_parts=True,
+    exploration=1.0,
+)
 
 
 @dataclass(frozen=True)

@@ -23,21 +23,24 @@ GAP_S = 4.5  # that a yielding driver needs
 MOST_FLOW_RATIO = 0.7
 LEAST_PLATOON_SHARE = 0.04
 ACTUATED_USE = 0.4  # of the time from minDur to maxDur, on average
-CAPACITY_SHARES = {"overflow": 1.0, "overflow_80": 0.8, "overflow_60": 0.6, "overflow_40": 0.4}
+USUAL_DELAY_S = 20.0
+# A lane's real capacity is not known, so the overflow term comes at several, and the runs choose the mix.
+CAPACITY_SHARES = {"overflow_120": 1.2, "overflow": 1.0, "overflow_80": 0.8, "overflow_60": 0.6, "overflow_40": 0.4}
 
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
     "yield": (1.0, 1.5, 0.0),
-    "overflow": (0.7, 0.7, 0.1),
+    "overflow_120": (0.4, 0.4, 0.3),
+    "overflow": (0.4, 0.6, 0.0),
     "overflow_80": (0.0, 0.4, 0.0),
     "overflow_60": (0.0, 0.2, 0.0),
     "overflow_40": (0.0, 0.1, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
-    "cycle": (0.0, 0.05, -math.inf),
-    "split": (0.0, 12.0, -math.inf),
+    "cycle": (0.0, 0.03, -math.inf),
+    "split": (0.0, 10.0, -math.inf),
 }
 
 
@@ -59,7 +62,7 @@ def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) 
         keys = [(*movement.id, name) for name in terms[movement.id]]
         weighted = [Term(model.delay_term[key], model.delay_weight[key], *_prior(key[2])) for key in keys]
         vehicles = movement.flow_veh_h * network.period_min / 60
-        parts[movement.id] = Part(movement_name(movement.id), weighted, noise=0.5 + 15 / math.sqrt(vehicles))
+        parts[movement.id] = Part(movement_name(movement.id), weighted, 0.25 + 7.5 / math.sqrt(vehicles), USUAL_DELAY_S)
 
     @model.Expression(model.movements)
     def delay(_: pyo.Block, road: str, next_road: str) -> Value:

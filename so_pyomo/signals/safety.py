@@ -65,8 +65,7 @@ def apply_safety_rules(
     signals = {}
     for name, program in programs.items():
         if program.untunable_because:
-            durations = tuple(phase.duration_s for phase in program.phases)
-            signals[name] = Signal(program, False, durations, left_alone_because=program.untunable_because)
+            signals[name] = as_it_is(program, program.untunable_because)
             continue
         signal = _room_in(program, min_green_s, program.actuated and not fixed_time)
         if chosen and name not in chosen:
@@ -82,6 +81,10 @@ def apply_safety_rules(
             )
         signals[name] = signal
     return signals
+
+
+def as_it_is(program: Program, because: str) -> Signal:
+    return Signal(program, False, tuple(phase.duration_s for phase in program.phases), left_alone_because=because)
 
 
 def _narrow_to(signal: Signal, vary: Collection[str]) -> Signal:

@@ -30,7 +30,7 @@ def test_the_luck_of_a_shared_seed_is_not_taken_for_a_slope():
 
 
 def test_a_part_moves_from_its_prior_to_the_data_but_not_below_its_bound():
-    part = Part("lane", [Term(None, None, 1.0, 1.0), Term(None, None, 1.0, 1.0, lowest=0.0)], noise=0.01)
+    part = Part("lane", [Term(None, None, 1.0, 1.0), Term(None, None, 1.0, 1.0, lowest=0.0)], noise=0.01, usual=1.0)
     design = np.column_stack([np.ones(30), X])
     assert fit_part(part, design, 0.5 + 0.2 * X, np.ones(30), 0.0, RNG) == pytest.approx([0.5, 0.2], abs=0.01)
     assert fit_part(part, design, 0.5 - 0.2 * X, np.ones(30), 0.0, RNG)[1] == 0
