@@ -13,7 +13,7 @@ MOST_COMPARISONS = 15
 
 
 def study(
-    study: Annotated[Path, typer.Argument(help="A TOML file: scenarios, seeds, options, grid.", show_default=False)],
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file: scenarios, seeds, options and grid.")],
     out: Annotated[Path, flag("The folder for the tables and the cells.", metavar="DIR", default=True)] = Path("out"),
     workers: Annotated[int | None, flag("Cells at a time.", RUNNING, "N", "one for each core")] = None,
     scheduler: Annotated[str | None, flag("Run the cells on this Dask scheduler.", RUNNING, "ADDRESS")] = None,

@@ -86,9 +86,12 @@ class Cluster:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask. Run: pip install 'so_pyomo[cluster]'") from None
     try:
+        if not 0 < get_address_host_port(address)[1] < 2**16:  # Client takes long to give up on a malformed address
+            raise ValueError("there is no such port")
         return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError:
         problem = f"no Dask scheduler answered within {CONNECT_TIMEOUT_S} s"

@@ -159,6 +159,12 @@ def test_an_unreachable_scheduler_is_named_and_nothing_is_written(study, tmp_pat
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "foo://127.0.0.1:1", "127.0.0.1:87860"])
+def test_a_malformed_address_is_named(address):
+    with pytest.raises(InputError, match=f"{address}: cannot be used"):
+        Cluster(address, print)
+
+
 def test_without_dask_the_message_names_the_extra(dask, study, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"so_pyomo\[cluster\]"):
