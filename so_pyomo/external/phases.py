@@ -32,7 +32,7 @@ def with_crossings(programs: Mapping[str, Program], path: Path) -> dict[str, Pro
 
 def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
     signal, link = cells.known_name(row, "signal", programs, "phases.csv"), cells.index(row, "link_index")
-    if link >= (count := len(programs[signal].phases[0].state)):
+    if programs[signal].phases and link >= (count := len(programs[signal].phases[0].state)):
         raise row.error("link_index", f"is {link}, but signal '{signal}' has {count} letters. Count them from 0.")
     return signal, link
 
@@ -52,16 +52,16 @@ def retimed(program: Program, timing: Timing) -> Program:
 
 
 def phases_text(programs: Mapping[str, Program]) -> str:
-    rows = [
-        (
-            *(name, index, phase.duration_s, phase.state),
-            *(program.offset_s, phase.min_duration_s, phase.max_duration_s, program.actuated),
-            program.untunable_because,
-        )
-        for name, program in programs.items()
-        for index, phase in enumerate(program.phases)
-    ]
+    rows = []
+    for name, program in programs.items():
+        phases = [(i, p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for i, p in enumerate(program.phases)]
+        for phase in phases or [(None,) * 5]:
+            rows.append((name, *phase[:3], program.offset_s, *phase[3:], program.actuated, program.untunable_because))
     return cells.table_text((*PHASES, *MORE_ON_PHASES), rows)
+
+
+def plan_text(programs: Mapping[str, Program]) -> str:
+    return phases_text({name: program for name, program in programs.items() if program.phases})
 
 
 def crossings_text(programs: Mapping[str, Program]) -> str:
@@ -70,15 +70,17 @@ def crossings_text(programs: Mapping[str, Program]) -> str:
 
 
 def _program(name: str, rows: list[Row]) -> Program:
-    rows = sorted(rows, key=lambda row: cells.index(row, "phase"))
-    for expected, row in enumerate(rows):
+    """A signal that is left alone, such as a rail crossing, may have a row without a phase."""
+    timed = [row for row in rows if row.text("phase") or row.text("state") or not row.text("left_alone_because")]
+    timed.sort(key=lambda row: cells.index(row, "phase"))
+    for expected, row in enumerate(timed):
         if cells.index(row, "phase") != expected:
             raise row.error("phase", f"should be {expected}. Number the phases of signal '{name}' 0, 1, 2 and so on.")
-        if len(row.text("state")) != len(rows[0].text("state")):
-            raise row.error("state", f"is not as long as in row {rows[0].line}. Give one letter for each link.")
+        if len(row.text("state")) != len(timed[0].text("state")):
+            raise row.error("state", f"is not as long as in row {timed[0].line}. Give one letter for each link.")
     return Program(
         name,
-        tuple(map(_phase, rows)),
+        tuple(map(_phase, timed)),
         offset_s=cells.shared(rows, "offset_s", Row.number, 0.0),
         actuated=cells.shared(rows, "actuated", cells.yes_or_no, False),
         untunable_because=cells.shared(rows, "left_alone_because", Row.text, None),

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.external.answer import read_answer
-from so_pyomo.external.phases import phases_text, read_plan, retimed
+from so_pyomo.external.phases import plan_text, read_plan, retimed
 from so_pyomo.external.tables import read_tables
 from so_pyomo.files.output import write_text
 from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
@@ -37,7 +37,7 @@ class CommandSimulator:
         self.objective, self.timeout_s = objective, timeout_s
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        text = phases_text(read_plan(plan, self.programs)) if isinstance(plan, Path) else self.plan_file(plan)[1]
+        text = plan_text(read_plan(plan, self.programs)) if isinstance(plan, Path) else self.plan_file(plan)[1]
         with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
             write_text(path := Path(folder, PLAN_FILE), text)
             started = time.perf_counter()
@@ -55,7 +55,7 @@ class CommandSimulator:
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         """Every signal is listed, so that the command needs no other source of timings."""
         changed = {name: retimed(self.programs[name], timing) for name, timing in plan.items()}
-        return PLAN_FILE, phases_text(self.programs | changed)
+        return PLAN_FILE, plan_text(self.programs | changed)
 
     def geometry(self) -> None:
         """Tables hold no coordinates."""

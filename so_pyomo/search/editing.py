@@ -1,15 +1,18 @@
 """Running a user's `edit(model)`, with errors that point at their line."""
 
+import math
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.expr import RelationalExpression, identify_mutable_parameters
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.text import read_text
+from so_pyomo.search.equations import TOLERANCE
 from so_pyomo.search.problem import Component
 
 Edit = Callable[[Component], Any]
@@ -25,7 +28,7 @@ def load_edit(edit: str | Path | Edit) -> Edit:
         exec(compile(source, str(path), "exec"), namespace)
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}\n    {(error.text or '').strip()}") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise _at_users_line(error, str(path)) from error
     if not callable(namespace.get("edit")):
         raise InputError(f"{path}: has no function 'edit'. Add `def edit(model): ...`.")
@@ -34,25 +37,96 @@ def load_edit(edit: str | Path | Edit) -> Edit:
 
 def edit_model(model: Component, edit: str | Path | Edit) -> None:
     """Call `edit(model)`: a function, or the one of that name in a Python file."""
-    function = load_edit(edit)
+    function, before = load_edit(edit), dict(model.component_map())
     source = getattr(getattr(function, "__code__", None), "co_filename", "edit_model")
     try:
         with LoggingIntercept(module="pyomo.core"):  # Pyomo would log the same error again, at length
-            function(model)
-    except Exception as error:
+            returned = function(model)
+    except (Exception, SystemExit) as error:
         raise _at_users_line(error, source, _hint(model, error)) from error
+    if isinstance(returned, pyo.Model) and returned is not model:
+        raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
+    _require_kept(model, before, source)
+    check_model(model, source)
+
+
+def check_model(model: Component, source: str) -> None:
     if (count := len(list(model.component_data_objects(pyo.Objective, active=True)))) != 1:
         raise InputError(
             f"{source}: the model now has {count} active objectives. "
             "Add to `model.objective.expr`, or deactivate `model.objective` when you add your own."
         )
+    check_parts(model, source)
+    give_starts(model)
+
+
+def give_starts(model: Component) -> None:
+    """Solvers start a variable without a value at 0, where logarithms and quotients are undefined."""
     for variable in model.component_data_objects(pyo.Var):
-        if not variable.is_continuous() and not variable.fixed:
-            raise InputError(f"{source}: '{variable.name}' is an integer variable. The subproblem takes real ones.")
+        if variable.value is None:
+            lower, upper = variable.bounds
+            if lower is not None and upper is not None:
+                start = (lower + upper) / 2
+            else:
+                start = min(1.0 if lower is None else max(1.0, lower + 1), math.inf if upper is None else upper - 1)
+            variable.set_value(start, skip_validation=True)
 
 
-def _hint(model: Component, error: Exception) -> str:
+def check_parts(model: Component, source: str) -> None:
+    """Slips that Pyomo lets pass, and that would otherwise fail far from their cause or do nothing."""
+    for name, attribute in vars(model).items():
+        if isinstance(attribute, RelationalExpression):
+            raise InputError(f"{source}: '{name}' is not a constraint yet. Wrap it in pyo.Constraint(expr=...).")
+    for variable in model.component_data_objects(pyo.Var):
+        if fault := _fault_of(variable):
+            raise InputError(f"{source}: {variable.getname(True, relative_to=model)} {fault}")
+    if unset := _unset_parameter(model):
+        raise InputError(f"{source}: the parameter '{unset}' has no value. Give it one, with initialize=.")
+
+
+def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
+    """Pyomo lets a new component take an old one's name, while the equations go on using the old one."""
+    for name, component in before.items():
+        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name != "trust_region"
+        if not replaceable and model.component(name) is not component:
+            cure = "deactivate it" if name == "trust_region" else "change it in place"
+            raise InputError(
+                f"{source}: '{name}' was replaced or deleted, but the model needs it. "
+                f"Give your own component another name, or {cure}."
+            )
+
+
+def _fault_of(variable: Component) -> str | None:
+    if not variable.fixed:
+        return None if variable.is_continuous() else "is an integer variable. The search takes real ones."
+    if variable.value is None:
+        return "is fixed, but has no value. Give one to fix()."
+    for sign, bound in zip((1, -1), variable.bounds, strict=True):
+        if bound is not None and sign * (variable.value - bound) < -TOLERANCE:
+            return f"is fixed at {variable.value:g}, beyond its bound of {bound:g}. Let it vary, or move the bound."
+    return None
+
+
+def _unset_parameter(model: Component) -> str | None:
+    families = [family for family in model.component_objects(pyo.Param) if family.mutable]
+    if all(family.default() is not family.NoValue or _is_filled(family) for family in families):
+        return None  # without a walk over every expression
+    for each in model.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
+        for parameter in identify_mutable_parameters(each.expr):
+            if pyo.value(parameter, exception=False) is None:
+                return parameter.getname(True, relative_to=model)
+    return None
+
+
+def _is_filled(family: Component) -> bool:
+    values = [pyo.value(each, exception=False) for each in family.values()]
+    return bool(values) and None not in values
+
+
+def _hint(model: Component, error: BaseException) -> str:
     if isinstance(error, AttributeError) and error.obj is model:
+        if error.name in ("queues", "queue_of", "queue_length", "spillback", "service_rate", "service_rate_equation"):
+            return "It belongs to the queueing models: add --traffic-model compact."
         return suggest(error.name or "", map(str, model.component_map()))
     for component in model.component_objects() if isinstance(error, KeyError) else ():
         if f"indexed component '{component.name}'" in str(error):
@@ -60,7 +134,8 @@ def _hint(model: Component, error: Exception) -> str:
     return ""
 
 
-def _at_users_line(error: Exception, source: str, hint: str = "") -> InputError:
+def _at_users_line(error: BaseException, source: str, hint: str = "") -> InputError:
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
     place, code = (f"{source}, line {frames[-1].lineno}", f"\n    {frames[-1].line}") if frames else (source, "")
-    return InputError(f"{place}: {type(error).__name__}: {error} {hint}".rstrip() + code)
+    said = str(error.args[0] if isinstance(error, KeyError) and error.args else error).split("\n\n")[0].rstrip(". \n")
+    return InputError(f"{place}: {type(error).__name__}: {said}. {hint}".rstrip() + code)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
@@ -12,6 +13,7 @@ from pyomo.core.expr import replace_expressions
 
 from so_pyomo.errors import InputError, SimulationError, suggest
 from so_pyomo.search.conflicts import Snapshot, require_feasible
+from so_pyomo.search.editing import check_parts, give_starts
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodel import add_metamodel
@@ -20,6 +22,9 @@ from so_pyomo.search.settings import PAPER, Constants, Method, Settings
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.table import runs_table
 from so_pyomo.solvers import Solver
+
+# A run's weight in the fit halves at a distance of 1, so the more units a range has, the more local the fit is.
+UNITS_PER_RANGE = 10.0
 
 
 @dataclass(frozen=True)
@@ -76,10 +81,7 @@ class Search:
         constants = presets[preset].changed(constant or {})
         add_metamodel(problem, constants.initial_radius)
         subproblem = Subproblem(problem, Solver(solver, solver_option))
-        require_feasible(subproblem, empty, "the bounds")
-        start_is_feasible = subproblem.settle(problem.existing).feasible
-        if not start_is_feasible and (start := subproblem.feasible_near(problem.existing)):
-            problem.existing = start.point
+        problem.existing = require_feasible(subproblem, empty, root=problem.model.given).point
         self._loop = Loop(subproblem, Settings(budget, seed, method, replications, constants=constants))
         self._open: dict[int, Request] = {}
 
@@ -94,7 +96,10 @@ class Search:
         """Report a run. None or NaN says that it failed."""
         if trial.number not in self._open:
             raise InputError(f"Trial {trial.number} was not asked for, or was told already. Tell each one once.")
-        observation = Observation(float(value)) if value is not None and math.isfinite(value) else None
+        try:
+            observation = Observation(float(value)) if value is not None and math.isfinite(value) else None
+        except TypeError:
+            raise InputError(f"Trial {trial.number} gave {value!r}. Give one number, or None if it failed.") from None
         self._loop.tell(self._open.pop(trial.number), observation)
 
     def result(self) -> SearchResult:
@@ -122,7 +127,20 @@ def minimize(
     return search.result()
 
 
+class _BoxProblem(Problem):
+    def draw(self, rng: np.random.Generator) -> Point:
+        return self.origins + self.scales * UNITS_PER_RANGE * rng.uniform(-0.5, 0.5, len(self.coordinates))
+
+    def nearest_runnable(self, point: Point) -> Point:
+        """Exactly within the bounds, since a simulator may not forgive what a solver does."""
+        variables = [coordinate.variable for coordinate in self.coordinates]
+        lower, upper = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], dtype=float).T
+        return np.fmin(np.fmax(point, lower), upper)
+
+
 def _flattened(variables: Component | Iterable[Component], model: Component) -> list[Component]:
+    if not isinstance(model, pyo.Block) or not model.is_constructed():
+        raise InputError("The model must be a ConcreteModel. For an AbstractModel, give its create_instance().")
     listed = [variables] if hasattr(variables, "ctype") else list(variables)
     own = ComponentSet(model.component_data_objects(pyo.Var))
     flat = []
@@ -130,8 +148,6 @@ def _flattened(variables: Component | Iterable[Component], model: Component) -> 
         for variable in item.values() if getattr(item, "ctype", None) and item.is_indexed() else [item]:
             if not hasattr(variable, "ctype") or variable not in own:
                 raise InputError(f"'{variable}' is not a variable of the model. Give its Var components.")
-            if not variable.is_continuous():
-                raise InputError(f"'{variable.name}' is an integer variable. The search takes real ones.")
             flat.append(variable)
     if not flat:
         raise InputError("There is no decision variable. Give at least one.")
@@ -142,22 +158,22 @@ def _copied_problem(model: Component, decisions: list[Component], estimate: Comp
     """The copy sits in a block of its own, so that no name of the user's can clash with the metamodel's."""
     outer, copies = pyo.ConcreteModel(), dict[int, Any]()
     empty = Snapshot(outer)
-    outer.model = model.clone(copies)
-    for objective in outer.model.component_data_objects(pyo.Objective):
+    outer.given = model.clone(copies)
+    for objective in outer.given.component_data_objects(pyo.Objective):
         objective.deactivate()
+    check_parts(outer.given, "The model")
+    give_starts(outer)
     if estimate is not None:
+        if not hasattr(estimate, "is_expression_type") or estimate.is_indexed():
+            raise InputError("estimate must be a single Pyomo expression in the model's variables.")
         estimate = estimate.expr if getattr(estimate, "ctype", None) is pyo.Objective else estimate
         estimate = replace_expressions(estimate, copies)
-    return Problem(outer, [_coordinate(copies[id(variable)]) for variable in decisions], estimate), empty
+    return _BoxProblem(outer, [_coordinate(copies[id(variable)]) for variable in decisions], estimate), empty
 
 
 def _coordinate(variable: Component) -> Coordinate:
-    """Scaled by its range. Where a bound is missing, the size of its starting value stands in."""
-    lower, upper = variable.bounds
-    if variable.value is None:
-        given = [bound for bound in (lower, upper) if bound is not None]
-        variable.set_value(sum(given) / len(given) if given else 0.0)
-    reach = max(abs(variable.value), 1.0)
-    lower = variable.value - reach if lower is None else lower
-    upper = variable.value + reach if upper is None else upper
-    return Coordinate(variable, origin=lower, scale=upper - lower or 1.0)
+    """Scaled by its range. Where a bound is missing, a multiple of its starting value stands in."""
+    reach = UNITS_PER_RANGE / 2 * max(abs(variable.value), 1.0)
+    lower = variable.value - reach if variable.lb is None else variable.lb
+    upper = variable.value + reach if variable.ub is None else variable.ub
+    return Coordinate(variable, origin=(lower + upper) / 2, scale=(upper - lower or 1.0) / UNITS_PER_RANGE)

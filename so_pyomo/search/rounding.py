@@ -1,6 +1,7 @@
 """Rounding that keeps the user's constraints, for when plain rounding breaks one."""
 
 import numpy as np
+from pyomo.common.tee import capture_output
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -28,17 +29,18 @@ def mend_rounding(problem: Problem, equations: Equations, state: Point, target: 
     integrality = np.zeros(size + count)
     integrality[whole] = 1
     # The unknowns are the step of every variable, then each whole coordinate's distance from the target.
-    result = milp(
-        c=np.concatenate([np.zeros(size), np.ones(count)]),
-        constraints=[
-            LinearConstraint(rows, *_room(equations.body_lower - bodies, equations.body_upper - bodies, margin)),
-            LinearConstraint(sparse.hstack([pick, -unit]), ub=wanted),
-            LinearConstraint(sparse.hstack([pick, unit]), lb=wanted),
-        ],
-        bounds=Bounds(np.append(lower, np.zeros(count)), np.append(upper, np.full(count, np.inf))),
-        integrality=integrality,
-        options={"node_limit": MOST_NODES, "mip_rel_gap": 0.05},
-    )
+    with capture_output(capture_fd=True):  # HiGHS prints some debugging lines whatever its options say
+        result = milp(
+            c=np.concatenate([np.zeros(size), np.ones(count)]),
+            constraints=[
+                LinearConstraint(rows, *_room(equations.body_lower - bodies, equations.body_upper - bodies, margin)),
+                LinearConstraint(sparse.hstack([pick, -unit]), ub=wanted),
+                LinearConstraint(sparse.hstack([pick, unit]), lb=wanted),
+            ],
+            bounds=Bounds(np.append(lower, np.zeros(count)), np.append(upper, np.full(count, np.inf))),
+            integrality=integrality,
+            options={"node_limit": MOST_NODES, "mip_rel_gap": 0.05},
+        )
     return None if result.x is None else (state + result.x[:size])[: len(target)]
 
 

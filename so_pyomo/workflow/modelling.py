@@ -10,7 +10,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
-from so_pyomo.search.editing import edit_model
+from so_pyomo.search.editing import check_model, edit_model
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
@@ -49,6 +49,7 @@ def solve_model(
     if not hasattr(model, "_origin"):
         raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
     problem, simulator = model._origin
+    check_model(model, "solve_model")
     problem.confine_constrained_offsets()
     subproblem = Subproblem(problem, Solver(solver, solver_option))
     found = subproblem.equations.read()
