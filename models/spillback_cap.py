@@ -3,8 +3,8 @@
 so-pyomo optimize arterial.sumocfg --traffic-model compact --edit-model spillback_cap.py
 """
 
-LANE = "north2-2_0"
-MOST_PROBABILITY = 0.0001
+LANE = "3-2_0"  # when it is full, it blocks signal 3
+MOST_PROBABILITY = 0.005
 
 
 def edit(model):
@@ -12,5 +12,4 @@ def edit(model):
 
     @model.Constraint()
     def spillback_cap(m):
-        # As a ratio, since constraints are met to within 1e-6.
-        return m.spillback[queue] / MOST_PROBABILITY <= 1
+        return m.spillback[queue] <= MOST_PROBABILITY

@@ -20,6 +20,8 @@ def name(row: Row, column: str) -> str:
 
 def known_name(row: Row, column: str, known: Collection[str], table: str) -> str:
     if (text := name(row, column)) not in known:
+        if text.endswith(".0") and text[:-2].isdigit() and text[:-2] in known:
+            return text[:-2]  # as pandas saves a column of numbers that has empty cells
         same_letters = [other for other in known if other.casefold() == text.casefold()]
         raise row.error(column, f"'{text}' is not in {table}. {suggest(text, same_letters or known)}")
     return text

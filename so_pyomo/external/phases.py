@@ -19,6 +19,8 @@ def read_phases(path: Path) -> dict[str, Program]:
     by_signal: dict[str, list[Row]] = {}
     for row in read_table(path, PHASES, MORE_ON_PHASES):
         by_signal.setdefault(cells.name(row, "signal"), []).append(row)
+    if not by_signal:
+        raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
     return {name: _program(name, rows) for name, rows in by_signal.items()}
 
 
@@ -39,8 +41,7 @@ def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
 
 def read_plan(path: Path, programs: Mapping[str, Program]) -> dict[str, Program]:
     """A signal that the file leaves out keeps its program."""
-    if not (planned := read_phases(path)):
-        raise InputError(f"{path}: has no phase. Give a plan, such as the plan.csv that `optimize` writes.")
+    planned = read_phases(path)
     if strangers := [name for name in planned if name not in programs]:
         raise InputError(f"{path}: signal '{strangers[0]}' is not in phases.csv. Give a plan for this network.")
     return {**programs, **planned}

@@ -28,6 +28,8 @@ def read_traffic(lanes_path: Path, turns_path: Path, programs: Mapping[str, Prog
     for row in read_table(lanes_path, LANES, MORE_ON_LANES):
         if (first := rows.setdefault(cells.name(row, "lane"), row)) is not row:
             raise row.error("lane", f"'{row.text('lane')}' is in row {first.line} too. Give each lane one row.")
+    if not rows:
+        raise InputError(f"{lanes_path}: has no row under its column names. Give one for each lane.")
     turns = _read_turns(turns_path, rows, programs)
     arriving, leaving = dict.fromkeys(rows, 0.0), dict.fromkeys(rows, 0.0)
     for turn in turns:

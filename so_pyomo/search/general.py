@@ -23,8 +23,7 @@ from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.table import runs_table
 from so_pyomo.solvers import Solver
 
-# A run's weight in the fit halves at a distance of 1, so the more units a range has, the more local the fit is.
-UNITS_PER_RANGE = 10.0
+REACH = 5.0  # without a bound, the search at first looks this many times the starting value away
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,9 @@ class Search:
             raise SimulationError("No run has given a number yet, so there is no best point.")
         told = [request for request in self._loop.requests if request.number not in self._open]
         points = pd.DataFrame([self._named(request.proposal.candidate.point) for request in told])
-        return SearchResult(self._named(best.point), best.mean(), runs_table(told).join(points, rsuffix="_value"))
+        runs = runs_table(told)
+        points = points.rename(columns={name: f"{name}_value" for name in runs.columns})
+        return SearchResult(self._named(best.point), best.mean(), runs.join(points))
 
     def _named(self, point: Point) -> dict[str, float]:
         return dict(zip(self._names, point.tolist(), strict=True))
@@ -129,7 +130,7 @@ def minimize(
 
 class _BoxProblem(Problem):
     def draw(self, rng: np.random.Generator) -> Point:
-        return self.origins + self.scales * UNITS_PER_RANGE * rng.uniform(-0.5, 0.5, len(self.coordinates))
+        return self.origins + self.scales * rng.uniform(-0.5, 0.5, len(self.coordinates))
 
     def nearest_runnable(self, point: Point) -> Point:
         """Exactly within the bounds, since a simulator may not forgive what a solver does."""
@@ -173,7 +174,7 @@ def _copied_problem(model: Component, decisions: list[Component], estimate: Comp
 
 def _coordinate(variable: Component) -> Coordinate:
     """Scaled by its range. Where a bound is missing, a multiple of its starting value stands in."""
-    reach = UNITS_PER_RANGE / 2 * max(abs(variable.value), 1.0)
+    reach = REACH * max(abs(variable.value), 1.0)
     lower = variable.value - reach if variable.lb is None else variable.lb
     upper = variable.value + reach if variable.ub is None else variable.ub
-    return Coordinate(variable, origin=(lower + upper) / 2, scale=(upper - lower or 1.0) / UNITS_PER_RANGE)
+    return Coordinate(variable, origin=(lower + upper) / 2, scale=upper - lower or 1.0)

@@ -112,6 +112,20 @@ def test_a_wrong_cell_is_named(folder, table, old, new, message):
         read_tables(folder)
 
 
+def test_numeric_ids_as_pandas_saves_them(arterial, tmp_path):
+    clean = read_tables(arterial.parent / "tables")
+    write_tables(tmp_path, clean.network, clean.programs)
+    change(tmp_path / "turns.csv", ",2,0\n", ",2.0,0.0\n")
+    assert read_tables(tmp_path).network == clean.network
+
+
+@pytest.mark.parametrize("table", ["lanes.csv", "phases.csv"])
+def test_a_table_without_rows_is_named(folder, table):
+    (folder / table).write_text((folder / table).read_text().splitlines()[0])
+    with pytest.raises(InputError, match=f"{table}: has no row"):
+        read_tables(folder)
+
+
 def test_a_closed_ring_is_refused(folder):
     change(folder / "lanes.csv", "west_0,", "ring_0,ring,9,9,,\nring_1,ring,9,9,,\nwest_0,")
     change(folder / "turns.csv", "west_0,", "ring_0,ring_1,5,,\nring_1,ring_0,5,,\nwest_0,")

@@ -1,0 +1,79 @@
+"""Each file in models/ runs on the arterial, and every plan in the journal obeys it."""
+
+from pathlib import Path
+
+import pytest
+
+import so_pyomo
+from tests.external.toy import proposed_plans
+
+MODELS = Path(__file__).parent.parent / "models"
+COMPACT = {"traffic_model": "compact"}
+
+
+@pytest.fixture(scope="module")
+def arterial(tmp_path_factory):
+    config = so_pyomo.write_example("arterial", tmp_path_factory.mktemp("arterial"))
+    so_pyomo.inspect(config, export=config.parent / "tables")
+    return config
+
+
+@pytest.fixture
+def plans(arterial, tmp_path):
+    def search(name, **options):
+        edit = MODELS / f"{name}.py"
+        so_pyomo.optimize(
+            arterial, edit_model=edit, budget=5, sample_share=0.5, validate=0, report=False, out=tmp_path, **options
+        )
+        found = proposed_plans(tmp_path)
+        assert len(found) >= 3
+        return found
+
+    return search
+
+
+def solved(arterial, name=None, **options):
+    model = so_pyomo.build_model(arterial.parent / "tables", edit_model=name and MODELS / f"{name}.py", **options)
+    assert so_pyomo.solve_model(model).ok
+    return model
+
+
+def test_every_file_has_a_test():
+    assert [file.stem for file in MODELS.glob("*.py") if f"test_{file.stem}" not in globals()] == []
+
+
+def test_pedestrian_minimum(plans, arterial):
+    assert all(plan.green["1", 2] >= 19 and plan.green["3", 2] >= 22 for plan in plans("pedestrian_minimum"))
+    assert solved(arterial).green["1", 2].value < 19
+
+
+def test_equal_greens(plans):
+    for plan in plans("equal_greens", vary="splits,cycle,offsets"):
+        assert (plan.green["2", 0], plan.green["2", 2]) == (plan.green["3", 0], plan.green["3", 2])
+
+
+def test_spillback_cap(plans, arterial):
+    unedited = solved(arterial, **COMPACT)
+    assert unedited.spillback["3-2_0"].value > 0.005
+    for plan in plans("spillback_cap", **COMPACT):
+        for phase, green in unedited.green.items():
+            green.fix(plan.green[phase])
+        assert so_pyomo.solve_model(unedited).ok
+        assert unedited.spillback["3-2_0"].value <= 0.005
+
+
+def test_bus_priority(plans, arterial):
+    wide = {"vary": "splits,cycle"}
+    assert all(plan.cycle["3"] - plan.green["3", 2] <= 45 for plan in plans("bus_priority", **wide))
+    with_bus, without = (
+        solved(arterial, name, **wide).delay["north3-3", "3-south3"]() for name in ("bus_priority", None)
+    )
+    assert with_bus < 0.9 * without
+
+
+def test_service_rate(plans, arterial):
+    model = solved(arterial, "service_rate", **COMPACT)
+    green_s = model.green["1", 2].value
+    assert model.service_rate["north1-1_0"].value == pytest.approx(1600 * (green_s - 3) / 60)
+    assert green_s > solved(arterial, **COMPACT).green["1", 2].value
+    assert plans("service_rate", **COMPACT)[0].green["1", 2] > solved(arterial, **COMPACT).green["1", 2].value

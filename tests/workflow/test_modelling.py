@@ -1,0 +1,85 @@
+import io
+import re
+import runpy
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+
+import so_pyomo
+from so_pyomo.signals.delay_model import PRIORS
+from tests.external import toy
+from tests.sumo.builders import snapshot
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_solution_is_the_best_of_all_whole_greens():
+    model = so_pyomo.build_model(toy.FOLDER, signals="mill")
+    solution = so_pyomo.solve_model(model)
+    assert solution.ok and f"mill,0,{model.green['mill', 0].value:g},Gr" in solution.plan_text
+
+    def objective(green_s):
+        for phase, seconds in ((0, green_s), (2, 72 - green_s)):
+            model.green["mill", phase], model.split["mill", phase] = seconds, seconds / 80
+        return pyo.value(model.objective)
+
+    assert solution.objective == pytest.approx(min(map(objective, range(5, 68))), rel=1e-3)
+
+
+@pytest.mark.parametrize("traffic_model", ["delay", "compact", "full"])
+def test_edit_solve_and_edit_again(traffic_model):
+    model = so_pyomo.build_model(toy.FOLDER, traffic_model=traffic_model)
+    free = so_pyomo.solve_model(model)
+    so_pyomo.edit_model(model, lambda m: m.green["mill", 2].setlb(29.2))
+    held = so_pyomo.solve_model(model)
+    assert held.timings.duration_after_s[2] == 30 and held.objective > free.objective
+    model.clash = pyo.Constraint(expr=model.green["mill", 0] >= 60)
+    assert not so_pyomo.solve_model(model).ok
+    assert model.green["mill", 2].value == 30
+    model.clash.deactivate()
+    assert so_pyomo.solve_model(model).objective == pytest.approx(held.objective)
+
+
+def test_it_is_an_ordinary_pyomo_model():
+    pytest.importorskip("pyomo_pounce")
+    model = so_pyomo.build_model(toy.FOLDER, traffic_model="compact")
+    model.cycle_time.pprint(printed := io.StringIO())
+    assert "green[mill,0] + green[mill,2]" in printed.getvalue()
+    copy = model.clone()
+    pyo.assert_optimal_termination(pyo.SolverFactory("ipopt-embedded").solve(copy))
+    assert so_pyomo.solve_model(model, solver="pounce").objective == pytest.approx(copy.objective(), rel=0.01)
+    assert so_pyomo.solve_model(copy).objective == pytest.approx(model.objective())
+
+
+def test_the_reference_lists_the_components_that_the_models_have():
+    page = (ROOT / "docs" / "model-reference.md").read_text(encoding="utf-8")
+    sections = {part.partition("\n")[0]: part for part in page.split("\n## ")}
+    listed = {title: set(re.findall(r"^\| `(\w+)[^|]*\| (\w+) ", text, re.M)) for title, text in sections.items()}
+    shared = listed["Timings"] | listed["Objective and trust region"]
+    for name in ("delay", "compact", "full"):
+        vary = "cycle,offsets" if name == "delay" else "splits"
+        model = so_pyomo.build_model(toy.FOLDER, traffic_model=name, vary=vary, objective="reliability")
+        model._origin[0].confine_constrained_offsets()
+        built = {(each.name, each.ctype.__name__) for each in model.component_objects()}
+        expected = shared | listed[f"The `{name}` model"]
+        if name != "delay":
+            expected = (expected | listed["Both queueing models"]) - {("kept_splits", "Constraint")}
+        assert built == expected
+    assert set(re.findall(r"^\| `(\w+)", sections["The terms of a delay"], re.M)) == set(PRIORS)
+
+
+def test_a_replay_runs_no_simulation_and_writes_nothing(tmp_path):
+    script = runpy.run_path(str(ROOT / "scripts" / "replay_solvers.py"))
+    tables = so_pyomo.write_example("tables", tmp_path / "tables").parent
+    command = toy.python_command(tables / "simulate.py")
+    result = so_pyomo.optimize(tables, command=command, budget=4, validate=0, report=False, out=tmp_path / "out")
+    (tables / "simulate.py").write_text(f"open({str(tmp_path / 'out' / 'ran')!r}, 'w')")
+    before = snapshot(tmp_path / "out")
+    solves = script["replay"](tmp_path / "out", ["uno-embedded"])
+    assert snapshot(tmp_path / "out") == before
+    objectives = solves.pivot(index="subproblem", columns="solver", values="objective")
+    assert len(objectives) >= 3 and solves.iterations.min() > 0
+    assert list(objectives["uno-embedded"]) == pytest.approx(list(objectives["ipopt-embedded"]), rel=1e-3)
+    assert objectives["ipopt-embedded"][1] == pytest.approx(result.runs.predicted[1], rel=0.01)
+    assert list(script["summarise"](solves).index) == ["ipopt-embedded", "uno-embedded"]
