@@ -48,7 +48,8 @@ def study(
     output.print(
         f"{len(results) - len(failed)} of {len(results)} cells are done: {out / 'results.csv'}", soft_wrap=True
     )
-    output.print(f"Report: {out / 'report.html'}", soft_wrap=True)
+    if (page := out / "report.html").exists():
+        output.print(f"Report: {page}", soft_wrap=True)
     if len(failed):
         raise typer.Exit(1)
 

@@ -1,5 +1,6 @@
 """`run_study`: check every cell, run those that are missing, and write the tables."""
 
+import logging
 import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -63,7 +64,10 @@ def run_study(
                     tell(Progress("study", count, len(distinct)))
         finally:
             results = write_tables(design, cells, failures, folder)
-        write_report(folder)
+        try:
+            write_report(folder)
+        except InputError as error:  # the caller should still get the results of hours of work
+            logging.getLogger(__name__).warning("The study has no report: %s", error)
     return results
 
 
