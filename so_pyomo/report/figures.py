@@ -53,7 +53,7 @@ def panel(width_in: float = 3.8, height_in: float = 3.0) -> tuple[Figure, Axes]:
 def legend_above(axes: Axes) -> None:
     axes.legend(
         loc="lower left",
-        bbox_to_anchor=(-0.22, 1),
+        bbox_to_anchor=(-0.22, 1.015),
         ncols=4,
         borderaxespad=0,
         columnspacing=0.8,

@@ -41,15 +41,17 @@ def directions(time_spaces: Mapping[str, list[Any]], labels: Mapping[str, str], 
 
 def draw_time_space(axes: Axes, trace: Mapping[str, Any], labels: Mapping[str, str]) -> None:
     start_s, span_s = trace["start_s"], trace["end_s"] - trace["start_s"]
-    draw_lines(axes, map(read_line, trace["trajectories"]), color="#2b4a6b", lw=0.5, alpha=0.8)
+    places_m = {signal: distance_m for signal, distance_m, _ in trace["stop_lines"]}
+    last_m = max(places_m.values(), default=0)
+    lines = [line for line in map(read_line, trace["trajectories"]) if line[0][1] <= last_m]
+    draw_lines(axes, lines, color="#2b4a6b", lw=0.55)
     bars: dict[str, list[Any]] = {name: [] for name in _LIGHTS}
     for _, distance_m, changes in trace["stop_lines"]:
         for (from_s, letter), (to_s, _) in pairwise([*changes, (trace["end_s"], "")]):
             bars.get(aspect(letter), []).append([(from_s - start_s, distance_m), (to_s - start_s, distance_m)])
     for name, (colour, width_pt) in _LIGHTS.items():
         draw_lines(axes, bars[name], color=colour, lw=width_pt, solid_capstyle="butt")
-    places_m = {signal: distance_m for signal, distance_m, _ in trace["stop_lines"]}
     for signal, distance_m in places_m.items():
         axes.text(1.015 * span_s, distance_m, labels.get(signal, signal), va="center", weight="bold")
-    top_m = min(trace["length_m"], max(places_m.values(), default=0) + EXIT_M)
+    top_m = min(trace["length_m"], last_m + EXIT_M)
     axes.set(xlim=(0, max(span_s, 1)), ylim=(0, top_m), xlabel="Time (s)", ylabel="Distance (m)")

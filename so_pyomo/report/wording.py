@@ -1,6 +1,7 @@
 """Figures as text."""
 
 import math
+import re
 import shlex
 from collections.abc import Callable, Iterable
 from itertools import groupby
@@ -56,6 +57,11 @@ def ranges(numbers: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
+def unbroken(text: str) -> str:
+    """No line ends between a figure and its unit."""
+    return re.sub(r"(?<=\d) (?=(s|m|veh)\b)", "\N{NO-BREAK SPACE}", text)
+
+
 def objective_label(objective: str, unit: str) -> str:
     return f"{OBJECTIVES[objective]} ({unit})"
 
@@ -72,5 +78,5 @@ def command_again(command_line: str, folder: Path) -> str:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function for function in (number, signed, percent, trimmed, p_value, counted, ranges)
+    function.__name__: function for function in (number, signed, percent, trimmed, p_value, counted, ranges, unbroken)
 }

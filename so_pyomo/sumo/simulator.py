@@ -84,7 +84,7 @@ class SumoSimulator:
                     approaches=measure_approaches(probed, self.roads, probe.approaches, network, measurement.links),
                     time_spaces=trace_corridors(probed, self.roads, probe.corridors),
                 )
-        return replace(measurement, network=self._network(survey, run, tally)) if surveying else measurement
+        return replace(measurement, network=self._network(survey, run)) if surveying else measurement
 
     def _measurement(self, run: Run, tally: Tally, with_links: bool) -> Measurement:
         tally.finish()
@@ -101,9 +101,9 @@ class SumoSimulator:
             links=tally.links() if with_links else {},
         )
 
-    def _network(self, survey: Survey, run: Run, tally: Tally) -> Network:
+    def _network(self, survey: Survey, run: Run) -> Network:
         network = survey.network(self.roads, run.lane_counts, self.area)
-        return with_measured_saturation(network, self.programs, tally.movement_delays_s())
+        return with_measured_saturation(network, self.programs, survey.peak_flows_veh_h())
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         return "plan.add.xml", plan_xml(self.scenario, plan)
