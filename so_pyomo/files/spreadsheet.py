@@ -105,6 +105,8 @@ def find_column(path: Path, names: Sequence[str], spellings: Sequence[str]) -> i
     """The place among `names` of the first of `spellings` that is there."""
     for spelling in spellings:
         places = [place for place, name in enumerate(names) if column_key(name) == column_key(spelling)]
+        # `simulator_s` and `simulators` share a key, yet are two columns.
+        places = [place for place in places if names[place].casefold() == spelling.casefold()] or places
         if len(places) > 1:
             raise InputError(f"{path}: has the column '{spelling}' more than once. Keep one of them.")
         if places:
