@@ -65,7 +65,7 @@ def evaluate(
 
     Example: so-pyomo evaluate city.sumocfg results/plan.add.xml --replications 20
     """
-    given = dict(locals(), plans=plans or [])
+    given: dict[str, Any] = dict(locals(), plans=plans or [])
     import so_pyomo
     from so_pyomo.cli.printing import console, print_table, progress_bar
 

@@ -1,7 +1,7 @@
 """phases.csv and crossings.csv: the signals' programs. A plan is a table of phases too."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 from so_pyomo.errors import InputError
@@ -55,7 +55,7 @@ def retimed(program: Program, timing: Timing) -> Program:
 def phases_text(programs: Mapping[str, Program]) -> str:
     rows = []
     for name, program in programs.items():
-        phases = [(i, p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for i, p in enumerate(program.phases)]
+        phases: list[tuple] = [(index, *astuple(phase)) for index, phase in enumerate(program.phases)]
         for phase in phases or [(None,) * 5]:
             rows.append((name, *phase[:3], program.offset_s, *phase[3:], program.actuated, program.untunable_because))
     return cells.table_text((*PHASES, *MORE_ON_PHASES), rows)

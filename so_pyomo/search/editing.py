@@ -124,10 +124,11 @@ def _is_filled(family: Component) -> bool:
 
 
 def _hint(model: Component, error: BaseException) -> str:
+    components = model.component_map()
     if isinstance(error, AttributeError) and error.obj is model:
         if error.name in ("queues", "queue_of", "queue_length", "spillback", "service_rate", "service_rate_equation"):
             return "It belongs to the queueing models: add --traffic-model compact."
-        return suggest(error.name or "", map(str, model.component_map()))
+        return suggest(error.name or "", map(str, components))
     for component in model.component_objects() if isinstance(error, KeyError) else ():
         if f"indexed component '{component.name}'" in str(error):
             return f"Its indices include {', '.join(map(repr, list(component)[:6]))}."

@@ -142,7 +142,7 @@ class _BoxProblem(Problem):
 def _flattened(variables: Component | Iterable[Component], model: Component) -> list[Component]:
     if not isinstance(model, pyo.Block) or not model.is_constructed():
         raise InputError("The model must be a ConcreteModel. For an AbstractModel, give its create_instance().")
-    listed = [variables] if hasattr(variables, "ctype") else list(variables)
+    listed: list[Component] = [variables] if hasattr(variables, "ctype") else list(variables)
     own = ComponentSet(model.component_data_objects(pyo.Var))
     flat = []
     for item in listed:
