@@ -15,18 +15,19 @@ from build_arterial import SPEED_M_S, document, edges_of
 from so_pyomo.sumo.binary import find_tool
 
 FOLDER = Path(__file__).resolve().parent.parent / "data" / "two-routes"
-APPROACH_M, END_M, BYPASS_M, GREEN_S, YELLOW_S, PERIOD_S = 300, 450, 900, 27, 3, 1200
+APPROACH_M, END_M, BYPASS_M, PERIOD_S = 300, 450, 1100, 1200
+PHASES_S = (16, 3, 38, 3)  # the busier stream has the shorter green, so many of its drivers take the bypass
 # The nodes on each stream's direct route, its direction, and its vehicles per hour.
 STREAMS = {
-    "AB": (("A", "a", "centre", "b", "B"), (1, 0), 1000),
-    "CD": (("C", "c", "centre", "d", "D"), (0, -1), 850),
+    "AB": (("A", "a", "centre", "b", "B"), (1, 0), 900),
+    "CD": (("C", "c", "centre", "d", "D"), (0, -1), 550),
 }
-# Every driver looks at the last minute's speeds every 10 s, and misjudges each road by up to 40%.
+# Every driver looks at the last minute's speeds every 10 s, and overrates each road by a random factor.
 REROUTING = {
     "device.rerouting.probability": 1,
     "device.rerouting.period": 10,
     "device.rerouting.adaptation-steps": 60,
-    "weights.random-factor": 1.4,
+    "weights.random-factor": 2.5,
 }
 
 
@@ -51,7 +52,7 @@ def network() -> str:
             for lane, road in enumerate((out, f"{path[1]}-{path[3]}"))
         ]
         turns.append(f'<connection from="{into}" to="{out}" fromLane="0" toLane="0"')
-    phases = zip((GREEN_S, YELLOW_S) * 2, ("Gr", "yr", "rG", "ry"), strict=True)
+    phases = zip(PHASES_S, ("Gr", "yr", "rG", "ry"), strict=True)
     program = [
         '<tlLogic id="centre" type="static" programID="0" offset="0">',
         *(f'<phase duration="{duration_s}" state="{state}"/>' for duration_s, state in phases),

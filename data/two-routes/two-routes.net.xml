@@ -41,8 +41,8 @@
     <edge id="C-c" from="C" to="c" priority="-1">
         <lane id="C-c_0" index="0" speed="13.89" length="148.50" shape="448.40,900.00 448.40,751.50"/>
     </edge>
-    <edge id="a-b" from="a" to="b" priority="-1" length="900.00" shape="250.00,550.00 650.00,550.00">
-        <lane id="a-b_0" index="0" speed="13.89" length="900.00" shape="151.50,548.40 698.50,548.40"/>
+    <edge id="a-b" from="a" to="b" priority="-1" length="1100.00" shape="250.00,550.00 650.00,550.00">
+        <lane id="a-b_0" index="0" speed="13.89" length="1100.00" shape="151.50,548.40 698.50,548.40"/>
     </edge>
     <edge id="a-centre" from="a" to="centre" priority="-1">
         <lane id="a-centre_0" index="0" speed="13.89" length="291.30" shape="151.50,448.40 442.80,448.40"/>
@@ -54,8 +54,8 @@
     <edge id="c-centre" from="c" to="centre" priority="-1">
         <lane id="c-centre_0" index="0" speed="13.89" length="294.50" shape="448.40,748.50 448.40,454.00"/>
     </edge>
-    <edge id="c-d" from="c" to="d" priority="-1" length="900.00" shape="550.00,650.00 550.00,250.00">
-        <lane id="c-d_0" index="0" speed="13.89" length="900.00" shape="548.40,748.50 548.40,201.50"/>
+    <edge id="c-d" from="c" to="d" priority="-1" length="1100.00" shape="550.00,650.00 550.00,250.00">
+        <lane id="c-d_0" index="0" speed="13.89" length="1100.00" shape="548.40,748.50 548.40,201.50"/>
     </edge>
     <edge id="centre-b" from="centre" to="b" priority="-1">
         <lane id="centre-b_0" index="0" speed="13.89" length="244.50" shape="454.00,448.40 698.50,448.40"/>
@@ -69,9 +69,9 @@
     </edge>
 
     <tlLogic id="centre" type="static" programID="0" offset="0">
-        <phase duration="27" state="Gr"/>
+        <phase duration="16" state="Gr"/>
         <phase duration="3"  state="yr"/>
-        <phase duration="27" state="rG"/>
+        <phase duration="38" state="rG"/>
         <phase duration="3"  state="ry"/>
     </tlLogic>
 

@@ -82,7 +82,8 @@ def optimize(
             output.print(f"Signal {name} was left alone: {because}.")
     if "small" in summary["simulators"]:
         for name, used in summary["simulators"].items():
-            output.print(f"The {name} simulator made {used['runs']} runs in {used['simulator_s']:.1f} s.")
+            runs = "1 run" if used["runs"] == 1 else f"{used['runs']} runs"
+            output.print(f"The {name} simulator made {runs} in {used['simulator_s']:.1f} s.")
     output.print(summary["verdict"], style="bold")
     for warning in summary["warnings"]:
         output.print(f"Warning: {warning}", style="yellow")

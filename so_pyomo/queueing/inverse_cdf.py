@@ -1,7 +1,7 @@
 """Drawing the service rates of a queueing network, after Tay and Osorio (§2.3 to 2.5).
 
 The intensities have the joint density κ₁ - Σ E[Nᵢ] on [0, ρ̂] (Eq. 10), and are drawn one after the other from
-their conditional cdfs. Eq. 16 and 18 are used divided by Π ρ̂, which would underflow in a large network.
+their conditional cdfs. Eq. 16 and 18 are used divided by Π ρ̂, which shrinks towards 0 in a large network.
 """
 
 from collections.abc import Mapping

@@ -38,6 +38,10 @@ class InverseCdfSampler:
             if signal.shortest_s:
                 cycle_s = point[problem.cycles[name]]
                 greens_s = self.junctions[name].greens_s(rates, cycle_s)
+                if signal.actuated:  # its greens have limits, and its cycle is whatever they add up to
+                    greens_s = np.minimum(greens_s, [signal.longest_s(phase) or 0 for phase in signal.shortest_s])
+                    cycle_s = point[problem.cycles[name]] = signal.fixed_s + greens_s.sum()
+                    point[problem.offset_shares[name]] = point[problem.offsets[name]] / cycle_s
                 point[problem.greens[name]], point[problem.splits[name]] = greens_s, greens_s / cycle_s
         return point
 
