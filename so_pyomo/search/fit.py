@@ -31,7 +31,10 @@ def fit_metamodel(
     physical = np.zeros(len(values)) if estimates is None else estimates
     design = np.column_stack([physical, basis, of_seed])
     prior = np.zeros(design.shape[1])
-    prior[0] = estimates is not None
+    if estimates is None:  # pulling the intercept to 0 would make the slopes depend on the objective's level
+        prior[1] = values[np.argmax(weights)]
+    else:
+        prior[0] = 1.0
     fitted = fit_with_prior(design, values, weights, prior, np.full(len(prior), prior_weight))
     return float(fitted[0]), fitted[1 : 1 + basis.shape[1]]
 
@@ -52,17 +55,3 @@ def fit_part(
     observed = observed + exploration * errors * rng.standard_normal(len(observed))
     prior = prior + exploration * spread * rng.standard_normal(len(prior)) * (lowest < prior)
     return fit_with_prior(design, observed, 1 / errors, prior, 1 / spread, lowest)
-
-
-def fit_point_effects(residuals: Point, points: Sequence[int], seeds: Sequence[int]) -> tuple[Point, float]:
-    """How much of the residuals belongs to each point, and not to its seeds or to chance; and their noise.
-
-    The three are taken to be equally large, so a point's own runs count for more as it gets more of them.
-    """
-    of_point, of_seed = (np.equal.outer(labels, np.unique(labels)).astype(float) for labels in (points, seeds))
-    design = np.hstack([of_point, of_seed])
-    centred = residuals - np.median(residuals)
-    effects = fit_with_prior(
-        design, centred, np.ones(len(centred)), np.zeros(design.shape[1]), np.ones(design.shape[1])
-    )
-    return effects[: of_point.shape[1]], 1.48 * float(np.median(np.abs(centred)))

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
-from so_pyomo.search.fit import fit_metamodel, fit_part, fit_point_effects
+from so_pyomo.search.fit import fit_metamodel, fit_part
 from so_pyomo.search.history import Candidate
 from so_pyomo.search.problem import Component, Point, Problem
+from so_pyomo.search.residuals import model_error
 from so_pyomo.search.settings import Constants
 from so_pyomo.solvers import Evaluator
 
+CAUTION_SDS = 0.5
 CHEAP_RUN_WEIGHT = math.sqrt(0.1)  # Osorio and Selvam, Eq. 21, where 1/10 multiplies the square
 
 
@@ -82,16 +84,18 @@ class Metamodel:
 
     def most_promising(self, candidates: Sequence[Candidate]) -> Candidate | None:
         """The feasible point that all the runs together, seen through the fit, make the safest bet."""
-        tried = [candidate for candidate in candidates if candidate.runs]
-        if not tried:
+        pairs = [(candidate, run) for candidate in candidates for run in candidate.runs]
+        if not pairs:
             return None
-        predicted = self.predict(states := np.array([candidate.state for candidate in tried]))
-        places, runs = zip(*((place, run) for place, each in enumerate(tried) for run in each.runs), strict=True)
-        residuals = np.array([run.observation.value for run in runs]) - predicted[list(places)]
-        effects, noise = fit_point_effects(residuals, places, [run.seed for run in runs])
-        doubt = noise / np.sqrt([1 + len(candidate.runs) for candidate in tried])
-        scores = self.merit(states, predicted + effects + doubt)
-        return next((tried[place] for place in np.argsort(scores) if tried[place].feasible), None)
+        states, points = (np.array([getattr(each, name) for each, _ in pairs]) for name in ("state", "point"))
+        predicted = self.predict(states)
+        error, doubt = model_error(
+            np.array([run.observation.value for _, run in pairs]) - predicted,
+            np.array([self.problem.distance(points, point) for point in points]),
+            [run.seed for _, run in pairs],
+        )
+        scores = self.merit(states, predicted + error + CAUTION_SDS * doubt)
+        return next((pairs[place][0] for place in np.argsort(scores) if pairs[place][0].feasible), None)
 
     def aim_at(self, point: Point) -> None:
         """Until the next fit, make the objective the squared distance to a point."""

@@ -14,25 +14,25 @@ Method = Literal["metamodel", "polynomial", "analytic"]
 class Constants(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    initial_radius: float = Field(10.0, gt=0)  # Δ0
-    max_radius: float = Field(10.0, gt=0)  # Δmax
-    min_radius: float = Field(0.03, gt=0)  # d̄
-    accept_ratio: float = Field(1e-3, gt=0, lt=1)  # η1
-    shrink: float = Field(0.85, gt=0, lt=1)  # γ
-    grow: float = Field(1.6, gt=1)  # γinc
-    patience: int = Field(1, ge=1)  # ū
-    sample_threshold: float = Field(0.5, ge=0, lt=1)  # τ̄
-    criticality: float = Field(1e-6, ge=0)  # εc
-    prior_weight: float = Field(0.02, gt=0)  # w0
+    initial_radius: float = Field(default=10.0, gt=0)  # Δ0
+    max_radius: float = Field(default=10.0, gt=0)  # Δmax
+    min_radius: float = Field(default=0.03, gt=0)  # d̄
+    accept_ratio: float = Field(default=1e-3, gt=0, lt=1)  # η1
+    shrink: float = Field(default=0.85, gt=0, lt=1)  # γ
+    grow: float = Field(default=1.6, gt=1)  # γinc
+    patience: int = Field(default=1, ge=1)  # ū
+    sample_threshold: float = Field(default=0.5, ge=0, lt=1)  # τ̄
+    criticality: float = Field(default=1e-6, ge=0)  # εc
+    prior_weight: float = Field(default=0.02, gt=0)  # w0
     # The rest go beyond the paper.
-    locality: float = Field(0.3, gt=0)  # the distance at which a run counts for half in the fit
+    locality: float = Field(default=0.3, gt=0)  # the distance at which a run counts for half in the fit
     binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
     local_samples: bool = True  # sample inside the trust region
     shared_seeds: bool = True
-    recheck_every: int = Field(10, ge=0)  # points, before the iterate runs again on a new shared seed; 0 for never
+    recheck_every: int = Field(default=10, ge=0)  # points, before the iterate runs again on a new shared seed; 0 for never
     conservative_mode: bool = True  # without it, a radius that has run out starts again
     learn_parts: bool = False  # fit each part of the estimate, and let the fit choose the iterate
-    exploration: float = Field(0.0, ge=0)  # how far the parts' weights are shaken, in standard errors
+    exploration: float = Field(default=0.0, ge=0)  # how far the parts' weights are shaken, in standard errors
 
     @model_validator(mode="after")
     def _radii_are_ordered(self) -> Self:

@@ -24,15 +24,22 @@ MOST_FLOW_RATIO = 0.7
 LEAST_PLATOON_SHARE = 0.04
 ACTUATED_USE = 0.4  # of the time from minDur to maxDur, on average
 USUAL_DELAY_S = 20.0
-# A lane's real capacity is not known, so the overflow term comes at several, and the runs choose the mix.
-CAPACITY_SHARES = {"overflow_120": 1.2, "overflow": 1.0, "overflow_80": 0.8, "overflow_60": 0.6, "overflow_40": 0.4}
+# The share of the nominal capacity, and the variance of arrivals as a share of Poisson's. Neither is known, so the
+# overflow term comes in several forms and the runs choose the mix. `jam` is the queue that no regularity avoids.
+OVERFLOWS = {
+    "jam": (1.0, 0.1),
+    "overflow": (1.0, 1.0),
+    "overflow_80": (0.8, 1.0),
+    "overflow_60": (0.6, 1.0),
+    "overflow_40": (0.4, 1.0),
+}
 
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
     "yield": (1.0, 1.5, 0.0),
-    "overflow_120": (0.4, 0.4, 0.3),
-    "overflow": (0.4, 0.6, 0.0),
+    "jam": (0.5, 0.3, 0.4),
+    "overflow": (0.5, 0.6, 0.0),
     "overflow_80": (0.0, 0.4, 0.0),
     "overflow_60": (0.0, 0.2, 0.0),
     "overflow_40": (0.0, 0.1, 0.0),
@@ -77,10 +84,10 @@ def add_lane_saturation(model: pyo.ConcreteModel, layout: Layout, network: Netwo
     model.saturation = pyo.Expression(model.lanes, rule=lambda m, lane: network.flow_veh_h[lane] / m.capacity[lane])
 
 
-def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float) -> Value:
+def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float, variance: float) -> Value:
     """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
     excess = saturation - 1
-    return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * saturation**2 / (flow_veh_h * period_h)))
+    return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * variance * saturation**2 / (flow_veh_h * period_h)))
 
 
 def _timed_movements(layout: Layout, network: Network) -> list[Movement]:
@@ -108,10 +115,10 @@ class _TermBuilder:
                 self.platoons[platoon.target].append(platoon)
         self.overflows = {
             (lane, name): overflow_delay_s(
-                model.saturation[lane] / share, network.flow_veh_h[lane], network.period_min / 60
+                model.saturation[lane] / share, network.flow_veh_h[lane], network.period_min / 60, variance
             )
             for lane in model.lanes
-            for name, share in CAPACITY_SHARES.items()
+            for name, (share, variance) in OVERFLOWS.items()
         }
         self.reds = {movement.id: self._reds(movement) for movement in timed}
         self.departures = {m.id: waves.departures(self.reds[m.id], self._flow_ratio(m)) for m in timed}
@@ -125,7 +132,7 @@ class _TermBuilder:
             terms["red"] = queueing * sum(red.length * (cycle * red.length / 2 + STOP_LOSS_S) for red in reds)
         if yielding := [(r, share) for r, share in zip(self.rates[movement.id], shares, strict=True) if 0 < r < 1]:
             terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
-        for name in CAPACITY_SHARES:
+        for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
             terms[name] = sum(flow / movement.flow_veh_h * self.overflows[lane, name] for lane, flow in flows)
         if reds and self.platoons[movement.id]:
@@ -133,8 +140,12 @@ class _TermBuilder:
             terms["platoon"], terms["platoon_lag"] = added, slope
         if signal.id in self.layout.cycle_ranges_s:
             terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
+        names: dict[str, str] = {}  # phases with one state are one green
         for phase in signal.shortest_s:
-            terms[f"split_{phase}"] = model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
+            name = names.setdefault(signal.program.phases[phase].state, f"split_{phase}")
+            terms[name] = (
+                terms.get(name, 0) + model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
+            )
         return terms
 
     def _timeline(self, name: str) -> tuple[Value, list[Value], list[list[waves.Phasor]]]:

@@ -31,6 +31,13 @@ class Layout:
     def leader(self) -> dict[str, str]:
         return {name: group[0] for group in self.groups for name in group}
 
+    @property
+    def existing_keeps_the_limits(self) -> bool:
+        """Whether its greens and cycles are all within their own ranges."""
+        greens = (s.durations_s[phase] >= low for s in self.tuned.values() for phase, low in s.shortest_s.items())
+        cycles = (low <= self.signals[name].cycle_s <= high for name, (low, high) in self.cycle_ranges_s.items())
+        return all(greens) and all(cycles)
+
     def offset_varies(self, name: str) -> bool:
         return "offsets" in self.vary and name in self.tuned and self.leader.get(name, name) != name
 
@@ -125,8 +132,13 @@ def _find_groups(
     steady = [name for name, s in signals.items() if not s.actuated and not s.program.untunable_because]
     named = {name: number for number, group in enumerate(named_groups) for name in group}
 
-    def kind(name: str) -> tuple[int | None, float | None]:
-        return named.get(name), None if cycle_varies and signals[name].shortest_s else signals[name].cycle_s
+    longest_s = max((signals[name].cycle_s for name in steady), default=0.0)
+
+    def kind(name: str) -> tuple[int | None, object]:
+        signal = signals[name]
+        if not (cycle_varies and signal.shortest_s):
+            return named.get(name), signal.cycle_s
+        return named.get(name), name not in named and _jams_at(longest_s, signal, network)
 
     links = [(a, b) for (a, b), share in _couplings(network) if share >= LEAST_COUPLING or a in named]
     links += [(group[0], name) for group in named_groups for name in group[1:]]
@@ -148,6 +160,19 @@ def _find_groups(
             order += children
         groups.append(order)
     return tree, groups
+
+
+def _jams_at(cycle_s: float, signal: Signal, network: Network) -> bool:
+    """Whether a movement whose greens are all fixed would be overloaded. It would hold its group's cycle down."""
+    for movement in network.movements_at[signal.id]:
+        greens = [
+            index for index, phase in enumerate(signal.program.phases) if phase.state[movement.link_index] in "Gg"
+        ]
+        if greens and not signal.shortest_s.keys() & greens:
+            load = max(flow / network.lane[lane].saturation_veh_h for lane, flow in movement.lane_flows_veh_h.items())
+            if load * cycle_s > sum(signal.durations_s[index] for index in greens):
+                return True
+    return False
 
 
 def _couplings(network: Network) -> list[tuple[tuple[str, str], float]]:

@@ -116,9 +116,13 @@ class SignalProblem(Problem):
         }
 
     def _shortest_s(self, signal: Signal) -> Point:
-        rule = self.model.component("minimum_green")
-        kept = [rule is not None and (signal.id, p) in rule and rule[signal.id, p].active for p in signal.shortest_s]
-        return np.where(kept, list(signal.shortest_s.values()), 1.0)
+        """As the model has them now, since the user may have lowered or deactivated one."""
+        rules, shortest = self.model.component("minimum_green"), []
+        for key in ((signal.id, phase) for phase in signal.shortest_s):
+            rule = rules[key] if rules is not None and key in rules else None
+            binds = rule is not None and rule.active and rule.body is self.model.green[key] and rule.lb
+            shortest.append(max(1, math.ceil(binds - 1e-9)))
+        return np.array(shortest, dtype=float)
 
     def _set(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:
         point[self.greens[name]], point[self.splits[name]] = greens, greens / cycle

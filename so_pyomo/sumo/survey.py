@@ -13,6 +13,7 @@ from so_pyomo.sumo.road_index import RoadIndex
 SHORTEST_PERIOD_S = 60.0
 LEAST_LANE_SHARE = 0.03  # of a movement; less is a stray lane change
 BALANCING_ROUNDS = 30
+PEAK_MINUTES = 20  # enough cycles that one green more or less hardly shows
 _EXIT = ""
 
 Edges = tuple[str, ...]
@@ -24,6 +25,7 @@ class Survey:
     def __init__(self) -> None:
         self._routes: Counter[Edges] = Counter()
         self._waited_s: dict[str, float] = defaultdict(float)  # to enter, by first road
+        self._left: dict[str, Counter[int]] = defaultdict(Counter)  # by road and minute
         self._kept_out = 0
         self._first_s, self._last_s = np.inf, -np.inf
 
@@ -32,8 +34,18 @@ class Survey:
         if trip.edges:
             self._routes[tuple(trip.edges)] += 1
             self._waited_s[trip.edges[0]] += trip.depart_delay_s
+            for road, time_s in zip(trip.edges, trip.exit_times_s, strict=False):
+                self._left[road][int(time_s // 60)] += 1
         else:
             self._kept_out += 1
+
+    def peak_flows_veh_h(self) -> dict[str, float]:
+        """The most that left each road for a sustained time."""
+        peaks = {}
+        for road, counts in self._left.items():
+            by_minute = np.bincount(np.array(list(counts)) - min(counts), list(counts.values()))
+            peaks[road] = float(np.convolve(by_minute, np.ones(PEAK_MINUTES)).max()) * 60 / PEAK_MINUTES
+        return peaks
 
     def network(self, roads: RoadIndex, lane_counts: Mapping[str, float], area: Collection[str] | None) -> Network:
         period_s = max(self._last_s - self._first_s, SHORTEST_PERIOD_S)

@@ -70,10 +70,20 @@ class SignalSearch:
 
     @property
     def existing_is_allowed(self) -> bool:
-        return self.loop.subproblem.settle(self.problem.existing).feasible
+        return self._only_our_groups_rule_it_out or self.loop.subproblem.settle(self.problem.existing).feasible
+
+    @property
+    def _only_our_groups_rule_it_out(self) -> bool:
+        """A common cycle that the user did not ask for is no reason to return a plan worse than the existing one."""
+        options = self.options
+        asked_for = options.edit_model or options.group or options.fixed_time or options.start == "random"
+        return not asked_for and self.problem.layout.existing_keeps_the_limits
 
     def records_of_best(self) -> list[Record]:
-        return [self.records[r.number] for r in self.finished if r.proposal.candidate is self.loop.best]
+        best, existing = self.loop.best, self.loop.requests[0].proposal.candidate if self.records else None
+        if existing and not existing.feasible and self._only_our_groups_rule_it_out:
+            best = min(filter(None, (existing, best)), key=lambda candidate: candidate.mean())
+        return [self.records[r.number] for r in self.finished if r.proposal.candidate is best]
 
     def best_plan(self) -> Plan | None:
         """None until a plan that meets the constraints has run; empty if that is the existing plan."""

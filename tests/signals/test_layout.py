@@ -1,6 +1,9 @@
 import pytest
 
 from so_pyomo import InputError
+from so_pyomo.signals.layout import lay_out
+from so_pyomo.signals.program import Phase, Program
+from so_pyomo.signals.safety import apply_safety_rules
 from tests.signals.corridor import EVERYTHING, corridor, layout_of
 
 
@@ -34,3 +37,16 @@ def test_the_default_range_takes_in_a_long_existing_cycle():
 def test_a_longest_cycle_below_the_minimum_greens_is_refused():
     with pytest.raises(InputError, match="needs a cycle of 16 s or more"):
         layout_of(corridor(), EVERYTHING, max_cycle_s=15)
+
+
+def test_a_signal_that_would_jam_at_its_neighbours_cycle_keeps_its_own():
+    network = corridor(side=500)
+    pinned = (Phase(27, "Gr"), Phase(3, "yr"), Phase(20, "rG", 20, 20), Phase(3, "ry"))
+
+    def groups_beside(green_s):
+        free = (Phase(green_s, "Gr"), Phase(3, "yr"), Phase(green_s, "rG"), Phase(3, "ry"))
+        signals = apply_safety_rules({"0": Program("0", pinned), "1": Program("1", free)}, "", vary=EVERYTHING)
+        return groups(lay_out(signals, network, "", vary=EVERYTHING))
+
+    assert groups_beside(30) == [["0", "1"]]
+    assert groups_beside(50) == [["0"], ["1"]]

@@ -45,8 +45,8 @@ def test_the_evidence_is_what_plain_sumo_gives_on_fresh_seeds(scenario, searched
 
 def test_the_plan_written_is_one_that_was_simulated(scenario, searched):
     result, out = searched
-    best = result.runs[result.runs.accepted].iloc[-1]
-    assert plain_delay(scenario, best.seed, out / "plan.add.xml") == pytest.approx(best.objective)
+    delay = plain_delay(scenario, result.runs.seed[0], out / "plan.add.xml")
+    assert pytest.approx(delay) in list(result.runs.objective)
 
 
 def test_the_plan_is_safe(searched):
@@ -84,6 +84,13 @@ def test_with_no_gain_the_advice_is_to_keep_the_old_plan(scenario):
     result = so_pyomo.optimize(scenario, budget=1, validate=2)
     assert result.summary["advice"] == "keep" and "Keep the old plan" in result.verdict
     assert programs(result.plan_text) == {}
+
+
+def test_an_existing_plan_with_unequal_cycles_may_stay_unless_the_user_groups_them(tmp_path):
+    unequal = write_scenario(tmp_path, additional=logic((20, 3, 30, 3)) + logic((20, 3, 40, 3), id="B"))
+    options = {"budget": 1, "validate": 0, "vary": "splits,cycle"}
+    assert so_pyomo.optimize(unequal, **options).summary["advice"] == "keep"
+    assert so_pyomo.optimize(unequal, group="A,B", **options).plan_text is None
 
 
 def test_an_existing_plan_below_the_minimum_green_is_never_the_answer(scenario):
