@@ -37,5 +37,5 @@ if __name__ == "__main__":
         results = Path(sys.argv[1] if sys.argv[1:] else scratch)
         if not sys.argv[1:]:
             scenario = so_pyomo.write_example("arterial", results / "example")
-            so_pyomo.optimize(scenario, vary="splits,cycle,offsets", budget=20, out=results)
+            so_pyomo.optimize(scenario, vary="splits,cycle,offsets", budget=20, validate=5, out=results)
         draw(results)

@@ -62,7 +62,7 @@ def legend_above(axes: Axes) -> None:
     )
 
 
-def draw_lines(axes: Axes, lines: Iterable[Sequence[Any]], **style: Any) -> None:
+def draw_lines(axes: Axes, lines: Iterable[Iterable[Any]], **style: Any) -> None:
     """As one path with gaps, which is far smaller and quicker than a path for each."""
     if points := [point for line in lines for point in (*line, (np.nan, np.nan))]:
         axes.plot(*np.array(points).T, **style)

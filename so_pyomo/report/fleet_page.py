@@ -89,10 +89,11 @@ def _sized(summary: Saved, tables: Tables) -> Verdict:
         most = counted(tables["curve"].vehicles.max(), "vehicle")
         cure = "Try `--controller event`, a higher `--weight` or a lower `--target-share`."
         return "No size tried is enough", f"Even {most} serve only {served}, against a target of {target}.", [cure]
+    margin = percent(summary["served_share_ci"], 2)
     close = summary["served_share"] - summary["served_share_ci"] < summary["target_share"]
     return (
         f"A fleet of {summary['vehicles']:,} is enough",
-        f"It serves {served} ± {percent(summary['served_share_ci'], 2)} of the requests, for a target of {target}. {floor}",
+        f"It serves {served} ± {margin} of the requests, for a target of {target}. {floor}",
         ["The target lies within the 95% interval, so a slightly larger fleet is safer."] if close else [],
     )
 

@@ -11,7 +11,7 @@ from so_pyomo.report.search_plots import finish_cdf, finish_progress
 
 _COLOURS = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK)
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2))  # 4 and 7 share no factor, so 28 settings differ
-EXISTING_STYLE = {"color": GREY, "dashes": (), "lw": 3.5, "alpha": 0.45}
+EXISTING_STYLE: dict[str, Any] = {"color": GREY, "dashes": (), "lw": 3.5, "alpha": 0.45}
 
 Styles = Mapping[str, Mapping[str, Any]]  # by setting
 

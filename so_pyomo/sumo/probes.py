@@ -8,11 +8,12 @@ from pathlib import Path
 
 from so_pyomo.sumo.inputs import InputFile
 from so_pyomo.sumo.scenario import Scenario
-from so_pyomo.sumo.xml_stream import read_events
 
 SAMPLE_S = 2
 _QUEUES, _SWITCHES, _POSITIONS = "queues.xml", "switches.xml", "positions.xml"
 _PROBES, _CORRIDOR = "probes.add.xml.gz", "corridor.txt"
+# SUMO does not escape a phase's name in this output, so it is not always XML.
+_SWITCH = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)".*? state="([^"]*)"')
 _QUEUE = re.compile(r'<data timestep="([^"]*)"|<lane id="([^"]*)".*? queueing_length="([^"]*)"')
 _POSITION = re.compile(r'<timestep time="([^"]*)"|<vehicle id="([^"]*)".*? pos="([^"]*)".*? lane="([^"]*)"')
 
@@ -40,9 +41,9 @@ class Probed:
     def __init__(self, folder: Path, period_s: Period) -> None:
         self._folder, self.period_s = folder, period_s
         self.switches: Switches = {}
-        for tag, switch, _ in read_events(folder / _SWITCHES):
-            if tag == "tlsState" and switch:
-                self.switches.setdefault(switch["id"], []).append((float(switch["time"]), switch["state"]))
+        with (folder / _SWITCHES).open(encoding="utf-8", errors="replace") as file:
+            for switch in filter(None, map(_SWITCH.search, file)):
+                self.switches.setdefault(switch[2], []).append((float(switch[1]), switch[3]))
 
     def queues(self) -> Iterator[tuple[float, dict[str, float]]]:
         """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""

@@ -29,7 +29,8 @@ def probed(config, **options):
 def clockwork(folder, origin, destination, headway_s, end_s=1200):
     """Like drivers at even headways. A's main road has 30 s of green in 90."""
     demand = f"""<vType id="even" sigma="0" speedDev="0"/>
-    <flow id="f" type="even" from="{origin}" to="{destination}" end="{end_s}" period="{headway_s}" departSpeed="max"/>"""
+    <flow id="f" type="even"
+        from="{origin}" to="{destination}" end="{end_s}" period="{headway_s}" departSpeed="max"/>"""
     net, program = network(node_attributes=ONE_SIGNAL), logic((54, 3, 30, 3))
     return write_scenario(folder, net=net, demand=demand, additional=program, options={"end": None})
 
@@ -57,13 +58,14 @@ def test_a_queue_is_followed_back_through_a_junction_without_a_signal(tmp_path):
 
 
 def test_the_warm_up_is_left_out_of_the_queues(tmp_path):
-    rush = '<flow id="rush" from="wA" to="AB" end="60" period="2"/><flow id="f" from="wA" to="AB" begin="400" end="800" period="30"/>'
+    rush = '<flow id="rush" from="wA" to="AB" end="60" period="2"/>'
+    rush += '<flow id="f" from="wA" to="AB" begin="400" end="800" period="30"/>'
     config = write_scenario(tmp_path, demand=rush, additional=logic((54, 3, 30, 3)), options={"end": 800})
     assert probed(config).approaches["wA"].queue_95_m > 80
     assert probed(config, warm_up_s=400).approaches["wA"].queue_95_m < 25
 
 
-@pytest.mark.parametrize("name", ["begin_inside_a_cycle", "actuated_network"])
+@pytest.mark.parametrize("name", ["begin_inside_a_cycle", "actuated_network", "static_with_limits"])
 def test_the_diagram_has_the_lights_of_plain_sumo_and_nobody_runs_a_red(name, tmp_path):
     config = ODD[name](tmp_path)
     there, back = probed(config).time_spaces
