@@ -26,7 +26,7 @@ ClockKind = Literal["variation", "standard"]
 Method = Literal["value-iteration", "policy-iteration", "lp"]
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The fleet's TOML file.", show_default=False)]
-Out = Annotated[Path | None, flag("Write summary.json and CSV tables to this folder.", "Output", "DIR")]
+Out = Annotated[Path | None, flag("Write a report, summary.json and CSV tables to this folder.", "Output", "DIR")]
 Seed = Annotated[int, flag("The same seed gives the same result.", "Runs", default=True)]
 Clock = Annotated[
     ClockKind, flag("The Standard Clock, or its variation with fewer fictitious events.", "Runs", default=True)
@@ -216,12 +216,15 @@ def _finish(command: str, result: Any, fleet: "Fleet", out: Path | None, as_json
     from so_pyomo.cli import fleet_printing as printing
     from so_pyomo.files.output import to_json
     from so_pyomo.fleet.results import summary, write_folder
+    from so_pyomo.report import PAGE, write_report
 
     if out:
         write_folder(out, command, result, fleet, shlex.join(["so-pyomo", *sys.argv[1:]]))
+        write_report(out)
     if as_json:
         print(to_json(summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}), end="")
         return
     printing.PRINTERS[command](result)
     if out:
         print(f"Saved in {out}" + (f". The rule is {out / 'rule.json'}" if hasattr(result, "rule") else ""))
+        print(f"Report: {out / PAGE}")

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-# From Okabe and Ito's palette. Shapes and positions carry the same meaning as the colours.
-_BLUE, _ORANGE, _GREEN, _VERMILION, _GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"
-_STYLES = ((_GREY, "x"), (_ORANGE, "s"), (_GREEN, "^"), (_BLUE, "o"))
+from so_pyomo.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION
+
+_STYLES = ((GREY, "x"), (ORANGE, "s"), (GREEN, "^"), (BLUE, "o"))
 
 
 def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
@@ -17,8 +17,8 @@ def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
     places = np.arange(len(comparison))
     lost, empty = weight * comparison["lost_share"], (1 - weight) * comparison["empty_share"]
     margin = comparison["cost_ci"].fillna(0)
-    axes.barh(places, lost, 0.65, color=_BLUE, label="lost requests")
-    axes.barh(places, empty, 0.65, lost, color=_ORANGE, label="empty driving")
+    axes.barh(places, lost, 0.65, color=BLUE, label="lost requests")
+    axes.barh(places, empty, 0.65, lost, color=ORANGE, label="empty driving")
     axes.errorbar(comparison["cost"], places, xerr=comparison["cost_ci"], fmt="none", color="black", capsize=2)
     for place, cost, end in zip(places, comparison["cost"], comparison["cost"] + margin, strict=True):
         axes.annotate(f"{cost:.4f}", (end, place), xytext=(5, 0), textcoords="offset points", va="center")
@@ -57,8 +57,8 @@ def intervals_figure(by_interval: pd.DataFrame) -> Figure:
     edges = np.append(0, by_interval["hours"].cumsum())
     demand.stairs(by_interval["requests_per_hour"], edges, fill=True, color="0.7")
     demand.set(xlabel="Hour", ylabel="Requests per hour")
-    shares.stairs(by_interval["lost_share"], edges, baseline=None, color=_BLUE, lw=2, label="requests lost")
-    shares.stairs(by_interval["empty_share"], edges, baseline=None, color=_ORANGE, lw=2, ls="--", label="time empty")
+    shares.stairs(by_interval["lost_share"], edges, baseline=None, color=BLUE, lw=2, label="requests lost")
+    shares.stairs(by_interval["empty_share"], edges, baseline=None, color=ORANGE, lw=2, ls="--", label="time empty")
     shares.set(xlabel="Hour", ylim=(0, None))
     shares.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
@@ -77,9 +77,9 @@ def history_figure(history: pd.DataFrame) -> Figure:
 
 def size_figure(curve: pd.DataFrame, target_share: float, fewest_possible: int) -> Figure:
     figure, (axes,) = _figure(3.4)
-    axes.errorbar(curve["vehicles"], curve["served_share"], curve["served_share_ci"], fmt="o-", color=_BLUE, ms=4)
-    axes.axhline(target_share, color=_VERMILION, ls="--", label="target")
-    axes.axvline(fewest_possible, color=_GREY, ls=":", label=f"bound: {fewest_possible} vehicles")
+    axes.errorbar(curve["vehicles"], curve["served_share"], curve["served_share_ci"], fmt="o-", color=BLUE, ms=4)
+    axes.axhline(target_share, color=VERMILION, ls="--", label="target")
+    axes.axvline(fewest_possible, color=GREY, ls=":", label=f"bound: {fewest_possible} vehicles")
     enough = curve[curve["served_share"] >= target_share].head(1)
     for row in enough.itertuples():
         axes.plot(row.vehicles, row.served_share, "k*", ms=13, zorder=3, label=f"smallest fleet: {row.vehicles}")

@@ -83,7 +83,9 @@ def _contest(
     if len(replications):
         plots["cdf"] = svg(study_plots.cdf_figure(replications, styles, label, comparable), "Empirical cdfs")
     if len(progress):
-        plots["progress"] = svg(study_plots.progress_figure(progress, styles, label), "The objective against the runs")
+        plots["progress"] = svg(
+            study_plots.progress_figure(progress, styles, label), "The objective against the budget"
+        )
     return Contest(
         scenario,
         OBJECTIVES[objective],
