@@ -46,7 +46,7 @@ def house_style() -> Iterator[None]:
 def panel(width_in: float = 3.8, height_in: float = 3.0) -> tuple[Figure, Axes]:
     """Small enough to be read on a phone. Fixed margins draw in half the time of a fitted layout."""
     figure = Figure(figsize=(width_in, height_in))
-    figure.subplots_adjust(0.72 / width_in, 0.48 / height_in, 1 - 0.3 / width_in, 1 - 0.3 / height_in)
+    figure.subplots_adjust(0.78 / width_in, 0.48 / height_in, 1 - 0.3 / width_in, 1 - 0.3 / height_in)
     return figure, figure.subplots()
 
 
@@ -71,7 +71,7 @@ def draw_lines(axes: Axes, lines: Iterable[Iterable[Any]], **style: Any) -> None
 def svg(figure: Figure, description: str) -> Markup:
     """matplotlib escapes the figure's text."""
     output = io.StringIO()
-    figure.savefig(output, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    figure.savefig(output, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     drawing = output.getvalue()
     view_box, body = re.findall(r'<svg[^>]* viewBox="([^"]*)"[^>]*>(.*)', drawing, flags=re.DOTALL)[0]
     body = re.sub(r'<g id="[^"]*"', "<g", body)  # each figure numbers its groups from 1, and a page holds many

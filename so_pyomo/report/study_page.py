@@ -56,9 +56,16 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "styles": styles,
         "existing_style": study_plots.EXISTING_STYLE,
         "cells": cells.to_dict("records"),
+        "first_cell": _first_cell(folder, cells),
         "significance": SIGNIFICANCE,
         "command": study and command_again(shlex.join(["so-pyomo", "study", study]), folder),
     }
+
+
+def _first_cell(folder: Path, cells: pd.DataFrame) -> Saved | None:
+    """It shows the shared options and the versions. The tables may have been sent on without the cells."""
+    summaries = (folder / name / "summary.json" for name in cells.folder[cells.status == "ok"])
+    return next((Saved(path) for path in summaries if path.is_file()), None)
 
 
 def _fair_tests(tests: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from so_pyomo.report.folder import read_line
 from so_pyomo.report.timing_sheets import aspect
 
 EXIT_M = 80  # shown after the last stop line
-_LIGHTS = {"red": (VERMILION, 4.0), "yellow": (ORANGE, 2.5), "green": (GREEN, 1.2), "yield": (GREEN, 1.2)}
+_LIGHTS = {"red": (VERMILION, 3.6), "yellow": (ORANGE, 2.5), "green": (GREEN, 1.2), "yield": (GREEN, 1.2)}
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def draw_time_space(axes: Axes, trace: Mapping[str, Any], labels: Mapping[str, s
     places_m = {signal: distance_m for signal, distance_m, _ in trace["stop_lines"]}
     last_m = max(places_m.values(), default=0)
     lines = [line for line in map(read_line, trace["trajectories"]) if line[0][1] <= last_m]
-    draw_lines(axes, lines, color="#2b4a6b", lw=0.55)
+    draw_lines(axes, lines, color="#2b4a6b", lw=0.55, zorder=3)
     bars: dict[str, list[Any]] = {name: [] for name in _LIGHTS}
     for _, distance_m, changes in trace["stop_lines"]:
         for (from_s, letter), (to_s, _) in pairwise([*changes, (trace["end_s"], "")]):
