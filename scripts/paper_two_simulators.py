@@ -26,11 +26,12 @@ def large_runs(cell: Path) -> int:
 
 
 def experiment(arguments: argparse.Namespace, name: str, scenario: Path, searches: int, options: dict) -> None:
+    kinds = ["large", "both", "small"] if name == "toy" or arguments.full else ["large", "both"]
     study = {
         "scenarios": [scenario],
         "seeds": list(range(1, searches + 1)),
         "options": {"objective": "travel-time", **options},
-        "grid": {"simulators": ["large", "both", "small"]},
+        "grid": {"simulators": kinds},
     }
     results = run(arguments, study, name)
     results = results.assign(travel_time_s=results.after, large_runs=results.folder.map(large_runs))
@@ -38,18 +39,18 @@ def experiment(arguments: argparse.Namespace, name: str, scenario: Path, searche
     saved = pd.Series(100 * (1 - means.simulator_s / means.simulator_s["large"]), name="simulation_saved_%")
     print(f"\n== {name}: the existing plan takes {results.before.mean():.1f} s\n{means.join(saved).round(1)}")
     compare(results, "travel_time_s", "simulators", "large", "both")
-    compare(results, "travel_time_s", "simulators", "both", "small")
+    if "small" in kinds:
+        compare(results, "travel_time_s", "simulators", "both", "small")
     compare(results, "simulator_s", "simulators", "both", "large")
 
 
 def main() -> None:
     arguments = parse_arguments(__doc__, "paper-two-simulators")
     toy, *cities = scenarios(arguments, "two-routes", "ingolstadt21")
-    searches, fresh_seeds = (9, 50) if arguments.full else (6, 3)
+    searches, fresh_seeds = (9, 50) if arguments.full else (5, 3)
     options = {"area": "centre", "budget": 20, "validate": fresh_seeds}
     published = PUBLISHED | {"method": "polynomial", "paired_plans": 3}
-    experiment(arguments, "toy-as-published", toy, searches, options | published)
-    experiment(arguments, "toy-by-default", toy, searches, options)
+    experiment(arguments, "toy", toy, searches, options | published)
     for city in cities:
         if arguments.full:
             experiment(arguments, "city", city, 9, {"area": AREA, "budget": 200, "paired_plans": 25, "validate": 50})

@@ -1,3 +1,5 @@
+import gzip
+
 import pytest
 
 from so_pyomo.signals.program import Timing
@@ -19,6 +21,14 @@ ODD_CASES = {
     "one program for two junctions": {"net": network("--tls.join", "--tls.join-dist", "150")},
     "actuated": {"net": network("--tls.default-type", "actuated")},
     "left-hand traffic": {"net": network("--lefthand")},
+    "zipped network and UTF-16 routes": {
+        "net": gzip.compress(network().encode()),
+        "files": {
+            "a.rou.xml": f'<?xml version="1.0" encoding="UTF-16"?><routes>{MIXED}</routes>'.replace(
+                "van", "größer"
+            ).encode("utf-16")
+        },
+    },
     "no end": {"options": {"end": None}},
     "scaled demand": {"options": {"scale": 1.5, "begin": 30, "step-length": 0.5}},
 }
