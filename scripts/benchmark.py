@@ -53,7 +53,6 @@ def main() -> None:
     named = {name: path for name, path in named.items() if not settings.only or name in settings.only}
     folder = settings.out.resolve() / f"{settings.vary.replace(',', '-')}-{settings.budget}"
     folder.mkdir(parents=True, exist_ok=True)
-    ours = run_ours(named, settings, folder) if "so_pyomo" in settings.methods else {}
     cells = [
         (name, method, seed)
         for name in named
@@ -61,7 +60,7 @@ def main() -> None:
         for seed in (settings.seeds if method in SEARCHES else [1])
     ]
     with ThreadPoolExecutor(settings.workers) as pool:
-        list(pool.map(lambda cell: run_cell(*cell, named[cell[0]], ours, settings, folder), cells))
+        list(pool.map(lambda cell: run_cell(*cell, named[cell[0]], settings, folder), cells))
     results = pd.DataFrame([read_json(path) for path in sorted(folder.glob("*/*/score.json"))])
     table = results.pivot_table("delay_s", "method", "scenario").reindex(list(STYLES)).dropna(how="all").round(1)
     write_csv(folder / "results.csv", results.drop(columns=["format", "progress"]))
@@ -71,27 +70,25 @@ def main() -> None:
         print(f"{failed.method} on {failed.scenario}: {failed.status}")
 
 
-def run_ours(named: dict[str, Path], settings: argparse.Namespace, folder: Path) -> dict[tuple[Path, int], Path]:
-    """Each cell's folder."""
-    study = {
-        "scenarios": [str(path) for path in named.values()],
-        "seeds": settings.seeds,
-        "options": {"vary": settings.vary, "budget": settings.budget, "validate": 0},
-    }
-    cells = so_pyomo.run_study(study, out=folder / "study", workers=settings.workers)
-    return {(Path(cell.scenario), cell.seed): folder / "study" / cell.folder for cell in cells.itertuples()}
+def run_ours(scenario: Path, seed: int, settings: argparse.Namespace, folder: Path) -> Path:
+    """The folder of the search's results."""
+    options = {"vary": settings.vary, "budget": settings.budget, "validate": 0}
+    study = {"scenarios": [str(scenario)], "seeds": [seed], "options": options}
+    cell = so_pyomo.run_study(study, out=folder, workers=1).iloc[0]
+    if cell.status != "ok":
+        raise RuntimeError(cell.status)
+    return folder / cell.folder
 
 
-def run_cell(
-    name: str, method: str, seed: int, scenario: Path, ours: dict, settings: argparse.Namespace, folder: Path
-) -> None:
+def run_cell(name: str, method: str, seed: int, scenario: Path, settings: argparse.Namespace, folder: Path) -> None:
     folder = folder / name / f"{method}-{seed}"
     folder.mkdir(parents=True, exist_ok=True)
     plan, row = folder / "plan.add.xml", {"scenario": name, "method": method, "seed": seed}
     try:
         if method == "so_pyomo":
-            write_text(plan, (ours[scenario, seed] / "plan.add.xml").read_text(encoding="utf-8"))
-            progress = pd.read_csv(ours[scenario, seed] / "runs.csv").best_objective.tolist()
+            results = run_ours(scenario, seed, settings, folder / "study")
+            write_text(plan, (results / "plan.add.xml").read_text(encoding="utf-8"))
+            progress = pd.read_csv(results / "runs.csv").best_objective.tolist()
         elif method == "existing":
             write_text(plan, "<additional/>")
             progress = []

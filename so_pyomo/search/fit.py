@@ -35,7 +35,10 @@ def fit_metamodel(
         prior[1] = values[np.argmax(weights)]
     else:
         prior[0] = 1.0
-    fitted = fit_with_prior(design, values, weights, prior, np.full(len(prior), prior_weight))
+    # The fit leaves the prior only along the runs' rows, so its size is that of the runs, not of the city.
+    span = np.linalg.qr(design.T)[0]
+    none = np.zeros(span.shape[1])
+    fitted = prior + span @ fit_with_prior(design @ span, values - design @ prior, weights, none, none + prior_weight)
     return float(fitted[0]), fitted[1 : 1 + basis.shape[1]]
 
 

@@ -62,23 +62,24 @@ class Metamodel:
         self.model = problem.model
         self.parameters = np.array([1.0] + [0.0] * len(self.model.beta))  # ν = (α, β)
         (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
-        self._objective = Evaluator([objective.expr * int(objective.sense)], [*variables, self.model.beta[0]])
-        self._basis = Evaluator(list(self.model.polynomial_basis.values()), variables)
-        self._terms = Evaluator([term.expression for part in problem.parts for term in part.terms], variables)
-        self._estimate = None if problem.estimate is None else Evaluator([problem.estimate], variables)
+        terms = [term.expression for part in problem.parts for term in part.terms]
+        estimate = 0.0 if problem.estimate is None else problem.estimate
+        # One evaluator for all, since they share nearly every operation.
+        outputs = [objective.expr * int(objective.sense), estimate, *self.model.polynomial_basis.values(), *terms]
+        self._evaluator = Evaluator(outputs, [*variables, self.model.beta[0]])
+        self._regressors = slice(1, 1 + len(self.parameters))  # T, and the polynomial's basis
+        self._terms = slice(self._regressors.stop, None)
 
     def objective(self, states: Point) -> Point:
-        intercept = np.full((*states.shape[:-1], 1), self.model.beta[0].value)
-        return self._objective(np.concatenate([states, intercept], axis=-1))[..., 0]
+        return self._evaluate(states)[..., 0]
 
     def predict(self, states: Point) -> Point:
-        physical = 0.0 if self._estimate is None else self._estimate(states)[..., 0]
-        return self.parameters[0] * physical + self._basis(states) @ self.parameters[1:]
+        return self._evaluate(states)[..., self._regressors] @ self.parameters
 
     def merit(self, states: Point, simulated: Point) -> Point:
         """The objective with simulated values in the metamodel's place, so that the user's own terms count."""
         self._store(np.zeros(len(self.parameters)))
-        merits = self._objective(np.column_stack([states, simulated]))[:, 0]
+        merits = self._evaluator(np.column_stack([states, simulated]))[:, 0]
         self.restore()
         return merits
 
@@ -129,9 +130,10 @@ class Metamodel:
         observations = [run.observation for _, run in pairs]
         if use_estimate and constants.learn_parts and self.problem.parts:
             self._fit_parts(states, [observation.parts for observation in observations], weights, exploration, rng)
+        regressors = self._evaluate(states)[:, self._regressors]
         alpha, beta = fit_metamodel(
-            self._estimate(states)[:, 0] if use_estimate and self._estimate else None,
-            self._basis(states),
+            regressors[:, 0] if use_estimate and self.problem.estimate is not None else None,
+            regressors[:, 1:],
             np.array([observation.value for observation in observations]),
             weights,
             [run.seed for _, run in pairs],
@@ -144,13 +146,18 @@ class Metamodel:
         self, states: Point, reports: Sequence, weights: Point, exploration: float, rng: np.random.Generator
     ) -> None:
         ends = np.cumsum([len(part.terms) for part in self.problem.parts])
-        for part, design in zip(self.problem.parts, np.hsplit(self._terms(states), ends[:-1]), strict=True):
+        designs = np.hsplit(self._evaluate(states)[:, self._terms], ends[:-1])
+        for part, design in zip(self.problem.parts, designs, strict=True):
             observed = np.array([report.get(part.name, np.nan) for report in reports])
             seen = np.isfinite(observed)
             if seen.any():
                 fitted = fit_part(part, design[seen], observed[seen], weights[seen], exploration, rng)
                 for term, weight in zip(part.terms, fitted.tolist(), strict=True):
                     term.weight.value = weight
+
+    def _evaluate(self, states: Point) -> Point:
+        intercept = np.full((*states.shape[:-1], 1), self.model.beta[0].value)
+        return self._evaluator(np.concatenate([states, intercept], axis=-1))
 
     def _store(self, parameters: Point) -> None:
         self.model.alpha.value = float(parameters[0])

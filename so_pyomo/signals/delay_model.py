@@ -24,6 +24,7 @@ MOST_FLOW_RATIO = 0.7
 LEAST_PLATOON_SHARE = 0.04
 ACTUATED_USE = 0.4  # of the time from minDur to maxDur, on average
 USUAL_DELAY_S = 20.0
+MOST_BOTTLENECKS = 5
 # The share of the nominal capacity, and the variance of arrivals as a share of Poisson's. Neither is known, so the
 # overflow term comes in several forms and the runs choose the mix. `jam` is the queue that no regularity avoids.
 OVERFLOWS = {
@@ -43,6 +44,7 @@ PRIORS = {
     "overflow_80": (0.0, 0.4, 0.0),
     "overflow_60": (0.0, 0.2, 0.0),
     "overflow_40": (0.0, 0.1, 0.0),
+    "bottleneck": (0.0, 0.5, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
@@ -58,6 +60,7 @@ def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) 
     add_lane_saturation(model, layout, network, movements)
     builder = _TermBuilder(model, layout, network)
     terms = {movement.id: builder.terms(movement) for movement in movements}
+    add_bottleneck_terms(terms, network)
     index = [(*movement, name) for movement in terms for name in terms[movement]]
     model.movements = pyo.Set(dimen=2, initialize=list(terms))
     model.flow = pyo.Param(model.movements, initialize={movement.id: movement.flow_veh_h for movement in movements})
@@ -84,6 +87,20 @@ def add_lane_saturation(model: pyo.ConcreteModel, layout: Layout, network: Netwo
     model.saturation = pyo.Expression(model.lanes, rule=lambda m, lane: network.flow_veh_h[lane] / m.capacity[lane])
 
 
+def add_bottleneck_terms(terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+    """A long queue also holds up traffic that is bound elsewhere. The runs show whose."""
+    jams_s = {movement: pyo.value(own["jam"]) for movement, own in terms.items()}
+    jammed = [movement for movement in terms if jams_s[movement] > USUAL_DELAY_S]
+    jammed.sort(key=lambda movement: -jams_s[movement] * network.movements[movement].flow_veh_h)
+    worst: dict[str, MovementId] = {}  # by road
+    for movement in jammed:
+        worst.setdefault(movement[0], movement)
+    for rank, source in enumerate(list(worst.values())[:MOST_BOTTLENECKS]):
+        for movement, own in terms.items():
+            if movement != source:
+                own[f"bottleneck_{rank}"] = terms[source]["jam"]
+
+
 def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float, variance: float) -> Value:
     """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
     excess = saturation - 1
@@ -96,7 +113,7 @@ def _timed_movements(layout: Layout, network: Network) -> list[Movement]:
 
 
 def _prior(name: str) -> tuple[float, float, float]:
-    return PRIORS["split" if name.startswith("split") else name]
+    return PRIORS[name if name in PRIORS else name.rpartition("_")[0]]
 
 
 class _TermBuilder:
@@ -104,6 +121,7 @@ class _TermBuilder:
 
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
         self.model, self.layout, self.network = model, layout, network
+        model.shared_term = pyo.Expression(pyo.NonNegativeIntegers)
         timed = _timed_movements(layout, network)
         self.timelines = {name: self._timeline(name) for name in dict.fromkeys(m.signal for m in timed)}
         self.rates = {m.id: discharge_rates(layout, network, m.signal, m.link_index, m.id[0]) for m in timed}
@@ -114,14 +132,18 @@ class _TermBuilder:
             if strong and layout.in_step(source.signal, target.signal) and not all(self.rates[source.id]):
                 self.platoons[platoon.target].append(platoon)
         self.overflows = {
-            (lane, name): overflow_delay_s(
-                model.saturation[lane] / share, network.flow_veh_h[lane], network.period_min / 60, variance
+            (lane, name): self._shared(
+                overflow_delay_s(
+                    model.saturation[lane] / share, network.flow_veh_h[lane], network.period_min / 60, variance
+                )
             )
             for lane in model.lanes
             for name, (share, variance) in OVERFLOWS.items()
         }
         self.reds = {movement.id: self._reds(movement) for movement in timed}
-        self.departures = {m.id: waves.departures(self.reds[m.id], self._flow_ratio(m)) for m in timed}
+        self.departures = {
+            m.id: self._shared_series(waves.departures(self.reds[m.id], self._flow_ratio(m))) for m in timed
+        }
 
     def terms(self, movement: Movement) -> dict[str, Value]:
         model, signal, reds = self.model, self.layout.signals[movement.signal], self.reds[movement.id]
@@ -136,8 +158,8 @@ class _TermBuilder:
             flows = movement.lane_flows_veh_h.items()
             terms[name] = sum(flow / movement.flow_veh_h * self.overflows[lane, name] for lane, flow in flows)
         if reds and self.platoons[movement.id]:
-            added, slope = waves.meeting(self._arrivals(movement), waves.waits(reds, cycle, STOP_LOSS_S))
-            terms["platoon"], terms["platoon_lag"] = added, slope
+            waits = self._shared_series(waves.waits(reds, cycle, STOP_LOSS_S))
+            terms["platoon"], terms["platoon_lag"] = waves.meeting(self._shared_series(self._arrivals(movement)), waits)
         if signal.id in self.layout.cycle_ranges_s:
             terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
         names: dict[str, str] = {}  # phases with one state are one green
@@ -155,10 +177,20 @@ class _TermBuilder:
         if signal.actuated:
             lows = [phase.min_duration_s or phase.duration_s for phase in signal.program.phases]
             used = [low + ACTUATED_USE * (share * cycle - low) for low, share in zip(lows, shares, strict=True)]
-            cycle = sum(used)
+            cycle = self._shared(sum(used))
             shares = [duration / cycle for duration in used]
         offset = self.model.offset_share[name] if name in self.layout.tuned else signal.program.offset_s / cycle
-        return cycle, shares, [waves.phasors_at(time) for time in accumulate(shares[:-1], initial=offset)]
+        starts = accumulate(shares[:-1], initial=offset)
+        return cycle, shares, [self._shared_series(waves.phasors_at(time)) for time in starts]
+
+    def _shared(self, expression: Value) -> Value:
+        """An .nl file writes a named expression once, and any other at every use, which is many times larger."""
+        if isinstance(expression, int | float):
+            return expression
+        return self.model.shared_term.add(len(self.model.shared_term), expression)
+
+    def _shared_series(self, series: list[waves.Phasor]) -> list[waves.Phasor]:
+        return [waves.Phasor(self._shared(phasor.real), self._shared(phasor.imag)) for phasor in series]
 
     def _reds(self, movement: Movement) -> list[waves.Red]:
         _, shares, starts = self.timelines[movement.signal]

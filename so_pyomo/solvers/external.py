@@ -20,6 +20,7 @@ from pyomo.core.expr import identify_variables
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.solvers.backends import BACKENDS, captured_output, typed
 from so_pyomo.solvers.compiled import TOLERANCE, violation
+from so_pyomo.solvers.evaluator import Evaluator
 
 HOW_TO_GET = {
     "ipopt": "conda install -c conda-forge ipopt, or pip install idaes-pse and then idaes get-extensions",
@@ -114,7 +115,7 @@ class ExternalSolver:
             solved = [v for v in model.component_data_objects(pyo.Var) if not (v.fixed or v.stale)]
             if found := re.search(r"Number of Iterations\.*: *(\d+)", self._log()):
                 iterations = int(found[1])
-        objective = _number(objectives[0]) if objectives else 0.0
+        objective = _objective_value(objectives[0]) if objectives else 0.0
         worst = _worst_violation(constraints + solved)
         if status == "optimal" and not (worst <= TOLERANCE and np.isfinite(objective)):
             status = "error"
@@ -123,6 +124,14 @@ class ExternalSolver:
 
 def _has_free_variable(component: Any) -> bool:
     return next(identify_variables(component.expr, include_fixed=False), None) is not None
+
+
+def _objective_value(objective: Any) -> float:
+    """Pyomo's `value` evaluates a shared term again at each use, which takes seconds for a city."""
+    try:
+        return float(Evaluator([objective.expr], [])()[0])
+    except InputError:  # a function that only the solver knows
+        return _number(objective)
 
 
 def _number(expression: Any) -> float:

@@ -59,8 +59,8 @@ class SignalSearch:
                 return
             request, future = running.popleft()
             record = future.result()
-            objective = self.options.chosen_objective
-            self.loop.tell(request, record.measurement and observation(record.measurement, self.network, objective))
+            measured, objective = record.measurement, self.options.chosen_objective
+            self.loop.tell(request, observation(measured, self.network, objective) if measured else None)
             self.records[request.number] = record
             on_run(request)
 
