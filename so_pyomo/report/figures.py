@@ -71,7 +71,9 @@ def draw_lines(axes: Axes, lines: Iterable[Iterable[Any]], **style: Any) -> None
 def svg(figure: Figure, description: str) -> Markup:
     """matplotlib escapes the figure's text."""
     output = io.StringIO()
-    figure.savefig(output, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    figure.savefig(
+        output, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    )
     drawing = output.getvalue()
     view_box, body = re.findall(r'<svg[^>]* viewBox="([^"]*)"[^>]*>(.*)', drawing, flags=re.DOTALL)[0]
     body = re.sub(r'<g id="[^"]*"', "<g", body)  # each figure numbers its groups from 1, and a page holds many

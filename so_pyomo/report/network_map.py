@@ -136,8 +136,12 @@ class _Canvas:
         axes.plot(*places.T, "o", ms=5 * self.thickness, mfc="white", mec=INK, mew=1.1, zorder=5)
         step_m = 0.06 * self.thickness * self.metres_per_in
         size = 11 if len(places) <= 12 else 9 if len(places) <= 40 else 7
-        for label, (x, y) in self.signals.items():
-            axes.text(x + step_m, y + step_m, label, size=size, weight="bold", color=INK, zorder=6, clip_on=True)
+        for label, place in zip(self.signals, places, strict=True):
+            near = places[np.hypot(*(places - place).T) < 0.2 * self.metres_per_in]
+            below = bool((near[:, 1] > place[1]).any())  # out of the way of a close neighbour's label
+            x, y = place + step_m * np.array([1, -1 if below else 1])
+            side = "top" if below else "baseline"
+            axes.text(x, y, label, va=side, size=size, weight="bold", color=INK, zorder=6, clip_on=True)
 
     def _draw_scale(self, axes: Axes, corner: np.ndarray) -> None:
         power = 10 ** np.floor(np.log10(self.metres_per_in))

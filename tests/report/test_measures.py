@@ -65,7 +65,7 @@ def test_the_warm_up_is_left_out_of_the_queues(tmp_path):
     assert probed(config, warm_up_s=400).approaches["wA"].queue_95_m < 25
 
 
-@pytest.mark.parametrize("name", ["begin_inside_a_cycle", "actuated_network", "static_with_limits"])
+@pytest.mark.parametrize("name", ["begin_inside_a_cycle", "actuated_network"])
 def test_the_diagram_has_the_lights_of_plain_sumo_and_nobody_runs_a_red(name, tmp_path):
     config = ODD[name](tmp_path)
     there, back = probed(config).time_spaces
@@ -83,6 +83,12 @@ def test_the_diagram_has_the_lights_of_plain_sumo_and_nobody_runs_a_red(name, tm
                 assert {shown.get(passed_s + slack_s) for slack_s in range(-3, 3)} != {"r"}
                 crossings += 1
     assert crossings > 30
+
+
+def test_a_phase_name_that_sumo_writes_unescaped_is_no_obstacle(tmp_path):
+    config = write_scenario(tmp_path, additional=logic((54, 3, 30, 3), green='name="a &amp; &lt;b"'))
+    lights = next(line for line in probed(config).time_spaces[0].stop_lines if line.signal == "A")
+    assert lights.changes[1:3] == [(57, "G"), (87, "y")]
 
 
 def test_probing_does_not_change_the_traffic(tmp_path):

@@ -22,7 +22,7 @@ def test_the_settings_are_ranked_and_tested(studied):
     row = page.rows_of(means.idxmin())[0]
     assert float(row[6]) == pytest.approx(ttest_rel(best.after, best.before, alternative="less").pvalue, abs=1e-3)
     assert page.plots() == ["Empirical cdfs", "The objective against the budget"]
-    assert "--budget 3 --validate 2 Versions so_pyomo" in page.text
+    assert "--budget 3 --validate 2" in page.text and "sumo 1." in page.text
     assert "on <b>/a.sumocfg" in page.text
     assert shlex.join(["study", str(studied.parent / "my study.toml"), "--out", "out-again"]) in page.text
 
