@@ -15,16 +15,18 @@ from so_pyomo.queueing.network import QueueNetwork
 
 Relation: TypeAlias = Any
 
-MOST_INTENSITY = 5.0
+MOST_INTENSITY = 3.0
 MOST_CAPACITY = 100  # keeps ρᵏ and its derivatives within floating point
 
 
 def capped(intensity: Value) -> Value:
-    """Within 1e-6 of its argument up to ρ = 1, and never above MOST_INTENSITY.
+    """Within 0.2% of its argument up to ρ = 1; beyond that it bends towards MOST_INTENSITY.
 
-    Blocking feeds on itself around a loop of full lanes, and the published equations then have no solution.
+    Blocking feeds on itself around a loop of full lanes, and the published equations then have no solution. A
+    sharper cap would give them one, but so steep a one that IPOPT does not find it.
     """
-    return intensity / (1 + (intensity / MOST_INTENSITY) ** 8) ** (1 / 8)
+    excess = (intensity - 1 + ((intensity - 1) ** 2 + 0.01) ** 0.5) / 2  # a smooth max(ρ - 1, 0)
+    return intensity * (1 - excess**2 / ((1 + excess) * (MOST_INTENSITY - 1 + excess)))
 
 
 def add_compact_model(block: pyo.Block, network: QueueNetwork, demand: Mapping[str, Value] | None = None) -> None:

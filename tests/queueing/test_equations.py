@@ -10,6 +10,7 @@ FORK = QueueNetwork(
     demand={"a": 700.0, "b": 100.0, "c": 0.0},
     downstream={"a": {"b": 0.6, "c": 0.3}, "b": {}, "c": {}},
 )
+CAP_ERROR = 2e-3  # what the cap on the intensity may change, up to saturation
 SERVICE = {"a": 1000.0, "b": 750.0, "c": 500.0}
 
 
@@ -32,7 +33,7 @@ def test_the_compact_model_solves_the_published_equations():
     rate, load, full = (v.extract_values() for v in (model.arrival_rate, model.intensity, model.spillback))
     assert rate["b"] == pytest.approx(100 * (1 - full["b"]) + 0.6 * rate["a"])
     blocked = 0.6 * full["b"] + 0.3 * full["c"]
-    assert load["a"] == pytest.approx(rate["a"] / 1000 + blocked * (load["b"] + load["c"]), rel=1e-5)
+    assert load["a"] == pytest.approx(rate["a"] / 1000 + blocked * (load["b"] + load["c"]), rel=CAP_ERROR)
     assert full == pytest.approx({q: textbook_full(load[q], FORK.capacity[q]) for q in load}, rel=1e-5)
 
 
@@ -42,14 +43,14 @@ def test_the_full_model_solves_the_published_equations():
     through = {queue: rate[queue] * (1 - full[queue]) for queue in rate}
     assert rate["b"] == pytest.approx(100 + 0.6 * through["a"] / (1 - full["b"]))
     unblocking = sum(through[queue] / (through["a"] * SERVICE[queue]) for queue in "bc")
-    assert load["a"] == pytest.approx(rate["a"] * (1 / 1000 + (0.6 * full["b"] + 0.3 * full["c"]) * unblocking), 1e-5)
+    assert load["a"] == pytest.approx(rate["a"] * (1 / 1000 + (0.6 * full["b"] + 0.3 * full["c"]) * unblocking), CAP_ERROR)
     assert full == pytest.approx({q: textbook_full(load[q], FORK.capacity[q]) for q in load}, rel=1e-5)
 
 
-def test_the_full_model_of_one_queue_at_saturation_is_exact():
+def test_the_full_model_of_one_queue_at_saturation_is_the_textbook_one():
     model = solved(add_full_model, QueueNetwork({"a": 4}, {"a": 900.0}, {"a": {}}), {"a": 900.0})
-    assert model.spillback["a"].value == pytest.approx(1 / 5, abs=1e-6)
-    assert pyo.value(model.queue_length["a"]) == pytest.approx(2, abs=1e-5)
+    assert model.spillback["a"].value == pytest.approx(1 / 5, abs=CAP_ERROR)
+    assert pyo.value(model.queue_length["a"]) == pytest.approx(2, rel=CAP_ERROR)
 
 
 @pytest.mark.parametrize("add_model", [add_compact_model, add_full_model])

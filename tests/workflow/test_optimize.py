@@ -174,3 +174,11 @@ def test_real_scenarios_solve_from_a_cold_start(shared, name, traffic_model):
     scenario = shared / "scenarios" / name / f"{name}.sumocfg"
     runs = so_pyomo.optimize(scenario, budget=2, validate=0, traffic_model=traffic_model).runs
     assert list(runs.solver_status) == ["", "optimal"]
+
+
+@pytest.mark.parametrize("traffic_model", ["compact", "full"])
+def test_the_queueing_models_solve_on_a_real_network_at_twice_its_demand(shared, tmp_path, traffic_model):
+    files = shared / "scenarios" / "ingolstadt7" / "ingolstadt7"
+    options = {"net-file": f"{files}.net.xml", "route-files": f"{files}.rou.xml", "begin": 57600, "end": 58200}
+    jammed = write_scenario(tmp_path, options=options | {"scale": 2})
+    assert so_pyomo.solve_model(so_pyomo.build_model(jammed, traffic_model=traffic_model)).ok
