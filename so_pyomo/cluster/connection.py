@@ -88,7 +88,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
-        raise InputError("--scheduler needs Dask. Run: pip install 'so_pyomo[cluster]'") from None
+        raise InputError("--scheduler needs Dask. Run: pip install dask distributed") from None
     try:
         if not 0 < get_address_host_port(address)[1] < 2**16:  # Client takes long to give up on a malformed address
             raise ValueError("there is no such port")

@@ -1,6 +1,5 @@
 """What lives on Dask's workers and scheduler for as long as one client is connected."""
 
-import asyncio
 import pickle
 import shutil
 import threading
@@ -26,10 +25,10 @@ class Workshop(WorkerPlugin):
         self._processes, self._installing = Processes(), threading.Lock()
         self._closed = False
 
-    async def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: Any) -> None:
         self._closed = True
-        await asyncio.to_thread(self._processes.close)
-        await asyncio.to_thread(shutil.rmtree, self._folder, ignore_errors=True)
+        self._processes.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
 
     def call(self, function: bytes, abandoned: Callable[[], bool]) -> Any:
         with self._installing:
