@@ -37,7 +37,8 @@ def experiment(arguments: argparse.Namespace, name: str, scenario: Path, searche
     results = results.assign(travel_time_s=results.after, large_runs=results.folder.map(large_runs))
     means = results.groupby("simulators")[["travel_time_s", "large_runs", "simulator_s", "search_s"]].mean()
     saved = pd.Series(100 * (1 - means.simulator_s / means.simulator_s["large"]), name="simulation_saved_%")
-    print(f"\n== {name}: the existing plan takes {results.before.mean():.1f} s\n{means.join(saved).round(1)}")
+    table = means.join(saved).round(1).to_string()
+    print(f"\n== {name}: the existing plan takes {results.before.mean():.1f} s\n{table}")
     compare(results, "travel_time_s", "simulators", "large", "both")
     if "small" in kinds:
         compare(results, "travel_time_s", "simulators", "both", "small")
