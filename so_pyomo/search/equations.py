@@ -57,8 +57,9 @@ class Equations:
         the initial values each time makes the state a function of the point alone.
         """
         state = np.concatenate([point, self.initial[len(point) :]])
+        right_sides = self._right_sides.frozen()
         for _ in range(MOST_SWEEPS if len(self._defined) else 0):
-            change = self._right_sides(state) - state[self._defined]
+            change = right_sides(state) - state[self._defined]
             if not np.isfinite(change).all():
                 return state, False
             if np.abs(change).max() < TOLERANCE / 10:

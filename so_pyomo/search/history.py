@@ -27,10 +27,13 @@ class Candidate:
     runs: list[Run] = field(default_factory=list)
     asked: list[tuple[int, bool]] = field(default_factory=list)  # (seed, cheap), running and failed ones too
 
+    @property
+    def trusted_runs(self) -> list[Run]:
+        """Those of the expensive simulator, if that has run here."""
+        return [run for run in self.runs if not run.cheap] or self.runs
+
     def mean(self) -> float:
-        """By the expensive simulator, if that has run here."""
-        runs = [run for run in self.runs if not run.cheap] or self.runs
-        return fmean(run.observation.value for run in runs)
+        return fmean(run.observation.value for run in self.trusted_runs)
 
 
 @dataclass(frozen=True)

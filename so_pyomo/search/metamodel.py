@@ -1,7 +1,7 @@
 """The metamodel m = α·T + φ and the trust region as Pyomo components, and their updates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -73,6 +73,15 @@ class Metamodel:
     def objective(self, states: Point) -> Point:
         return self._evaluate(states)[..., 0]
 
+    def objective_of_points(self, state: Point) -> Callable[[Point], Point]:
+        """A fast function of rows of points, until the next fit. The other variables stay as in `state`."""
+        evaluate, inputs = self._evaluator.frozen(), np.append(state, self.model.beta[0].value)
+
+        def objective(points: Point) -> Point:
+            return evaluate(np.hstack([points, np.tile(inputs[points.shape[1] :], (len(points), 1))]))[:, 0]
+
+        return objective
+
     def predict(self, states: Point) -> Point:
         return self._evaluate(states)[..., self._regressors] @ self.parameters
 
@@ -85,7 +94,7 @@ class Metamodel:
 
     def most_promising(self, candidates: Sequence[Candidate]) -> Candidate | None:
         """The feasible point that all the runs together, seen through the fit, make the safest bet."""
-        pairs = [(candidate, run) for candidate in candidates for run in candidate.runs]
+        pairs = [(candidate, run) for candidate in candidates for run in candidate.trusted_runs]
         if not pairs:
             return None
         states, points = (np.array([getattr(each, name) for each, _ in pairs]) for name in ("state", "point"))
@@ -120,7 +129,10 @@ class Metamodel:
         exploration: float,
         rng: np.random.Generator,
     ) -> None:
-        pairs = [(candidate, run) for candidate in candidates for run in candidate.runs]
+        # A part's fit follows each run closely, so it must not see a cheap one that an expensive one contradicts.
+        pairs = [
+            (each, run) for each in candidates for run in (each.trusted_runs if constants.learn_parts else each.runs)
+        ]
         if not pairs:
             return
         states = np.array([candidate.state for candidate, _ in pairs])

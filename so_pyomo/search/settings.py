@@ -29,7 +29,9 @@ class Constants(BaseModel):
     binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
     local_samples: bool = True  # sample inside the trust region
     shared_seeds: bool = True
-    recheck_every: int = Field(default=10, ge=0)  # points, before the iterate runs again on a new shared seed; 0 for never
+    recheck_every: int = Field(
+        default=10, ge=0
+    )  # points, before the iterate runs again on a new shared seed; 0 for never
     conservative_mode: bool = True  # without it, a radius that has run out starts again
     learn_parts: bool = False  # fit each part of the estimate, and let the fit choose the iterate
     exploration: float = Field(default=0.0, ge=0)  # how far the parts' weights are shaken, in standard errors

@@ -37,11 +37,7 @@ class Subproblem:
 
     def minimize(self, center: Candidate, restarts: int, rng: np.random.Generator) -> tuple[str, Point | None]:
         """The solver's status, and the best state found from the center and from the problem's other starts."""
-        rest = center.state[len(center.point) :]
-
-        def objective(points: Point) -> Point:
-            return self.metamodel.objective(np.hstack([points, np.tile(rest, (len(points), 1))]))
-
+        objective = self.metamodel.objective_of_points(center.state)
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         results = [self.solve(start) for start in [center.state, *(self.equations.sweep(p)[0] for p in others)]]
         solved = [(report, state) for report, state in results if report.ok]

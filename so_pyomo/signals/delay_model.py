@@ -5,7 +5,8 @@ The weights start at what traffic theory says. Each run then corrects them, move
 
 import math
 from collections import defaultdict
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, takewhile
 
 import pyomo.environ as pyo
 
@@ -38,6 +39,7 @@ OVERFLOWS = {
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
+    "red_at_max": (0.4, 0.4, 0.0),
     "yield": (1.0, 1.5, 0.0),
     "jam": (0.5, 0.3, 0.4),
     "overflow": (0.5, 0.6, 0.0),
@@ -148,10 +150,12 @@ class _TermBuilder:
     def terms(self, movement: Movement) -> dict[str, Value]:
         model, signal, reds = self.model, self.layout.signals[movement.signal], self.reds[movement.id]
         cycle, shares, _ = self.timelines[signal.id]
-        queueing = 1 / (1 - self._flow_ratio(movement))
         terms: dict[str, Value] = {"constant": 1.0}
         if reds:
-            terms["red"] = queueing * sum(red.length * (cycle * red.length / 2 + STOP_LOSS_S) for red in reds)
+            terms["red"] = self._red_wait_s(movement, cycle, shares)
+        if reds and signal.actuated:  # only the runs can say how often its greens run to their maximum
+            longest = cycle_of(model, self.layout, signal.id), phase_shares(model, self.layout, signal.id)
+            terms["red_at_max"] = self._red_wait_s(movement, *longest) - terms["red"]
         if yielding := [(r, share) for r, share in zip(self.rates[movement.id], shares, strict=True) if 0 < r < 1]:
             terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
         for name in OVERFLOWS:
@@ -160,7 +164,7 @@ class _TermBuilder:
         if reds and self.platoons[movement.id]:
             waits = self._shared_series(waves.waits(reds, cycle, STOP_LOSS_S))
             terms["platoon"], terms["platoon_lag"] = waves.meeting(self._shared_series(self._arrivals(movement)), waits)
-        if signal.id in self.layout.cycle_ranges_s:
+        if signal.id in self.layout.cycle_ranges_s and not signal.actuated:
             terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
         names: dict[str, str] = {}  # phases with one state are one green
         for phase in signal.shortest_s:
@@ -192,16 +196,26 @@ class _TermBuilder:
     def _shared_series(self, series: list[waves.Phasor]) -> list[waves.Phasor]:
         return [waves.Phasor(self._shared(phasor.real), self._shared(phasor.imag)) for phasor in series]
 
-    def _reds(self, movement: Movement) -> list[waves.Red]:
-        _, shares, starts = self.timelines[movement.signal]
+    def _red_phases(self, movement: Movement) -> Iterator[list[int]]:
+        """The phases of each interval in which the movement may not go."""
         stopped = [rate == 0 for rate in self.rates[movement.id]]
-        count, reds = len(stopped), []
+        count = len(stopped)
         for first in range(count):
             if stopped[first] and not stopped[first - 1]:
-                end = next(phase for phase in range(first, first + count) if not stopped[phase % count])
-                length = sum(shares[phase % count] for phase in range(first, end))
-                reds.append(waves.Red(length, starts[first], starts[end % count]))
-        return reds
+                yield list(takewhile(stopped.__getitem__, (phase % count for phase in range(first, first + count))))
+
+    def _reds(self, movement: Movement) -> list[waves.Red]:
+        _, shares, starts = self.timelines[movement.signal]
+        return [
+            waves.Red(sum(shares[phase] for phase in red), starts[red[0]], starts[(red[-1] + 1) % len(starts)])
+            for red in self._red_phases(movement)
+        ]
+
+    def _red_wait_s(self, movement: Movement, cycle: Value, shares: list[Value]) -> Value:
+        """Webster's uniform delay, and the loss of those who stop."""
+        lengths = [sum(shares[phase] for phase in red) for red in self._red_phases(movement)]
+        queueing = 1 / (1 - self._flow_ratio(movement))
+        return queueing * sum(length * (cycle * length / 2 + STOP_LOSS_S) for length in lengths)
 
     def _flow_ratio(self, movement: Movement) -> float:
         """Flow over saturation flow, on the lanes that the movement uses."""

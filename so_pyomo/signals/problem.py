@@ -72,6 +72,11 @@ class SignalProblem(Problem):
             cycle = cycles.get(name, signal.cycle_s)
             shares = rng.dirichlet(np.ones(len(signal.shortest_s))) if signal.shortest_s else np.empty(0)
             greens = np.array(list(signal.shortest_s.values())) + shares * (cycle - signal.shortest_cycle_s)
+            if signal.actuated:  # each maximum has a range of its own, and the cycle is their sum
+                greens = np.array(
+                    [rng.uniform(low, signal.longest_s(p) or low) for p, low in signal.shortest_s.items()]
+                )
+                cycle = signal.fixed_s + greens.sum()
             offset = rng.random() * cycle if layout.offset_varies(name) else signal.program.offset_s
             self._set(point, name, greens, cycle, offset)
         return point

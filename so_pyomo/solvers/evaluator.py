@@ -1,6 +1,7 @@
 """Fast values and Jacobians of Pyomo expressions, with no solve."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,13 @@ class Evaluator:
 
     def __call__(self, values: np.ndarray | None = None) -> np.ndarray:
         """The expressions at one point, at each row of points, or by default at the variables' present values."""
-        leaves = self._read(with_listed=values is None)
+        return self._evaluate(self._read(with_listed=values is None), values)
+
+    def frozen(self) -> Callable[[np.ndarray], np.ndarray]:
+        """The same function with the model read once, for many calls during which it does not change."""
+        return partial(self._evaluate, self._read(with_listed=False))
+
+    def _evaluate(self, leaves: np.ndarray, values: np.ndarray | None) -> np.ndarray:
         points = leaves[self._inputs] if values is None else np.asarray(values, dtype=float)
         if points.ndim not in (1, 2) or points.shape[-1] != len(self._inputs):
             raise ValueError(f"Expected {len(self._inputs)} values for each point, but the shape is {points.shape}.")
