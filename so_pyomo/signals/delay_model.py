@@ -15,7 +15,7 @@ from so_pyomo.search.problem import Part, Term
 from so_pyomo.signals import waves
 from so_pyomo.signals.layout import Layout
 from so_pyomo.signals.network import Movement, MovementId, Network, Platoon, movement_name
-from so_pyomo.signals.timing_model import cycle_of, discharge_rates, lane_capacity_veh_h, phase_shares
+from so_pyomo.signals.timing_model import cycle_of, discharge_rates, lane_capacity_veh_h, phase_shares, used_durations_s
 
 STOP_LOSS_S = 6.0  # braking and speeding up again
 START_UP_S = 2.0  # a platoon that starts from rest is this much later than free flow
@@ -23,7 +23,6 @@ CRUISE_SHARE = 0.93  # of the speed limit
 GAP_S = 4.5  # that a yielding driver needs
 MOST_FLOW_RATIO = 0.7
 LEAST_PLATOON_SHARE = 0.04
-ACTUATED_USE = 0.4  # of the time from minDur to maxDur, on average
 USUAL_DELAY_S = 20.0
 MOST_BOTTLENECKS = 5
 # The share of the nominal capacity, and the variance of arrivals as a share of Poisson's. Neither is known, so the
@@ -39,7 +38,7 @@ OVERFLOWS = {
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
-    "red_at_max": (0.4, 0.4, 0.0),
+    "red_at_max": (0.05, 0.1, 0.0),
     "yield": (1.0, 1.5, 0.0),
     "jam": (0.5, 0.3, 0.4),
     "overflow": (0.5, 0.6, 0.0),
@@ -167,7 +166,7 @@ class _TermBuilder:
         if signal.id in self.layout.cycle_ranges_s and not signal.actuated:
             terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
         names: dict[str, str] = {}  # phases with one state are one green
-        for phase in signal.shortest_s:
+        for phase in () if signal.actuated else signal.shortest_s:
             name = names.setdefault(signal.program.phases[phase].state, f"split_{phase}")
             terms[name] = (
                 terms.get(name, 0) + model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
@@ -179,8 +178,7 @@ class _TermBuilder:
         signal, cycle = self.layout.signals[name], cycle_of(self.model, self.layout, name)
         shares = phase_shares(self.model, self.layout, name)
         if signal.actuated:
-            lows = [phase.min_duration_s or phase.duration_s for phase in signal.program.phases]
-            used = [low + ACTUATED_USE * (share * cycle - low) for low, share in zip(lows, shares, strict=True)]
+            used = [self._shared(time_s) for time_s in used_durations_s(self.model, self.layout, self.network, name)]
             cycle = self._shared(sum(used))
             shares = [duration / cycle for duration in used]
         offset = self.model.offset_share[name] if name in self.layout.tuned else signal.program.offset_s / cycle

@@ -11,6 +11,7 @@ from so_pyomo.signals.network import Network
 from so_pyomo.signals.safety import PROTECTED, YIELDING
 
 OPPOSING_FLOW_SCALE_VEH_H = 800.0  # a gap of 4.5 s in a Poisson stream of q has the chance exp(-q / 800)
+EXTENSION_S_PER_VEH_H = 0.06  # a lane of 500 veh/h holds an actuated green some 30 s past its minimum
 LEAST_YIELDING_RATE = 0.2
 LEAST_GREEN_SHARE = 0.005  # a turn that is never green would otherwise divide by zero
 
@@ -110,6 +111,27 @@ def phase_shares(model: pyo.ConcreteModel, layout: Layout, name: str) -> list[Va
     ]
 
 
+def used_durations_s(model: pyo.ConcreteModel, layout: Layout, network: Network, name: str) -> list[Value]:
+    """How long an actuated signal's phases last on average: what their traffic needs, unless a maximum cuts in."""
+    signal, cycle = layout.signals[name], cycle_of(model, layout, name)
+    durations = []
+    for phase, share in zip(signal.program.phases, phase_shares(model, layout, name), strict=True):
+        served = [m for m in network.movements_at[name] if phase.state[m.link_index] in PROTECTED]
+        flow_veh_h = max((flow for movement in served for flow in movement.lane_flows_veh_h.values()), default=0.0)
+        needed_s, shortest_s = 1 + EXTENSION_S_PER_VEH_H * flow_veh_h, phase.min_duration_s or phase.duration_s
+        durations.append(shortest_s + needed_s * pyo.tanh((share * cycle - shortest_s) / needed_s))
+    return durations
+
+
+def capacity_shares(model: pyo.ConcreteModel, layout: Layout, network: Network, name: str) -> list[Value]:
+    """The most of the cycle that each phase can have. An actuated one takes it while the others last as usual."""
+    shares = phase_shares(model, layout, name)
+    if not layout.signals[name].actuated:
+        return shares
+    used, cycle = used_durations_s(model, layout, network, name), cycle_of(model, layout, name)
+    return [share * cycle / (sum(used) - own + share * cycle) for share, own in zip(shares, used, strict=True)]
+
+
 def discharge_rates(layout: Layout, network: Network, name: str, link_index: int, road: str) -> list[float]:
     """In each phase, the share of the saturation flow that a link gets. A yielding green waits for gaps."""
     rates = []
@@ -136,7 +158,7 @@ def lane_capacity_veh_h(model: pyo.ConcreteModel, layout: Layout, network: Netwo
         return lane.saturation_veh_h
     greens = []
     for name, rates in flows:
-        shares = phase_shares(model, layout, name)
+        shares = capacity_shares(model, layout, network, name)
         greens.append(
             sum(rate * share for rate, share in zip(rates, shares, strict=True) if rate)
             if any(rates)

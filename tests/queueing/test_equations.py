@@ -43,7 +43,9 @@ def test_the_full_model_solves_the_published_equations():
     through = {queue: rate[queue] * (1 - full[queue]) for queue in rate}
     assert rate["b"] == pytest.approx(100 + 0.6 * through["a"] / (1 - full["b"]))
     unblocking = sum(through[queue] / (through["a"] * SERVICE[queue]) for queue in "bc")
-    assert load["a"] == pytest.approx(rate["a"] * (1 / 1000 + (0.6 * full["b"] + 0.3 * full["c"]) * unblocking), CAP_ERROR)
+    assert load["a"] == pytest.approx(
+        rate["a"] * (1 / 1000 + (0.6 * full["b"] + 0.3 * full["c"]) * unblocking), CAP_ERROR
+    )
     assert full == pytest.approx({q: textbook_full(load[q], FORK.capacity[q]) for q in load}, rel=1e-5)
 
 

@@ -182,3 +182,15 @@ def test_the_queueing_models_solve_on_a_real_network_at_twice_its_demand(shared,
     options = {"net-file": f"{files}.net.xml", "route-files": f"{files}.rou.xml", "begin": 57600, "end": 58200}
     jammed = write_scenario(tmp_path, options=options | {"scale": 2})
     assert so_pyomo.solve_model(so_pyomo.build_model(jammed, traffic_model=traffic_model)).ok
+
+
+@pytest.mark.parametrize("traffic_model", ["delay", "compact"])
+def test_an_actuated_signal_stays_actuated_and_its_starved_road_gets_a_longer_maximum(tmp_path, traffic_model):
+    tight = logic((6, 3, 6, 3), 'type="actuated"', green='minDur="5" maxDur="7"')
+    demand = '<flow id="east" from="wA" to="Be" begin="0" end="260" probability="0.3"/>'
+    scenario = write_scenario(tmp_path, additional=tight, demand=demand)
+    result = so_pyomo.optimize(scenario, budget=3, validate=3, signals="A", traffic_model=traffic_model)
+    program = programs(result.plan_text)["A"]
+    assert program.get("type") == "actuated"
+    assert 10 < float(program[2].get("maxDur")) <= 90 and float(program[2].get("minDur")) == 5
+    assert result.summary["advice"] == "adopt"
