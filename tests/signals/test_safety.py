@@ -63,7 +63,7 @@ def test_minimum_greens_that_do_not_fit_are_refused():
 
 
 def test_an_unknown_signal_is_refused():
-    with pytest.raises(InputError, match="no signal 'Aa'. Did you mean 'A'"):
+    with pytest.raises(InputError, match=r"no signal 'Aa'\. Did you mean 'A'"):
         signal_of(TWO_STAGES, {"chosen": ["Aa"]})
 
 
