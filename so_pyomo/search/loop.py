@@ -1,28 +1,19 @@
 """The search of Osorio and Bierlaire (§4.2), as ask and tell. Several runs may be under way at once."""
 
 import math
-from collections import deque
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
-from so_pyomo.search.history import Candidate, Proposal, Request, Run, comparable_means, simulator_gaps
+from so_pyomo.search.history import Candidate, Proposal, Request, Run, comparable_means
 from so_pyomo.search.problem import Observation, Point
 from so_pyomo.search.proposals import Proposer
 from so_pyomo.search.radius import TrustRegion
-from so_pyomo.search.seeds import search_seed
+from so_pyomo.search.schedule import Schedule, SimulatorRule
 from so_pyomo.search.settings import Settings
 from so_pyomo.search.subproblem import Subproblem
 
-
-class SimulatorRule(Protocol):
-    """Chooses between an expensive simulator and a cheap one (Osorio and Selvam, §2.6)."""
-
-    paired_points: int  # samples that both run before the first step
-    cheap_only: bool
-
-    def cheap_will_do(self, point: Point, gaps: list[tuple[Point, float]]) -> bool: ...
+GREEDY_EVERY = 3  # steps; the others explore
 
 
 class Loop:
@@ -37,27 +28,25 @@ class Loop:
         rule: SimulatorRule | None = None,
         existing_counts: bool = True,
     ) -> None:
-        self.settings, self.constants, self.rule = settings, settings.constants, rule
+        self.settings, self.constants = settings, settings.constants
         self.subproblem, self.metamodel = subproblem, subproblem.metamodel
         self.region = TrustRegion(self.constants)
         self.rng = np.random.default_rng([settings.seed, 1])
         self.proposer = Proposer(subproblem, draw or subproblem.problem.draw, self.rng)
         self.requests: list[Request] = []
-        self._waiting: deque[Request] = deque()
-        self._seeds_used = 0
-        self._shared_seeds = self._new_seeds()
+        self._schedule = Schedule(settings, rule)
         self._proposed = self._sampled = self._rechecked_at = 0
         self._sample_next = False
-        self._begin(existing_counts)
+        self._begin(existing_counts, rule.paired_points if rule else 0)
 
     def ask(self) -> Request | None:
         """The next run to make; None once the search has a `stop_reason`."""
         if self.stop_reason:
             return None
         solver_s = self.subproblem.solver_s
-        if not self._waiting:
-            self._schedule(self._propose())
-        request = self._waiting.popleft()
+        if not self._schedule.waiting:
+            self._schedule.add(self._propose(), self.iterate, self.proposer.candidates)
+        request = self._schedule.waiting.popleft()
         self.requests.append(request)
         request.number, request.radius = len(self.requests), self.region.radius
         request.solver_s = self.subproblem.solver_s - solver_s
@@ -71,7 +60,7 @@ class Loop:
             proposal.candidate.runs.append(Run(request.seed, request.cheap, observation))
         if request.decides:
             self._judge(request)  # step 3
-            change = self._refit(self.constants.exploration if self._proposed % 3 else 0.0)  # step 4
+            change = self._refit(self.constants.exploration if self._proposed % GREEDY_EVERY else 0.0)  # step 4
             self._sample_next = proposal.kind == "trial" and self._is_stalled(request, change)
             if proposal.kind == "trial":
                 self.region.update(request.accepted, proposal.length)  # step 5
@@ -82,12 +71,13 @@ class Loop:
         if self._sample_is_due():  # step 4
             return self._sample()
         if self.best and 0 < self.constants.recheck_every < self._proposed - self._rechecked_at:
-            self._rechecked_at, self._shared_seeds = self._proposed, self._new_seeds()
+            self._rechecked_at = self._proposed
+            self._schedule.change_shared_seeds()
             return Proposal("recheck", self.iterate)
         trial, stationarity = self.proposer.trial(self.iterate, self.region.radius)  # step 2
         if stationarity <= self.constants.criticality and not self._is_analytic:  # step 1
             self.region.run_out()
-        if trial.kind == "trial" and not self._was_run(trial.candidate):
+        if trial.kind == "trial" and (self._is_analytic or not self._schedule.would_repeat(trial.candidate)):
             return trial
         return self._sample(trial.solver_status)
 
@@ -98,7 +88,7 @@ class Loop:
 
     @property
     def stop_reason(self) -> str | None:
-        if self._is_analytic and not self._waiting and any(r.proposal.kind == "trial" for r in self.requests):
+        if self._is_analytic and not self._schedule.waiting and any(r.proposal.kind == "trial" for r in self.requests):
             return "analytic optimum simulated"
         return "budget spent" if len(self.requests) >= self.settings.budget else None
 
@@ -114,21 +104,18 @@ class Loop:
     def _is_analytic(self) -> bool:
         return self.settings.method == "analytic"
 
-    def _begin(self, existing_counts: bool) -> None:
+    def _begin(self, existing_counts: bool, paired_points: int) -> None:
         """Step 0. The existing point always runs first; it is only a baseline if the search starts elsewhere."""
         existing = self.subproblem.settle(self.subproblem.problem.existing)
         if existing_counts and not self.settings.random_start:
             self.iterate = self.proposer.remember(existing)
-            self._enqueue(Proposal("existing", existing), self._shared_seeds, cheap=False)
+            self._schedule.add_existing(existing, only_once=False)
         else:
-            baseline = Candidate(existing.point, existing.state, feasible=False)
-            self._enqueue(Proposal("existing", baseline), self._shared_seeds[:1], cheap=False)
+            self._schedule.add_existing(Candidate(existing.point, existing.state, feasible=False), only_once=True)
             self.iterate = self.proposer.start(None if self.settings.random_start else existing)
-            self._schedule(Proposal("start", self.iterate))
-        for _ in range(self.rule.paired_points if self.rule else 0):
-            pair, seeds = Proposal("pair", self.proposer.sample(self.iterate, math.inf)), self._seeds()
-            self._enqueue(pair, seeds, cheap=True, decides=False)
-            self._enqueue(pair, seeds, cheap=False)
+            self._schedule.add(Proposal("start", self.iterate), self.iterate, self.proposer.candidates)
+        for _ in range(paired_points):
+            self._schedule.add_pair(self.proposer.sample(self.iterate, math.inf))
 
     def _sample_is_due(self) -> bool:
         if self._is_analytic:
@@ -145,35 +132,6 @@ class Loop:
         return Proposal(
             "sample", candidate, float(self.metamodel.predict(candidate.state)), solver_status=solver_status
         )
-
-    def _was_run(self, candidate: Candidate) -> bool:
-        """Whether another run would only repeat one."""
-        seeds = {seed for seed, _ in candidate.asked}
-        return self.constants.shared_seeds and self._shared_seeds[0] in seeds and not self._is_analytic
-
-    def _schedule(self, proposal: Proposal) -> None:
-        cheap = False
-        if self.rule and (self.rule.cheap_only or proposal.kind == "trial"):
-            gaps = simulator_gaps(self.proposer.candidates)
-            cheap = self.rule.cheap_only or self.rule.cheap_will_do(proposal.candidate.point, gaps)
-        if proposal.kind == "trial" and all(was_cheap != cheap for _, was_cheap in self.iterate.asked):
-            self._enqueue(Proposal("recheck", self.iterate), self._seeds(), cheap)
-        seeds = self._seeds()
-        if (seeds[0], cheap) in proposal.candidate.asked:
-            seeds = self._new_seeds()
-        self._enqueue(proposal, seeds, cheap)
-
-    def _enqueue(self, proposal: Proposal, seeds: list[int], cheap: bool, decides: bool = True) -> None:
-        for seed in seeds:
-            proposal.candidate.asked.append((seed, cheap))
-            self._waiting.append(Request(proposal, seed, cheap, decides and seed == seeds[-1]))
-
-    def _seeds(self) -> list[int]:
-        return self._shared_seeds if self.constants.shared_seeds else self._new_seeds()
-
-    def _new_seeds(self) -> list[int]:
-        first, self._seeds_used = self._seeds_used, self._seeds_used + self.settings.replications
-        return [search_seed(self.settings.seed, index) for index in range(first, self._seeds_used)]
 
     def _judge(self, request: Request) -> None:
         """Accept only a real improvement: the ratio alone is also positive when both gains are negative."""

@@ -6,7 +6,8 @@ from so_pyomo.search.conflicts import Snapshot, require_feasible
 from so_pyomo.search.editing import edit_model, load_edit
 from so_pyomo.search.metamodel import add_metamodel
 from so_pyomo.search.subproblem import Subproblem
-from so_pyomo.signals.layout import Layout, check_groups, check_something_varies, cycle_range_s, lay_out
+from so_pyomo.signals.groups import check_groups
+from so_pyomo.signals.layout import Layout, check_something_varies, cycle_range_s, lay_out
 from so_pyomo.signals.model import build_problem
 from so_pyomo.signals.network import Network
 from so_pyomo.signals.problem import SignalProblem

@@ -7,7 +7,8 @@ from concurrent.futures import Future
 import pandas as pd
 
 from so_pyomo.search.history import Request
-from so_pyomo.search.loop import Loop, SimulatorRule
+from so_pyomo.search.loop import Loop
+from so_pyomo.search.schedule import SimulatorRule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.table import runs_table
 from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, Measurement
