@@ -48,7 +48,7 @@ def simulate(
     vehicles: Vehicles = None,
     weight: Weight = None,
     hours: Annotated[float | None, flag("Hours per replication. Default: about 200,000 requests.", "Runs")] = None,
-    warmup_hours: Annotated[float | None, flag("Hours to run before measuring.", "Runs")] = None,
+    warm_up_hours: Annotated[float | None, flag("Hours to run before measuring.", "Runs")] = None,
     replications: Annotated[int, flag("Independent runs.", "Runs", default=True)] = 20,
     clock: Clock = "variation",
     seed: Seed = 1,
@@ -68,7 +68,7 @@ def simulate(
         controller=controller,
         rule=_rule(fleet, controller, rule, changes),
         hours=hours,
-        warmup_hours=warmup_hours,
+        warm_up_hours=warm_up_hours,
         replications=replications,
         clock=clock,
         seed=seed,
@@ -118,7 +118,7 @@ def tune(
             effort=effort,
             clock=clock,
             seed=seed,
-            on_progress=lambda done: show(f"Searching: {done:.0%}" if done < 0.999 else "Measuring on fresh seeds"),
+            progress=lambda done: show(f"Searching: {done:.0%}" if done < 0.999 else "Measuring on fresh seeds"),
         )
     _finish("tune", result, fleet, out, as_json)
 
@@ -149,7 +149,7 @@ def size(
             controller=controller,
             effort=effort,
             seed=seed,
-            on_progress=lambda vehicles: show(f"Trying {vehicles} vehicles"),
+            progress=lambda vehicles: show(f"Trying {vehicles} vehicles"),
         )
     _finish("size", result, fleet, out, as_json)
     if result.vehicles is None:

@@ -84,12 +84,12 @@ def run_paths(
     rng: np.random.Generator,
     *,
     hours: float,
-    warmup_hours: float,
+    warm_up_hours: float,
     clock: str,
     empty_per_hour: np.ndarray | None = None,
 ) -> tuple[list[Tally], int, int]:
     """The tally of each path after the warm-up, and the real events and the ticks of all paths together."""
-    ticker = Clock(fleet, clock, rng, -warmup_hours, empty_per_hour)
+    ticker = Clock(fleet, clock, rng, -warm_up_hours, empty_per_hour)
     paths = [start_path(fleet, control, ticker) for control in controls]
     run_until(fleet, paths, ticker, 0.0)
     for path in paths:

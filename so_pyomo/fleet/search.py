@@ -32,7 +32,7 @@ class Search:
     paper: bool  # no reserve, and even levels for the time-driven controller
     clock: str
     seed: int
-    on_progress: Callable[[float], object] | None = None
+    progress: Callable[[float], object] | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
     paths: int = 0
     events: int = 0
@@ -143,19 +143,19 @@ class Search:
             {"stage": stage, "candidates": entered, "paths": self.paths, "hours": hours, "cost": totals[0] / hours}
         )
         self._share_done += share
-        if self.on_progress:
-            self.on_progress(min(self._share_done, 1.0))
+        if self.progress:
+            self.progress(min(self._share_done, 1.0))
         return points[0]
 
     def _costs(self, points: Sequence[np.ndarray], length: float) -> tuple[np.ndarray, float]:
         """Eq. 5 at every point from one clock, and the hours that it was measured over."""
         fleet = self.fleet
         # Without a warm-up, a rule that does nothing would live off the even start.
-        warmup = max(length / 8, 10 * fleet.vehicles / fleet.mean_requests_per_hour)
-        hours = whole_cycles(fleet, max(length - warmup, warmup))
+        warm_up = max(length / 8, 10 * fleet.vehicles / fleet.mean_requests_per_hour)
+        hours = whole_cycles(fleet, max(length - warm_up, warm_up))
         controls = [make_control(fleet, **self._parameters(point)) for point in points]
         tallies, events, ticks = run_paths(
-            fleet, controls, self._rng, hours=hours, warmup_hours=warmup, clock=self.clock
+            fleet, controls, self._rng, hours=hours, warm_up_hours=warm_up, clock=self.clock
         )
         self.paths, self.events, self.ticks = self.paths + len(points), self.events + events, self.ticks + ticks
         return np.array([fleet.cost(*shares(fleet, tally, hours)) for tally in tallies]), hours

@@ -34,7 +34,7 @@ class Simulation:
     empty_share: float
     empty_share_ci: float
     hours: float
-    warmup_hours: float
+    warm_up_hours: float
     replications: int
     seed: int
     clock: str
@@ -52,7 +52,7 @@ def simulate(
     controller: str | None = None,
     rule: Rule | None = None,
     hours: float | None = None,
-    warmup_hours: float | None = None,
+    warm_up_hours: float | None = None,
     replications: int = 20,
     seed: int = 1,
     clock: str = "variation",
@@ -65,10 +65,10 @@ def simulate(
     replications, seed = checks.whole("replications", replications, least=2), checks.whole("seed", seed)
     hours = _default_hours(fleet, rule, clock) if hours is None else checks.number("hours", hours, positive=True)
     hours = whole_cycles(fleet, hours)
-    if warmup_hours is None:
+    if warm_up_hours is None:
         # Left alone, a fleet drifts for as long as it takes the requests to move each vehicle many times.
-        warmup_hours = math.ceil(max(hours / 5, 50 * fleet.vehicles / fleet.mean_requests_per_hour))
-    warmup_hours = checks.number("warmup_hours", warmup_hours)
+        warm_up_hours = math.ceil(max(hours / 5, 50 * fleet.vehicles / fleet.mean_requests_per_hour))
+    warm_up_hours = checks.number("warm_up_hours", warm_up_hours)
 
     thresholds = {name: getattr(rule, name) for name in PARAMETERS[rule.controller] if name != "empty_per_hour"}
     runs = [
@@ -77,7 +77,7 @@ def simulate(
             [make_control(fleet, **thresholds)],
             random_stream(seed, MEASURING, replication),
             hours=hours,
-            warmup_hours=warmup_hours,
+            warm_up_hours=warm_up_hours,
             clock=clock,
             empty_per_hour=rule.empty_per_hour,
         )
@@ -93,7 +93,7 @@ def simulate(
         rule=rule,
         **_estimates(**samples),
         hours=hours,
-        warmup_hours=warmup_hours,
+        warm_up_hours=warm_up_hours,
         replications=replications,
         seed=seed,
         clock=clock,

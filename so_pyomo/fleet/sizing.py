@@ -43,11 +43,11 @@ def size(
     controller: str = "event",
     effort: float = 1.0,
     seed: int = 1,
-    on_progress: Callable[[int], object] | None = None,
+    progress: Callable[[int], object] | None = None,
 ) -> Sizing:
     """Grow the fleet from the bound until it serves enough, then bisect. A rule is tuned afresh for each size.
 
-    `on_progress` is called with each size before it is tried.
+    `progress` is called with each size before it is tried.
     """
     if not 0 < checks.number("target_share", target_share) < 1:
         raise InputError(f"target_share is {target_share:g}. Give a share between 0 and 1, such as 0.95.")
@@ -56,8 +56,8 @@ def size(
     runs: dict[int, Simulation] = {}
 
     def serves_enough(vehicles: int) -> bool:
-        if on_progress:
-            on_progress(vehicles)
+        if progress:
+            progress(vehicles)
         runs[vehicles] = _measure(replace(fleet, vehicles=vehicles), controller, effort, seed)
         return 1 - runs[vehicles].lost_share >= target_share
 

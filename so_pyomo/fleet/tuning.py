@@ -46,18 +46,18 @@ def tune(
     effort: float = 1.0,
     clock: str = "variation",
     seed: int = 1,
-    on_progress: Callable[[float], object] | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> Tuning:
     """Find good levels and a good trigger.
 
     With `paper`, only the paper's parameters are tuned: no reserve, and even levels for the time-driven controller.
-    `on_progress` is called with the share of the search that is done.
+    `progress` is called with the share of the search that is done.
     """
     checks.choice("controller", controller, TUNABLE)
     checks.choice("search", search, SEARCHES)
     checks.choice("clock", clock, CLOCKS)
     effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
-    searcher = Search(fleet, controller, paper, clock, seed, on_progress)
+    searcher = Search(fleet, controller, paper, clock, seed, progress)
     rule = searcher.run(search, effort)
 
     tuned = simulate(fleet, rule=rule, seed=seed)

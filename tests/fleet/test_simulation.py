@@ -56,7 +56,7 @@ def test_event_rule_that_varies_matches_the_exact_chain(clock, reserve):
     chain = PaperChain(VARYING)
     controls = [as_control(VARYING, rule, hour) for hour in (0, 0.5)]
     spells = [(chain.generator(k, controls[k]), chain.cost_rates(k), (0.5, 1)[k], controls[1 - k]) for k in (0, 1)]
-    run = simulate(VARYING, rule=rule, clock=clock, hours=1500, warmup_hours=30, replications=10)
+    run = simulate(VARYING, rule=rule, clock=clock, hours=1500, warm_up_hours=30, replications=10)
     assert run.cost == pytest.approx(chain.cost_of_cycle(spells), abs=1.5 * run.cost_ci)
     assert run.cost_ci < 0.004
 
@@ -96,7 +96,7 @@ def test_vehicles_are_conserved_in_every_state(seed, regions, vehicles, kind, tr
 def test_a_concurrent_path_equals_the_same_path_alone():
     fleet = three_regions()
     controls = [make_control(fleet, [2, 1, 2], threshold=0), make_control(fleet, [2, 2, 2], every_minutes=9)]
-    options = {"hours": 500, "warmup_hours": 5, "clock": "variation"}
+    options = {"hours": 500, "warm_up_hours": 5, "clock": "variation"}
     together, _, _ = run_paths(fleet, controls, random_stream(5), **options)
     for control, tally in zip(controls, together, strict=True):
         (alone,), _, _ = run_paths(fleet, [control], random_stream(5), **options)

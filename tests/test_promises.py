@@ -1,0 +1,83 @@
+"""What a release offered, and what it stored, must work in every later one. `stored/` has a folder for each."""
+
+import inspect
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import typer
+
+import so_pyomo
+import so_pyomo.fleet
+from so_pyomo.cli.main import app
+
+RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
+
+
+def public_surface():
+    """Each name with each of its arguments, and each command with each of its flags."""
+    for module in (so_pyomo, so_pyomo.fleet):
+        for name in module.__all__:
+            yield f"{module.__name__}.{name}"
+            if not name.endswith("Error"):
+                yield from (
+                    f"{module.__name__}.{name}({p})" for p in inspect.signature(getattr(module, name)).parameters
+                )
+    commands = [("so-pyomo", typer.main.get_command(app))]
+    for name, command in commands:
+        yield from (f"{name} {flag}" for parameter in command.params for flag in parameter.opts if flag[0] == "-")
+        commands += [(f"{name} {word}", each) for word, each in getattr(command, "commands", {}).items()]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "stored")
+
+
+def search_in(stored):
+    return next((stored / "study" / "cells").iterdir())
+
+
+def resumed(stored, budget):
+    options = {"vary": "splits,cycle,offsets", "budget": budget, "validate": 0}
+    return so_pyomo.optimize(stored / "scenario" / "a.sumocfg", out=search_in(stored), resume=True, **options)
+
+
+def test_every_name_and_flag_is_still_there(stored):
+    assert set((stored / "public.txt").read_text().splitlines()) <= set(public_surface())
+
+
+def test_a_journal_resumes_with_all_its_runs(stored):
+    before = list(pd.read_csv(search_in(stored) / "runs.csv").objective)
+    assert list(resumed(stored, len(before) + 1).runs.objective)[:-1] == pytest.approx(before)
+
+
+def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan(stored):
+    journal = search_in(stored) / "journal.jsonl"
+    entries = [json.loads(line) for line in journal.read_text().splitlines()]
+    second = next(entry for entry in entries if entry.get("key") == "run 2")
+    second["plan"]["A"]["durations_s"].reverse()
+    second["plan"]["A"]["durations_s"].append(second["plan"]["A"]["durations_s"].pop(0))  # the greens have swapped
+    journal.write_text("".join(json.dumps(entry) + "\n" for entry in entries))
+    result = resumed(stored, 3)
+    assert (result.runs.step[1], result.runs.objective[1]) == ("sample", second["measurement"]["values"]["delay"])
+
+
+def test_results_make_their_reports(stored):
+    for folder in (search_in(stored), stored / "study", stored / "tuned"):
+        assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
+
+
+def test_a_study_keeps_its_finished_cells(stored):
+    before = pd.read_csv(stored / "study" / "results.csv")
+    after = so_pyomo.run_study(stored / "study.toml", out=stored / "study")
+    assert (list(after.folder), list(after.search_s)) == (list(before.folder), list(before.search_s))
+
+
+def test_a_fleet_and_its_rule_load(stored):
+    fleet = so_pyomo.fleet.Fleet.load(stored / "fleet.toml")
+    rule = so_pyomo.fleet.Rule.load(stored / "tuned" / "rule.json")
+    assert so_pyomo.fleet.bound(fleet).cost == pytest.approx(0.04375)
+    assert so_pyomo.fleet.dispatch(fleet, rule, [0, 4])[0][:2] == ("south", "north")
