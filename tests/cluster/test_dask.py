@@ -165,9 +165,9 @@ def test_a_malformed_address_is_named(address):
         Cluster(address, print)
 
 
-def test_without_dask_the_message_names_the_extra(dask, study, monkeypatch):
+def test_without_dask_the_message_says_what_to_install(dask, study, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"so_pyomo\[cluster\]"):
+    with pytest.raises(InputError, match="pip install dask distributed"):
         so_pyomo.evaluate(*study["scenarios"], scheduler=dask.address)
 
 

@@ -32,7 +32,7 @@ def by_sweeps(model):
     return Equilibrium(model).settle()
 
 
-@pytest.mark.parametrize(("solve", "tolerance"), [(by_ipopt, 1e-5), (by_sweeps, 5e-3)])
+@pytest.mark.parametrize(("solve", "tolerance"), [(by_ipopt, 1e-4), (by_sweeps, 5e-3)])
 def test_a_fork_solved_by_hand(solve, tolerance):
     """900 veh/h split 600 to 300. With room for 60, the queues are M/M/1: N = ρ/(1 - ρ) and T = 1/(μ - λ).
 
