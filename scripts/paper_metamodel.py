@@ -5,7 +5,7 @@ from reproduction import PUBLISHED, compare, parse_arguments, run, scenarios
 
 def main() -> None:
     arguments = parse_arguments(__doc__, "paper-metamodel")
-    searches, budgets, fresh_seeds = (10, [10, 50, 100, 150], 50) if arguments.full else (4, [10, 25], 2)
+    searches, budgets, fresh_seeds = (10, [10, 50, 100, 150], 50) if arguments.full else (10, [10, 25], 4)
     study = {
         "scenarios": scenarios(arguments, "arterial", *(["cologne8"] if arguments.full else [])),
         "seeds": list(range(1, searches + 1)),

@@ -15,7 +15,7 @@ def link_time(cell: Path) -> dict[str, float]:
 
 def main() -> None:
     arguments = parse_arguments(__doc__, "paper-reliability")
-    searches, budget, fresh_seeds = (15, 150, 50) if arguments.full else (6, 12, 2)
+    searches, budget, fresh_seeds = (15, 150, 50) if arguments.full else (10, 25, 5)
     study = {
         "scenarios": scenarios(arguments, "arterial", *(["cologne8"] if arguments.full else [])),
         "seeds": list(range(1, searches + 1)),

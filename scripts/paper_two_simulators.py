@@ -57,7 +57,7 @@ def main() -> None:
             experiment(arguments, "city", city, 9, {"area": AREA, "budget": 200, "paired_plans": 25, "validate": 50})
         else:
             options = {"area": AREA, "budget": 16, "paired_plans": 1, "validate": 2}
-            experiment(arguments, "city", shortened(city, arguments.out), 3, options)
+            experiment(arguments, "city", shortened(city, arguments.out), 6, options)
 
 
 if __name__ == "__main__":
