@@ -18,13 +18,10 @@ def with_measured_saturation(
     A saturation flow is never lowered here, since a lane that served little may have been blocked from ahead.
     """
     layout = Layout({name: as_it_is(p, "measured") for name, p in programs.items()}, frozenset(), [], {}, {})
-    road_flows: dict[str, float] = {}
-    for lane in network.lanes:
-        road_flows[lane.road] = road_flows.get(lane.road, 0.0) + network.flow_veh_h[lane.id]
     lanes = dict(network.lane)
     fixed_time = {turn.from_lane for turn in network.turns if turn.signal and not programs[turn.signal].actuated}
     for lane in map(network.lane.__getitem__, fixed_time):
-        served = peak_flows_veh_h.get(lane.road, 0.0) * network.flow_veh_h[lane.id] / road_flows[lane.road]
+        served = peak_flows_veh_h.get(lane.road, 0.0) * network.flow_veh_h[lane.id] / network.road_flow_veh_h[lane.road]
         if (load := served / lane_capacity_veh_h(None, layout, network, lane.id)) > 1:
             lanes[lane.id] = replace(lane, saturation_veh_h=round(lane.saturation_veh_h * load, 0))
     return replace(network, lanes=tuple(lanes.values()))

@@ -36,9 +36,7 @@ PRIORS = {
 
 
 def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) -> list[Part]:
-    movements = [
-        m for m in timed_movements(layout, network) if any(network.lane[n].in_area for n in m.lane_flows_veh_h)
-    ]
+    movements = [m for m in timed_movements(layout, network) if network.is_in_area(m)]
     add_lane_saturation(model, layout, network, movements)
     builder = TermBuilder(model, layout, network)
     terms = {movement.id: builder.terms(movement) for movement in movements}

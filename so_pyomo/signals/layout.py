@@ -102,6 +102,6 @@ def _given_traffic(signal: Signal, network: Network) -> Signal:
     movements = network.movements_at.get(signal.id, [])
     if not movements:
         return signal.left_alone("no vehicle uses it")
-    if not any(network.lane[lane].in_area for movement in movements for lane in movement.lane_flows_veh_h):
+    if not any(map(network.is_in_area, movements)):
         return signal.left_alone("outside the area")
     return signal

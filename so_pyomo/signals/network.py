@@ -89,6 +89,16 @@ class Network:
         return flows
 
     @cached_property
+    def road_flow_veh_h(self) -> dict[str, float]:
+        flows: dict[str, float] = {}
+        for lane in self.lanes:
+            flows[lane.road] = flows.get(lane.road, 0.0) + self.flow_veh_h[lane.id]
+        return flows
+
+    def is_in_area(self, movement: Movement) -> bool:
+        return any(self.lane[lane].in_area for lane in movement.lane_flows_veh_h)
+
+    @cached_property
     def entering_area_veh_h(self) -> float:
         inside = {lane.id for lane in self.lanes if lane.in_area}
         crossing = (turn.flow_veh_h for turn in self.turns if turn.to_lane in inside and turn.from_lane not in inside)

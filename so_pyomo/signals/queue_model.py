@@ -1,7 +1,5 @@
 """The queueing network of a road network, and each objective as it estimates it."""
 
-from collections import defaultdict
-
 import pyomo.environ as pyo
 
 from so_pyomo.queueing.equations import Relation, add_compact_model, add_full_model
@@ -46,13 +44,10 @@ def link_time_moments(model: pyo.ConcreteModel, network: Network, queues: QueueN
 
     A link's lanes count by their share of its flow.
     """
-    road_flows: dict[str, float] = defaultdict(float)
-    for lane in network.lanes:
-        road_flows[lane.road] += network.flow_veh_h[lane.id]
     period_s, means, variances = 60 * network.period_min, [], []
     for queue in model.queues:
         if network.lane[queue].in_area:
-            share = network.flow_veh_h[queue] / road_flows[network.lane[queue].road]
+            share = network.flow_veh_h[queue] / network.road_flow_veh_h[network.lane[queue].road]
             first, second = sojourn_moments(model.intensity[queue], queues.capacity[queue], model.service_time[queue])
             kept_out = model.turned_away[queue] / queues.free_flow[queue]
             means.append(share * (first + kept_out * period_s / 2))
