@@ -11,6 +11,7 @@ from so_pyomo.errors import InputError, SimulationError
 if TYPE_CHECKING:
     from so_pyomo.examples import write_example
     from so_pyomo.report import write_report
+    from so_pyomo.results.result import Result
     from so_pyomo.search.editing import edit_model
     from so_pyomo.search.general import Search, SearchResult, Trial, minimize
     from so_pyomo.study.run import run_study
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from so_pyomo.workflow.inspection import inspect
     from so_pyomo.workflow.modelling import Solution, build_model, solve_model
     from so_pyomo.workflow.optimize import optimize
-    from so_pyomo.workflow.result import Result
 
 # Loaded on first use, so that the command line starts at once.
 _EXPORTS = {
@@ -31,7 +31,7 @@ _EXPORTS = {
     "workflow.inspection": ("inspect",),
     "workflow.modelling": ("Solution", "build_model", "solve_model"),
     "workflow.optimize": ("optimize",),
-    "workflow.result": ("Result",),
+    "results.result": ("Result",),
 }
 
 __all__ = [

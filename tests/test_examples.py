@@ -3,11 +3,11 @@ from statistics import mean, variance
 
 import pytest
 
+from so_pyomo.control.program import Timing
 from so_pyomo.errors import InputError
 from so_pyomo.examples import example_names, write_example
-from so_pyomo.signals.program import Timing
-from so_pyomo.sumo.run import run_sumo
-from so_pyomo.sumo.scenario import read_scenario
+from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.run.launch import run_sumo
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import so_pyomo
-from tests.external.toy import proposed_plans
+from tests.simulators.command.toy import proposed_plans
 
 MODELS = Path(__file__).parent.parent / "models"
 COMPACT = {"traffic_model": "compact"}

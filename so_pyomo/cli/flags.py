@@ -1,10 +1,14 @@
 """The flags that the signal commands share. A flag that is not given is None, and takes the library's default."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from so_pyomo.arguments import Argument, Arguments
 from so_pyomo.errors import InputError
 
 VARIES, MEASURED, METHOD, MODEL, RUNNING = "What varies", "What is measured", "Method", "Model and solver", "Running"
@@ -65,3 +69,44 @@ def _typed(text: str) -> Any:
         except ValueError:
             continue
     return text
+
+
+def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command a flag for each argument that has a `kind`. It gets only the flags that were given.
+
+    Its parameters before `/` are positional on the command line too.
+    """
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = inspect.signature(command).parameters
+        positional = [name for name, parameter in own.items() if parameter.kind is parameter.POSITIONAL_ONLY]
+
+        @wraps(command)
+        def run(**flags: Any) -> None:
+            given = {name: value for name, value in flags.items() if value is not None}
+            given |= {name: key_values(given[name], _flag(name)) for name in given if arguments[name].kind is dict}
+            command(*[given.pop(name) for name in positional if name in given], **given)
+
+        parameters = [_positional(own[name], arguments[name]) for name in positional]
+        parameters += [_option(name, each) for name, each in arguments.items() if each.kind and name not in positional]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _positional(parameter: inspect.Parameter, argument: Argument) -> inspect.Parameter:
+    about = typer.Argument(help=argument.text, metavar=argument.metavar, show_default=False)
+    return parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=Annotated[argument.kind, about])
+
+
+def _option(name: str, argument: Argument) -> inspect.Parameter:
+    text, kind, metavar, default, panel = argument
+    about = typer.Option(_flag(name), help=text, metavar=metavar, show_default=default or False, rich_help_panel=panel)
+    annotation = Annotated[(list[str] if kind is dict else kind) | None, about]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

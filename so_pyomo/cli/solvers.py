@@ -9,11 +9,11 @@ def solvers() -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from so_pyomo.solvers.survey import survey
+    from so_pyomo.solvers.availability import usable_solvers
 
     table = Table("Solver", "Usable", "Notes", box=None, pad_edge=False)
     table.columns[0].no_wrap = True
-    for name, usable, note in survey():
+    for name, usable, note in usable_solvers():
         table.add_row(name, "yes" if usable else "no", note, style=None if usable else "dim")
     console = Console(markup=False, highlight=False)
     console.print(table)

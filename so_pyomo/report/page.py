@@ -11,7 +11,7 @@ from so_pyomo.files.output import write_text
 from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
 
-KINDS = ("signals", "study", "fleet")  # each has a module KIND_page with a function `content`, and a template
+KINDS = ("signals", "study", "fleet")  # each has a module KIND.page with a function `content`, and a template
 
 
 def write_page(folder: Path) -> Path:
@@ -23,7 +23,7 @@ def write_page(folder: Path) -> Path:
     if (kind := summary["kind"]) not in KINDS:
         raise InputError(f"{folder / 'summary.json'}: is of the kind '{kind}', which has no report. Upgrade so-pyomo.")
     with figures.house_style():
-        content = import_module(f"so_pyomo.report.{kind}_page").content(folder, summary)
+        content = import_module(f"so_pyomo.report.{kind}.page").content(folder, summary)
     page = _environment().get_template(f"{kind}.html").render(summary=summary, **content)
     try:
         write_text(folder / PAGE, page)

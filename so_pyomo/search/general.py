@@ -12,8 +12,8 @@ from pyomo.common.collections import ComponentSet
 from pyomo.core.expr import replace_expressions
 
 from so_pyomo.errors import InputError, SimulationError, suggest
-from so_pyomo.search.conflicts import Snapshot, require_feasible
 from so_pyomo.search.editing import check_parts, give_starts
+from so_pyomo.search.feasibility import Snapshot, require_feasible
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodel import add_metamodel

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError
+from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
 from so_pyomo.study.design import Design, Setting
-from so_pyomo.sumo.inputs import fingerprint
 from so_pyomo.workflow.options import Options, parse_options
 from so_pyomo.workflow.setup import Setup
 

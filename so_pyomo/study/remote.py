@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from so_pyomo.cluster.connection import Cluster
-from so_pyomo.cluster.mirror import mirrored, pack_files, unpack_files
-from so_pyomo.cluster.remote import ONLY_SUMO
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
+from so_pyomo.simulators.cluster.connection import Cluster
+from so_pyomo.simulators.cluster.mirror import mirrored, pack_files, unpack_files
+from so_pyomo.simulators.cluster.remote import ONLY_SUMO
+from so_pyomo.simulators.sumo.read.inputs import fingerprint
+from so_pyomo.study.cell_folder import failure_text, require_unchanged, search_cell
 from so_pyomo.study.cells import Cell, input_files
 from so_pyomo.study.design import with_paths
-from so_pyomo.study.search import failure_text, require_unchanged, search_cell
-from so_pyomo.sumo.inputs import fingerprint
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.storage import JOURNAL

@@ -11,15 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.cluster.processes import Processes, usable_cores
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked, protect_inputs
 from so_pyomo.files.output import read_json
 from so_pyomo.report import PAGE, write_report
+from so_pyomo.simulators.cluster.processes import Processes, usable_cores
+from so_pyomo.study.cell_folder import failure_text, finished_summary, inherit_runs, search_cell
 from so_pyomo.study.cells import Cell, plan_cells
 from so_pyomo.study.design import read_design
 from so_pyomo.study.remote import connect, search_remotely
-from so_pyomo.study.search import failure_text, finished_summary, inherit_runs, search_cell
 from so_pyomo.study.tables import TABLES, write_tables
 from so_pyomo.workflow.optimize import Progress
 

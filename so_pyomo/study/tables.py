@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import without_guard, write_csv, write_json
-from so_pyomo.signals.measurement import unit_of
+from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
-from so_pyomo.study.search import finished_summary
 from so_pyomo.study.statistics import cdf_table, comparisons_table
+from so_pyomo.traffic.measurement import unit_of
 
 TABLES = ("results", "replications", "progress", "cdf", "comparisons")
 NOT_RUN = "not run"

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, unit_of
-from so_pyomo.signals.program import Plan
-from so_pyomo.workflow.evidence import paired_gain, replications_table, run_on_seeds
+from so_pyomo.simulators.runner import Runner
+from so_pyomo.traffic.measurement import LINK_OBJECTIVES, Detail, unit_of
 from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.runner import Runner
 from so_pyomo.workflow.simulators import open_simulator
 
 EXISTING = "existing"

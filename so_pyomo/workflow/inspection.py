@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.external.simulator import CommandSimulator
-from so_pyomo.external.tables import require_room, write_tables
-from so_pyomo.signals.network import Network
+from so_pyomo.simulators.command.simulator import CommandSimulator
+from so_pyomo.simulators.command.tables import require_room, write_tables
+from so_pyomo.simulators.runner import Runner
+from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.runner import Runner
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey
 

@@ -10,13 +10,13 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
+from so_pyomo.results.result import timings_table
 from so_pyomo.search.editing import check_model, edit_model
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.inspection import find_network
 from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.result import timings_table
 from so_pyomo.workflow.setup import Setup
 
 

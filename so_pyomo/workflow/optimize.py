@@ -10,15 +10,15 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
 from so_pyomo.report import PAGE, write_report
+from so_pyomo.results.drawings import write_drawings
+from so_pyomo.results.evidence import run_on_seeds
+from so_pyomo.results.result import Result, write_result
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.signals.corridor import approach_roads, busiest_corridor
-from so_pyomo.signals.measurement import Probe
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.workflow.drawings import write_drawings
-from so_pyomo.workflow.evidence import run_on_seeds
+from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
+from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.result import Result, write_result
-from so_pyomo.workflow.runner import Record, Runner
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.storage import opening_journal

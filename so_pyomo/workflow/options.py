@@ -12,7 +12,7 @@ from pydantic.dataclasses import dataclass
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Method, Settings
-from so_pyomo.signals.measurement import Objective, TrafficModel
+from so_pyomo.traffic.measurement import Objective, TrafficModel
 
 
 def _listed(value: Any) -> Any:

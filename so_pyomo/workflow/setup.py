@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from so_pyomo.search.conflicts import Snapshot, require_feasible
+from so_pyomo.control.coordination import check_groups
+from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
+from so_pyomo.control.safety import apply_safety_rules
+from so_pyomo.formulation.model import build_problem
+from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.search.editing import edit_model, load_edit
+from so_pyomo.search.feasibility import Snapshot, require_feasible
 from so_pyomo.search.metamodel import add_metamodel
 from so_pyomo.search.subproblem import Subproblem
-from so_pyomo.signals.groups import check_groups
-from so_pyomo.signals.layout import Layout, check_something_varies, cycle_range_s, lay_out
-from so_pyomo.signals.model import build_problem
-from so_pyomo.signals.network import Network
-from so_pyomo.signals.problem import SignalProblem
-from so_pyomo.signals.safety import apply_safety_rules
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
 from so_pyomo.workflow.small_scenario import SmallScenario

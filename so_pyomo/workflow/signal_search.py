@@ -6,19 +6,19 @@ from concurrent.futures import Future
 
 import pandas as pd
 
+from so_pyomo.control.program import Plan
+from so_pyomo.formulation.model import observation
+from so_pyomo.formulation.queues.sampling import sampler
+from so_pyomo.formulation.route_choice.rerouting import Rerouting
+from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule, SmallOnly
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.schedule import SimulatorRule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.table import runs_table
-from so_pyomo.signals.measurement import LINK_OBJECTIVES, Detail, Measurement
-from so_pyomo.signals.model import observation
-from so_pyomo.signals.program import Plan
-from so_pyomo.signals.rerouting import Rerouting
-from so_pyomo.signals.sampling import sampler
-from so_pyomo.signals.simulator_rule import ErrorRule, SmallOnly
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.workflow.runner import Record, Runner
+from so_pyomo.traffic.measurement import LINK_OBJECTIVES, Detail, Measurement
 from so_pyomo.workflow.setup import Setup
 
 

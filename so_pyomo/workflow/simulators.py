@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.external.simulator import CommandSimulator
-from so_pyomo.external.tables import REQUIRED
-from so_pyomo.signals.measurement import TrafficSimulator
-from so_pyomo.sumo.scenario import read_scenario
-from so_pyomo.sumo.simulator import SumoSimulator
+from so_pyomo.simulators.command.simulator import CommandSimulator
+from so_pyomo.simulators.command.tables import REQUIRED
+from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.measurement import TrafficSimulator
 from so_pyomo.workflow.options import Options
 
 _ONLY_FOR_SUMO = {
@@ -20,7 +20,7 @@ _ONLY_FOR_SUMO = {
 def open_simulator(scenario: Path, options: Options) -> TrafficSimulator:
     simulator = _own(scenario, options) if _holds_tables(scenario, options) else _sumo(scenario, options)
     if options.scheduler:
-        from so_pyomo.cluster.remote import RemoteSimulator
+        from so_pyomo.simulators.cluster.remote import RemoteSimulator
 
         return RemoteSimulator(simulator, options.scheduler)
     return simulator

@@ -8,9 +8,9 @@ from typing import Any
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import protect_inputs, replacing
 from so_pyomo.report import DRAWINGS, PAGE
+from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import Journal
 from so_pyomo.workflow.options import FREE_ON_RESUME, Options
-from so_pyomo.workflow.result import TABLES
 from so_pyomo.workflow.setup import Setup
 
 JOURNAL = "journal.jsonl"

@@ -2,15 +2,15 @@
 
 from importlib.metadata import version
 
-from so_pyomo.signals.measurement import unit_of
-from so_pyomo.workflow.approaches import approaches_table
-from so_pyomo.workflow.evidence import links_table, paired_gain, replications_table, vehicle_hours_saved
+from so_pyomo.results.approaches import approaches_table
+from so_pyomo.results.evidence import links_table, paired_gain, replications_table, vehicle_hours_saved
+from so_pyomo.results.result import Result, timings_table
+from so_pyomo.results.verdict import verdict, warnings
+from so_pyomo.simulators.runner import Record
+from so_pyomo.traffic.measurement import unit_of
 from so_pyomo.workflow.repeat import command_line
-from so_pyomo.workflow.result import Result, timings_table
-from so_pyomo.workflow.runner import Record
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
-from so_pyomo.workflow.verdict import verdict, warnings
 
 
 def summarise(

@@ -5,7 +5,7 @@ import pytest
 import so_pyomo
 from so_pyomo.fleet import Fleet, Interval
 from tests.report.pages import ODD_REGIONS, ODD_ROAD, ODD_SIGNAL, run_fleet
-from tests.sumo.builders import FLOWS, network, write_scenario
+from tests.simulators.sumo.builders import FLOWS, network, write_scenario
 
 STUDY = """
 scenarios = ["<b>/a.sumocfg"]

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.signals.corridor import approach_roads, busiest_corridor
-from so_pyomo.signals.measurement import Probe, level_of_service
-from so_pyomo.sumo.scenario import read_scenario
-from so_pyomo.sumo.simulator import SumoSimulator
-from so_pyomo.sumo.time_space import STRAIGHT_WITHIN_M, _simplified
-from tests.sumo.builders import logic, network, plain_states, plain_sumo, write_scenario
-from tests.sumo.odd_scenarios import ODD
+from so_pyomo.simulators.sumo.measure.time_space import STRAIGHT_WITHIN_M, _simplified
+from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
+from so_pyomo.traffic.measurement import Probe, level_of_service
+from tests.simulators.sumo.builders import logic, network, plain_states, plain_sumo, write_scenario
+from tests.simulators.sumo.odd_scenarios import ODD
 
 SEED = 1  # that of plain_states
 CAR_M, GAP_M = 5.0, 2.5

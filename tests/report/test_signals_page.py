@@ -14,8 +14,8 @@ from so_pyomo.cli.main import app
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.repeat import command_line
 from tests.report.pages import ODD_ROAD, ODD_SIGNAL, Page
-from tests.sumo.builders import plain_sumo, write_scenario
-from tests.sumo.odd_scenarios import ODD
+from tests.simulators.sumo.builders import plain_sumo, write_scenario
+from tests.simulators.sumo.odd_scenarios import ODD
 
 
 def summary_of(folder):
@@ -89,7 +89,7 @@ def test_the_command_needs_only_the_tables_and_makes_the_same_page(searched, tmp
     code = "import sys; from so_pyomo.cli.main import app; app(standalone_mode=False); print(*sys.modules)"
     said = subprocess.run([sys.executable, "-c", code, "report", folder], capture_output=True, text=True, check=True)
     assert f"Report: {folder / 'report.html'}" in said.stdout
-    assert not {"so_pyomo.sumo", "pyomo", "matplotlib.pyplot"} & set(said.stdout.split())
+    assert not {"so_pyomo.simulators", "pyomo", "matplotlib.pyplot"} & set(said.stdout.split())
     assert (folder / "report.html").read_bytes() == (searched / "report.html").read_bytes()
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import so_pyomo
 from so_pyomo.errors import InputError
-from tests.external import toy
+from tests.simulators.command import toy
 
 WIDE = {"vary": toy.EVERYTHING, "sample_share": 0.5}
 

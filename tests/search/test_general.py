@@ -7,7 +7,7 @@ import pytest
 
 import so_pyomo
 from so_pyomo import InputError, Search, SimulationError, minimize
-from tests.external import toy
+from tests.simulators.command import toy
 
 
 def box(size=2, bounds=(-5, 5), start=3):

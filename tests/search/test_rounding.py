@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import so_pyomo
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
-from tests.external import toy
+from tests.simulators.command import toy
 
 
 def subproblem_with(relation):

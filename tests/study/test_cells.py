@@ -6,7 +6,7 @@ import pytest
 from so_pyomo import InputError, run_study
 from so_pyomo.study.cells import plan_cells
 from so_pyomo.study.design import read_design
-from tests.sumo.builders import write_scenario
+from tests.simulators.sumo.builders import write_scenario
 
 TOP = 'scenarios = ["a.sumocfg"]\n'
 

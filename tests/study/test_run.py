@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 import so_pyomo
 from so_pyomo.cli.main import app
-from tests.cluster.loopback import have_ended, wait_until
-from tests.sumo.builders import snapshot, write_scenario
+from tests.simulators.cluster.loopback import have_ended, wait_until
+from tests.simulators.sumo.builders import snapshot, write_scenario
 
 STUDY = """
 scenarios = ["city/a.sumocfg"]

@@ -7,9 +7,9 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.signals.delay_model import PRIORS
-from tests.external import toy
-from tests.sumo.builders import snapshot
+from so_pyomo.formulation.delay.model import PRIORS
+from tests.simulators.command import toy
+from tests.simulators.sumo.builders import snapshot
 
 ROOT = Path(__file__).parents[2]
 

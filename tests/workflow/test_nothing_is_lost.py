@@ -12,8 +12,8 @@ import pytest
 
 import so_pyomo
 from so_pyomo import InputError
-from so_pyomo.sumo.binary import find_tool
-from tests.sumo.builders import logic, snapshot, write_scenario
+from so_pyomo.simulators.sumo.binary import find_tool
+from tests.simulators.sumo.builders import logic, snapshot, write_scenario
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and a shell script")
 OPTIONS = {"budget": 6, "validate": 0, "vary": "splits,cycle,offsets"}

@@ -8,7 +8,7 @@ from scipy import stats
 
 import so_pyomo
 from so_pyomo import InputError, SimulationError
-from tests.sumo.builders import logic, plain_sumo, snapshot, write_scenario
+from tests.simulators.sumo.builders import logic, plain_sumo, snapshot, write_scenario
 
 POOR = logic((40, 3, 12, 3)) + logic((40, 3, 12, 3), id="B")  # the busy road has the short green
 

@@ -8,7 +8,7 @@ from so_pyomo import optimize, write_example
 from so_pyomo.cli.main import app
 from so_pyomo.errors import InputError
 from so_pyomo.workflow import small_scenario
-from tests.sumo.builders import snapshot, write_scenario
+from tests.simulators.sumo.builders import snapshot, write_scenario
 
 BOTH = {"area": "centre", "simulators": "both", "paired_plans": 1, "error_threshold": 1e6, "validate": 0}
 STEPS = ["step", "seed", "objective", "simulator"]

@@ -1,0 +1,172 @@
+"""Other ways to time signals, held to so_pyomo's safety rules. `benchmark.py` runs them."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from so_pyomo.control.program import Plan, Timing
+from so_pyomo.search.journal import Journal
+from so_pyomo.search.problem import Point
+from so_pyomo.search.seeds import search_seed
+from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.sumo.binary import find_tool
+from so_pyomo.simulators.sumo.run.launch import run_sumo
+from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.signal_search import survey
+
+ACTUATED_MAX_GREEN_S = 50
+CMA_STEP = 0.2  # of the unit cube
+
+
+class Peer:
+    """One peer's attempt at one scenario. Its runs go into a journal, so none is made twice."""
+
+    def __init__(self, scenario: Path, vary: str, seed: int, folder: Path) -> None:
+        self.setup, self.seed, self.folder = Setup(scenario, parse_options({"vary": vary})), seed, folder
+        journal = Journal(folder / "journal.jsonl")
+        if journal.header is None:
+            journal.begin({})
+        self.runner = Runner(self.setup.simulator, 1, journal)
+        first = survey(self.runner, seed)
+        self.problem = self.setup.problem(first.network)
+        self.layout = self.problem.layout
+        self.tried: list[tuple[float, Plan]] = [(first.values["delay"], {})]
+
+    def cma_es(self, budget: int) -> str:
+        from cmaes import CMA
+
+        start = self._existing_in_cube()
+        search = CMA(start, CMA_STEP, bounds=np.tile([0.0, 1.0], (len(start), 1)), seed=self.seed)
+        while len(self.tried) < budget:
+            points = [search.ask() for _ in range(min(search.population_size, budget - len(self.tried)))]
+            values = [(point, self._simulate(point)) for point in points]
+            if len(values) == search.population_size:
+                search.tell(values)
+        return self._best()
+
+    def tpe(self, budget: int) -> str:
+        import optuna
+
+        optuna.logging.set_verbosity(optuna.logging.WARNING)
+        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=self.seed))
+        start = {f"x{index}": value for index, value in enumerate(self._existing_in_cube().tolist())}
+        ranges = dict.fromkeys(start, optuna.distributions.FloatDistribution(0, 1))
+        study.add_trial(optuna.trial.create_trial(params=start, distributions=ranges, value=self.tried[0][0]))
+        study.optimize(lambda t: self._simulate(np.array([t.suggest_float(name, 0, 1) for name in start])), budget - 1)
+        return self._best()
+
+    def webster(self, budget: int) -> str:
+        """SUMO's tlsCycleAdaptation, and then its tlsCoordinator, on the routes of one run."""
+        scenario, vary = self.setup.simulator.scenario, self.layout.vary
+        network = next(file.path for file in scenario.inputs if file.alias == scenario.options["net-file"])
+        inputs = ["-n", network, "-r", self._write_routes()]
+        cycles = ["--unified-cycle", "--min-cycle", 30, "--max-cycle", 120] if "cycle" in vary else ["--existing-cycle"]
+        adapted = self._tool("tlsCycleAdaptation.py", *inputs, "-b", int(scenario.begin_s), "-g", 5, *cycles)
+        plan = self._made_safe(
+            {
+                name: [float(phase.get("duration")) for phase in logic.iter("phase")]
+                for logic in adapted.iter("tlLogic")
+                if (name := logic.get("id")) in self.layout.tuned
+            }
+        )
+        if "offsets" in vary:
+            (splits := self.folder / "splits.add.xml").write_text(self._text(plan), encoding="utf-8")
+            for logic in self._tool("tlsCoordinator.py", *inputs, "-a", splits).iter("tlLogic"):
+                if timing := plan.get(logic.get("id")):
+                    plan[logic.get("id")] = Timing(timing.durations_s, round(float(logic.get("offset"))))
+        return self._text(plan)
+
+    def actuated(self, budget: int) -> str:
+        """SUMO's gap-based control, with its own detectors."""
+        root = ElementTree.Element("additional")
+        for name, signal in self.layout.tuned.items():
+            logic = ElementTree.SubElement(root, "tlLogic", id=name, type="actuated", programID="peer", offset="0")
+            for index, phase in enumerate(signal.program.phases):
+                element = ElementTree.SubElement(logic, "phase", duration=f"{phase.duration_s:g}", state=phase.state)
+                if shortest := signal.shortest_s.get(index):
+                    longest = max(ACTUATED_MAX_GREEN_S, shortest, phase.duration_s)
+                    element.attrib |= {"minDur": str(shortest), "maxDur": f"{longest:g}"}
+        return ElementTree.tostring(root, encoding="unicode")
+
+    def _axes(self) -> list[tuple[str, str, int]]:
+        layout = self.layout
+        return [
+            *(("cycle", name, 0) for name in layout.cycle_ranges_s if layout.leader.get(name, name) == name),
+            *(("green", name, phase) for name, signal in layout.tuned.items() for phase in signal.shortest_s),
+            *(("offset", name, 0) for name in layout.tuned if layout.offset_varies(name)),
+        ]
+
+    def _existing_in_cube(self) -> Point:
+        values = []
+        for kind, name, phase in self._axes():
+            signal = self.layout.signals[name]
+            if kind == "cycle":
+                low, high = self.layout.cycle_ranges_s[name]
+                values.append((signal.cycle_s - low) / (high - low or 1))
+            elif kind == "green":
+                spare_s = signal.cycle_s - signal.shortest_cycle_s
+                values.append((signal.durations_s[phase] - signal.shortest_s[phase]) / (spare_s or 1))
+            else:
+                values.append(signal.program.offset_s / signal.cycle_s % 1)
+        return np.clip(values, 0, 1)
+
+    def _simulate(self, cube: Point) -> float:
+        """A green's coordinate weighs its claim on the time above the minimums."""
+        value, layout, plan = dict(zip(self._axes(), cube, strict=True)), self.layout, {}
+        for name, signal in layout.tuned.items():
+            low, high = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))
+            cycle = low + (high - low) * value.get(("cycle", layout.leader.get(name, name), 0), 0)
+            claims = {phase: value["green", name, phase] + 1e-9 for phase in signal.shortest_s}
+            durations = list(signal.durations_s)
+            for phase, claim in claims.items():
+                spare_s = (cycle - signal.shortest_cycle_s) * claim / sum(claims.values())
+                durations[phase] = signal.shortest_s[phase] + spare_s
+            offset = value["offset", name, 0] * cycle if layout.offset_varies(name) else signal.program.offset_s
+            plan[name] = Timing(tuple(durations), offset)
+        plan = self.problem.plan(self.problem.nearest_runnable(self.problem.point(plan)))
+        record = self.runner.start(f"run {len(self.tried) + 1}", plan, search_seed(self.seed, 0), "value").result()
+        delay = record.measurement.values["delay"] if record.measurement else 10 * self.tried[0][0]
+        self.tried.append((delay, plan))
+        return delay
+
+    def _made_safe(self, durations: dict[str, list[float]]) -> Plan:
+        """Keep the tool's cycle where it is allowed, and its greens as nearly as the fixed phases let."""
+        point = self.problem.existing.copy()
+        for name, found in durations.items():
+            signal = self.layout.signals[name]
+            if len(found) != len(signal.durations_s):
+                raise RuntimeError("it reads the network's programs, not those that run")
+            point[self.problem.greens[name]] = [found[phase] for phase in signal.shortest_s]
+            point[self.problem.cycles[name]] = np.clip(sum(found), *self.layout.cycle_ranges_s.get(name, (0, np.inf)))
+        return self.problem.plan(self.problem.nearest_runnable(point))
+
+    def _write_routes(self) -> Path:
+        root = ElementTree.Element("routes")
+        with run_sumo(self.setup.simulator.scenario, {}, search_seed(self.seed, 0)) as run:
+            trips = sorted((trip for trip in run.trips() if trip.edges), key=lambda trip: trip.due_s)
+        for trip in trips:
+            vehicle = ElementTree.SubElement(root, "vehicle", id=trip.id, depart=f"{trip.due_s:.2f}")
+            ElementTree.SubElement(vehicle, "route", edges=" ".join(trip.edges))
+        ElementTree.indent(root)
+        ElementTree.ElementTree(root).write(self.folder / "routes.rou.xml", encoding="utf-8")
+        return self.folder / "routes.rou.xml"
+
+    def _tool(self, name: str, *arguments: object) -> ElementTree.Element:
+        home, output = find_tool("sumo").parent.parent, self.folder / f"{name}.xml"
+        command = [sys.executable, home / "tools" / name, *arguments, "-o", output]
+        environment = {**os.environ, "SUMO_HOME": str(home)}
+        result = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=environment)
+        if result.returncode:
+            raise RuntimeError(f"{name} crashes: {result.stderr.strip().splitlines()[-1]}")
+        return ElementTree.parse(output).getroot()
+
+    def _best(self) -> str:
+        return self._text(min(self.tried, key=lambda tried: tried[0])[1])
+
+    def _text(self, plan: Plan) -> str:
+        return self.setup.simulator.plan_file(plan)[1]

@@ -1,0 +1,140 @@
+"""so_pyomo and its peers on a folder of scenarios, under the same safety rules and scored on the same fresh seeds.
+
+    python scripts/benchmarks/quality.py SCENARIOS --out DIR
+
+Whatever has finished in DIR is kept, and the table and the figure show all of it.
+"""
+
+import argparse
+import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+from peers import Peer
+
+import so_pyomo
+from so_pyomo.files.output import read_json, write_csv, write_json, write_text
+from so_pyomo.search.journal import Journal
+from so_pyomo.search.seeds import fresh_seeds
+from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
+
+STYLES = {
+    "so_pyomo": ("#0072B2", "-"),
+    "cma_es": ("#D55E00", "-"),
+    "tpe": ("#009E73", "-"),
+    "webster": ("#CC79A7", "--"),
+    "actuated": ("#E69F00", "--"),
+    "existing": ("#555555", ":"),
+}
+SEARCHES = ("so_pyomo", "cma_es", "tpe")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("scenarios", type=Path, help="a folder; every .sumocfg below it is used")
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--only", nargs="+", help="scenarios, by the name of their folder or file")
+    parser.add_argument("--methods", nargs="+", choices=STYLES, default=list(STYLES))
+    parser.add_argument("--vary", default="splits,cycle,offsets")
+    parser.add_argument("--budget", type=int, default=50)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3], help="search seeds")
+    parser.add_argument("--score-on", type=int, default=5, help="fresh seeds")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    settings = parser.parse_args()
+    configs = sorted(settings.scenarios.resolve().rglob("*.sumocfg"))
+    alone = {path: sum(other.parent == path.parent for other in configs) == 1 for path in configs}
+    named = {path.parent.name if alone[path] else path.stem: path for path in configs}
+    named = {name: path for name, path in named.items() if not settings.only or name in settings.only}
+    folder = settings.out.resolve() / f"{settings.vary.replace(',', '-')}-{settings.budget}"
+    folder.mkdir(parents=True, exist_ok=True)
+    cells = [
+        (name, method, seed)
+        for name in named
+        for method in settings.methods
+        for seed in (settings.seeds if method in SEARCHES else [1])
+    ]
+    with ThreadPoolExecutor(settings.workers) as pool:
+        list(pool.map(lambda cell: run_cell(*cell, named[cell[0]], settings, folder), cells))
+    results = pd.DataFrame([read_json(path) for path in sorted(folder.glob("*/*/score.json"))])
+    table = results.pivot_table("delay_s", "method", "scenario").reindex(list(STYLES)).dropna(how="all").round(1)
+    write_csv(folder / "results.csv", results.drop(columns=["format", "progress"]))
+    draw(results).savefig(folder / "delay_against_runs.png", dpi=90)
+    print(table.to_string(na_rep=""))
+    for failed in results[results.status != "ok"].itertuples():
+        print(f"{failed.method} on {failed.scenario}: {failed.status}")
+
+
+def run_ours(scenario: Path, seed: int, settings: argparse.Namespace, folder: Path) -> Path:
+    """The folder of the search's results."""
+    options = {"vary": settings.vary, "budget": settings.budget, "validate": 0}
+    study = {"scenarios": [str(scenario)], "seeds": [seed], "options": options}
+    cell = so_pyomo.run_study(study, out=folder, workers=1).iloc[0]
+    if cell.status != "ok":
+        raise RuntimeError(cell.status)
+    return folder / cell.folder
+
+
+def run_cell(name: str, method: str, seed: int, scenario: Path, settings: argparse.Namespace, folder: Path) -> None:
+    folder = folder / name / f"{method}-{seed}"
+    folder.mkdir(parents=True, exist_ok=True)
+    plan, row = folder / "plan.add.xml", {"scenario": name, "method": method, "seed": seed}
+    try:
+        if method == "so_pyomo":
+            results = run_ours(scenario, seed, settings, folder / "study")
+            write_text(plan, (results / "plan.add.xml").read_text(encoding="utf-8"))
+            progress = pd.read_csv(results / "runs.csv").best_objective.tolist()
+        elif method == "existing":
+            write_text(plan, "<additional/>")
+            progress = []
+        else:
+            peer = Peer(scenario, settings.vary, seed, folder)
+            write_text(plan, getattr(peer, method)(settings.budget))
+            progress = list(accumulate((delay for delay, _ in peer.tried), min)) if method in SEARCHES else []
+        row |= {"status": "ok", "progress": progress, **score(scenario, plan, settings.score_on)}
+    except (RuntimeError, OSError, so_pyomo.InputError) as error:
+        row |= {"status": str(error), "progress": [], "delay_s": None}
+    write_json(folder / "score.json", row)
+    print(name, method, seed, row["delay_s"] or row["status"], flush=True)
+
+
+def score(scenario: Path, plan: Path, count: int) -> dict[str, float]:
+    journal, digest = Journal(plan.parent / "scores.jsonl"), hashlib.sha256(plan.read_bytes()).hexdigest()[:16]
+    if journal.header is None:
+        journal.begin({})
+    with Runner(SumoSimulator(read_scenario(scenario)), 1, journal) as runner:
+        records = [runner.start(f"{digest} {seed}", plan, seed, "value").result() for seed in fresh_seeds(0, count)]
+    if errors := [record.error for record in records if record.error]:
+        raise RuntimeError(errors[0])
+    delays = pd.Series([record.measurement.values["delay"] for record in records])
+    return {"delay_s": delays.mean(), "sd_s": delays.std(), "fresh_seeds": count}
+
+
+def draw(results: pd.DataFrame) -> Figure:
+    scenarios = results[results.status == "ok"].groupby("scenario")
+    columns = min(3, len(scenarios))
+    rows = -(-len(scenarios) // columns)
+    figure, handles = Figure(figsize=(max(3.6 * columns, 7), 2.8 * rows + 0.8), layout="constrained"), {}
+    for place, (name, cells) in enumerate(scenarios, start=1):
+        axes = figure.add_subplot(rows, columns, place, title=name, xlabel="Runs", ylabel="Delay (s)")
+        for method, own in cells.groupby("method"):
+            colour, dashes = STYLES[method]
+            if method in SEARCHES:
+                curve = pd.DataFrame(own.progress.tolist(), dtype=float).mean()
+                (handles[method],) = axes.plot(curve.index + 1, curve, color=colour, drawstyle="steps-post")
+                axes.plot(len(curve), own.delay_s.mean(), "o", color=colour)
+            else:
+                handles[method] = axes.axhline(own.delay_s.mean(), color=colour, linestyle=dashes)
+    shown = [method for method in STYLES if method in handles]
+    figure.legend([handles[method] for method in shown], shown, loc="outside lower center", ncols=6, frameon=False)
+    figure.suptitle("Lines: the best plan so far, on the search's seeds. Dots and levels: on fresh seeds.", fontsize=10)
+    return figure
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""What varies at each signal once the traffic is known: which signals share a cycle, and whose offset moves."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from so_pyomo.control.coordination import check_groups, find_groups
+from so_pyomo.control.safety import Signal
+from so_pyomo.errors import InputError
+from so_pyomo.traffic.network import Network
+
+USUAL_CYCLES_S = (30.0, 120.0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    signals: dict[str, Signal]
+    vary: frozenset[str]
+    groups: list[list[str]]  # fixed-time signals that run in step; the first keeps its offset
+    tree: dict[str, str]  # the neighbour that ties each signal most closely to its group's first
+    cycle_ranges_s: dict[str, tuple[float, float]]  # the signals whose cycle varies
+
+    @cached_property
+    def tuned(self) -> dict[str, Signal]:
+        return {name: signal for name, signal in self.signals.items() if not signal.left_alone_because}
+
+    @cached_property
+    def leader(self) -> dict[str, str]:
+        return {name: group[0] for group in self.groups for name in group}
+
+    @property
+    def existing_keeps_the_limits(self) -> bool:
+        """Whether its greens and cycles are all within their own ranges."""
+        greens = (s.durations_s[phase] >= low for s in self.tuned.values() for phase, low in s.shortest_s.items())
+        cycles = (low <= self.signals[name].cycle_s <= high for name, (low, high) in self.cycle_ranges_s.items())
+        return all(greens) and all(cycles)
+
+    def offset_varies(self, name: str) -> bool:
+        return "offsets" in self.vary and name in self.tuned and self.leader.get(name, name) != name
+
+    def in_step(self, first: str, second: str) -> bool:
+        """Whether platoons from one keep meeting the same part of the other's cycle."""
+        one, other = self.signals[first], self.signals[second]
+        if first not in self.leader or second not in self.leader:
+            return False
+        if first in self.cycle_ranges_s or second in self.cycle_ranges_s:
+            return self.leader[first] == self.leader[second]
+        return one.cycle_s == other.cycle_s
+
+
+def lay_out(
+    signals: Mapping[str, Signal],
+    network: Network,
+    source: str,
+    *,
+    vary: Collection[str] = ("splits",),
+    named_groups: Sequence[Sequence[str]] = (),
+    min_cycle_s: float | None = None,
+    max_cycle_s: float | None = None,
+) -> Layout:
+    signals = {name: _given_traffic(signal, network) for name, signal in signals.items()}
+    check_groups(signals, named_groups, source, vary)
+    tree, groups = find_groups(signals, network, "cycle" in vary, named_groups)
+    ranges = {
+        name: (signal.shortest_cycle_s, signal.fixed_s + sum(signal.longest_s(p) or 0 for p in signal.shortest_s))
+        for name, signal in signals.items()
+        if signal.actuated and signal.shortest_s
+    }
+    for group in groups:
+        if "cycle" in vary and signals[group[0]].shortest_s:
+            ranges |= dict.fromkeys(group, cycle_range_s([signals[n] for n in group], source, min_cycle_s, max_cycle_s))
+        elif not signals[group[0]].shortest_s and not signals[group[0]].program.actuated:
+            signals[group[0]] = signals[group[0]].left_alone("its offset is the reference, and nothing else varies")
+    return Layout(signals, frozenset(vary), groups, tree, ranges)
+
+
+def check_something_varies(signals: Mapping[str, Signal], source: str) -> None:
+    if all(signal.left_alone_because for signal in signals.values()):
+        reasons = "; ".join(f"'{name}': {signal.left_alone_because}" for name, signal in list(signals.items())[:5])
+        raise InputError(f"{source}: no signal can be tuned ({reasons}). `so-pyomo inspect` lists them all.")
+
+
+def cycle_range_s(
+    group: Sequence[Signal], source: str, min_cycle_s: float | None, max_cycle_s: float | None
+) -> tuple[int, int]:
+    """Without limits from the user, the usual range, widened to take in the present cycles."""
+    cycles = [signal.cycle_s for signal in group]
+    tightest = max(group, key=lambda signal: signal.shortest_cycle_s)
+    wanted = min_cycle_s or min(USUAL_CYCLES_S[0], max_cycle_s or math.inf, *cycles)
+    shortest = math.ceil(max(tightest.shortest_cycle_s, wanted) - 1e-9)
+    longest = math.floor(max_cycle_s or max(USUAL_CYCLES_S[1], shortest, *cycles))
+    if shortest > longest:
+        raise InputError(
+            f"{source}: signal '{tightest.id}' needs a cycle of {shortest} s or more, but --max-cycle is "
+            f"{longest} s. Raise --max-cycle, or lower --min-green or --min-cycle."
+        )
+    return shortest, longest
+
+
+def _given_traffic(signal: Signal, network: Network) -> Signal:
+    movements = network.movements_at.get(signal.id, [])
+    if not movements:
+        return signal.left_alone("no vehicle uses it")
+    if not any(map(network.is_in_area, movements)):
+        return signal.left_alone("outside the area")
+    return signal

@@ -1,0 +1,171 @@
+"""Signal timing as a problem for the search: points to plans, uniform draws, whole seconds."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.core.expr import identify_variables
+
+from so_pyomo.control.layout import Layout
+from so_pyomo.control.program import Plan, Timing
+from so_pyomo.control.safety import Signal
+from so_pyomo.formulation.offsets import climb_offsets
+from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
+
+# In the trust region, 10 s of cycle or a fifth of a turn of offset count as much as 0.1 of split.
+CYCLE_SCALE_S = 100.0
+OFFSET_SCALE = 2.0
+
+
+class SignalProblem(Problem):
+    """A point holds every timing variable. `green` and `offset` restate the others in seconds."""
+
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, parts: Sequence[Part] = ()) -> None:
+        self.layout = layout
+        coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
+        super().__init__(model, coordinates, model.estimate, parts)
+        self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
+        self.greens = {n: [self._place[model.green[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
+        self.splits = {n: [self._place[model.split[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
+        self.cycles, self.offsets, self.offset_shares = (
+            {name: self._place[variable[name]] for name in layout.tuned}
+            for variable in (model.cycle, model.offset, model.offset_share)
+        )
+
+    def plan(self, point: Point) -> Plan:
+        plan = {}
+        for name, signal in self.layout.tuned.items():
+            durations = list(signal.durations_s)
+            for phase, green in zip(signal.shortest_s, point[self.greens[name]].tolist(), strict=True):
+                durations[phase] = round(green, 3)
+            plan[name] = Timing(tuple(durations), round(float(point[self.offsets[name]]), 3), signal.actuated)
+        return plan
+
+    def point(self, plan: Plan) -> Point:
+        point = self.existing.copy()
+        for name in plan.keys() & self.layout.tuned.keys():
+            greens = np.array([plan[name].durations_s[phase] for phase in self.layout.signals[name].shortest_s])
+            self._set(point, name, greens, plan[name].cycle_s, plan[name].offset_s)
+        return point
+
+    def confine_constrained_offsets(self) -> None:
+        """An offset that the user constrains stops being circular, so that the plan's own figure obeys."""
+        model = self.model
+        model.del_component("offset_range")
+        ours = (model.offset_time, model.trust_region)
+        constrained = ComponentSet(
+            variable
+            for constraint in model.component_data_objects(pyo.Constraint, active=True)
+            if all(constraint.parent_component() is not family for family in ours)
+            for variable in identify_variables(constraint.body)
+        )
+        free = [name for name, offset in model.offset.items() if not offset.fixed]
+        limited = [n for n in free if model.offset[n] in constrained or model.offset[n].bounds != (None, None)]
+        model.offset_range = pyo.Constraint(limited, rule=lambda m, name: (0, m.offset_share[name], 0.995))
+
+    def draw(self, rng: np.random.Generator) -> Point:
+        """Uniform over the safe plans of a uniformly drawn cycle."""
+        layout, point, cycles = self.layout, self.existing.copy(), self._draw_cycles(rng)
+        for name, signal in layout.tuned.items():
+            cycle = cycles.get(name, signal.cycle_s)
+            shares = rng.dirichlet(np.ones(len(signal.shortest_s))) if signal.shortest_s else np.empty(0)
+            greens = np.array(list(signal.shortest_s.values())) + shares * (cycle - signal.shortest_cycle_s)
+            if signal.actuated:  # each maximum has a range of its own, and the cycle is their sum
+                greens = np.array(
+                    [rng.uniform(low, signal.longest_s(p) or low) for p, low in signal.shortest_s.items()]
+                )
+                cycle = signal.fixed_s + greens.sum()
+            offset = rng.random() * cycle if layout.offset_varies(name) else signal.program.offset_s
+            self._set(point, name, greens, cycle, offset)
+        return point
+
+    def nearest_runnable(self, point: Point) -> Point:
+        runnable = point.copy()
+        for name, signal in self.layout.tuned.items():
+            cycle_variable, offset_variable = self.model.cycle[name], self.model.offset[name]
+            cycle = cycle_variable.value if cycle_variable.fixed else round(point[self.cycles[name]])
+            offset = offset_variable.value
+            if not offset_variable.fixed:
+                offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
+            greens = whole_seconds(point[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
+            self._set(runnable, name, greens, cycle, offset)
+        return runnable
+
+    def other_starts(
+        self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
+    ) -> list[Point]:
+        """The delay is not convex in the offsets, nor in the cycle once they follow it."""
+        moving = {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
+        starts = []
+        for number in range(count if moving else 0):
+            point = center.copy()
+            cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
+            for name, signal in self.layout.tuned.items():
+                cycle = center[self.cycles[name]] if signal.actuated else cycles.get(name, center[self.cycles[name]])
+                greens = _stretch(center[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
+                self._set(point, name, greens, cycle, center[self.offsets[name]])
+            point = climb_offsets(point, moving, self.layout.tree, objective, rng)
+            for name, place in moving.items():
+                point[self.offsets[name]] = point[place] * point[self.cycles[name]]
+            starts.append(point)
+        return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
+
+    def _draw_cycles(self, rng: np.random.Generator, quantile: float | None = None) -> dict[str, float]:
+        layout = self.layout
+        quantiles = {name: rng.random() if quantile is None else quantile**2 for name in layout.cycle_ranges_s}
+        return {
+            name: low + (high - low) * quantiles[layout.leader.get(name, name)]
+            for name, (low, high) in layout.cycle_ranges_s.items()
+        }
+
+    def _shortest_s(self, signal: Signal) -> Point:
+        """As the model has them now, since the user may have lowered or deactivated one."""
+        rules, shortest = self.model.component("minimum_green"), []
+        for key in ((signal.id, phase) for phase in signal.shortest_s):
+            rule = rules[key] if rules is not None and key in rules else None
+            binds = rule is not None and rule.active and rule.body is self.model.green[key] and rule.lb
+            shortest.append(max(1, math.ceil(binds - 1e-9)))
+        return np.array(shortest, dtype=float)
+
+    def _set(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:
+        point[self.greens[name]], point[self.splits[name]] = greens, greens / cycle
+        point[self.cycles[name]] = cycle
+        point[self.offsets[name]], point[self.offset_shares[name]] = offset, offset / cycle
+
+
+def whole_seconds(greens: Point, shortest: Point, available_s: float) -> Point:
+    """Whole greens that fill the time, by largest remainder. If that is not whole, the first takes the fraction."""
+    if not len(greens):
+        return greens
+    whole_s = math.floor(available_s + 1e-6)
+    fraction = np.eye(len(greens))[0] * round(available_s - whole_s, 3)
+    exact = _stretch(greens - fraction, shortest, whole_s)
+    rounded = np.floor(exact + 1e-6)
+    rounded[np.argsort((rounded - exact).round(6), kind="stable")[: whole_s - int(rounded.sum())]] += 1
+    return rounded + fraction
+
+
+def _stretch(greens: Point, shortest: Point, available_s: float) -> Point:
+    """Share out the time above the minimums as `greens` do."""
+    spare = np.maximum(greens - shortest, 0) + 1e-9
+    return shortest + spare * (available_s - shortest.sum()) / (spare.sum() or 1.0)
+
+
+def _coordinates(model: Component, layout: Layout, signal: Signal) -> list[Coordinate]:
+    """The polynomial leaves out one split of each signal, which the others determine (§5.3)."""
+    name, coordinates = signal.id, []
+    for number, phase in enumerate(signal.shortest_s, start=1):
+        coordinates.append(Coordinate(model.split[name, phase], in_polynomial=number < len(signal.shortest_s)))
+        coordinates.append(Coordinate(model.green[name, phase], scale=math.inf, whole=True, in_polynomial=False))
+    leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
+    moves = layout.offset_varies(name)
+    return [
+        *coordinates,
+        Coordinate(model.cycle[name], scale=CYCLE_SCALE_S, whole=True, in_polynomial=leads),
+        Coordinate(model.offset[name], scale=math.inf, whole=True, in_polynomial=False),
+        Coordinate(
+            model.offset_share[name], scale=OFFSET_SCALE if moves else math.inf, circular=moves, in_polynomial=moves
+        ),
+    ]

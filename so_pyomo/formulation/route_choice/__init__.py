@@ -1,0 +1,1 @@
+"""Route choice, which tells when the small simulator will do."""

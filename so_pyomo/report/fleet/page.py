@@ -1,0 +1,141 @@
+"""What the page of a fleet command shows."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from so_pyomo.files.spreadsheet import find_header
+from so_pyomo.files.text import open_text
+from so_pyomo.report.figures import svg
+from so_pyomo.report.fleet import plots as fleet_plots
+from so_pyomo.report.folder import Saved, read_frame
+from so_pyomo.report.wording import command_again, counted, number, percent
+
+POLICY_ROWS = 20
+_CONTROLLERS = {"none": "no control", "static": "static control", "time": "time-driven", "event": "event-driven"}
+_SHARES = ["lost_share", "lost_share_ci", "empty_share", "empty_share_ci"]
+_SIMULATED = ("by_region", "by_interval", "empty_trips")
+_TABLES_OF = {
+    "simulate": _SIMULATED,
+    "tune": (*_SIMULATED, "comparison", "comparison_by_region", "history"),
+    "size": (*_SIMULATED, "curve"),
+    "optimal": (),
+}
+_COLUMNS = {  # text, then numbers
+    "by_region": (["region"], ["requests_per_hour", *_SHARES, "empty_in_per_hour", "empty_out_per_hour"]),
+    "by_interval": ([], ["start_hour", "hours", "requests_per_hour", *_SHARES]),
+    "empty_trips": (["origin", "destination"], ["empty_per_hour"]),
+    "comparison": (["rule"], ["cost", "cost_ci", *_SHARES]),
+    "comparison_by_region": (["rule", "region"], _SHARES),
+    "history": (["stage"], ["paths", "cost"]),
+    "curve": ([], ["vehicles", "served_share", "served_share_ci", "empty_share", "cost"]),
+}
+
+Tables = Mapping[str, pd.DataFrame]
+Verdict = tuple[str, str, list[str]]  # a heading, a sentence and warnings
+
+
+def content(folder: Path, summary: Saved) -> dict[str, Any]:
+    command = summary["command"]
+    tables = {name: read_frame(folder / f"{name}.csv", *_COLUMNS[name]) for name in _TABLES_OF[command]}
+    heading, sentence, warnings = _VERDICTS[command](summary, tables)
+    if "empty_trips" in tables:
+        tables["empty_trips"] = tables["empty_trips"].sort_values("empty_per_hour", ascending=False)
+    return {
+        "heading": heading,
+        "sentence": sentence,
+        "warnings": warnings,
+        "controller": _CONTROLLERS.get(summary.get("controller", ""), "the optimal policy"),
+        "tables": {name: table.to_dict("records") for name, table in tables.items()},
+        "plots": _plots(summary, tables),
+        "policy": _policy(folder / "policy.csv") if command == "optimal" else None,
+        "command": command_again(summary["command_line"], folder),
+    }
+
+
+def _outcome(summary: Saved) -> str:
+    lost, empty = percent(summary["lost_share"], 2), percent(summary["empty_share"], 2)
+    return f"{lost} of the requests are lost, and {empty} of the vehicles' time is spent driving empty"
+
+
+def _cost(summary: Saved) -> str:
+    low, high = (number(summary["cost"] + sign * summary["cost_ci"], 4) for sign in (-1, 1))
+    return f"{number(summary['cost'], 4)} (95% interval {low} to {high})"
+
+
+def _simulated(summary: Saved, _: Tables) -> Verdict:
+    return "How the rule performs", f"The cost is {_cost(summary)}: {_outcome(summary)}.", []
+
+
+def _tuned(summary: Saved, tables: Tables) -> Verdict:
+    untuned = tables["comparison"].iloc[:-2]  # the tuned rule and the bound come last
+    rival = untuned.loc[untuned.cost.idxmin()]
+    sentence = (
+        f"The tuned rule costs {_cost(summary)}, against {number(rival.cost, 4)} for the best untuned one "
+        f"({rival.rule}). No controller can cost less than {number(summary['bound'], 4)}."
+    )
+    if summary["cost"] + summary["cost_ci"] < rival.cost - rival.cost_ci:
+        return "Use the tuned rule", sentence, []
+    return "Tuning shows no clear gain", sentence, ["Try a higher `--effort`, or use the untuned rule."]
+
+
+def _sized(summary: Saved, tables: Tables) -> Verdict:
+    target, served = percent(summary["target_share"], 1), percent(summary["served_share"], 2)
+    floor = f"No controller could reach it with fewer than {summary['fewest_possible']:,}."
+    if summary["vehicles"] is None:
+        most = counted(tables["curve"].vehicles.max(), "vehicle")
+        cure = "Try `--controller event`, a higher `--weight` or a lower `--target-share`."
+        return "No size tried is enough", f"Even {most} serve only {served}, against a target of {target}.", [cure]
+    margin = percent(summary["served_share_ci"], 2)
+    close = summary["served_share"] - summary["served_share_ci"] < summary["target_share"]
+    return (
+        f"A fleet of {summary['vehicles']:,} is enough",
+        f"It serves {served} ± {margin} of the requests, for a target of {target}. {floor}",
+        ["The target lies within the 95% interval, so a slightly larger fleet is safer."] if close else [],
+    )
+
+
+def _solved(summary: Saved, _: Tables) -> Verdict:
+    return "The best possible policy", f"The least cost is {number(summary['cost'], 6)}: {_outcome(summary)}.", []
+
+
+_VERDICTS: dict[str, Callable[[Saved, Tables], Verdict]] = {
+    "simulate": _simulated,
+    "tune": _tuned,
+    "size": _sized,
+    "optimal": _solved,
+}
+
+
+def _plots(summary: Saved, tables: Tables) -> dict[str, Markup]:
+    figures = {}
+    if "comparison" in tables:
+        figures["Cost by rule"] = fleet_plots.comparison_figure(tables["comparison"], summary["weight"])
+    if len(tables.get("history", ())):
+        figures["Progress of the search"] = fleet_plots.history_figure(tables["history"])
+    if "curve" in tables:
+        limits = summary["target_share"], summary["fewest_possible"]
+        figures["Service by fleet size"] = fleet_plots.size_figure(tables["curve"], *limits)
+    if "by_region" in tables:
+        figures["By region"] = fleet_plots.regions_figure(tables.get("comparison_by_region", tables["by_region"]))
+    if len(tables.get("by_interval", ())) > 1:
+        figures["Over the day"] = fleet_plots.intervals_figure(tables["by_interval"])
+    return {title: svg(figure, title) for title, figure in figures.items()}
+
+
+def _policy(path: Path) -> list[dict[str, Any]]:
+    """The commonest states in which vehicles are sent. There can be millions, so the rest are not read."""
+    header = find_header(path, lambda keys: "timesperhour" in keys)
+    with open_text(path) as file:
+        decimal = "," if header.separator == ";" else "."
+        head = pd.read_csv(file, sep=header.separator, decimal=decimal, skiprows=header.line - 1, nrows=POLICY_ROWS)
+    states = head.to_dict("records")
+
+    def listed(state: dict[str, float], prefix: str) -> list[str]:
+        return [f"{n:.0f} {name.removeprefix(prefix)}" for name, n in state.items() if name.startswith(prefix) and n]
+
+    parts = ("idle", "driving", "send")
+    return [{"times": s["times_per_hour"], **{part: listed(s, f"{part}: ") for part in parts}} for s in states]

@@ -1,0 +1,82 @@
+"""What the page of a signal search shows."""
+
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.report import DRAWINGS
+from so_pyomo.report.figures import svg
+from so_pyomo.report.folder import Saved, read_frame
+from so_pyomo.report.signals import approach_tables, search_plots
+from so_pyomo.report.signals.network_map import maps
+from so_pyomo.report.signals.time_space import directions
+from so_pyomo.report.signals.timing_sheets import read_sheets
+from so_pyomo.report.wording import OBJECTIVES, command_again, counted, number, objective_label
+from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
+
+
+def content(folder: Path, summary: Saved) -> dict[str, Any]:
+    drawings = Saved(folder / DRAWINGS)
+    geometry = drawings["geometry"]
+    sheets = read_sheets(folder / "timings.csv", geometry)
+    labels = {sheet.signal: sheet.label for sheet in sheets}
+    validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", "teleports", "collisions"])
+    links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])
+    approaches = approach_tables.read_approaches(folder / "approaches.csv")
+    changed, validated = any(sheet.changed for sheet in sheets), summary["before"] is not None
+    compares = changed and validated
+    return {
+        "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
+        "objective": OBJECTIVES[summary["objective"]],
+        "verdict": _verdict(summary),
+        "changed": changed,
+        "validated": validated,
+        "compares": compares,
+        "plans": ["before", "after"] if compares else ["before"],
+        "has_geometry": geometry is not None,
+        "maps": maps(geometry, links, approaches, labels, compares) if geometry else [],
+        "sheets": sheets,
+        "sheet_of": {sheet.signal: sheet for sheet in sheets},
+        "approach_count": len(approaches),
+        "junctions": approach_tables.junctions(approaches),
+        "worse": approach_tables.worse_approaches(approaches),
+        "worse_by_s": approach_tables.WORSE_BY_S,
+        "spills_back_share": approach_tables.SPILLS_BACK_SHARE,
+        "level_limits_s": LEVEL_LIMITS_S,
+        "directions": directions(drawings["time_spaces"], labels, compares),
+        "by_seed": _by_seed(validation),
+        "command": command_again(summary["command_line"], folder),
+        **_evidence(folder, summary, validation, compares),
+    }
+
+
+def _verdict(summary: Saved) -> str:
+    """The hours are claimed only for a plan whose gain is beyond noise."""
+    if summary["advice"] != "adopt" or (hours := summary["vehicle_hours_saved"]) is None:
+        return summary["verdict"]
+    effect = f"{'saves' if hours >= 0 else 'adds'} {number(abs(hours))} vehicle-hours of delay"
+    period = counted(summary["period_min"], "minute")
+    return f"{summary['verdict'].removesuffix('.')}, which {effect} in {period} of traffic."
+
+
+def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
+    before, after = (validation[validation.plan == plan] for plan in ("before", "after"))
+    return before.merge(after, on="seed", suffixes=("_before", "_after")).to_dict("records")
+
+
+def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: bool) -> dict[str, Any]:
+    runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
+    measured, label = runs.dropna(subset="objective"), objective_label(summary["objective"], summary["unit"])
+    predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
+    plots = {}
+    if validation.objective.notna().any():
+        plots["cdf"] = svg(
+            search_plots.cdf_figure(validation, label, compares), "Empirical cdfs of the validation runs"
+        )
+    if len(measured):
+        plots["progress"] = svg(search_plots.progress_figure(runs, label), "The objective of each run of the search")
+    if len(predicted):
+        figure = search_plots.prediction_figure(predicted, summary["unit"])
+        plots["prediction"] = svg(figure, "The model's predictions against the simulator")
+    return {"plots": plots, "prediction_error": (predicted.predicted - predicted.objective).abs().median()}

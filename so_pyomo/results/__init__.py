@@ -1,0 +1,1 @@
+"""Tables, the verdict and the files of a signal search."""

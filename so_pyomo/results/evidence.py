@@ -1,0 +1,112 @@
+"""Comparing plans on shared seeds."""
+
+import hashlib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from so_pyomo.control.program import Plan
+from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.traffic.measurement import Detail
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Gain:
+    """How much lower the objective is, over the seeds on which both plans ran."""
+
+    pairs: int
+    before: float
+    after: float
+    low: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        return self.before - self.after
+
+
+def run_on_seeds(
+    runner: Runner,
+    plans: Mapping[str, Plan | Path],
+    seeds: Sequence[int],
+    detail: Detail,
+    on_run: Callable[[int, int], None],
+    first_detail: Detail | None = None,
+) -> dict[str, list[Record]]:
+    """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
+    details = {seed: first_detail or detail for seed in seeds[:1]}
+    started = [
+        (name, runner.start(f"check {_digest(plan)} {seed}", plan, seed, details.get(seed, detail)))
+        for seed in seeds
+        for name, plan in plans.items()
+    ]
+    records: dict[str, list[Record]] = {name: [] for name in plans}
+    for done, (name, future) in enumerate(started, start=1):
+        records[name].append(future.result())
+        on_run(done, len(started))
+    return records
+
+
+def replications_table(records: Mapping[str, Sequence[Record]], objective: str) -> pd.DataFrame:
+    columns = ["plan", "seed", "objective", "vehicles", "teleports", "collisions", "simulator_s", "status"]
+    rows = [
+        (name, record.seed, m.values[objective], m.vehicles, m.teleports, m.collisions, round(m.simulator_s, 3), "ok")
+        if (m := record.measurement)
+        else (name, record.seed, math.nan, None, None, None, math.nan, record.error)
+        for name, runs in records.items()
+        for record in runs
+    ]
+    counts = dict.fromkeys(["vehicles", "teleports", "collisions"], "Int64")
+    return pd.DataFrame(rows, columns=columns).astype({"objective": float, **counts})
+
+
+def paired_gain(replications: pd.DataFrame, before: str, after: str) -> Gain | None:
+    """Student's interval for the mean difference. It is NaN for a single pair."""
+    by_seed = replications.pivot(index="seed", columns="plan", values="objective")
+    pairs = by_seed.reindex(columns=[before, after]).dropna().to_numpy()
+    if not len(pairs):
+        return None
+    gains = pairs[:, 0] - pairs[:, 1]
+    figures = np.array([*pairs.mean(axis=0), gains.mean() - half_width(gains), gains.mean() + half_width(gains)])
+    return Gain(len(gains), *figures.tolist())
+
+
+def half_width(sample: np.ndarray | pd.Series) -> float:
+    if len(sample) < 2:
+        return math.nan
+    return stdtrit(len(sample) - 1, (1 + CONFIDENCE) / 2) * sample.std(ddof=1) / math.sqrt(len(sample))
+
+
+def vehicle_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
+    """Of delay in one run, whatever the objective. None if the simulator reports no delay or no vehicles."""
+    rows = [
+        (name, record.seed, m.values["delay"] * m.vehicles / 3600)
+        for name, runs in checks.items()
+        for record in runs
+        if (m := record.measurement) and m.vehicles and "delay" in m.values
+    ]
+    return paired_gain(pd.DataFrame(rows, columns=["plan", "seed", "objective"]), "before", "after")
+
+
+def links_table(records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:
+    """Each link's figures, averaged over a plan's runs."""
+    rows = [
+        (name, link, *figures)
+        for name, runs in records.items()
+        for record in runs
+        if record.measurement
+        for link, figures in record.measurement.links.items()
+    ]
+    columns = ["plan", "link", "vehicles", "travel_time_mean_s", "travel_time_sd_s", "delay_s"]
+    return pd.DataFrame(rows, columns=columns).groupby(["plan", "link"], sort=False).mean().round(3).reset_index()
+
+
+def _digest(plan: Plan | Path) -> str:
+    return hashlib.sha256(repr(plan).encode()).hexdigest()[:16]

@@ -1,0 +1,78 @@
+"""What a search returns, and the files that hold it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from so_pyomo.control.program import Plan, Timing
+from so_pyomo.control.safety import Signal
+from so_pyomo.files.output import write_csv, write_json, write_text
+
+TABLES = ("timings", "runs", "validation", "links", "approaches")
+
+
+@dataclass(frozen=True)
+class Result:
+    """`before` and `after` are means over the validation's fresh seeds, and None without it."""
+
+    summary: dict[str, Any] = field(repr=False)  # as in summary.json
+    timings: pd.DataFrame = field(repr=False)  # a row for each phase
+    runs: pd.DataFrame = field(repr=False)  # a row for each run of the search
+    validation: pd.DataFrame = field(repr=False)  # a row for each plan and fresh seed
+    links: pd.DataFrame = field(repr=False)  # a row for each plan and link
+    approaches: pd.DataFrame = field(repr=False)  # a row for each road into a signal; empty without validation
+    plan_text: str | None = field(repr=False)  # the plan, as the simulator loads it
+
+    @property
+    def verdict(self) -> str:
+        return self.summary["verdict"]
+
+    @property
+    def before(self) -> float | None:
+        return self.summary["before"]
+
+    @property
+    def after(self) -> float | None:
+        return self.summary["after"]
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.verdict}>"
+
+
+def write_result(result: Result, folder: Path) -> None:
+    """The summary comes last, so that it never speaks of files that are not there."""
+    if result.plan_text is not None:
+        write_text(folder / result.summary["plan_file"], result.plan_text)
+    for name in TABLES:
+        write_csv(folder / f"{name}.csv", getattr(result, name))
+    write_json(folder / "summary.json", result.summary)
+
+
+def timings_table(signals: Mapping[str, Signal], plan: Plan) -> pd.DataFrame:
+    """For an actuated phase, the durations are maximum greens."""
+    rows = []
+    for name, signal in signals.items():
+        old = Timing(signal.durations_s, signal.program.offset_s, signal.actuated)
+        new = plan.get(name, old)
+        for index, phase in enumerate(signal.program.phases):
+            rows.append(
+                {
+                    "signal": name,
+                    "phase": index,
+                    "state": phase.state,
+                    "varies": index in signal.shortest_s,
+                    "actuated": new.actuated,
+                    "duration_before_s": old.durations_s[index],
+                    "duration_after_s": new.durations_s[index],
+                    "cycle_before_s": round(old.cycle_s, 3),
+                    "cycle_after_s": round(new.cycle_s, 3),
+                    "offset_before_s": old.offset_s,
+                    "offset_after_s": new.offset_s,
+                    "min_green_s": signal.shortest_s.get(index),
+                    "actuated_before": signal.program.actuated,
+                }
+            )
+    return pd.DataFrame(rows)

@@ -1,1 +1,0 @@
-"""Signals, plans and the analytical models of them. Knows nothing of SUMO."""

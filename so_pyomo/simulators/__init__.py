@@ -1,0 +1,1 @@
+"""What runs a plan: SUMO, a command of the user's, or SUMO on a cluster."""

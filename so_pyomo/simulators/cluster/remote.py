@@ -1,0 +1,86 @@
+"""A traffic simulator whose runs are made by a Dask cluster."""
+
+import pickle
+import tempfile
+import threading
+from concurrent.futures import CancelledError
+from copy import copy
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.control.program import Plan
+from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.simulators.cluster.connection import Cluster
+from so_pyomo.simulators.cluster.mirror import mirrored, pack_files, unpack_files
+from so_pyomo.simulators.cluster.processes import ProcessDied
+from so_pyomo.simulators.sumo.read.inputs import InputReader
+from so_pyomo.simulators.sumo.read.scenario import unpack
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.measurement import Detail, Measurement, TrafficSimulator
+
+ONLY_SUMO = (
+    "--scheduler runs only SUMO scenarios, since the program of --command cannot be sent to the workers. "
+    "Leave it out, and use --workers."
+)
+_SIMULATOR = "simulator.pickle"
+
+
+class RemoteSimulator:
+    """Whatever needs no run, such as `programs`, is answered by the local simulator."""
+
+    def __init__(self, simulator: TrafficSimulator, address: str) -> None:
+        if not isinstance(simulator, SumoSimulator):
+            raise InputError(ONLY_SUMO)
+        self._local = simulator
+        settings = copy(simulator)
+        del settings.scenario
+        self._cluster = Cluster(address, partial(_install, settings, simulator.scenario.pack()))
+        self._stopped = threading.Event()
+        self.slots = self._cluster.slots
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._local, name)
+
+    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        if isinstance(plan, Path):
+            job = partial(_run_file, plan.absolute(), self._packed_plan(plan.absolute()), seed, detail)
+        else:
+            job = partial(_run, plan, seed, detail)
+        try:
+            return self._cluster.call(job, self._stopped.is_set)
+        except (CancelledError, ProcessDied) as error:
+            raise SimulationError(f"The run did not finish. {error}".strip()) from None
+
+    def stop(self) -> None:
+        stopped, self._stopped = self._stopped, threading.Event()
+        stopped.set()
+
+    def _packed_plan(self, plan: Path) -> dict[Path, bytes]:
+        scenario = self._local.scenario
+        reader = InputReader("plan", scenario.begin_s, open_ended=scenario.end_s is None)
+        reader.read(plan)
+        return pack_files(reader.files)
+
+
+def _install(simulator: SumoSimulator, packed_scenario: bytes, folder: Path) -> None:
+    simulator.scenario = unpack(packed_scenario, folder)
+    (folder / _SIMULATOR).write_bytes(pickle.dumps(simulator))
+
+
+@cache
+def _installed(folder: Path) -> SumoSimulator:
+    return pickle.loads((folder / _SIMULATOR).read_bytes())
+
+
+def _run(plan: Plan | Path, seed: int, detail: Detail, folder: Path) -> Measurement:
+    return _installed(folder).run(plan, seed, detail)
+
+
+def _run_file(plan: Path, packed: dict[Path, bytes], seed: int, detail: Detail, folder: Path) -> Measurement:
+    with tempfile.TemporaryDirectory(dir=folder) as root:
+        unpack_files(packed, Path(root))
+        try:
+            return _run(mirrored(plan, Path(root)), seed, detail, folder)
+        except SimulationError as error:
+            raise SimulationError(str(error).replace(root, "")) from None

@@ -1,0 +1,102 @@
+"""A folder of tables and a command, as a traffic simulator."""
+
+import hashlib
+import shlex
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from so_pyomo.control.program import Plan
+from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.files.output import write_text
+from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
+from so_pyomo.simulators.command.answer import read_answer
+from so_pyomo.simulators.command.phases import plan_text, read_plan, retimed
+from so_pyomo.simulators.command.tables import read_tables
+from so_pyomo.traffic.measurement import Detail, Measurement
+from so_pyomo.traffic.network import movement_name
+
+PLAN_FILE = "plan.csv"
+_EXAMPLE = '--command "python simulate.py {plan} {seed}"'
+
+
+class CommandSimulator:
+    """What the command prints counts as `objective`. Without a command it can do all but run."""
+
+    notes: tuple[str, ...] = ()
+
+    def __init__(self, folder: Path, command: str | None, *, objective: str, timeout_s: float | None = None) -> None:
+        tables = read_tables(folder)
+        self.folder, self.network, self.programs = folder, tables.network, tables.programs
+        self.files = tuple(tables.files.values())
+        self.fingerprints = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in tables.files.items()}
+        self.words = None if command is None else _words(command)
+        self.objective, self.timeout_s = objective, timeout_s
+
+    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        text = plan_text(read_plan(plan, self.programs)) if isinstance(plan, Path) else self.plan_file(plan)[1]
+        with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
+            write_text(path := Path(folder, PLAN_FILE), text)
+            started = time.perf_counter()
+            printed = self._output(path, seed)
+            seconds = time.perf_counter() - started
+        answer = read_answer(printed, [movement_name(movement) for movement in self.network.movements])
+        return Measurement(
+            values={self.objective: answer.objective},
+            simulator_s=seconds,
+            vehicles=answer.vehicles,
+            movement_delays_s=answer.movement_delays_s,
+            network=self.network if detail == "survey" else None,
+        )
+
+    def plan_file(self, plan: Plan) -> tuple[str, str]:
+        """Every signal is listed, so that the command needs no other source of timings."""
+        changed = {name: retimed(self.programs[name], timing) for name, timing in plan.items()}
+        return PLAN_FILE, plan_text(self.programs | changed)
+
+    def geometry(self) -> None:
+        """Tables hold no coordinates."""
+
+    def versions(self) -> dict[str, str]:
+        return {}
+
+    def stop(self) -> None:
+        stop_all_processes()
+
+    def _output(self, plan: Path, seed: int) -> str:
+        if self.words is None:
+            raise InputError(f"{self.folder}: tables need a simulator to run them. Add {_EXAMPLE}.")
+        program, *rest = self.words
+        if not (found := shutil.which(program)):
+            raise InputError(f"--command: '{program}' is not a program. Give its path, or start with its interpreter.")
+        arguments = [word.replace("{seed}", str(seed)).replace("{plan}", str(plan)) for word in rest]
+        try:
+            result = run_process([found, *arguments], timeout_s=self.timeout_s)
+        except subprocess.TimeoutExpired:
+            raise SimulationError(f"The command took more than {self.timeout_s:g} s. Raise --run-timeout.") from None
+        except OSError as error:
+            raise InputError(f"--command: '{program}' cannot be started ({error.strerror}). Check it.") from None
+        if result.returncode:
+            said = " ".join(" ".join((result.stderr.strip() or result.stdout).splitlines()[-3:]).split())
+            raise SimulationError(f"The command failed ({how_it_ended(result)}). {said[-500:]}".strip())
+        return result.stdout
+
+
+def _words(command: str) -> list[str]:
+    """Split before anything is substituted, so that a path with spaces stays one argument."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape = ""
+    try:
+        words = list(lexer)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split into words ({error}). Check its quotes.") from None
+    if not any("{plan}" in word for word in words[1:]):
+        raise InputError(f"--command has no {{plan}}, so it would never see one. Write it like {_EXAMPLE}.")
+    if operators := [word for word in words if word in ("|", "||", "&&", ";", "<", ">", ">>", "2>&1")]:
+        raise InputError(f"--command runs without a shell, so '{operators[0]}' will not work. Put it in a script.")
+    return words

@@ -1,0 +1,1 @@
+"""Files that we write for SUMO: plans, and the small scenario."""

@@ -1,0 +1,142 @@
+"""The network that the analytical models see, from the routes and lane counts of one run."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.run.outputs import Trip
+from so_pyomo.traffic.network import Lane, MovementId, Network, Platoon, Route, Turn
+
+SHORTEST_PERIOD_S = 60.0
+LEAST_LANE_SHARE = 0.03  # of a movement; less is a stray lane change
+BALANCING_ROUNDS = 30
+PEAK_MINUTES = 20  # enough cycles that one green more or less hardly shows
+_EXIT = ""
+
+Edges = tuple[str, ...]
+
+
+class Survey:
+    """Counts trips as they stream past."""
+
+    def __init__(self) -> None:
+        self._routes: Counter[Edges] = Counter()
+        self._waited_s: dict[str, float] = defaultdict(float)  # to enter, by first road
+        self._left: dict[str, Counter[int]] = defaultdict(Counter)  # by road and minute
+        self._kept_out = 0
+        self._first_s, self._last_s = np.inf, -np.inf
+
+    def add(self, trip: Trip) -> None:
+        self._first_s, self._last_s = min(self._first_s, trip.due_s), max(self._last_s, trip.due_s)
+        if trip.edges:
+            self._routes[tuple(trip.edges)] += 1
+            self._waited_s[trip.edges[0]] += trip.depart_delay_s
+            for road, time_s in zip(trip.edges, trip.exit_times_s, strict=False):
+                self._left[road][int(time_s // 60)] += 1
+        else:
+            self._kept_out += 1
+
+    def peak_flows_veh_h(self) -> dict[str, float]:
+        """The most that left each road for a sustained time."""
+        peaks = {}
+        for road, counts in self._left.items():
+            by_minute = np.bincount(np.array(list(counts)) - min(counts), list(counts.values()))
+            peaks[road] = float(np.convolve(by_minute, np.ones(PEAK_MINUTES)).max()) * 60 / PEAK_MINUTES
+        return peaks
+
+    def network(self, roads: RoadIndex, lane_counts: Mapping[str, float], area: Collection[str] | None) -> Network:
+        period_s = max(self._last_s - self._first_s, SHORTEST_PERIOD_S)
+        routes = {route: 3600 * count / period_s for route, count in self._demand(roads).items()}
+        entering: dict[str, float] = defaultdict(float)
+        onward: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for route, flow in routes.items():
+            entering[route[0]] += flow
+            for road, next_road in pairwise((*route, _EXIT)):
+                onward[road][next_road if (road, next_road) in roads.connections else _EXIT] += flow
+                if next_road and (road, next_road) not in roads.connections:
+                    entering[next_road] += flow
+        by_lane = {road: _share_out(roads, road, flows, lane_counts) for road, flows in sorted(onward.items())}
+        shares = {
+            road: {lane: sum(flows.values()) / sum(onward[road].values()) for lane, flows in lanes.items()}
+            for road, lanes in by_lane.items()
+        }
+        lanes = [
+            Lane(
+                lane,
+                road,
+                roads.lanes[lane].length_m,
+                _tidy(3.6 * roads.lanes[lane].speed_m_s),
+                _tidy(entering[road] * share),
+                in_area=area is None or road in area,
+            )
+            for road in shares
+            for lane, share in shares[road].items()
+        ]
+        turns = [
+            Turn(lane, next_lane, _tidy(flow * share), *roads.control(road, next_road, lane))
+            for road, its_lanes in by_lane.items()
+            for lane, flows in its_lanes.items()
+            for next_road, flow in flows.items()
+            for next_lane, share in shares.get(next_road, {}).items()
+        ]
+        signalled = Network(tuple(lanes), tuple(turns)).movements
+        driven = () if area is None else tuple(Route(route, _tidy(flow)) for route, flow in routes.items())
+        return Network(tuple(lanes), tuple(turns), _platoons(roads, routes, signalled), _tidy(period_s / 60), driven)
+
+    def _demand(self, roads: RoadIndex) -> dict[Edges, float]:
+        """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
+        starts: Counter[str] = Counter()
+        for route, count in self._routes.items():
+            starts[route[0]] += count
+        waited_s = sum(self._waited_s.values()) or 1.0
+        growth = {road: 1 + self._kept_out * self._waited_s[road] / waited_s / starts[road] for road in starts}
+        demand: dict[Edges, float] = defaultdict(float)
+        for route, count in sorted(self._routes.items()):
+            if on_roads := tuple(road for road in route if road in roads.lanes_of):
+                demand[on_roads] += count * growth[route[0]]
+        return demand
+
+
+def _share_out(
+    roads: RoadIndex, road: str, flows: Mapping[str, float], lane_counts: Mapping[str, float]
+) -> dict[str, dict[str, float]]:
+    """Each lane's flow to each next road: iterative proportional fitting to the lanes' counts."""
+    lanes, targets = roads.lanes_of[road], list(flows)
+    counts = np.array([lane_counts.get(lane, 0.0) + 1e-3 for lane in lanes])
+    totals = np.array([flows[target] for target in targets])
+    table = np.array([[t == _EXIT or lane in roads.connections[road, t] for t in targets] for lane in lanes], float)
+    for _ in range(BALANCING_ROUNDS if len(lanes) > 1 else 1):
+        table *= (counts / np.maximum(table.sum(axis=1), 1e-12))[:, None]
+        table *= totals / table.sum(axis=0)
+    table[table < LEAST_LANE_SHARE * totals] = 0
+    table *= totals / table.sum(axis=0)
+    return {
+        lane: {target: flow for target, flow in zip(targets, row.tolist(), strict=True) if flow}
+        for lane, row in zip(lanes, table, strict=True)
+        if row.any()
+    }
+
+
+def _platoons(
+    roads: RoadIndex, routes: Mapping[Edges, float], signalled: Collection[MovementId]
+) -> tuple[Platoon, ...]:
+    flows: dict[tuple[MovementId, MovementId], float] = defaultdict(float)
+    times_s: dict[tuple[MovementId, MovementId], float] = defaultdict(float)
+    for route, flow in routes.items():
+        last, travel_s = None, 0.0
+        for movement in pairwise(route):
+            if movement in signalled:
+                if last is not None:
+                    flows[last, movement] += flow
+                    times_s[last, movement] += flow * travel_s
+                last, travel_s = movement, 0.0
+            travel_s += roads.free_time_s(*movement)
+    return tuple(Platoon(*pair, _tidy(flow), _tidy(times_s[pair] / flow)) for pair, flow in sorted(flows.items()))
+
+
+def _tidy(number: float) -> float:
+    """Six digits, so that the exported tables are readable and hold exactly this network."""
+    return float(f"{number:.6g}")

@@ -1,0 +1,151 @@
+"""The objectives of one run, and whose delay it was, summed up as the trips stream past."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+
+from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.run.outputs import Trip
+from so_pyomo.traffic.measurement import Link
+from so_pyomo.traffic.network import MovementId, movement_name
+
+
+class Tally:
+    """Counts the vehicles that were due after the warm-up; with an area, only their time inside it.
+
+    Waiting to enter is time on the first road, and a vehicle that is stuck has the time so far, so that neither
+    gridlock nor keeping traffic out can look like a gain.
+    """
+
+    def __init__(self, roads: RoadIndex, area: Collection[str] | None, begin_s: float, warm_up_s: float) -> None:
+        self.roads, self.area, self.start_s = roads, area, begin_s + warm_up_s
+        self._warms_up = warm_up_s > 0
+        self._vehicles = self._delay_s = self._travel_s = 0.0
+        self._present_s, self._last_due_s = 0.0, self.start_s
+        self._movements_s: dict[MovementId, float] = defaultdict(float)
+        self._links: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0, 0.0])  # count, Σt, Σt², Σdelay
+        self._entry_waits_s: dict[tuple[str, MovementId | None], float] = defaultdict(float)
+        self._kept_out_s: list[float] = []
+
+    def counts(self, trip: Trip) -> bool:
+        return trip.due_s >= self.start_s or not self._warms_up
+
+    def add(self, trip: Trip) -> None:
+        self._last_due_s = max(self._last_due_s, trip.due_s)
+        if not self.counts(trip):  # it still takes up room after the warm-up
+            self._present_s += self._time_after_start_s(trip)
+        elif trip.edges:
+            self._follow(trip)
+        elif trip.duration_s <= 0:
+            self._kept_out_s.append(trip.depart_delay_s)
+        elif self.area is None:  # the routes were not asked for
+            self._count_whole(trip)
+
+    def finish(self) -> None:
+        """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
+        waited_s, kept_out_s = sum(self._entry_waits_s.values()), sum(self._kept_out_s)
+        sums = len(self._kept_out_s), kept_out_s, sum(time_s**2 for time_s in self._kept_out_s), kept_out_s
+        shares = {
+            entry: wait_s / waited_s
+            for entry, wait_s in self._entry_waits_s.items()
+            if self.area is None or entry[0] in self.area
+        }
+        for (road, movement), share in shares.items():
+            self._links[road] = [old + share * new for old, new in zip(self._links[road], sums, strict=True)]
+            if movement:
+                self._movements_s[movement] += share * kept_out_s
+        inside = 1.0 if self.area is None else sum(shares.values())
+        self._vehicles += inside * len(self._kept_out_s)
+        self._delay_s += inside * kept_out_s
+        self._travel_s += inside * kept_out_s
+
+    @property
+    def vehicles(self) -> int:
+        return round(self._vehicles)
+
+    def values(self, end_s: float | None, reliability_ratio: float) -> dict[str, float]:
+        """With no end time, `vehicles` is spread over the demand period, which is the same for every plan."""
+        period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
+        values = {
+            "delay": self._delay_s / self._vehicles,
+            "travel-time": self._travel_s / self._vehicles,
+            "vehicles": (self._travel_s + self._present_s) / period_s,
+        }
+        if links := self.links().values():
+            mean_s, sd_s = sum(link.mean_s for link in links), math.hypot(*(link.sd_s for link in links))
+            values |= {"link-time-mean": mean_s, "link-time-sd": sd_s, "reliability": mean_s + reliability_ratio * sd_s}
+        return values
+
+    def movement_delays_s(self) -> dict[str, float]:
+        return {movement_name(movement): round(total_s, 2) for movement, total_s in sorted(self._movements_s.items())}
+
+    def links(self) -> dict[str, Link]:
+        links = {}
+        for road, (count, total_s, squares, delay_s) in sorted(self._links.items()):
+            variance = max(squares / count - (total_s / count) ** 2, 0.0)
+            links[road] = Link(
+                round(count), round(total_s / count, 4), round(variance**0.5, 4), round(delay_s / count, 4)
+            )
+        return links
+
+    def _count_whole(self, trip: Trip) -> None:
+        self._vehicles += 1
+        self._delay_s += trip.time_loss_s + trip.depart_delay_s
+        self._travel_s += trip.duration_s + trip.depart_delay_s
+
+    def _time_after_start_s(self, trip: Trip) -> float:
+        if self.area is None:
+            return max(trip.due_s + trip.depart_delay_s + trip.duration_s - self.start_s, 0.0)
+        leaving_s = [max(time_s, self.start_s) for time_s in _leaving_times_s(trip)]
+        stays = zip(trip.edges, [self.start_s, *leaving_s], leaving_s, strict=False)
+        return sum(left_s - entered_s for road, entered_s, left_s in stays if road in self.area)
+
+    def _follow(self, trip: Trip) -> None:
+        """Share the trip's time loss among its roads, and charge each road's to the next signal on the way."""
+        edges, area, links = trip.edges, self.area, self._links
+        times_s, losses_s = self._times_on_roads_s(trip)
+        pending_s, first, last, inside = 0.0, None, None, False
+        for index, time_s in enumerate(times_s):
+            road = edges[index]
+            if area is None or road in area:
+                link, loss_s = links[road], losses_s[index]
+                link[0] += 1
+                link[1] += time_s
+                link[2] += time_s * time_s
+                link[3] += loss_s
+                pending_s += loss_s
+                if area is not None:
+                    inside = True
+                    self._delay_s += loss_s
+                    self._travel_s += time_s
+            if index + 1 < len(edges) and (movement := (road, edges[index + 1])) in self.roads.signalled:
+                self._movements_s[movement] += pending_s
+                pending_s, first, last = 0.0, first or movement, movement
+        rest = zip(edges[len(times_s) :], edges[len(times_s) + 1 :], strict=False)
+        if last := next((movement for movement in rest if movement in self.roads.signalled), last):
+            self._movements_s[last] += pending_s
+        if trip.depart_delay_s > 0:
+            self._entry_waits_s[edges[0], first or last] += trip.depart_delay_s
+        if area is None:
+            self._count_whole(trip)
+        self._vehicles += inside
+
+    def _times_on_roads_s(self, trip: Trip) -> tuple[list[float], list[float]]:
+        """The time and the time loss on each road that the vehicle reached."""
+        leaving_s, edges, free_time_s = _leaving_times_s(trip), trip.edges, self.roads.free_time_s
+        entered_s = trip.due_s + trip.depart_delay_s
+        times_s = [left - entered for entered, left in zip([entered_s, *leaving_s], leaving_s, strict=False)]
+        free_s = [self.roads.times_s.get(edges[0], 0.0), *map(free_time_s, edges, edges[1 : len(times_s)])]
+        extra_s = [time - free if time > free else 1e-6 for time, free in zip(times_s, free_s, strict=True)]
+        scale = trip.time_loss_s / sum(extra_s)
+        losses_s = [scale * extra for extra in extra_s]
+        times_s[0] += trip.depart_delay_s
+        losses_s[0] += trip.depart_delay_s
+        return times_s, losses_s
+
+
+def _leaving_times_s(trip: Trip) -> list[float]:
+    """The end of the run stands in for the road that a vehicle is still on."""
+    if len(trip.exit_times_s) >= len(trip.edges):
+        return trip.exit_times_s[: len(trip.edges)]
+    return [*trip.exit_times_s, trip.due_s + trip.depart_delay_s + trip.duration_s]

@@ -1,0 +1,85 @@
+"""A .sumocfg, reduced to the options that shape the traffic."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from so_pyomo.errors import InputError
+from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool, sumo_version
+from so_pyomo.simulators.sumo.read.xml_stream import read_events
+
+XML_INPUTS = ("net-file", "additional-files", "route-files", "weight-files", "load-state", "device.fcd-replay.files")
+OTHER_INPUTS = ("astar.all-distances", "astar.landmark-distances")
+_DROPPED_SECTIONS = {"configuration", "output", "report", "gui_only", "traci_server"}
+_DROPPED = {"seed", "random", "device.tripinfo.explicit", "device.vehroute.explicit"}
+# With these, a plan that keeps vehicles out would look like a gain, since they vanish from the count.
+_HIDING_VEHICLES = {
+    "max-depart-delay": "vehicles that cannot enter wait, and their delay counts",
+    "max-num-teleports": "every run goes on to the end",
+}
+
+
+@dataclass(frozen=True)
+class Config:
+    options: dict[str, str]  # by SUMO's long names
+    inputs: dict[str, list[Path]]  # by option, in the order of loading
+    notes: tuple[str, ...] = ()
+
+
+def read_config(path: Path) -> Config:
+    _check_is_config(path)
+    options, inputs, notes = {}, {}, []
+    for section in _as_sumo_reads_it(path):
+        for option in section:
+            name, value = option.tag, _with_variables(option.get("value", ""))
+            if name in XML_INPUTS or name in OTHER_INPUTS:
+                inputs[name] = [_locate(path, item.strip()) for item in value.split(",") if item.strip()]
+            elif name == "phemlight-path":
+                options[name] = f"{_locate(path, value)}{os.sep}"
+            elif name in ("device.tripinfo.probability", "device.vehroute.probability"):
+                options[name] = "1"  # removing it would shift the random numbers that equip other devices
+            elif name in _HIDING_VEHICLES:
+                if not value.startswith("-"):
+                    notes.append(f"{path.name} sets {name}, which is ignored: {_HIDING_VEHICLES[name]}.")
+            elif name == "precision" and value.isdecimal():
+                options[name] = str(max(2, int(value)))
+            elif not (section.tag in _DROPPED_SECTIONS or name in _DROPPED or name.endswith((".output", ".file"))):
+                options[name] = value
+    if not inputs.get("net-file"):
+        raise InputError(f'{path}: names no network. Add <net-file value="..."/>.')
+    return Config(options, inputs, tuple(notes))
+
+
+def root_tag(path: Path) -> str:
+    return next(read_events(path))[0]
+
+
+def _check_is_config(path: Path) -> None:
+    root = root_tag(path)
+    if root == "net":
+        raise InputError(f"{path}: is a network, with no demand. Give its route files too (--routes), or a .sumocfg.")
+    if root in ("routes", "additional"):
+        raise InputError(f"{path}: is a <{root}> file. Give a .sumocfg, or a network and its route files (--routes).")
+    for _ in read_events(path):
+        pass  # SUMO gets to see only what is within our limits
+
+
+def _as_sumo_reads_it(path: Path) -> ElementTree.Element:
+    """SUMO itself resolves short names and the other spellings. It loads and writes nothing for this."""
+    arguments = [f"--configuration-file={path.name}", "--save-configuration", "stdout"]
+    result = run_tool(find_tool("sumo"), arguments, path.parent)
+    start, end = result.stdout.find("<?xml"), result.stdout.rfind(">")
+    if result.returncode != 0 or start < 0:
+        raise InputError(f"{path}: SUMO {sumo_version()} does not accept it. {error_text(result)}")
+    return ElementTree.fromstring(result.stdout[start : end + 1])
+
+
+def _with_variables(value: str) -> str:
+    return re.sub(r"\$\{(\w+)\}", lambda name: os.environ.get(name[1], ""), value)
+
+
+def _locate(config: Path, name: str) -> Path:
+    return config.parent / os.path.expanduser(unquote(name))

@@ -1,0 +1,164 @@
+"""Input files, and how they are laid out in a run's own folder.
+
+A run sees each file under a plain name, as a link to the original. A file that declares outputs or names other
+files is replaced by an edited copy, so that nothing points into the user's folder.
+"""
+
+import gzip
+import hashlib
+import io
+import re
+import shutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from xml.sax.saxutils import quoteattr
+
+from so_pyomo.errors import InputError
+from so_pyomo.simulators.sumo.read.demand import FLOWS, default_end_s
+from so_pyomo.simulators.sumo.read.xml_stream import Attributes, check_size, read_events, time_text
+
+_MAX_INCLUDE_DEPTH = 50
+_DETECTORS = ("e1Detector", "inductionLoop", "e2Detector", "laneAreaDetector", "e3Detector", "entryExitDetector")
+_OUTPUT_ATTRIBUTE = {**dict.fromkeys((*_DETECTORS, "routeProbe"), "file"), "calibrator": "output"}
+_INPUT_ATTRIBUTE = {"include": "href", "rerouter": "file", "variableSpeedSign": "file", "calibrator": "file"}
+_ONLY_OUTPUT = {"edgeData", "laneData", "instantInductionLoop", "vTypeProbe", "timedEvent"}
+_FORCED_PARAMS = {
+    "device.ssm.file": "NUL",
+    "device.toc.file": "NUL",
+    "has.tripinfo.device": "true",
+    "has.vehroute.device": "true",
+    "device.tripinfo.probability": "1",
+    "device.vehroute.probability": "1",
+}
+_EDITABLE = {*_OUTPUT_ATTRIBUTE, *_INPUT_ATTRIBUTE, *_ONLY_OUTPUT, *FLOWS, "param"}
+
+# Called with the tag, the attributes and the parent's tag of each element.
+Visitor = Callable[[str, Attributes, str], None]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    alias: str  # its name in a run's folder
+    edited: bytes | None = None  # gzipped, and run in place of the original
+
+
+class InputReader:
+    """Reads files in SUMO's order, following includes, and collects them in `files`."""
+
+    def __init__(self, prefix: str, begin_s: float, open_ended: bool) -> None:
+        self.files: dict[Path, InputFile] = {}
+        self._aliases: dict[Path, str] = {}
+        self._reading: list[Path] = []
+        self._prefix, self._begin_s, self._open_ended = prefix, begin_s, open_ended
+
+    def read(self, path: Path, visitors: Iterable[Visitor] = ()) -> str:
+        """Show each element to the visitors, and return the file's alias."""
+        if path.resolve() in self._reading or len(self._reading) > _MAX_INCLUDE_DEPTH:
+            raise InputError(f"{path}: includes itself, directly or through other files. Remove that <include>.")
+        self._reading.append(path.resolve())
+        needs_editing = self._visit(path, tuple(visitors))
+        self._reading.pop()
+        self.files[path] = InputFile(path, self._alias(path), self._edited_copy(path) if needs_editing else None)
+        return self._alias(path)
+
+    def add_unread(self, path: Path) -> str:
+        """For an input that is not XML."""
+        check_size(path)
+        self.files[path] = InputFile(path, self._alias(path))
+        return self._alias(path)
+
+    def _visit(self, path: Path, visitors: tuple[Visitor, ...]) -> bool:
+        needs_editing = False
+        parents = [""]
+        for tag, attributes, line in read_events(path):
+            if attributes is None:
+                parents.pop()
+                continue
+            try:
+                for visit in visitors:
+                    visit(tag, attributes, parents[-1])
+                if tag in _EDITABLE and self._edit(path, tag, attributes, parents[-1]) != attributes:
+                    needs_editing = True
+            except KeyError as error:
+                raise InputError(f"{path}, line {line}: <{tag}> lacks the attribute {error}. Add it.") from None
+            except ValueError as error:
+                raise InputError(f"{path}, line {line}: in <{tag}>, {error}. Correct it.") from None
+            if named := _named_input(path, tag, attributes):
+                require_file(named, f"{path}, line {line}")
+                if tag == "include" or named not in self.files:
+                    self.read(named, visitors)
+            parents.append(tag)
+        return needs_editing
+
+    def _alias(self, path: Path) -> str:
+        suffix = re.search(r"(\.[a-z]+)?(\.gz)?$", path.name, re.ASCII)
+        return self._aliases.setdefault(path, f"{self._prefix}-{len(self._aliases)}_{suffix[0] if suffix else ''}")
+
+    def _edit(self, path: Path, tag: str, attributes: Attributes, parent: str) -> Attributes | None:
+        """The attributes as a run needs them, or None to leave the element out."""
+        if tag in _ONLY_OUTPUT and parent:
+            return None
+        edited = dict(attributes)
+        if (output := _OUTPUT_ATTRIBUTE.get(tag)) in attributes:
+            edited[output] = "NUL"
+        if named := _named_input(path, tag, attributes):
+            edited[_INPUT_ATTRIBUTE[tag]] = self._alias(named)
+        if tag == "param" and attributes.get("key") in _FORCED_PARAMS:
+            edited["value"] = _FORCED_PARAMS[attributes["key"]]
+        if tag == "param" and parent == "tlLogic" and attributes.get("key") == "file":
+            edited["value"] = "NUL"
+        # SUMO would stretch a flow without an end to the cap that we put on an open-ended run.
+        unbounded = self._open_ended and tag in FLOWS and parent not in ("interval", "calibrator")
+        if unbounded and (end_s := default_end_s(attributes, self._begin_s)) is not None:
+            edited["end"] = time_text(end_s)
+        return edited
+
+    def _edited_copy(self, path: Path) -> bytes:
+        """Elements keep their lines, so that SUMO's errors point to the right place in the original."""
+        packed = io.BytesIO()
+        parents, skipped_depth, at_line = [""], 0, 1
+        with gzip.open(packed, "wt", compresslevel=1, encoding="utf-8") as copy:
+            for tag, attributes, line in read_events(path):
+                if skipped_depth:
+                    skipped_depth += -1 if attributes is None else 1
+                elif attributes is None:
+                    copy.write(f"</{parents.pop()}>")
+                elif (edited := self._edit(path, tag, attributes, parents[-1])) is None:
+                    skipped_depth = 1
+                else:
+                    pairs = "".join(f" {name}={quoteattr(value)}" for name, value in edited.items())
+                    copy.write("\n" * (line - at_line) + f"<{tag}{pairs}>")
+                    parents.append(tag)
+                    at_line = line
+        return packed.getvalue()
+
+
+def require_file(path: Path, named_in: object) -> None:
+    try:
+        check_size(path)
+    except InputError as error:
+        raise InputError(f"{error} It is named in {named_in}.") from None
+
+
+def lay_out(files: Iterable[InputFile], folder: Path) -> None:
+    for file in files:
+        target = folder / file.alias
+        if file.edited is not None:
+            target.write_bytes(file.edited)
+            continue
+        try:
+            target.symlink_to(file.path)
+        except OSError:  # Windows allows links only to some users
+            shutil.copyfile(file.path, target)
+
+
+def fingerprint(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+def _named_input(path: Path, tag: str, attributes: Attributes) -> Path | None:
+    name = attributes.get(_INPUT_ATTRIBUTE[tag]) if tag in _INPUT_ATTRIBUTE else None
+    return path.parent / name if name else None

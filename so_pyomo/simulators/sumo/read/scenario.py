@@ -1,0 +1,156 @@
+"""A SUMO scenario, read once."""
+
+import gzip
+import os
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from so_pyomo.control.program import Program
+from so_pyomo.errors import InputError
+from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, read_config, root_tag
+from so_pyomo.simulators.sumo.read.demand import DemandReader
+from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
+from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
+from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
+
+
+@dataclass(frozen=True)
+class Scenario:
+    path: Path
+    programs: dict[str, Program] = field(repr=False)  # what really runs at each signal
+    roads: Roads = field(repr=False)
+    begin_s: float
+    end_s: float | None
+    step_s: float
+    cap_s: float  # no run goes on past this: the end, if there is one
+    files: tuple[Path, ...]  # every input, includes too
+    fingerprints: dict[str, str]  # a hash of each file's content, by its path from the scenario's folder
+    notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
+    options: dict[str, str] = field(repr=False)  # SUMO's options, with the aliases of `inputs` as file names
+    inputs: tuple[InputFile, ...] = field(repr=False)
+    logics: dict[str, Logic] = field(repr=False, compare=False)
+    program_ids: frozenset[str] = field(repr=False)
+
+    def pack(self) -> bytes:
+        """The scenario with the content of its files, for a machine that cannot see them."""
+        contents = {file.alias: file.path.read_bytes() for file in self.inputs if file.edited is None}
+        return gzip.compress(pickle.dumps((self, contents)), compresslevel=1)
+
+
+def unpack(packed: bytes, folder: Path) -> Scenario:
+    """A scenario that runs from `folder`. `packed` is a pickle, so it must come from our own `Scenario.pack`."""
+    scenario, contents = pickle.loads(gzip.decompress(packed))
+    folder = folder.absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in scenario.inputs:
+        (folder / file.alias).write_bytes(file.edited or contents[file.alias])
+    inputs = tuple(replace(file, path=folder / file.alias) for file in scenario.inputs)
+    return replace(scenario, inputs=inputs, files=tuple(file.path for file in inputs))
+
+
+def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
+    """`path` is a .sumocfg, or a network when `routes` are given."""
+    path = Path(path).absolute()
+    config = _network_config(path, routes) if routes else read_config(path)
+    begin_s, end_s, step_s = _read_times(path, config)
+    roads, logics, demand = RoadsReader(), LogicsReader(), DemandReader(begin_s, end_s)
+    visitors: dict[str, list[Visitor]] = {
+        "net-file": [roads.visit, logics.visit],
+        "additional-files": [logics.visit, demand.visit],
+        "route-files": [demand.visit],
+        "load-state": [logics.visit_saved_state],
+    }
+    reader = InputReader("input", begin_s, open_ended=end_s is None)
+    options = dict(config.options)
+    for option in (*XML_INPUTS, *OTHER_INPUTS):
+        aliases = []
+        for file in config.inputs.get(option, []):
+            if not routes:
+                require_file(file, path)
+            is_xml = option in XML_INPUTS
+            aliases.append(reader.read(file, visitors.get(option, [])) if is_xml else reader.add_unread(file))
+        if aliases:
+            options[option] = ",".join(aliases)
+    programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
+    if not programs:
+        raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
+    if "load-state" not in options:
+        _require_vehicles(path, demand, begin_s, end_s)
+    files = tuple(dict.fromkeys([path, *reader.files]))
+    return Scenario(
+        path=path,
+        programs=programs,
+        roads=roads.roads(),
+        begin_s=begin_s,
+        end_s=end_s,
+        step_s=step_s,
+        cap_s=demand.cap_s if end_s is None else end_s,
+        files=files,
+        fingerprints={_name_from(path.parent, file): fingerprint(file) for file in files},
+        notes=config.notes,
+        options=options,
+        inputs=tuple(reader.files.values()),
+        logics=logics.running,
+        program_ids=frozenset(logics.program_ids),
+    )
+
+
+def _network_config(network: Path, routes: Sequence[Path]) -> Config:
+    if root_tag(network) != "net":
+        raise InputError(f"{network}: is not a network. Give route files only with a .net.xml; a .sumocfg has its own.")
+    return Config({}, {"net-file": [network], "route-files": [Path(file).absolute() for file in routes]})
+
+
+def _read_times(path: Path, config: Config) -> tuple[float, float | None, float]:
+    times = []
+    for name, default in (("begin", "0"), ("end", "-1"), ("step-length", "1"), ("load-state.offset", "0")):
+        try:
+            times.append(seconds(config.options.get(name, default)))
+        except ValueError as error:
+            raise InputError(f"{path}: in <{name}>, {error}. Correct it.") from None
+    begin_s, end_s, step_s, state_offset_s = times
+    if "begin" not in config.options and (states := config.inputs.get("load-state")):
+        begin_s = _saved_at_s(states[0]) - state_offset_s
+    if begin_s < 0:
+        raise InputError(f"{path}: <begin> is negative. Make it 0 or more.")
+    if 0 <= end_s <= begin_s:
+        raise InputError(f"{path}: <end> is not after <begin>, so nothing would be simulated. Correct one of them.")
+    if step_s <= 0:
+        raise InputError(f"{path}: <step-length> must be 0.001 s or more. Correct it.")
+    return begin_s, end_s if end_s >= 0 else None, step_s
+
+
+def _saved_at_s(state: Path) -> float:
+    _, snapshot, line = next(read_events(state))
+    try:
+        return seconds((snapshot or {}).get("time", ""))
+    except ValueError as error:
+        raise InputError(f"{state}, line {line}: {error}. Give a state that SUMO saved.") from None
+
+
+def _signals_ignored_because(options: dict[str, str]) -> str | None:
+    def is_on(name: str) -> bool:
+        return options.get(name, "").lower() in ("true", "t", "yes", "on", "1", "x")
+
+    if is_on("tls.all-off"):
+        return "the configuration sets tls.all-off"
+    if is_on("mesosim") and not is_on("meso-junction-control"):
+        return "the configuration sets mesosim without meso-junction-control"
+    return None
+
+
+def _require_vehicles(path: Path, demand: DemandReader, begin_s: float, end_s: float | None) -> None:
+    if not demand.has_vehicles:
+        raise InputError(f"{path}: the scenario has no vehicles. Add a route file with vehicles, trips or flows.")
+    if not demand.has_vehicles_in_period:
+        until = "on" if end_s is None else f"to {time_text(end_s)} s"
+        raise InputError(
+            f"{path}: no vehicles depart from {time_text(begin_s)} s {until}. Set <begin> and <end> to fit the demand."
+        )
+
+
+def _name_from(folder: Path, file: Path) -> str:
+    return Path(os.path.relpath(file, folder)).as_posix() if file.drive == folder.drive else file.as_posix()

@@ -1,0 +1,1 @@
+"""One run of SUMO, and the files that it leaves."""

@@ -1,0 +1,140 @@
+"""One run of SUMO, in a folder of its own."""
+
+import errno
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from so_pyomo.control.program import Plan
+from so_pyomo.errors import SimulationError
+from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool, stop_all_runs
+from so_pyomo.simulators.sumo.build.plan_file import plan_xml
+from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, lay_out
+from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.simulators.sumo.read.xml_stream import time_text
+from so_pyomo.simulators.sumo.run.outputs import Trip, last_arrival_s, read_lane_counts, read_statistics, read_trips
+
+__all__ = ["Run", "Trip", "run_sumo", "stop_all_runs"]
+
+_TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
+_FULL_DISK_BYTES = 2**20
+_ALWAYS = {
+    "tripinfo-output": _TRIPS,
+    "tripinfo-output.write-unfinished": "true",
+    "tripinfo-output.write-undeparted": "true",
+    "statistic-output": _STATISTICS,
+    "no-step-log": "true",
+    "no-warnings": "true",
+    "xml-validation": "never",
+    "xml-validation.net": "never",
+    "xml-validation.routes": "never",
+}
+_FOR_ROUTES = {
+    "vehroute-output": _ROUTES,
+    "vehroute-output.exit-times": "true",
+    "vehroute-output.last-route": "true",
+    "vehroute-output.write-unfinished": "true",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    teleports: int
+    collisions: int
+    end_s: float  # the scenario's end; without one, when the last vehicle arrived, or else the cap
+    seconds: float  # SUMO's wall time
+    lane_counts: dict[str, float]  # vehicles that left each lane at its end or arrived on it; empty unless asked for
+    folder: Path  # holds the outputs until `run_sumo` is left
+    _stopped_s: float
+
+    def trips(self) -> Iterator[Trip]:
+        """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
+        routes = self.folder / _ROUTES
+        return read_trips(self.folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
+
+
+@contextmanager
+def run_sumo(
+    scenario: Scenario,
+    plan: Plan | Path,
+    seed: int,
+    *,
+    timeout_s: float | None = None,
+    routes: bool = True,
+    lane_counts: bool = False,
+) -> Iterator[Run]:
+    """A path as `plan` is an additional file, loaded last. A crash or a timeout raises SimulationError."""
+    options = {**scenario.options, **_ALWAYS, "seed": str(seed), "end": time_text(scenario.cap_s)}
+    if routes:
+        options |= _FOR_ROUTES
+    if lane_counts:
+        options["lanedata-output"] = _LANES
+    with tempfile.TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        plan_files = _plan_files(scenario, plan, folder)
+        if plan_files:
+            options["additional-files"] = f"{options.get('additional-files', '')},{plan_files[-1].alias}".lstrip(",")
+        try:
+            seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
+            yield _read_run(scenario, folder, seconds, lane_counts)
+        except SimulationError:
+            if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:  # no fault of the plan, so not a failed run
+                raise OSError(errno.ENOSPC, "No space left for SUMO's outputs", str(folder.parent)) from None
+            raise
+
+
+def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[InputFile]:
+    """The plan comes last, after what it includes. It is read as any input is, since it may declare outputs."""
+    if not plan:
+        return []
+    if isinstance(plan, dict):
+        text, plan = plan_xml(scenario, plan), folder / "plan.add.xml"
+        plan.write_text(text, encoding="utf-8")
+    reader = InputReader("plan", scenario.begin_s, open_ended=scenario.end_s is None)
+    reader.read(plan.absolute())
+    return list(reader.files.values())
+
+
+def _simulate(options: dict[str, str], files: Sequence[InputFile], folder: Path, timeout_s: float | None) -> float:
+    config = Element("configuration")
+    for name, value in options.items():
+        SubElement(config, name, value=value)
+    (folder / "run.sumocfg").write_bytes(tostring(config, encoding="utf-8"))
+    lay_out(files, folder)
+    started = time.perf_counter()
+    try:
+        result = run_tool(find_tool("sumo"), ["-c", "run.sumocfg"], folder, timeout_s)
+    except subprocess.TimeoutExpired:
+        raise SimulationError(f"SUMO was stopped at the timeout of {timeout_s:g} s.") from None
+    if result.returncode != 0:
+        said = error_text(result)
+        for file in files:
+            said = said.replace(file.alias, str(file.path))
+        raise SimulationError(f"SUMO failed: {said}")
+    return time.perf_counter() - started
+
+
+def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: bool) -> Run:
+    statistics = read_statistics(folder / _STATISTICS)
+    end_s = stopped_s = float(statistics["performance"]["end"])
+    if stopped_s < scenario.cap_s - scenario.step_s:  # when told to stop, SUMO still reports success
+        raise SimulationError(f"SUMO was interrupted at {time_text(stopped_s)} s of {time_text(scenario.cap_s)} s.")
+    vehicles = statistics["vehicles"]
+    if scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":
+        end_s = (last_arrival_s(folder / _TRIPS) or scenario.begin_s) + scenario.step_s
+    counts = read_lane_counts(folder / _LANES) if lane_counts else None
+    return Run(
+        teleports=int(statistics["teleports"]["total"]),
+        collisions=int(statistics["safety"]["collisions"]),
+        end_s=end_s,
+        seconds=seconds,
+        lane_counts={} if counts is None else {lane: counts.get(lane, 0.0) for lane in scenario.roads.lanes},
+        folder=folder,
+        _stopped_s=stopped_s,
+    )

@@ -1,0 +1,121 @@
+"""Reading what one run of SUMO wrote."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.simulators.sumo.read.xml_stream import Attributes, read_events
+
+# SUMO writes one element to a line, with attributes in a fixed order, and allows no id that would need escaping.
+# Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
+_TRIP_FIELDS = ("id", "depart", "departDelay", "arrival", "duration", "stopTime", "timeLoss", "vType", "vaporized")
+_TRIP = re.compile("<tripinfo" + ".*?".join(f' {name}="([^"]*)"' for name in _TRIP_FIELDS))
+_VEHICLE_OR_ROUTE = re.compile(r'<vehicle id="([^"]*)"(.*)|<route.*? edges="([^"]*)"(?:.*? exitTimes="([^"]*)")?')
+_BLOCK_BYTES, _TAIL_BYTES = 2**20, 2**17
+
+
+class Trip(NamedTuple):
+    id: str
+    vehicle_type: str
+    due_s: float  # when it wanted to depart
+    depart_delay_s: float
+    time_loss_s: float
+    duration_s: float
+    stop_s: float  # at planned stops
+    finished: bool
+    edges: list[str]  # the whole final route; empty if it never departed, or routes were not asked for
+    exit_times_s: list[float]  # one for each edge that it has left
+
+
+Route = tuple[list[str], list[float]]
+
+
+def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: float) -> Iterator[Trip]:
+    """`stopped_s` is later than `end_s` where SUMO ran on to the cap through an empty network."""
+    routes = _read_routes(vehroute) if vehroute else iter(())
+    read_ahead: dict[str, Route] = {}  # the two files are in nearly the same order
+    for block in _blocks(tripinfo, "</tripinfos>"):
+        rows = _TRIP.findall(block)
+        if len(rows) != block.count("<tripinfo "):
+            raise SimulationError("This SUMO writes its trips in a form that so-pyomo cannot read. Use SUMO 1.28.")
+        for vehicle, depart, delay, arrival, duration, stop, loss, vehicle_type, vaporized in rows:
+            departed, delay_s = depart[0] != "-", float(delay)
+            while departed and vehicle not in read_ahead and (found := next(routes, None)):
+                read_ahead[found[0]] = found[1]
+            yield Trip(
+                vehicle,
+                vehicle_type,
+                (float(depart) if departed else stopped_s) - delay_s,
+                delay_s if departed else delay_s - (stopped_s - end_s),
+                float(loss),
+                float(duration),
+                float(stop),
+                arrival[0] != "-" and not vaporized,
+                *read_ahead.pop(vehicle, ([], [])),
+            )
+
+
+def read_lane_counts(lanedata: Path) -> dict[str, float]:
+    return {
+        lane["id"]: float(lane.get("left", 0)) + float(lane.get("arrived", 0))
+        for tag, lane in _elements(lanedata)
+        if tag == "lane"
+    }
+
+
+def read_statistics(statistics: Path) -> dict[str, Attributes]:
+    return dict(_elements(statistics))
+
+
+def last_arrival_s(tripinfo: Path) -> float | None:
+    """Trips are written as they end, so the end of the file is enough."""
+    return max(map(float, re.findall(r' arrival="([\d.]+)"', _tail(tripinfo))), default=None)
+
+
+def _read_routes(vehroute: Path) -> Iterator[tuple[str, Route]]:
+    vehicle = details = ""
+    for block in _blocks(vehroute, "</routes>"):
+        for new_vehicle, new_details, edges, exits in _VEHICLE_OR_ROUTE.findall(block):
+            if new_vehicle:
+                vehicle, details = new_vehicle, new_details
+                continue
+            exit_times_s = list(map(float, exits.partition("-")[0].split()))  # -1 stands for an edge not yet left
+            yield vehicle, (_driven(edges.split(), len(exit_times_s), details), exit_times_s)
+
+
+def _driven(edges: list[str], exits: int, vehicle_details: str) -> list[str]:
+    """Without the edges before the departure or after the arrival, which SUMO lists all the same."""
+    if exits == len(edges):
+        return edges
+    first, last = (re.search(rf' {name}Edge="(\d+)"', vehicle_details) for name in ("depart", "arrival"))
+    return edges[int(first[1]) if first else 0 : int(last[1]) + 1 if last else None]
+
+
+def _blocks(path: Path, closing_tag: str) -> Iterator[str]:
+    """Whole lines, a megabyte at a time."""
+    if not _tail(path).rstrip().endswith(closing_tag):
+        raise _incomplete(path)
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES) + file.readline():
+            yield block.decode(errors="replace")
+
+
+def _tail(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        return file.read().decode(errors="replace")
+
+
+def _elements(path: Path) -> Iterator[tuple[str, Attributes]]:
+    try:
+        for tag, attributes, _ in read_events(path):
+            if attributes is not None:
+                yield tag, attributes
+    except InputError:
+        raise _incomplete(path) from None
+
+
+def _incomplete(path: Path) -> SimulationError:
+    return SimulationError(f"SUMO left {path.name} incomplete.")

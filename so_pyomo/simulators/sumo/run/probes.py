@@ -1,0 +1,80 @@
+"""The outputs that only the report needs: queues, signal changes and positions. None of them changes the traffic."""
+
+import gzip
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from so_pyomo.simulators.sumo.read.inputs import InputFile
+from so_pyomo.simulators.sumo.read.scenario import Scenario
+
+SAMPLE_S = 2
+_QUEUES, _SWITCHES, _POSITIONS = "queues.xml", "switches.xml", "positions.xml"
+_PROBES, _CORRIDOR = "probes.add.xml.gz", "corridor.txt"
+# SUMO does not escape a phase's name in this output, so it is not always XML.
+_SWITCH = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)".*? state="([^"]*)"')
+_QUEUE = re.compile(r'<data timestep="([^"]*)"|<lane id="([^"]*)".*? queueing_length="([^"]*)"')
+_POSITION = re.compile(r'<timestep time="([^"]*)"|<vehicle id="([^"]*)".*? pos="([^"]*)".*? lane="([^"]*)"')
+
+Period = tuple[float, float]
+Switches = dict[str, list[tuple[float, str]]]  # by signal: when each state began
+
+
+def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scenario:
+    events = f'<additional><timedEvent type="SaveTLSSwitchStates" dest="{_SWITCHES}"/></additional>'
+    files = [InputFile(Path(_PROBES), _PROBES, gzip.compress(events.encode()))]
+    options = {"additional-files": f"{scenario.options.get('additional-files', '')},{_PROBES}".lstrip(",")}
+    if not _is_mesoscopic(scenario):
+        options |= {"queue-output": _QUEUES, "queue-output.period": str(SAMPLE_S)}
+        if corridors:
+            selection = "".join(f"edge:{road}\n" for roads in corridors for road in roads)
+            files.append(InputFile(Path(_CORRIDOR), _CORRIDOR, selection.encode()))
+            options |= {"fcd-output": _POSITIONS, "fcd-output.attributes": "pos,lane"}
+            options |= {"fcd-output.filter-edges.input-file": _CORRIDOR, "device.fcd.period": str(SAMPLE_S)}
+    return replace(scenario, options=scenario.options | options, inputs=(*scenario.inputs, *files))
+
+
+class Probed:
+    """The probes' outputs in a run's folder. `period_s` is when the counted vehicles were due."""
+
+    def __init__(self, folder: Path, period_s: Period) -> None:
+        self._folder, self.period_s = folder, period_s
+        self.switches: Switches = {}
+        with (folder / _SWITCHES).open(encoding="utf-8", errors="replace") as file:
+            for switch in filter(None, map(_SWITCH.search, file)):
+                self.switches.setdefault(switch[2], []).append((float(switch[1]), switch[3]))
+
+    def queues(self) -> Iterator[tuple[float, dict[str, float]]]:
+        """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""
+        for time_s, rows in _samples(self._folder / _QUEUES, _QUEUE, self.period_s):
+            yield time_s, {lane: float(length) for lane, length in rows}
+
+    def positions(self, window_s: Period) -> Iterator[tuple[float, str, str, float]]:
+        """The time, the vehicle, its lane, and its metres along that."""
+        for time_s, rows in _samples(self._folder / _POSITIONS, _POSITION, window_s):
+            for vehicle, position, lane in rows:
+                yield time_s, vehicle, lane, float(position)
+
+
+def _samples(path: Path, pattern: re.Pattern[str], period_s: Period) -> Iterator[tuple[float, list[list[str]]]]:
+    """The pattern's first group is the time that opens a sample, and the others make a row of it."""
+    if not path.exists():
+        return
+    time_s, rows = -1.0, list[list[str]]()
+    with path.open(encoding="utf-8", errors="replace") as file:
+        while time_s <= period_s[1] and (lines := file.readlines(2**18)):
+            for next_time, *row in pattern.findall("".join(lines)):
+                if not next_time:
+                    rows.append(row)
+                    continue
+                if period_s[0] <= time_s <= period_s[1]:
+                    yield time_s, rows
+                time_s, rows = float(next_time), []
+    if period_s[0] <= time_s <= period_s[1]:
+        yield time_s, rows
+
+
+def _is_mesoscopic(scenario: Scenario) -> bool:
+    """That model moves vehicles from one stretch of road to the next, so it has no positions or queue lengths."""
+    return scenario.options.get("mesosim", "").lower() in ("true", "t", "yes", "on", "1", "x")

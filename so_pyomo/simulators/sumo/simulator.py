@@ -1,0 +1,115 @@
+"""A SUMO scenario as a traffic simulator."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from so_pyomo.control.calibration import with_measured_saturation
+from so_pyomo.control.program import Plan, Program
+from so_pyomo.errors import SimulationError
+from so_pyomo.simulators.sumo.binary import stop_all_runs, sumo_version
+from so_pyomo.simulators.sumo.build.plan_file import plan_xml
+from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
+from so_pyomo.simulators.sumo.measure.survey import Survey
+from so_pyomo.simulators.sumo.measure.tally import Tally
+from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
+from so_pyomo.simulators.sumo.read.area import area_roads
+from so_pyomo.simulators.sumo.read.geometry import read_geometry
+from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
+from so_pyomo.simulators.sumo.run.probes import Probed, with_probes
+from so_pyomo.traffic.geometry import Geometry
+from so_pyomo.traffic.measurement import Detail, Measurement, Probe
+from so_pyomo.traffic.network import Network
+
+
+class SumoSimulator:
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        warm_up_s: float = 0.0,
+        area: Sequence[str] = (),
+        reliability_ratio: float = 1.43,
+        timeout_s: float | None = None,
+    ) -> None:
+        self.scenario = scenario
+        self.roads = RoadIndex(scenario.roads)
+        self.area = area_roads(scenario, self.roads, area) if area else None
+        self.warm_up_s = warm_up_s
+        self.reliability_ratio = reliability_ratio
+        self.timeout_s = timeout_s
+
+    @property
+    def programs(self) -> dict[str, Program]:
+        return self.scenario.programs
+
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        return self.scenario.fingerprints
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.scenario.files
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.scenario.notes
+
+    def geometry(self) -> Geometry:
+        return read_geometry(self.scenario, self.roads)
+
+    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        probe = detail if isinstance(detail, Probe) else None
+        surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
+        scenario = with_probes(self.scenario, probe.corridors) if probe else self.scenario
+        tally, survey = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s), Survey()
+        first_due_s = math.inf
+        with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
+            for trip in run.trips():
+                tally.add(trip)
+                if surveying and tally.counts(trip):
+                    survey.add(trip)
+                    first_due_s = min(first_due_s, trip.due_s)
+            measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
+            if probe:
+                # Not calibrated, so that both plans are held against the same saturation flow.
+                network = survey.network(self.roads, run.lane_counts, self.area)
+                probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min))
+                return replace(
+                    measurement,
+                    movement_delays_s={},  # only a search needs them, and they would fill the journal
+                    approaches=measure_approaches(probed, self.roads, probe.approaches, network, measurement.links),
+                    time_spaces=trace_corridors(probed, self.roads, probe.corridors),
+                )
+        return replace(measurement, network=self._network(survey, run)) if surveying else measurement
+
+    def _measurement(self, run: Run, tally: Tally, with_links: bool) -> Measurement:
+        tally.finish()
+        if not tally.vehicles:
+            path = self.scenario.path
+            raise SimulationError(f"{path}: no vehicle was counted. Check the demand, --warm-up and --area.")
+        return Measurement(
+            values=tally.values(self.scenario.end_s, self.reliability_ratio),
+            simulator_s=run.seconds,
+            vehicles=tally.vehicles,
+            teleports=run.teleports,
+            collisions=run.collisions,
+            movement_delays_s=tally.movement_delays_s(),
+            links=tally.links() if with_links else {},
+        )
+
+    def _network(self, survey: Survey, run: Run) -> Network:
+        network = survey.network(self.roads, run.lane_counts, self.area)
+        return with_measured_saturation(network, self.programs, survey.peak_flows_veh_h())
+
+    def plan_file(self, plan: Plan) -> tuple[str, str]:
+        return "plan.add.xml", plan_xml(self.scenario, plan)
+
+    def versions(self) -> dict[str, str]:
+        return {"sumo": sumo_version()}
+
+    def stop(self) -> None:
+        stop_all_runs()

@@ -1,0 +1,1 @@
+"""The road network, what a run measures, and the objectives."""

@@ -1,0 +1,112 @@
+import gzip
+
+import pytest
+
+from so_pyomo.control.program import Timing
+from so_pyomo.simulators.sumo.build.cut import FILES, cut_scenario
+from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from tests.simulators.sumo.builders import (
+    FLOWS,
+    logic,
+    network,
+    plain_states,
+    plain_sumo,
+    snapshot,
+    trips_of,
+    write_scenario,
+)
+
+TYPES = """
+<vTypeDistribution id="mix">
+    <vType id="van" length="7" probability="1"><param key="maker" value="a &amp; b"/></vType>
+    <vType id="car" probability="1"/>
+</vTypeDistribution>
+"""
+MIXED = TYPES + FLOWS.replace('id="east"', 'id="east" type="mix"')
+ODD_CASES = {
+    "sidewalks and crossings": {"net": network("--sidewalks.guess", "--crossings.guess")},
+    "links that share an index": {"net": network("--tls.group-signals")},
+    "one program for two junctions": {"net": network("--tls.join", "--tls.join-dist", "150")},
+    "actuated": {"net": network("--tls.default-type", "actuated")},
+    "left-hand traffic": {"net": network("--lefthand")},
+    "zipped network and UTF-16 routes": {
+        "net": gzip.compress(network().encode()),
+        "files": {
+            "a.rou.xml": f'<?xml version="1.0" encoding="UTF-16"?><routes>{MIXED}</routes>'.replace(
+                "van", "größer"
+            ).encode("utf-16")
+        },
+    },
+    "no end": {"options": {"end": None}},
+    "scaled demand": {"options": {"scale": 1.5, "begin": 30, "step-length": 0.5}},
+}
+
+
+def cut(folder, area, **scenario):
+    large = SumoSimulator(read_scenario(write_scenario(folder / "large", **scenario)), area=area)
+    (folder / "small").mkdir()
+    before = snapshot(folder / "large")
+    config = cut_scenario(large.scenario, large.area, 3, folder / "small")
+    assert snapshot(folder / "large") == before
+    return large, SumoSimulator(read_scenario(config), area=sorted(large.area))
+
+
+def links(simulator, signal):
+    connections = simulator.scenario.roads.connections
+    return {(link.from_lane, link.to_lane): link.link_index for link in connections if link.signal == signal}
+
+
+@pytest.fixture(scope="module")
+def one_road(tmp_path_factory):
+    program = logic((17, 3, 41, 3), 'type="static" offset="11"')
+    return cut(tmp_path_factory.mktemp("cut"), ["wA"], demand=MIXED, additional=program)
+
+
+def test_the_area_keeps_its_junctions_and_no_more(one_road):
+    large, small = one_road
+    assert set(small.roads.lanes_of) == {"wA", "Aw", "AB", "BA", "nA", "An", "As", "sA"}
+    assert small.roads.lanes["wA_0"].length_m == large.roads.lanes["wA_0"].length_m
+    assert links(small, "A") == links(large, "A")
+    assert {file.name for file in small.scenario.path.parent.iterdir()} == set(FILES)
+
+
+def test_plain_sumo_shows_the_same_lights_with_and_without_a_plan(one_road):
+    for plan in ({}, {"A": Timing((30, 3, 28, 3), 5)}):
+        large, small = (plain_states(each.scenario.path, each.plan_file(plan)[1])["A"] for each in one_road)
+        assert small == large
+
+
+def test_vehicles_enter_the_cut_when_they_did_in_the_whole(one_road):
+    large, small = one_road
+    entering_s = {
+        trip.id: [trip.due_s, *trip.exit_times_s][first]
+        for trip in trips_of(large.scenario, {})
+        if (first := int(trip.edges[0] in ("eB", "NB"))) <= len(trip.exit_times_s)
+    }
+    plain = plain_sumo(small.scenario.path, 3)
+    due_s = {name: float(trip["depart"]) - float(trip["departDelay"]) for name, trip in plain.items()}
+    assert len(due_s) > 60
+    assert due_s == pytest.approx(entering_s, abs=0.02)
+    assert {trip["vType"] for trip in plain.values()} == {"van", "car", "DEFAULT_VEHTYPE"}
+
+
+@pytest.mark.parametrize("case", ODD_CASES)
+def test_the_cut_measures_about_the_same(case, tmp_path):
+    large, small = cut(tmp_path, ["wA", "nA"], **ODD_CASES[case])
+    (signal,) = {link.signal for link in large.scenario.roads.connections if link.from_edge == "wA"}
+    assert links(small, signal) == links(large, signal)
+    assert small.programs[signal].phases == large.programs[signal].phases
+    whole, part = (each.run({}, 3, "value") for each in (large, small))
+    assert part.vehicles == pytest.approx(whole.vehicles, abs=2)
+    assert part.values["travel-time"] == pytest.approx(whole.values["travel-time"], rel=0.25)
+
+
+def test_every_signal_of_a_real_network_keeps_its_links(shared, tmp_path):
+    scenario = read_scenario(shared / "scenarios" / "cologne8" / "cologne8.sumocfg")
+    signals = list(scenario.programs)[::2]
+    large = SumoSimulator(scenario, area=signals)
+    small = SumoSimulator(read_scenario(cut_scenario(scenario, large.area, 1, tmp_path)), area=sorted(large.area))
+    assert all(links(small, signal) == links(large, signal) for signal in signals)
+    whole, part = (each.run({}, 1, "value").values["travel-time"] for each in (large, small))
+    assert part == pytest.approx(whole, rel=0.15)
