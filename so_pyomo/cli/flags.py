@@ -108,5 +108,5 @@ def _positional(parameter: inspect.Parameter, argument: Argument) -> inspect.Par
 def _option(name: str, argument: Argument) -> inspect.Parameter:
     text, kind, metavar, default, panel = argument
     about = typer.Option(_flag(name), help=text, metavar=metavar, show_default=default or False, rich_help_panel=panel)
-    annotation = Annotated[(list[str] if kind is dict else kind) | None, about]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    kind = (list[str] if kind is dict else kind) | None
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, about])
