@@ -3,6 +3,7 @@
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 Public = TypeVar("Public", bound=Callable[..., Any])
@@ -25,6 +26,14 @@ def in_panel(panel: str, **arguments: Argument) -> Arguments:
 
 def chosen(arguments: Arguments, *names: str) -> Arguments:
     return {name: arguments[name] for name in names}
+
+
+def typed(value: Any) -> Any:
+    """Text as the number that it spells, if it spells one."""
+    for kind in (int, float) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return kind(value)
+    return value
 
 
 def documented(arguments: Arguments) -> Callable[[Public], Public]:

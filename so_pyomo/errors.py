@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Something that the user can mend. The text names the file, the place and the cure."""
+    """Something that the user can correct. The text names the file, the place and the cure."""
 
 
 class SimulationError(RuntimeError):

@@ -2,18 +2,24 @@
 
 from pathlib import Path
 
+from so_pyomo.arguments import Argument, documented
 from so_pyomo.errors import InputError, suggest
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the data inside the package, and a checkout has it alongside.
 _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 _MAIN_SUFFIXES = (".sumocfg", ".toml", ".py", ".json", ".csv")  # the first kind that an example has is its main file
+EXAMPLE = {
+    "name": Argument("arterial, two-routes, tables, tandem or fleet.", str),
+    "folder": Argument("Where to write it.", Path, "DIR"),
+}
 
 
 def example_names() -> list[str]:
     return sorted(folder.name for folder in _DATA.iterdir() if folder.is_dir() and _is_content(folder))
 
 
+@documented(EXAMPLE)
 def write_example(name: str, folder: Path) -> Path:
     """Copy an example into `folder`, and return its main file. Nothing is written if a file there differs."""
     if name not in example_names():

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
+SIGNIFICANCE = 0.05
 
 
 def half_width(sample: ArrayLike) -> float:

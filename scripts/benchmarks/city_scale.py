@@ -73,7 +73,7 @@ def measure(scenario: Path, traffic_model: str, vary: str) -> dict[str, object]:
 
 def resolve_against_pounce(setup: Setup, search: SignalSearch) -> dict[str, object]:
     """The search's next subproblem, from the iterate: re-solved, and built again for pounce."""
-    ours, iterate = search.loop.subproblem, search.loop.iterate
+    ours, iterate = search.loop.proposer.subproblem, search.loop.iterate
     times_s = []
     for radius in (0.3, 0.2, 0.25):
         ours.place(iterate.point, radius)

@@ -1,4 +1,4 @@
-"""Other ways to time signals, held to so_pyomo's safety rules. `benchmark.py` runs them."""
+"""Other ways to time signals, held to so_pyomo's safety rules. `quality.py` runs them."""
 
 import os
 import subprocess

@@ -19,7 +19,7 @@ from so_pyomo.files.output import read_json
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.solvers import Solver, SolveReport
-from so_pyomo.solvers.availability import survey
+from so_pyomo.solvers.availability import usable_solvers
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -59,7 +59,7 @@ def replay(folder: Path, names: list[str], scenario: Path | None = None, edit: P
     if setup.simulator.fingerprints != journal.header["files"]:
         raise InputError(f"{setup.scenario}: is not as it was in the search. Give the original with --scenario.")
     setup.small = None  # it would be cut out again
-    others = dict.fromkeys(names or [name for name, works, _ in survey() if works])
+    others = dict.fromkeys(names or [name for name, works, _ in usable_solvers() if works])
     panel = Panel([Solver(options.solver, options.solver_option), *(Solver(n) for n in others if n != options.solver)])
     with Runner(setup.simulator, 1, journal) as runner:
         SignalSearch(setup, runner, panel).run()

@@ -4,12 +4,13 @@ import time
 
 import numpy as np
 
+from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
-from so_pyomo.control.safety import apply_safety_rules
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.queues.sampling import sampler
 from so_pyomo.traffic.network import Lane, Network, Turn
+from so_pyomo.traffic.objectives import Vehicles
 
 LANES, DRAWS = 2756, 20
 PHASES = (Phase(42, "GGrr"), Phase(3, "yyrr"), Phase(42, "rrGG"), Phase(3, "rryy"))
@@ -29,8 +30,8 @@ def ring(signals: int) -> Network:
 
 def main() -> None:
     network = ring(LANES // 4)
-    signals = apply_safety_rules({name: Program(name, PHASES) for name in network.movements_at}, "ring")
-    problem = build_problem(lay_out(signals, network, "ring"), network, "delay", "vehicles", 0)
+    signals = choose_controllers({name: Program(name, PHASES) for name in network.movements_at}, "ring")
+    problem = build_problem(lay_out(signals, network, "ring"), network, "delay", Vehicles(), 10)
     started, rng, times_s = time.process_time(), np.random.default_rng(1), []
     draw = sampler("inverse-cdf", problem, network)
     for _ in range(DRAWS):

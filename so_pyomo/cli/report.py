@@ -1,21 +1,15 @@
 """`so-pyomo report`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+from so_pyomo.cli.flags import with_flags
+from so_pyomo.report import REPORT, write_report
 
 
-def report(
-    folder: Annotated[
-        Path,
-        typer.Argument(metavar="DIR", help="The --out of a search, a study or a fleet command.", show_default=False),
-    ],
-) -> None:
+@with_flags(REPORT)
+def report(folder: Path, /) -> None:
     """Make report.html again from a folder of results. It needs neither the scenario nor SUMO.
 
     Example: so-pyomo report out
     """
-    from so_pyomo.report import write_report
-
     print(f"Report: {write_report(folder)}")

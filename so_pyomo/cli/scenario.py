@@ -3,74 +3,39 @@
 import math
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import so_pyomo
+from so_pyomo.cli.flags import with_flags
+from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.control.program import KINDS
+from so_pyomo.examples import EXAMPLE, write_example
+from so_pyomo.workflow.arguments import EVALUATE, INSPECT
 
-from so_pyomo.cli import flags
-from so_pyomo.cli.flags import flag
 
-
-def inspect(
-    scenario: flags.Scenario,
-    export: Annotated[
-        Path | None, flag("Write the scenario here, as tables for your own simulator.", None, "DIR")
-    ] = None,
-    seed: flags.Seed = None,
-    routes: flags.Routes = None,
-    vary: flags.Vary = None,
-    signals: flags.Signals = None,
-    min_green: flags.MinGreen = None,
-    min_cycle: flags.MinCycle = None,
-    max_cycle: flags.MaxCycle = None,
-    group: flags.Group = None,
-    fixed_time: flags.FixedTime = False,
-    warm_up: flags.WarmUp = None,
-    area: flags.Area = None,
-    run_timeout: flags.RunTimeout = None,
-) -> None:
+@with_flags(INSPECT)
+def inspect(scenario: Path, /, export: Path | None = None, **given: Any) -> None:
     """Show each signal: what will vary, what will not, and why. Runs a SUMO scenario once.
 
     Example: so-pyomo inspect city.sumocfg --vary splits,cycle,offsets
     """
-    given = dict(locals())
-    import so_pyomo
-    from so_pyomo.cli.printing import console, print_table
-
-    for name, phases in so_pyomo.inspect(**given).groupby("signal", sort=False):
+    for name, phases in so_pyomo.inspect(scenario, export=export, **given).groupby("signal", sort=False):
         console().print(f"\nSignal {name}", style="bold")
         console().print(_about_signal(phases.iloc[0]))
         rows = ((str(p.phase), p.state, f"{p.duration_s:g}", _about_phase(p)) for p in phases.itertuples())
-        print_table(["Phase", "State", "Max green (s)" if phases.actuated.any() else "Duration (s)", ""], rows)
+        print_table(["Phase", "State", f"{KINDS[phases.control.iloc[0]].duration} (s)", ""], rows)
     if export:
         console().print(f"\nTables: {export}", soft_wrap=True)
 
 
-def evaluate(
-    scenario: flags.Scenario,
-    plans: Annotated[list[Path] | None, typer.Argument(help="Plan files.", show_default=False)] = None,
-    replications: Annotated[int, flag("Seeds that every plan runs on.", metavar="N", default=True)] = 10,
-    seed: flags.Seed = None,
-    routes: flags.Routes = None,
-    command: flags.Command = None,
-    objective: flags.Objective = None,
-    reliability_ratio: flags.ReliabilityRatio = None,
-    warm_up: flags.WarmUp = None,
-    area: flags.Area = None,
-    workers: flags.Workers = None,
-    run_timeout: flags.RunTimeout = None,
-    scheduler: flags.Scheduler = None,
-) -> None:
-    """Compare plans with the existing one, on shared seeds.
+@with_flags(EVALUATE)
+def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -> None:
+    """Compare plans with the existing one, on the same seeds.
 
     Example: so-pyomo evaluate city.sumocfg results/plan.add.xml --replications 20
     """
-    given: dict[str, Any] = dict(locals(), plans=plans or [])
-    import so_pyomo
-    from so_pyomo.cli.printing import console, print_table, progress_bar
-
     with progress_bar() as progress:
-        evaluation = so_pyomo.evaluate(progress=progress, **given)
+        evaluation = so_pyomo.evaluate(scenario, plans or [], progress=progress, **given)
     unit = evaluation.unit
     headings = ["Plan", f"{evaluation.objective} ({unit})", "SD", f"Gain ({unit})", "95% interval"]
     rows = []
@@ -84,16 +49,12 @@ def evaluate(
         console().print(f"Warning: {run.plan} failed on seed {run.seed}: {run.status}", style="yellow")
 
 
-def example(
-    name: Annotated[str, typer.Argument(help="arterial, two-routes, tables, tandem or fleet.", show_default=False)],
-    folder: Annotated[Path, typer.Argument(help="Where to write it.", metavar="DIR", show_default=False)],
-) -> None:
+@with_flags(EXAMPLE)
+def example(name: str, folder: Path, /) -> None:
     """Write out one of the examples.
 
     Example: so-pyomo example arterial demo
     """
-    from so_pyomo.examples import write_example
-
     main_file = write_example(name, folder)
     print(f"Wrote {main_file}")
     if name == "tables":
@@ -109,8 +70,8 @@ def _about_signal(signal: Any) -> str:
     facts = [f"{signal.flow_veh_h} veh/h"]
     if signal.left_alone_because:
         facts.append(f"left alone: {signal.left_alone_because}")
-    elif signal.actuated:
-        facts.append("actuated: its maximum greens vary")
+    elif not (kind := KINDS[signal.control]).keeps_a_cycle:
+        facts.append(f"{kind.name}: {kind.note}")
     else:
         span = f"varies from {signal.min_cycle_s:g} to {signal.max_cycle_s:g} s"
         facts.append(f"cycle {signal.cycle_s:g} s, {span if signal.min_cycle_s < signal.max_cycle_s else 'kept'}")

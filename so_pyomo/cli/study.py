@@ -2,34 +2,30 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
-from so_pyomo.cli.flags import RUNNING, flag
+import so_pyomo
+from so_pyomo.cli.flags import with_flags
+from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.workflow.arguments import STUDY
 
-LEVEL = 0.05
 MOST_COMPARISONS = 15
 
 
-def study(
-    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file: scenarios, seeds, options and grid.")],
-    out: Annotated[Path, flag("The folder for the tables and the cells.", metavar="DIR", default=True)] = Path("out"),
-    workers: Annotated[int | None, flag("Cells at a time.", RUNNING, "N", "one for each core")] = None,
-    scheduler: Annotated[str | None, flag("Run the cells on this Dask scheduler.", RUNNING, "ADDRESS")] = None,
-) -> None:
+@with_flags(STUDY)
+def study(study: Path, /, out: Path = Path("out"), **given: Any) -> None:
     """Optimise every combination of scenarios, seeds and options, and compare them. Runs only what is missing.
 
     Example: so-pyomo study study.toml --out results
     """
-    import so_pyomo
-    from so_pyomo.cli.printing import console, progress_bar
     from so_pyomo.files.output import read_json
     from so_pyomo.study.tables import read_comparisons
 
     try:
         with progress_bar() as progress:
-            results = so_pyomo.run_study(study, out=out, workers=workers, scheduler=scheduler, progress=progress)
+            results = so_pyomo.run_study(study, out=out, progress=progress, **given)
     except KeyboardInterrupt:
         console(stderr=True).print(f"Stopped. What had finished is in {out}. Run the same command to carry on.")
         raise typer.Exit(130) from None
@@ -55,8 +51,6 @@ def study(
 
 
 def _print_settings(cells: Any) -> None:
-    from so_pyomo.cli.printing import print_table
-
     units, rows = cells.unit.unique(), []
     for setting, own in cells.groupby("setting", sort=False):
         figures = own.before.mean(), own.after.mean(), own.after.std(), own.simulator_s.mean(), own.solver_s.mean()
@@ -66,7 +60,7 @@ def _print_settings(cells: Any) -> None:
 
 
 def _print_tests(tests: Any, seeds: int) -> None:
-    from so_pyomo.cli.printing import console, print_table
+    from so_pyomo.intervals import SIGNIFICANCE as LEVEL
 
     tests = tests[tests.seed.isna() if seeds > 1 else tests.seed.notna()].dropna(subset="p_value")
     tests = tests[(tests.against == "existing") | (tests.gain > 0)].sort_values("p_value")  # each pair stands twice

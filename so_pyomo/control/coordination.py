@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
-from so_pyomo.control.safety import Signal
+from so_pyomo.control.controller import Controller
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.traffic.network import Network
 
+# Both are judgements.
 PLATOON_LIFE_S = 60.0  # dispersion halves a platoon's hold on the next signal in about this travel time
 LEAST_COUPLING = 0.1  # of the quieter signal's traffic
 
 
 def check_groups(
-    signals: Mapping[str, Signal], groups: Sequence[Sequence[str]], source: str, vary: Collection[str]
+    signals: Mapping[str, Controller], groups: Sequence[Sequence[str]], source: str, vary: Collection[str]
 ) -> None:
     named = [name for group in groups for name in group]
     for name in named:
@@ -20,18 +21,18 @@ def check_groups(
             raise InputError(f"{source}: has no signal '{name}' to group. {suggest(name, signals)}")
         if named.count(name) > 1:
             raise InputError(f"{source}: signal '{name}' is named in --group twice. Keep it in one group.")
-        if signals[name].actuated:
-            raise InputError(f"{source}: signal '{name}' is actuated. Take it out of --group, or add --fixed-time.")
+        if not (kind := signals[name].kind).keeps_a_cycle:
+            raise InputError(f"{source}: signal '{name}' is {kind.name}. Take it out of --group, or add --fixed-time.")
     for group in groups:
         if "cycle" not in vary and len({signals[name].cycle_s for name in group}) > 1:
             raise InputError(f"{source}: the cycles of the group {', '.join(group)} differ. Add cycle to --vary.")
 
 
 def find_groups(
-    signals: Mapping[str, Signal], network: Network, cycle_varies: bool, named_groups: Sequence[Sequence[str]]
+    signals: Mapping[str, Controller], network: Network, cycle_varies: bool, named_groups: Sequence[Sequence[str]]
 ) -> tuple[dict[str, str], list[list[str]]]:
     """A maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart."""
-    steady = [name for name, s in signals.items() if not s.actuated and not s.program.untunable_because]
+    steady = [name for name, s in signals.items() if s.kind.keeps_a_cycle and not s.program.untunable_because]
     named = {name: number for number, group in enumerate(named_groups) for name in group}
 
     longest_s = max((signals[name].cycle_s for name in steady), default=0.0)
@@ -64,7 +65,7 @@ def find_groups(
     return tree, groups
 
 
-def _jams_at(cycle_s: float, signal: Signal, network: Network) -> bool:
+def _jams_at(cycle_s: float, signal: Controller, network: Network) -> bool:
     """Whether a movement whose greens are all fixed would be overloaded. It would hold its group's cycle down."""
     for movement in network.movements_at[signal.id]:
         greens = [

@@ -5,36 +5,30 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.coordination import check_groups, find_groups
-from so_pyomo.control.safety import Signal
 from so_pyomo.errors import InputError
 from so_pyomo.traffic.network import Network
 
-USUAL_CYCLES_S = (30.0, 120.0)
+USUAL_CYCLES_S = (30.0, 120.0)  # the range of common practice
 
 
 @dataclass(frozen=True)
 class Layout:
-    signals: dict[str, Signal]
+    signals: dict[str, Controller]
     vary: frozenset[str]
     groups: list[list[str]]  # fixed-time signals that run in step; the first keeps its offset
     tree: dict[str, str]  # the neighbour that ties each signal most closely to its group's first
     cycle_ranges_s: dict[str, tuple[float, float]]  # the signals whose cycle varies
+    named: frozenset[str] = frozenset()  # the signals that the user put in a group
 
     @cached_property
-    def tuned(self) -> dict[str, Signal]:
+    def tuned(self) -> dict[str, Controller]:
         return {name: signal for name, signal in self.signals.items() if not signal.left_alone_because}
 
     @cached_property
     def leader(self) -> dict[str, str]:
         return {name: group[0] for group in self.groups for name in group}
-
-    @property
-    def existing_keeps_the_limits(self) -> bool:
-        """Whether its greens and cycles are all within their own ranges."""
-        greens = (s.durations_s[phase] >= low for s in self.tuned.values() for phase, low in s.shortest_s.items())
-        cycles = (low <= self.signals[name].cycle_s <= high for name, (low, high) in self.cycle_ranges_s.items())
-        return all(greens) and all(cycles)
 
     def offset_varies(self, name: str) -> bool:
         return "offsets" in self.vary and name in self.tuned and self.leader.get(name, name) != name
@@ -50,7 +44,7 @@ class Layout:
 
 
 def lay_out(
-    signals: Mapping[str, Signal],
+    signals: Mapping[str, Controller],
     network: Network,
     source: str,
     *,
@@ -62,27 +56,23 @@ def lay_out(
     signals = {name: _given_traffic(signal, network) for name, signal in signals.items()}
     check_groups(signals, named_groups, source, vary)
     tree, groups = find_groups(signals, network, "cycle" in vary, named_groups)
-    ranges = {
-        name: (signal.shortest_cycle_s, signal.fixed_s + sum(signal.longest_s(p) or 0 for p in signal.shortest_s))
-        for name, signal in signals.items()
-        if signal.actuated and signal.shortest_s
-    }
+    ranges = {name: own for name, signal in signals.items() if (own := signal.own_cycle_range_s())}
     for group in groups:
         if "cycle" in vary and signals[group[0]].shortest_s:
             ranges |= dict.fromkeys(group, cycle_range_s([signals[n] for n in group], source, min_cycle_s, max_cycle_s))
-        elif not signals[group[0]].shortest_s and not signals[group[0]].program.actuated:
+        elif not signals[group[0]].shortest_s and not signals[group[0]].is_converted:
             signals[group[0]] = signals[group[0]].left_alone("its offset is the reference, and nothing else varies")
-    return Layout(signals, frozenset(vary), groups, tree, ranges)
+    return Layout(signals, frozenset(vary), groups, tree, ranges, frozenset(n for group in named_groups for n in group))
 
 
-def check_something_varies(signals: Mapping[str, Signal], source: str) -> None:
+def check_something_varies(signals: Mapping[str, Controller], source: str) -> None:
     if all(signal.left_alone_because for signal in signals.values()):
         reasons = "; ".join(f"'{name}': {signal.left_alone_because}" for name, signal in list(signals.items())[:5])
         raise InputError(f"{source}: no signal can be tuned ({reasons}). `so-pyomo inspect` lists them all.")
 
 
 def cycle_range_s(
-    group: Sequence[Signal], source: str, min_cycle_s: float | None, max_cycle_s: float | None
+    group: Sequence[Controller], source: str, min_cycle_s: float | None, max_cycle_s: float | None
 ) -> tuple[int, int]:
     """Without limits from the user, the usual range, widened to take in the present cycles."""
     cycles = [signal.cycle_s for signal in group]
@@ -98,7 +88,7 @@ def cycle_range_s(
     return shortest, longest
 
 
-def _given_traffic(signal: Signal, network: Network) -> Signal:
+def _given_traffic(signal: Controller, network: Network) -> Controller:
     movements = network.movements_at.get(signal.id, [])
     if not movements:
         return signal.left_alone("no vehicle uses it")

@@ -1,6 +1,26 @@
 """A signal's program as the scenario has it, and the timings that replace it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Kind(NamedTuple):
+    """A kind of control, as far as a page or a message needs to know it."""
+
+    name: str
+    keeps_a_cycle: bool
+    duration: str  # what a green's time is called
+    note: str = ""
+
+
+FIXED_TIME = Kind("fixed-time", True, "Duration")
+ACTUATED = Kind("actuated", False, "Max green", "a green's time is its maximum, so the cycle varies with the traffic")
+KINDS = {kind.name: kind for kind in (FIXED_TIME, ACTUATED)}
+
+
+def kind_of(actuated: bool) -> Kind:
+    """From the column or field `actuated` of our files."""
+    return ACTUATED if actuated else FIXED_TIME
 
 
 @dataclass(frozen=True)
@@ -18,7 +38,7 @@ class Program:
     id: str
     phases: tuple[Phase, ...]
     offset_s: float = 0.0  # the first phase starts at this time, modulo the cycle
-    actuated: bool = False
+    kind: Kind = FIXED_TIME
     untunable_because: str | None = None
     crossing_lengths_m: dict[int, float] = field(default_factory=dict)  # by link index
 
@@ -29,9 +49,9 @@ class Program:
 
 @dataclass(frozen=True)
 class Timing:
-    """New times for one signal. In an actuated timing, a duration is the phase's longest."""
+    """New times for one signal. Journals hold its fields, and name validation runs by a hash of its repr."""
 
-    durations_s: tuple[float, ...]
+    durations_s: tuple[float, ...]  # in an actuated timing, each phase's longest
     offset_s: float
     actuated: bool = False
 

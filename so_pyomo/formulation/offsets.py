@@ -6,6 +6,7 @@ import numpy as np
 
 from so_pyomo.search.problem import Point
 
+# All three are judgements that trade time against the quality of a start.
 SHIFTS = np.arange(10) / 10
 SWEEPS = 2
 MOST_MOVES = 200  # each prices the whole network, so a city would otherwise cost its size squared
@@ -20,7 +21,7 @@ def climb_offsets(
 ) -> Point:
     """Shift each branch of the tree by the best share of a cycle. `places` finds each offset in the point.
 
-    Moving one signal alone would mend one green wave by breaking the next.
+    Moving one signal alone would repair one green wave by breaking the next.
     """
     branches: dict[str, list[int]] = {}
     for name, place in places.items():

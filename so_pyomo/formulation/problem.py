@@ -8,13 +8,15 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr import identify_variables
 
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
-from so_pyomo.control.program import Plan, Timing
-from so_pyomo.control.safety import Signal
+from so_pyomo.control.program import Plan
+from so_pyomo.control.rounding import stretch, whole_seconds
 from so_pyomo.formulation.offsets import climb_offsets
-from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
+from so_pyomo.search.components import constraints
+from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem, Relation
 
-# In the trust region, 10 s of cycle or a fifth of a turn of offset count as much as 0.1 of split.
+# Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
 OFFSET_SCALE = 2.0
 
@@ -33,21 +35,21 @@ class SignalProblem(Problem):
             {name: self._place[variable[name]] for name in layout.tuned}
             for variable in (model.cycle, model.offset, model.offset_share)
         )
+        self.existing_is_a_point = not any(signal.is_converted for signal in layout.tuned.values())
+        self.excused = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
 
     def plan(self, point: Point) -> Plan:
-        plan = {}
-        for name, signal in self.layout.tuned.items():
-            durations = list(signal.durations_s)
-            for phase, green in zip(signal.shortest_s, point[self.greens[name]].tolist(), strict=True):
-                durations[phase] = round(green, 3)
-            plan[name] = Timing(tuple(durations), round(float(point[self.offsets[name]]), 3), signal.actuated)
-        return plan
+        times_s = [round(time_s, 3) for time_s in point.tolist()]
+        return {
+            name: signal.timing([times_s[place] for place in self.greens[name]], times_s[self.offsets[name]])
+            for name, signal in self.layout.tuned.items()
+        }
 
     def point(self, plan: Plan) -> Point:
         point = self.existing.copy()
         for name in plan.keys() & self.layout.tuned.keys():
             greens = np.array([plan[name].durations_s[phase] for phase in self.layout.signals[name].shortest_s])
-            self._set(point, name, greens, plan[name].cycle_s, plan[name].offset_s)
+            self.set_times(point, name, greens, plan[name].cycle_s, plan[name].offset_s)
         return point
 
     def confine_constrained_offsets(self) -> None:
@@ -61,24 +63,20 @@ class SignalProblem(Problem):
             if all(constraint.parent_component() is not family for family in ours)
             for variable in identify_variables(constraint.body)
         )
-        free = [name for name, offset in model.offset.items() if not offset.fixed]
-        limited = [n for n in free if model.offset[n] in constrained or model.offset[n].bounds != (None, None)]
-        model.offset_range = pyo.Constraint(limited, rule=lambda m, name: (0, m.offset_share[name], 0.995))
+
+        @constraints(model, model.signals)
+        def offset_range(m: pyo.Block, name: str) -> Relation:
+            """0 ≤ offset_share ≤ 0.995. Added after your edit, for each offset that you constrain [-]"""
+            limited = m.offset[name] in constrained or m.offset[name].bounds != (None, None)
+            return (0, m.offset_share[name], 0.995) if limited and not m.offset[name].fixed else None
 
     def draw(self, rng: np.random.Generator) -> Point:
         """Uniform over the safe plans of a uniformly drawn cycle."""
         layout, point, cycles = self.layout, self.existing.copy(), self._draw_cycles(rng)
         for name, signal in layout.tuned.items():
-            cycle = cycles.get(name, signal.cycle_s)
-            shares = rng.dirichlet(np.ones(len(signal.shortest_s))) if signal.shortest_s else np.empty(0)
-            greens = np.array(list(signal.shortest_s.values())) + shares * (cycle - signal.shortest_cycle_s)
-            if signal.actuated:  # each maximum has a range of its own, and the cycle is their sum
-                greens = np.array(
-                    [rng.uniform(low, signal.longest_s(p) or low) for p, low in signal.shortest_s.items()]
-                )
-                cycle = signal.fixed_s + greens.sum()
+            greens, cycle = signal.draw(cycles.get(name, signal.cycle_s), rng)
             offset = rng.random() * cycle if layout.offset_varies(name) else signal.program.offset_s
-            self._set(point, name, greens, cycle, offset)
+            self.set_times(point, name, greens, cycle, offset)
         return point
 
     def nearest_runnable(self, point: Point) -> Point:
@@ -90,7 +88,7 @@ class SignalProblem(Problem):
             if not offset_variable.fixed:
                 offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
             greens = whole_seconds(point[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
-            self._set(runnable, name, greens, cycle, offset)
+            self.set_times(runnable, name, greens, cycle, offset)
         return runnable
 
     def other_starts(
@@ -103,9 +101,9 @@ class SignalProblem(Problem):
             point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
             for name, signal in self.layout.tuned.items():
-                cycle = center[self.cycles[name]] if signal.actuated else cycles.get(name, center[self.cycles[name]])
-                greens = _stretch(center[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
-                self._set(point, name, greens, cycle, center[self.offsets[name]])
+                cycle = cycles.get(name, center[self.cycles[name]])
+                greens = stretch(center[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
+                self.set_times(point, name, greens, cycle, center[self.offsets[name]])
             point = climb_offsets(point, moving, self.layout.tree, objective, rng)
             for name, place in moving.items():
                 point[self.offsets[name]] = point[place] * point[self.cycles[name]]
@@ -116,44 +114,28 @@ class SignalProblem(Problem):
         layout = self.layout
         quantiles = {name: rng.random() if quantile is None else quantile**2 for name in layout.cycle_ranges_s}
         return {
-            name: low + (high - low) * quantiles[layout.leader.get(name, name)]
+            name: low + (high - low) * quantiles[layout.leader[name]]
             for name, (low, high) in layout.cycle_ranges_s.items()
+            if name in layout.leader
         }
 
-    def _shortest_s(self, signal: Signal) -> Point:
+    def _shortest_s(self, signal: Controller) -> Point:
         """As the model has them now, since the user may have lowered or deactivated one."""
         rules, shortest = self.model.component("minimum_green"), []
         for key in ((signal.id, phase) for phase in signal.shortest_s):
             rule = rules[key] if rules is not None and key in rules else None
-            binds = rule is not None and rule.active and rule.body is self.model.green[key] and rule.lb
-            shortest.append(max(1, math.ceil(binds - 1e-9)))
+            applies = rule is not None and rule.active and rule.body is self.model.green[key]
+            least_s = (rule.lb or 0) if rule is not None and applies else 0
+            shortest.append(max(1, math.ceil(least_s - 1e-9)))
         return np.array(shortest, dtype=float)
 
-    def _set(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:
+    def set_times(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:
         point[self.greens[name]], point[self.splits[name]] = greens, greens / cycle
         point[self.cycles[name]] = cycle
         point[self.offsets[name]], point[self.offset_shares[name]] = offset, offset / cycle
 
 
-def whole_seconds(greens: Point, shortest: Point, available_s: float) -> Point:
-    """Whole greens that fill the time, by largest remainder. If that is not whole, the first takes the fraction."""
-    if not len(greens):
-        return greens
-    whole_s = math.floor(available_s + 1e-6)
-    fraction = np.eye(len(greens))[0] * round(available_s - whole_s, 3)
-    exact = _stretch(greens - fraction, shortest, whole_s)
-    rounded = np.floor(exact + 1e-6)
-    rounded[np.argsort((rounded - exact).round(6), kind="stable")[: whole_s - int(rounded.sum())]] += 1
-    return rounded + fraction
-
-
-def _stretch(greens: Point, shortest: Point, available_s: float) -> Point:
-    """Share out the time above the minimums as `greens` do."""
-    spare = np.maximum(greens - shortest, 0) + 1e-9
-    return shortest + spare * (available_s - shortest.sum()) / (spare.sum() or 1.0)
-
-
-def _coordinates(model: Component, layout: Layout, signal: Signal) -> list[Coordinate]:
+def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[Coordinate]:
     """The polynomial leaves out one split of each signal, which the others determine (§5.3)."""
     name, coordinates = signal.id, []
     for number, phase in enumerate(signal.shortest_s, start=1):

@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
+from so_pyomo.arguments import Argument, documented
+
 PAGE, DRAWINGS = "report.html", "drawings.json"
+REPORT = {"folder": Argument("The --out of a search, a study or a fleet command.", Path, "DIR")}
 
 
+@documented(REPORT)
 def write_report(folder: str | Path) -> Path:
     """Write report.html into the folder of a search, a study or a fleet command, from that folder alone."""
     from so_pyomo.report.page import write_page  # matplotlib loads only when a page is wanted

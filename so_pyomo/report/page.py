@@ -29,7 +29,7 @@ def write_page(folder: Path) -> Path:
         write_text(folder / PAGE, page)
     except OSError as error:
         raise InputError(
-            f"{folder / PAGE}: cannot be written ({error.strerror}). Make room, or copy the folder."
+            f"{folder / PAGE}: cannot be written ({error.strerror}). Free some space, or copy the folder."
         ) from None
     return folder / PAGE
 

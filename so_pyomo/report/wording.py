@@ -9,14 +9,6 @@ from pathlib import Path
 from typing import Any
 
 UNKNOWN = "–"
-OBJECTIVES = {
-    "delay": "Mean delay",
-    "travel-time": "Mean travel time",
-    "vehicles": "Mean number of vehicles",
-    "reliability": "Reliability objective",
-    "link-time-mean": "Total link travel time",
-    "link-time-sd": "SD of total link travel time",
-}
 
 
 def is_known(value: float | None) -> bool:
@@ -60,10 +52,6 @@ def ranges(numbers: Iterable[int]) -> str:
 def unbroken(text: str) -> str:
     """No line ends between a figure and its unit."""
     return re.sub(r"(?<=\d) (?=(s|m|veh)\b)", "\N{NO-BREAK SPACE}", text)
-
-
-def objective_label(objective: str, unit: str) -> str:
-    return f"{OBJECTIVES[objective]} ({unit})"
 
 
 def command_again(command_line: str, folder: Path) -> str:

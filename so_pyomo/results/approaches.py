@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from so_pyomo.results.evidence import half_width
+from so_pyomo.intervals import half_width
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import Approach, level_of_service

@@ -1,4 +1,4 @@
-"""Comparing plans on shared seeds."""
+"""Comparing plans with common random numbers."""
 
 import hashlib
 import math
@@ -8,13 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from so_pyomo.control.program import Plan
+from so_pyomo.intervals import half_width
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.traffic.measurement import Detail
-
-CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -76,12 +74,6 @@ def paired_gain(replications: pd.DataFrame, before: str, after: str) -> Gain | N
     gains = pairs[:, 0] - pairs[:, 1]
     figures = np.array([*pairs.mean(axis=0), gains.mean() - half_width(gains), gains.mean() + half_width(gains)])
     return Gain(len(gains), *figures.tolist())
-
-
-def half_width(sample: np.ndarray | pd.Series) -> float:
-    if len(sample) < 2:
-        return math.nan
-    return stdtrit(len(sample) - 1, (1 + CONFIDENCE) / 2) * sample.std(ddof=1) / math.sqrt(len(sample))
 
 
 def vehicle_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.program import Plan, Timing
-from so_pyomo.control.safety import Signal
 from so_pyomo.files.output import write_csv, write_json, write_text
 
 TABLES = ("timings", "runs", "validation", "links", "approaches")
@@ -51,12 +51,13 @@ def write_result(result: Result, folder: Path) -> None:
     write_json(folder / "summary.json", result.summary)
 
 
-def timings_table(signals: Mapping[str, Signal], plan: Plan) -> pd.DataFrame:
+def timings_table(signals: Mapping[str, Controller], plan: Plan) -> pd.DataFrame:
     """For an actuated phase, the durations are maximum greens."""
     rows = []
     for name, signal in signals.items():
-        old = Timing(signal.durations_s, signal.program.offset_s, signal.actuated)
+        old = Timing(signal.durations_s, signal.program.offset_s)
         new = plan.get(name, old)
+        kinds = signal.columns(in_plan=name in plan)
         for index, phase in enumerate(signal.program.phases):
             rows.append(
                 {
@@ -64,7 +65,7 @@ def timings_table(signals: Mapping[str, Signal], plan: Plan) -> pd.DataFrame:
                     "phase": index,
                     "state": phase.state,
                     "varies": index in signal.shortest_s,
-                    "actuated": new.actuated,
+                    "actuated": kinds["actuated"],
                     "duration_before_s": old.durations_s[index],
                     "duration_after_s": new.durations_s[index],
                     "cycle_before_s": round(old.cycle_s, 3),
@@ -72,7 +73,7 @@ def timings_table(signals: Mapping[str, Signal], plan: Plan) -> pd.DataFrame:
                     "offset_before_s": old.offset_s,
                     "offset_after_s": new.offset_s,
                     "min_green_s": signal.shortest_s.get(index),
-                    "actuated_before": signal.program.actuated,
+                    "actuated_before": kinds["actuated_before"],
                 }
             )
     return pd.DataFrame(rows)

@@ -4,32 +4,23 @@ import pandas as pd
 
 from so_pyomo.control.program import Plan
 from so_pyomo.results.evidence import Gain
-from so_pyomo.traffic.measurement import unit_of
-
-WORDS = {
-    "delay": "Mean delay",
-    "travel-time": "Mean travel time",
-    "vehicles": "The mean number of vehicles",
-    "reliability": "The reliability objective",
-    "link-time-mean": "Total link travel time",
-    "link-time-sd": "The SD of total link travel time",
-}
+from so_pyomo.traffic.objectives import Objective
 
 
-def verdict(objective: str, plan: Plan | None, gain: Gain | None, existing_allowed: bool) -> tuple[str, str]:
+def verdict(objective: Objective, plan: Plan | None, gain: Gain | None, existing_allowed: bool) -> tuple[str, str]:
     """The advice (`adopt`, `keep` or `unproven`), and a sentence."""
     if plan is None:
         return "unproven", "No plan that meets the constraints has been simulated yet. Resume with a larger --budget."
     if not plan:
-        level = f" {WORDS[objective]} stays at {gain.before:.1f} {unit_of(objective)}." if gain else ""
+        level = f" {objective.subject} stays at {gain.before:.1f} {objective.unit}." if gain else ""
         return "keep", f"No gain: the search found nothing better. Keep the old plan.{level}"
     if gain is None:
         return (
             "unproven",
             "The new plan has not been validated on fresh seeds. Run `so-pyomo evaluate` before using it.",
         )
-    unit = unit_of(objective)
-    change = f"{WORDS[objective]} goes from {gain.before:.1f} {unit} to {gain.after:.1f} {unit}"
+    unit = objective.unit
+    change = f"{objective.subject} goes from {gain.before:.1f} {unit} to {gain.after:.1f} {unit}"
     if gain.pairs < 2:
         return "unproven", f"{change} on one fresh seed, which gives no interval. Validate on more before using it."
     evidence = f"(95% interval {gain.low:.1f} to {gain.high:.1f} {unit}, on {gain.pairs} fresh seeds)"

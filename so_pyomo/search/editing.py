@@ -10,12 +10,14 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import RelationalExpression, identify_mutable_parameters
 
+from so_pyomo.arguments import Argument, documented
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.text import read_text
 from so_pyomo.search.equations import TOLERANCE
 from so_pyomo.search.problem import Component
 
 Edit = Callable[[Component], Any]
+_SEARCH_NEEDS = ("trust_region", "projection_objective")
 
 
 def load_edit(edit: str | Path | Edit) -> Edit:
@@ -35,6 +37,7 @@ def load_edit(edit: str | Path | Edit) -> Edit:
     return namespace["edit"]
 
 
+@documented({"model": Argument("From `build_model`."), "edit": Argument("A function, or the path of a Python file.")})
 def edit_model(model: Component, edit: str | Path | Edit) -> None:
     """Call `edit(model)`: a function, or the one of that name in a Python file."""
     function, before = load_edit(edit), dict(model.component_map())
@@ -87,7 +90,7 @@ def check_parts(model: Component, source: str) -> None:
 def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
     """Pyomo lets a new component take an old one's name, while the equations go on using the old one."""
     for name, component in before.items():
-        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name != "trust_region"
+        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name not in _SEARCH_NEEDS
         if not replaceable and model.component(name) is not component:
             cure = "deactivate it" if name == "trust_region" else "change it in place"
             raise InputError(

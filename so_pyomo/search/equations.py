@@ -1,4 +1,4 @@
-"""The model's constraints as arrays: to settle its other variables at a point, and to check them."""
+"""The model's constraints as arrays: to solve for its other variables at a point, and to check them."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from so_pyomo.solvers import Evaluator
 
 TOLERANCE = 1e-6
 MOST_SWEEPS = 300
-DAMPING = 0.6
+DAMPING = 0.6  # a judgement: full steps swing around a ring of full lanes
 
 
 class Equations:
@@ -38,7 +38,7 @@ class Equations:
 
         free = ComponentMap((v, len(decisions) + index) for index, v in enumerate(others) if not v.fixed)
         definitions = _definitions(self.constraints, free)
-        self.explicit = len(definitions) == len(free)  # whether sweeps alone can settle a state
+        self.explicit = len(definitions) == len(free)  # whether sweeps alone can complete a state
         self._defined = np.array(list(definitions), dtype=int)
         self._right_sides = Evaluator(list(definitions.values()), self.variables)
 
@@ -75,7 +75,7 @@ class Equations:
     def holds(self, state: Point) -> bool:
         bodies = self.bodies(state)
         within = (bodies >= self.body_lower - TOLERANCE) & (bodies <= self.body_upper + TOLERANCE)
-        return self.allows(state) and bool(within.all())
+        return self.allows(state) and not any(self.constraints[row].active for row in np.flatnonzero(~within))
 
     def jacobian(self, state: Point) -> csr_array:
         self.load(state)

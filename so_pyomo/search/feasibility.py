@@ -67,13 +67,13 @@ def require_feasible(
     """A feasible point, near the existing one if possible. `rules` says what the model demanded before the edit."""
     problem, rng = subproblem.problem, np.random.default_rng(0)
     starts = [problem.existing, *(problem.draw(rng) for _ in range(EXTRA_STARTS))]
-    for start in starts if _bounds_leave_room(subproblem) else ():
+    for start in starts if _bounds_are_ordered(subproblem) else ():
         if candidate := subproblem.feasible_near(start):
             return candidate
     demands = before_edit.demands(subproblem.equations.constraints, root)
 
     def can_hold() -> bool:
-        return _bounds_leave_room(subproblem) and subproblem.project(problem.existing) is not None
+        return _bounds_are_ordered(subproblem) and subproblem.project(problem.existing) is not None
 
     if can_hold():
         raise InputError(f"No plan in whole seconds was found that meets {_listed(demands)}. Leave a second of slack.")
@@ -120,7 +120,7 @@ def _limit(variable: Component, limits: Limits) -> None:
         variable.set_value(value, skip_validation=True)
 
 
-def _bounds_leave_room(subproblem: Subproblem) -> bool:
+def _bounds_are_ordered(subproblem: Subproblem) -> bool:
     return all(each.fixed or None in each.bounds or each.lb <= each.ub for each in subproblem.equations.variables)
 
 

@@ -7,7 +7,9 @@ from scipy.optimize import lsq_linear
 
 from so_pyomo.search.problem import Part, Point
 
-RELATIVE_NOISE = 0.075  # a part that is large also varies much from run to run
+# A large part also varies much from run to run. Both were tuned on the benchmark.
+RELATIVE_NOISE = 0.075
+OWN_SIZE_EXPONENT = 0.75  # at 1, a rare jam would count for nothing, and the fit would not steer clear of it
 
 
 def fit_with_prior(
@@ -24,7 +26,7 @@ def fit_metamodel(
 ) -> tuple[float, Point]:
     """α and β of Eq. 5. Without estimates α is 0.
 
-    A seed that several points share gets an intercept of its own, so that its luck is not taken for a slope.
+    A seed that several points share gets an intercept of its own, so that its seed effect is not taken for a slope.
     """
     shared = [seed for seed in dict.fromkeys(seeds) if seed != seeds[0] and seeds.count(seed) > 1]
     of_seed = np.equal.outer(seeds, shared).astype(float).reshape(len(seeds), len(shared))
@@ -42,19 +44,23 @@ def fit_metamodel(
     return float(fitted[0]), fitted[1 : 1 + basis.shape[1]]
 
 
-def fit_part(
-    part: Part, design: Point, observed: Point, weights: Point, exploration: float, rng: np.random.Generator
-) -> Point:
-    """The weights of a part's terms.
+class PartFit:
+    """The weights of a part's terms, and draws from about their posterior."""
 
-    Shaking the data and the prior by their own errors draws the weights from about their posterior, so the
-    search tries what the runs have not yet ruled out.
-    """
-    prior, spread, lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
-    level = float(np.median(observed))
-    spread = spread * max(1.0, level / part.usual)
-    # Judged by its own size alone, a rare jam would count for nothing, and the fit would not steer clear of it.
-    errors = (part.noise + RELATIVE_NOISE * np.abs(observed) ** 0.75 * abs(level) ** 0.25) / weights
-    observed = observed + exploration * errors * rng.standard_normal(len(observed))
-    prior = prior + exploration * spread * rng.standard_normal(len(prior)) * (lowest < prior)
-    return fit_with_prior(design, observed, 1 / errors, prior, 1 / spread, lowest)
+    def __init__(self, part: Part, design: Point, observed: Point, run_weights: Point) -> None:
+        self.part = part
+        prior, spread, self._lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
+        level = float(np.median(observed))
+        spread = spread * max(1.0, level / part.usual)
+        sizes = np.abs(observed) ** OWN_SIZE_EXPONENT * abs(level) ** (1 - OWN_SIZE_EXPONENT)
+        precision = run_weights / (part.noise + RELATIVE_NOISE * sizes)
+        self.weights = fit_with_prior(design, observed, precision, prior, 1 / spread, self._lowest)
+        self._rows = np.vstack([design * precision[:, None], np.diag(1 / spread)])
+        self._is_noisy = np.append(np.ones(len(observed)), self._lowest < prior)
+
+    def draw(self, standard_errors: float, rng: np.random.Generator) -> Point:
+        """How the weights would answer to noise in the data and the prior. One at its bound stays there."""
+        free, weights = self.weights > self._lowest, self.weights.copy()
+        rows, noise = self._rows[:, free], standard_errors * self._is_noisy * rng.standard_normal(len(self._rows))
+        weights[free] += np.linalg.solve(rows.T @ rows, rows.T @ noise)
+        return np.maximum(weights, self._lowest)

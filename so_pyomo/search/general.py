@@ -11,19 +11,28 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 from pyomo.core.expr import replace_expressions
 
+from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError, SimulationError, suggest
+from so_pyomo.search.arguments import SEARCH
 from so_pyomo.search.editing import check_parts, give_starts
 from so_pyomo.search.feasibility import Snapshot, require_feasible
 from so_pyomo.search.history import Request
-from so_pyomo.search.loop import Loop
-from so_pyomo.search.metamodel import add_metamodel
+from so_pyomo.search.objective import add_metamodel, add_trust_region
 from so_pyomo.search.problem import Component, Coordinate, Observation, Point, Problem
 from so_pyomo.search.settings import PAPER, Constants, Method, Settings
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.table import runs_table
+from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 
-REACH = 5.0  # without a bound, the search at first looks this many times the starting value away
+REACH = 5.0  # a judgement: without a bound, the search at first looks this many times the starting value away
+_ARGUMENTS = {
+    "model": Argument("A ConcreteModel, whose constraints every point meets. Its own objectives are not used."),
+    "variables": Argument("The decision variables. Their present values are the start."),
+    "estimate": Argument("A Pyomo expression that approximates the simulator, in the same unit."),
+    "preset": Argument("default, or paper for the published constants."),
+    **chosen(SEARCH, "budget", "seed", "method", "replications", "constant", "solver", "solver_option"),
+}
 
 
 @dataclass(frozen=True)
@@ -44,12 +53,9 @@ class SearchResult:
     runs: pd.DataFrame = field(repr=False)
 
 
+@documented(_ARGUMENTS)
 class Search:
-    """Minimise a simulator's mean over a model's feasible set, by ask and tell. The model is left unchanged.
-
-    `variables` are the decision variables; their present values are the start. `estimate` is a Pyomo
-    expression that approximates the simulator, in the same unit. The model's own objectives are not used.
-    """
+    """Minimise a simulator's mean over a model's feasible set, by ask and tell. The model is left unchanged."""
 
     def __init__(
         self,
@@ -78,10 +84,11 @@ class Search:
         self._names = [variable.name for variable in decisions]
         problem, empty = _copied_problem(model, decisions, estimate)
         constants = presets[preset].changed(constant or {})
-        add_metamodel(problem, constants.initial_radius)
+        add_metamodel(problem)
+        add_trust_region(problem, constants.initial_radius)
         subproblem = Subproblem(problem, Solver(solver, solver_option))
         problem.existing = require_feasible(subproblem, empty, root=problem.model.given).point
-        self._loop = Loop(subproblem, Settings(budget, seed, method, replications, constants=constants))
+        self._loop = start_loop(subproblem, Settings(budget, seed, method, replications, constants=constants))
         self._open: dict[int, Request] = {}
 
     def ask(self) -> Trial | None:
@@ -103,9 +110,9 @@ class Search:
 
     def result(self) -> SearchResult:
         """The best point so far."""
-        if (best := self._loop.best) is None:
+        if (best := self._loop.answer) is None:
             raise SimulationError("No run has given a number yet, so there is no best point.")
-        told = [request for request in self._loop.requests if request.number not in self._open]
+        told = [request for request in self._loop.schedule.requests if request.number not in self._open]
         points = pd.DataFrame([self._named(request.proposal.candidate.point) for request in told])
         runs = runs_table(told)
         points = points.rename(columns={name: f"{name}_value" for name in runs.columns})
@@ -115,13 +122,16 @@ class Search:
         return dict(zip(self._names, point.tolist(), strict=True))
 
 
+@documented(
+    {"simulate": Argument("Takes a point and a seed, and returns a number, or None if it failed."), **_ARGUMENTS}
+)
 def minimize(
     model: Component,
     variables: Component | Iterable[Component],
     simulate: Callable[[dict[str, float], int], float | None],
     **options: Any,
 ) -> SearchResult:
-    """Run a `Search`, whose options these are, with `simulate(point, seed)` as the simulator."""
+    """Run a `Search` to the end of its budget."""
     search = Search(model, variables, **options)
     while trial := search.ask():
         search.tell(trial, simulate(trial.point, trial.seed))

@@ -1,5 +1,6 @@
 """The points that were simulated, and what came of them."""
 
+import math
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
@@ -32,6 +33,11 @@ class Candidate:
         """Those of the expensive simulator, if that has run here."""
         return [run for run in self.runs if not run.cheap] or self.runs
 
+    @property
+    def is_proven(self) -> bool:
+        """Whether it has run, and meets the constraints."""
+        return self.feasible and bool(self.runs)
+
     def mean(self) -> float:
         return fmean(run.observation.value for run in self.trusted_runs)
 
@@ -46,6 +52,7 @@ class Proposal:
     predicted_gain: float | None = None
     length: float = 0.0
     solver_status: str = ""
+    stationarity: float = math.inf  # ε: the model's best gain for each unit of radius
 
 
 @dataclass(eq=False)
@@ -63,6 +70,11 @@ class Request:
     ratio: float | None = None
     accepted: bool = False
     best: float | None = None
+
+    def record(self, observation: Observation | None) -> None:
+        if observation is not None:
+            self.value = observation.value
+            self.proposal.candidate.runs.append(Run(self.seed, self.cheap, observation))
 
 
 def comparable_means(first: Candidate, second: Candidate) -> tuple[float, float]:

@@ -59,5 +59,5 @@ class Journal:
                 self._whole_bytes += len(line)
         except OSError as error:
             raise InputError(
-                f"{self.path}: cannot be written ({error.strerror}). Make room, then carry on with --resume."
+                f"{self.path}: cannot be written ({error.strerror}). Free some space, then carry on with --resume."
             ) from None

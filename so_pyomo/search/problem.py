@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Point: TypeAlias = NDArray[np.float64]
 Component: TypeAlias = Any  # a Pyomo variable, parameter, expression or constraint
+Value: TypeAlias = Any  # a number, an array or a Pyomo expression
+Relation: TypeAlias = Any  # an equation or an inequality between values
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Part:
     noise: float  # the error of one run, while the part is small
     usual: float  # a part that proves larger than this is also further from its priors
 
+    def set_weights(self, weights: Point) -> None:
+        for term, weight in zip(self.terms, weights.tolist(), strict=True):
+            term.weight.value = weight
+
 
 @dataclass(frozen=True)
 class Observation:
@@ -53,6 +59,9 @@ class Observation:
 
 class Problem:
     """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
+
+    existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
+    excused: Sequence[Component] = ()  # constraints that steer the search, and that the existing point may break
 
     def __init__(
         self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, parts: Sequence[Part] = ()
@@ -77,7 +86,7 @@ class Problem:
         return np.linalg.norm(np.where(self.circular, np.sin(np.pi * gap) / np.pi, gap) / self.scales, axis=-1)
 
     def draw(self, rng: np.random.Generator) -> Point:
-        """A point to sample. The search mends it if it breaks a constraint."""
+        """A point to sample. The search projects it onto the feasible set."""
         return self.origins + self.scales * rng.random(len(self.coordinates))
 
     def nearest_runnable(self, point: Point) -> Point:

@@ -1,15 +1,15 @@
 """Where to simulate next: the subproblem's solution, or a sample."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from so_pyomo.errors import InputError
-from so_pyomo.search.history import Candidate, Proposal
+from so_pyomo.search.history import Candidate, Proposal, Request
 from so_pyomo.search.problem import Point
 from so_pyomo.search.subproblem import UNBOUNDED_RADIUS, Subproblem
 
+# Judgements that trade the solver's time against the chance of a better basin.
 FIRST_RESTARTS = 6
 LATER_RESTARTS = 3
 WIDE_RADIUS = 2.0  # a smaller region holds no other basin worth the time
@@ -22,9 +22,10 @@ class Proposer:
     def __init__(
         self, subproblem: Subproblem, draw: Callable[[np.random.Generator], Point], rng: np.random.Generator
     ) -> None:
-        self.subproblem, self.problem, self.metamodel = subproblem, subproblem.problem, subproblem.metamodel
+        self.subproblem, self.problem, self.objective = subproblem, subproblem.problem, subproblem.objective
         self.draw = draw
         self.rng = rng
+        self.samples = 0
         self._known: dict[bytes, Candidate] = {}
         self._solved_before = False
 
@@ -45,35 +46,45 @@ class Proposer:
             existing = None
         raise InputError("No point that meets the constraints was found. Loosen them, or try another solver.")
 
-    def trial(self, iterate: Candidate, radius: float) -> tuple[Proposal, float]:
-        """Step 2, and the stationarity ε: the model's best gain for each unit of radius.
+    def redirect(self, request: Request, point: Point, seed: int, cheap: bool) -> None:
+        """Make a request the run that a journal holds, should another version or solver have chosen otherwise."""
+        request.seed, request.cheap = seed, cheap
+        if not np.allclose(point, request.proposal.candidate.point, rtol=0, atol=1e-9):
+            candidate = self.remember(self.subproblem.complete(point))
+            candidate.asked.append((seed, cheap))
+            request.proposal = Proposal("sample", candidate)
 
-        A failed solve gives a proposal of another kind than "trial", with the solver's status.
-        """
+    def trial(self, iterate: Candidate, radius: float) -> Proposal:
+        """Step 2. A failed solve gives a proposal of another kind than "trial", with the solver's status."""
         radius = radius if iterate.feasible else UNBOUNDED_RADIUS
         self.subproblem.place(iterate.point, radius)
         restarts = FIRST_RESTARTS if not self._solved_before else LATER_RESTARTS * (radius >= WIDE_RADIUS)
         self._solved_before = True
         status, state = self.subproblem.minimize(iterate, restarts, self.rng)
         if state is None:
-            return Proposal("sample", iterate, solver_status=f"failed: {status}"), math.inf
-        here = float(self.metamodel.objective(iterate.state))
-        stationarity = (here - float(self.metamodel.objective(state))) / min(radius, 1.0)
+            return Proposal("sample", iterate, solver_status=f"failed: {status}")
+        here = float(self.objective(iterate.state))
+        stationarity = (here - float(self.objective(state))) / min(radius, 1.0)
         candidate = self.subproblem.runnable(state[: len(iterate.point)])
         if candidate is None:
-            return Proposal("sample", iterate, solver_status="failed: no rounding meets the constraints"), math.inf
-        proposal = Proposal(
+            return Proposal("sample", iterate, solver_status="failed: no rounding meets the constraints")
+        return Proposal(
             "trial",
             self.remember(candidate),
-            predicted=float(self.metamodel.predict(candidate.state)),
-            predicted_gain=here - float(self.metamodel.objective(candidate.state)),
+            predicted=float(self.objective.predict(candidate.state)),
+            predicted_gain=here - float(self.objective(candidate.state)),
             length=float(self.problem.distance(candidate.point, iterate.point)),
             solver_status=status,
+            stationarity=stationarity if iterate.feasible else np.inf,
         )
-        return proposal, stationarity if iterate.feasible else math.inf
 
-    def sample(self, iterate: Candidate, radius: float) -> Candidate:
-        """A new point, pulled towards the iterate until it lies within the radius."""
+    def sample(self, iterate: Candidate, radius: float, solver_status: str = "") -> Proposal:
+        self.samples += 1
+        point = self.new_point(iterate, radius)
+        return Proposal("sample", point, float(self.objective.predict(point.state)), solver_status=solver_status)
+
+    def new_point(self, iterate: Candidate, radius: float) -> Candidate:
+        """A draw, pulled towards the iterate until it lies within the radius."""
         found = None
         for attempt in range(MOST_DRAWS):
             step = self.problem.difference(self.draw(self.rng), iterate.point)

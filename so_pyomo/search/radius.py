@@ -1,5 +1,11 @@
-"""The trust region's radius, and the mode that goes with it."""
+"""The trust region: its tests, its radius, and the mode that goes with it."""
 
+from collections.abc import Callable
+
+import numpy as np
+
+from so_pyomo.search.history import Candidate, Request, comparable_means
+from so_pyomo.search.problem import Point
 from so_pyomo.search.settings import Constants
 
 UNIT_RADIUS = 0.5  # half the range of one coordinate
@@ -11,6 +17,23 @@ class TrustRegion:
         self.radius = constants.initial_radius
         self.conservative = False  # fit the polynomial alone, and sample inside the region
         self._rejections = 0
+
+    def test_criticality(self, stationarity: float) -> None:
+        """Step 1."""
+        if stationarity <= self.constants.criticality:
+            self._run_out()
+
+    def accepts(self, request: Request, iterate: Candidate, merit: Callable[[Point, Point], Point]) -> bool:
+        """Step 3. It takes a real improvement, since the ratio alone is also positive when both gains are negative."""
+        candidate, predicted_gain = request.proposal.candidate, request.proposal.predicted_gain
+        if not candidate.is_proven or candidate is iterate:
+            return False
+        if not iterate.is_proven:
+            return True
+        old, new = merit(np.array([iterate.state, candidate.state]), np.array(comparable_means(iterate, candidate)))
+        if predicted_gain is not None and predicted_gain > 0:
+            request.ratio = float(old - new) / predicted_gain
+        return bool(new < old) and (request.ratio or 1) >= self.constants.accept_ratio
 
     def update(self, accepted: bool, step_length: float) -> None:
         """Step 5."""
@@ -26,9 +49,9 @@ class TrustRegion:
             self.radius = max(constants.shrink * size, constants.min_radius)
             self._rejections = 0
         if self.radius <= constants.min_radius:
-            self.run_out()
+            self._run_out()
 
-    def run_out(self) -> None:
+    def _run_out(self) -> None:
         """The model sees no way on from here."""
         if self.constants.conservative_mode:
             self.conservative = True

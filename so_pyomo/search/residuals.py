@@ -1,4 +1,4 @@
-"""Telling the metamodel's own error from the luck of single runs, with a Gaussian process."""
+"""Telling the metamodel's own error from seed effects and the noise of single runs, with a Gaussian process."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -9,17 +9,18 @@ from scipy.linalg import cho_factor, cho_solve
 from so_pyomo.search.problem import Point
 
 # The likeliest of these is used: how far the model's error carries, and the variances of that error and of a seed's
-# luck, against that of one run.
+# effect, against that of one run. The grid is a judgement: coarse, since a few dozen runs cannot tell more.
 REACHES = (0.1, 0.3)
 ERROR_VARIANCES = (0.5, 2.0, 8.0)
 SEED_VARIANCES = (0.05, 1.0, 20.0)
 OUTLIER_SDS = 3.0
+MAD_TO_SD = 1.48  # for a normal distribution
 
 
 def model_error(residuals: Point, distances: Point, seeds: Sequence[int]) -> tuple[Point, Point]:
     """At each run's point, the expected error of the model and its SD. `distances` holds each pair of runs."""
     centred = residuals - np.median(residuals)
-    limit = OUTLIER_SDS * 1.48 * np.median(np.abs(centred))
+    limit = OUTLIER_SDS * MAD_TO_SD * np.median(np.abs(centred))
     centred = np.clip(centred, -limit, limit) if limit else centred
     same_seed, count, fits = np.equal.outer(seeds, seeds), len(centred), []
     for reach, error_variance, seed_variance in product(REACHES, ERROR_VARIANCES, SEED_VARIANCES):

@@ -11,10 +11,10 @@ from so_pyomo.search.problem import Point, Problem
 MOST_NODES = 2000  # a limit in nodes, unlike one in seconds, gives the same answer on every machine
 
 
-def mend_rounding(problem: Problem, equations: Equations, state: Point, target: Point, margin: float) -> Point | None:
+def round_feasibly(problem: Problem, equations: Equations, state: Point, target: Point, margin: float) -> Point | None:
     """From a rounded state, take whole steps to the point nearest `target` that meets the linearised constraints.
 
-    What is broken now must be mended by `margin` times more than it is broken, to allow for curvature.
+    What is broken now must be corrected by `margin` times more than it is broken, to allow for curvature.
     """
     whole = np.flatnonzero([coordinate.whole for coordinate in problem.coordinates])
     size, count = len(state), len(whole)
@@ -25,7 +25,7 @@ def mend_rounding(problem: Problem, equations: Equations, state: Point, target: 
     wanted = target[whole] - state[whole]
     rows = sparse.hstack([equations.jacobian(state), sparse.csr_array((len(equations.constraints), count))])
     bodies = equations.bodies(state)
-    lower, upper = _room(equations.lower - state, equations.upper - state, margin)
+    lower, upper = _allowed_steps(equations.lower - state, equations.upper - state, margin)
     integrality = np.zeros(size + count)
     integrality[whole] = 1
     # The unknowns are the step of every variable, then each whole coordinate's distance from the target.
@@ -33,7 +33,9 @@ def mend_rounding(problem: Problem, equations: Equations, state: Point, target: 
         result = milp(
             c=np.concatenate([np.zeros(size), np.ones(count)]),
             constraints=[
-                LinearConstraint(rows, *_room(equations.body_lower - bodies, equations.body_upper - bodies, margin)),
+                LinearConstraint(
+                    rows, *_allowed_steps(equations.body_lower - bodies, equations.body_upper - bodies, margin)
+                ),
                 LinearConstraint(sparse.hstack([pick, -unit]), ub=wanted),
                 LinearConstraint(sparse.hstack([pick, unit]), lb=wanted),
             ],
@@ -44,6 +46,6 @@ def mend_rounding(problem: Problem, equations: Equations, state: Point, target: 
     return None if result.x is None else (state + result.x[:size])[: len(target)]
 
 
-def _room(below: Point, above: Point, margin: float) -> tuple[Point, Point]:
+def _allowed_steps(below: Point, above: Point, margin: float) -> tuple[Point, Point]:
     stretch = np.where(above - below > TOLERANCE, 1 + margin, 1.0)
     return np.where(below > 0, below * stretch, below), np.where(above < 0, above * stretch, above)

@@ -5,8 +5,7 @@ from typing import Protocol
 
 from so_pyomo.search.history import Candidate, Proposal, Request, simulator_gaps
 from so_pyomo.search.problem import Point
-from so_pyomo.search.seeds import search_seed
-from so_pyomo.search.settings import Settings
+from so_pyomo.search.seeds import Seeds
 
 
 class SimulatorRule(Protocol):
@@ -19,25 +18,39 @@ class SimulatorRule(Protocol):
 
 
 class Schedule:
-    def __init__(self, settings: Settings, rule: SimulatorRule | None) -> None:
-        self.settings, self.rule = settings, rule
+    """Counts the budget, and hands out the seeds."""
+
+    def __init__(self, budget: int, seeds: Seeds, recheck_every: int, rule: SimulatorRule | None) -> None:
+        self.budget, self.seeds, self.recheck_every, self.rule = budget, seeds, recheck_every, rule
         self.waiting: deque[Request] = deque()
-        self._seeds_used = 0
-        self.change_shared_seeds()
+        self.requests: list[Request] = []
+        self._renewed_at, self._solver_s = 0, 0.0
 
-    def change_shared_seeds(self) -> None:
-        self._shared_seeds = self._new_seeds()
+    @property
+    def stop_reason(self) -> str | None:
+        return "budget spent" if len(self.requests) >= self.budget else None
 
-    def would_repeat(self, candidate: Candidate) -> bool:
-        seeds = {seed for seed, _ in candidate.asked}
-        return self.settings.constants.shared_seeds and self._shared_seeds[0] in seeds
+    def next_request(self, radius: float, total_solver_s: float) -> Request:
+        self.requests.append(request := self.waiting.popleft())
+        request.number, request.radius = len(self.requests), radius
+        request.solver_s, self._solver_s = total_solver_s - self._solver_s, total_solver_s
+        return request
+
+    def renews_seeds(self, step: int) -> bool:
+        """Whether new seeds start at this step, so that no point is fitted to one seed."""
+        if due := 0 < self.recheck_every < step - self._renewed_at:
+            self._renewed_at, self.seeds.common = step, []
+        return due
+
+    def repeats(self, candidate: Candidate) -> bool:
+        return any(seed in self.seeds.common for seed, _ in candidate.asked)
 
     def add_existing(self, candidate: Candidate, only_once: bool) -> None:
-        seeds = self._shared_seeds[:1] if only_once else self._shared_seeds
+        seeds = self.seeds.next()[: 1 if only_once else None]
         self._enqueue(Proposal("existing", candidate), seeds, cheap=False)
 
     def add_pair(self, candidate: Candidate) -> None:
-        pair, seeds = Proposal("pair", candidate), self._seeds()
+        pair, seeds = Proposal("pair", candidate), self.seeds.next()
         self._enqueue(pair, seeds, cheap=True, decides=False)
         self._enqueue(pair, seeds, cheap=False)
 
@@ -47,20 +60,13 @@ class Schedule:
         if self.rule and (self.rule.cheap_only or proposal.kind == "trial"):
             cheap = self.rule.cheap_only or self.rule.cheap_will_do(proposal.candidate.point, simulator_gaps(known))
         if proposal.kind == "trial" and all(was_cheap != cheap for _, was_cheap in iterate.asked):
-            self._enqueue(Proposal("recheck", iterate), self._seeds(), cheap)
-        seeds = self._seeds()
+            self._enqueue(Proposal("recheck", iterate), self.seeds.next(), cheap)
+        seeds = self.seeds.next()
         if (seeds[0], cheap) in proposal.candidate.asked:
-            seeds = self._new_seeds()
+            seeds = self.seeds.new()
         self._enqueue(proposal, seeds, cheap)
 
     def _enqueue(self, proposal: Proposal, seeds: list[int], cheap: bool, decides: bool = True) -> None:
         for seed in seeds:
             proposal.candidate.asked.append((seed, cheap))
             self.waiting.append(Request(proposal, seed, cheap, decides and seed == seeds[-1]))
-
-    def _seeds(self) -> list[int]:
-        return self._shared_seeds if self.settings.constants.shared_seeds else self._new_seeds()
-
-    def _new_seeds(self) -> list[int]:
-        first, self._seeds_used = self._seeds_used, self._seeds_used + self.settings.replications
-        return [search_seed(self.settings.seed, index) for index in range(first, self._seeds_used)]

@@ -5,6 +5,29 @@ import numpy as np
 _RANGE = 10**9  # two of these fit SUMO's signed 32-bit seed
 
 
+class Seeds:
+    """New seeds for every point, as in the papers."""
+
+    def __init__(self, seed: int, replications: int) -> None:
+        self._seed, self._replications, self._used = seed, replications, 0
+        self.common: list[int] = []
+
+    def new(self) -> list[int]:
+        first, self._used = self._used, self._used + self._replications
+        return [search_seed(self._seed, index) for index in range(first, self._used)]
+
+    def next(self) -> list[int]:
+        return self.new()
+
+
+class CommonSeeds(Seeds):
+    """Common random numbers: points share their seeds until `common` is cleared."""
+
+    def next(self) -> list[int]:
+        self.common = self.common or self.new()
+        return self.common
+
+
 def search_seed(seed: int, index: int) -> int:
     return _RANGE + (_first(seed) + index) % _RANGE
 

@@ -12,6 +12,8 @@ Method = Literal["metamodel", "polynomial", "analytic"]
 
 
 class Constants(BaseModel):
+    """The defaults, like PART_BY_PART, were tuned on the benchmark. PAPER holds the published values."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     initial_radius: float = Field(default=10.0, gt=0)  # Δ0
@@ -28,13 +30,13 @@ class Constants(BaseModel):
     locality: float = Field(default=0.3, gt=0)  # the distance at which a run counts for half in the fit
     binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
     local_samples: bool = True  # sample inside the trust region
-    shared_seeds: bool = True
-    recheck_every: int = Field(
-        default=10, ge=0
-    )  # points, before the iterate runs again on a new shared seed; 0 for never
+    shared_seeds: bool = True  # common random numbers
+    recheck_every: int = Field(default=10, ge=0)  # steps, before the iterate runs on new seeds; 0 for never
     conservative_mode: bool = True  # without it, a radius that has run out starts again
     learn_parts: bool = False  # fit each part of the estimate, and let the fit choose the iterate
-    exploration: float = Field(default=0.0, ge=0)  # how far the parts' weights are shaken, in standard errors
+    exploration: float = Field(
+        default=0.0, ge=0
+    )  # how far the parts' weights are drawn from their fit, in standard errors
 
     @model_validator(mode="after")
     def _radii_are_ordered(self) -> Self:

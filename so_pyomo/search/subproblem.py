@@ -1,16 +1,19 @@
 """Solving the trust-region subproblem, and turning its solutions into points that can be run."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 import numpy as np
 
 from so_pyomo.search.equations import Equations
 from so_pyomo.search.history import Candidate
-from so_pyomo.search.metamodel import Metamodel
-from so_pyomo.search.problem import Point, Problem
-from so_pyomo.search.rounding import mend_rounding
+from so_pyomo.search.objective import CompiledObjective
+from so_pyomo.search.problem import Component, Point, Problem
+from so_pyomo.search.rounding import round_feasibly
 from so_pyomo.solvers import Solver, SolveReport
 
 UNBOUNDED_RADIUS = 1e3
-MENDING_MARGINS = (0.0, 0.0, 0.0, 0.5, 1.0, 3.0)
+ROUNDING_MARGINS = (0.0, 0.0, 0.0, 0.5, 1.0, 3.0)  # one for each attempt; most constraints are linear, and need none
 
 
 class Subproblem:
@@ -21,7 +24,7 @@ class Subproblem:
         self.model = problem.model
         self.solver = solver
         self.equations = Equations(self.model, [coordinate.variable for coordinate in problem.coordinates])
-        self.metamodel = Metamodel(problem, self.equations.variables)
+        self.objective = CompiledObjective(problem, self.equations.variables)
         self.solver_s = 0.0
 
     def place(self, center: Point, radius: float) -> None:
@@ -37,26 +40,28 @@ class Subproblem:
 
     def minimize(self, center: Candidate, restarts: int, rng: np.random.Generator) -> tuple[str, Point | None]:
         """The solver's status, and the best state found from the center and from the problem's other starts."""
-        objective = self.metamodel.objective_of_points(center.state)
+        objective = self.objective.of_points(center.state)
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         results = [self.solve(start) for start in [center.state, *(self.equations.sweep(p)[0] for p in others)]]
         solved = [(report, state) for report, state in results if report.ok]
         if not solved:
             return results[0][0].status, None
-        report, state = min(solved, key=lambda result: float(self.metamodel.objective(result[1])))
+        report, state = min(solved, key=lambda result: float(self.objective(result[1])))
         return report.status, state
 
     def project(self, point: Point) -> Point | None:
         """The nearest point that meets the constraints, before rounding."""
         self.place(point, UNBOUNDED_RADIUS)
-        self.metamodel.aim_at(point)
-        try:
+        with _switched([self.objective.component, self.model.projection_objective]):
             report, state = self.solve(self.equations.sweep(point)[0])
-        finally:
-            self.metamodel.restore()
         return state[: len(point)] if report.ok else None
 
-    def settle(self, point: Point) -> Candidate:
+    def excuses_existing(self) -> bool:
+        """Whether the existing point breaks no constraint but those that the problem excuses it from."""
+        with _switched([constraint for constraint in self.problem.excused if constraint.active]):
+            return self.complete(self.problem.existing).feasible
+
+    def complete(self, point: Point) -> Candidate:
         """Find the other variables at a point, and whether every constraint holds there."""
         state, converged = self.equations.sweep(point)
         if (converged and self.equations.explicit) or not self.equations.allows(point):
@@ -75,20 +80,35 @@ class Subproblem:
 
     def runnable(self, point: Point) -> Candidate | None:
         """A nearby point that the simulator can run and that meets every constraint."""
-        candidate = self.settle(self.problem.nearest_runnable(point))
-        for margin in MENDING_MARGINS:
+        candidate = self.complete(self.problem.nearest_runnable(point))
+        for margin in ROUNDING_MARGINS:
             if candidate.feasible:
                 break
-            mended = mend_rounding(self.problem, self.equations, candidate.state, point, margin)
-            if mended is None:
+            rounded = round_feasibly(self.problem, self.equations, candidate.state, point, margin)
+            if rounded is None:
                 break
-            candidate = self.settle(self.problem.nearest_runnable(mended))
+            candidate = self.complete(self.problem.nearest_runnable(rounded))
         return candidate if candidate.feasible else None
 
     def feasible_near(self, point: Point) -> Candidate | None:
         """Like `runnable`, for a point that may be far outside the constraints."""
-        candidate = self.settle(self.problem.nearest_runnable(point))
+        candidate = self.complete(self.problem.nearest_runnable(point))
         if candidate.feasible:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
+
+
+@contextmanager
+def _switched(components: Sequence[Component]) -> Iterator[None]:
+    """For the block, the active ones are inactive and the others active."""
+
+    def switch() -> None:
+        for component in components:
+            component.deactivate() if component.active else component.activate()
+
+    switch()
+    try:
+        yield
+    finally:
+        switch()

@@ -10,7 +10,8 @@ from pydantic import TypeAdapter
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
 from so_pyomo.search.journal import Journal
-from so_pyomo.traffic.measurement import Detail, Measurement, TrafficSimulator
+from so_pyomo.simulators.interface import TrafficSimulator
+from so_pyomo.traffic.measurement import Detail, Measurement
 
 
 @dataclass(frozen=True)

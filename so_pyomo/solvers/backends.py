@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -63,15 +63,6 @@ BACKENDS = {
         quiet={"print_level": 0},
     ),
 }
-
-
-def typed(option: Any) -> Any:
-    """An option from the command line as the number that it spells, if it spells one."""
-    if isinstance(option, str):
-        for kind in (int, float):
-            with suppress(ValueError):
-                return kind(option)
-    return option
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError
-from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin, typed
+from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin
 from so_pyomo.solvers.compiled import TOLERANCE, CompiledModel, Problem, Structure, violation
 
 if TYPE_CHECKING:
@@ -80,8 +81,8 @@ class Engine:
             self._memories.clear()
             self._compiled = CompiledModel(model)
         problem = self._compiled.problem(model)
-        if settled := _without_solver(problem):
-            return settled
+        if decided := _without_solver(problem):
+            return decided
         chosen = {key: typed(option) for key, option in options.items()}
         options = {**self._backend.defaults, **({} if tee else self._backend.quiet), **chosen}
         memory = self._memory(problem.structure)

@@ -17,8 +17,9 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import identify_variables
 
+from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError, suggest
-from so_pyomo.solvers.backends import BACKENDS, captured_output, typed
+from so_pyomo.solvers.backends import BACKENDS, captured_output
 from so_pyomo.solvers.compiled import TOLERANCE, violation
 from so_pyomo.solvers.evaluator import Evaluator
 

@@ -13,11 +13,11 @@ from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
 from so_pyomo.study.design import Design, Setting
-from so_pyomo.workflow.options import Options, parse_options
+from so_pyomo.workflow.options import FILE_OPTIONS, Options, parse_options
 from so_pyomo.workflow.setup import Setup
 
 # Plans can be compared only where these agree.
-_MEASURE = ("chosen_objective", "reliability_ratio", "warm_up", "area", "routes", "command")
+_MEASURE = ("chosen_objective", "warm_up", "area", "routes", "command")
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _digest(options: Options, contents: list[str], names: dict[str, str]) -> str
     """Options at their defaults are left out, so that naming one, or a release that adds one, renames nothing."""
     defaults = Options().to_json()
     deciding = {name: value for name, value in options.to_json().items() if value != defaults[name]}
-    for name in ("budget", "validate", "routes", "small_scenario"):  # in the folder's name, or counted by content
+    for name in ("budget", "validate", *FILE_OPTIONS):  # in the folder's name, or counted by content
         deciding.pop(name, None)
     described = [deciding, contents, names, _captured(options.edit_model)]
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:10]

@@ -9,10 +9,10 @@ from typing import Any
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.text import read_toml
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.options import FILE_OPTIONS, Options
 
 KEYS = ("scenarios", "seeds", "options", "grid")
-PATH_OPTIONS = ("routes", "small_scenario", "edit_model")
+PATH_OPTIONS = (*FILE_OPTIONS, "edit_model")
 _OPTIONS = tuple(field.name for field in fields(Options))
 _GIVEN_ELSEWHERE = {
     "seed": "Write `seeds = [1, 2, 3]` at the top of the file.",

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked, protect_inputs
 from so_pyomo.files.output import read_json
@@ -21,13 +22,15 @@ from so_pyomo.study.cells import Cell, plan_cells
 from so_pyomo.study.design import read_design
 from so_pyomo.study.remote import connect, search_remotely
 from so_pyomo.study.tables import TABLES, write_tables
+from so_pyomo.workflow.arguments import STUDY
 from so_pyomo.workflow.optimize import Progress
 
 OUTPUTS = ("summary.json", PAGE, *(f"{name}.csv" for name in TABLES))
 # Fills a cell's folder, unless the last argument turns true first.
-Search = Callable[[Cell, Path, Callable[[], bool]], None]
+CellRunner = Callable[[Cell, Path, Callable[[], bool]], None]
 
 
+@documented(STUDY)
 def run_study(
     study: str | Path | Mapping[str, Any],
     *,
@@ -38,26 +41,24 @@ def run_study(
 ) -> pd.DataFrame:
     """Run `optimize` for every scenario, seed and combination of the grid. Returns `results.csv`, a row for each.
 
-    `study` is a TOML file, or a mapping with its keys: `scenarios`, `seeds`, `options` and `grid`. `workers` is the
-    number of cells at a time: by default one for each core, or as many as the Dask `scheduler` has room for.
     Cells that `out` already holds are not run again. A cell that fails says why in its `status`.
     """
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise InputError(f"--workers cannot be {workers!r}. Give a whole number from 1 up.")
     design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
     cells = plan_cells(design)
-    _require_room(folder, cells)
+    _require_own_folder(folder, cells)
     distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
     missing = [cell for cell in distinct if not finished_summary(cell, folder)]
     failures: dict[Path, str] = {}
     with ExitStack() as stack:
-        search, room = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
+        search, slots = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
         stack.enter_context(locked(folder))
         (folder / PAGE).unlink(missing_ok=True)  # it shows the tables that are now replaced
         write_tables(design, cells, failures, folder)
         tell(Progress("study", done := len(distinct) - len(missing), len(distinct)))
         try:
-            with closing(_run(missing, folder, search, workers or room)) as outcomes:
+            with closing(_run(missing, folder, search, workers or slots)) as outcomes:
                 for count, (cell, failure) in enumerate(outcomes, start=done + 1):
                     if failure:
                         failures[cell.folder] = failure
@@ -71,7 +72,7 @@ def run_study(
     return results
 
 
-def _require_room(out: Path, cells: Sequence[Cell]) -> None:
+def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:
     protect_inputs(out, OUTPUTS, {file for cell in cells for file in cell.inputs})
     present = [name for name in OUTPUTS if (out / name).exists()]
     ours = read_json(out / OUTPUTS[0]).get("kind") == "study" if OUTPUTS[0] in present else (out / "cells").is_dir()
@@ -79,7 +80,7 @@ def _require_room(out: Path, cells: Sequence[Cell]) -> None:
         raise InputError(f"{out}: already holds a {present[0]} that no study wrote. Choose another --out.")
 
 
-def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[Search, int]:
+def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[CellRunner, int]:
     processes = stack.enter_context(closing(Processes()))
 
     def search(cell: Cell, folder: Path, cancelled: Callable[[], bool]) -> None:
@@ -88,13 +89,13 @@ def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[Search, int]:
     return search, max(1, usable_cores() // max((cell.options.workers for cell in cells), default=1))
 
 
-def _on_cluster(stack: ExitStack, cells: Sequence[Cell], address: str) -> tuple[Search, int]:
+def _on_cluster(stack: ExitStack, cells: Sequence[Cell], address: str) -> tuple[CellRunner, int]:
     cluster = stack.enter_context(closing(connect(address, cells)))
     return partial(search_remotely, cluster), cluster.slots
 
 
 def _run(
-    cells: Sequence[Cell], out: Path, search: Search, workers: int
+    cells: Sequence[Cell], out: Path, search: CellRunner, workers: int
 ) -> Generator[tuple[Cell, str | None], None, None]:
     """Each cell as it ends, with its failure."""
     stopping = threading.Event()

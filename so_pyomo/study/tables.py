@@ -11,7 +11,7 @@ from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
 from so_pyomo.study.statistics import cdf_table, comparisons_table
-from so_pyomo.traffic.measurement import unit_of
+from so_pyomo.traffic.objectives import OBJECTIVES
 
 TABLES = ("results", "replications", "progress", "cdf", "comparisons")
 NOT_RUN = "not run"
@@ -58,8 +58,8 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
     return {
         **_keys(cell),
         "status": "ok" if summary else failure,
-        "objective": objective,
-        "unit": unit_of(objective),
+        "objective": objective.name,
+        "unit": objective.unit,
         **{name: figures.get(name) for name in _FIGURES},
         "folder": cell.folder.as_posix(),
     }
@@ -84,7 +84,7 @@ def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[
         "grid_keys": design.grid_keys,
         "settings": [setting.name for setting in design.settings],
         "objective": shared,
-        "unit": shared and unit_of(shared),
+        "unit": shared and OBJECTIVES[shared].unit,
         "cells": len(results),
         "cells_ok": len(finished),
         "warnings": _mixed_versions(finished),

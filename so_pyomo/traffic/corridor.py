@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from so_pyomo.traffic.network import MovementId, Network, Platoon
 
-MOST_STOP_LINES = 10
+MOST_STOP_LINES = 10  # more would not be legible in one diagram
 REACH_M = 500.0  # an approach takes in no further road once it is this long
 
 Flows = Mapping[str, Mapping[str, float]]
@@ -18,14 +18,11 @@ def approach_roads(network: Network) -> dict[str, tuple[str, ...]]:
     Networks cut a street wherever a lane is added, so an approach runs back along the way that most of its traffic
     came, as far as the previous signal.
     """
-    flows_veh_h: dict[str, float] = defaultdict(float)
-    for lane in network.lanes:
-        flows_veh_h[lane.road] += network.flow_veh_h[lane.id]
     main_feeder = {
         next_road: road
         for road, onward in _unsignalled_flows(network).items()
         for next_road, flow in onward.items()
-        if flow > flows_veh_h[next_road] / 2
+        if flow > network.road_flow_veh_h[next_road] / 2
     }
     lengths_m, approaches = {lane.road: lane.length_m for lane in network.lanes}, {}
     for head, _ in network.movements:

@@ -1,18 +1,12 @@
-"""What one run of a traffic simulator reports, and what a simulator must offer."""
+"""What one run of a traffic simulator reports."""
 
 from bisect import bisect_left
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
-from so_pyomo.control.program import Plan, Program
-from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.network import Network
 
-Objective = Literal["delay", "travel-time", "vehicles", "reliability", "link-time-mean", "link-time-sd"]
-TrafficModel = Literal["delay", "compact", "full"]
-
-LINK_OBJECTIVES = ("reliability", "link-time-mean", "link-time-sd")
 LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capacity Manual's, for signals
 
 
@@ -36,6 +30,17 @@ class Link(NamedTuple):
     mean_s: float
     sd_s: float
     delay_s: float  # for each vehicle
+
+
+class Totals(NamedTuple):
+    """Over the vehicles that count in one run. Each objective takes its value from these."""
+
+    vehicles: float
+    delay_s: float
+    travel_s: float
+    present_s: float  # with the time that vehicles of the warm-up stayed after it
+    period_s: float
+    links: Collection[Link]
 
 
 class Approach(NamedTuple):
@@ -81,39 +86,5 @@ class Measurement:
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
 
 
-class TrafficSimulator(Protocol):
-    @property
-    def programs(self) -> dict[str, Program]: ...
-
-    @property
-    def fingerprints(self) -> dict[str, str]:
-        """A hash of each input, by name."""
-
-    @property
-    def files(self) -> tuple[Path, ...]: ...
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """For the user: settings of the scenario that runs do not follow."""
-
-    def geometry(self) -> Geometry | None:
-        """None if the simulator does not say where things are."""
-
-    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        """Thread-safe. A crash or a timeout raises SimulationError."""
-
-    def plan_file(self, plan: Plan) -> tuple[str, str]:
-        """The name and the text of the file that the simulator loads."""
-
-    def versions(self) -> dict[str, str]: ...
-
-    def stop(self) -> None:
-        """End every run that is under way."""
-
-
 def level_of_service(delay_s: float) -> str:
     return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
-
-
-def unit_of(objective: str) -> str:
-    return "veh" if objective == "vehicles" else "s"

@@ -1,4 +1,4 @@
-"""`evaluate`: plans against the existing one, on shared seeds."""
+"""`evaluate`: plans against the existing one, with common random numbers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
-from so_pyomo.traffic.measurement import LINK_OBJECTIVES, Detail, unit_of
+from so_pyomo.workflow.arguments import EVALUATE
 from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.simulators import open_simulator
@@ -28,6 +29,7 @@ class Evaluation:
     runs: pd.DataFrame  # a row for each plan and seed
 
 
+@documented(EVALUATE)
 def evaluate(
     scenario: str | Path,
     plans: str | Path | Sequence[str | Path] = (),
@@ -36,10 +38,7 @@ def evaluate(
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Evaluation:
-    """Run the existing plan and each plan file on the same seeds, none of which any search uses.
-
-    The options are the flags of `so-pyomo evaluate`, with underscores.
-    """
+    """Run the existing plan and each plan file on the same seeds, none of which any search uses."""
     chosen = parse_options({**options, "replications": replications})
     simulator, objective = open_simulator(Path(scenario), chosen), chosen.chosen_objective
     named: dict[str, Plan | Path] = {EXISTING: {}}
@@ -48,15 +47,12 @@ def evaluate(
             usual = simulator.plan_file({})[0]
             raise InputError(f"{plan}: is not a file. Give a plan, such as the {usual} that `optimize` writes.")
         named[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
-    detail: Detail = "links" if objective in LINK_OBJECTIVES else "value"
     tell = progress or (lambda _: None)
     with Runner(simulator, chosen.workers) as runner:
         seeds = fresh_seeds(chosen.seed, replications)
-        records = run_on_seeds(
-            runner, named, seeds, detail, lambda done, total: tell(Progress("evaluate", done, total))
-        )
-    runs = replications_table(records, objective)
-    return Evaluation(objective, unit_of(objective), pd.DataFrame([_row(runs, name) for name in named]), runs)
+        records = run_on_seeds(runner, named, seeds, objective.needs, lambda *n: tell(Progress("evaluate", *n)))
+    runs = replications_table(records, objective.name)
+    return Evaluation(objective.name, objective.unit, pd.DataFrame([_row(runs, name) for name in named]), runs)
 
 
 def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:

@@ -5,10 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.simulators.command.simulator import CommandSimulator
-from so_pyomo.simulators.command.tables import require_room, write_tables
+from so_pyomo.simulators.command.tables import require_no_tables, write_tables
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.traffic.network import Network
+from so_pyomo.workflow.arguments import INSPECT
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey
@@ -24,15 +26,12 @@ def find_network(setup: Setup) -> Network:
     return network
 
 
+@documented(INSPECT)
 def inspect(scenario: str | Path, *, export: str | Path | None = None, **options: Any) -> pd.DataFrame:
-    """A row for each phase. Runs a SUMO scenario once, to see which signals are used and which run in step.
-
-    `export` is a folder to write the scenario to, as tables for a simulator of your own.
-    The options are the flags of `so-pyomo inspect`, with underscores.
-    """
+    """A row for each phase. Runs a SUMO scenario once, to see which signals are used and which run in step."""
     setup = Setup(scenario, parse_options(options))
     if export is not None:
-        require_room(Path(export))
+        require_no_tables(Path(export))
     layout = setup.layout(network := find_network(setup))
     if export is not None:
         write_tables(Path(export), network, setup.simulator.programs)
@@ -43,7 +42,7 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
             rows.append(
                 {
                     "signal": name,
-                    "actuated": signal.actuated,
+                    "actuated": signal.columns()["actuated"],
                     "flow_veh_h": round(sum(movement.flow_veh_h for movement in network.movements_at.get(name, []))),
                     "left_alone_because": signal.left_alone_because or "",
                     "group": layout.leader.get(name, name),
@@ -58,6 +57,7 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
                     "varies": index in signal.shortest_s,
                     "min_green_s": signal.shortest_s.get(index, float("nan")),
                     "held_because": signal.held_because.get(index, ""),
+                    "control": signal.kind.name,
                 }
             )
     return pd.DataFrame(rows)

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
+from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError
 from so_pyomo.results.result import timings_table
 from so_pyomo.search.editing import check_model, edit_model
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.workflow.arguments import OPTIONS
 from so_pyomo.workflow.inspection import find_network
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
@@ -31,6 +33,7 @@ class Solution:
     plan_text: str | None = field(default=None, repr=False)
 
 
+@documented(OPTIONS)
 def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
@@ -42,6 +45,7 @@ def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     return problem.model
 
 
+@documented({"model": Argument("From `build_model`."), **chosen(OPTIONS, "solver", "solver_option")})
 def solve_model(
     model: pyo.ConcreteModel, *, solver: str = "ipopt-embedded", solver_option: Mapping[str, Any] | None = None
 ) -> Solution:
@@ -54,7 +58,7 @@ def solve_model(
     subproblem = Subproblem(problem, Solver(solver, solver_option))
     found = subproblem.equations.read()
     center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
-    start = subproblem.settle(found[: len(center)])
+    start = subproblem.complete(found[: len(center)])
     subproblem.place(center, radius)
     status, state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))
     rounded = None if state is None else subproblem.runnable(state[: len(center)])

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
@@ -18,6 +19,7 @@ from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
+from so_pyomo.workflow.arguments import OPTIMIZE
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -26,12 +28,13 @@ from so_pyomo.workflow.summary import summarise
 
 
 class Progress(NamedTuple):
-    stage: str  # "search" or "validate"
+    stage: str  # search, validate, evaluate or study
     done: int
     total: int
     best: float | None = None
 
 
+@documented(OPTIMIZE)
 def optimize(
     scenario: str | Path,
     *,
@@ -44,9 +47,7 @@ def optimize(
 ) -> Result:
     """Find better, safe signal timings for a scenario.
 
-    The options are the flags of `so-pyomo optimize`, with underscores: `budget=20, vary="splits,offsets"`.
-    Files are written only if `out` names a folder. On Ctrl-C the best plan so far is written there first.
-    That, like `report=False`, leaves out report.html, which `write_report` can make later.
+    On Ctrl-C the best plan so far is written to `out` first, without report.html.
     """
     started, tell = time.perf_counter(), progress or (lambda _: None)
     if resume and (overwrite or out is None):

@@ -12,7 +12,7 @@ from pydantic.dataclasses import dataclass
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Method, Settings
-from so_pyomo.traffic.measurement import Objective, TrafficModel
+from so_pyomo.traffic.objectives import OBJECTIVES, RELIABILITY_RATIO, Objective
 
 
 def _listed(value: Any) -> Any:
@@ -29,13 +29,14 @@ def _each(value: Any) -> Any:
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 Seconds = Annotated[float, Field(gt=0)]
+FILE_OPTIONS = ("routes", "small_scenario")  # these count by their content, wherever they lie
 # These change how far a search goes or where it runs, but none of its steps.
 FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler")
 
 
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
 class Options:
-    """docs/reference.md explains each. Times are in seconds."""
+    """arguments.py explains each. Times are in seconds."""
 
     budget: Annotated[int, Field(ge=1)] = 50
     seed: Annotated[int, Field(ge=0)] = 1
@@ -51,14 +52,14 @@ class Options:
     group: Annotated[tuple[Names, ...], BeforeValidator(_each)] = ()
     fixed_time: bool = False
 
-    objective: Objective | None = None
-    reliability_ratio: Annotated[float, Field(ge=0)] = 1.43
+    objective: Literal[tuple(OBJECTIVES)] | None = None  # type: ignore[valid-type]
+    reliability_ratio: Annotated[float, Field(ge=0)] = RELIABILITY_RATIO
     warm_up: Annotated[float, Field(ge=0)] = 0.0
     area: Names = ()
 
     preset: Literal["default", "paper"] = "default"
     method: Method = "metamodel"
-    traffic_model: TrafficModel | None = None
+    traffic_model: Literal["delay", "compact", "full"] | None = None
     start: Literal["existing", "random"] = "existing"
     replications: Annotated[int, Field(ge=1)] = 1
     sampler: Literal["uniform", "inverse-cdf"] = "uniform"
@@ -111,10 +112,11 @@ class Options:
 
     @property
     def chosen_objective(self) -> Objective:
-        return self.objective or ("travel-time" if self.preset == "paper" else "delay")
+        name = self.objective or ("travel-time" if self.preset == "paper" else "delay")
+        return OBJECTIVES[name](self.reliability_ratio)
 
     @property
-    def chosen_traffic_model(self) -> TrafficModel:
+    def chosen_traffic_model(self) -> str:
         return self.traffic_model or ("full" if self.preset == "paper" else "delay")
 
     def search_settings(self, learns: bool) -> Settings:
@@ -135,7 +137,7 @@ class Options:
         """The edit is named by a hash of its code, since that is what a resumed search must share."""
         content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model"})
         content["vary"] = sorted(set(self.vary))
-        content |= {"objective": self.chosen_objective, "traffic_model": self.chosen_traffic_model}
+        content |= {"objective": self.chosen_objective.name, "traffic_model": self.chosen_traffic_model}
         return content | {"edit_model": self.edit_model and _describe_edit(self.edit_model)}
 
 

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from so_pyomo.control.coordination import check_groups
+from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
-from so_pyomo.control.safety import apply_safety_rules
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.search.editing import edit_model, load_edit
 from so_pyomo.search.feasibility import Snapshot, require_feasible
-from so_pyomo.search.metamodel import add_metamodel
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.network import Network
@@ -26,7 +25,7 @@ class Setup:
     def __init__(self, scenario: str | Path, options: Options) -> None:
         self.scenario, self.options = Path(scenario), options
         self.simulator = open_simulator(self.scenario, options)
-        self.signals = apply_safety_rules(
+        self.signals = choose_controllers(
             self.simulator.programs,
             str(scenario),
             min_green_s=options.min_green,
@@ -36,7 +35,7 @@ class Setup:
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
         for signal in self.signals.values():
-            if "cycle" in options.vary and signal.shortest_s and not signal.actuated:
+            if "cycle" in options.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
                 cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
         tunable = [name for name, signal in self.signals.items() if not signal.left_alone_because]
@@ -66,11 +65,8 @@ class Setup:
         """With the metamodel and the trust region, and not yet edited."""
         options, layout = self.options, self.layout(network)
         check_something_varies(layout.signals, str(self.scenario))
-        problem = build_problem(
-            layout, network, options.chosen_traffic_model, options.chosen_objective, options.reliability_ratio
-        )
-        add_metamodel(problem, options.search_settings(learns=False).constants.initial_radius)
-        return problem
+        radius = options.search_settings(learns=False).constants.initial_radius
+        return build_problem(layout, network, options.chosen_traffic_model, options.chosen_objective, radius)
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
         """Edits the problem's model."""

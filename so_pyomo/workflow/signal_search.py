@@ -12,13 +12,13 @@ from so_pyomo.formulation.queues.sampling import sampler
 from so_pyomo.formulation.route_choice.rerouting import Rerouting
 from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule, SmallOnly
 from so_pyomo.search.history import Request
-from so_pyomo.search.loop import Loop
 from so_pyomo.search.schedule import SimulatorRule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.table import runs_table
+from so_pyomo.search.variants import start_loop
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import LINK_OBJECTIVES, Detail, Measurement
+from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.workflow.setup import Setup
 
 
@@ -31,20 +31,19 @@ def survey(runner: Runner, seed: int) -> Measurement:
 
 class SignalSearch:
     def __init__(self, setup: Setup, runner: Runner, solver: Solver) -> None:
-        self.options, self.runner = setup.options, runner
+        self.options, self.objective, self.runner = setup.options, setup.options.chosen_objective, runner
         first = survey(runner, self.options.seed)
         assert first.network is not None
         self.network = first.network
         self.problem = setup.problem(self.network)
         settings = self.options.search_settings(learns=bool(self.problem.parts and first.movement_delays_s))
-        converted = any(signal.actuated != signal.program.actuated for signal in self.problem.layout.tuned.values())
         subproblem = setup.subproblem(self.problem, solver)
         draw = sampler(self.options.sampler, self.problem, self.network)
         self._cut_s = 0.0
         if setup.small:
             runner.cheap_simulator = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
             self._cut_s = setup.small.cut_s
-        self.loop = Loop(subproblem, settings, draw=draw, rule=self._rule(first), existing_counts=not converted)
+        self.loop = start_loop(subproblem, settings, draw, self._rule(first))
         self.records: dict[int, Record] = {}
 
     def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:
@@ -59,32 +58,18 @@ class SignalSearch:
             if not running:
                 return
             request, future = running.popleft()
-            record = future.result()
-            measured, objective = record.measurement, self.options.chosen_objective
-            self.loop.tell(request, observation(measured, self.network, objective) if measured else None)
+            measured = (record := future.result()).measurement
+            self.loop.tell(request, observation(measured, self.network, self.objective) if measured else None)
             self.records[request.number] = record
             on_run(request)
 
     @property
     def finished(self) -> list[Request]:
-        return [request for request in self.loop.requests if request.number in self.records]
-
-    @property
-    def existing_is_allowed(self) -> bool:
-        return self._only_our_groups_rule_it_out or self.loop.subproblem.settle(self.problem.existing).feasible
-
-    @property
-    def _only_our_groups_rule_it_out(self) -> bool:
-        """A common cycle that the user did not ask for is no reason to return a plan worse than the existing one."""
-        options = self.options
-        asked_for = options.edit_model or options.group or options.fixed_time or options.start == "random"
-        return not asked_for and self.problem.layout.existing_keeps_the_limits
+        return [request for request in self.loop.schedule.requests if request.number in self.records]
 
     def records_of_best(self) -> list[Record]:
-        best, existing = self.loop.best, self.loop.requests[0].proposal.candidate if self.records else None
-        if existing and not existing.feasible and self._only_our_groups_rule_it_out:
-            best = min(filter(None, (existing, best)), key=lambda candidate: candidate.mean())
-        return [self.records[r.number] for r in self.finished if r.proposal.candidate is best]
+        answer = self.loop.answer
+        return [self.records[request.number] for request in self.finished if request.proposal.candidate is answer]
 
     def best_plan(self) -> Plan | None:
         """None until a plan that meets the constraints has run; empty if that is the existing plan."""
@@ -104,21 +89,22 @@ class SignalSearch:
         )
 
     def _rule(self, first: Measurement) -> SimulatorRule | None:
-        options, objective = self.options, self.options.chosen_objective
+        options = self.options
         if options.simulators != "both":
             return SmallOnly() if options.simulators == "small" else None
-        error = Rerouting(self.problem, self.network, objective, options.route_sensitivity).error
-        return ErrorRule(self.problem, error, first.values[objective], options.error_threshold, options.paired_plans)
+        error = Rerouting(self.problem, self.network, self.objective, options.route_sensitivity).error
+        scale = first.values[self.objective.name]
+        return ErrorRule(self.problem, error, scale, options.error_threshold, options.paired_plans)
 
     def _start(self, request: Request) -> Future[Record]:
-        key, first = f"run {request.number}", self.loop.requests[0].proposal.candidate
+        key = f"run {request.number}"
         if (record := self.runner.recorded(key)) and isinstance(record.plan, dict):
-            self.loop.redirect(request, self.problem.point(record.plan), record.seed, record.cheap)
+            self.loop.proposer.redirect(request, self.problem.point(record.plan), record.seed, record.cheap)
         candidate = request.proposal.candidate
-        plan = {} if candidate is first else self.problem.plan(candidate.point)
+        plan = {} if candidate is self.loop.baseline.candidate else self.problem.plan(candidate.point)
         return self.runner.start(key, plan, request.seed, self._detail(), request.cheap)
 
     def _detail(self) -> Detail:
-        if self.options.chosen_objective in LINK_OBJECTIVES:
-            return "links"
-        return "movements" if self.problem.parts and self.options.method == "metamodel" else "value"
+        return (
+            "movements" if self.objective.needs == "value" and self.loop.metamodel.needs_parts else self.objective.needs
+        )

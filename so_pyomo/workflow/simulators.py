@@ -5,9 +5,9 @@ from pathlib import Path
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import REQUIRED
+from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
-from so_pyomo.traffic.measurement import TrafficSimulator
 from so_pyomo.workflow.options import Options
 
 _ONLY_FOR_SUMO = {
@@ -45,7 +45,9 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
     for name, cure in _ONLY_FOR_SUMO.items():
         if getattr(options, name):
             raise InputError(f"--{name.replace('_', '-')} is for SUMO scenarios, and {folder} holds tables. {cure}")
-    return CommandSimulator(folder, options.command, objective=options.chosen_objective, timeout_s=options.run_timeout)
+    return CommandSimulator(
+        folder, options.command, objective=options.chosen_objective.name, timeout_s=options.run_timeout
+    )
 
 
 def _sumo(scenario: Path, options: Options) -> TrafficSimulator:

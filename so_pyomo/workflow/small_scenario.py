@@ -11,11 +11,11 @@ from typing import Any
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import protect_inputs
 from so_pyomo.search.journal import Journal
+from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.build.cut import CONFIG, FILES, cut_scenario
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
-from so_pyomo.traffic.measurement import TrafficSimulator
 from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
 

@@ -10,11 +10,10 @@ from so_pyomo.files.folder import protect_inputs, replacing
 from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import Journal
-from so_pyomo.workflow.options import FREE_ON_RESUME, Options
+from so_pyomo.workflow.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.setup import Setup
 
 JOURNAL = "journal.jsonl"
-PATHS = ("routes", "small_scenario")  # these count by their content, wherever they now lie
 
 
 @contextmanager
@@ -50,7 +49,7 @@ def _require_same_search(journal: Journal, header: dict[str, Any]) -> None:
     changes += [
         f"--{name.replace('_', '-')} was {_shown(old_options[name])} and is now {_shown(value)}"
         for name, value in header["options"].items()
-        if name not in FREE_ON_RESUME and name not in PATHS and value != old_options[name]
+        if name not in FREE_ON_RESUME and name not in FILE_OPTIONS and value != old_options[name]
     ]
     if changes:
         raise InputError(

@@ -7,7 +7,6 @@ from so_pyomo.results.evidence import links_table, paired_gain, replications_tab
 from so_pyomo.results.result import Result, timings_table
 from so_pyomo.results.verdict import verdict, warnings
 from so_pyomo.simulators.runner import Record
-from so_pyomo.traffic.measurement import unit_of
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -18,10 +17,10 @@ def summarise(
 ) -> Result:
     options, layout, plan, runs = setup.options, search.problem.layout, search.best_plan(), search.table()
     objective = options.chosen_objective
-    validation = replications_table(checks, objective)
+    validation = replications_table(checks, objective.name)
     gain, saved = paired_gain(validation, "before", "after"), vehicle_hours_saved(checks)
     from_search = {"before": list(search.records.values())[:1], "after": search.records_of_best()}
-    advice, sentence = verdict(objective, plan, gain, search.existing_is_allowed)
+    advice, sentence = verdict(objective, plan, gain, search.loop.baseline.may_be_answer)
     plan_file, plan_text = (None, None) if plan is None else setup.simulator.plan_file(plan)
     by_simulator = runs.groupby("simulator").simulator_s
     summary = {
@@ -29,9 +28,12 @@ def summarise(
         "scenario": str(setup.scenario),
         "verdict": sentence,
         "advice": advice,
-        "warnings": [*setup.simulator.notes, *warnings(runs, replications_table(checks or from_search, objective))],
-        "objective": objective,
-        "unit": unit_of(objective),
+        "warnings": [
+            *setup.simulator.notes,
+            *warnings(runs, replications_table(checks or from_search, objective.name)),
+        ],
+        "objective": objective.name,
+        "unit": objective.unit,
         "before": gain and gain.before,
         "after": gain and gain.after,
         "gain": gain and gain.mean,

@@ -1,9 +1,9 @@
 import pytest
 
 from so_pyomo import InputError
+from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
-from so_pyomo.control.safety import apply_safety_rules
 from tests.formulation.corridor import EVERYTHING, corridor, layout_of
 
 
@@ -45,7 +45,7 @@ def test_a_signal_that_would_jam_at_its_neighbours_cycle_keeps_its_own():
 
     def groups_beside(green_s):
         free = (Phase(green_s, "Gr"), Phase(3, "yr"), Phase(green_s, "rG"), Phase(3, "ry"))
-        signals = apply_safety_rules({"0": Program("0", pinned), "1": Program("1", free)}, "", vary=EVERYTHING)
+        signals = choose_controllers({"0": Program("0", pinned), "1": Program("1", free)}, "", vary=EVERYTHING)
         return groups(lay_out(signals, network, "", vary=EVERYTHING))
 
     assert groups_beside(30) == [["0", "1"]]

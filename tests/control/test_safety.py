@@ -4,15 +4,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from so_pyomo import InputError
-from so_pyomo.control.program import Phase, Program
-from so_pyomo.control.safety import apply_safety_rules
-from so_pyomo.formulation.problem import whole_seconds
+from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.program import ACTUATED, FIXED_TIME, Phase, Program
+from so_pyomo.control.rounding import whole_seconds
 
 TWO_STAGES = (Phase(30, "Gr"), Phase(3, "yr"), Phase(2, "rr"), Phase(20, "rG"), Phase(3, "ry"))
 
 
 def signal_of(phases, rules=None, **program):
-    return apply_safety_rules({"A": Program("A", tuple(phases), **program)}, "city", **(rules or {}))["A"]
+    return choose_controllers({"A": Program("A", tuple(phases), **program)}, "city", **(rules or {}))["A"]
 
 
 def test_only_greens_vary():
@@ -51,10 +51,10 @@ def test_walkers_keep_their_green_and_their_clearance():
 
 def test_an_actuated_signal_varies_its_maximum_greens():
     phases = [Phase(30, "Gr", 5, 50), Phase(3, "yr"), Phase(20, "rG"), Phase(3, "ry")]
-    signal = signal_of(phases, actuated=True)
-    assert (signal.actuated, signal.durations_s[0], list(signal.shortest_s)) == (True, 50, [0])
-    fixed = signal_of(phases, {"fixed_time": True}, actuated=True)
-    assert (fixed.actuated, fixed.durations_s[0], list(fixed.shortest_s)) == (False, 30, [0, 2])
+    signal = signal_of(phases, kind=ACTUATED)
+    assert (signal.kind, signal.durations_s[0], list(signal.shortest_s)) == (ACTUATED, 50, [0])
+    fixed = signal_of(phases, {"fixed_time": True}, kind=ACTUATED)
+    assert (fixed.kind, fixed.durations_s[0], list(fixed.shortest_s)) == (FIXED_TIME, 30, [0, 2])
 
 
 def test_minimum_greens_that_do_not_fit_are_refused():

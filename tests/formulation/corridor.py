@@ -1,13 +1,13 @@
 """A one-way road through signals "0", "1", ..., each with a side road, as the models see it."""
 
+from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
-from so_pyomo.control.safety import apply_safety_rules
 from so_pyomo.formulation.model import build_problem
-from so_pyomo.search.metamodel import add_metamodel
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
+from so_pyomo.traffic.objectives import OBJECTIVES
 
 EVERYTHING = ("splits", "cycle", "offsets")
 
@@ -29,10 +29,9 @@ def layout_of(network, vary=("splits",), greens_s=None, **options):
     for name in network.movements_at:
         green = (greens_s or {}).get(name, 27)
         programs[name] = Program(name, (Phase(green, "Gr"), Phase(3, "yr"), Phase(green, "rG"), Phase(3, "ry")))
-    return lay_out(apply_safety_rules(programs, "corridor", vary=vary), network, "corridor", vary=vary, **options)
+    return lay_out(choose_controllers(programs, "corridor", vary=vary), network, "corridor", vary=vary, **options)
 
 
 def subproblem_of(network, traffic_model="delay", objective="delay", solver="ipopt-embedded", **options):
-    problem = build_problem(layout_of(network, **options), network, traffic_model, objective, 1.43)
-    add_metamodel(problem, 10.0)
+    problem = build_problem(layout_of(network, **options), network, traffic_model, OBJECTIVES[objective](), 10.0)
     return Subproblem(problem, Solver(solver))

@@ -14,7 +14,7 @@ from tests.formulation.corridor import EVERYTHING, corridor, subproblem_of
 
 def best_plan(subproblem):
     problem = subproblem.problem
-    start = subproblem.settle(problem.existing)
+    start = subproblem.complete(problem.existing)
     subproblem.place(problem.existing, 10.0)
     status, state = subproblem.minimize(start, 4, np.random.default_rng(0))
     assert state is not None, status
@@ -70,7 +70,7 @@ def test_every_rounded_draw_is_safe_and_survives_the_trip_through_a_plan(everyth
     problem = everything.problem
     point = problem.nearest_runnable(problem.draw(np.random.default_rng(seed)))
     plan = problem.plan(point)
-    assert everything.settle(point).feasible
+    assert everything.complete(point).feasible
     assert plan["0"].cycle_s == plan["1"].cycle_s
     for timing in plan.values():
         assert timing.durations_s[1::2] == (3, 3)

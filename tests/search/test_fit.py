@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from so_pyomo.search.fit import fit_metamodel, fit_part
+from so_pyomo.search.fit import PartFit, fit_metamodel
 from so_pyomo.search.problem import Part, Term
 
 RNG = np.random.default_rng(0)
@@ -23,7 +23,7 @@ def test_without_an_estimate_alpha_is_zero():
     assert [alpha, *beta] == pytest.approx([0, 3, -1, 0], abs=1e-3)
 
 
-def test_the_luck_of_a_shared_seed_is_not_taken_for_a_slope():
+def test_a_seed_effect_is_not_taken_for_a_slope():
     seeds = np.where(X < 0.5, 1, 2)
     _, beta = fit_metamodel(None, BASIS, 3 + 5.0 * (seeds == 2), np.ones(30), seeds.tolist(), 1e-4)
     assert beta[1:] == pytest.approx([0, 0], abs=1e-2)
@@ -32,5 +32,14 @@ def test_the_luck_of_a_shared_seed_is_not_taken_for_a_slope():
 def test_a_part_moves_from_its_prior_to_the_data_but_not_below_its_bound():
     part = Part("lane", [Term(None, None, 1.0, 1.0), Term(None, None, 1.0, 1.0, lowest=0.0)], noise=0.01, usual=1.0)
     design = np.column_stack([np.ones(30), X])
-    assert fit_part(part, design, 0.5 + 0.2 * X, np.ones(30), 0.0, RNG) == pytest.approx([0.5, 0.2], abs=0.01)
-    assert fit_part(part, design, 0.5 - 0.2 * X, np.ones(30), 0.0, RNG)[1] == 0
+    assert PartFit(part, design, 0.5 + 0.2 * X, np.ones(30)).weights == pytest.approx([0.5, 0.2], abs=0.01)
+    assert PartFit(part, design, 0.5 - 0.2 * X, np.ones(30)).weights[1] == 0
+
+
+def test_a_parts_draws_have_the_covariance_of_the_gaussian_posterior():
+    part = Part("lane", [Term(None, None, 0.0, 2.0), Term(None, None, 0.0, 0.5)], noise=3.0, usual=1.0)
+    design = np.column_stack([np.ones(30), X])
+    fit = PartFit(part, design, np.zeros(30), np.ones(30))
+    draws = np.array([fit.draw(1.0, RNG) for _ in range(20_000)])
+    posterior = np.linalg.inv(design.T @ design / 9 + np.diag([1 / 4, 4]))
+    assert np.cov(draws.T) == pytest.approx(posterior, abs=0.015)

@@ -15,7 +15,7 @@ def test_close_points_pool_their_runs_so_one_lucky_run_does_not_win():
     assert error[10:].max() < error[:10].min()
 
 
-def test_a_seeds_luck_is_not_taken_for_the_models_error():
+def test_a_seed_effect_is_not_taken_for_the_models_error():
     seeds = np.tile([1, 2], 10)
     error, _ = model_error(10.0 * seeds + 0.3 * NOISE, DISTANCES, seeds.tolist())
     assert np.ptp(error) == pytest.approx(0, abs=0.5)

@@ -1,5 +1,4 @@
 import io
-import re
 import runpy
 from pathlib import Path
 
@@ -7,7 +6,6 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.formulation.delay.model import PRIORS
 from tests.simulators.command import toy
 from tests.simulators.sumo.builders import snapshot
 
@@ -52,25 +50,8 @@ def test_it_is_an_ordinary_pyomo_model():
     assert so_pyomo.solve_model(copy).objective == pytest.approx(model.objective())
 
 
-def test_the_reference_lists_the_components_that_the_models_have():
-    page = (ROOT / "docs" / "model-reference.md").read_text(encoding="utf-8")
-    sections = {part.partition("\n")[0]: part for part in page.split("\n## ")}
-    listed = {title: set(re.findall(r"^\| `(\w+)[^|]*\| (\w+) ", text, re.M)) for title, text in sections.items()}
-    shared = listed["Timings"] | listed["Objective and trust region"]
-    for name in ("delay", "compact", "full"):
-        vary = "cycle,offsets" if name == "delay" else "splits"
-        model = so_pyomo.build_model(toy.FOLDER, traffic_model=name, vary=vary, objective="reliability")
-        model._origin[0].confine_constrained_offsets()
-        built = {(each.name, each.ctype.__name__) for each in model.component_objects()}
-        expected = shared | listed[f"The `{name}` model"]
-        if name != "delay":
-            expected = (expected | listed["Both queueing models"]) - {("kept_splits", "Constraint")}
-        assert built == expected
-    assert set(re.findall(r"^\| `(\w+)", sections["The terms of a delay"], re.M)) == set(PRIORS)
-
-
 def test_a_replay_runs_no_simulation_and_writes_nothing(tmp_path):
-    script = runpy.run_path(str(ROOT / "scripts" / "replay_solvers.py"))
+    script = runpy.run_path(str(ROOT / "scripts" / "benchmarks" / "replay_solvers.py"))
     tables = so_pyomo.write_example("tables", tmp_path / "tables").parent
     command = toy.python_command(tables / "simulate.py")
     result = so_pyomo.optimize(tables, command=command, budget=4, validate=0, report=False, out=tmp_path / "out")

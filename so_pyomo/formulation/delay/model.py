@@ -4,16 +4,22 @@ The weights start at what traffic theory says. Each run then corrects them, move
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.terms import TermBuilder, timed_movements
-from so_pyomo.formulation.queues.formulas import Value
-from so_pyomo.formulation.timings import lane_capacity_veh_h
-from so_pyomo.search.problem import Part, Term
+from so_pyomo.formulation.estimates import TrafficModel
+from so_pyomo.formulation.lights import lights_at_capacity
+from so_pyomo.search.components import Expressions, Set, expressions, shared
+from so_pyomo.search.problem import Part, Term, Value
+from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
 from so_pyomo.traffic.network import Movement, MovementId, Network, movement_name
 
+# These, and the spreads below, were tuned on the benchmark.
+LEAST_NOISE_S, NOISE_OF_ONE_VEHICLE_S = 0.25, 7.5
 USUAL_DELAY_S = 20.0
 MOST_BOTTLENECKS = 5
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
@@ -35,39 +41,70 @@ PRIORS = {
 }
 
 
-def add_delay_model(model: pyo.ConcreteModel, layout: Layout, network: Network) -> list[Part]:
-    movements = [m for m in timed_movements(layout, network) if network.is_in_area(m)]
-    add_lane_saturation(model, layout, network, movements)
-    builder = TermBuilder(model, layout, network)
-    terms = {movement.id: builder.terms(movement) for movement in movements}
-    add_bottleneck_terms(terms, network)
-    index = [(*movement, name) for movement in terms for name in terms[movement]]
-    model.movements = pyo.Set(dimen=2, initialize=list(terms))
-    model.flow = pyo.Param(model.movements, initialize={movement.id: movement.flow_veh_h for movement in movements})
-    model.delay_term = pyo.Expression(index, rule=lambda _, road, next_road, name: terms[road, next_road][name])
-    model.delay_weight = pyo.Param(index, mutable=True, initialize=lambda _, _road, _next, name: _prior(name)[0])
+class DelayModel(TrafficModel):
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
+        super().__init__(model, network)
+        movements = [movement for movement in timed_movements(layout, network) if network.is_in_area(movement)]
+        flows = {movement.id: movement.flow_veh_h for movement in movements}
+        doc = "The pairs of roads that meet at a signal and carry traffic [-]"
+        model.movements = Set(dimen=2, initialize=list(flows), doc=doc)
+        model.flow = pyo.Param(model.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
+        add_lane_saturation(model, lights_at_capacity(model, layout, network), network, movements)
+        builder = TermBuilder(model, layout, network)
+        terms = {movement.id: builder.terms(movement) for movement in movements}
+        add_bottleneck_terms(model, terms, network)
+        add_delay(model, terms)
+        self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
+        self.delayed_veh = sum(model.flow[movement] * model.delay[movement] for movement in model.movements) / 3600
 
-    parts = {}
-    for movement in movements:
-        keys = [(*movement.id, name) for name in terms[movement.id]]
-        weighted = [Term(model.delay_term[key], model.delay_weight[key], *_prior(key[2])) for key in keys]
-        vehicles = movement.flow_veh_h * network.period_min / 60
-        parts[movement.id] = Part(movement_name(movement.id), weighted, 0.25 + 7.5 / math.sqrt(vehicles), USUAL_DELAY_S)
+    def link_delay_moments(self) -> tuple[Value, Value]:
+        """Over the roads that lead to signals. At a red of two thirds of the cycle, the wait's SD equals its mean."""
+        model, road_flows = self.model, defaultdict[str, float](float)
+        for movement, flow in model.flow.items():
+            road_flows[movement[0]] += flow
+        shares = {movement: flow / road_flows[movement[0]] for movement, flow in model.flow.items()}
+        mean = sum(share * model.delay[movement] for movement, share in shares.items())
+        return mean, sum(share * model.delay[movement] ** 2 for movement, share in shares.items())
 
-    @model.Expression(model.movements)
-    def delay(_: pyo.Block, road: str, next_road: str) -> Value:
-        return sum(term.weight * term.expression for term in parts[road, next_road].terms)
-
-    return list(parts.values())
-
-
-def add_lane_saturation(model: pyo.ConcreteModel, layout: Layout, network: Network, movements: list[Movement]) -> None:
-    model.lanes = pyo.Set(initialize=list(dict.fromkeys(lane for m in movements for lane in m.lane_flows_veh_h)))
-    model.capacity = pyo.Expression(model.lanes, rule=lambda m, lane: lane_capacity_veh_h(m, layout, network, lane))
-    model.saturation = pyo.Expression(model.lanes, rule=lambda m, lane: network.flow_veh_h[lane] / m.capacity[lane])
+    def _part(self, movement: Movement, names: Iterable[str]) -> Part:
+        keys, vehicles = [(*movement.id, name) for name in names], movement.flow_veh_h * self.network.period_min / 60
+        terms = [Term(self.model.delay_term[key], self.model.delay_weight[key], *_prior(key[2])) for key in keys]
+        noise_s = LEAST_NOISE_S + NOISE_OF_ONE_VEHICLE_S / math.sqrt(vehicles)
+        return Part(movement_name(movement.id), terms, noise_s, USUAL_DELAY_S)
 
 
-def add_bottleneck_terms(terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+def add_lane_saturation(model: pyo.ConcreteModel, lights: Lights, network: Network, movements: list[Movement]) -> None:
+    lanes = dict.fromkeys(lane for movement in movements for lane in movement.lane_flows_veh_h)
+    model.lanes = Set(initialize=list(lanes), doc="The lanes that the movements leave from [-]")
+
+    @expressions(model, model.lanes)
+    def capacity(_: pyo.Block, lane: str) -> Value:
+        """The saturation flow · G (Chen, Osorio and Santos, Eq. 43) [veh/h]"""
+        return lane_capacity_veh_h(network, lights, lane)
+
+    @expressions(model, model.lanes)
+    def saturation(m: pyo.Block, lane: str) -> Value:
+        """X, the lane's flow / capacity [-]"""
+        return network.flow_veh_h[lane] / m.capacity[lane]
+
+
+def add_delay(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]]) -> None:
+    values = {(*movement, name): value for movement, own in terms.items() for name, value in own.items()}
+    model.delay_term_index = Set(dimen=3, initialize=list(values), doc="Each movement with each of its terms [-]")
+    doc = "One cause of the movement's delay [s; `constant` and `split` have none]"
+    model.delay_term = Expressions(model.delay_term_index, initialize=values, doc=doc)
+    priors = {key: _prior(key[2])[0] for key in values}
+    doc = "Starts at traffic theory's value, and is fitted to the movement's simulated delays [s for each unit]"
+    model.delay_weight = pyo.Param(model.delay_term_index, mutable=True, initialize=priors, doc=doc)
+
+    @expressions(model, model.movements)
+    def delay(m: pyo.Block, road: str, next_road: str) -> Value:
+        """Σ delay_weight · delay_term, for each vehicle [s]"""
+        keys = [(road, next_road, name) for name in terms[road, next_road]]
+        return sum(m.delay_weight[key] * m.delay_term[key] for key in keys)
+
+
+def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
     """A long queue also holds up traffic that is bound elsewhere. The runs show whose."""
     jams_s = {movement: pyo.value(own["jam"]) for movement, own in terms.items()}
     jammed = [movement for movement in terms if jams_s[movement] > USUAL_DELAY_S]
@@ -76,9 +113,10 @@ def add_bottleneck_terms(terms: dict[MovementId, dict[str, Value]], network: Net
     for movement in jammed:
         worst.setdefault(movement[0], movement)
     for rank, source in enumerate(list(worst.values())[:MOST_BOTTLENECKS]):
+        jam = shared(model, ("bottleneck", *source), terms[source]["jam"])
         for movement, own in terms.items():
             if movement != source:
-                own[f"bottleneck_{rank}"] = terms[source]["jam"]
+                own[f"bottleneck_{rank}"] = jam
 
 
 def _prior(name: str) -> tuple[float, float, float]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pyomo.environ as pyo
 
-from so_pyomo.formulation.queues.formulas import Value
+from so_pyomo.search.problem import Value
 
-HARMONICS = (1, 2, 3)
+HARMONICS = (1, 2, 3)  # a judgement: dispersion wipes out the higher ones within a block
 
 
 @dataclass(frozen=True)

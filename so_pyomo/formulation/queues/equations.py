@@ -2,20 +2,17 @@
 
 Both need `block.queues` and `block.service_rate`, and both give `arrival_rate`, `intensity`, `spillback`,
 `throughput`, `service_time`, `queue_length` and `turned_away`. Each equation has one variable alone on its
-left, which lets the search settle them by iteration.
+left, which lets the search solve them by iteration.
 """
-
-from collections.abc import Mapping
-from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 
-from so_pyomo.formulation.queues.formulas import Value, full_probability, mean_length
+from so_pyomo.formulation.queues.formulas import full_probability, mean_length
 from so_pyomo.formulation.queues.network import QueueNetwork
+from so_pyomo.search.components import Expressions, constraints, expressions, shared
+from so_pyomo.search.problem import Relation, Value
 
-Relation: TypeAlias = Any
-
-MOST_INTENSITY = 3.0
+MOST_INTENSITY = 3.0  # a judgement: well past any load that a plan could serve
 MOST_CAPACITY = 100  # keeps ρᵏ and its derivatives within floating point
 
 
@@ -29,26 +26,26 @@ def capped(intensity: Value) -> Value:
     return intensity * (1 - excess**2 / ((1 + excess) * (MOST_INTENSITY - 1 + excess)))
 
 
-def add_compact_model(block: pyo.Block, network: QueueNetwork, demand: Mapping[str, Value] | None = None) -> None:
+def add_compact_model(block: pyo.Block, network: QueueNetwork) -> None:
     """Tay and Osorio, Eq. 8. `arrival_rate` counts the admitted vehicles alone."""
-    add_queue_variables(block, network, demand)
-    block.throughput = pyo.Expression(block.queues, rule=lambda b, queue: b.arrival_rate[queue])
-    block.service_time = pyo.Expression(
-        block.queues, rule=lambda b, queue: 3600 * b.intensity[queue] / b.arrival_rate[queue]
-    )
+    add_queue_variables(block, network)
+    rates = dict(block.arrival_rate.items())
+    block.throughput = Expressions(block.queues, initialize=rates, doc="λ [veh/h]")
+    times_s = {queue: 3600 * block.intensity[queue] / rate for queue, rate in rates.items()}
+    block.service_time = Expressions(block.queues, initialize=times_s, doc="3600 ρ / λ [s]")
     add_admitted_flow_conservation(block, network)
     add_effective_intensity(block, network)
     add_spillback_probability(block, network)
 
 
-def add_full_model(block: pyo.Block, network: QueueNetwork, demand: Mapping[str, Value] | None = None) -> None:
+def add_full_model(block: pyo.Block, network: QueueNetwork) -> None:
     """Chen, Osorio and Santos, Eq. 38. `arrival_rate` also counts the vehicles that find the queue full."""
-    add_queue_variables(block, network, demand)
-    block.service_time = pyo.Var(block.queues, bounds=(0, None), initialize=2.0)
-    block.unblocking_time = pyo.Var(block.queues, initialize=0.0)
-    block.throughput = pyo.Expression(
-        block.queues, rule=lambda b, queue: b.arrival_rate[queue] * (1 - b.spillback[queue])
-    )
+    add_queue_variables(block, network)
+    doc = "Service, and any wait for space ahead [s]"
+    block.service_time = pyo.Var(block.queues, bounds=(0, None), initialize=2.0, doc=doc)
+    block.unblocking_time = pyo.Var(block.queues, initialize=0.0, doc="That wait, for a vehicle that is blocked [s]")
+    rates = {queue: rate * (1 - block.spillback[queue]) for queue, rate in block.arrival_rate.items()}
+    block.throughput = Expressions(block.queues, initialize=rates, doc="λ (1 − B) [veh/h]")
     add_total_flow_conservation(block, network)
     add_unblocking_time(block, network)
     add_effective_service_time(block, network)
@@ -56,76 +53,79 @@ def add_full_model(block: pyo.Block, network: QueueNetwork, demand: Mapping[str,
     add_spillback_probability(block, network)
 
 
-def add_queue_variables(block: pyo.Block, network: QueueNetwork, demand: Mapping[str, Value] | None) -> None:
-    """`demand` replaces the network's by expressions, for when drivers choose their routes."""
-    block.demand = pyo.Expression(block.queues, initialize=dict(demand or network.demand))
-    block.arrival_rate = pyo.Var(block.queues, bounds=(0, None), initialize=network.free_flow)
-    block.intensity = pyo.Var(block.queues, bounds=(0, MOST_INTENSITY + 1), initialize=0.1)
+def add_queue_variables(block: pyo.Block, network: QueueNetwork) -> None:
+    block.demand = Expressions(block.queues, initialize=network.demand, doc="γ, the trips that start here [veh/h]")
+    block.arrival_rate = pyo.Var(block.queues, bounds=(0, None), initialize=network.free_flow, doc="λ [veh/h]")
+    block.intensity = pyo.Var(block.queues, bounds=(0, MOST_INTENSITY + 1), initialize=0.1, doc="ρ [-]")
     # Most of these are as good as 0, and a bound there would cost the interior-point method many iterations.
-    block.spillback = pyo.Var(block.queues, bounds=(-0.5, 0.99), initialize=0.0)
-    block.queue_length = pyo.Expression(
-        block.queues, rule=lambda b, queue: mean_length(b.intensity[queue], network.capacity[queue])
-    )
-    block.turned_away = pyo.Expression(block.queues, rule=lambda b, queue: b.demand[queue] * b.spillback[queue])
+    block.spillback = pyo.Var(block.queues, bounds=(-0.5, 0.99), initialize=0.0, doc="B, the chance of being full [-]")
+
+    @expressions(block, block.queues)
+    def queue_length(b: pyo.Block, queue: str) -> Value:
+        """Σ n ρⁿ / Σ ρⁿ, for n from 0 to k (Chen, Osorio and Santos, Eq. 10) [veh]"""
+        return mean_length(b.intensity[queue], network.capacity[queue])
+
+    @expressions(block, block.queues)
+    def turned_away(b: pyo.Block, queue: str) -> Value:
+        """γ B [veh/h]"""
+        return b.demand[queue] * b.spillback[queue]
 
 
 def add_admitted_flow_conservation(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 8a: what enters from outside while there is room, and what comes from upstream."""
-
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def flow_conservation(b: pyo.Block, queue: str) -> Relation:
+        """λ = γ (1 − B) + what turns in from upstream (Tay and Osorio, Eq. 8a) [veh/h]"""
         return b.arrival_rate[queue] == b.demand[queue] - b.turned_away[queue] + _inflow(b, network, queue)
 
 
 def add_total_flow_conservation(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 38a: vehicles from upstream are never lost, so they knock until they are let in."""
+    """Vehicles from upstream are never lost, so they knock until they are let in."""
 
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def flow_conservation(b: pyo.Block, queue: str) -> Relation:
+        """λ = γ + what turns in from upstream / (1 − B) (Chen, Osorio and Santos, Eq. 38a) [veh/h]"""
         return b.arrival_rate[queue] == b.demand[queue] + _inflow(b, network, queue) / (1 - b.spillback[queue])
 
 
 def add_effective_intensity(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 8b: the queue's own load, and that of the queues that block it."""
-
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def intensity_equation(b: pyo.Block, queue: str) -> Relation:
+        """ρ = cap(λ / μ + the chance of being blocked · Σ ρ of the queues ahead) (Tay and Osorio, Eq. 8b) [-]"""
         ahead = sum(b.intensity[target] for target in network.downstream[queue])
-        own = b.arrival_rate[queue] / b.service_rate[queue]
-        return b.intensity[queue] == capped(own + _blocked(b, network, queue) * ahead)
+        load = b.arrival_rate[queue] / b.service_rate[queue] + _blocked(b, network, queue) * ahead
+        return b.intensity[queue] == capped(shared(b, ("load", queue), load))
 
 
 def add_unblocking_time(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 38b, with ρ(1 - P) for λ(1 - P)/μ̂ so that the cap on ρ bounds it."""
+    """With ρ(1 - P) for the paper's λ(1 - P)/μ̂, so that the cap on ρ bounds it."""
 
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def unblocking_equation(b: pyo.Block, queue: str) -> Relation:
+        """unblocking_time = 3600 Σ ρ (1 − B) of the queues ahead / throughput (Eq. 38b) [s]"""
         busy = sum(b.intensity[target] * (1 - b.spillback[target]) for target in network.downstream[queue])
         return b.unblocking_time[queue] == 3600 * busy / b.throughput[queue]
 
 
 def add_effective_service_time(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 38c and 38e: service, and then perhaps a wait for room ahead."""
-
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def service_time_equation(b: pyo.Block, queue: str) -> Relation:
+        """service_time = 3600 / μ + the chance of being blocked · unblocking_time (Eq. 38c and 38e) [s]"""
         waiting = _blocked(b, network, queue) * b.unblocking_time[queue]
         return b.service_time[queue] == 3600 / b.service_rate[queue] + waiting
 
 
 def add_intensity(block: pyo.Block) -> None:
-    """Eq. 38f."""
-
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def intensity_equation(b: pyo.Block, queue: str) -> Relation:
-        return b.intensity[queue] == capped(b.arrival_rate[queue] * b.service_time[queue] / 3600)
+        """ρ = cap(λ · service_time / 3600) (Eq. 38f) [-]"""
+        load = b.arrival_rate[queue] * b.service_time[queue] / 3600
+        return b.intensity[queue] == capped(shared(b, ("load", queue), load))
 
 
 def add_spillback_probability(block: pyo.Block, network: QueueNetwork) -> None:
-    """Eq. 8c and 38d."""
-
-    @block.Constraint(block.queues)
+    @constraints(block, block.queues)
     def spillback_equation(b: pyo.Block, queue: str) -> Relation:
+        """B = ρᵏ / Σ ρⁿ (Tay and Osorio, Eq. 8c; Chen, Osorio and Santos, Eq. 38d) [-]"""
         return b.spillback[queue] == full_probability(b.intensity[queue], network.capacity[queue])
 
 

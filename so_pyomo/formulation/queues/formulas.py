@@ -3,9 +3,7 @@
 The textbook closed forms are 0/0 at ρ = 1, where congested lanes sit. These ratios of finite sums are smooth.
 """
 
-from typing import Any, TypeAlias
-
-Value: TypeAlias = Any
+from so_pyomo.search.problem import Value
 
 
 def power_sums(intensity: Value, count: int) -> tuple[Value, Value, Value]:

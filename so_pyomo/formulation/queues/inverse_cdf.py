@@ -30,11 +30,11 @@ class Intensities:
     def __init__(self, capacity: Mapping[str, int]) -> None:
         self.capacity = capacity
         self.drawn: dict[str, float] = {}
-        self._free_room = sum(capacity[queue] - self._average_length(queue) for queue in capacity)
+        self._free_storage = sum(capacity[queue] - self._average_length(queue) for queue in capacity)
 
     def cdf(self, queue: str) -> NDArray[np.float64]:
         """Eq. 16 or 18, on GRID."""
-        mass = (self._free_room + self._average_length(queue)) * GRID - length_integral(self.capacity[queue])
+        mass = (self._free_storage + self._average_length(queue)) * GRID - length_integral(self.capacity[queue])
         return mass / mass[-1]
 
     def draw(self, queue: str, quantile: float, lowest: float, highest: float) -> None:
@@ -45,7 +45,7 @@ class Intensities:
             first, last = np.interp([lowest, highest], GRID, cdf)
             intensity = float(np.interp(first + quantile * (last - first), cdf, GRID))
         self.drawn[queue] = intensity
-        self._free_room += self._average_length(queue) - mean_length(intensity, self.capacity[queue])
+        self._free_storage += self._average_length(queue) - mean_length(intensity, self.capacity[queue])
 
     def _average_length(self, queue: str) -> float:
         return float(length_integral(self.capacity[queue])[-1]) / HIGHEST_INTENSITY

@@ -6,9 +6,10 @@ from so_pyomo.formulation.queues.equations import MOST_CAPACITY
 from so_pyomo.formulation.queues.network import QueueNetwork
 from so_pyomo.traffic.network import Network
 
+# All three are judgements.
 VEHICLE_SPACING_M = 7.0
 STUB_VEHICLES = 4.0  # a lane that holds fewer is a stub
-WAITING_OUTSIDE_VEHICLES = 20  # extra room where trips start: a vehicle that waits a moment to enter is not lost
+WAITING_OUTSIDE_VEHICLES = 20  # extra space where trips start: a vehicle that waits a moment to enter is not lost
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,10 @@ class Queues:
 
 def merge_into_queues(network: Network) -> Queues:
     flows = network.flow_veh_h
-    room = {lane.id: lane.length_m / VEHICLE_SPACING_M for lane in network.lanes}
+    storage = {lane.id: lane.length_m / VEHICLE_SPACING_M for lane in network.lanes}
     demand = {lane.id: lane.entering_veh_h for lane in network.lanes}
-    ahead: dict[str, dict[str, float]] = {lane: {} for lane in room}
-    behind: dict[str, dict[str, None]] = {lane: {} for lane in room}
+    ahead: dict[str, dict[str, float]] = {lane: {} for lane in storage}
+    behind: dict[str, dict[str, None]] = {lane: {} for lane in storage}
     for lane, turns in network.turns_from.items():
         leaving = max(flows[lane], sum(turn.flow_veh_h for turn in turns))
         for turn in turns:
@@ -34,10 +35,10 @@ def merge_into_queues(network: Network) -> Queues:
     heirs: dict[str, str | None] = {}
 
     def bypass(lane: str) -> None:
-        """Hand a lane's traffic and room to the lanes that it feeds."""
+        """Hand a lane's traffic and storage to the lanes that it feeds."""
         targets = ahead.pop(lane)
         for target, share in targets.items():
-            room[target] += share * room[lane]
+            storage[target] += share * storage[lane]
             demand[target] += share * demand[lane]
             del behind[target][lane]
         for source in behind.pop(lane):
@@ -49,19 +50,19 @@ def merge_into_queues(network: Network) -> Queues:
         heirs[lane] = max(targets, key=targets.__getitem__, default=None)
 
     signalled = {turn.from_lane for turn in network.turns if turn.signal is not None}
-    for lane in room:
-        if lane not in signalled and room[lane] < STUB_VEHICLES and len(ahead) > 1:
+    for lane in storage:
+        if lane not in signalled and storage[lane] < STUB_VEHICLES and len(ahead) > 1:
             bypass(lane)
-    for lane in [lane for lane in room if lane in signalled]:
-        while room[lane] < STUB_VEHICLES and (sources := [s for s in behind[lane] if s not in signalled]):
+    for lane in [lane for lane in storage if lane in signalled]:
+        while storage[lane] < STUB_VEHICLES and (sources := [s for s in behind[lane] if s not in signalled]):
             bypass(max(sources, key=lambda source: flows[source] * ahead[source][lane]))
 
     def capacity(lane: str) -> int:
         outside = WAITING_OUTSIDE_VEHICLES * min(1.0, demand[lane] / flows[lane])
-        return min(MOST_CAPACITY, int(max(room[lane], STUB_VEHICLES) + outside))
+        return min(MOST_CAPACITY, int(max(storage[lane], STUB_VEHICLES) + outside))
 
     queues = QueueNetwork({lane: capacity(lane) for lane in ahead}, {lane: demand[lane] for lane in ahead}, ahead)
-    return Queues(queues, {lane: queue for lane in room if (queue := _last_heir(lane, heirs))})
+    return Queues(queues, {lane: queue for lane in storage if (queue := _last_heir(lane, heirs))})
 
 
 def _last_heir(lane: str | None, heirs: dict[str, str | None]) -> str | None:

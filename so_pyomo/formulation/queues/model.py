@@ -1,55 +1,56 @@
-"""The queueing network of a road network, and each objective as it estimates it."""
+"""A road network's lanes as a queueing network."""
 
 import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
-from so_pyomo.formulation.queues.equations import Relation, add_compact_model, add_full_model
-from so_pyomo.formulation.queues.formulas import Value, sojourn_moments
+from so_pyomo.formulation.estimates import TrafficModel
+from so_pyomo.formulation.lights import lights_at_capacity
+from so_pyomo.formulation.queues.equations import add_compact_model, add_full_model
+from so_pyomo.formulation.queues.formulas import sojourn_moments
 from so_pyomo.formulation.queues.lanes import merge_into_queues
-from so_pyomo.formulation.queues.network import QueueNetwork
-from so_pyomo.formulation.timings import lane_capacity_veh_h
+from so_pyomo.search.components import Set, constraints, shared
+from so_pyomo.search.problem import Relation, Value
+from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
 from so_pyomo.traffic.network import Network
 
 
-def add_queue_model(model: pyo.ConcreteModel, layout: Layout, network: Network, full: bool) -> QueueNetwork:
-    queues = merge_into_queues(network)
-    model.queues = pyo.Set(initialize=queues.network.queues)
-    model.queue_of = pyo.Param(list(queues.of_lane), initialize=queues.of_lane, within=model.queues)
-    add_service_rate(model, layout, network)
-    (add_full_model if full else add_compact_model)(model, queues.network)
-    return queues.network
+class CompactModel(TrafficModel):
+    add_equations = staticmethod(add_compact_model)
 
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
+        super().__init__(model, network)
+        merged = merge_into_queues(network)
+        self.queues = merged.network
+        model.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
+        doc = "The queue that a lane belongs to [-]"
+        model.queue_of = pyo.Param(pyo.Any, initialize=merged.of_lane, within=model.queues, doc=doc)
+        add_service_rate(model, lights_at_capacity(model, layout, network), network)
+        self.add_equations(model, self.queues)
+        # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.
+        self._inside, waiting_h = [q for q in model.queues if network.lane[q].in_area], network.period_min / 120
+        self.delayed_veh = sum(model.queue_length[q] + waiting_h * model.turned_away[q] for q in self._inside)
 
-def add_service_rate(model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
-    """Chen, Eq. 43: the saturation flow, for the share of the cycle that is green."""
-    model.service_rate = pyo.Var(model.queues, bounds=(1e-3, None), initialize=1800.0)
-
-    @model.Constraint(model.queues)
-    def service_rate_equation(m: pyo.Block, queue: str) -> Relation:
-        return m.service_rate[queue] == lane_capacity_veh_h(m, layout, network, queue)
-
-
-def delayed_vehicles(model: pyo.ConcreteModel, network: Network) -> Value:
-    """Those in the area's queues, and those turned away, who wait outside for half the period on average.
-
-    Without that charge, a loss model would gain by keeping traffic out.
-    """
-    half_period_h = network.period_min / 120
-    inside = [queue for queue in model.queues if network.lane[queue].in_area]
-    return sum(model.queue_length[queue] + half_period_h * model.turned_away[queue] for queue in inside)
-
-
-def link_time_moments(model: pyo.ConcreteModel, network: Network, queues: QueueNetwork) -> tuple[Value, Value]:
-    """The mean and variance of the delay, summed over the area's links (Chen, Eq. 8 and 12).
-
-    A link's lanes count by their share of its flow.
-    """
-    period_s, means, variances = 60 * network.period_min, [], []
-    for queue in model.queues:
-        if network.lane[queue].in_area:
+    def link_delay_moments(self) -> tuple[Value, Value]:
+        """Chen, Osorio and Santos, Eq. 8 and 12. A link's lanes count by their share of its flow."""
+        model, network, period_s, means, variances = self.model, self.network, 60 * self.network.period_min, [], []
+        for queue in self._inside:
             share = network.flow_veh_h[queue] / network.road_flow_veh_h[network.lane[queue].road]
-            first, second = sojourn_moments(model.intensity[queue], queues.capacity[queue], model.service_time[queue])
-            kept_out = model.turned_away[queue] / queues.free_flow[queue]
+            moments = sojourn_moments(model.intensity[queue], self.queues.capacity[queue], model.service_time[queue])
+            first, second = (shared(model, ("stay_moment", queue, n), m) for n, m in enumerate(moments, start=1))
+            kept_out = model.turned_away[queue] / self.queues.free_flow[queue]
             means.append(share * (first + kept_out * period_s / 2))
             variances.append(share * (second - first**2 + kept_out * period_s**2 / 3))
-    return sum(means), sum(variances)
+        return sum(means), sum(variances)
+
+
+class FullModel(CompactModel):
+    add_equations = staticmethod(add_full_model)
+
+
+def add_service_rate(model: pyo.ConcreteModel, lights: Lights, network: Network) -> None:
+    model.service_rate = pyo.Var(model.queues, bounds=(1e-3, None), initialize=1800.0, doc="μ [veh/h]")
+
+    @constraints(model, model.queues)
+    def service_rate_equation(m: pyo.Block, queue: str) -> Relation:
+        """μ = the saturation flow · G (Chen, Osorio and Santos, Eq. 43) [veh/h]"""
+        return m.service_rate[queue] == shared(m, ("capacity", queue), lane_capacity_veh_h(network, lights, queue))

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from so_pyomo.control.layout import Layout
+from so_pyomo.control.rounding import stretch
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.inverse_cdf import draw_service_rates
 from so_pyomo.formulation.queues.lanes import merge_into_queues
-from so_pyomo.formulation.timings import LEAST_GREEN_SHARE, discharge_rates
 from so_pyomo.search.problem import Point
+from so_pyomo.traffic.capacity import LEAST_GREEN_SHARE, discharge_rate
 from so_pyomo.traffic.network import Network
 
 
@@ -37,12 +38,8 @@ class InverseCdfSampler:
         for name, signal in problem.layout.tuned.items():
             if signal.shortest_s:
                 cycle_s = point[problem.cycles[name]]
-                greens_s = self.junctions[name].greens_s(rates, cycle_s)
-                if signal.actuated:  # its greens have limits, and its cycle is whatever they add up to
-                    greens_s = np.minimum(greens_s, [signal.longest_s(phase) or 0 for phase in signal.shortest_s])
-                    cycle_s = point[problem.cycles[name]] = signal.fixed_s + greens_s.sum()
-                    point[problem.offset_shares[name]] = point[problem.offsets[name]] / cycle_s
-                point[problem.greens[name]], point[problem.splits[name]] = greens_s, greens_s / cycle_s
+                greens_s, cycle_s = signal.within_limits(self.junctions[name].greens_s(rates, cycle_s), cycle_s)
+                problem.set_times(point, name, greens_s, cycle_s, point[problem.offsets[name]])
         return point
 
 
@@ -78,8 +75,7 @@ class _Junction:
         shortest_s, available_s = np.array(list(self.signal.shortest_s.values())), cycle_s - self.signal.fixed_s
         wanted_s = cycle_s * np.array([rates_veh_h[lane] for lane in self.lanes]) / self.saturation_veh_h
         greens_s = shortest_s + np.maximum(self.inverse @ (wanted_s - self.assured_s), 0)
-        extra_s = np.maximum(greens_s * available_s / greens_s.sum() - shortest_s, 0) + 1e-9
-        return shortest_s + extra_s * (available_s - shortest_s.sum()) / extra_s.sum()
+        return stretch(greens_s * available_s / greens_s.sum(), shortest_s, available_s)
 
 
 def _mean_discharge(layout: Layout, network: Network, name: str, lane: str) -> Point:
@@ -88,5 +84,6 @@ def _mean_discharge(layout: Layout, network: Network, name: str, lane: str) -> P
     links = [
         (turn.link_index, turn.flow_veh_h) for turn in turns if turn.signal == name and turn.link_index is not None
     ]
-    rates = [discharge_rates(layout, network, name, index, road) for index, _ in links]
+    phases = layout.signals[name].program.phases
+    rates = [[discharge_rate(network, name, phase.state, index, road) for phase in phases] for index, _ in links]
     return np.average(rates, axis=0, weights=[flow for _, flow in links])

@@ -11,7 +11,7 @@ from so_pyomo.formulation.route_choice.equations import Pair, Path
 from so_pyomo.traffic.network import Network, Route
 
 MOST_DRIVEN_PATHS = 3  # for each pair, as in Osorio and Selvam
-LONGEST_DETOUR_S = 180.0
+LONGEST_DETOUR_S = 180.0  # a judgement
 UNDRIVEN_SHARE = 0.05  # for a path that nobody took; with none, nobody ever could
 
 Roads = tuple[str, ...]

@@ -12,9 +12,10 @@ from functools import cached_property
 
 import pyomo.environ as pyo
 
-from so_pyomo.formulation.queues.equations import Relation, add_full_model
-from so_pyomo.formulation.queues.formulas import Value, sojourn_moments
+from so_pyomo.formulation.queues.equations import add_full_model
+from so_pyomo.formulation.queues.formulas import sojourn_moments
 from so_pyomo.formulation.queues.network import QueueNetwork
+from so_pyomo.search.problem import Relation, Value
 
 OUTSIDE = ""
 VEHICLE_LENGTH_S = 0.5  # to drive past one queued vehicle: 7 m at 50 km/h
@@ -71,7 +72,7 @@ def add_route_choice_model(
     """Also gives `path_flow[pair, path]` and `path_cost` where there is a choice, `turn_share` and `queue_time`."""
     add_path_variables(block, pairs)
     network = add_turning_shares(block, capacity, pairs)
-    add_full_model(block, network, network.demand)
+    add_full_model(block, network)
     add_queue_time(block, capacity)
     add_path_cost(block, pairs)
     add_logit_choice(block, pairs, sensitivity_per_min)

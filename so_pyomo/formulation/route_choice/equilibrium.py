@@ -1,4 +1,4 @@
-"""Settling a queueing network with route choice, as traffic assignment does: by small steps towards each answer."""
+"""Solving a queueing network with route choice, as traffic assignment does: by small steps towards each answer."""
 
 import numpy as np
 import pyomo.environ as pyo
@@ -8,6 +8,7 @@ from so_pyomo.solvers import Evaluator
 
 TOLERANCE = 1e-3
 MOST_SWEEPS = 500
+# Judgements: drivers move far more slowly than queues, and slow down when they start to swing.
 QUEUE_STEP, PATH_STEP, LEAST_PATH_STEP = 0.8, 0.1, 0.001
 SHRINK, GROW = 0.5, 1.02
 
@@ -32,7 +33,7 @@ class Equilibrium:
         self._start = np.array([variable.value for variable in self.variables])
         self._highest = np.array([np.inf if variable.ub is None else variable.ub for variable in self.variables])
 
-    def settle(self) -> bool:
+    def solve(self) -> bool:
         """Load the solution, if one is found. The start is always the same, so it depends on the Params alone.
 
         Drivers must move more slowly than queues build up, or they swing from one route to the other for ever.

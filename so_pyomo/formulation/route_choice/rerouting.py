@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import cast
 
 import pyomo.environ as pyo
 
+from so_pyomo.formulation.lights import lights_at_capacity
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.lanes import merge_into_queues
 from so_pyomo.formulation.route_choice.choice_sets import choice_sets
 from so_pyomo.formulation.route_choice.equations import Pair, Path, add_route_choice_model, path_flows
 from so_pyomo.formulation.route_choice.equilibrium import Equilibrium
-from so_pyomo.formulation.timings import lane_capacity_veh_h
 from so_pyomo.search.problem import Point
 from so_pyomo.solvers import Evaluator
-from so_pyomo.traffic.measurement import Objective
+from so_pyomo.traffic.capacity import lane_capacity_veh_h
 from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.objectives import Estimates, Objective
 
 Rates = Mapping[str, float]
 
@@ -28,8 +30,9 @@ class Rerouting:
     ) -> None:
         capacity = merge_into_queues(network).network.capacity
         self._queues = list(capacity)
+        lights = lights_at_capacity(problem.model, problem.layout, network)
         self._service_rates = Evaluator(
-            [lane_capacity_veh_h(problem.model, problem.layout, network, queue) for queue in capacity],
+            [lane_capacity_veh_h(network, lights, queue) for queue in capacity],
             [coordinate.variable for coordinate in problem.coordinates],
         )
         pairs, existing = choice_sets(network, capacity), self._rates_at(problem.existing)
@@ -56,41 +59,36 @@ class _AreaEstimate:
         self, network: Network, capacity: Mapping[str, int], pairs: Sequence[Pair], objective: Objective
     ) -> None:
         used = {queue for pair in pairs for path in pair.paths for _, queue in path.turns}
-        capacity = {queue: room for queue, room in capacity.items() if queue in used}
+        capacity = {queue: storage for queue, storage in capacity.items() if queue in used}
         self.model = model = pyo.ConcreteModel(name="route choice")
         model.queues = pyo.Set(initialize=list(capacity))
         model.service_rate = pyo.Param(model.queues, mutable=True, initialize=1.0)
         add_route_choice_model(model, capacity, pairs, sensitivity_per_min=0.0)
-        model.estimate = pyo.Expression(expr=_estimate(model, network, objective))
+        model.estimate = pyo.Expression(expr=objective.without_links.estimate(cast(Estimates, _Area(model, network))))
         self._equilibrium = Equilibrium(model)
 
     def at(self, rates: Rates) -> float | None:
         for queue, rate in self.model.service_rate.items():
             rate.value = rates[queue]
-        return pyo.value(self.model.estimate) if self._equilibrium.settle() else None
+        return pyo.value(self.model.estimate) if self._equilibrium.solve() else None
 
 
-def _pivot(settled: pyo.ConcreteModel, sensitivity_per_min: float) -> None:
+def _pivot(solved: pyo.ConcreteModel, sensitivity_per_min: float) -> None:
     """Let drivers answer to changes in cost, so that the existing plan keeps the flows that were simulated."""
-    settled.route_sensitivity = sensitivity_per_min
-    for path, bias in settled.path_bias.items():
-        bias.value += sensitivity_per_min * settled.path_cost[path].value / 60
+    solved.route_sensitivity = sensitivity_per_min
+    for path, bias in solved.path_bias.items():
+        bias.value += sensitivity_per_min * solved.path_cost[path].value / 60
 
 
-def _estimate(model: pyo.ConcreteModel, network: Network, objective: Objective) -> pyo.Expression:
-    """By Little's law. What leaves the area is what entered it, from outside or from the rest of the network."""
-    area = dict.fromkeys(queue for queue in model.queues if network.lane[queue].in_area)
-    vehicles = sum(model.queue_length[queue] for queue in area)
-    if objective != "delay":
-        vehicles += sum(model.throughput[queue] * network.lane[queue].free_time_s / 3600 for queue in area)
-    if objective == "vehicles" or not area:
-        return vehicles
-    staying = sum(
-        share * model.throughput[source]
-        for (source, target), share in model.turn_share.items()
-        if source in area and target in area
-    )
-    return 3600 * vehicles / (sum(model.throughput[queue] for queue in area) - staying)
+class _Area:
+    """The quantities that an objective is estimated from. What enters the area is what leaves it."""
+
+    def __init__(self, model: pyo.ConcreteModel, network: Network) -> None:
+        area = {queue: flow for queue, flow in model.throughput.items() if network.lane[queue].in_area}
+        staying = sum(share * area[a] for (a, b), share in model.turn_share.items() if a in area and b in area)
+        self.delayed_veh = sum(model.queue_length[queue] for queue in area)
+        self.moving_veh = sum(flow * network.lane[queue].free_time_s / 3600 for queue, flow in area.items())
+        self.entering_veh_h = sum(area.values()) - staying if area else 1.0
 
 
 def _inside(network: Network, solved: pyo.ConcreteModel, pairs: Sequence[Pair]) -> list[Pair]:

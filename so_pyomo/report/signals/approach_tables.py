@@ -9,7 +9,7 @@ import pandas as pd
 from so_pyomo.report.folder import read_frame
 from so_pyomo.traffic.measurement import level_of_service
 
-WORSE_BY_S = 1.0
+WORSE_BY_S = 1.0  # a judgement: less is not worth a reader's attention
 SPILLS_BACK_SHARE = 0.05  # of the cycles; from here on, the 95th-percentile queue is cut off by the road's length
 _PAIRS = ("volume_{}_veh_h", "delay_{}_s", "queue_95_{}_m", "volume_to_capacity_{}", "spillback_share_{}")
 _PLANS = ("before", "after")

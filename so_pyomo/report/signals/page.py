@@ -12,8 +12,9 @@ from so_pyomo.report.signals import approach_tables, search_plots
 from so_pyomo.report.signals.network_map import maps
 from so_pyomo.report.signals.time_space import directions
 from so_pyomo.report.signals.timing_sheets import read_sheets
-from so_pyomo.report.wording import OBJECTIVES, command_again, counted, number, objective_label
+from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
+from so_pyomo.traffic.objectives import OBJECTIVES
 
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     compares = changed and validated
     return {
         "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
-        "objective": OBJECTIVES[summary["objective"]],
+        "objective": OBJECTIVES[summary["objective"]].title,
         "verdict": _verdict(summary),
         "changed": changed,
         "validated": validated,
@@ -67,7 +68,7 @@ def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: bool) -> dict[str, Any]:
     runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
-    measured, label = runs.dropna(subset="objective"), objective_label(summary["objective"], summary["unit"])
+    measured, label = runs.dropna(subset="objective"), OBJECTIVES[summary["objective"]]().label
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}
     if validation.objective.notna().any():

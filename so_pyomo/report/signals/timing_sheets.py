@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from so_pyomo.control.program import Kind, kind_of
 from so_pyomo.report.folder import read_frame
 from so_pyomo.report.wording import ranges
 
@@ -44,7 +45,7 @@ class Timing:
     durations_s: list[float]
     cycle_s: float
     offset_s: float
-    actuated: bool
+    kind: Kind
 
     @property
     def starts_s(self) -> list[float]:
@@ -105,10 +106,10 @@ def read_sheets(path: Path, geometry: Mapping[str, Any] | None) -> list[Sheet]:
     return sheets
 
 
-def _timing(phases: pd.DataFrame, plan: str, actuated: str) -> Timing:
+def _timing(phases: pd.DataFrame, plan: str, column: str) -> Timing:
     first = phases.iloc[0]
-    durations_s = phases[f"duration_{plan}_s"].tolist()
-    return Timing(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], first[actuated].lower() == "true")
+    durations_s, kind = phases[f"duration_{plan}_s"].tolist(), kind_of(first[column].lower() == "true")
+    return Timing(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], kind)
 
 
 def _groups(states: Sequence[str], links: Sequence[Any], geometry: Mapping[str, Any] | None) -> list[Group]:

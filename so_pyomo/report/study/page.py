@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from so_pyomo.intervals import SIGNIFICANCE
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.study import plots as study_plots
-from so_pyomo.report.wording import OBJECTIVES, command_again, number, objective_label
+from so_pyomo.report.wording import command_again, number
+from so_pyomo.traffic.objectives import OBJECTIVES
 
-SIGNIFICANCE = 0.05
 _FIGURES = ["before", "after", "gain", "runs", "simulator_s", "solver_s"]
 _KEYS = ["scenario", "setting"]
 
@@ -86,7 +87,7 @@ def _contest(
     settings["p_value"] = tests[tests.against == "existing"].set_index("setting").p_value
     ranked = settings.after.dropna().sort_values(kind="stable")
     comparable = len(between) == len(ranked) * (len(ranked) - 1)
-    label, plots = objective_label(objective, unit), {}
+    label, plots = OBJECTIVES[objective]().label, {}
     if len(replications):
         plots["cdf"] = svg(study_plots.cdf_figure(replications, styles, label, comparable), "Empirical cdfs")
     if len(progress):
@@ -95,7 +96,7 @@ def _contest(
         )
     return Contest(
         scenario,
-        OBJECTIVES[objective],
+        OBJECTIVES[objective].title,
         unit,
         settings.reset_index().to_dict("records"),
         ranked.index[0] if comparable and len(ranked) > 1 and ranked.iloc[0] < ranked.iloc[1] else None,

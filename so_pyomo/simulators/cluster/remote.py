@@ -14,10 +14,11 @@ from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.cluster.connection import Cluster
 from so_pyomo.simulators.cluster.mirror import mirrored, pack_files, unpack_files
 from so_pyomo.simulators.cluster.processes import ProcessDied
+from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.inputs import InputReader
 from so_pyomo.simulators.sumo.read.scenario import unpack
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
-from so_pyomo.traffic.measurement import Detail, Measurement, TrafficSimulator
+from so_pyomo.traffic.measurement import Detail, Measurement
 
 ONLY_SUMO = (
     "--scheduler runs only SUMO scenarios, since the program of --command cannot be sent to the workers. "
@@ -41,6 +42,10 @@ class RemoteSimulator:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._local, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, such as that in a pickled model, has no connection."""
+        return copy, (self._local,)
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         if isinstance(plan, Path):

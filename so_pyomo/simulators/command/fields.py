@@ -1,4 +1,4 @@
-"""Single cells of the tables, read with messages that name them, and written so that they read back exactly."""
+"""Single fields of the tables, read with messages that name them, and written so that they read back exactly."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
-from so_pyomo.control.program import Phase, Program, Timing
+from so_pyomo.control.program import ACTUATED, Phase, Program, kind_of
 from so_pyomo.errors import InputError
 from so_pyomo.files.spreadsheet import Row, read_table
 from so_pyomo.simulators.command import fields
@@ -47,17 +47,13 @@ def read_plan(path: Path, programs: Mapping[str, Program]) -> dict[str, Program]
     return {**programs, **planned}
 
 
-def retimed(program: Program, timing: Timing) -> Program:
-    phases = [_retimed(p, new_s, timing.actuated) for p, new_s in zip(program.phases, timing.durations_s, strict=True)]
-    return replace(program, phases=tuple(phases), offset_s=timing.offset_s, actuated=timing.actuated)
-
-
 def phases_text(programs: Mapping[str, Program]) -> str:
     rows = []
     for name, program in programs.items():
         phases: list[tuple] = [(index, *astuple(phase)) for index, phase in enumerate(program.phases)]
+        control = program.kind == ACTUATED, program.untunable_because
         for phase in phases or [(None,) * 5]:
-            rows.append((name, *phase[:3], program.offset_s, *phase[3:], program.actuated, program.untunable_because))
+            rows.append((name, *phase[:3], program.offset_s, *phase[3:], *control))
     return fields.table_text((*PHASES, *MORE_ON_PHASES), rows)
 
 
@@ -83,7 +79,7 @@ def _program(name: str, rows: list[Row]) -> Program:
         name,
         tuple(map(_phase, timed)),
         offset_s=fields.shared(rows, "offset_s", Row.number, 0.0),
-        actuated=fields.shared(rows, "actuated", fields.yes_or_no, False),
+        kind=kind_of(fields.shared(rows, "actuated", fields.yes_or_no, False)),
         untunable_because=fields.shared(rows, "left_alone_because", Row.text, None),
     )
 
@@ -95,18 +91,8 @@ def _phase(row: Row) -> Phase:
             "state",
             f"is '{state}'. Give a letter for each link: G (green), g (green, yielding), y (yellow) or r (red).",
         )
-    least_s, most_s = (
-        fields.not_negative(row, column) if row.text(column) else None
-        for column in ("min_duration_s", "max_duration_s")
-    )
+    limits = ("min_duration_s", "max_duration_s")
+    least_s, most_s = (fields.not_negative(row, column) if row.text(column) else None for column in limits)
     if least_s is not None and most_s is not None and least_s > most_s:
         raise row.error("min_duration_s", "is above max_duration_s. Correct one of them.")
     return Phase(fields.positive(row, "duration_s"), state, least_s, most_s)
-
-
-def _retimed(phase: Phase, new_s: float, actuated: bool) -> Phase:
-    """An actuated phase gets a new maximum. Any other gets a new duration, and limits that take it in."""
-    least_s, most_s = phase.min_duration_s, phase.max_duration_s
-    if actuated and most_s is not None:
-        return replace(phase, duration_s=min(phase.duration_s, new_s), max_duration_s=new_s)
-    return Phase(new_s, phase.state, least_s and min(least_s, new_s), most_s and max(most_s, new_s))

@@ -9,12 +9,13 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from so_pyomo.control.kinds import retimed
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text
 from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
 from so_pyomo.simulators.command.answer import read_answer
-from so_pyomo.simulators.command.phases import plan_text, read_plan, retimed
+from so_pyomo.simulators.command.phases import plan_text, read_plan
 from so_pyomo.simulators.command.tables import read_tables
 from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.traffic.network import movement_name

@@ -34,13 +34,13 @@ def read_tables(folder: Path) -> Tables:
     return Tables(traffic.with_estimated_platoons(network), programs, files)
 
 
-def require_room(folder: Path) -> None:
+def require_no_tables(folder: Path) -> None:
     if folder.is_dir() and (present := _find_tables(folder)):
         raise InputError(f"{next(iter(present.values()))}: exists, and is never overwritten. Export to another folder.")
 
 
 def write_tables(folder: Path, network: Network, programs: Mapping[str, Program]) -> None:
-    require_room(folder)
+    require_no_tables(folder)
     texts = {
         "lanes.csv": traffic.lanes_text(network),
         "turns.csv": traffic.turns_text(network),

@@ -18,6 +18,7 @@ TURNS = ("from_lane", "to_lane", "flow_veh_h", "signal", "link_index")
 PLATOONS = ("from_road", "to_road", "next_from_road", "next_to_road", "flow_veh_h", "travel_s")
 
 COUNTING_ERROR = 0.1  # counts made on different days never balance exactly
+# These two only bound the work of following a platoon.
 LEAST_PLATOON_SHARE = 1e-3
 MOST_PLATOON_LANES = 200
 

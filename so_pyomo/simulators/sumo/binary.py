@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
+from so_pyomo.files.process import how_it_ended, run_process
 
 # What the wheel's programs need beyond a bare Debian.
 _DEBIAN_PACKAGES = "libx11-6 libxext6 libxrender1 libgl1 libatomic1 libexpat1"
@@ -61,11 +61,6 @@ def error_text(result: subprocess.CompletedProcess[str]) -> str:
     lines = [line.strip() for line in result.stderr.splitlines()]
     said = [line for line in lines if line and not line.startswith(("Warning:", "Quitting"))]
     return " ".join(dict.fromkeys(said[:12])) or how_it_ended(result)
-
-
-def stop_all_runs() -> None:
-    """Kill every SUMO that this process has running. Their runs raise SimulationError."""
-    stop_all_processes()
 
 
 @cache

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.control.calibration import with_measured_saturation
-from so_pyomo.control.program import Plan, Program
+from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
-from so_pyomo.simulators.sumo.binary import stop_all_runs, sumo_version
+from so_pyomo.files.process import stop_all_processes
+from so_pyomo.simulators.sumo.binary import sumo_version
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
 from so_pyomo.simulators.sumo.measure.survey import Survey
@@ -23,6 +24,7 @@ from so_pyomo.simulators.sumo.run.probes import Probed, with_probes
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import Detail, Measurement, Probe
 from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.objectives import RELIABILITY_RATIO, values_of
 
 
 class SumoSimulator:
@@ -32,31 +34,17 @@ class SumoSimulator:
         *,
         warm_up_s: float = 0.0,
         area: Sequence[str] = (),
-        reliability_ratio: float = 1.43,
+        reliability_ratio: float = RELIABILITY_RATIO,
         timeout_s: float | None = None,
     ) -> None:
         self.scenario = scenario
+        self.programs, self.notes = scenario.programs, scenario.notes
+        self.files, self.fingerprints = scenario.files, scenario.fingerprints
         self.roads = RoadIndex(scenario.roads)
         self.area = area_roads(scenario, self.roads, area) if area else None
         self.warm_up_s = warm_up_s
         self.reliability_ratio = reliability_ratio
         self.timeout_s = timeout_s
-
-    @property
-    def programs(self) -> dict[str, Program]:
-        return self.scenario.programs
-
-    @property
-    def fingerprints(self) -> dict[str, str]:
-        return self.scenario.fingerprints
-
-    @property
-    def files(self) -> tuple[Path, ...]:
-        return self.scenario.files
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.scenario.notes
 
     def geometry(self) -> Geometry:
         return read_geometry(self.scenario, self.roads)
@@ -92,7 +80,7 @@ class SumoSimulator:
             path = self.scenario.path
             raise SimulationError(f"{path}: no vehicle was counted. Check the demand, --warm-up and --area.")
         return Measurement(
-            values=tally.values(self.scenario.end_s, self.reliability_ratio),
+            values=values_of(tally.totals(self.scenario.end_s), self.reliability_ratio),
             simulator_s=run.seconds,
             vehicles=tally.vehicles,
             teleports=run.teleports,
@@ -112,4 +100,4 @@ class SumoSimulator:
         return {"sumo": sumo_version()}
 
     def stop(self) -> None:
-        stop_all_runs()
+        stop_all_processes()

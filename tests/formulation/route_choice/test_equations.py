@@ -29,7 +29,7 @@ def by_ipopt(model):
 
 
 def by_sweeps(model):
-    return Equilibrium(model).settle()
+    return Equilibrium(model).solve()
 
 
 @pytest.mark.parametrize(("solve", "tolerance"), [(by_ipopt, 1e-4), (by_sweeps, 5e-3)])

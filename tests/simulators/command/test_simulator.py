@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import so_pyomo
-from so_pyomo.control.program import Phase, Program, Timing
+from so_pyomo.control.kinds import retimed
+from so_pyomo.control.program import ACTUATED, Phase, Program, Timing
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.command.answer import read_answer
-from so_pyomo.simulators.command.phases import retimed
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from tests.simulators.command import toy
 
@@ -63,7 +63,7 @@ def test_the_plan_lists_every_signal():
 
 
 def test_an_actuated_plan_sets_maximum_greens():
-    program = Program("a", (Phase(20, "G", 5, 40), Phase(3, "y")), actuated=True)
+    program = Program("a", (Phase(20, "G", 5, 40), Phase(3, "y")), kind=ACTUATED)
     assert retimed(program, Timing((12, 3), 0, actuated=True)).phases == (Phase(12, "G", 5, 12), Phase(3, "y"))
 
 

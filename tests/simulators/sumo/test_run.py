@@ -16,9 +16,10 @@ import pytest
 
 from so_pyomo.control.program import Timing
 from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.files.process import stop_all_processes
 from so_pyomo.simulators.sumo.binary import find_tool, sumo_version
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
-from so_pyomo.simulators.sumo.run.launch import run_sumo, stop_all_runs
+from so_pyomo.simulators.sumo.run.launch import run_sumo
 from tests.simulators.sumo.builders import (
     FLOWS,
     assert_same_delays,
@@ -186,7 +187,7 @@ def test_a_timeout_kills_sumo(tmp_path):
 @on_linux
 @pytest.mark.parametrize(
     ("stop", "message"),
-    [(lambda _: stop_all_runs(), "signal 9"), (lambda pid: os.kill(pid, signal.SIGINT), "interrupted")],
+    [(lambda _: stop_all_processes(), "signal 9"), (lambda pid: os.kill(pid, signal.SIGINT), "interrupted")],
 )
 def test_a_stopped_run_is_never_taken_for_a_result(stop, message, tmp_path):
     with ThreadPoolExecutor(1) as pool:
@@ -202,7 +203,8 @@ def test_a_stopped_run_is_never_taken_for_a_result(stop, message, tmp_path):
 @pytest.mark.skipif(not shutil.which("setpriv"), reason="needs setpriv")
 def test_sumo_dies_with_a_killed_parent(tmp_path):
     code = (
-        "import sys; from so_pyomo.simulators.sumo.run.launch import run_sumo; from so_pyomo.simulators.sumo.read.scenario import read_scenario\n"
+        "import sys; from so_pyomo.simulators.sumo.run.launch import run_sumo\n"
+        "from so_pyomo.simulators.sumo.read.scenario import read_scenario\n"
         "with run_sumo(read_scenario(sys.argv[1]), {}, 1): pass"
     )
     environment = {**os.environ, "TMPDIR": str(tmp_path)}

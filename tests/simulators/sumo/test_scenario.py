@@ -54,7 +54,7 @@ def test_a_saved_state_sets_the_begin_and_holds_on_to_its_programs(tmp_path):
 @pytest.mark.parametrize("name", ["actuated_with_settings", "delay_based"])
 def test_actuated_programs_have_their_ranges(name, tmp_path):
     programs = read_scenario(ODD[name](tmp_path)).programs
-    assert (programs["A"].actuated, programs["B"].actuated) == (True, False)
+    assert (programs["A"].kind.name, programs["B"].kind.name) == ("actuated", "fixed-time")
     assert [(p.min_duration_s, p.max_duration_s) for p in programs["A"].phases] == [(6, 40), (None, None)] * 2
 
 

@@ -7,16 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from so_pyomo.control.layout import Layout
-from so_pyomo.control.program import Phase, Program
-from so_pyomo.control.safety import PROTECTED, YIELDING, Signal
-from so_pyomo.formulation.timings import lane_capacity_veh_h
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
+from so_pyomo.traffic.capacity import PROTECTED, YIELDING, Lights, lane_capacity_veh_h
 from so_pyomo.traffic.measurement import Approach, Link
 from so_pyomo.traffic.network import Movement, Network
 
-FULL_WITHIN_M = 7.5  # a queue that leaves no room for a car fills its road
+FULL_WITHIN_M = 7.5  # a queue that leaves no space for a car fills its road
 STAND_IN_CYCLE_S = 90  # where a light never changes
 
 Changes = Sequence[tuple[float, str]]
@@ -44,7 +41,7 @@ def measure_approaches(
     for road, its_movements in movements.items():
         signal, storage_m = busiest[road].signal, sum(road_length_m(roads, name) for name in chains[road])
         lanes = {lane for movement in its_movements for lane in movement.lane_flows_veh_h}
-        saturation = max(network.flow_veh_h[lane] / lane_capacity_veh_h(None, shown, network, lane) for lane in lanes)
+        saturation = max(network.flow_veh_h[lane] / lane_capacity_veh_h(network, shown, lane) for lane in lanes)
         queues_m = np.array(list(longest_m[road].values()))
         filled = (queues_m > 0) & (queues_m >= storage_m - FULL_WITHIN_M)
         approaches[road] = Approach(
@@ -53,7 +50,7 @@ def measure_approaches(
             round(sum(movement.flow_veh_h for movement in its_movements), 1),
             round(_delay_s(chains[road], links), 2),
             round(float(np.percentile(queues_m, 95)), 1) if len(queues_m) else None,
-            round(saturation, 3) if shown.signals[signal].cycle_s else None,
+            round(saturation, 3) if shown[signal] else None,
             round(float(filled.mean()), 3) if len(queues_m) else None,
         )
     return approaches
@@ -116,14 +113,12 @@ def _back_of_queue_m(stretches_m: Iterable[tuple[float, float]]) -> float:
     return back_m
 
 
-def _as_shown(network: Network, switches: Switches, period_s: Period) -> Layout:
-    """Each signal with the time that it really spent in each state, which is what an actuated one needs."""
-    signals = {}
+def _as_shown(network: Network, switches: Switches, period_s: Period) -> Lights:
+    """Each signal with the share of the time that it really spent in each state, as an actuated one needs."""
+    lights = {}
     for name in network.movements_at:
         shown_s: dict[str, float] = defaultdict(float)
         for (start_s, state), (end_s, _) in pairwise([*switches.get(name, []), (period_s[1], "")]):
             shown_s[state] += max(min(end_s, period_s[1]) - max(start_s, period_s[0]), 0)
-        phases = tuple(Phase(seconds, state) for state, seconds in shown_s.items() if seconds)
-        durations_s = tuple(phase.duration_s for phase in phases)
-        signals[name] = Signal(Program(name, phases), False, durations_s, left_alone_because="only measured")
-    return Layout(signals, frozenset(), [], {}, {})
+        lights[name] = [(state, seconds / sum(shown_s.values())) for state, seconds in shown_s.items() if seconds]
+    return lights

@@ -10,6 +10,7 @@ from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.traffic.network import Lane, MovementId, Network, Platoon, Route, Turn
 
+# All four are judgements.
 SHORTEST_PERIOD_S = 60.0
 LEAST_LANE_SHARE = 0.03  # of a movement; less is a stray lane change
 BALANCING_ROUNDS = 30

@@ -1,12 +1,11 @@
 """The objectives of one run, and whose delay it was, summed up as the trips stream past."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection
 
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
-from so_pyomo.traffic.measurement import Link
+from so_pyomo.traffic.measurement import Link, Totals
 from so_pyomo.traffic.network import MovementId, movement_name
 
 
@@ -32,7 +31,7 @@ class Tally:
 
     def add(self, trip: Trip) -> None:
         self._last_due_s = max(self._last_due_s, trip.due_s)
-        if not self.counts(trip):  # it still takes up room after the warm-up
+        if not self.counts(trip):  # it still takes up space after the warm-up
             self._present_s += self._time_after_start_s(trip)
         elif trip.edges:
             self._follow(trip)
@@ -63,18 +62,11 @@ class Tally:
     def vehicles(self) -> int:
         return round(self._vehicles)
 
-    def values(self, end_s: float | None, reliability_ratio: float) -> dict[str, float]:
-        """With no end time, `vehicles` is spread over the demand period, which is the same for every plan."""
+    def totals(self, end_s: float | None) -> Totals:
+        """With no end time, the period is that of the demand, which is the same for every plan."""
         period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
-        values = {
-            "delay": self._delay_s / self._vehicles,
-            "travel-time": self._travel_s / self._vehicles,
-            "vehicles": (self._travel_s + self._present_s) / period_s,
-        }
-        if links := self.links().values():
-            mean_s, sd_s = sum(link.mean_s for link in links), math.hypot(*(link.sd_s for link in links))
-            values |= {"link-time-mean": mean_s, "link-time-sd": sd_s, "reliability": mean_s + reliability_ratio * sd_s}
-        return values
+        present_s = self._travel_s + self._present_s
+        return Totals(self._vehicles, self._delay_s, self._travel_s, present_s, period_s, self.links().values())
 
     def movement_delays_s(self) -> dict[str, float]:
         return {movement_name(movement): round(total_s, 2) for movement, total_s in sorted(self._movements_s.items())}

@@ -7,7 +7,7 @@ from so_pyomo.errors import InputError, suggest
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 
-APPROACH_M = 250.0
+APPROACH_M = 250.0  # a judgement: some 35 queued cars
 
 
 def area_roads(scenario: Scenario, roads: RoadIndex, names: Sequence[str]) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
@@ -51,6 +52,10 @@ def read_config(path: Path) -> Config:
     if not inputs.get("net-file"):
         raise InputError(f'{path}: names no network. Add <net-file value="..."/>.')
     return Config(options, inputs, tuple(notes))
+
+
+def is_on(options: Mapping[str, str], name: str) -> bool:
+    return options.get(name, "").lower() in ("true", "t", "yes", "on", "1", "x")
 
 
 def root_tag(path: Path) -> str:

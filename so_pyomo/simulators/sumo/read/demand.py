@@ -8,7 +8,7 @@ FLOWS = ("flow", "personFlow", "containerFlow")
 _SINGLES = ("vehicle", "trip", "person", "container")
 _HOURLY_RATES = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
 _DAY_S = 86400.0
-_TIME_TO_CLEAR_S = 7200.0
+_TIME_TO_CLEAR_S = 7200.0  # a judgement: what is still there by then is gridlocked
 
 
 class DemandReader:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.program import Phase, Program, kind_of
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
 
 _ACTUATED = ("actuated", "delay_based")
@@ -67,7 +67,7 @@ class LogicsReader:
                 id=signal,
                 phases=tuple(read_phase(phase.attrib, actuated) for phase in logic.definition.findall("phase")),
                 offset_s=begin_s if logic.offset == "begin" else seconds(logic.offset),
-                actuated=actuated,
+                kind=kind_of(actuated),
                 untunable_because=overruled or _untunable_because(logic.definition),
                 crossing_lengths_m=crossing_lengths_m.get(signal, {}),
             )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
-from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, read_config, root_tag
+from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
 from so_pyomo.simulators.sumo.read.demand import DemandReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
@@ -132,12 +132,9 @@ def _saved_at_s(state: Path) -> float:
 
 
 def _signals_ignored_because(options: dict[str, str]) -> str | None:
-    def is_on(name: str) -> bool:
-        return options.get(name, "").lower() in ("true", "t", "yes", "on", "1", "x")
-
-    if is_on("tls.all-off"):
+    if is_on(options, "tls.all-off"):
         return "the configuration sets tls.all-off"
-    if is_on("mesosim") and not is_on("meso-junction-control"):
+    if is_on(options, "mesosim") and not is_on(options, "meso-junction-control"):
         return "the configuration sets mesosim without meso-junction-control"
     return None
 

@@ -129,7 +129,7 @@ def _feed(parser: expat.XMLParserType, chunk: bytes | str, path: Path) -> None:
             raise InputError(f"{path}, line {error.lineno}: the file is empty or cut short. Save it again.") from None
         raise InputError(
             f"{path}, line {error.lineno}, column {error.offset + 1}: not valid XML ({expat.ErrorString(error.code)}). "
-            "Mend it there; if that is an accented letter, save the file as UTF-8."
+            "Correct it there; if that is an accented letter, save the file as UTF-8."
         ) from None
     except InputError:
         raise

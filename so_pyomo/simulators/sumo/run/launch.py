@@ -13,14 +13,12 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
-from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool, stop_all_runs
+from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, lay_out
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 from so_pyomo.simulators.sumo.run.outputs import Trip, last_arrival_s, read_lane_counts, read_statistics, read_trips
-
-__all__ = ["Run", "Trip", "run_sumo", "stop_all_runs"]
 
 _TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
 _FULL_DISK_BYTES = 2**20

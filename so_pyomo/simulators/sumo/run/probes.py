@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 
@@ -25,7 +26,7 @@ def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scena
     events = f'<additional><timedEvent type="SaveTLSSwitchStates" dest="{_SWITCHES}"/></additional>'
     files = [InputFile(Path(_PROBES), _PROBES, gzip.compress(events.encode()))]
     options = {"additional-files": f"{scenario.options.get('additional-files', '')},{_PROBES}".lstrip(",")}
-    if not _is_mesoscopic(scenario):
+    if not is_on(scenario.options, "mesosim"):  # that model has no positions or queue lengths
         options |= {"queue-output": _QUEUES, "queue-output.period": str(SAMPLE_S)}
         if corridors:
             selection = "".join(f"edge:{road}\n" for roads in corridors for road in roads)
@@ -73,8 +74,3 @@ def _samples(path: Path, pattern: re.Pattern[str], period_s: Period) -> Iterator
                 time_s, rows = float(next_time), []
     if period_s[0] <= time_s <= period_s[1]:
         yield time_s, rows
-
-
-def _is_mesoscopic(scenario: Scenario) -> bool:
-    """That model moves vehicles from one stretch of road to the next, so it has no positions or queue lengths."""
-    return scenario.options.get("mesosim", "").lower() in ("true", "t", "yes", "on", "1", "x")

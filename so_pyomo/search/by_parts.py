@@ -1,0 +1,56 @@
+"""The metamodel that fits each part of the estimate, such as a movement's delay, to what the runs report of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from so_pyomo.search.fit import PartFit
+from so_pyomo.search.history import Candidate, Run
+from so_pyomo.search.metamodel import Metamodel
+from so_pyomo.search.problem import Point
+from so_pyomo.search.residuals import model_error
+
+# Both were tuned on the benchmark.
+GREEDY_EVERY = 3  # steps; the others explore
+CAUTION_SDS = 0.5
+
+
+class ByParts(Metamodel):
+    needs_parts = True
+    _fits: Sequence[PartFit] = ()
+
+    def best(self, candidates: Sequence[Candidate], accepted: Candidate) -> Candidate:
+        """The feasible point that all the runs together, seen through the fit, make the safest bet."""
+        pairs = [(candidate, run) for candidate in candidates for run in candidate.trusted_runs]
+        if not pairs:
+            return accepted
+        states, points = np.array([each.state for each, _ in pairs]), np.array([each.point for each, _ in pairs])
+        predicted = self.objective.predict(states)
+        error, error_sd = model_error(
+            np.array([run.observation.value for _, run in pairs]) - predicted,
+            np.array([self.problem.distance(points, point) for point in points]),
+            [run.seed for _, run in pairs],
+        )
+        scores = self.objective.merit(states, predicted + error + CAUTION_SDS * error_sd)
+        return next((pairs[place][0] for place in np.argsort(scores) if pairs[place][0].feasible), accepted)
+
+    def prepare_step(self, number: int, rng: np.random.Generator) -> None:
+        """Thompson sampling: weights drawn from their posterior try what the runs have not yet ruled out."""
+        exploration = self.constants.exploration if (number - 1) % GREEDY_EVERY else 0.0
+        for fit in self._fits:
+            fit.part.set_weights(fit.draw(exploration, rng) if exploration else fit.weights)
+
+    def _runs_of(self, candidate: Candidate) -> Sequence[Run]:
+        """A part's fit follows each run closely, so it must not see a cheap one that an expensive one contradicts."""
+        return candidate.trusted_runs
+
+    def _fit(self, states: Point, runs: Sequence[Run], weights: Point, with_estimate: bool) -> None:
+        parts, fits = self.problem.parts if with_estimate else (), []
+        ends = np.cumsum([len(part.terms) for part in parts], dtype=int)
+        for part, design in zip(parts, np.hsplit(self.objective.terms(states), ends), strict=False):
+            observed = np.array([run.observation.parts.get(part.name, np.nan) for run in runs])
+            if (seen := np.isfinite(observed)).any():
+                fits.append(PartFit(part, design[seen], observed[seen], weights[seen]))
+                part.set_weights(fits[-1].weights)
+        self._fits = fits
+        super()._fit(states, runs, weights, with_estimate)

@@ -1,0 +1,86 @@
+"""Pyomo components that a person can read with `pprint`, and that can be pickled.
+
+Pyomo prints a named expression in full wherever it is used, and keeps each rule, which pickle cannot take. These
+print by name, wrap long lines, and keep no function. Each doc ends with its unit in brackets.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.expression import ExpressionData, IndexedExpression, ScalarExpression
+from pyomo.core.base.set import OrderedScalarSet
+
+from so_pyomo.search.problem import Component, Value
+
+LINE_WIDTH = 160
+
+
+class _PrintsByName:
+    __slots__ = ()
+
+    def _to_string(self: Component, values: list[str], verbose: bool, smap: Any) -> str:
+        for_a_solver = smap is not None or self.parent_component() is None
+        return ExpressionData._to_string(self, values, verbose, smap) if verbose or for_a_solver else self.name
+
+
+class _WrapsLines:
+    def _pprint(self) -> tuple[Any, ...]:
+        *table, row = super()._pprint()  # type: ignore[misc]
+
+        def rows(key: Any, member: Component) -> Iterator[list[Any]]:
+            *columns, text = row(key, member)
+            for line in textwrap.wrap(str(text), LINE_WIDTH, break_long_words=False, break_on_hyphens=False):
+                yield [*columns, line]
+                columns = [""] * len(columns)
+
+        return *table, rows
+
+
+class _Member(_PrintsByName, ExpressionData):
+    __slots__ = ()
+
+
+class Expressions(_WrapsLines, IndexedExpression):
+    _ComponentDataClass = _Member
+
+
+class Expression(_PrintsByName, _WrapsLines, ScalarExpression):
+    pass
+
+
+class Set(_WrapsLines, OrderedScalarSet):
+    pass
+
+
+def constraints(block: Component, index: Component) -> Callable[[Callable[..., Value]], None]:
+    """Like `@block.Constraint(index)`. The rule's docstring is the doc, and None leaves a member out."""
+    return _family(block, index, pyo.Constraint)
+
+
+def expressions(block: Component, index: Component) -> Callable[[Callable[..., Value]], None]:
+    """Like `@block.Expression(index)`. The rule's docstring is the doc."""
+    return _family(block, index, Expressions)
+
+
+def shared(block: Component, key: Iterable[Any], value: Value) -> Value:
+    """Names a piece that is used several times, so that it is printed, and written to an .nl file, once."""
+    if isinstance(value, int | float):
+        return value
+    if block.component("shared_term") is None:
+        doc = "A piece that several terms use. The first index says which [its own]"
+        block.shared_term = Expressions(pyo.Any, initialize={}, doc=doc)
+    if (key := tuple(key)) not in block.shared_term:
+        block.shared_term[key] = value
+    return block.shared_term[key]
+
+
+def _family(block: Component, index: Component, kind: type) -> Callable[[Callable[..., Value]], None]:
+    def add(rule: Callable[..., Value]) -> None:
+        members = {key: rule(block, *key) if isinstance(key, tuple) else rule(block, key) for key in index}
+        members = {key: member for key, member in members.items() if member is not None}
+        block.add_component(rule.__name__, kind(index, rule=members, doc=" ".join(str(inspect.getdoc(rule)).split())))
+
+    return add

@@ -1,0 +1,62 @@
+"""From settings to the objects that make up a loop, and step 0."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from so_pyomo.search.baseline import Baseline
+from so_pyomo.search.by_parts import ByParts
+from so_pyomo.search.history import Candidate, Proposal
+from so_pyomo.search.loop import Loop
+from so_pyomo.search.metamodel import Analytic, Metamodel, Polynomial
+from so_pyomo.search.problem import Point
+from so_pyomo.search.proposals import Proposer
+from so_pyomo.search.radius import TrustRegion
+from so_pyomo.search.sampling import LocalSampling, NoSampling, Sampling, ShareOfSamples
+from so_pyomo.search.schedule import Schedule, SimulatorRule
+from so_pyomo.search.seeds import CommonSeeds, Seeds
+from so_pyomo.search.settings import Settings
+from so_pyomo.search.subproblem import Subproblem
+
+
+def start_loop(
+    subproblem: Subproblem,
+    settings: Settings,
+    draw: Callable[[np.random.Generator], Point] | None = None,
+    rule: SimulatorRule | None = None,
+) -> Loop:
+    """The existing point always runs first. It is only a baseline if the search starts elsewhere."""
+    problem, constants = subproblem.problem, settings.constants
+    proposer = Proposer(subproblem, draw or problem.draw, np.random.default_rng([settings.seed, 1]))
+    seeds = (CommonSeeds if constants.shared_seeds else Seeds)(settings.seed, settings.replications)
+    schedule = Schedule(settings.budget, seeds, constants.recheck_every, rule)
+    existing = subproblem.complete(problem.existing)
+    if problem.existing_is_a_point and not settings.random_start:
+        iterate = proposer.remember(existing)
+        baseline = Baseline(iterate, existing.feasible or subproblem.excuses_existing())
+        schedule.add_existing(iterate, only_once=False)
+    else:
+        baseline = Baseline(Candidate(existing.point, existing.state, feasible=False), may_be_answer=False)
+        schedule.add_existing(baseline.candidate, only_once=True)
+        iterate = proposer.start(None if settings.random_start else existing)
+        schedule.add(Proposal("start", iterate), iterate, proposer.candidates)
+    for _ in range(rule.paired_points if rule else 0):
+        schedule.add_pair(proposer.new_point(iterate, math.inf))
+    metamodel = _metamodel(settings)(subproblem, constants)
+    return Loop(metamodel, TrustRegion(constants), proposer, _sampling(settings), schedule, baseline, iterate)
+
+
+def _metamodel(settings: Settings) -> type[Metamodel]:
+    fitted = ByParts if settings.constants.learn_parts else Metamodel
+    return {"metamodel": fitted, "polynomial": Polynomial, "analytic": Analytic}[settings.method]
+
+
+def _sampling(settings: Settings) -> Sampling:
+    constants, share = settings.constants, settings.sample_share
+    if settings.method == "analytic":
+        return NoSampling(0.0, may_lead=True)
+    if share is not None:
+        return ShareOfSamples(share, may_lead=constants.shared_seeds or share == 1)
+    kind = LocalSampling if constants.local_samples else Sampling
+    return kind(constants.sample_threshold, may_lead=constants.shared_seeds)

@@ -1,0 +1,29 @@
+"""What a traffic simulator must offer."""
+
+from pathlib import Path
+from typing import Protocol
+
+from so_pyomo.control.program import Plan, Program
+from so_pyomo.traffic.geometry import Geometry
+from so_pyomo.traffic.measurement import Detail, Measurement
+
+
+class TrafficSimulator(Protocol):
+    programs: dict[str, Program]
+    fingerprints: dict[str, str]  # a hash of each input, by name
+    files: tuple[Path, ...]
+    notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
+
+    def geometry(self) -> Geometry | None:
+        """None if the simulator does not say where things are."""
+
+    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        """Thread-safe. A crash or a timeout raises SimulationError."""
+
+    def plan_file(self, plan: Plan) -> tuple[str, str]:
+        """The name and the text of the file that the simulator loads."""
+
+    def versions(self) -> dict[str, str]: ...
+
+    def stop(self) -> None:
+        """End every run that is under way."""

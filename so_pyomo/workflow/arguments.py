@@ -1,0 +1,93 @@
+"""What each argument of the signal commands and functions means. `options.py` checks their values."""
+
+from pathlib import Path
+
+from so_pyomo.arguments import Argument, chosen, in_panel
+from so_pyomo.search.arguments import METHOD, MODEL, SEARCH
+from so_pyomo.traffic.objectives import OBJECTIVES
+
+RUNNING = "Running"
+_VARIES = in_panel(
+    "What varies",
+    vary=Argument("Any of splits, cycle and offsets, with commas.", list[str], "LIST", "splits"),
+    signals=Argument("The ids of the signals to tune, with commas.", list[str], "IDS", "all"),
+    min_green=Argument("No green is cut below this.", float, "SECONDS", "5"),
+    min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30"),
+    max_cycle=Argument("The longest cycle.", float, "SECONDS", "120"),
+    group=Argument("Signals that share a cycle. Repeatable.", list[str], "IDS", "found for you"),
+    fixed_time=Argument("Turn actuated signals into fixed-time plans.", bool),
+)
+_MEASURED = in_panel(
+    "What is measured",
+    objective=Argument(f"One of {', '.join(OBJECTIVES)}.", str, "NAME", "delay"),
+    reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43"),
+    warm_up=Argument("Leave out the vehicles due in this first stretch.", float, "SECONDS", "0"),
+    area=Argument("Count only around these signals, or on these edges.", list[str], "IDS"),
+)
+_RUNNING = in_panel(
+    RUNNING,
+    workers=Argument("Simulations at a time.", int, "N", "1"),
+    run_timeout=Argument("Give up on a run that takes longer.", float, "SECONDS"),
+    scheduler=Argument("Simulate on this Dask scheduler.", str, "ADDRESS"),
+)
+OPTIONS = {
+    "scenario": Argument("A .sumocfg, a network with --routes, or a folder of tables.", Path),
+    **chosen(SEARCH, "budget", "seed"),
+    "validate": Argument("Fresh seeds to compare old and new on; 0 skips it.", int, "N", "10"),
+    "routes": Argument("A route file, when the scenario is a network. Repeatable.", list[Path], "FILE"),
+    "command": Argument("Your own simulator, with {plan} and {seed}, for a folder of tables.", str, "TEXT"),
+    **_VARIES,
+    **_MEASURED,
+    **in_panel(
+        METHOD,
+        preset=Argument("default, or paper for the algorithm as published.", str, "NAME"),
+        traffic_model=Argument("delay, compact or full.", str, "NAME", "delay"),
+        start=Argument("existing, or random for a drawn plan.", str, "NAME", "existing"),
+        sampler=Argument("uniform or inverse-cdf.", str, "NAME", "uniform"),
+        sample_share=Argument("The share of plans that are sampled, 0 to 1.", float, "SHARE"),
+    ),
+    **chosen(SEARCH, "method", "replications", "constant"),
+    **in_panel(
+        "Two simulators",
+        simulators=Argument("large, small (the --area alone) or both, chosen run by run.", str, "NAME", "large"),
+        small_scenario=Argument("Your own .sumocfg of the area.", Path, "FILE", "cut for you"),
+        paired_plans=Argument("Drawn plans that both run first.", int, "N", "2"),
+        error_threshold=Argument("The small one runs while its error is below this share.", float, "SHARE", "0.1"),
+        route_sensitivity=Argument("The logit weight of a minute in the choice of route.", float, "PER_MIN", "1"),
+    ),
+    "edit_model": Argument(
+        "A Python file whose edit(model) is called once, or that function.", Path, "FILE", "", MODEL
+    ),
+    **chosen(SEARCH, "solver", "solver_option"),
+    **_RUNNING,
+}
+_PROGRESS = {"progress": Argument("A function that gets `stage`, `done`, `total` and `best` after each run.")}
+
+OPTIMIZE = {
+    **chosen(OPTIONS, "scenario"),
+    "out": Argument("The folder for the plan and the results.", Path, "DIR", "out; in Python, no files"),
+    **OPTIONS,
+    "resume": Argument("Carry on in --out.", bool, panel=RUNNING),
+    "overwrite": Argument("Replace the results in --out.", bool, panel=RUNNING),
+    "report": Argument("False leaves out report.html, which `write_report` can make later."),
+    **_PROGRESS,
+}
+EVALUATE = {
+    **chosen(OPTIONS, "scenario"),
+    "plans": Argument("Plan files.", list[Path] | None),
+    "replications": Argument("Seeds that every plan runs on.", int, "N", "10"),
+    **chosen(OPTIONS, "seed", "routes", "command", *_MEASURED, *_RUNNING),
+    **_PROGRESS,
+}
+INSPECT = {
+    **chosen(OPTIONS, "scenario"),
+    "export": Argument("Write the scenario to this folder, as tables for your own simulator.", Path, "DIR"),
+    **chosen(OPTIONS, "seed", "routes", *_VARIES, "warm_up", "area", "run_timeout"),
+}
+STUDY = {
+    "study": Argument("A TOML file, or in Python a mapping: scenarios, seeds, options and grid.", Path, "STUDY"),
+    "out": Argument("The folder for the tables and the cells.", Path, "DIR", "out"),
+    "workers": Argument("Cells at a time.", int, "N", "one for each core", RUNNING),
+    "scheduler": Argument("Run the cells on this Dask scheduler.", str, "ADDRESS", panel=RUNNING),
+    **_PROGRESS,
+}

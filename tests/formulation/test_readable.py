@@ -1,0 +1,64 @@
+"""The model as a modeller meets it: printed, documented, pickled."""
+
+import io
+import pickle
+import re
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+
+import so_pyomo
+from so_pyomo.formulation.delay.model import PRIORS
+from tests.simulators.command import toy
+
+PAGE = (Path(__file__).parents[2] / "docs" / "model-reference.md").read_text(encoding="utf-8")
+MODELS = [
+    {"vary": "splits,cycle,offsets"},
+    {"vary": "cycle,offsets", "objective": "reliability"},
+    {"traffic_model": "compact"},
+    {"traffic_model": "full", "objective": "reliability"},
+]
+
+
+def printed(model):
+    model.pprint(text := io.StringIO())
+    return text.getvalue()
+
+
+def documented(model):
+    """Each component as a row of the reference."""
+    model._origin[0].confine_constrained_offsets()
+    for each in model.component_objects():
+        text, unit = re.fullmatch(r"(.+) \[([^][]+)\]", each.doc).groups()
+        yield each.name, each.ctype.__name__, unit, text
+
+
+def test_the_reference_says_what_the_components_docs_say():
+    rows = re.findall(
+        r"^\| `(\w+)[^|]*\| (Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
+    )
+    assert {row for options in MODELS for row in documented(so_pyomo.build_model(toy.FOLDER, **options))} == set(rows)
+    terms = PAGE.partition("## The terms of a delay")[2].partition("\n## ")[0]
+    assert set(re.findall(r"^\| `(\w+)", terms, re.M)) == set(PRIORS)
+
+
+def test_a_term_prints_by_name_where_it_is_used():
+    text = printed(so_pyomo.build_model(toy.FOLDER, vary="splits,cycle,offsets").metamodel)
+    assert "alpha*estimate + beta[0]*polynomial_basis[0]" in text
+
+
+@pytest.mark.parametrize("options", MODELS, ids=str)
+def test_a_pickled_model_solves_to_the_same_plan(options, tmp_path):
+    model = so_pyomo.build_model(so_pyomo.write_example("arterial", tmp_path), **options)
+    copy = pickle.loads(pickle.dumps(model))
+    assert "NOTSET" not in printed(copy) and printed(copy) == printed(model)
+    assert so_pyomo.solve_model(copy).plan_text == so_pyomo.solve_model(model).plan_text is not None
+    assert pyo.value(pickle.loads(pickle.dumps(model)).objective) == pyo.value(model.objective)
+
+
+@pytest.mark.parametrize("name", ["cologne8", "ingolstadt7"])
+def test_no_printed_line_is_too_long_on_a_real_city(shared, name, tmp_path):
+    so_pyomo.inspect(shared / "scenarios" / name / f"{name}.sumocfg", export=tmp_path)
+    for options in MODELS:
+        assert max(map(len, printed(so_pyomo.build_model(tmp_path, **options)).splitlines())) <= 2000
