@@ -35,7 +35,7 @@ def from_trips(
     as_json: AsJson = False,
 ) -> None:
     """Build a fleet file from trip records. The New York TLC's columns are known."""
-    from so_pyomo.cli import fleet_printing as printing
+    from so_pyomo.cli.fleet import printing
     from so_pyomo.files.output import to_json
     from so_pyomo.fleet import from_trips
     from so_pyomo.fleet.results import summary

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from so_pyomo.cli import fleet, optimize, report, scenario, solvers, study
+from so_pyomo.cli import optimize, report, scenario, solvers, study
+from so_pyomo.cli.fleet import commands as fleet
 from so_pyomo.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

@@ -12,7 +12,7 @@ import pandas as pd
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json, write_csv, write_json
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.simulation import Simulation
+from so_pyomo.fleet.simulation.replications import Simulation
 from so_pyomo.fleet.system import Fleet
 
 _TABLES = (

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from so_pyomo.fleet.clock import random_stream, work_per_hour
-from so_pyomo.fleet.controllers import even_levels, stock_levels, within_fleet
-from so_pyomo.fleet.paths import make_control, run_paths, shares
+from so_pyomo.fleet.control.controllers import even_levels, stock_levels, within_fleet
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.simulation import SEARCHING, whole_cycles
+from so_pyomo.fleet.simulation.clock import random_stream, work_per_hour
+from so_pyomo.fleet.simulation.replications import SEARCHING, whole_cycles
+from so_pyomo.fleet.simulation.sample_paths import make_control, run_paths, shares
 from so_pyomo.fleet.system import Fleet
 
 SEARCHES = ("both", "greedy", "random")

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.bounds import bound
-from so_pyomo.fleet.clock import CLOCKS
+from so_pyomo.fleet.control.bounds import bound
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.search import SEARCHES, Search
-from so_pyomo.fleet.simulation import Simulation, simulate
+from so_pyomo.fleet.simulation.clock import CLOCKS
+from so_pyomo.fleet.simulation.replications import Simulation, simulate
 from so_pyomo.fleet.system import Fleet
+from so_pyomo.fleet.tuning.random_and_greedy import SEARCHES, Search
 
 TUNABLE = ("event", "time")
 _BASELINES = {"none": "no control", "static": "static", "time": "even spread every 30 minutes"}

@@ -6,7 +6,7 @@ import pytest
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, optimal, simulate, size, tune
-from so_pyomo.fleet.search import Search
+from so_pyomo.fleet.tuning.random_and_greedy import Search
 from so_pyomo.report.fleet import plots as fleet_plots
 from tests.fleet.systems import EXAMPLES, product_form, three_regions, two_regions
 

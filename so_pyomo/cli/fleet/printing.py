@@ -12,12 +12,12 @@ from rich.table import Table
 from so_pyomo.cli.printing import console
 
 if TYPE_CHECKING:
-    from so_pyomo.fleet.bounds import Bound
-    from so_pyomo.fleet.exact import Optimum
-    from so_pyomo.fleet.simulation import Simulation
-    from so_pyomo.fleet.sizing import Sizing
-    from so_pyomo.fleet.trips import Trips
-    from so_pyomo.fleet.tuning import Tuning
+    from so_pyomo.fleet.control.bounds import Bound
+    from so_pyomo.fleet.control.exact import Optimum
+    from so_pyomo.fleet.records.trips import Trips
+    from so_pyomo.fleet.simulation.replications import Simulation
+    from so_pyomo.fleet.tuning.comparison import Tuning
+    from so_pyomo.fleet.tuning.sizing import Sizing
 
 _CONTROLLERS = {"none": "No control", "static": "Static control", "time": "Time-driven", "event": "Event-driven"}
 _POLICY_ROWS = 10

@@ -103,7 +103,7 @@ def tune(
     as_json: AsJson = False,
 ) -> None:
     """Find a good rule, save it, and compare it with the alternatives and the bound."""
-    from so_pyomo.cli import fleet_printing as printing
+    from so_pyomo.cli.fleet import printing
     from so_pyomo.fleet import tune
 
     names = (Path(f"{file.stem}-tuned{f'-{n}' if n > 1 else ''}") for n in count(1))
@@ -138,7 +138,7 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """Find the smallest fleet that serves a share of the requests. Exits with 1 if no size tried does."""
-    from so_pyomo.cli import fleet_printing as printing
+    from so_pyomo.cli.fleet import printing
     from so_pyomo.fleet import size
 
     fleet = _prepare(file, None, weight, out, overwrite)
@@ -205,7 +205,7 @@ def _prepare(
 
 def _rule(fleet: "Fleet", controller: str | None, path: Path | None, changes: dict[str, Any]) -> "Rule":
     from so_pyomo.fleet import Rule
-    from so_pyomo.fleet.controllers import default_rule
+    from so_pyomo.fleet.control.controllers import default_rule
 
     if changes and not (path or controller):
         raise InputError(f"--{next(iter(changes)).replace('_', '-')} needs --controller time or event, or a --rule.")
@@ -213,7 +213,7 @@ def _rule(fleet: "Fleet", controller: str | None, path: Path | None, changes: di
 
 
 def _finish(command: str, result: Any, fleet: "Fleet", out: Path | None, as_json: bool) -> None:
-    from so_pyomo.cli import fleet_printing as printing
+    from so_pyomo.cli.fleet import printing
     from so_pyomo.files.output import to_json
     from so_pyomo.fleet.results import summary, write_folder
     from so_pyomo.report import PAGE, write_report

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.flow import plan_moves, share_out, workspace
-from so_pyomo.fleet.lp import Edit, region_model, solve_lp
+from so_pyomo.fleet.control.lp import Edit, region_model, solve_lp
+from so_pyomo.fleet.control.transportation import plan_moves, share_out, workspace
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
 

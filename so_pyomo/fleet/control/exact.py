@@ -12,8 +12,8 @@ from scipy.sparse.linalg import splu
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.chain import Chain, build_chain, merged_state_count, place_count, state_count
-from so_pyomo.fleet.lp import solve_lp
+from so_pyomo.fleet.control.chain import Chain, build_chain, merged_state_count, place_count, state_count
+from so_pyomo.fleet.control.lp import solve_lp
 from so_pyomo.fleet.system import Fleet
 
 WAIT = -1

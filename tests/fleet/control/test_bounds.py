@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from so_pyomo.fleet import Fleet, Interval, bound, static_rule
-from so_pyomo.fleet.bounds import fewest_vehicles
+from so_pyomo.fleet.control.bounds import fewest_vehicles
 from tests.fleet.systems import PaperChain, quick, random_fleet, three_regions, two_regions
 
 

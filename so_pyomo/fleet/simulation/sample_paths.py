@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from so_pyomo.fleet.clock import ARRIVAL_IF_FASTER, ARRIVAL_ON_PAIR, INTERVAL, REQUEST, SEND_EMPTY, Clock
 from so_pyomo.fleet.compiling import compiled
-from so_pyomo.fleet.flow import Workspace, plan_moves, workspace
+from so_pyomo.fleet.control.transportation import Workspace, plan_moves, workspace
+from so_pyomo.fleet.simulation.clock import ARRIVAL_IF_FASTER, ARRIVAL_ON_PAIR, INTERVAL, REQUEST, SEND_EMPTY, Clock
 from so_pyomo.fleet.system import Fleet
 
 NEVER = np.inf

@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.estimation import covered_days, estimate_intervals, notes_on
-from so_pyomo.fleet.records import NO_PLACE, read_zones, tidy, trip_blocks, zone_key
+from so_pyomo.fleet.records.estimation import covered_days, estimate_intervals, notes_on
+from so_pyomo.fleet.records.reading import NO_PLACE, read_zones, tidy, trip_blocks, zone_key
+from so_pyomo.fleet.records.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order
 from so_pyomo.fleet.system import Fleet
-from so_pyomo.fleet.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order
 
 _MOST_REGIONS = 300
 _KEYS = ["day", "interval", "origin", "destination"]

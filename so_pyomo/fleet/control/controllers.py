@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.lp import Edit, add_demand, region_model, solve_lp
+from so_pyomo.fleet.control.lp import Edit, add_demand, region_model, solve_lp
 from so_pyomo.fleet.rule import PARAMETERS, Rule
 from so_pyomo.fleet.system import Fleet
 

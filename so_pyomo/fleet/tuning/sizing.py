@@ -9,13 +9,13 @@ import pandas as pd
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.bounds import fewest_vehicles
-from so_pyomo.fleet.controllers import default_rule
+from so_pyomo.fleet.control.bounds import fewest_vehicles
+from so_pyomo.fleet.control.controllers import default_rule
 from so_pyomo.fleet.rule import PARAMETERS, Rule
-from so_pyomo.fleet.search import Search
-from so_pyomo.fleet.simulation import Simulation, simulate
+from so_pyomo.fleet.simulation.replications import Simulation, simulate
 from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
-from so_pyomo.fleet.tuning import TUNABLE
+from so_pyomo.fleet.tuning.comparison import TUNABLE
+from so_pyomo.fleet.tuning.random_and_greedy import Search
 
 _EFFORT_PER_SIZE = 0.1
 _GROWTH = 1.4

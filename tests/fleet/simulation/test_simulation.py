@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, dispatch, simulate, static_rule
-from so_pyomo.fleet.clock import CLOCKS, Clock, random_stream
-from so_pyomo.fleet.flow import workspace
-from so_pyomo.fleet.paths import advance, make_control, run_paths, start_path
+from so_pyomo.fleet.control.transportation import workspace
+from so_pyomo.fleet.simulation.clock import CLOCKS, Clock, random_stream
+from so_pyomo.fleet.simulation.sample_paths import advance, make_control, run_paths, start_path
 from tests.fleet.systems import EXAMPLES, PaperChain, moved, product_form, quick, random_fleet, three_regions
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from so_pyomo.fleet.lp import Edit, add_demand, region_model, solve_lp
+from so_pyomo.fleet.control.lp import Edit, add_demand, region_model, solve_lp
 from so_pyomo.fleet.system import Fleet
 
 # Shorter steps give a tighter bound, and steps of any length a valid one.

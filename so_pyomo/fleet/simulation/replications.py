@@ -9,10 +9,10 @@ from scipy.special import stdtrit
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.clock import CLOCKS, random_stream, work_per_hour
-from so_pyomo.fleet.controllers import default_rule
-from so_pyomo.fleet.paths import Tally, make_control, run_paths, shares
+from so_pyomo.fleet.control.controllers import default_rule
 from so_pyomo.fleet.rule import PARAMETERS, Rule
+from so_pyomo.fleet.simulation.clock import CLOCKS, random_stream, work_per_hour
+from so_pyomo.fleet.simulation.sample_paths import Tally, make_control, run_paths, shares
 from so_pyomo.fleet.system import Fleet
 
 # Random streams of one seed. A search never sees the streams that its result is measured on.

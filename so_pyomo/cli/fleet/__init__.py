@@ -1,0 +1,1 @@
+"""`so-pyomo fleet`: rebalancing a mobility-on-demand fleet."""

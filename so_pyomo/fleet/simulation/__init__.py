@@ -1,0 +1,1 @@
+"""Measuring rules on concurrent sample paths."""

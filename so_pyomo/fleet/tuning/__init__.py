@@ -1,0 +1,1 @@
+"""Choosing a rule's parameters, and the fleet's size, by simulation."""
