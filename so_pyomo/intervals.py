@@ -1,6 +1,7 @@
 """Student's confidence interval for a mean."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +10,10 @@ from scipy.special import stdtrit
 CONFIDENCE = 0.95
 
 
-def half_width(sample: ArrayLike) -> float:
-    """NaN for fewer than two values."""
+def half_width(sample: ArrayLike) -> Any:
+    """A float, or an array with one for each column of a table. NaN for fewer than two values."""
     values = np.asarray(sample, dtype=float)
     if len(values) < 2:
         return math.nan
-    return float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * values.std(ddof=1) / math.sqrt(len(values)))
+    widths = stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * values.std(axis=0, ddof=1) / math.sqrt(len(values))
+    return widths if values.ndim > 1 else float(widths)

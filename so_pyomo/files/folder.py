@@ -1,5 +1,6 @@
 """An output folder that one process holds at a time, and whose results are not overwritten unasked."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Collection, Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.output import read_json
 
 
 @contextmanager
@@ -33,10 +35,38 @@ def protect_inputs(folder: Path, outputs: Collection[str], inputs: Collection[Pa
         raise InputError(f"{min(clashes)}: is an input, and the results would replace it. Choose another --out.")
 
 
+def existing_outputs(folder: Path, outputs: Collection[str], inputs: Collection[Path] = ()) -> list[str]:
+    """The outputs that are already there. It is an error if one of them is an input."""
+    protect_inputs(folder, outputs, inputs)
+    return [name for name in outputs if (folder / name).exists()]
+
+
+def results_kind(folder: Path) -> str | None:
+    """The `kind` in the folder's summary, if it has one."""
+    return read_json(folder / "summary.json").get("kind") if (folder / "summary.json").is_file() else None
+
+
+def check_folder(folder: Path, kind: str, inputs: Collection[Path], overwrite: bool) -> None:
+    """For results that get a folder to themselves: refuse one that cannot be written, or where work would be lost."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file. Give --out a folder.")
+    if folder.exists() and any(folder.iterdir()):
+        if results_kind(folder) != kind:
+            raise InputError(f"{folder}: is not empty, and holds no {kind} results. Give --out a new folder.")
+        if not overwrite:
+            raise InputError(f"{folder}: already holds results. Give --out a new folder, or add --overwrite.")
+        for path in inputs:
+            if folder.resolve() in (path.resolve(), path.resolve().parent):
+                raise InputError(f"{folder}: holds the input {path}. Give --out another folder.")
+    if not os.access(next(parent for parent in (folder, *folder.absolute().parents) if parent.exists()), os.W_OK):
+        raise InputError(f"{folder}: cannot be written. Give --out another folder.")
+
+
 @contextmanager
 def replacing(folder: Path, outputs: Collection[str]) -> Iterator[None]:
     """Clear the outputs for the block. If it meets bad input, they come back as they were."""
-    present = [name for name in outputs if (folder / name).exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    present = existing_outputs(folder, outputs)
     aside = Path(tempfile.mkdtemp(prefix=".replaced-", dir=folder))
     for name in present:
         (folder / name).rename(aside / name)

@@ -50,13 +50,13 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     write_text(path, guarded.to_csv(index=False, lineterminator="\n"))
 
 
-def without_guard(cell: str) -> str:
+def without_guard(field: str) -> str:
     """Undo the apostrophe of `write_csv`."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+    return field[1:] if field.startswith("'") and field[1:].startswith(_FORMULA_STARTS) else field
 
 
-def with_guard(cell: Any) -> Any:
-    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+def with_guard(field: Any) -> Any:
+    return "'" + field if isinstance(field, str) and field.startswith(_FORMULA_STARTS) else field
 
 
 def _finite(value: Any) -> Any:

@@ -82,4 +82,4 @@ def _toml_cure(text: str, complaint: str) -> str:
         return "Replace curly quotes with straight ones."
     if "\N{NO-BREAK SPACE}" in text:
         return "Replace the no-break spaces with plain ones."
-    return "Mend that place: text goes in quotes, decimals take a point, and each key stands once."
+    return "Correct that place: text goes in quotes, decimals take a point, and each key stands once."

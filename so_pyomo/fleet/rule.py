@@ -20,6 +20,7 @@ PARAMETERS = {
     "time": ("levels", "reserve", "every_minutes"),
     "event": ("levels", "reserve", "threshold"),
 }
+CONTROLLER_NAMES = {"none": "no control", "static": "static control", "time": "time-driven", "event": "event-driven"}
 _DIMENSIONS = {"levels": 1, "reserve": 0, "threshold": 0, "every_minutes": 0, "empty_per_hour": 2}
 _SHORTEST_PERIOD_MINUTES = 0.1
 

@@ -194,12 +194,12 @@ def _given(**options: Any) -> dict[str, Any]:
 def _prepare(
     file: Path, vehicles: int | None, weight: float | None, out: Path | None, overwrite: bool, rule: Path | None = None
 ) -> "Fleet":
+    from so_pyomo.files.folder import check_folder
     from so_pyomo.fleet import Fleet
-    from so_pyomo.fleet.results import check_folder
 
     fleet = replace(Fleet.load(file), **_given(vehicles=vehicles, weight=weight))
     if out:
-        check_folder(out, overwrite, [file, rule or file])
+        check_folder(out, "fleet", [file, rule or file], overwrite)
     return fleet
 
 

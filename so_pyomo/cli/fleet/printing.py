@@ -1,27 +1,36 @@
 """The results of the fleet commands as readable tables."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
 from rich.table import Table
 
 from so_pyomo.cli.printing import console
+from so_pyomo.fleet.control.bounds import Bound
+from so_pyomo.fleet.control.exact import Optimum
+from so_pyomo.fleet.records.trips import Trips
+from so_pyomo.fleet.results import POLICY_PARTS, best_untuned, costs_less, vehicles_listed
+from so_pyomo.fleet.rule import CONTROLLER_NAMES
+from so_pyomo.fleet.simulation.replications import Simulation
+from so_pyomo.fleet.tuning.comparison import Tuning
+from so_pyomo.fleet.tuning.sizing import Sizing
 
-if TYPE_CHECKING:
-    from so_pyomo.fleet.control.bounds import Bound
-    from so_pyomo.fleet.control.exact import Optimum
-    from so_pyomo.fleet.records.trips import Trips
-    from so_pyomo.fleet.simulation.replications import Simulation
-    from so_pyomo.fleet.tuning.comparison import Tuning
-    from so_pyomo.fleet.tuning.sizing import Sizing
-
-_CONTROLLERS = {"none": "No control", "static": "Static control", "time": "Time-driven", "event": "Event-driven"}
 _POLICY_ROWS = 10
 _INTERVALS_ACROSS = 8
+_FIGURES = {  # the heading and the format of each
+    "requests_per_hour": ("requests/h", ".1f"),
+    "lost_share": ("lost", ".2%"),
+    "served_share": ("served", ".2%"),
+    "empty_share": ("empty driving", ".2%"),
+    "empty_in_per_hour": ("empty in/h", ".1f"),
+    "empty_out_per_hour": ("empty out/h", ".1f"),
+    "cost": ("cost", ".4f"),
+}
+_SHARES = ("lost_share", "empty_share")
+_EMPTY_FLOWS = ("empty_in_per_hour", "empty_out_per_hour")
 
 
 @contextmanager
@@ -32,36 +41,21 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
 
 
 def simulation(result: Simulation) -> None:
-    print(f"{_CONTROLLERS[result.rule.controller]}, {result.fleet.vehicles} vehicles: {_verdict(result)}")
-    _table(
-        ["region", "requests/h", "lost", "empty driving", "empty in/h", "empty out/h"],
-        (
-            [r.region, f"{r.requests_per_hour:.1f}", *_shares(r), *_empty_flows(r)]
-            for r in result.by_region.itertuples()
-        ),
-    )
+    print(f"{CONTROLLER_NAMES[result.rule.controller].capitalize()}, {_verdict(result)}")
+    _figures(result.by_region, "region", "requests_per_hour", *_SHARES, *_EMPTY_FLOWS)
     if not result.fleet.is_steady:
-        _table(
-            ["hours", "requests/h", "lost", "empty driving"],
-            (
-                [span, f"{r.requests_per_hour:.1f}", *_shares(r)]
-                for span, r in zip(_spans(result), result.by_interval.itertuples(), strict=True)
-            ),
-        )
+        _figures(result.by_interval.assign(hours=_spans(result)), "hours", "requests_per_hour", *_SHARES)
     _rule(result)
     print(f"\n± is a 95% interval from {result.replications} runs of {result.hours:,.0f} hours.")
     print(f"{result.events:,} events; {result.fictitious_share:.0%} of the clock's ticks were fictitious.")
 
 
 def tuning(result: Tuning) -> None:
-    print(f"Tuned rule, {result.simulation.fleet.vehicles} vehicles: {_verdict(result.simulation)}")
-    _table(
-        ["rule", "cost", "lost", "empty driving"],
-        ([r.rule, _with_interval(r.cost, r.cost_ci, ".4f"), *_shares(r)] for r in result.comparison.itertuples()),
-    )
+    print(f"Tuned rule, {_verdict(result.simulation)}")
+    _figures(result.comparison, "rule", "cost", *_SHARES)
     _rule(result.simulation)
-    rival = result.comparison.loc[result.comparison["cost"].iloc[:-2].idxmin()]
-    if rival["cost"] + rival["cost_ci"] < result.cost - result.cost_ci:
+    rival = best_untuned(result.comparison)
+    if costs_less(rival, vars(result)):
         print(f"\nNote: '{rival['rule']}' costs less than the tuned rule. Use that, or try a higher --effort.")
     print(f"\n± is a 95% interval from {result.simulation.replications} runs on seeds that the search never saw.")
     print(
@@ -71,37 +65,20 @@ def tuning(result: Tuning) -> None:
 
 
 def sizing(result: Sizing) -> None:
-    served = _with_interval(result.served_share, result.served_share_ci, ".2%")
+    served = _figure(vars(result), "served_share")
     if result.vehicles is None:
         print(f"No size tried serves {result.target_share:.1%}: {result.simulation.fleet.vehicles} serve {served}.")
         print("Try --controller event, a higher --weight or a lower --target-share.")
     else:
         print(f"{result.vehicles} vehicles serve {served} of the requests (target {result.target_share:.1%}).")
     print(f"No controller could reach the target with fewer than {result.fewest_possible}.")
-    _table(
-        ["vehicles", "served", "empty driving", "cost"],
-        (
-            [
-                str(r.vehicles),
-                _with_interval(r.served_share, r.served_share_ci, ".2%"),
-                f"{r.empty_share:.2%}",
-                f"{r.cost:.4f}",
-            ]
-            for r in result.curve.itertuples()
-        ),
-    )
+    _figures(result.curve, "vehicles", "served_share", "empty_share", "cost")
     _rule(result.simulation)
 
 
 def bound(result: Bound) -> None:
     print(f"No controller costs less than {_exact(result)}")
-    _table(
-        ["region", "requests/h", "lost", "empty in/h", "empty out/h"],
-        (
-            [r.region, f"{r.requests_per_hour:.1f}", f"{r.lost_share:.2%}", *_empty_flows(r)]
-            for r in result.by_region.itertuples()
-        ),
-    )
+    _figures(result.by_region, "region", "requests_per_hour", "lost_share", *_EMPTY_FLOWS)
 
 
 def optimum(result: Optimum) -> None:
@@ -110,19 +87,11 @@ def optimum(result: Optimum) -> None:
     if result.policy.empty:
         print("The best policy never sends an empty vehicle.")
         return
-
-    def listed(row: dict[str, Any], prefix: str) -> str:
-        return "\n".join(f"{n} {name.removeprefix(prefix)}" for name, n in row.items() if name.startswith(prefix) and n)
-
-    rows = result.policy.head(_POLICY_ROWS).to_dict("records")
-    _table(
-        ["idle", "driving", "send", "times/h"],
-        (
-            [*(listed(r, part) for part in ("idle: ", "driving: ", "send: ")), f"{r['times_per_hour']:.4f}"]
-            for r in rows
-        ),
-        text_columns=3,
+    rows = (
+        [*("\n".join(vehicles_listed(state, part)) for part in POLICY_PARTS), f"{state['times_per_hour']:.4f}"]
+        for state in result.policy.head(_POLICY_ROWS).to_dict("records")
     )
+    _table([*POLICY_PARTS, "times/h"], rows, text_columns=len(POLICY_PARTS))
     print(f"\nThese are the commonest of {len(result.policy):,} states with moves. --out writes them all.")
 
 
@@ -182,25 +151,21 @@ def _spans(result: Simulation) -> list[str]:
     return [f"{r.start_hour:g}-{r.start_hour + r.hours:g} h" for r in result.by_interval.itertuples()]
 
 
-def _with_interval(mean: float, half_width: float, style: str) -> str:
-    return f"{mean:{style}}" if math.isnan(half_width) else f"{mean:{style}} ± {half_width:{style}}"
+def _figures(table: pd.DataFrame, label: str, *names: str) -> None:
+    """Print the column that labels the rows, and then these figures."""
+    rows = ([str(row[label]), *(_figure(row, name) for name in names)] for row in table.to_dict("records"))
+    _table([label, *(_FIGURES[name][0] for name in names)], rows)
 
 
-def _shares(row: Any) -> list[str]:
-    return [
-        _with_interval(row.lost_share, row.lost_share_ci, ".2%"),
-        _with_interval(row.empty_share, row.empty_share_ci, ".2%"),
-    ]
-
-
-def _empty_flows(row: Any) -> list[str]:
-    return [f"{row.empty_in_per_hour:.1f}", f"{row.empty_out_per_hour:.1f}"]
+def _figure(row: Mapping[str, Any], name: str) -> str:
+    """With its confidence interval, if it has one."""
+    style, half_width = _FIGURES[name][1], row.get(f"{name}_ci", math.nan)
+    return f"{row[name]:{style}}" if math.isnan(half_width) else f"{row[name]:{style}} ± {half_width:{style}}"
 
 
 def _verdict(result: Simulation) -> str:
-    lost, empty = _shares(result)
-    cost = _with_interval(result.cost, result.cost_ci, ".4f")
-    return f"cost {cost}\nRequests lost: {lost}. Vehicle time driven empty: {empty}."
+    cost, lost, empty = (_figure(vars(result), name) for name in ("cost", *_SHARES))
+    return f"{result.fleet.vehicles} vehicles: cost {cost}\nRequests lost: {lost}. Vehicle time driven empty: {empty}."
 
 
 def _exact(result: Bound | Optimum) -> str:

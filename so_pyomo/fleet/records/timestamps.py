@@ -87,19 +87,19 @@ def _split(text: pa.Array) -> dict[str, pa.Array]:
     return dict(zip((field.name for field in parts.type), parts.flatten(), strict=True))
 
 
-def _lookup(text: pa.Array, meaning: Callable[[str], float | None]) -> np.ndarray:
-    """Apply `meaning` to each distinct text once. Missing text gives NaN."""
-    coded = text.dictionary_encode()
+def lookup(text: pa.Array, meaning: Callable[[str], float | None], missing: float = np.nan) -> np.ndarray:
+    """Apply `meaning` to each distinct text once."""
+    coded = text.cast(pa.string()).dictionary_encode()
     values = [meaning(word) for word in coded.dictionary.to_pylist()]
-    return np.array([*values, np.nan])[coded.indices.fill_null(-1).to_numpy()]
+    return np.array([*values, missing])[coded.indices.fill_null(-1).to_numpy()]
 
 
 def _numbers(text: pa.Array) -> np.ndarray:
-    return _lookup(text, lambda word: np.nan if word.isalpha() else float(word or 0))
+    return lookup(text, lambda word: np.nan if word.isalpha() else float(word or 0))
 
 
 def _named_months(text: pa.Array) -> np.ndarray:
-    return _lookup(text, lambda word: _MONTHS.index(word[:3]) + 1 if word[:3] in _MONTHS else np.nan)
+    return lookup(text, lambda word: _MONTHS.index(word[:3]) + 1 if word[:3] in _MONTHS else np.nan)
 
 
 def _from_parts(parts: dict[str, pa.Array], date_order: str | None) -> tuple[np.ndarray, np.ndarray]:
@@ -110,7 +110,7 @@ def _from_parts(parts: dict[str, pa.Array], date_order: str | None) -> tuple[np.
     year = np.where(year_first, a, c)
     year = np.where(year < 100, year + 2000, year)
     month, day = np.where(month_first, a, b), np.select([year_first, month_first], [c, b], a)
-    half = _lookup(parts["half"], {"": np.nan, "a": 0, "p": 12}.get)
+    half = lookup(parts["half"], {"": np.nan, "a": 0, "p": 12}.get)
     hour = np.where(np.isnan(half), hour, hour % 12 + half)
     months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     start, end = (edge.astype("datetime64[D]").astype(np.int64) for edge in (months, months + 1))

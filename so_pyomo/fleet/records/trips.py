@@ -1,7 +1,7 @@
 """From an operator's trip records to a fleet: what is kept, what is dropped, and why."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -11,10 +11,12 @@ import pandas as pd
 import pyarrow as pa
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.blocks import read_blocks
+from so_pyomo.files.spreadsheet import Spellings
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.records.estimation import covered_days, estimate_intervals, notes_on
-from so_pyomo.fleet.records.reading import NO_PLACE, read_zones, tidy, trip_blocks, zone_key
-from so_pyomo.fleet.records.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order
+from so_pyomo.fleet.records.reading import NO_PLACE, TRIP_COLUMNS, ZONE_COLUMNS, read_zones, spellings, tidy, zone_key
+from so_pyomo.fleet.records.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order, lookup
 from so_pyomo.fleet.system import Fleet
 
 _MOST_REGIONS = 300
@@ -62,19 +64,14 @@ def from_trips(
     checks.number("scale", scale, positive=True)
     if checks.number("min_minutes", min_minutes) >= checks.number("max_minutes", max_minutes):
         raise InputError(f"min_minutes is {min_minutes:g} and max_minutes {max_minutes:g}. Give a larger maximum.")
-    columns = {
-        "pickup_column": pickup_column,
-        "dropoff_column": dropoff_column,
-        "origin_column": origin_column,
-        "destination_column": destination_column,
-    }
-    table = read_zones(Path(zones), {"zone_column": zone_column, "region_column": region_column}) if zones else None
+    columns = spellings(TRIP_COLUMNS, pickup_column, dropoff_column, origin_column, destination_column)
+    table = read_zones(Path(zones), spellings(ZONE_COLUMNS, zone_column, region_column)) if zones else None
     if date_order is None:
-        date_order = find_date_order(path, (block[0] for block in trip_blocks(path, columns, Counter())))
+        date_order = find_date_order(path, (block[0] for block in read_blocks(path, columns)))
     else:
         checks.choice("date_order", date_order, DATE_ORDERS)
     counter = _TripCounter(path, table, starts, (min_minutes, max_minutes), date_order)
-    totals = counter.count(trip_blocks(path, columns, counter.dropped))
+    totals = counter.count(columns)
 
     covered, day_count = covered_days(totals.groupby("day")["trips"].sum())
     on_covered_day = totals["day"].isin(covered)
@@ -122,10 +119,10 @@ class _TripCounter:
         self.dropped: Counter[str] = Counter()
         self.hours_seen = np.zeros(24, bool)
 
-    def count(self, blocks: Iterable[list[pa.Array]]) -> pd.DataFrame:
+    def count(self, columns: Spellings) -> pd.DataFrame:
         sums: list[pd.DataFrame] = []
         first_row: list[str] = []
-        for block in blocks:
+        for block in read_blocks(self._path, columns, lambda: self.dropped.update(["wrong number of cells"])):
             first_row = first_row or [str(column[0]) for column in block if len(column)]
             sums.append(_added_up([self._kept(*block)]))
             if sum(map(len, sums)) > 2 * len(sums[0]) + 200_000:
@@ -139,7 +136,7 @@ class _TripCounter:
     def _kept(self, pickup: pa.Array, dropoff: pa.Array, origin: pa.Array, destination: pa.Array) -> pd.DataFrame:
         (start, start_lead), (end, end_lead) = (clock_seconds(times, self._date_order) for times in (pickup, dropoff))
         minutes = (end - end_lead - start + start_lead) / 60
-        origins, destinations = self._region_numbers(origin), self._region_numbers(destination)
+        origins, destinations = (lookup(zones, self._region_number, _BLANK) for zones in (origin, destination))
         shortest, longest = self._minutes_allowed
         keep = ~((origins == _BLANK) & (destinations == _BLANK) & np.isnan(start) & np.isnan(end))
         for reason, applies in {
@@ -156,11 +153,6 @@ class _TripCounter:
         interval = np.searchsorted(self._starts * 3600, second, side="right") - 1
         keys = dict(zip(_KEYS, (day, interval, origins[keep], destinations[keep]), strict=True))
         return pd.DataFrame({**keys, "trips": 1, "minutes": minutes[keep]})
-
-    def _region_numbers(self, zones: pa.Array) -> np.ndarray:
-        coded = zones.cast(pa.string()).dictionary_encode()
-        numbers = [self._region_number(zone) for zone in coded.dictionary.to_pylist()]
-        return np.array([*numbers, _BLANK])[coded.indices.fill_null(-1).to_numpy()]
 
     def _region_number(self, zone: str) -> int:
         key = zone_key(zone)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
@@ -14,6 +13,7 @@ from so_pyomo.fleet.rule import PARAMETERS, Rule
 from so_pyomo.fleet.simulation.clock import CLOCKS, random_stream, work_per_hour
 from so_pyomo.fleet.simulation.sample_paths import Tally, make_control, run_paths, shares
 from so_pyomo.fleet.system import Fleet
+from so_pyomo.intervals import half_width
 
 # Random streams of one seed. A search never sees the streams that its result is measured on.
 MEASURING, SEARCHING = 0, 1
@@ -111,11 +111,6 @@ def whole_cycles(fleet: Fleet, hours: float) -> float:
     return float(hours if fleet.is_steady else math.ceil(hours / fleet.cycle_hours - 1e-9) * fleet.cycle_hours)
 
 
-def half_width(samples: np.ndarray) -> np.ndarray:
-    """Of Student's 95% interval for the mean along the first axis."""
-    return stdtrit(len(samples) - 1, 0.975) * samples.std(axis=0, ddof=1) / math.sqrt(len(samples))
-
-
 def _default_hours(fleet: Fleet, rule: Rule, clock: str) -> float:
     period = rule.every_minutes.min() if rule.controller == "time" else None
     enough = _REQUESTS_PER_REPLICATION / fleet.mean_requests_per_hour
@@ -126,7 +121,7 @@ def _estimates(**samples: np.ndarray) -> dict:
     """The mean and the half-width of each quantity, whose first axis is the replication."""
     columns = {}
     for name, values in samples.items():
-        columns[name], columns[f"{name}_ci"] = values.mean(axis=0).tolist(), half_width(values).tolist()
+        columns[name], columns[f"{name}_ci"] = values.mean(axis=0).tolist(), half_width(values)
     return columns
 
 

@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from so_pyomo.files.spreadsheet import find_header
-from so_pyomo.files.text import open_text
+from so_pyomo.files.spreadsheet import first_rows
+from so_pyomo.fleet.results import POLICY_PARTS, best_untuned, costs_less, vehicles_listed
+from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.report.figures import svg
-from so_pyomo.report.fleet import plots as fleet_plots
+from so_pyomo.report.fleet import plots
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.wording import command_again, counted, number, percent
 
 POLICY_ROWS = 20
-_CONTROLLERS = {"none": "no control", "static": "static control", "time": "time-driven", "event": "event-driven"}
+_POLICY_COLUMNS = (*(f"{part}: " for part in POLICY_PARTS), "times_per_hour")
 _SHARES = ["lost_share", "lost_share_ci", "empty_share", "empty_share_ci"]
 _SIMULATED = ("by_region", "by_interval", "empty_trips")
 _TABLES_OF = {
@@ -48,7 +49,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "heading": heading,
         "sentence": sentence,
         "warnings": warnings,
-        "controller": _CONTROLLERS.get(summary.get("controller", ""), "the optimal policy"),
+        "controller": CONTROLLER_NAMES.get(summary.get("controller", ""), "the optimal policy"),
         "tables": {name: table.to_dict("records") for name, table in tables.items()},
         "plots": _plots(summary, tables),
         "policy": _policy(folder / "policy.csv") if command == "optimal" else None,
@@ -71,13 +72,12 @@ def _simulated(summary: Saved, _: Tables) -> Verdict:
 
 
 def _tuned(summary: Saved, tables: Tables) -> Verdict:
-    untuned = tables["comparison"].iloc[:-2]  # the tuned rule and the bound come last
-    rival = untuned.loc[untuned.cost.idxmin()]
+    rival = best_untuned(tables["comparison"])
     sentence = (
         f"The tuned rule costs {_cost(summary)}, against {number(rival.cost, 4)} for the best untuned one "
         f"({rival.rule}). No controller can cost less than {number(summary['bound'], 4)}."
     )
-    if summary["cost"] + summary["cost_ci"] < rival.cost - rival.cost_ci:
+    if costs_less(summary, rival):
         return "Use the tuned rule", sentence, []
     return "Tuning shows no clear gain", sentence, ["Try a higher `--effort`, or use the untuned rule."]
 
@@ -113,29 +113,21 @@ _VERDICTS: dict[str, Callable[[Saved, Tables], Verdict]] = {
 def _plots(summary: Saved, tables: Tables) -> dict[str, Markup]:
     figures = {}
     if "comparison" in tables:
-        figures["Cost by rule"] = fleet_plots.comparison_figure(tables["comparison"], summary["weight"])
+        figures["Cost by rule"] = plots.comparison_figure(tables["comparison"], summary["weight"])
     if len(tables.get("history", ())):
-        figures["Progress of the search"] = fleet_plots.history_figure(tables["history"])
+        figures["Progress of the search"] = plots.history_figure(tables["history"])
     if "curve" in tables:
         limits = summary["target_share"], summary["fewest_possible"]
-        figures["Service by fleet size"] = fleet_plots.size_figure(tables["curve"], *limits)
+        figures["Service by fleet size"] = plots.size_figure(tables["curve"], *limits)
     if "by_region" in tables:
-        figures["By region"] = fleet_plots.regions_figure(tables.get("comparison_by_region", tables["by_region"]))
+        figures["By region"] = plots.regions_figure(tables.get("comparison_by_region", tables["by_region"]))
     if len(tables.get("by_interval", ())) > 1:
-        figures["Over the day"] = fleet_plots.intervals_figure(tables["by_interval"])
+        figures["Over the day"] = plots.intervals_figure(tables["by_interval"])
     return {title: svg(figure, title) for title, figure in figures.items()}
 
 
 def _policy(path: Path) -> list[dict[str, Any]]:
     """The commonest states in which vehicles are sent. There can be millions, so the rest are not read."""
-    header = find_header(path, lambda keys: "timesperhour" in keys)
-    with open_text(path) as file:
-        decimal = "," if header.separator == ";" else "."
-        head = pd.read_csv(file, sep=header.separator, decimal=decimal, skiprows=header.line - 1, nrows=POLICY_ROWS)
-    states = head.to_dict("records")
-
-    def listed(state: dict[str, float], prefix: str) -> list[str]:
-        return [f"{n:.0f} {name.removeprefix(prefix)}" for name, n in state.items() if name.startswith(prefix) and n]
-
-    parts = ("idle", "driving", "send")
-    return [{"times": s["times_per_hour"], **{part: listed(s, f"{part}: ") for part in parts}} for s in states]
+    rows = first_rows(path, "times_per_hour", POLICY_ROWS)
+    states = [{name: row.number(name) for name in row.fields if name.startswith(_POLICY_COLUMNS)} for row in rows]
+    return [{"times": s["times_per_hour"], **{part: vehicles_listed(s, part) for part in POLICY_PARTS}} for s in states]

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from so_pyomo.errors import InputError
+from so_pyomo.files import blocks
 from so_pyomo.fleet import from_trips
-from so_pyomo.fleet.records import reading
 from tests.fleet.systems import EXAMPLES
 
 ZONES = EXAMPLES / "zones.csv"
@@ -83,7 +83,7 @@ def test_parquet_with_a_time_zone_and_other_column_names(tmp_path, table, plain)
 
 
 def test_small_blocks_give_the_same_fleet(tmp_path, table, plain, monkeypatch):
-    monkeypatch.setattr(reading, "_BLOCK_BYTES", 5000)
+    monkeypatch.setattr(blocks, "_BLOCK_BYTES", 5000)
     assert_same(from_text(tmp_path, table.assign(note="two\nlines").to_csv(index=False), **OPTIONS), plain)
 
 
