@@ -10,6 +10,8 @@ import numpy as np
 
 from so_pyomo.errors import InputError, suggest
 
+MOST_VEHICLES = 1_000_000  # a judgement: more is surely a typing error
+
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
@@ -49,6 +51,12 @@ def one_per_region(name: str, values: Any, regions: Sequence[str], what: str = "
     if len(values) != len(regions):
         raise InputError(f"{name} needs {len(regions)} {what}, one for each region, but has {len(values)}.")
     return list(values)
+
+
+def counts(name: str, values: Any, regions: Sequence[str], each: str) -> np.ndarray:
+    """A number of vehicles for each region. An error calls one of them "`each` of north"."""
+    by_region = zip(regions, one_per_region(name, values, regions), strict=True)
+    return np.array([whole(f"{each} of {region}", n, most=MOST_VEHICLES) for region, n in by_region], np.int64)
 
 
 def matrix(name: str, rows: Any, regions: Sequence[str], *, positive: bool = False) -> np.ndarray:

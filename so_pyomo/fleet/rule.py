@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_json
 from so_pyomo.files.text import read_text
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
+from so_pyomo.fleet.arguments import RULE
+from so_pyomo.fleet.system import Fleet
 
 PARAMETERS = {
     "none": (),
@@ -22,24 +24,27 @@ PARAMETERS = {
 }
 CONTROLLER_NAMES = {"none": "no control", "static": "static control", "time": "time-driven", "event": "event-driven"}
 _DIMENSIONS = {"levels": 1, "reserve": 0, "threshold": 0, "every_minutes": 0, "empty_per_hour": 2}
-_SHORTEST_PERIOD_MINUTES = 0.1
+_SHORTEST_PERIOD_MINUTES = 0.1  # a judgement: the simulator stops at every timeout
 
 
+@documented(RULE)
 @dataclass(frozen=True, eq=False)
 class Rule:
     """When and where to send empty vehicles.
 
     Give each parameter once, or as a list with one for each interval. It is kept as an array by interval.
+    A level, the paper's θ, is how many vehicles a region should have, idle or inbound. `threshold` and
+    `every_minutes` are its Ω, and `empty_per_hour` its r. The reserve is 0 unless it is given, as in the paper.
     """
 
     controller: str
     regions: Sequence[str]
     _: KW_ONLY
-    levels: Any = None  # θ: how many vehicles each region should have, idle or inbound
-    reserve: Any = None  # idle vehicles that a region never sends away; by default 0, as in the paper
-    threshold: Any = None  # Ω of the event-driven controller: act when more than this many are missing
-    every_minutes: Any = None  # Ω of the time-driven controller
-    empty_per_hour: Any = None  # r of the static controller, by origin and destination
+    levels: Any = None
+    reserve: Any = None
+    threshold: Any = None
+    every_minutes: Any = None
+    empty_per_hour: Any = None
 
     def __post_init__(self) -> None:
         checks.choice("controller", self.controller, PARAMETERS)
@@ -55,10 +60,9 @@ class Rule:
 
     def _checked(self, name: str, value: Any) -> Any:
         if name == "levels":
-            levels = zip(self.regions, checks.one_per_region(name, value, self.regions), strict=True)
-            return [checks.whole(f"the level of {region}", level, most=MOST_VEHICLES) for region, level in levels]
+            return checks.counts(name, value, self.regions, "the level")
         if name in ("threshold", "reserve"):
-            return checks.whole(name, value, most=MOST_VEHICLES)
+            return checks.whole(name, value, most=checks.MOST_VEHICLES)
         if name == "empty_per_hour":
             return checks.matrix(name, value, self.regions)
         if checks.number(name, value, positive=True) < _SHORTEST_PERIOD_MINUTES:
@@ -66,7 +70,7 @@ class Rule:
         return float(value)
 
     def fitted_to(self, fleet: Fleet) -> "Rule":
-        """This rule with one set of parameters for each of the fleet's intervals, or an error if it cannot apply."""
+        """This rule with one set of parameters for each interval of `fleet`, or an error if it cannot apply."""
         if self.regions != fleet.regions:
             raise InputError(
                 f"the rule is for the regions {', '.join(self.regions)}, but the fleet has "
@@ -94,11 +98,12 @@ class Rule:
         return {"controller": self.controller, "regions": list(self.regions), **parameters}
 
     def save(self, path: str | Path) -> None:
+        """Write a JSON file at `path`."""
         write_json(Path(path), self.to_dict())
 
     @classmethod
     def load(cls, path: str | Path) -> "Rule":
-        """Read a rule's file, or the one in a folder of results. People edit these, so any encoding will do."""
+        """Read the file at `path`, or the rule in a folder of results. People edit these, so any encoding will do."""
         path = Path(path) / "rule.json" if Path(path).is_dir() else Path(path)
         text = read_text(path)
         with checks.located(path):

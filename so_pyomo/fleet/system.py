@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
 from so_pyomo.files.text import read_toml
 from so_pyomo.fleet import checks
+from so_pyomo.fleet.arguments import FLEET, INTERVAL
 
-MOST_VEHICLES = 1_000_000
 
-
+@documented(INTERVAL)
 @dataclass(frozen=True, eq=False)
 class Interval:
     """A stretch of steady demand. Rows are origins and columns are destinations."""
@@ -27,17 +28,20 @@ class Interval:
     hours: float | None = None
 
 
+@documented(FLEET)
 @dataclass(frozen=True, eq=False)
 class Fleet:
     """Vehicles, regions and demand. The intervals follow one another from hour 0, and then repeat."""
 
     vehicles: int
-    weight: float  # of lost requests; empty driving gets 1 − weight
+    weight: float
     regions: Sequence[str]
     intervals: Sequence[Interval]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "vehicles", checks.whole("vehicles", self.vehicles, least=1, most=MOST_VEHICLES))
+        object.__setattr__(
+            self, "vehicles", checks.whole("vehicles", self.vehicles, least=1, most=checks.MOST_VEHICLES)
+        )
         object.__setattr__(self, "weight", checks.number("weight", self.weight, positive=True, most=1))
         object.__setattr__(self, "regions", checks.region_names(self.regions))
         if not self.intervals:
@@ -82,15 +86,20 @@ class Fleet:
         return float(np.average(self.requests_per_hour.sum(axis=(1, 2)), weights=self.interval_hours))
 
     def interval_at(self, hour: float) -> int:
+        """The interval, counted from 0, that is in force `hour` hours after the first began."""
         ends = np.cumsum(self.interval_hours)
         return int(np.searchsorted(ends[:-1], hour % ends[-1], side="right"))
 
     def cost(self, lost_share: Any, empty_share: Any) -> Any:
-        """Eq. 5, of numbers, arrays or Pyomo expressions."""
+        """Eq. 5, from the `lost_share` of requests and the `empty_share` of vehicle time.
+
+        They may be numbers, arrays or Pyomo expressions.
+        """
         return self.weight * lost_share + (1 - self.weight) * empty_share
 
     @classmethod
     def load(cls, path: str | Path) -> "Fleet":
+        """Read the TOML file at `path`."""
         content = read_toml(Path(path))
         with checks.located(path):
             checks.known_keys(content, ("vehicles", "weight", "regions", "interval"))
@@ -99,13 +108,12 @@ class Fleet:
             for number, table in enumerate(tables if isinstance(tables, list) else [tables], start=1):
                 with checks.located(f"interval {number}"):
                     checks.known_keys(table, ("hours", "requests_per_hour", "travel_minutes"))
-                intervals.append(
-                    Interval(table.get("requests_per_hour"), table.get("travel_minutes"), table.get("hours"))
-                )
+                intervals.append(Interval(**{key: table.get(key) for key in INTERVAL}))
             given: dict[str, Any] = {key: content.get(key) for key in ("vehicles", "weight", "regions")}
             return cls(**given, intervals=intervals)
 
     def save(self, path: str | Path) -> None:
+        """Write a TOML file at `path`."""
         names = json.dumps(self.regions, ensure_ascii=False).replace("\x7f", "\\u007f")
         lines = [
             f"vehicles = {self.vehicles}",

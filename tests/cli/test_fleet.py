@@ -67,6 +67,20 @@ def test_results_are_replaced_only_when_asked_and_inputs_never(fleet):
     assert json.loads(Path("run/summary.json").read_text())["hours"] == 60
 
 
+def test_overwriting_replaces_all_the_earlier_results_or_none(fleet, monkeypatch):
+    def disk_full(*_):
+        raise OSError(28, "No space left on device")
+
+    fleet("simulate two.toml --hours 50 --out run")
+    before = {file.name: file.read_bytes() for file in Path("run").iterdir()}
+    with monkeypatch.context() as patch:
+        patch.setattr("so_pyomo.fleet.results.write_json", disk_full)
+        assert "No space left" in fleet("optimal two.toml --out run --overwrite", 2)
+    assert {file.name: file.read_bytes() for file in Path("run").iterdir()} == before
+    fleet("optimal two.toml --out run --overwrite")
+    assert {file.name for file in Path("run").iterdir()} == {"fleet.toml", "policy.csv", "report.html", "summary.json"}
+
+
 def test_from_trips_to_a_simulation(fleet):
     assert "unknown zone" in fleet("from-trips trips.csv --zones zones.csv --start-hours 0,6,10 --scale 10")
     assert "6-10 h" in fleet("simulate fleet.toml --controller event --hours 24")

@@ -1,22 +1,29 @@
 """The results of the fleet commands as readable tables."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from rich.table import Table
 
 from so_pyomo.cli.printing import console
-from so_pyomo.fleet.control.bounds import Bound
-from so_pyomo.fleet.control.exact import Optimum
-from so_pyomo.fleet.records.trips import Trips
-from so_pyomo.fleet.results import POLICY_PARTS, best_untuned, costs_less, vehicles_listed
+from so_pyomo.files.output import to_json
+from so_pyomo.fleet.results import POLICY_PARTS, best_untuned, costs_less, summary, vehicles_listed
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
-from so_pyomo.fleet.simulation.replications import Simulation
-from so_pyomo.fleet.tuning.comparison import Tuning
-from so_pyomo.fleet.tuning.sizing import Sizing
+
+if TYPE_CHECKING:
+    from so_pyomo.fleet.control.bounds import Bound
+    from so_pyomo.fleet.control.exact import Optimum
+    from so_pyomo.fleet.records.trips import Trips
+    from so_pyomo.fleet.simulation.replications import Simulation
+    from so_pyomo.fleet.system import Fleet
+    from so_pyomo.fleet.tuning.comparison import Tuning
+    from so_pyomo.fleet.tuning.sizing import Sizing
 
 _POLICY_ROWS = 10
 _INTERVALS_ACROSS = 8
@@ -38,6 +45,10 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
     """A spinner on the terminal, and the function that changes its text."""
     with console(stderr=True).status(text) as spinner:
         yield spinner.update
+
+
+def as_json(command: str, result: Any, fleet: Fleet, out: Path | None) -> None:
+    print(to_json(summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}), end="")
 
 
 def simulation(result: Simulation) -> None:

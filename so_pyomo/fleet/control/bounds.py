@@ -11,10 +11,20 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-from so_pyomo.fleet.control.lp import Edit, add_demand, region_model, solve_lp
+from so_pyomo.arguments import documented
+from so_pyomo.fleet.arguments import EDITABLE
+from so_pyomo.fleet.control.lp import (
+    Edit,
+    add_demand,
+    add_flow_balance,
+    param,
+    region_model,
+    solve_lp,
+    solved_empty_rates,
+)
 from so_pyomo.fleet.system import Fleet
 
-# Shorter steps give a tighter bound, and steps of any length a valid one.
+# Shorter steps give a tighter bound, and steps of any length a valid one. These judgements keep the LP small.
 _SHORTEST_STEP_HOURS = 0.5
 _STEPS = 48
 _STEPS_TIMES_PAIRS = 2_000
@@ -29,8 +39,9 @@ class Bound:
     model: pyo.ConcreteModel
 
 
+@documented(EDITABLE)
 def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
-    """No controller has a lower long-run cost. `edit_model` may change the Pyomo model before it is solved."""
+    """No controller has a lower long-run cost."""
     model = bound_model(fleet)
     solve_lp(model, edit_model)
     lost, empty = max(pyo.value(model.lost_share), 0.0), max(pyo.value(model.empty_share), 0.0)
@@ -55,9 +66,8 @@ def bound_model(fleet: Fleet) -> pyo.ConcreteModel:
     intervals = np.repeat(np.arange(len(pieces)), pieces)
     model = region_model(fleet, "bound")
     model.steps = pyo.RangeSet(0, len(intervals) - 1)
-    model.interval = pyo.Param(model.steps, initialize=dict(enumerate(intervals.tolist())))
-    lengths = (fleet.interval_hours / pieces)[intervals]
-    model.hours = pyo.Param(model.steps, initialize=dict(enumerate(lengths.tolist())))
+    model.interval = param(intervals, model.steps)
+    model.hours = param((fleet.interval_hours / pieces)[intervals], model.steps)
     add_demand(model, model.steps, fleet.requests_per_hour[intervals], fleet.travel_hours[intervals])
     model.vehicles = pyo.Var(initialize=fleet.vehicles, within=pyo.NonNegativeReals)
     model.vehicles.fix()
@@ -88,12 +98,7 @@ def _add_steady_flows(model: pyo.ConcreteModel) -> None:
     def mean_empty(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
         return m.travel_hours[t, i, j] * m.empty_per_hour[t, i, j]
 
-    @model.Constraint(model.steps, model.regions)
-    def flow_balance(m: pyo.ConcreteModel, t: int, i: str) -> object:
-        others = [j for j in m.regions if j != i]
-        leaving = sum(_full_per_hour(m, t, i, j) + m.empty_per_hour[t, i, j] for j in others)
-        arriving = sum(_full_per_hour(m, t, j, i) + m.empty_per_hour[t, j, i] for j in others)
-        return leaving == arriving if others else pyo.Constraint.Skip
+    add_flow_balance(model, model.steps, _full_per_hour)
 
 
 def _add_trips_under_way(model: pyo.ConcreteModel) -> None:
@@ -167,9 +172,7 @@ def _by_region(fleet: Fleet, model: pyo.ConcreteModel) -> pd.DataFrame:
     share_of_cycle = np.array([model.hours[t] for t in model.steps]) / fleet.cycle_hours
     requests = fleet.requests_per_hour.sum(axis=2)[[model.interval[t] for t in model.steps]]
     served = np.reshape([share.value for share in model.served_share.values()], requests.shape)
-    empty = np.zeros(fleet.requests_per_hour.shape[1:])
-    for (t, i, j), rate in model.empty_per_hour.items():
-        empty[model.regions.ord(i) - 1, model.regions.ord(j) - 1] += share_of_cycle[t] * max(rate.value, 0)
+    empty = (share_of_cycle[:, None, None] * solved_empty_rates(model, model.steps)).sum(axis=0)
     asked = share_of_cycle @ requests
     return pd.DataFrame(
         {

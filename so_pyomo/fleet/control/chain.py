@@ -54,7 +54,7 @@ def build_chain(fleet: Fleet) -> Chain:
     size, requests, travel = len(fleet.regions), fleet.requests_per_hour[0], fleet.travel_hours[0]
     space = _Space(fleet.vehicles, place_count(fleet))
     counts = space.counts
-    # A little above Eq. 29, so that every state has a self-loop and no policy is periodic.
+    # Above Eq. 29 by an arbitrary 2%, so that every state has a self-loop and no policy is periodic.
     ticks_per_hour = 1.02 * (requests.sum() + fleet.vehicles / travel.min())
     everything = np.arange(len(counts))
     rates = sparse.csr_array((len(counts), len(counts)))

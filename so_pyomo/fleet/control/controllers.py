@@ -3,14 +3,16 @@
 import numpy as np
 import pyomo.environ as pyo
 
+from so_pyomo.arguments import documented
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.control.lp import Edit, add_demand, region_model, solve_lp
-from so_pyomo.fleet.rule import PARAMETERS, Rule
+from so_pyomo.fleet.arguments import CONTROLLERS, EDITABLE
+from so_pyomo.fleet.control.lp import Edit, add_demand, add_flow_balance, region_model, solve_lp, solved_empty_rates
+from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import Fleet
 
 
 def default_rule(fleet: Fleet, controller: str) -> Rule:
-    checks.choice("controller", controller, PARAMETERS)
+    checks.choice("controller", controller, CONTROLLERS)
     if controller == "static":
         return static_rule(fleet)
     if controller == "time":
@@ -42,16 +44,13 @@ def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
     return np.diff(np.rint(rounded.cumsum(axis=1) * scale), prepend=0).astype(np.int64)
 
 
+@documented(EDITABLE)
 def static_rule(fleet: Fleet, *, edit_model: Edit | None = None) -> Rule:
-    """The state-blind rates of empty trips that balance every region. `edit_model` may change the Pyomo model first."""
+    """The state-blind rates of empty trips that balance every region."""
     model = static_model(fleet)
     if model.pairs:
         solve_lp(model, edit_model)
-    rates = np.zeros(fleet.requests_per_hour.shape)
-    place = {region: i for i, region in enumerate(fleet.regions)}
-    for (k, origin, destination), rate in model.empty_per_hour.items():
-        rates[k, place[origin], place[destination]] = max(rate.value, 0)
-    return Rule("static", fleet.regions, empty_per_hour=rates)
+    return Rule("static", fleet.regions, empty_per_hour=solved_empty_rates(model, model.intervals))
 
 
 def static_model(fleet: Fleet) -> pyo.ConcreteModel:
@@ -60,14 +59,7 @@ def static_model(fleet: Fleet) -> pyo.ConcreteModel:
     model.intervals = pyo.RangeSet(0, len(fleet.intervals) - 1)
     add_demand(model, model.intervals, fleet.requests_per_hour, fleet.travel_hours)
     model.empty_per_hour = pyo.Var(model.intervals, model.pairs, within=pyo.NonNegativeReals)
-
-    @model.Constraint(model.intervals, model.regions)
-    def flow_balance(m: pyo.ConcreteModel, k: int, i: str) -> object:
-        others = [j for j in m.regions if j != i]
-        leaving = sum(m.requests_per_hour[k, i, j] + m.empty_per_hour[k, i, j] for j in others)
-        arriving = sum(m.requests_per_hour[k, j, i] + m.empty_per_hour[k, j, i] for j in others)
-        return leaving == arriving if others else pyo.Constraint.Skip
-
+    add_flow_balance(model, model.intervals, lambda m, k, i, j: m.requests_per_hour[k, i, j])
     model.objective = pyo.Objective(
         expr=sum(rate * model.travel_hours[index] for index, rate in model.empty_per_hour.items())
     )

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.control.lp import Edit, region_model, solve_lp
+from so_pyomo.fleet.arguments import DISPATCH
+from so_pyomo.fleet.control.lp import Edit, param, region_model, solve_lp
 from so_pyomo.fleet.control.transportation import plan_moves, share_out, workspace
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
+from so_pyomo.fleet.system import Fleet
 
 Counts = Mapping[str, int] | Sequence[int]
 
@@ -22,6 +24,7 @@ class Move(NamedTuple):
     vehicles: int
 
 
+@documented(DISPATCH)
 def dispatch(
     fleet: Fleet,
     rule: Rule,
@@ -31,10 +34,10 @@ def dispatch(
     hour: float | None = None,
     edit_model: Edit | None = None,
 ) -> list[Move]:
-    """The empty vehicles to send now, given those idle in each region and those driving to it, full or empty.
+    """The empty vehicles to send now, as a list of (origin, destination, vehicles).
 
     Call it after every change for an event-driven rule, and every `rule.every_minutes` for a time-driven one.
-    `hour` picks the interval when demand varies. With `edit_model`, the moves come from the edited Pyomo model.
+    With `edit_model`, the moves come from the edited Pyomo model.
     """
     rule = rule.fitted_to(fleet)
     if rule.levels is None:
@@ -66,11 +69,10 @@ def dispatch_model(
 ) -> pyo.ConcreteModel:
     """Eq. 12. `free` vehicles may be sent, and `present` ones are idle or inbound."""
     model = region_model(fleet, "dispatch problem")
-    for name, values in (("free", free), ("present", present), ("level", levels)):
-        data = dict(zip(fleet.regions, values.tolist(), strict=True))
-        model.add_component(name, pyo.Param(model.regions, initialize=data, mutable=True))
-    hours = dict(zip(model.regions * model.regions, travel_hours.ravel().tolist(), strict=True))
-    model.travel_hours = pyo.Param(model.regions, model.regions, initialize=hours)
+    model.free = param(free, model.regions, mutable=True)
+    model.present = param(present, model.regions, mutable=True)
+    model.level = param(levels, model.regions, mutable=True)
+    model.travel_hours = param(travel_hours, model.regions, model.regions)
     # Whole numbers come by themselves in Eq. 12, but not after every edit.
     model.send = pyo.Var(model.pairs, within=pyo.NonNegativeIntegers)
 
@@ -92,5 +94,4 @@ def _counts(name: str, given: Counts, fleet: Fleet) -> np.ndarray:
         with checks.located(name):
             checks.known_keys(by_region, fleet.regions)
         given = [by_region.get(region, 0) for region in fleet.regions]
-    counts = zip(fleet.regions, checks.one_per_region(name, given, fleet.regions), strict=True)
-    return np.array([checks.whole(f"{name} of {region}", n, most=MOST_VEHICLES) for region, n in counts], np.int64)
+    return checks.counts(name, given, fleet.regions, name)

@@ -10,15 +10,18 @@ import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
+from so_pyomo.fleet.arguments import METHODS, OPTIMAL
 from so_pyomo.fleet.control.chain import Chain, build_chain, merged_state_count, place_count, state_count
 from so_pyomo.fleet.control.lp import solve_lp
 from so_pyomo.fleet.system import Fleet
 
 WAIT = -1
-_TOLERANCE = 1e-8  # on the cost
-_MOST_CELLS = 5_000_000  # states × the larger of places and vehicles: the one sets the memory, the other the sweeps
+_TOLERANCE = 1e-8  # on the cost: a hundredth of the last digit that is printed
+# Judgements of what a laptop can hold and a user will wait for.
+_MOST_ENTRIES = 5_000_000  # states × the larger of places and vehicles: the one sets the memory, the other the sweeps
 _MOST_STATES = {"policy-iteration": 5_000, "lp": 2_500}  # both fill in a matrix as they factor it
 _MOST_STATE_UPDATES = 2_000_000_000
 
@@ -34,18 +37,22 @@ class Optimum:
     policy: pd.DataFrame  # each state in which vehicles are sent, the most often met first
 
 
+@documented(OPTIMAL)
 def optimal(fleet: Fleet, *, method: str = "value-iteration") -> Optimum:
-    """The least long-run cost of any controller, and the moves that reach it."""
-    checks.choice("method", method, _METHODS)
+    """The least long-run cost of any controller, and the moves that reach it.
+
+    The methods are "value-iteration", "policy-iteration" and "lp".
+    """
+    checks.choice("method", method, METHODS)
     _refuse_if_out_of_reach(fleet, method)
     chain = build_chain(fleet)
     cost, actions = _METHODS[method](chain)
-    settled, sent = _follow(chain, actions)
-    met = _long_run_shares(chain, settled)
+    post_decision, sent = _follow(chain, actions)
+    met = _long_run_shares(chain, post_decision)
     hours_per_move = fleet.travel_hours[0][tuple(chain.moves.T)]
     return Optimum(
         cost=max(cost, 0.0),
-        lost_share=float(met @ chain.lost_share[settled]),
+        lost_share=float(met @ chain.lost_share[post_decision]),
         empty_share=float(met @ sent @ hours_per_move * chain.ticks_per_hour / fleet.vehicles),
         method=method,
         states=state_count(fleet),
@@ -59,7 +66,7 @@ def _refuse_if_out_of_reach(fleet: Fleet, method: str) -> None:
     count = f"{states:,}" if states < 10**15 else f"{Decimal(states):.2e}"
     size = f"{len(fleet.regions)} regions and {fleet.vehicles} vehicles make {count} states"
     instead = "Use `so-pyomo fleet tune` for a good rule, and `so-pyomo fleet bound` for how good it is."
-    if merged * max(place_count(fleet), fleet.vehicles) > _MOST_CELLS:
+    if merged * max(place_count(fleet), fleet.vehicles) > _MOST_ENTRIES:
         raise InputError(f"{size}, too many to solve exactly. {instead}")
     if not fleet.is_steady:
         raise InputError(f"the exact policy needs steady demand, not {len(fleet.intervals)} intervals. {instead}")
@@ -78,7 +85,7 @@ def _value_iteration(chain: Chain, values: np.ndarray | None = None) -> tuple[fl
             return float(change.max() + change.min()) / 2, _best_actions(chain, waiting)
         values = updated - updated[0]
     raise InputError(
-        f"value iteration did not settle: the optimal cost is between {change.min():.6f} and {change.max():.6f}. "
+        f"value iteration did not converge: the optimal cost is between {change.min():.6f} and {change.max():.6f}. "
         "Requests are too rare beside the shortest trip. Use policy-iteration, or `so-pyomo fleet tune`."
     )
 
@@ -105,14 +112,16 @@ def _policy_iteration(chain: Chain) -> tuple[float, np.ndarray]:
     count = len(chain.counts)
     actions = np.full(count, WAIT)
     while True:
-        settled, sent = _follow(chain, actions)
+        post_decision, sent = _follow(chain, actions)
         # h + J = g + P·h with h[0] = 0. A vanishing discount keeps this solvable when a policy splits the chain.
-        system = sparse.csc_array(sparse.eye_array(count) - (1 - 1e-12) * chain.step[settled])
+        system = sparse.csc_array(sparse.eye_array(count) - (1 - 1e-12) * chain.step[post_decision])
         system = sparse.hstack([np.ones((count, 1)), system[:, 1:]], format="csc")
-        values = splu(system, permc_spec="MMD_AT_PLUS_A").solve(chain.waiting_cost[settled] + sent @ chain.move_cost)
+        values = splu(system, permc_spec="MMD_AT_PLUS_A").solve(
+            chain.waiting_cost[post_decision] + sent @ chain.move_cost
+        )
         cost, values[0] = values[0], 0.0
         waiting = chain.waiting_cost + chain.step @ values
-        gain = waiting[settled] + sent @ chain.move_cost - _after_best_moves(chain, waiting)[:-1]
+        gain = waiting[post_decision] + sent @ chain.move_cost - _after_best_moves(chain, waiting)[:-1]
         if gain.max() < _TOLERANCE + 1e-14 * np.abs(values).max():
             return float(cost), actions
         actions = _best_actions(chain, waiting)
@@ -151,22 +160,22 @@ _METHODS: dict[str, Callable[[Chain], tuple[float, np.ndarray]]] = {
 
 
 def _follow(chain: Chain, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By state: the state in which the policy stops sending, and how often it has made each move by then."""
-    settled, sent = np.arange(len(actions)), np.zeros((len(actions), len(chain.moves)), int)
+    """By state: the post-decision state, in which the policy stops sending, and how often it made each move."""
+    post_decision, sent = np.arange(len(actions)), np.zeros((len(actions), len(chain.moves)), int)
     for layer in chain.layers:
         rows = np.flatnonzero(actions[layer.states] != WAIT)
         states = layer.states[rows]
         after = layer.after_move[rows, actions[states]]
-        settled[states], sent[states] = settled[after], sent[after]
+        post_decision[states], sent[states] = post_decision[after], sent[after]
         sent[states, actions[states]] += 1
-    return settled, sent
+    return post_decision, sent
 
 
-def _long_run_shares(chain: Chain, settled: np.ndarray) -> np.ndarray:
+def _long_run_shares(chain: Chain, post_decision: np.ndarray) -> np.ndarray:
     """The share of ticks that lead to each state, before the policy acts on it."""
-    backward = sparse.csr_array(chain.step[settled].T)
-    shares = np.full(len(settled), 1 / len(settled))
-    for _ in range(_MOST_STATE_UPDATES // (len(settled) + 2000)):
+    backward = sparse.csr_array(chain.step[post_decision].T)
+    shares = np.full(len(post_decision), 1 / len(post_decision))
+    for _ in range(_MOST_STATE_UPDATES // (len(post_decision) + 2000)):
         shares, before = backward @ shares, shares
         if np.abs(shares - before).sum() < 1e-12:
             break

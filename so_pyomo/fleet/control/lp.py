@@ -1,6 +1,8 @@
 """What the linear programs of this package share: their sets, their data and their solver."""
 
 from collections.abc import Callable
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -23,11 +25,33 @@ def region_model(fleet: Fleet, name: str) -> pyo.ConcreteModel:
     return model
 
 
+def param(values: np.ndarray, *sets: pyo.Set, mutable: bool = False) -> pyo.Param:
+    """From an array with an axis for each set."""
+    return pyo.Param(*sets, initialize=dict(zip(product(*sets), values.ravel().tolist(), strict=True)), mutable=mutable)
+
+
 def add_demand(model: pyo.ConcreteModel, times: pyo.Set, requests: np.ndarray, travel_hours: np.ndarray) -> None:
-    index = times * model.regions * model.regions
-    for name, values in (("requests_per_hour", requests), ("travel_hours", travel_hours)):
-        data = dict(zip(index, values.ravel().tolist(), strict=True))
-        model.add_component(name, pyo.Param(times, model.regions, model.regions, initialize=data))
+    model.requests_per_hour = param(requests, times, model.regions, model.regions)
+    model.travel_hours = param(travel_hours, times, model.regions, model.regions)
+
+
+def add_flow_balance(model: pyo.ConcreteModel, times: pyo.Set, full_per_hour: Callable[..., Any]) -> None:
+    """As many vehicles enter each region as leave it. `full_per_hour` takes the model, a time and two regions."""
+
+    @model.Constraint(times, model.regions)
+    def flow_balance(m: pyo.ConcreteModel, t: int, i: str) -> object:
+        others = [j for j in m.regions if j != i]
+        leaving = sum(full_per_hour(m, t, i, j) + m.empty_per_hour[t, i, j] for j in others)
+        arriving = sum(full_per_hour(m, t, j, i) + m.empty_per_hour[t, j, i] for j in others)
+        return leaving == arriving if others else pyo.Constraint.Skip
+
+
+def solved_empty_rates(model: pyo.ConcreteModel, times: pyo.Set) -> np.ndarray:
+    """By time, origin and destination."""
+    rates = np.zeros((len(times), len(model.regions), len(model.regions)))
+    for (t, i, j), rate in model.empty_per_hour.items():
+        rates[t, model.regions.ord(i) - 1, model.regions.ord(j) - 1] = max(rate.value, 0)
+    return rates
 
 
 def solve_lp(model: pyo.ConcreteModel, edit_model: Edit | None = None) -> None:

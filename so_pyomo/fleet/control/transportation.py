@@ -71,7 +71,7 @@ def plan_moves(
 
 @compiled
 def _nearest_spare(start: int, travel: np.ndarray, moves: np.ndarray, counts: np.ndarray, amounts: np.ndarray) -> int:
-    """Dijkstra's search back from a sink, over costs that the prices keep from being negative."""
+    """Dijkstra's algorithm, back from a sink, over costs that the prices keep from being negative."""
     size = len(moves)
     for i in range(size):
         amounts[_SOURCE_DISTANCE, i] = np.inf
@@ -103,7 +103,7 @@ def _nearest_spare(start: int, travel: np.ndarray, moves: np.ndarray, counts: np
 
 @compiled
 def _augment(first: int, last: int, moves: np.ndarray, counts: np.ndarray) -> None:
-    """Send as many as fit along the path that the search left, from the source `first` to the sink `last`."""
+    """Send as many as fit along the augmenting path, from the source `first` to the sink `last`."""
     amount = min(counts[_SPARE, first], counts[_WANTED, last])
     sink = counts[_SERVES, first]
     while sink != last:

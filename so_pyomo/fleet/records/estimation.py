@@ -6,6 +6,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from so_pyomo.fleet.system import Fleet, Interval
 
+# All of these are judgements.
+VEHICLES_PER_BUSY_ONE = 1.5
 _TRIPS_THAT_MAKE_A_FULL_DAY = 20
 _STRAY_SHARE = 0.05
 _LONGEST_QUIET_DAYS = 31
@@ -64,8 +66,8 @@ def notes_on(fleet: Fleet, unseen_pairs: int, busy_vehicles: float, vehicles_gue
         notes.append(f"No trip leaves {named}. Without control, vehicles collect there.")
     if vehicles_guessed:
         notes.append(
-            f"vehicles = {fleet.vehicles} is a guess: 1.5 times the {busy_vehicles:.1f} that carry passengers at the "
-            "busiest time. Set --vehicles, or find a size with `so-pyomo fleet size`."
+            f"vehicles = {fleet.vehicles} is a guess: {VEHICLES_PER_BUSY_ONE} times the {busy_vehicles:.1f} that carry "
+            "passengers at the busiest time. Set --vehicles, or find a size with `so-pyomo fleet size`."
         )
     if len(fleet.regions) > _MANY_REGIONS:
         notes.append(f"{len(fleet.regions)} regions will be slow to tune. Group the zones with a --zones table.")

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from so_pyomo.errors import InputError
+from so_pyomo.fleet.arguments import DATE_ORDERS
 
-DATE_ORDERS = ("day-first", "month-first")
 DAY_S = 86_400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _PARTS = re.sub(
@@ -58,7 +58,7 @@ def find_date_order(path: Path, columns: Iterable[pa.Array]) -> str | None:
             return None
     if unclear:
         raise InputError(
-            f"{path}: in '{unclear}', the day and the month could be either way round, and no other date settles it. "
+            f"{path}: in '{unclear}', the day and the month could be either way round, and no other date shows which. "
             "Give --date-order day-first or --date-order month-first."
         )
     return None

@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.blocks import read_blocks
 from so_pyomo.files.spreadsheet import Spellings
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.records.estimation import covered_days, estimate_intervals, notes_on
+from so_pyomo.fleet.arguments import DATE_ORDERS, FROM_TRIPS
+from so_pyomo.fleet.records.estimation import VEHICLES_PER_BUSY_ONE, covered_days, estimate_intervals, notes_on
 from so_pyomo.fleet.records.reading import NO_PLACE, TRIP_COLUMNS, ZONE_COLUMNS, read_zones, spellings, tidy, zone_key
-from so_pyomo.fleet.records.timestamps import DATE_ORDERS, DAY_S, clock_seconds, find_date_order, lookup
+from so_pyomo.fleet.records.timestamps import DAY_S, clock_seconds, find_date_order, lookup
 from so_pyomo.fleet.system import Fleet
 
-_MOST_REGIONS = 300
+_MOST_REGIONS = 300  # a judgement: it admits New York's taxi zones
 _KEYS = ["day", "interval", "origin", "destination"]
 _UNKNOWN, _BLANK = -1, -2
 
@@ -36,6 +38,7 @@ class Trips:
     notes: list[str]
 
 
+@documented(FROM_TRIPS)
 def from_trips(
     path: str | Path,
     *,
@@ -57,8 +60,7 @@ def from_trips(
 ) -> Trips:
     """Estimate a mean day's demand from trip records in CSV or Parquet, without holding them in memory.
 
-    The table `zones` groups zones into regions; without it each zone is a region. An interval begins at each of the
-    `start_hours`. Demand is multiplied by `scale`, for records that are a sample.
+    Without `zones`, each zone is a region. The date orders are "day-first" and "month-first".
     """
     path, starts = Path(path), _checked_starts(start_hours)
     checks.number("scale", scale, positive=True)
@@ -80,8 +82,10 @@ def from_trips(
     day_count = day_count if days is None else checks.number("days", days, positive=True)
     regions, intervals, unseen = estimate_intervals(totals, list(counter.regions), starts, scale / day_count)
     busy = max(float(np.sum(np.multiply(each.requests_per_hour, each.travel_minutes))) / 60 for each in intervals)
-    fleet = Fleet(int(np.ceil(1.5 * busy)) if vehicles is None else vehicles, weight, regions, intervals)
+    guess = int(np.ceil(VEHICLES_PER_BUSY_ONE * busy))
+    fleet = Fleet(guess if vehicles is None else vehicles, weight, regions, intervals)
     notes = notes_on(fleet, unseen, busy, vehicles is None)
+    # When to warn, here and below, is a judgement.
     if days is None and fleet.is_steady and counter.hours_seen.sum() < 24 < totals["trips"].sum() / 20:
         notes.append(
             f"Trips start in only {counter.hours_seen.sum()} hours of the day, but were spread over all 24. "
@@ -89,7 +93,7 @@ def from_trips(
         )
     kept, dropped = int(totals["trips"].sum()), dict((+counter.dropped).most_common())
     if sum(dropped.values()) > kept / 10:
-        notes.insert(0, "Many trips were dropped, so the demand is too low. Mend the cause, or raise --scale.")
+        notes.insert(0, "Many trips were dropped, so the demand is too low. Correct the cause, or raise --scale.")
     first, last = (str(np.datetime64(int(day), "D")) for day in (covered.min(), covered.max()))
     return Trips(fleet, kept + sum(dropped.values()), kept, dropped, day_count, first, last, notes)
 

@@ -1,7 +1,7 @@
 """One stream of ticks that drives any number of sample paths (§V).
 
-A tick offers an event. A path in which that event cannot happen passes it over as fictitious. Trips under way are
-numbered from 0, and an arrival is offered to one of the m numbers:
+A tick offers an event. A sample path in which that event cannot happen passes it over as fictitious. Trips under way
+are numbered from 0, and an arrival is offered to one of the m numbers:
 
 - The Standard Clock offers it for one pair of regions, so it ticks at Σλ + m·Σμ (Eq. 18).
 - The variation offers it to any trip whose rate μ is above a uniform draw, so it ticks at Σλ + m·max μ (Eq. 29).
@@ -15,14 +15,12 @@ import numpy as np
 from so_pyomo.fleet.compiling import compiled
 from so_pyomo.fleet.system import Fleet
 
-CLOCKS = ("variation", "standard")
-
 # What a tick offers. An INTERVAL tick holds the new interval in its `origin` field.
 REQUEST, SEND_EMPTY, ARRIVAL_ON_PAIR, ARRIVAL_IF_FASTER, INTERVAL = range(5)
 TICK = np.dtype(
     [("hour", "f8"), ("rate", "f8"), ("kind", "i4"), ("trip", "u4"), ("origin", "u4"), ("destination", "u4")]
 )
-_TICKS_AT_ONCE = 16_384  # stays in the processor's cache while every path reads it
+_TICKS_AT_ONCE = 16_384  # stays in the processor's cache while every sample path reads it
 
 
 class _Rates(NamedTuple):
@@ -41,7 +39,10 @@ def random_stream(*key: int) -> np.random.Generator:
 
 
 def work_per_hour(fleet: Fleet, clock: str, every_minutes: float | None) -> float:
-    """Roughly how long a simulated hour takes, in ticks. Default run lengths are set from it."""
+    """Roughly how long a simulated hour takes, in ticks. Default run lengths are set from it.
+
+    What a change of interval and a timeout cost, in ticks, are judgements.
+    """
     ticks = float(np.average(_rates(fleet, clock, None).total, weights=fleet.interval_hours))
     changes = 0 if fleet.is_steady else len(fleet.intervals) / fleet.cycle_hours
     return ticks + 1500 * changes + (3 * len(fleet.regions) * 60 / every_minutes if every_minutes else 0)
@@ -61,7 +62,7 @@ class Clock:
         self.tick_count = 0
 
     def ticks_until(self, hour: float) -> Iterator[np.ndarray]:
-        """Blocks of ticks, each valid until the next. The last tick is an INTERVAL one, which settles the tallies."""
+        """Blocks of ticks, each valid until the next. The last tick is an INTERVAL one, which closes the tallies."""
         while self.hour < hour:
             end = min(hour, self._interval_end)
             expected = (end - self.hour) * self._rates.total[self.interval]

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
+from so_pyomo.fleet.arguments import CLOCKS, SIMULATE
 from so_pyomo.fleet.control.controllers import default_rule
 from so_pyomo.fleet.rule import PARAMETERS, Rule
-from so_pyomo.fleet.simulation.clock import CLOCKS, random_stream, work_per_hour
-from so_pyomo.fleet.simulation.sample_paths import Tally, make_control, run_paths, shares
+from so_pyomo.fleet.simulation.clock import random_stream, work_per_hour
+from so_pyomo.fleet.simulation.sample_paths import Tally, make_control, run_sample_paths, shares
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.intervals import half_width
 
-# Random streams of one seed. A search never sees the streams that its result is measured on.
-MEASURING, SEARCHING = 0, 1
+# Random streams of one seed. Tuning never sees the streams that its result is measured on.
+MEASURING, TUNING = 0, 1
+# Judgements: a default run is long enough for a narrow interval, unless that would take many seconds.
 _REQUESTS_PER_REPLICATION = 200_000
 _TICKS_PER_REPLICATION = 5_000_000
 
@@ -46,6 +49,7 @@ class Simulation:
     empty_trips: pd.DataFrame
 
 
+@documented(SIMULATE)
 def simulate(
     fleet: Fleet,
     *,
@@ -57,7 +61,10 @@ def simulate(
     seed: int = 1,
     clock: str = "variation",
 ) -> Simulation:
-    """Estimate Eq. 5 for a `rule`, or for a `controller` with its untuned parameters. With neither, nothing is sent."""
+    """Estimate Eq. 5 for a `rule`, or for a `controller` with its untuned parameters. With neither, nothing is sent.
+
+    The controllers are "none", "static", "time" and "event". The clocks are "variation" and "standard".
+    """
     if rule and controller not in (None, rule.controller):
         raise InputError(f"controller is '{controller}', but the rule is for '{rule.controller}'. Leave one out.")
     rule = (rule or default_rule(fleet, controller or "none")).fitted_to(fleet)
@@ -67,12 +74,13 @@ def simulate(
     hours = whole_cycles(fleet, hours)
     if warm_up_hours is None:
         # Left alone, a fleet drifts for as long as it takes the requests to move each vehicle many times.
+        # Fifty times, and a fifth of the run, are judgements.
         warm_up_hours = math.ceil(max(hours / 5, 50 * fleet.vehicles / fleet.mean_requests_per_hour))
     warm_up_hours = checks.number("warm_up_hours", warm_up_hours)
 
     thresholds = {name: getattr(rule, name) for name in PARAMETERS[rule.controller] if name != "empty_per_hour"}
     runs = [
-        run_paths(
+        run_sample_paths(
             fleet,
             [make_control(fleet, **thresholds)],
             random_stream(seed, MEASURING, replication),

@@ -59,7 +59,7 @@ def make_control(
     )
 
 
-def start_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
+def start_sample_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
     """Every vehicle starts idle, spread in proportion to the requests."""
     demand = np.tensordot(fleet.interval_hours, fleet.requests_per_hour, 1).sum(axis=1).cumsum()
     idle = np.diff(np.rint(fleet.vehicles * demand / demand[-1]), prepend=0).astype(np.int64)
@@ -70,15 +70,15 @@ def start_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
     return SamplePath(control, state, Tally(np.zeros(shape[:2]), np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape)))
 
 
-def run_until(fleet: Fleet, paths: Sequence[SamplePath], clock: Clock, hour: float) -> None:
-    """Construct all the paths concurrently, from the one clock."""
+def run_until(fleet: Fleet, sample_paths: Sequence[SamplePath], clock: Clock, hour: float) -> None:
+    """Construct all the sample paths concurrently, from the one clock."""
     trip_rates, work = 1 / fleet.travel_hours, workspace(len(fleet.regions))
     for ticks in clock.ticks_until(hour):
-        for path in paths:
-            advance(*path, ticks, fleet.travel_hours, trip_rates, work)
+        for sample_path in sample_paths:
+            advance(*sample_path, ticks, fleet.travel_hours, trip_rates, work)
 
 
-def run_paths(
+def run_sample_paths(
     fleet: Fleet,
     controls: Sequence[Control],
     rng: np.random.Generator,
@@ -88,16 +88,16 @@ def run_paths(
     clock: str,
     empty_per_hour: np.ndarray | None = None,
 ) -> tuple[list[Tally], int, int]:
-    """The tally of each path after the warm-up, and the real events and the ticks of all paths together."""
+    """The tally of each sample path after the warm-up, and the real events and the ticks of them all."""
     ticker = Clock(fleet, clock, rng, -warm_up_hours, empty_per_hour)
-    paths = [start_path(fleet, control, ticker) for control in controls]
-    run_until(fleet, paths, ticker, 0.0)
-    for path in paths:
-        for counts in path.tally:
+    sample_paths = [start_sample_path(fleet, control, ticker) for control in controls]
+    run_until(fleet, sample_paths, ticker, 0.0)
+    for sample_path in sample_paths:
+        for counts in sample_path.tally:
             counts[:] = 0
-    run_until(fleet, paths, ticker, hours)
-    events = sum(int(path.state.status["events"][0]) for path in paths)
-    return [path.tally for path in paths], events, ticker.tick_count * len(paths)
+    run_until(fleet, sample_paths, ticker, hours)
+    events = sum(int(sample_path.state.status["events"][0]) for sample_path in sample_paths)
+    return [sample_path.tally for sample_path in sample_paths], events, ticker.tick_count * len(sample_paths)
 
 
 def shares(fleet: Fleet, tally: Tally, hours: float) -> tuple[float, float]:
@@ -115,7 +115,7 @@ def advance(
     trip_rates: np.ndarray,
     work: Workspace,
 ) -> None:
-    """Apply a block of ticks to one path. Only the last tick of a block may be an INTERVAL one."""
+    """Apply a block of ticks to one sample path. Only the last tick of a block may be an INTERVAL one."""
     idle, inbound, trips, status = state.idle, state.inbound, state.trips, state.status[0]
     k, driving = status.interval, status.driving
     levels, reserve, threshold, rates = control.levels[k], control.reserve[k], control.threshold[k], trip_rates[k]

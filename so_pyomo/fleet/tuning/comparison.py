@@ -1,19 +1,19 @@
-"""Tune a controller, and measure the result beside the alternatives on random numbers that the search never saw."""
+"""Tune a controller, and measure the result beside the alternatives on random numbers that tuning never saw."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.fleet import checks
+from so_pyomo.fleet.arguments import CLOCKS, SEARCHES, TUNABLE, TUNE
 from so_pyomo.fleet.control.bounds import bound
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.simulation.clock import CLOCKS
 from so_pyomo.fleet.simulation.replications import Simulation, simulate
 from so_pyomo.fleet.system import Fleet
-from so_pyomo.fleet.tuning.random_and_greedy import SEARCHES, Search
+from so_pyomo.fleet.tuning.random_and_greedy import Tuner
 
-TUNABLE = ("event", "time")
 _BASELINES = {"none": "no control", "static": "static", "time": "even spread every 30 minutes"}
 _COMPARED = ("cost", "cost_ci", "lost_share", "lost_share_ci", "empty_share", "empty_share_ci")
 
@@ -28,7 +28,7 @@ class Tuning:
     clock: str
     effort: float
     paper: bool
-    paths: int  # sample paths, real events and the share of fictitious ones, all in the search
+    paths: int  # sample paths, real events and the share of fictitious ones, all while tuning
     events: int
     fictitious_share: float
     simulation: Simulation  # of the tuned rule
@@ -37,6 +37,7 @@ class Tuning:
     history: pd.DataFrame
 
 
+@documented(TUNE)
 def tune(
     fleet: Fleet,
     *,
@@ -50,15 +51,15 @@ def tune(
 ) -> Tuning:
     """Find good levels and a good trigger.
 
-    With `paper`, only the paper's parameters are tuned: no reserve, and even levels for the time-driven controller.
-    `progress` is called with the share of the search that is done.
+    The controllers are "time" and "event", `search` is "both", "greedy" or "random", and the clocks are "variation"
+    and "standard".
     """
     checks.choice("controller", controller, TUNABLE)
     checks.choice("search", search, SEARCHES)
     checks.choice("clock", clock, CLOCKS)
     effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
-    searcher = Search(fleet, controller, paper, clock, seed, progress)
-    rule = searcher.run(search, effort)
+    tuner = Tuner(fleet, controller, paper, clock, seed, progress)
+    rule = tuner.run(search, effort)
 
     tuned = simulate(fleet, rule=rule, seed=seed)
     runs = {label: simulate(fleet, controller=name, seed=seed) for name, label in _BASELINES.items()}
@@ -76,11 +77,11 @@ def tune(
         clock=clock,
         effort=effort,
         paper=paper,
-        paths=searcher.paths,
-        events=searcher.events,
-        fictitious_share=1 - searcher.events / searcher.ticks,
+        paths=tuner.sample_paths,
+        events=tuner.events,
+        fictitious_share=1 - tuner.events / tuner.ticks,
         simulation=tuned,
         comparison=pd.DataFrame(rows),
         comparison_by_region=by_region.reset_index(level="rule").reset_index(drop=True),
-        history=pd.DataFrame(searcher.history),
+        history=pd.DataFrame(tuner.history),
     )

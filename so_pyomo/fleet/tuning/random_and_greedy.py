@@ -1,6 +1,9 @@
-"""The searches of §V-B and §V-C, over concurrent sample paths.
+"""The greedy search of §V-B and the random search of §V-C, over concurrent sample paths.
 
 A point is an integer array with a row for each interval: the levels, then the reserve, and last the trigger Ω.
+
+Every constant here is a judgement: the rounds, the batches, the budget and its shares, the starting grid, the strides
+and the warm-up. `scripts/benchmarks/fleet.py gap` measures how near to the optimum they get.
 """
 
 import math
@@ -14,19 +17,18 @@ import numpy as np
 from so_pyomo.fleet.control.controllers import even_levels, stock_levels, within_fleet
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation.clock import random_stream, work_per_hour
-from so_pyomo.fleet.simulation.replications import SEARCHING, whole_cycles
-from so_pyomo.fleet.simulation.sample_paths import make_control, run_paths, shares
+from so_pyomo.fleet.simulation.replications import TUNING, whole_cycles
+from so_pyomo.fleet.simulation.sample_paths import make_control, run_sample_paths, shares
 from so_pyomo.fleet.system import Fleet
 
-SEARCHES = ("both", "greedy", "random")
 _LONGEST_PERIOD_MINUTES = 24 * 60
 _MOST_NEIGHBOURS = 96
 _GREEDY_ROUNDS = 14
-_RANDOM_ROUNDS, _RANDOM_BATCHES, _RANDOM_PATHS = 6, 4, 24  # the last two are the paper's K and L
+_RANDOM_ROUNDS, _RANDOM_BATCHES, _BATCH_SIZE = 6, 4, 24  # the last two are the paper's K and L
 
 
 @dataclass
-class Search:
+class Tuner:
     fleet: Fleet
     controller: str
     paper: bool  # no reserve, and even levels for the time-driven controller
@@ -34,12 +36,12 @@ class Search:
     seed: int
     progress: Callable[[float], object] | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
-    paths: int = 0
+    sample_paths: int = 0
     events: int = 0
     ticks: int = 0
 
     def __post_init__(self) -> None:
-        self._rng = random_stream(self.seed, SEARCHING)
+        self._rng = random_stream(self.seed, TUNING)
         self._share_done = 0.0
 
     def run(self, search: str, effort: float) -> Rule:
@@ -54,17 +56,15 @@ class Search:
             finalists.append(self._race("random", finalists, 0.02))
         if search != "random":
             finalists += self._greedy(finalists[-1], 0.72 if search == "greedy" else 0.5)
-        return self.rule_at(self._race("final", finalists, 0.08))
-
-    def rule_at(self, point: np.ndarray) -> Rule:
-        return Rule(self.controller, self.fleet.regions, **self._parameters(point))
+        best = self._race("final", finalists, 0.08)
+        return Rule(self.controller, fleet.regions, **self._parameters(best))
 
     def _parameters(self, point: np.ndarray) -> dict[str, Any]:
         trigger = "every_minutes" if self.controller == "time" else "threshold"
         return {"levels": point[:, :-2], "reserve": point[:, -2], trigger: point[:, -1]}
 
-    def _allowed(self, point: np.ndarray) -> np.ndarray:
-        """The nearest point that is allowed."""
+    def _projected(self, point: np.ndarray) -> np.ndarray:
+        """Onto the feasible set."""
         fleet, by_time = self.fleet, self.controller == "time"
         levels = even_levels(fleet) if self.paper and by_time else within_fleet(point[:, :-2], fleet.vehicles)
         reserve = point[:, -2].clip(0, 0 if self.paper else fleet.vehicles)
@@ -79,7 +79,7 @@ class Search:
         stocks = [(cover, 0.0) for cover in (0, 0.3, 0.5, 0.7, 0.85)]
         stocks += [(cover, safety) for cover in (0.7, 1) for safety in (0.3, 0.6, 1, 1.5, 2, 3, 4.5)]
         return [
-            self._allowed(np.hstack([stock_levels(fleet, *stock), [rest] * len(fleet.intervals)]))
+            self._projected(np.hstack([stock_levels(fleet, *stock), [rest] * len(fleet.intervals)]))
             for stock in stocks
             for rest in product(reserves, triggers)
         ]
@@ -111,7 +111,7 @@ class Search:
                 if self.controller == "event":  # higher levels, with a threshold that allows for them
                     changes.append(np.column_stack([together[:, :-1], np.ceil(together.sum(axis=1) / 2)]))
                 for change in changes:
-                    yield self._allowed(point + sign * span[:, None] * change)
+                    yield self._projected(point + sign * span[:, None] * change)
 
     def _random(self, centre: np.ndarray, share: float) -> np.ndarray:
         """Draw points between bounds, and shrink the bounds to those of the batches' winners."""
@@ -121,8 +121,8 @@ class Search:
         for _ in range(_RANDOM_ROUNDS):
             winners = []
             for _ in range(_RANDOM_BATCHES):
-                draws = self._rng.integers(low, high + 1, (_RANDOM_PATHS, *centre.shape))
-                batch = [self._allowed(draw) for draw in draws]
+                draws = self._rng.integers(low, high + 1, (_BATCH_SIZE, *centre.shape))
+                batch = [self._projected(draw) for draw in draws]
                 winners.append(self._race("random", batch, 0.9 * share / (_RANDOM_ROUNDS * _RANDOM_BATCHES)))
             low, high = np.min(winners, axis=0), np.max(winners, axis=0)
         return self._race("random", winners, 0.1 * share)
@@ -139,9 +139,8 @@ class Search:
             totals, hours = totals + costs * length, hours + length
             kept = np.argsort(totals, kind="stable")[: math.ceil(len(points) / 3)]
             points, totals = [points[n] for n in kept], totals[kept]
-        self.history.append(
-            {"stage": stage, "candidates": entered, "paths": self.paths, "hours": hours, "cost": totals[0] / hours}
-        )
+        winner = {"hours": hours, "cost": totals[0] / hours}
+        self.history.append({"stage": stage, "candidates": entered, "paths": self.sample_paths, **winner})
         self._share_done += share
         if self.progress:
             self.progress(min(self._share_done, 1.0))
@@ -154,10 +153,12 @@ class Search:
         warm_up = max(length / 8, 10 * fleet.vehicles / fleet.mean_requests_per_hour)
         hours = whole_cycles(fleet, max(length - warm_up, warm_up))
         controls = [make_control(fleet, **self._parameters(point)) for point in points]
-        tallies, events, ticks = run_paths(
+        tallies, events, ticks = run_sample_paths(
             fleet, controls, self._rng, hours=hours, warm_up_hours=warm_up, clock=self.clock
         )
-        self.paths, self.events, self.ticks = self.paths + len(points), self.events + events, self.ticks + ticks
+        self.sample_paths += len(points)
+        self.events += events
+        self.ticks += ticks
         return np.array([fleet.cost(*shares(fleet, tally, hours)) for tally in tallies]), hours
 
 

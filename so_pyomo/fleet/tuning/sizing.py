@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
+from so_pyomo.fleet.arguments import CONTROLLERS, SIZE, TUNABLE
 from so_pyomo.fleet.control.bounds import fewest_vehicles
-from so_pyomo.fleet.control.controllers import default_rule
-from so_pyomo.fleet.rule import PARAMETERS, Rule
+from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation.replications import Simulation, simulate
-from so_pyomo.fleet.system import MOST_VEHICLES, Fleet
-from so_pyomo.fleet.tuning.comparison import TUNABLE
-from so_pyomo.fleet.tuning.random_and_greedy import Search
+from so_pyomo.fleet.system import Fleet
+from so_pyomo.fleet.tuning.random_and_greedy import Tuner
 
+# These, the largest size tried and the number of replications are judgements.
 _EFFORT_PER_SIZE = 0.1
 _GROWTH = 1.4
 
@@ -36,6 +37,7 @@ class Sizing:
     curve: pd.DataFrame
 
 
+@documented(SIZE)
 def size(
     fleet: Fleet,
     *,
@@ -47,11 +49,11 @@ def size(
 ) -> Sizing:
     """Grow the fleet from the bound until it serves enough, then bisect. A rule is tuned afresh for each size.
 
-    `progress` is called with each size before it is tried.
+    The controllers are "none", "static", "time" and "event".
     """
     if not 0 < checks.number("target_share", target_share) < 1:
         raise InputError(f"target_share is {target_share:g}. Give a share between 0 and 1, such as 0.95.")
-    checks.choice("controller", controller, PARAMETERS)
+    checks.choice("controller", controller, CONTROLLERS)
     effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
     runs: dict[int, Simulation] = {}
 
@@ -62,7 +64,7 @@ def size(
         return 1 - runs[vehicles].lost_share >= target_share
 
     floor = fewest_vehicles(fleet, target_share)
-    found = _smallest(serves_enough, floor, min(MOST_VEHICLES, 4 * floor + 20 * len(fleet.regions)))
+    found = _smallest(serves_enough, floor, min(checks.MOST_VEHICLES, 4 * floor + 20 * len(fleet.regions)))
     run = runs[found or max(runs)]
     curve = pd.DataFrame(
         {
@@ -78,11 +80,10 @@ def size(
 
 
 def _measure(fleet: Fleet, controller: str, effort: float, seed: int) -> Simulation:
+    rule = None
     if controller in TUNABLE:
-        rule = Search(fleet, controller, False, "variation", seed).run("greedy", effort * _EFFORT_PER_SIZE)
-    else:
-        rule = default_rule(fleet, controller)
-    return simulate(fleet, rule=rule, seed=seed, replications=int(np.clip(10 * effort, 4, 100)))
+        rule = Tuner(fleet, controller, False, "variation", seed).run("greedy", effort * _EFFORT_PER_SIZE)
+    return simulate(fleet, controller=controller, rule=rule, seed=seed, replications=int(np.clip(10 * effort, 4, 100)))
 
 
 def _smallest(is_enough: Callable[[int], bool], least: int, most: int) -> int | None:

@@ -66,7 +66,7 @@ def intervals_figure(by_interval: pd.DataFrame) -> Figure:
 
 
 def history_figure(history: pd.DataFrame) -> Figure:
-    """The cost of each round's winner, as the search measured it. Short runs and selection make these optimistic."""
+    """The cost of each round's winner, as tuning measured it. Short runs and selection make these optimistic."""
     figure, (axes,) = _figure(3.2)
     for (stage, rows), (colour, marker) in zip(history.groupby("stage", sort=False), _STYLES, strict=False):
         axes.plot(rows["paths"], rows["cost"], marker, color=colour, label=stage)

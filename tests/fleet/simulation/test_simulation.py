@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, dispatch, simulate, static_rule
+from so_pyomo.fleet.arguments import CLOCKS
 from so_pyomo.fleet.control.transportation import workspace
-from so_pyomo.fleet.simulation.clock import CLOCKS, Clock, random_stream
-from so_pyomo.fleet.simulation.sample_paths import advance, make_control, run_paths, start_path
+from so_pyomo.fleet.simulation.clock import Clock, random_stream
+from so_pyomo.fleet.simulation.sample_paths import advance, make_control, run_sample_paths, start_sample_path
 from tests.fleet.systems import EXAMPLES, PaperChain, moved, product_form, quick, random_fleet, three_regions
 
 
@@ -82,7 +83,7 @@ def test_vehicles_are_conserved_in_every_state(seed, regions, vehicles, kind, tr
     fleet, rng = random_fleet(seed, regions, vehicles, intervals=2), random_stream(seed)
     levels = rng.multinomial(vehicles, np.ones(regions + 1) / (regions + 1), 2)[:, :-1]
     clock = Clock(fleet, kind, rng, -1.0, None if trigger else static_rule(fleet).empty_per_hour)
-    path = start_path(fleet, make_control(fleet, levels, **trigger), clock)
+    path = start_sample_path(fleet, make_control(fleet, levels, **trigger), clock)
     idle, inbound, trips, status = path.state
     for ticks in clock.ticks_until(3.0):
         for n in range(len(ticks)):
@@ -93,13 +94,13 @@ def test_vehicles_are_conserved_in_every_state(seed, regions, vehicles, kind, tr
             assert (np.bincount(under_way, minlength=regions) == inbound).all()
 
 
-def test_a_concurrent_path_equals_the_same_path_alone():
+def test_a_concurrent_sample_path_equals_the_same_one_alone():
     fleet = three_regions()
     controls = [make_control(fleet, [2, 1, 2], threshold=0), make_control(fleet, [2, 2, 2], every_minutes=9)]
     options = {"hours": 500, "warm_up_hours": 5, "clock": "variation"}
-    together, _, _ = run_paths(fleet, controls, random_stream(5), **options)
+    together, _, _ = run_sample_paths(fleet, controls, random_stream(5), **options)
     for control, tally in zip(controls, together, strict=True):
-        (alone,), _, _ = run_paths(fleet, [control], random_stream(5), **options)
+        (alone,), _, _ = run_sample_paths(fleet, [control], random_stream(5), **options)
         assert all(np.array_equal(a, b) for a, b in zip(alone, tally, strict=True))
     assert not np.array_equal(together[0].lost, together[1].lost)
 

@@ -6,7 +6,7 @@ import pytest
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, optimal, simulate, size, tune
-from so_pyomo.fleet.tuning.random_and_greedy import Search
+from so_pyomo.fleet.tuning.random_and_greedy import Tuner
 from so_pyomo.report.fleet import plots as fleet_plots
 from tests.fleet.systems import EXAMPLES, product_form, three_regions, two_regions
 
@@ -22,7 +22,7 @@ def sized():
 
 
 def searched(fleet, controller="event", search="both", *, paper=False, clock="variation", effort=0.03):
-    return Search(fleet, controller, paper, clock, seed=1).run(search, effort)
+    return Tuner(fleet, controller, paper, clock, seed=1).run(search, effort)
 
 
 def test_tuned_rule_is_within_15_percent_of_the_optimum(tuned):
@@ -58,7 +58,7 @@ def test_each_search_finds_what_enumeration_does(search, clock, best_of_all_rule
 def test_each_search_improves_on_a_poor_start(search, monkeypatch):
     fleet = Fleet.load(EXAMPLES / "fleet.toml")
     start = Rule("event", fleet.regions, levels=[8] * 6, threshold=4)
-    monkeypatch.setattr(Search, "_starting_points", lambda self: [np.array([[8] * 6 + [0, 4]])])
+    monkeypatch.setattr(Tuner, "_starting_points", lambda self: [np.array([[8] * 6 + [0, 4]])])
     rule = searched(fleet, search=search)
     assert simulate(fleet, rule=rule, hours=100).cost < 0.9 * simulate(fleet, rule=start, hours=100).cost
 
