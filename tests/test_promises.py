@@ -12,6 +12,7 @@ import typer
 import so_pyomo
 import so_pyomo.fleet
 from so_pyomo.cli.main import app
+from tests.simulators.command import toy
 
 RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
 
@@ -63,6 +64,23 @@ def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan
     journal.write_text("".join(json.dumps(entry) + "\n" for entry in entries))
     result = resumed(stored, 3)
     assert (result.runs.step[1], result.runs.objective[1]) == ("sample", second["measurement"]["values"]["delay"])
+
+
+@pytest.mark.parametrize("name", ["fixed-time", "actuated"])
+def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
+    folder = stored / name / "results"
+    kept = {file: (folder / file).read_text() for file in ("journal.jsonl", "plan.add.xml", "validation.csv")}
+    options = json.loads((folder / "summary.json").read_text())["options"]
+    given = {key: options[key] for key in ("vary", "budget", "validate")}
+    assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
+    so_pyomo.optimize(stored / name / "a.sumocfg", out=folder, resume=True, **given)
+    assert {file: (folder / file).read_text() for file in kept} == kept
+
+
+def test_every_component_of_the_model_is_still_there(stored):
+    for options, names in json.loads((stored / "components.json").read_text()):
+        model = so_pyomo.build_model(toy.FOLDER, **options)
+        assert set(names) <= {f"{each.ctype.__name__} {each.name}" for each in model.component_objects()}
 
 
 def test_results_make_their_reports(stored):

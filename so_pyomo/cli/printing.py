@@ -17,8 +17,11 @@ def console(stderr: bool = False) -> Console:
     return plain
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int | None = None) -> None:
+    """Figures are set to the right, after the columns of text."""
     table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
+    for column in table.columns[text_columns or len(headings) :]:
+        column.justify = "right"
     for row in rows:
         table.add_row(*row)
     console().print(table)

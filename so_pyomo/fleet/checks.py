@@ -1,8 +1,7 @@
 """Checks on the values that users give. Each returns the value, or raises an error that names the entry."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,15 +10,6 @@ import numpy as np
 from so_pyomo.errors import InputError, suggest
 
 MOST_VEHICLES = 1_000_000  # a judgement: more is surely a typing error
-
-
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, before the errors raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def number(name: str, value: Any, *, positive: bool = False, most: float = 1e9) -> float:

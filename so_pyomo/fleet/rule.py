@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from so_pyomo.arguments import documented
-from so_pyomo.errors import InputError
+from so_pyomo.errors import InputError, located
 from so_pyomo.files.output import write_json
 from so_pyomo.files.text import read_text
 from so_pyomo.fleet import checks
@@ -106,7 +106,7 @@ class Rule:
         """Read the file at `path`, or the rule in a folder of results. People edit these, so any encoding will do."""
         path = Path(path) / "rule.json" if Path(path).is_dir() else Path(path)
         text = read_text(path)
-        with checks.located(path):
+        with located(path):
             try:
                 content = json.loads(text)
             except ValueError as error:

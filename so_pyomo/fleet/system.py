@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from so_pyomo.arguments import documented
-from so_pyomo.errors import InputError
+from so_pyomo.errors import InputError, located
 from so_pyomo.files.output import write_text
 from so_pyomo.files.text import read_toml
 from so_pyomo.fleet import checks
@@ -52,7 +52,7 @@ class Fleet:
 
     def _checked_interval(self, index: int) -> Interval:
         given = self.intervals[index]
-        with checks.located(f"interval {index + 1}"):
+        with located(f"interval {index + 1}"):
             return Interval(
                 checks.matrix("requests_per_hour", given.requests_per_hour, self.regions),
                 checks.matrix("travel_minutes", given.travel_minutes, self.regions, positive=True),
@@ -101,12 +101,12 @@ class Fleet:
     def load(cls, path: str | Path) -> "Fleet":
         """Read the TOML file at `path`."""
         content = read_toml(Path(path))
-        with checks.located(path):
+        with located(path):
             checks.known_keys(content, ("vehicles", "weight", "regions", "interval"))
             tables = content.get("interval", [])
             intervals = []
             for number, table in enumerate(tables if isinstance(tables, list) else [tables], start=1):
-                with checks.located(f"interval {number}"):
+                with located(f"interval {number}"):
                     checks.known_keys(table, ("hours", "requests_per_hour", "travel_minutes"))
                 intervals.append(Interval(**{key: table.get(key) for key in INTERVAL}))
             given: dict[str, Any] = {key: content.get(key) for key in ("vehicles", "weight", "regions")}

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette. Shapes, widths and dashes carry the same meaning as the colours.
-BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
+BLUE, SKY, GREEN = "#0072B2", "#56B4E9", "#009E73"
 ORANGE, VERMILION, PURPLE, GREY, INK = "#E69F00", "#D55E00", "#CC79A7", "#666666", "#1c2530"
 
 _STYLE: dict[Any, Any] = {

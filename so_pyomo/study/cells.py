@@ -9,7 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from so_pyomo.errors import InputError
+from so_pyomo.errors import located
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
 from so_pyomo.study.design import Design, Setting
@@ -51,15 +51,12 @@ def plan_cells(design: Design) -> list[Cell]:
     hashed = cache(fingerprint)
     for name, scenario in design.scenarios.items():
         for setting in design.settings:
-            try:
+            with located(f"{design.file or 'The study'}{f', with {setting.name}' if setting.labels else ''}"):
                 options = parse_options(setting.options)
                 (setup := Setup(scenario, options)).require_something_to_tune()
                 if (solver := repr((options.solver, options.solver_option))) not in solvers:
                     Solver(options.solver, options.solver_option)
                     solvers.add(solver)
-            except InputError as error:
-                place = f", with {setting.name}" if setting.labels else ""
-                raise InputError(f"{design.file or 'The study'}{place}: {error}") from None
             inputs = {file: hashed(file) for file in input_files(setup)}
             digest = _digest(options, list(inputs.values()), setup.simulator.fingerprints)
             cells += [Cell(name, scenario, seed, setting, options, inputs, digest) for seed in design.seeds]

@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from so_pyomo.errors import InputError, suggest
+from so_pyomo.errors import InputError, located, suggest
 from so_pyomo.files.text import read_toml
 from so_pyomo.workflow.options import FILE_OPTIONS, Options
 
@@ -53,12 +53,10 @@ def read_design(study: str | Path | Mapping[str, Any]) -> Design:
     file = None if isinstance(study, Mapping) else Path(study)
     content = study if isinstance(study, Mapping) else read_toml(Path(study))
     folder = (file.parent if file else Path()).absolute()
-    try:
+    with located(file or "The study"):
         _check_top(content)
         options, grid = _table(content, "options"), _table(content, "grid")
         return Design(file, _scenarios(content, folder), _seeds(content), _settings(options, grid, folder))
-    except InputError as error:
-        raise InputError(f"{file or 'The study'}: {error}") from None
 
 
 def with_paths(options: Mapping[str, Any], move: Callable[[Path], Path]) -> dict[str, Any]:

@@ -13,8 +13,7 @@ import pandas as pd
 
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
-from so_pyomo.files.folder import locked, protect_inputs
-from so_pyomo.files.output import read_json
+from so_pyomo.files.folder import existing_outputs, locked, results_kind
 from so_pyomo.report import PAGE, write_report
 from so_pyomo.simulators.cluster.processes import Processes, usable_cores
 from so_pyomo.study.cell_folder import failure_text, finished_summary, inherit_runs, search_cell
@@ -73,9 +72,8 @@ def run_study(
 
 
 def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:
-    protect_inputs(out, OUTPUTS, {file for cell in cells for file in cell.inputs})
-    present = [name for name in OUTPUTS if (out / name).exists()]
-    ours = read_json(out / OUTPUTS[0]).get("kind") == "study" if OUTPUTS[0] in present else (out / "cells").is_dir()
+    present = existing_outputs(out, OUTPUTS, {file for cell in cells for file in cell.inputs})
+    ours = results_kind(out) == "study" if OUTPUTS[0] in present else (out / "cells").is_dir()
     if present and not ours:
         raise InputError(f"{out}: already holds a {present[0]} that no study wrote. Choose another --out.")
 

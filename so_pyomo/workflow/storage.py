@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.folder import protect_inputs, replacing
+from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import Journal
@@ -21,7 +21,7 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
     """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
     outputs = [JOURNAL, "summary.json", PAGE, DRAWINGS, setup.simulator.plan_file({})[0]]
     outputs += [f"{name}.csv" for name in TABLES]
-    protect_inputs(folder, outputs, setup.files)
+    present = [name for name in existing_outputs(folder, outputs, setup.files) if not (resume and name == JOURNAL)]
     header: dict[str, Any] = {
         "scenario": setup.scenario.name,
         "files": setup.simulator.fingerprints,
@@ -31,7 +31,6 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
         _require_same_search(journal, header)
         yield journal
         return
-    present = [name for name in outputs if (folder / name).exists() and not (resume and name == JOURNAL)]
     if present and not overwrite:
         cure = "It has no journal to resume, so add" if resume else "Add --resume to carry on, or"
         raise InputError(f"{folder}: already holds {present[0]}. {cure} --overwrite to start again.")

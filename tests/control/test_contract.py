@@ -44,7 +44,8 @@ def test_a_rounded_draw_is_feasible_and_keeps_the_kind_the_states_and_the_yellow
     problem = subproblem.problem
     point = problem.nearest_runnable(problem.draw(np.random.default_rng(seed)))
     assert subproblem.complete(point).feasible
-    assert problem.point(plan := problem.plan(point)) == pytest.approx(point)
+    plan = problem.plan(point)
+    assert problem.point(plan) == pytest.approx(point)
     for name, signal in problem.layout.tuned.items():
         new = retimed(signal.program, plan[name])
         assert (new.kind, new.phases[1::2]) == (signal.kind, PHASES[1::2])

@@ -98,7 +98,7 @@ OPTIMA = {
 
 
 def tandem(queues=12):
-    """Share a budget of service among loss queues in series, each with room for three."""
+    """Share a budget of service among loss queues in series, each with space for three."""
     model = pyo.ConcreteModel()
     index = range(queues)
     model.demand = pyo.Param(initialize=1.0, mutable=True)

@@ -15,7 +15,7 @@ import typer
 import so_pyomo.fleet as library
 from so_pyomo.arguments import Argument, Arguments, chosen, in_panel
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.errors import InputError
+from so_pyomo.errors import InputError, located
 from so_pyomo.fleet.arguments import FROM_TRIPS, OPTIMAL, RULE_PARAMETERS, RUNS, SIZE, TUNE, WHICH_RULE
 from so_pyomo.report import PAGE, write_report
 
@@ -128,8 +128,6 @@ def bound(file: Path, /, **flags: Any) -> None:
 @with_flags({**_FILE, **OPTIMAL, **_OVERRIDES, **_OUTPUT})
 def optimal(file: Path, /, **flags: Any) -> None:
     """The best possible policy and its cost, for a few regions and vehicles."""
-    from so_pyomo.fleet.checks import located
-
     fleet = _prepare(file, flags)
     with located(file):
         result = library.optimal(fleet, **_among(flags, OPTIMAL))

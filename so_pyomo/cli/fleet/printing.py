@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from rich.table import Table
 
-from so_pyomo.cli.printing import console
+from so_pyomo.cli.printing import console, print_table
 from so_pyomo.files.output import to_json
 from so_pyomo.fleet.results import POLICY_PARTS, best_untuned, costs_less, summary, vehicles_listed
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
@@ -133,14 +132,8 @@ PRINTERS: dict[str, Callable[[Any], None]] = {
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    """Figures are set to the right, after the first columns of text."""
-    table = Table(box=None, pad_edge=False)
-    for number, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if number < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
     print()
-    console().print(table)
+    print_table(headings, rows, text_columns)
 
 
 def _rule(result: Simulation) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from so_pyomo.arguments import documented
-from so_pyomo.errors import InputError
+from so_pyomo.errors import InputError, located
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import DISPATCH
 from so_pyomo.fleet.control.lp import Edit, param, region_model, solve_lp
@@ -91,7 +91,7 @@ def dispatch_model(
 def _counts(name: str, given: Counts, fleet: Fleet) -> np.ndarray:
     if hasattr(given, "items"):  # a mapping or a pandas Series
         by_region = dict(given.items())
-        with checks.located(name):
+        with located(name):
             checks.known_keys(by_region, fleet.regions)
         given = [by_region.get(region, 0) for region in fleet.regions]
     return checks.counts(name, given, fleet.regions, name)

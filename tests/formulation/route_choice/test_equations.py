@@ -34,7 +34,7 @@ def by_sweeps(model):
 
 @pytest.mark.parametrize(("solve", "tolerance"), [(by_ipopt, 1e-4), (by_sweeps, 5e-3)])
 def test_a_fork_solved_by_hand(solve, tolerance):
-    """900 veh/h split 600 to 300. With room for 60, the queues are M/M/1: N = ρ/(1 - ρ) and T = 1/(μ - λ).
+    """900 veh/h split 600 to 300. With space for 60, the queues are M/M/1: N = ρ/(1 - ρ) and T = 1/(μ - λ).
 
     queue   λ    μ     N    T     T - 0.5 s · N
     start   900  1800  1    4 s   3.5 s

@@ -10,6 +10,7 @@ from so_pyomo.formulation.route_choice.choice_sets import UNDRIVEN_SHARE, choice
 from so_pyomo.formulation.route_choice.rerouting import Rerouting
 from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.objectives import TravelTime
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 
@@ -36,7 +37,7 @@ def test_the_toys_drivers_really_reroute(toy):
 
 def test_the_model_keeps_the_simulated_flows_and_then_follows_the_green(toy):
     _, network, problem = toy
-    rerouting = Rerouting(problem, network, "travel-time", 1.0)
+    rerouting = Rerouting(problem, network, TravelTime(), 1.0)
 
     def flows_veh_h(green_s):
         assert rerouting.error(problem.point(plan(green_s))) is not None
@@ -49,7 +50,7 @@ def test_the_model_keeps_the_simulated_flows_and_then_follows_the_green(toy):
 
 def test_the_analytical_error_is_large_where_the_cut_is_wrong(toy):
     setup, network, problem = toy
-    small, error = setup.small.open(1, None), Rerouting(problem, network, "travel-time", 1.0).error
+    small, error = setup.small.open(1, None), Rerouting(problem, network, TravelTime(), 1.0).error
     for green_s, is_wrong in ((10, True), (16, False), (49, True)):
         large_s, small_s = (
             each.run(plan(green_s), 1, "value").values["travel-time"] for each in (setup.simulator, small)

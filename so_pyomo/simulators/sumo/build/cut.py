@@ -11,6 +11,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS
+from so_pyomo.simulators.sumo.read.inputs import InputReader
 from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, time_text
@@ -87,13 +88,7 @@ def _cut_network(scenario: Scenario, edges: Collection[str], folder: Path) -> No
 
 
 def _read_roads(network: Path) -> Roads:
-    reader, parents = RoadsReader(), [""]
-    for tag, attributes, _ in read_events(network):
-        if attributes is None:
-            parents.pop()
-        else:
-            reader.visit(tag, attributes, parents[-1])
-            parents.append(tag)
+    InputReader("small", 0.0, open_ended=False).read(network, [(reader := RoadsReader()).visit])
     return reader.roads()
 
 

@@ -22,7 +22,6 @@ class RoadLane:
     edge: str
     length_m: float
     speed_m_s: float
-    allows_cars: bool
     shape: tuple[Point, ...]
 
 
@@ -93,10 +92,10 @@ class RoadsReader:
             self._internal_times_s[lane["id"]] = length_m / speed_m_s if speed_m_s > 0 else 0.0
         elif function == "crossing":
             self._crossings_m[edge] = length_m
-        elif function != "walkingarea" and (classes := _road_classes(lane)):
+        elif function != "walkingarea" and _road_classes(lane):
             points = (point.split(",") for point in lane["shape"].split())
             shape = tuple((float(x), float(y)) for x, y, *_ in points)
-            self._lanes[lane["id"]] = RoadLane(lane["id"], edge, length_m, speed_m_s, "passenger" in classes, shape)
+            self._lanes[lane["id"]] = RoadLane(lane["id"], edge, length_m, speed_m_s, shape)
 
     def _add_connection(self, link: Attributes) -> None:
         from_edge, to_edge, via = link["from"], link["to"], link.get("via")

@@ -1,0 +1,11 @@
+from .control.bounds import bound as bound
+from .control.controllers import static_rule as static_rule
+from .control.dispatching import dispatch as dispatch
+from .control.exact import optimal as optimal
+from .records.trips import from_trips as from_trips
+from .rule import Rule as Rule
+from .simulation.replications import simulate as simulate
+from .system import Fleet as Fleet
+from .system import Interval as Interval
+from .tuning.comparison import tune as tune
+from .tuning.sizing import size as size
