@@ -75,7 +75,7 @@ def lanes_text(network: Network) -> str:
 
 
 def turns_text(network: Network) -> str:
-    return fields.table_text(TURNS, map(astuple, network.turns))
+    return fields.table_text(TURNS, [astuple(turn)[: len(TURNS)] for turn in network.turns])
 
 
 def platoons_text(network: Network) -> str:
