@@ -45,6 +45,8 @@ def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -
         sd = "" if math.isnan(row.sd) else f"{row.sd:.2f}"
         rows.append((row.plan, f"{row.mean:.2f}", sd, *gain, f"{row.teleports:.1f}", f"{row.collisions:.1f}"))
     print_table([*headings, "Teleports", "Collisions"], rows)
+    for warning in evaluation.warnings:
+        console().print(f"Warning: {warning}", style="yellow")
     for run in evaluation.runs[evaluation.runs.status != "ok"].itertuples():
         console().print(f"Warning: {run.plan} failed on seed {run.seed}: {run.status}", style="yellow")
 

@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from so_pyomo.control.clearances import Clearance
 from so_pyomo.control.program import ACTUATED, Kind, Phase, Program, Timing
 from so_pyomo.search.problem import Component, Point, Value
 from so_pyomo.traffic.network import Movement
@@ -17,7 +18,11 @@ class Controller(ABC):
     """A program, and what the search may change in it. `greens` are the times of the phases that vary."""
 
     program: Program
-    shortest_s: dict[int, int] = field(default_factory=dict)  # by index, the phases that vary
+    shortest_s: dict[int, int] = field(default_factory=dict)  # by index, the phases that vary: under all the rules
+    least_green_s: dict[int, int] = field(default_factory=dict)  # under the minimum green alone
+    clearances: Sequence[Clearance] = ()  # those that depend on phases that vary
+    min_green_s: float = 0.0
+    stand_ins_s: dict[int, float] = field(default_factory=dict)  # by phase, for a duration that is a placeholder
     held_because: dict[int, str] = field(default_factory=dict)
     left_alone_because: str | None = None
 
@@ -28,8 +33,13 @@ class Controller(ABC):
         return self.program.id
 
     @property
+    def existing(self) -> Timing:
+        return Timing(tuple(map(self.time_of, self.program.phases)), self.program.offset_s)
+
+    @property
     def durations_s(self) -> tuple[float, ...]:
-        return tuple(map(self.time_of, self.program.phases))
+        """Where the search starts."""
+        return tuple(self.stand_ins_s.get(index, time_s) for index, time_s in enumerate(self.existing.durations_s))
 
     @property
     def cycle_s(self) -> float:
@@ -48,12 +58,29 @@ class Controller(ABC):
         """Whether it replaces another kind of control."""
         return self.kind != self.program.kind
 
+    @property
+    def starts_as_it_is(self) -> bool:
+        """Whether the search's first timing is the one that runs today."""
+        return not self.is_converted and not self.stand_ins_s
+
+    @property
+    def notes(self) -> list[str]:
+        """For the user: what is odd about the program."""
+        return []
+
+    def prepared(self, vary: Collection[str]) -> Self:
+        """With its program in the form that is tuned."""
+        return self
+
     def left_alone(self, because: str) -> Self:
-        return replace(self, shortest_s={}, held_because={}, left_alone_because=self.left_alone_because or because)
+        return type(self)(self.program, left_alone_because=self.left_alone_because or because)
 
     def timing(self, greens: Sequence[float], offset_s: float) -> Timing:
         durations = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
         return Timing(tuple(durations.values()), offset_s, self.kind == ACTUATED)
+
+    def greens_of(self, timing: Timing) -> Point:
+        return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)
 
     def columns(self, in_plan: bool = True) -> dict[str, Any]:
         """What our tables say of its kind."""
@@ -67,12 +94,12 @@ class Controller(ABC):
 
     @staticmethod
     @abstractmethod
-    def retimed(phase: Phase, time_s: float) -> Phase: ...
+    def retimed(phase: Phase, time_s: float, least_s: float | None) -> Phase: ...
 
-    def own_limit(self, phase: Phase) -> float | str:
-        """The shortest time that the program allows a green, or why the green cannot vary."""
+    def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
+        """The shortest time that the program and `min_green_s` allow a green, or why the green cannot vary."""
         pinned = phase.min_duration_s is not None and phase.min_duration_s == phase.max_duration_s
-        return "minDur equals maxDur" if pinned else phase.min_duration_s or 0.0
+        return "minDur equals maxDur" if pinned else max(phase.min_duration_s or 0.0, min_green_s)
 
     @abstractmethod
     def narrowed_to(self, vary: Collection[str]) -> Self:

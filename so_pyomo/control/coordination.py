@@ -67,7 +67,7 @@ def find_groups(
 
 def _jams_at(cycle_s: float, signal: Controller, network: Network) -> bool:
     """Whether a movement whose greens are all fixed would be overloaded. It would hold its group's cycle down."""
-    for movement in network.movements_at[signal.id]:
+    for movement in network.movements_at.get(signal.id, ()):
         greens = [
             index for index, phase in enumerate(signal.program.phases) if phase.state[movement.link_index] in "Gg"
         ]

@@ -32,7 +32,8 @@ def choose_controllers(
             signals[name] = FixedTime(program).left_alone(program.untunable_because)
             continue
         own = CONTROLLERS[program.kind](program)
-        signal = with_safety_rules(FixedTime(program) if fixed_time else own, min_green_s).narrowed_to(vary)
+        signal = (FixedTime(program) if fixed_time else own).prepared(vary)
+        signal = with_safety_rules(signal, min_green_s).narrowed_to(vary)
         because = "not among the chosen signals" if chosen and name not in chosen else signal.left_alone_because
         signals[name] = signal = own.left_alone(because) if because else signal
         if "cycle" not in vary and signal.kind.keeps_a_cycle and signal.shortest_cycle_s > signal.cycle_s + 1e-9:
@@ -46,5 +47,6 @@ def choose_controllers(
 
 def retimed(program: Program, timing: Timing) -> Program:
     kind = kind_of(timing.actuated)
-    phases = tuple(map(CONTROLLERS[kind].retimed, program.phases, timing.durations_s))
+    least_s = map(timing.min_durations_s.get, range(len(program.phases)))
+    phases = tuple(map(CONTROLLERS[kind].retimed, program.phases, timing.durations_s, least_s))
     return replace(program, phases=phases, offset_s=timing.offset_s, kind=kind)

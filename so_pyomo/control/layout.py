@@ -90,6 +90,8 @@ def cycle_range_s(
 
 def _given_traffic(signal: Controller, network: Network) -> Controller:
     movements = network.movements_at.get(signal.id, [])
+    if any(crossing.signal == signal.id for crossing in network.crossings):
+        return signal
     if not movements:
         return signal.left_alone("no vehicle uses it")
     if not any(map(network.is_in_area, movements)):

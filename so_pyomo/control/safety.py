@@ -4,61 +4,66 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from so_pyomo.control.clearances import WALKING_SPEED_M_S, Clearance, find_clearances
 from so_pyomo.control.controller import Controller
-from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.program import Phase
 
 TRANSITION_S = 5.0  # a judgement: a shorter phase that only overlaps its neighbours' greens is part of a change
-WALKING_SPEED_M_S = 1.2  # the usual design speed for crossings
 
 
 def with_safety_rules(signal: Controller, min_green_s: float) -> Controller:
-    phases, durations = signal.program.phases, signal.durations_s
-    shortest: dict[int, int] = {}
-    held = {index: why for index in range(len(phases)) if (why := _held_because(signal, index))}
-    for stage in _stages(phases):
-        stage_s = sum(durations[index] for index in stage)
-        if stage_s < TRANSITION_S and _only_overlaps(phases, stage):
-            held = {index: "a short transition" for index in stage} | held
+    durations, clearances = signal.durations_s, find_clearances(signal.program, signal.durations_s)
+    held = _held_phases(signal, clearances)
+    least: dict[int, int] = {}
+    for stage in _stages(signal.program.phases):
         free = sorted((index for index in stage if index not in held), key=lambda index: -durations[index])
         for index in free[1:]:
-            if durations[index] < TRANSITION_S and phases[index].min_duration_s is None:
+            if durations[index] < TRANSITION_S and signal.program.phases[index].min_duration_s is None:
                 held[index] = f"repeats the state of phase {free[0]}"
             else:
-                shortest[index] = _shortest_s(signal, index, min(min_green_s, durations[index]))
+                least[index] = _least_green_s(signal, index, min(min_green_s, durations[index]))
         if free:  # the stage as a whole must last the minimum green
-            rest_s = sum(shortest.get(index, durations[index]) for index in stage if index != free[0])
+            rest_s = sum(least.get(index, durations[index]) for index in stage if index != free[0])
             own_s = max(min_green_s - rest_s, min(min_green_s, durations[free[0]]))
-            shortest[free[0]] = _shortest_s(signal, free[0], own_s)
-    return replace(signal, shortest_s=dict(sorted(shortest.items())), held_because=held)
+            least[free[0]] = _least_green_s(signal, free[0], own_s)
+    varying = [part for part in (_varying_part(each, signal, least) for each in clearances) if part.phases]
+    shortest = dict(sorted(least.items()))
+    for each in varying:
+        if len(each.phases) == 1:
+            shortest[each.phases[0]] = max(shortest[each.phases[0]], math.ceil(each.least_s - 1e-9))
+    return replace(
+        signal, shortest_s=shortest, least_green_s=least, held_because=held, clearances=varying, min_green_s=min_green_s
+    )
 
 
-def _held_because(signal: Controller, index: int) -> str | None:
-    phase = signal.program.phases[index]
-    if set(phase.state) & set("yYu"):
-        return "yellow"
-    if not set(phase.state) & set("Gg"):
-        return "all-red" if "r" in phase.state else "no green"
-    if isinstance(limit := signal.own_limit(phase), str):
-        return limit
-    return "pedestrian clearance" if _clears_a_crossing(signal.program, index) else None
+def _held_phases(signal: Controller, clearances: list[Clearance]) -> dict[int, str]:
+    phases, durations, held = signal.program.phases, signal.durations_s, {}
+    for index, phase in enumerate(phases):
+        if not phase.duration_s:
+            held[index] = "part of the phase before"
+        elif not phase.serves_traffic:
+            held[index] = "yellow" if set(phase.state) & set("yYu") else "all-red" if "r" in phase.state else "no green"
+    for stage in _stages(phases):
+        if sum(durations[index] for index in stage) < TRANSITION_S and _only_overlaps(phases, stage):
+            held = dict.fromkeys(stage, "a short transition") | held
+    for rule, name in (("walk_time", "pedestrian clearance"), ("clearance", "clearance")):
+        held = {index: name for each in clearances if each.rule == rule for index in each.idle} | held
+    limits = {index: signal.own_limit(phase) for index, phase in enumerate(phases)}
+    return {index: limit for index, limit in limits.items() if isinstance(limit, str)} | held
 
 
-def _clears_a_crossing(program: Program, index: int) -> bool:
-    """Whether walkers have just been stopped, while the traffic beside them goes on."""
-    state, before = program.phases[index].state, program.phases[index - 1].state
-    if state == before and index > 0:
-        return _clears_a_crossing(program, index - 1)
-    changed = {
-        link for link, (old, new) in enumerate(zip(before, state, strict=False)) if (old in "Gg") != (new in "Gg")
-    }
-    return bool(changed) and all(link in program.crossing_lengths_m and before[link] in "Gg" for link in changed)
+def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, int]) -> Clearance:
+    """What the phases that vary must provide, beside those that are held."""
+    fixed_s = sum(signal.durations_s[index] for index in clearance.phases if index not in varying)
+    phases = tuple(index for index in clearance.phases if index in varying)
+    return clearance._replace(phases=phases if clearance.least_s > fixed_s else (), least_s=clearance.least_s - fixed_s)
 
 
-def _shortest_s(signal: Controller, index: int, min_green_s: float) -> int:
+def _least_green_s(signal: Controller, index: int, min_green_s: float) -> int:
     phase, crossings = signal.program.phases[index], signal.program.crossing_lengths_m
     walked_m = [length for link, length in crossings.items() if phase.state[link : link + 1] in ("G", "g")]
     crossing_s = min(max(walked_m, default=0.0) / WALKING_SPEED_M_S, signal.durations_s[index])
-    return math.ceil(max(1.0, min_green_s, float(signal.own_limit(phase)), crossing_s) - 1e-9)
+    return math.ceil(max(1.0, float(signal.own_limit(phase, min_green_s)), crossing_s) - 1e-9)
 
 
 def _stages(phases: tuple[Phase, ...]) -> Iterator[list[int]]:

@@ -1,30 +1,54 @@
 """What the traffic models share: the quantities from which an objective makes its estimate."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import defaultdict
 
 import pyomo.environ as pyo
 
+from so_pyomo.control.layout import Layout
+from so_pyomo.formulation.walkers import add_walk_delay
 from so_pyomo.search.components import shared
 from so_pyomo.search.problem import Part, Value
-from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.network import MovementId, Network
+
+Weights = dict[MovementId, dict[int, float]]  # by movement and link index
+
+
+def turn_weights(network: Network, by_people: bool) -> Weights:
+    """The vehicles, or the people, in each hour."""
+    weights: Weights = {movement: defaultdict(float) for movement in network.movements}
+    for turn in network.turns:
+        if turn.signal is not None and turn.link_index is not None:
+            own = weights[network.lane[turn.from_lane].road, network.lane[turn.to_lane].road]
+            own[turn.link_index] += turn.flow_veh_h * (max(turn.occupancy, 1e-6) if by_people else 1.0)
+    return weights
 
 
 class TrafficModel(ABC):
     """Adds its components to a model that has the timings."""
 
     delayed_veh: Value
-    parts: Sequence[Part] = ()
 
-    def __init__(self, model: pyo.ConcreteModel, network: Network) -> None:
-        self.model, self.network = model, network
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
+        """With `by_people`, a movement's delay is the mean over its people."""
+        self.model, self.layout, self.network, self.parts = model, layout, network, list[Part]()
+        self.weights = turn_weights(network, by_people)
         self._lanes = [lane for lane in network.lanes if lane.in_area]
         self.moving_veh = sum(network.flow_veh_h[lane.id] * lane.free_time_s for lane in self._lanes) / 3600
-        self.entering_veh_h = network.entering_area_veh_h
+        self.entering_veh_h = network.entering_area_veh_h or 1.0
 
     @abstractmethod
     def link_delay_moments(self) -> tuple[Value, Value]:
         """The mean and the variance of the delay, summed over the area's links."""
+
+    @abstractmethod
+    def delayed_riders(self) -> Value:
+        """The people in the delayed vehicles."""
+
+    def person_delay_s(self) -> Value:
+        waiting, parts = add_walk_delay(self.model, self.layout, self.network)
+        self.parts += parts
+        return 3600 * (self.delayed_riders() + waiting) / (self.network.people_per_h or self.entering_veh_h)
 
     def link_time_mean_s(self) -> Value:
         return self.link_delay_moments()[0] + sum({lane.road: lane.free_time_s for lane in self._lanes}.values())

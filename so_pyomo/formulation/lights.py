@@ -1,6 +1,8 @@
 """The cycle and the greens that traffic meets at each signal, as Pyomo expressions of the timings."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
@@ -30,11 +32,19 @@ def usual_cycle(model: Component, signal: Controller, network: Network) -> Cycle
     """None where every cycle is as planned."""
     planned = planned_cycle(model, signal)
     times_s = [share * planned.length_s for share in planned.shares]
-    if (usual_s := signal.usual_durations_s(times_s, network.movements_at[signal.id])) is None:
+    if (usual_s := signal.usual_durations_s(times_s, network.movements_at.get(signal.id, ()))) is None:
         return None
     usual_s = [shared(model, ("usual_duration", signal.id, phase), time_s) for phase, time_s in enumerate(usual_s)]
     length_s = shared(model, ("usual_cycle", signal.id), sum(usual_s))
     return Cycle(length_s, [time_s / length_s for time_s in usual_s])
+
+
+def red_phases(stopped: Sequence[bool]) -> Iterator[list[int]]:
+    """The phases of each interval in which a link may not go."""
+    count = len(stopped)
+    for first in range(count):
+        if stopped[first] and not stopped[first - 1]:
+            yield list(takewhile(stopped.__getitem__, (phase % count for phase in range(first, first + count))))
 
 
 def lights_at_capacity(model: Component, layout: Layout, network: Network) -> Lights:

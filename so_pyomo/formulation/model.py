@@ -6,7 +6,8 @@ import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.model import DelayModel
-from so_pyomo.formulation.estimates import TrafficModel
+from so_pyomo.formulation.estimates import TrafficModel, turn_weights
+from so_pyomo.formulation.walkers import WALKERS
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.model import CompactModel, FullModel
 from so_pyomo.formulation.timings import add_timings
@@ -29,7 +30,7 @@ def build_problem(
 ) -> SignalProblem:
     model = pyo.ConcreteModel(name="signal timings", doc="The trust-region subproblem")
     add_timings(model, layout)
-    traffic = TRAFFIC_MODELS[traffic_model](model, layout, network)
+    traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
     doc = "T, the traffic model's value of `--objective` [s or veh]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
     problem = SignalProblem(model, layout, traffic.parts)
@@ -38,9 +39,20 @@ def build_problem(
     return problem
 
 
-def observation(measurement: Measurement, network: Network, objective: Objective) -> Observation:
-    """A run as the search takes it. A part is a movement's delay for each of the vehicles that the model expects."""
-    totals, period_h = measurement.movement_delays_s, network.period_min / 60
-    vehicles = {movement_name(name): movement.flow_veh_h * period_h for name, movement in network.movements.items()}
-    parts = {name: total_s / vehicles[name] for name, total_s in totals.items() if name in vehicles}
-    return Observation(measurement.values[objective.name], parts)
+class Observer:
+    """Turns runs into what the search takes. A part is a delay for each of those whom the model expects."""
+
+    def __init__(self, network: Network, objective: Objective) -> None:
+        per_h = {
+            movement_name(m): sum(own.values()) for m, own in turn_weights(network, objective.counts_people).items()
+        }
+        per_h[WALKERS] = sum(crossing.flow_per_h for crossing in network.crossings)
+        self._expected = {name: flow * network.period_min / 60 for name, flow in per_h.items() if flow}
+        self._objective = objective.name
+
+    def __call__(self, measurement: Measurement) -> Observation:
+        totals_s = dict(measurement.movement_delays_s)
+        if walkers := measurement.classes.get("pedestrian"):
+            totals_s[WALKERS] = walkers.delay_s
+        parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
+        return Observation(measurement.values[self._objective], parts)

@@ -19,6 +19,7 @@ from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem,
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
 OFFSET_SCALE = 2.0
+SAFETY_RULES = ("minimum_green", "clearance", "walk_time")
 
 
 class SignalProblem(Problem):
@@ -35,7 +36,8 @@ class SignalProblem(Problem):
             {name: self._place[variable[name]] for name in layout.tuned}
             for variable in (model.cycle, model.offset, model.offset_share)
         )
-        self.existing_is_a_point = not any(signal.is_converted for signal in layout.tuned.values())
+        self.existing_is_a_point = all(signal.starts_as_it_is for signal in layout.tuned.values())
+        self._rules = {name: model.component(name) for name in SAFETY_RULES}
         self.excused = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
 
     def plan(self, point: Point) -> Plan:
@@ -48,7 +50,7 @@ class SignalProblem(Problem):
     def point(self, plan: Plan) -> Point:
         point = self.existing.copy()
         for name in plan.keys() & self.layout.tuned.keys():
-            greens = np.array([plan[name].durations_s[phase] for phase in self.layout.signals[name].shortest_s])
+            greens = self.layout.signals[name].greens_of(plan[name])
             self.set_times(point, name, greens, plan[name].cycle_s, plan[name].offset_s)
         return point
 
@@ -121,12 +123,15 @@ class SignalProblem(Problem):
 
     def _shortest_s(self, signal: Controller) -> Point:
         """As the model has them now, since the user may have lowered or deactivated one."""
-        rules, shortest = self.model.component("minimum_green"), []
-        for key in ((signal.id, phase) for phase in signal.shortest_s):
-            rule = rules[key] if rules is not None and key in rules else None
-            applies = rule is not None and rule.active and rule.body is self.model.green[key]
-            least_s = (rule.lb or 0) if rule is not None and applies else 0
-            shortest.append(max(1, math.ceil(least_s - 1e-9)))
+        shortest = []
+        for phase in signal.shortest_s:
+            keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(SAFETY_RULES[1:], (signal.id, phase, phase))
+            rules = [self._rules[name][key] for name, key in keys.items() if key in self._rules[name]]
+            green = self.model.green[signal.id, phase]
+            limits_s = [
+                rule.lb or 0 for rule in rules if rule.active and rule.model() is not None and rule.body is green
+            ]
+            shortest.append(math.ceil(max([1, *limits_s]) - 1e-9))
         return np.array(shortest, dtype=float)
 
     def set_times(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:

@@ -12,6 +12,7 @@ def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
     add_green_time(model)
     add_cycle_time(model, layout)
     add_minimum_green(model, layout)
+    add_clearances(model, layout)
     add_common_cycle(model, layout)
     add_offset_time(model)
     if "splits" not in layout.vary:
@@ -64,8 +65,33 @@ def add_cycle_time(model: pyo.ConcreteModel, layout: Layout) -> None:
 def add_minimum_green(model: pyo.ConcreteModel, layout: Layout) -> None:
     @constraints(model, model.phases)
     def minimum_green(m: pyo.Block, signal: str, phase: int) -> Relation:
-        """green ≥ the minimum that `so-pyomo inspect` shows (Osorio and Bierlaire, Eq. 14) [s]"""
-        return m.green[signal, phase] >= layout.signals[signal].shortest_s[phase]
+        """green ≥ `--min-green`, its own minDur, and the time to cross of those who walk in it (Osorio and Bierlaire, Eq. 14) [s]"""
+        return m.green[signal, phase] >= layout.signals[signal].least_green_s[phase]
+
+
+def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
+    """A clearance whose phases are all held needs no constraint."""
+    rules = {
+        (s.id, c.phases[0], c.phases[-1], c.rule): c
+        for s in layout.tuned.values()
+        for c in sorted(s.clearances, key=lambda c: c.least_s)
+    }
+    doc = "The signal, and the first and last varying phase, between one green's end and a conflicting one's start [-]"
+    model.intergreens = Set(dimen=3, initialize=list(dict.fromkeys(key[:3] for key in rules)), doc=doc)
+
+    def lasts(signal: str, first: int, last: int, rule: str) -> Relation:
+        each = rules.get((signal, first, last, rule))
+        return each and sum(model.green[signal, phase] for phase in each.phases) >= each.least_s
+
+    @constraints(model, model.intergreens)
+    def clearance(_: pyo.Block, signal: str, first: int, last: int) -> Relation:
+        """Σ green ≥ what keeps the time between the two conflicting greens from shrinking [s]"""
+        return lasts(signal, first, last, "clearance")
+
+    @constraints(model, model.intergreens)
+    def walk_time(_: pyo.Block, signal: str, first: int, last: int) -> Relation:
+        """Σ green ≥ what lets the last walker cross at 1.2 m/s, or have as long as today [s]"""
+        return lasts(signal, first, last, "walk_time")
 
 
 def add_common_cycle(model: pyo.ConcreteModel, layout: Layout) -> None:

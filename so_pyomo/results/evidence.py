@@ -87,6 +87,16 @@ def vehicle_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
     return paired_gain(pd.DataFrame(rows, columns=["plan", "seed", "objective"]), "before", "after")
 
 
+def person_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
+    rows = [
+        (name, record.seed, sum(each.person_delay_s for each in m.classes.values()) / 3600)
+        for name, runs in checks.items()
+        for record in runs
+        if (m := record.measurement) and m.classes
+    ]
+    return paired_gain(pd.DataFrame(rows, columns=["plan", "seed", "objective"]), "before", "after")
+
+
 def links_table(records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:
     """Each link's figures, averaged over a plan's runs."""
     rows = [

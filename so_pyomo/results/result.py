@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.control.controller import Controller
-from so_pyomo.control.program import Plan, Timing
+from so_pyomo.control.program import Plan
 from so_pyomo.files.output import write_csv, write_json, write_text
 
-TABLES = ("timings", "runs", "validation", "links", "approaches")
+TABLES = ("timings", "runs", "validation", "links", "approaches", "modes", "safety")
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Result:
     links: pd.DataFrame = field(repr=False)  # a row for each plan and link
     approaches: pd.DataFrame = field(repr=False)  # a row for each road into a signal; empty without validation
     plan_text: str | None = field(repr=False)  # the plan, as the simulator loads it
+    modes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each mode of travel
+    safety: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each finding of the check
 
     @property
     def verdict(self) -> str:
@@ -55,10 +57,12 @@ def timings_table(signals: Mapping[str, Controller], plan: Plan) -> pd.DataFrame
     """For an actuated phase, the durations are maximum greens."""
     rows = []
     for name, signal in signals.items():
-        old = Timing(signal.durations_s, signal.program.offset_s)
+        old = signal.existing
         new = plan.get(name, old)
         kinds = signal.columns(in_plan=name in plan)
         for index, phase in enumerate(signal.program.phases):
+            if not phase.duration_s:  # merged into the one before
+                continue
             rows.append(
                 {
                     "signal": name,

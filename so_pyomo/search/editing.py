@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import RelationalExpression, identify_mutable_parameters
 
 from so_pyomo.arguments import Argument, documented
@@ -18,6 +19,8 @@ from so_pyomo.search.problem import Component
 
 Edit = Callable[[Component], Any]
 _SEARCH_NEEDS = ("trust_region", "projection_objective")
+# Edits that are older than these components may use their names.
+_NEWER = ("clearance", "walk_time", "intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders")
 
 
 def load_edit(edit: str | Path | Edit) -> Edit:
@@ -49,6 +52,7 @@ def edit_model(model: Component, edit: str | Path | Edit) -> None:
         raise _at_users_line(error, source, _hint(model, error)) from error
     if isinstance(returned, pyo.Model) and returned is not model:
         raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
+    _restore_newer(model, before)
     _require_kept(model, before, source)
     check_model(model, source)
 
@@ -85,6 +89,13 @@ def check_parts(model: Component, source: str) -> None:
             raise InputError(f"{source}: {variable.getname(True, relative_to=model)} {fault}")
     if unset := _unset_parameter(model):
         raise InputError(f"{source}: the parameter '{unset}' has no value. Give it one, with initialize=.")
+
+
+def _restore_newer(model: Component, before: dict[str, Component]) -> None:
+    """Ours stays in force under another name."""
+    for name in sorted(before.keys() & _NEWER):
+        if (taken := model.component(name)) is not None and taken is not before[name]:
+            model.add_component(unique_component_name(model, f"built_in_{name}"), before.pop(name))
 
 
 def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:

@@ -24,6 +24,7 @@ class Loop:
     baseline: Baseline
     iterate: Candidate
     steps: int = 0
+    answer: Candidate | None = None
 
     def ask(self) -> Request | None:
         """The next run to make; None once the search has a `stop_reason`."""
@@ -57,14 +58,11 @@ class Loop:
             change = self.metamodel.fit(candidates, self.iterate.point, self.region.conservative)  # step 4: the fit
             self.iterate = self.metamodel.best(candidates, self.iterate)
             request.accepted = self.iterate is request.proposal.candidate and self.iterate is not before
+            self.answer = self.baseline.answer(self.iterate, candidates, self.metamodel)
             self.sampling.observe(request, change)
             if request.proposal.kind == "trial":
                 self.region.update(request.accepted, request.proposal.length)  # step 5: the radius
         request.best = self.answer.mean() if self.answer else None
-
-    @property
-    def answer(self) -> Candidate | None:
-        return self.baseline.answer(self.iterate)
 
     @property
     def stop_reason(self) -> str | None:

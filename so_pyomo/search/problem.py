@@ -61,6 +61,7 @@ class Problem:
     """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
+    existing_may_stay = False  # whether it may be the answer whatever it breaks
     excused: Sequence[Component] = ()  # constraints that steer the search, and that the existing point may break
 
     def __init__(

@@ -34,10 +34,11 @@ def start_loop(
     existing = subproblem.complete(problem.existing)
     if problem.existing_is_a_point and not settings.random_start:
         iterate = proposer.remember(existing)
-        baseline = Baseline(iterate, existing.feasible or subproblem.excuses_existing())
+        baseline = Baseline(iterate, problem.existing_may_stay or existing.feasible or subproblem.excuses_existing())
         schedule.add_existing(iterate, only_once=False)
     else:
-        baseline = Baseline(Candidate(existing.point, existing.state, feasible=False), may_be_answer=False)
+        may_stay = problem.existing_may_stay and not settings.random_start
+        baseline = Baseline(Candidate(existing.point, existing.state, feasible=False), may_stay)
         schedule.add_existing(baseline.candidate, only_once=True)
         iterate = proposer.start(None if settings.random_start else existing)
         schedule.add(Proposal("start", iterate), iterate, proposer.candidates)

@@ -23,6 +23,9 @@ class TrafficSimulator(Protocol):
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         """The name and the text of the file that the simulator loads."""
 
+    def read_plan(self, path: Path) -> dict[str, Program]:
+        """The programs that a plan's file changes. A file that is no plan for this network raises InputError."""
+
     def versions(self) -> dict[str, str]: ...
 
     def stop(self) -> None:

@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,10 @@ from so_pyomo.solvers import Solver
 from so_pyomo.study.design import Design, Setting
 from so_pyomo.workflow.options import FILE_OPTIONS, Options, parse_options
 from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.storage import resumed_options
 
 # Plans can be compared only where these agree.
-_MEASURE = ("chosen_objective", "warm_up", "area", "routes", "command")
+_MEASURE = ("chosen_objective", "occupancy", "warm_up", "area", "routes", "command")
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Cell:
         return repr([getattr(self.options, name) for name in _MEASURE])
 
 
-def plan_cells(design: Design) -> list[Cell]:
+def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
     cells, solvers = [], set()
     hashed = cache(fingerprint)
     for name, scenario in design.scenarios.items():
@@ -58,7 +59,13 @@ def plan_cells(design: Design) -> list[Cell]:
                     Solver(options.solver, options.solver_option)
                     solvers.add(solver)
             inputs = {file: hashed(file) for file in input_files(setup)}
-            digest = _digest(options, list(inputs.values()), setup.simulator.fingerprints)
+            digest_of = partial(_digest, contents=list(inputs.values()), names=setup.simulator.fingerprints)
+            earlier = out.glob(f"cells/*-{digest_of(options)}-seed*") if out else ()
+            if any(resumed_options(options, folder) != options for folder in earlier):
+                setting = replace(setting, options=setting.options | {"objective": "delay"})
+            else:
+                options = setup.options
+            digest = digest_of(options)
             cells += [Cell(name, scenario, seed, setting, options, inputs, digest) for seed in design.seeds]
     # Seed by seed, so that a study that is cut short still has pairs to compare.
     return sorted(cells, key=lambda c: (list(design.scenarios).index(c.scenario_name), design.seeds.index(c.seed)))

@@ -17,6 +17,8 @@ class Estimates(Protocol):
     moving_veh: Any  # at the speed limit
     entering_veh_h: Any
 
+    def person_delay_s(self) -> Any: ...
+
     def link_time_mean_s(self) -> Any: ...
 
     def link_time_sd_s(self) -> Any: ...
@@ -31,6 +33,7 @@ class Objective(ABC):
     unit: ClassVar[str] = "s"
     article: ClassVar[str] = ""
     needs: ClassVar[Detail] = "value"  # what a run must record
+    counts_people: ClassVar[bool] = False  # whether each movement's delay is that of its people
 
     @abstractmethod
     def value(self, run: Totals) -> float: ...
@@ -49,8 +52,8 @@ class Objective(ABC):
         return f"{self.title} ({self.unit})"
 
     @property
-    def without_links(self) -> "Objective":
-        """What stands in for it in a model that has no link times."""
+    def by_vehicles(self) -> "Objective":
+        """What stands in for it in a model that knows only how many vehicles it holds."""
         return TravelTime() if self.needs == "links" else self
 
 
@@ -58,18 +61,32 @@ class Delay(Objective):
     name, title = "delay", "Mean delay"
 
     def value(self, run: Totals) -> float:
-        return run.delay_s / run.vehicles
+        return run.delay_s / (run.vehicles or 1)
 
     def estimate(self, model: Estimates) -> Any:
         """By Little's law, over all the demand, since those turned away count too (Osorio and Selvam, Eq. 18)."""
         return 3600 * model.delayed_veh / model.entering_veh_h
 
 
+class PersonDelay(Objective):
+    name, title, counts_people = "person-delay", "Mean delay per person", True
+
+    def value(self, run: Totals) -> float:
+        return run.person_delay_s / (run.people or 1)
+
+    def estimate(self, model: Estimates) -> Any:
+        return model.person_delay_s()
+
+    @property
+    def by_vehicles(self) -> Objective:
+        return Delay()
+
+
 class TravelTime(Objective):
     name, title = "travel-time", "Mean travel time"
 
     def value(self, run: Totals) -> float:
-        return run.travel_s / run.vehicles
+        return run.travel_s / (run.vehicles or 1)
 
     def estimate(self, model: Estimates) -> Any:
         return 3600 * (model.delayed_veh + model.moving_veh) / model.entering_veh_h
@@ -118,7 +135,7 @@ class Reliability(Objective):
 
 
 OBJECTIVES: dict[str, type[Objective]] = {
-    kind.name: kind for kind in (Delay, TravelTime, Vehicles, Reliability, LinkTimeMean, LinkTimeSd)
+    kind.name: kind for kind in (Delay, PersonDelay, TravelTime, Vehicles, Reliability, LinkTimeMean, LinkTimeSd)
 }
 
 

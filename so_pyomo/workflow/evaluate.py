@@ -1,7 +1,7 @@
 """`evaluate`: plans against the existing one, with common random numbers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,9 @@ from so_pyomo.arguments import documented
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
+from so_pyomo.results.modes import modes_table, worse_off
+from so_pyomo.results.safety import check_safety
+from so_pyomo.results.verdict import incident_rises
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.workflow.arguments import EVALUATE
@@ -27,6 +30,8 @@ class Evaluation:
     unit: str
     plans: pd.DataFrame  # a row for each plan, with its gain over the existing one
     runs: pd.DataFrame  # a row for each plan and seed
+    modes: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and mode of travel
+    warnings: list[str] = field(default_factory=list)
 
 
 @documented(EVALUATE)
@@ -39,20 +44,34 @@ def evaluate(
     **options: Any,
 ) -> Evaluation:
     """Run the existing plan and each plan file on the same seeds, none of which any search uses."""
-    chosen = parse_options({**options, "replications": replications})
-    simulator, objective = open_simulator(Path(scenario), chosen), chosen.chosen_objective
+    simulator, chosen = open_simulator(Path(scenario), parse_options({**options, "replications": replications}))
+    objective = chosen.chosen_objective
     named: dict[str, Plan | Path] = {EXISTING: {}}
     for plan in [plans] if isinstance(plans, str | Path) else plans:
         if not Path(plan).is_file():
             usual = simulator.plan_file({})[0]
             raise InputError(f"{plan}: is not a file. Give a plan, such as the {usual} that `optimize` writes.")
         named[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
+    changes = {name: simulator.read_plan(plan) for name, plan in named.items() if isinstance(plan, Path)}
     tell = progress or (lambda _: None)
     with Runner(simulator, chosen.workers) as runner:
         seeds = fresh_seeds(chosen.seed, replications)
         records = run_on_seeds(runner, named, seeds, objective.needs, lambda *n: tell(Progress("evaluate", *n)))
     runs = replications_table(records, objective.name)
-    return Evaluation(objective.name, objective.unit, pd.DataFrame([_row(runs, name) for name in named]), runs)
+    table, existing = pd.DataFrame([_row(runs, name) for name in named]), records[EXISTING]
+    modes = {name: modes_table(existing, records[name]) for name in named}
+    safety = {
+        n: check_safety(simulator.programs, changes.get(n, {}), existing, records[n], chosen.min_green) for n in named
+    }
+    warnings = [*simulator.notes, *safety[EXISTING].warnings()]
+    for name, changed in changes.items():
+        warnings += [] if changed else [f"{name} changes no signal."]
+        warnings += replace(safety[name], existing=[]).warnings(name)
+        warnings += [f"{name} has {rise}." for rise in incident_rises(runs, EXISTING, name).values()]
+        warnings += [f"{name}: {text}" for text in worse_off(modes[name])]
+    table["passes_safety_check"] = [not check.failures for check in safety.values()]
+    by_mode = pd.concat(modes, names=["plan"]).reset_index(level="plan").reset_index(drop=True)
+    return Evaluation(objective.name, objective.unit, table, runs, by_mode, warnings)
 
 
 def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:

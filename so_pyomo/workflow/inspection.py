@@ -1,5 +1,6 @@
 """`inspect`: each signal, what will vary, what will not, and why."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ import pandas as pd
 from so_pyomo.arguments import documented
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
-from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.results.safety import check_safety
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.arguments import INSPECT
 from so_pyomo.workflow.options import parse_options
@@ -19,11 +21,20 @@ from so_pyomo.workflow.signal_search import survey
 def find_network(setup: Setup) -> Network:
     """Tables say where the traffic goes. A SUMO scenario has to run once."""
     if isinstance(setup.simulator, CommandSimulator):
+        _warn(setup, [])
         return setup.simulator.network
     with Runner(setup.simulator, workers=1) as runner:
-        network = survey(runner, setup.options.seed).network
-    assert network is not None
-    return network
+        first = survey(runner, setup.options.seed)
+    _warn(setup, [Record({}, 0, measurement=first)])
+    assert first.network is not None
+    return first.network
+
+
+def _warn(setup: Setup, runs: list[Record]) -> None:
+    """These functions return no summary that could hold a warning."""
+    safety = check_safety(setup.simulator.programs, {}, runs, [], setup.options.min_green)
+    for warning in (*setup.notes, *safety.warnings()):
+        logging.getLogger(__name__).warning("Warning: %s", warning)
 
 
 @documented(INSPECT)
@@ -39,6 +50,8 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
     for name, signal in layout.signals.items():
         shortest_cycle_s, longest_cycle_s = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))
         for index, phase in enumerate(signal.program.phases):
+            if not phase.duration_s:  # merged into the one before
+                continue
             rows.append(
                 {
                     "signal": name,

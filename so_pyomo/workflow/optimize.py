@@ -23,7 +23,7 @@ from so_pyomo.workflow.arguments import OPTIMIZE
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
-from so_pyomo.workflow.storage import opening_journal
+from so_pyomo.workflow.storage import opening_journal, resumed_options
 from so_pyomo.workflow.summary import summarise
 
 
@@ -52,10 +52,10 @@ def optimize(
     started, tell = time.perf_counter(), progress or (lambda _: None)
     if resume and (overwrite or out is None):
         raise InputError("--resume carries on in --out. Give that folder, and leave out --overwrite.")
-    setup = Setup(scenario, chosen := parse_options(options))
+    folder, chosen = None if out is None else Path(out), parse_options(options)
+    setup = Setup(scenario, resumed_options(chosen, folder) if resume and folder else chosen)
     setup.require_something_to_tune()
     solver = Solver(chosen.solver, chosen.solver_option)
-    folder = None if out is None else Path(out)
     with ExitStack() as whole_search:
         with ExitStack() as setting_up:
             journal = None

@@ -23,8 +23,9 @@ class Setup:
     """Raises InputError for whatever can be known to be wrong without a run."""
 
     def __init__(self, scenario: str | Path, options: Options) -> None:
-        self.scenario, self.options = Path(scenario), options
-        self.simulator = open_simulator(self.scenario, options)
+        self.scenario = Path(scenario)
+        self.simulator, options = open_simulator(self.scenario, options)
+        self.options = options
         self.signals = choose_controllers(
             self.simulator.programs,
             str(scenario),
@@ -46,6 +47,11 @@ class Setup:
         """Every input of the simulators."""
         return (*self.simulator.files, *(self.small.given.files if self.small and self.small.given else ()))
 
+    @property
+    def notes(self) -> list[str]:
+        """For the user: what is odd about the scenario, or is not followed."""
+        return [*self.simulator.notes, *(note for signal in self.signals.values() for note in signal.notes)]
+
     def require_something_to_tune(self) -> None:
         check_something_varies(self.signals, str(self.scenario))
 
@@ -66,7 +72,11 @@ class Setup:
         options, layout = self.options, self.layout(network)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
-        return build_problem(layout, network, options.chosen_traffic_model, options.chosen_objective, radius)
+        problem = build_problem(layout, network, options.chosen_traffic_model, options.chosen_objective, radius)
+        limits = options.group or options.min_cycle or options.max_cycle or options.min_green > Options().min_green
+        converts = any(signal.is_converted for signal in layout.tuned.values())
+        problem.existing_may_stay = not (limits or converts or self.edit)  # our own rules are no reason to do worse
+        return problem
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
         """Edits the problem's model."""

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 import pandas as pd
 
 from so_pyomo.control.program import Plan
-from so_pyomo.formulation.model import observation
+from so_pyomo.formulation.model import Observer
 from so_pyomo.formulation.queues.sampling import sampler
 from so_pyomo.formulation.route_choice.rerouting import Rerouting
 from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule, SmallOnly
@@ -35,6 +35,7 @@ class SignalSearch:
         first = survey(runner, self.options.seed)
         assert first.network is not None
         self.network = first.network
+        self._observe = Observer(self.network, self.objective)
         self.problem = setup.problem(self.network)
         settings = self.options.search_settings(learns=bool(self.problem.parts and first.movement_delays_s))
         subproblem = setup.subproblem(self.problem, solver)
@@ -59,7 +60,7 @@ class SignalSearch:
                 return
             request, future = running.popleft()
             measured = (record := future.result()).measurement
-            self.loop.tell(request, observation(measured, self.network, self.objective) if measured else None)
+            self.loop.tell(request, self._observe(measured) if measured else None)
             self.records[request.number] = record
             on_run(request)
 
@@ -70,6 +71,10 @@ class SignalSearch:
     def records_of_best(self) -> list[Record]:
         answer = self.loop.answer
         return [self.records[request.number] for request in self.finished if request.proposal.candidate is answer]
+
+    def records_of_existing(self) -> list[Record]:
+        existing = self.loop.baseline.candidate
+        return [self.records[request.number] for request in self.finished if request.proposal.candidate is existing]
 
     def best_plan(self) -> Plan | None:
         """None until a plan that meets the constraints has run; empty if that is the existing plan."""

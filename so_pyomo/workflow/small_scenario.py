@@ -69,7 +69,7 @@ class SmallScenario:
         """It counts the area's roads; all its roads, if it knows them by other ids."""
         area = self.large.area & RoadIndex(read_scenario(config).roads).lanes_of.keys()
         options = replace(self.options, routes=(), area=tuple(sorted(area)), simulators="large", small_scenario=None)
-        return open_simulator(config, options)
+        return open_simulator(config, options)[0]
 
     def _require_same_programs(self, small: TrafficSimulator, names: Iterable[str]) -> None:
         for name in names:

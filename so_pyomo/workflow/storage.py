@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,13 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
         journal = Journal(folder / JOURNAL)
         journal.begin(header)
         yield journal
+
+
+def resumed_options(options: Options, folder: Path) -> Options:
+    """A journal from before people were counted keeps the objective that was then the default."""
+    then = (Journal(folder / JOURNAL).header or {}).get("options", {})
+    is_older = options.objective is None and "occupancy" not in then and then.get("objective") == "delay"
+    return replace(options, objective="delay") if is_older and options.preset == "default" else options
 
 
 def _require_same_search(journal: Journal, header: dict[str, Any]) -> None:

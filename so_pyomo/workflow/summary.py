@@ -5,7 +5,11 @@ from importlib.metadata import version
 from so_pyomo.results.approaches import approaches_table
 from so_pyomo.results.evidence import links_table, paired_gain, replications_table, vehicle_hours_saved
 from so_pyomo.results.result import Result, timings_table
-from so_pyomo.results.verdict import verdict, warnings
+from so_pyomo.results.verdict import failures, incident_rises, verdict
+from so_pyomo.results.modes import modes_table, worse_off
+from so_pyomo.results.safety import check_safety
+from so_pyomo.results.evidence import person_hours_saved
+from so_pyomo.control.kinds import retimed
 from so_pyomo.simulators.runner import Record
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
@@ -19,8 +23,18 @@ def summarise(
     objective = options.chosen_objective
     validation = replications_table(checks, objective.name)
     gain, saved = paired_gain(validation, "before", "after"), vehicle_hours_saved(checks)
-    from_search = {"before": list(search.records.values())[:1], "after": search.records_of_best()}
-    advice, sentence = verdict(objective, plan, gain, search.loop.baseline.may_be_answer)
+    people_saved = person_hours_saved(checks)
+    from_search = {"before": search.records_of_existing(), "after": search.records_of_best()}
+    shown, programs = checks or from_search, setup.simulator.programs
+    changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
+    before, after = ([*from_search[name], *checks.get(name, [])] for name in ("before", "after"))
+    safety = check_safety(programs, changed, before, after, options.min_green)
+    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.name)
+    rises = incident_rises(replications)
+    advice, sentence = verdict(
+        objective, plan, gain, search.loop.baseline.may_be_answer, not safety.failures, list(rises)
+    )
+    warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
     plan_file, plan_text = (None, None) if plan is None else setup.simulator.plan_file(plan)
     by_simulator = runs.groupby("simulator").simulator_s
     summary = {
@@ -28,10 +42,7 @@ def summarise(
         "scenario": str(setup.scenario),
         "verdict": sentence,
         "advice": advice,
-        "warnings": [
-            *setup.simulator.notes,
-            *warnings(runs, replications_table(checks or from_search, objective.name)),
-        ],
+        "warnings": [*warnings, *setup.notes, *failures(runs, replications)],
         "objective": objective.name,
         "unit": objective.unit,
         "before": gain and gain.before,
@@ -40,6 +51,10 @@ def summarise(
         "gain_interval_95": gain and [gain.low, gain.high],
         "vehicle_hours_saved": saved and saved.mean,
         "vehicle_hours_saved_interval_95": saved and [saved.low, saved.high],
+        "person_hours_saved": people_saved and people_saved.mean,
+        "person_hours_saved_interval_95": people_saved and [people_saved.low, people_saved.high],
+        "modes": modes.to_dict("records"),
+        "passes_safety_check": None if plan is None else not safety.failures,
         "period_min": search.network.period_min,
         "validation_seeds": [record.seed for record in checks.get("before", [])],
         "plan_file": plan_file,
@@ -57,5 +72,5 @@ def summarise(
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {})
-    links, approaches = links_table(checks or from_search), approaches_table(checks, setup.simulator.geometry())
-    return Result(summary, timings, runs, validation, links, approaches, plan_text)
+    links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
+    return Result(summary, timings, runs, validation, links, approaches, plan_text, modes, safety.table())

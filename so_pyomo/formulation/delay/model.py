@@ -42,20 +42,28 @@ PRIORS = {
 
 
 class DelayModel(TrafficModel):
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
-        super().__init__(model, network)
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
+        super().__init__(model, layout, network, by_people)
         movements = [movement for movement in timed_movements(layout, network) if network.is_in_area(movement)]
         flows = {movement.id: movement.flow_veh_h for movement in movements}
         doc = "The pairs of roads that meet at a signal and carry traffic [-]"
         model.movements = Set(dimen=2, initialize=list(flows), doc=doc)
         model.flow = pyo.Param(model.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
         add_lane_saturation(model, lights_at_capacity(model, layout, network), network, movements)
-        builder = TermBuilder(model, layout, network)
+        builder = TermBuilder(model, layout, network, self.weights)
         terms = {movement.id: builder.terms(movement) for movement in movements}
         add_bottleneck_terms(model, terms, network)
         add_delay(model, terms)
         self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
         self.delayed_veh = sum(model.flow[movement] * model.delay[movement] for movement in model.movements) / 3600
+
+    def delayed_riders(self) -> Value:
+        model, people = (
+            self.model,
+            {movement: sum(self.weights[movement].values()) for movement in self.model.movements},
+        )
+        model.riders = pyo.Param(model.movements, initialize=people, doc="The people in a movement's vehicles [1/h]")
+        return sum(model.riders[movement] * model.delay[movement] for movement in model.movements) / 3600
 
     def link_delay_moments(self) -> tuple[Value, Value]:
         """Over the roads that lead to signals. At a red of two thirds of the cycle, the wait's SD equals its mean."""

@@ -9,7 +9,8 @@ import pyomo.environ as pyo
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay import waves
-from so_pyomo.formulation.lights import Cycle, planned_cycle, usual_cycle
+from so_pyomo.formulation.estimates import Weights
+from so_pyomo.formulation.lights import Cycle, planned_cycle, red_phases, usual_cycle
 from so_pyomo.search.components import shared
 from so_pyomo.search.problem import Value
 from so_pyomo.traffic.capacity import discharge_rate
@@ -48,8 +49,8 @@ def timed_movements(layout: Layout, network: Network) -> list[Movement]:
 class TermBuilder:
     """Builds each shared piece once, so that the solver also evaluates it once."""
 
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
-        self.model, self.layout, self.network = model, layout, network
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, weights: Weights) -> None:
+        self.model, self.layout, self.network, self.weights = model, layout, network, weights
         timed = timed_movements(layout, network)
         signals = {movement.signal: layout.signals[movement.signal] for movement in timed}
         self.planned = {name: planned_cycle(model, signal) for name, signal in signals.items()}
@@ -57,13 +58,7 @@ class TermBuilder:
             name: usual_cycle(model, signal, network) or self.planned[name] for name, signal in signals.items()
         }
         self.starts = {name: self._starts(name) for name in signals}
-        self.rates = {
-            m.id: [
-                discharge_rate(network, m.signal, p.state, m.link_index, m.id[0])
-                for p in signals[m.signal].program.phases
-            ]
-            for m in timed
-        }
+        self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
         self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
         for platoon in network.platoons:
             source, target = network.movements[platoon.source], network.movements[platoon.target]
@@ -131,26 +126,27 @@ class TermBuilder:
             for k, each in zip(waves.HARMONICS, series, strict=True)
         ]
 
-    def _red_phases(self, movement: Movement) -> Iterator[list[int]]:
-        """The phases of each interval in which the movement may not go."""
-        stopped = [rate == 0 for rate in self.rates[movement.id]]
-        count = len(stopped)
-        for first in range(count):
-            if stopped[first] and not stopped[first - 1]:
-                yield list(takewhile(stopped.__getitem__, (phase % count for phase in range(first, first + count))))
+    def _rates(self, movement: Movement, link: int) -> tuple[float, ...]:
+        phases = self.layout.signals[movement.signal].program.phases
+        return tuple(discharge_rate(self.network, movement.signal, p.state, link, movement.id[0]) for p in phases)
 
     def _reds(self, movement: Movement) -> list[waves.Red]:
         shares, starts = self.usual[movement.signal].shares, self.starts[movement.signal]
         return [
             waves.Red(sum(shares[phase] for phase in red), starts[red[0]], starts[(red[-1] + 1) % len(starts)])
-            for red in self._red_phases(movement)
+            for red in red_phases([not rate for rate in self.rates[movement.id]])
         ]
 
     def _red_wait_s(self, movement: Movement, cycle: Cycle) -> Value:
-        """Webster's uniform delay, and the loss of those who stop."""
-        lengths = [sum(cycle.shares[phase] for phase in red) for red in self._red_phases(movement)]
-        queueing = 1 / (1 - self._flow_ratio(movement))
-        return queueing * sum(length * (cycle.length_s * length / 2 + STOP_LOSS_S) for length in lengths)
+        """Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
+        weights: dict[tuple[bool, ...], float] = defaultdict(float)
+        for link, weight in self.weights[movement.id].items():
+            weights[tuple(not rate for rate in self._rates(movement, link))] += weight
+        scale = 1 / (1 - self._flow_ratio(movement)) / sum(weights.values())
+        lengths = [
+            (weights[own], sum(cycle.shares[phase] for phase in red)) for own in weights for red in red_phases(own)
+        ]
+        return sum(scale * weight * length * (cycle.length_s * length / 2 + STOP_LOSS_S) for weight, length in lengths)
 
     def _flow_ratio(self, movement: Movement) -> float:
         """Flow over saturation flow, on the lanes that the movement uses."""

@@ -11,14 +11,14 @@ from so_pyomo.formulation.queues.lanes import merge_into_queues
 from so_pyomo.search.components import Set, constraints, shared
 from so_pyomo.search.problem import Relation, Value
 from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
-from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.network import Network, Turn
 
 
 class CompactModel(TrafficModel):
     add_equations = staticmethod(add_compact_model)
 
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network) -> None:
-        super().__init__(model, network)
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
+        super().__init__(model, layout, network, by_people)
         merged = merge_into_queues(network)
         self.queues = merged.network
         model.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
@@ -28,7 +28,12 @@ class CompactModel(TrafficModel):
         self.add_equations(model, self.queues)
         # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.
         self._inside, waiting_h = [q for q in model.queues if network.lane[q].in_area], network.period_min / 120
-        self.delayed_veh = sum(model.queue_length[q] + waiting_h * model.turned_away[q] for q in self._inside)
+        self._delayed = {q: model.queue_length[q] + waiting_h * model.turned_away[q] for q in self._inside}
+        self.delayed_veh = sum(self._delayed.values())
+
+    def delayed_riders(self) -> Value:
+        occupancy = {q: _occupancy(self.network.turns_from[q]) for q in self._inside}
+        return sum(occupancy[queue] * vehicles for queue, vehicles in self._delayed.items())
 
     def link_delay_moments(self) -> tuple[Value, Value]:
         """Chen, Osorio and Santos, Eq. 8 and 12. A link's lanes count by their share of its flow."""
@@ -45,6 +50,10 @@ class CompactModel(TrafficModel):
 
 class FullModel(CompactModel):
     add_equations = staticmethod(add_full_model)
+
+
+def _occupancy(turns: list[Turn]) -> float:
+    return sum(t.flow_veh_h * t.occupancy for t in turns) / sum(t.flow_veh_h for t in turns) if turns else 1.0
 
 
 def add_service_rate(model: pyo.ConcreteModel, lights: Lights, network: Network) -> None:

@@ -36,7 +36,7 @@ class InverseCdfSampler:
             ranges |= junction.service_ranges_veh_h(cycle_s)
         rates = draw_service_rates(self.queues, ranges, rng)
         for name, signal in problem.layout.tuned.items():
-            if signal.shortest_s:
+            if signal.shortest_s and name in self.junctions:
                 cycle_s = point[problem.cycles[name]]
                 greens_s, cycle_s = signal.within_limits(self.junctions[name].greens_s(rates, cycle_s), cycle_s)
                 problem.set_times(point, name, greens_s, cycle_s, point[problem.offsets[name]])

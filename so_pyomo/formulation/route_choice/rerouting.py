@@ -64,7 +64,7 @@ class _AreaEstimate:
         model.queues = pyo.Set(initialize=list(capacity))
         model.service_rate = pyo.Param(model.queues, mutable=True, initialize=1.0)
         add_route_choice_model(model, capacity, pairs, sensitivity_per_min=0.0)
-        model.estimate = pyo.Expression(expr=objective.without_links.estimate(cast(Estimates, _Area(model, network))))
+        model.estimate = pyo.Expression(expr=objective.by_vehicles.estimate(cast(Estimates, _Area(model, network))))
         self._equilibrium = Equilibrium(model)
 
     def at(self, rates: Rates) -> float | None:

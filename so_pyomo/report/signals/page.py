@@ -16,6 +16,9 @@ from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
 from so_pyomo.traffic.objectives import OBJECTIVES
 
+_ESTIMATES = ("delay_before{}_s", "delay_after{}_s", "delay_change{}_s", "person_hours_saved{}")
+_MODE_FIGURES = ["count", "people", *(name.format(part) for name in _ESTIMATES for part in ("", "_ci"))]
+
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
@@ -31,6 +34,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
         "objective": OBJECTIVES[summary["objective"]].title,
         "verdict": _verdict(summary),
+        "whose": _whose_hours(summary),
         "changed": changed,
         "validated": validated,
         "compares": compares,
@@ -46,19 +50,31 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "spills_back_share": approach_tables.SPILLS_BACK_SHARE,
         "level_limits_s": LEVEL_LIMITS_S,
         "directions": directions(drawings["time_spaces"], labels, compares),
+        "modes": _rows(folder / "modes.csv", ["mode", "classes", "worse_off"], _MODE_FIGURES),
+        "hazards": _rows(folder / "safety.csv", ["plan", "signal", "finding"], []),
         "by_seed": _by_seed(validation),
         "command": command_again(summary["command_line"], folder),
         **_evidence(folder, summary, validation, compares),
     }
 
 
+def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, Any]] | None:
+    """None for a table that older results lack."""
+    return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
+
+
 def _verdict(summary: Saved) -> str:
     """The hours are claimed only for a plan whose gain is beyond noise."""
-    if summary["advice"] != "adopt" or (hours := summary["vehicle_hours_saved"]) is None:
+    whose = _whose_hours(summary)
+    if summary["advice"] != "adopt" or (hours := summary[f"{whose}_hours_saved"]) is None:
         return summary["verdict"]
-    effect = f"{'saves' if hours >= 0 else 'adds'} {number(abs(hours))} vehicle-hours of delay"
+    effect = f"{'saves' if hours >= 0 else 'adds'} {number(abs(hours))} {whose}-hours of delay"
     period = counted(summary["period_min"], "minute")
     return f"{summary['verdict'].removesuffix('.')}, which {effect} in {period} of traffic."
+
+
+def _whose_hours(summary: Saved) -> str:
+    return "person" if OBJECTIVES[summary["objective"]].counts_people else "vehicle"
 
 
 def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 from itertools import count
-from xml.etree.ElementTree import Element, indent, tostring
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from so_pyomo.control.kinds import retimed
 from so_pyomo.control.program import FIXED_TIME, Phase, Plan, Program
@@ -29,10 +29,16 @@ def _elements(logic: Logic, old: Program, new: Program) -> list[Element]:
     for element, old_phase, new_phase in zip(definition.findall("phase"), old.phases, new.phases, strict=True):
         changed = _times_s(new_phase).items() - _times_s(old_phase).items()
         element.attrib |= {name: time_text(time_s) for name, time_s in sorted(changed) if time_s is not None}
+        if not new_phase.duration_s:
+            definition.remove(element)
+        if not all(phase.duration_s for phase in new.phases):
+            element.attrib.pop("next", None)  # it can only name the following phase, whose number changes
     keeps_offset = new.offset_s == old.offset_s
     if new.kind == FIXED_TIME:
         definition.set("type", "static")
     elif keeps_offset:
+        if new.cycle_s != old.cycle_s and "cycleTime" not in logic.parameters:  # else the durations' sum sets it
+            SubElement(definition, "param", key="cycleTime", value=time_text(old.cycle_s))
         # An actuated program starts differently when its offset comes in a later entry, so those stay apart.
         return [definition, *deepcopy(logic.amendments)]
     definition.set("offset", logic.offset if keeps_offset else time_text(new.offset_s))

@@ -24,6 +24,11 @@ class Logic:
     amendments: list[Element] = field(default_factory=list)  # later entries with only an offset or parameters
 
     @property
+    def parameters(self) -> dict[str, str]:
+        params = (param for entry in (self.definition, *self.amendments) for param in entry.findall("param"))
+        return {param.get("key", ""): param.get("value", "") for param in params}
+
+    @property
     def offset(self) -> str:
         return [self.definition, *self.amendments][-1].get("offset", "0")
 
@@ -31,10 +36,12 @@ class Logic:
 class LogicsReader:
     """A visitor of network and additional files."""
 
-    def __init__(self) -> None:
-        self.running: dict[str, Logic] = {}
+    def __init__(self, running: dict[str, Logic] | None = None) -> None:
+        self.running = running or {}
         self.program_ids: set[str] = set()
-        self._loaded: dict[tuple[str, str], Logic] = {}
+        self._loaded = {
+            (signal, logic.definition.get("programID", "<unknown>")): logic for signal, logic in self.running.items()
+        }
         self._overruled_because: dict[str, str] = {}
         self._logic = self._function = Element("tlLogic")
 

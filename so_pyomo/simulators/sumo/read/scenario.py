@@ -10,6 +10,7 @@ from pathlib import Path
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
+from so_pyomo.simulators.sumo.read.conflicts import ConflictsReader
 from so_pyomo.simulators.sumo.read.demand import DemandReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
@@ -57,8 +58,9 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
     config = _network_config(path, routes) if routes else read_config(path)
     begin_s, end_s, step_s = _read_times(path, config)
     roads, logics, demand = RoadsReader(), LogicsReader(), DemandReader(begin_s, end_s)
+    conflicts = ConflictsReader()
     visitors: dict[str, list[Visitor]] = {
-        "net-file": [roads.visit, logics.visit],
+        "net-file": [roads.visit, logics.visit, conflicts.visit],
         "additional-files": [logics.visit, demand.visit],
         "route-files": [demand.visit],
         "load-state": [logics.visit_saved_state],
@@ -75,6 +77,8 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
         if aliases:
             options[option] = ",".join(aliases)
     programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
+    foes = conflicts.conflicts()
+    programs = {name: replace(program, conflicts=foes.get(name)) for name, program in programs.items()}
     if not programs:
         raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
     if "load-state" not in options:

@@ -1,0 +1,77 @@
+"""The times from the end of one stream's green to the start of a conflicting one's, which must not shrink."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from so_pyomo.control.program import GREEN, YELLOW, Program
+
+WALKING_SPEED_M_S = 1.2  # the usual design speed for crossings
+# A judgement: where a stage of other streams lies between two conflicting ones, this much of it is their clearance.
+LONGEST_CLEARANCE_S = 15.0
+
+
+class Clearance(NamedTuple):
+    rule: Literal["clearance", "walk_time"]
+    phases: tuple[int, ...]
+    least_s: float  # of these phases together
+    idle: tuple[int, ...] = ()  # those of them that give nobody new the right of way, and so only clear the junction
+
+
+def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clearance]:
+    """The strictest for each rule and run of phases."""
+    ring = _Ring(program, durations_s)
+    found = [each for link in ring.foes for end in ring.ends_of(link) for each in ring.clearances_after(link, end)]
+    ordered = sorted(found, key=lambda each: (each.least_s, len(each.idle)))
+    return list({(each.rule, each.phases): each for each in ordered}.values())
+
+
+class _Ring:
+    def __init__(self, program: Program, durations_s: Sequence[float]) -> None:
+        self.states, self.durations_s = [phase.state for phase in program.phases], durations_s
+        self.foes, self.crossings_m = program.foes, program.crossing_lengths_m
+        self.lights = ["".join(letters) for letters in zip(*self.states, strict=False)]  # by link
+        self.leading = list(map(self._leading, self.states))
+
+    def ends_of(self, link: int) -> list[int]:
+        """The phases that follow its greens."""
+        lights = self.lights[link]
+        return [phase for phase, letter in enumerate(lights) if letter not in GREEN and lights[phase - 1] in GREEN]
+
+    def clearances_after(self, link: int, end: int) -> Iterator[Clearance]:
+        """Once a stream that conflicts with the link's signal group has had its whole turn, the junction is clear."""
+        group_foes = {
+            foe for other, foes in self.foes.items() if self.lights[other] == self.lights[link] for foe in foes
+        }
+        order = [(end + step) % len(self.states) for step in range(len(self.states))]
+        started, idle, is_clear, stage_between = set[int](), list[int](), False, False
+        for count, phase in enumerate(order):
+            if self.lights[link][phase] in GREEN:
+                return
+            if self._starting(phase) & self.foes[link]:
+                phases, today_s = tuple(order[:count]), sum(self.durations_s[each] for each in order[:count])
+                held = () if is_clear or stage_between else tuple(idle)
+                if link in self.crossings_m:
+                    yield Clearance("walk_time", phases, min(today_s, self.crossings_m[link] / WALKING_SPEED_M_S), held)
+                if not is_clear:
+                    yield Clearance(
+                        "clearance", phases, min(today_s, LONGEST_CLEARANCE_S) if stage_between else today_s, held
+                    )
+            ended = started - self.leading[phase]
+            is_clear |= bool(ended & group_foes)
+            stage_between |= any(self.states[phase][other] in YELLOW for other in ended)
+            started |= self.leading[phase] - self.leading[phase - 1]
+            if not started & self.leading[phase] & self.foes.keys():
+                idle.append(phase)
+
+    def _starting(self, phase: int) -> set[int]:
+        """A turn that stops yielding starts too."""
+        steps = enumerate(zip(self.states[phase - 1], self.states[phase], strict=False))
+        return {link for link, (old, new) in steps if new in GREEN and (old not in GREEN or old + new == "gG")}
+
+    def _leading(self, state: str) -> set[int]:
+        """The links with the right of way. Some programs give a whole stage the yielding letter."""
+        switching = [link for link, lights in enumerate(self.lights) if set(lights) - set(GREEN) or "G" in lights]
+        with_priority = {link for link in switching if state[link] == "G" and set(self.lights[link]) != {"G"}}
+        if with_priority or set(state) & set(YELLOW):
+            return with_priority
+        return {link for link in switching if state[link] == "g" and "G" not in self.lights[link]}

@@ -1,0 +1,77 @@
+"""What the safety check found in a plan's runs, and in those of the existing plan."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from so_pyomo.control.audit import Audit, quickest_cycles
+from so_pyomo.control.program import Program
+from so_pyomo.simulators.runner import Record
+from so_pyomo.traffic.measurement import Hazard
+
+MOST_NAMED = 3
+_WORDING = {
+    "green": "link {0} is green for {seconds:g} s, under {limit_s:g} s",
+    "yellow": "link {0} has {seconds:g} s of yellow, under {limit_s:g} s",
+    "clearance": "link {1} starts {seconds:g} s after the green of link {0} ends, under {limit_s:g} s",
+    "conflict": "links {0} and {1} conflict, and both have priority",
+}
+
+
+@dataclass(frozen=True)
+class SafetyCheck:
+    failures: list[Hazard]  # where the plan is less safe than the limits and than the existing plan
+    existing: list[Hazard]
+
+    def table(self) -> pd.DataFrame:
+        rows = [
+            (plan, each.signal, each.kind, " ".join(map(str, each.links)), each.seconds, each.limit_s, described(each))
+            for plan, hazards in (("after", self.failures), ("before", self.existing))
+            for each in hazards
+        ]
+        return pd.DataFrame(rows, columns=["plan", "signal", "kind", "links", "shortest_s", "limit_s", "finding"])
+
+    def warnings(self, plan: str = "The new plan") -> list[str]:
+        found = ((f"{plan} fails the safety check", self.failures), ("The existing plan looks unsafe", self.existing))
+        return [f"{verdict}: {_listed(hazards)}." for verdict, hazards in found if hazards]
+
+
+def check_safety(
+    programs: Mapping[str, Program],
+    changed: Mapping[str, Program],
+    before: Sequence[Record],
+    after: Sequence[Record],
+    min_green_s: float,
+) -> SafetyCheck:
+    existing = _worst(_hazards(programs, programs, before, min_green_s))
+    planned = _worst(
+        h for h in _hazards(programs, changed, after, min_green_s) if h.signal in changed and not h.inherited
+    )
+    # Where the existing phases come in no fixed order, only its runs can say what the plan inherits.
+    unordered = {key: hazard for key, hazard in existing.items() if not hazard.inherited}
+    failures = [h for key, h in planned.items() if key not in unordered or h.shortfall_s > unordered[key].shortfall_s]
+    return SafetyCheck(failures, list(existing.values()))
+
+
+def described(hazard: Hazard) -> str:
+    return _WORDING[hazard.kind].format(*hazard.links, **hazard._asdict())
+
+
+def _hazards(
+    programs: Mapping[str, Program], shown: Mapping[str, Program], runs: Sequence[Record], min_green_s: float
+) -> list[Hazard]:
+    """If no run reports its lights, the programs' own cycles stand in."""
+    reports = [run.measurement.hazards for run in runs if run.measurement and run.measurement.hazards is not None]
+    reports = reports or [Audit(programs[name], min_green_s).hazards(quickest_cycles(shown[name])) for name in shown]
+    return [hazard for report in reports for hazard in report]
+
+
+def _worst(hazards: Iterable[Hazard]) -> dict[tuple[str, str], Hazard]:
+    ordered = sorted(hazards, key=lambda hazard: (hazard.signal, hazard.kind, hazard.shortfall_s))
+    return {(hazard.signal, hazard.kind): hazard for hazard in ordered}
+
+
+def _listed(hazards: Sequence[Hazard]) -> str:
+    named = [f"at signal '{hazard.signal}', {described(hazard)}" for hazard in hazards[:MOST_NAMED]]
+    return "; ".join(named) + (f"; and {len(hazards) - MOST_NAMED} more" if len(hazards) > MOST_NAMED else "")

@@ -1,0 +1,62 @@
+"""A plan file that the user gives: whether it is one for this network, and which signals it changes."""
+
+from copy import deepcopy
+from dataclasses import replace
+from pathlib import Path
+
+from so_pyomo.control.program import Program
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.simulators.sumo.read.config import root_tag
+from so_pyomo.simulators.sumo.read.inputs import InputReader
+from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.simulators.sumo.read.xml_stream import Attributes
+
+_CURE = "Give an additional file with <tlLogic> elements, such as the plan.add.xml that `optimize` writes."
+_OTHER_ROOTS = {"configuration": "a configuration", "sumoConfiguration": "a configuration", "net": "a network"}
+_IN_THE_PROGRAM = ("duration", "state", "minDur", "maxDur", "name")
+
+
+def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
+    """The programs that differ from the scenario's."""
+    if kind := _OTHER_ROOTS.get(root_tag(path)):
+        raise InputError(f"{path}: is {kind}, not a plan. {_CURE}")
+    logics, tags = LogicsReader(deepcopy(scenario.logics)), list[str]()
+
+    def check(tag: str, attributes: Attributes, parent: str) -> None:
+        tags.append(tag)
+        name = attributes.get({"tlLogic": "id", "wautJunction": "junctionID"}.get(tag, ""))
+        if name is not None and name not in scenario.programs:
+            raise ValueError(f"the network has no signal '{name}' ({suggest(name, scenario.programs).rstrip('.')})")
+
+    InputReader("plan", scenario.begin_s, open_ended=False).read(path.absolute(), [check, logics.visit])
+    is_empty = set(tags) <= {"additional", "additionals", "add", "tlLogics", "include"}  # as when no gain was found
+    if not is_empty and not {"tlLogic", "wautJunction"} & set(tags):
+        raise InputError(f"{path}: holds no signal program. {_CURE}")
+    changed = {}
+    for name, program in logics.programs(scenario.begin_s, {}, None).items():
+        old = scenario.programs[name]
+        _require_every_link(path, old, program)
+        new = replace(program, crossing_lengths_m=old.crossing_lengths_m, conflicts=old.conflicts)
+        same_settings = _settings(logics.running[name]) == _settings(scenario.logics[name])
+        is_switched = new.untunable_because not in (None, old.untunable_because)
+        if is_switched or not same_settings or replace(new, untunable_because=old.untunable_because) != old:
+            changed[name] = new
+    return changed
+
+
+def _require_every_link(path: Path, old: Program, new: Program) -> None:
+    links = 1 + max(old.conflicts or [-1])
+    for index, phase in enumerate(new.phases):
+        if len(phase.state) < links:
+            raise InputError(
+                f"{path}: phase {index} of signal '{new.id}' has {len(phase.state)} letters, but the signal has "
+                f"{links} links. Give a plan for this network."
+            )
+
+
+def _settings(logic: Logic) -> object:
+    """All that a Program leaves out."""
+    children = (child for child in logic.definition if child.tag != "param")
+    rest = [{name: text for name, text in child.items() if name not in _IN_THE_PROGRAM} for child in children]
+    return logic.definition.get("type", "static"), logic.parameters, rest
