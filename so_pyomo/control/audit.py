@@ -94,12 +94,16 @@ class Audit:
             starting = {
                 n for n in range(len(old)) if new[n] in GREEN and (old[n] not in GREEN or old[n] + new[n] == "gG")
             }
+            ended = {n for n in given_way if old[n] in GREEN and new[n] not in (old[n], "G")}
+            stage_ended |= any(
+                self.foes[other] & ended for other in self.foes if before[other] == before[link] != states[0][other]
+            )
             for foe in starting & waiting:
                 yield ("clearance", (link, foe)), count
                 if stage_ended:
                     yield (_SPANS_A_STAGE, (link, foe)), count
             waiting -= starting
-            stage_ended |= any(old[n] in GREEN and old[n] != new[n] and new[n] != "G" for n in given_way)
+            stage_ended |= bool(ended)
             carried_on = any(before[n] == new[n] == "G" and any(s[n] != "G" for s in states) for n in self.foes)
             given_way |= {n for n in starting if new[n] == "G" or not carried_on}
 

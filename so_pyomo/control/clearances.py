@@ -47,6 +47,8 @@ class _Ring:
         for count, phase in enumerate(order):
             if self.lights[link][phase] in GREEN:
                 return
+            ended = started - self.leading[phase]
+            is_clear |= bool(ended & group_foes)
             if self._starting(phase) & self.foes[link]:
                 phases, today_s = tuple(order[:count]), sum(self.durations_s[each] for each in order[:count])
                 held = () if is_clear or stage_between else tuple(idle)
@@ -56,8 +58,6 @@ class _Ring:
                     yield Clearance(
                         "clearance", phases, min(today_s, LONGEST_CLEARANCE_S) if stage_between else today_s, held
                     )
-            ended = started - self.leading[phase]
-            is_clear |= bool(ended & group_foes)
             stage_between |= any(self.states[phase][other] in YELLOW for other in ended)
             started |= self.leading[phase] - self.leading[phase - 1]
             if not started & self.leading[phase] & self.foes.keys():

@@ -55,6 +55,21 @@ class Approach(NamedTuple):
     spillback_share: float | None  # of the cycles
 
 
+class Hazard(NamedTuple):
+    """The worst case of one kind of unsafe lights at a signal."""
+
+    signal: str
+    kind: str  # green, yellow or clearance if that was too short; conflict for two priority greens
+    links: tuple[int, ...]
+    seconds: float
+    limit_s: float
+    inherited: bool  # the existing program is no better
+
+    @property
+    def shortfall_s(self) -> float:
+        return self.limit_s - self.seconds
+
+
 class StopLine(NamedTuple):
     signal: str
     distance_m: float
@@ -81,6 +96,7 @@ class Measurement:
     collisions: int = 0
     movement_delays_s: dict[str, float] = field(default_factory=dict)  # summed over the vehicles
     links: dict[str, Link] = field(default_factory=dict)
+    hazards: list[Hazard] | None = None  # None if the run did not report its lights
     network: Network | None = None
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe

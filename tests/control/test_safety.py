@@ -39,7 +39,11 @@ def test_a_short_overlap_is_a_transition_but_a_short_green_of_its_own_is_raised(
 
 def test_a_repeated_state_is_one_green():
     signal = signal_of([Phase(3, "Gr")] * 4 + [Phase(3, "yr"), Phase(30, "rG"), Phase(3, "ry")], {"min_green_s": 15})
-    assert signal.shortest_s == {0: 6, 5: 15}
+    assert (signal.shortest_s, signal.durations_s[:4]) == ({0: 15, 5: 15}, (12, 0, 0, 0))
+    signal = signal_of(
+        [Phase(9, "Gr"), Phase(3, "Gr"), Phase(3, "yr"), Phase(30, "rG"), Phase(3, "ry")], {"min_green_s": 15}
+    )
+    assert signal.shortest_s == {0: 12, 3: 15}
 
 
 def test_walkers_keep_their_green_and_their_clearance():
