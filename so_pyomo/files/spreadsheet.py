@@ -1,7 +1,6 @@
-"""CSV tables as spreadsheets save them: any separator, decimal commas, title rows, headers in another case."""
+"""Tables as spreadsheets save them: CSV with any separator, or a workbook; title rows; headers in another case."""
 
 import csv
-import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,16 +8,12 @@ from itertools import islice
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import without_guard
+from so_pyomo.files.row import Row, decimal_mark
 from so_pyomo.files.text import open_text
+from so_pyomo.files.workbook import is_workbook, read_sheets
 
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_LINES = 50  # a judgement
-_DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_NUMBER_WITH_DECIMAL_MARK = {
-    ".": re.compile(r"[+-]?([1-9]\d{0,2}([, '’]\d{3})+|\d*)(\.\d*)?([eE][+-]?\d+)?"),
-    ",": re.compile(r"[+-]?([1-9]\d{0,2}([. '’]\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?"),
-}
 
 Spellings = Mapping[str, Sequence[str]]  # the names that each column may have, by the option that overrides them
 
@@ -30,43 +25,11 @@ class Header:
     separator: str
     line: int  # counted from 1
     names: list[str]
+    sheet: str | None = None  # of a workbook, which has no separator
 
     def covers(self, fields: Sequence[str]) -> bool:
         """Whether all of a row's text is under a name. Programs differ in the empty fields that they end it with."""
         return not any(fields[len(self.names) :])
-
-
-@dataclass(frozen=True)
-class Row:
-    path: Path
-    line: int
-    fields: Mapping[str, str]  # by the caller's spelling of each column; one that the file lacks is empty
-    decimal_mark: str | None  # None when the file does not show which one it uses
-
-    def text(self, column: str) -> str:
-        return without_guard(self.fields[column])
-
-    def number(self, column: str, default: float | None = None) -> float:
-        """A finite number. An empty field gives `default`, or an error when there is none."""
-        field = _plain_number(self.text(column))
-        if not field:
-            if default is None:
-                raise self.error(column, "is empty. Give a number.")
-            return default
-        mark = _mark_shown(field) or self.decimal_mark
-        if mark is None and (unclear := _DECIMAL_OR_THOUSANDS.fullmatch(field)):
-            whole = field.replace(unclear[1], "")
-            raise self.error(column, f"'{field}' could be a decimal or thousands. Write {field}0 or {whole}.")
-        mark = mark or "."
-        if _NUMBER_WITH_DECIMAL_MARK[mark].fullmatch(field) and re.match(r"[+-]?[.,]?\d", field):
-            value = float(re.sub(rf"[^\deE+\-{mark}]", "", field).replace(",", "."))
-            if math.isfinite(value):
-                return value
-        raise self.error(column, f"'{field}' is not a number. Give a plain number, without a unit.")
-
-    def error(self, column: str, message: str) -> InputError:
-        """The error to raise about this row's field."""
-        return InputError(f"{self.path}, row {self.line}, column '{column}': {message}")
 
 
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
@@ -78,13 +41,13 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
             f"{path}: has no column '{missing[0]}' (found: {', '.join(header.names)}). "
             f"Start the table with a row that names the columns {', '.join(required)}."
         )
-    return _rows(path, header, places)
+    return read_rows(path, header, places)
 
 
 def first_rows(path: Path, known_column: str, count: int) -> list[Row]:
     """Every column of the first rows. The rest of the file is not read."""
     header = header_naming(path, [known_column])
-    return _rows(path, header, {name: place for place, name in enumerate(header.names)}, count)
+    return read_rows(path, header, {name: place for place, name in enumerate(header.names)}, count)
 
 
 def column_key(name: str) -> str:
@@ -100,6 +63,8 @@ def header_naming(path: Path, columns: Iterable[str]) -> Header:
 
 def find_header(path: Path, count_known: Callable[[Collection[str]], int]) -> Header:
     """The line and separator that give most known column keys, and then most columns."""
+    if is_workbook(path):
+        return _workbook_header(path, count_known)
     with open_text(path) as file:
         lines = [line[: csv.field_size_limit()] for line in islice(file, _MOST_TITLE_LINES)]
     candidates = [
@@ -145,22 +110,33 @@ def cleaned(row: Iterable[str]) -> list[str]:
     return [field.strip().strip("\x1a\ufeff\u200b") for field in row]
 
 
+def read_rows(path: Path, header: Header, places: Mapping[str, int | None], count: int | None = None) -> list[Row]:
+    """The fields at these places, under the caller's names."""
+    chosen = [
+        (line, {name: "" if place is None else fields[place] for name, place in places.items()})
+        for line, fields in records(path, header, count)
+    ]
+    mark = decimal_mark([field for _, fields in chosen for field in fields.values()], header.separator)
+    return [Row(path, line, fields, mark) for line, fields in chosen]
+
+
+def records(path: Path, header: Header, count: int | None = None) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not blank, with its number in a spreadsheet, and as wide as the header."""
+    width = len(header.names)
+    if header.sheet is None:
+        rows = _csv_rows(path, header, count)
+    else:
+        rows = ((line, row[:width]) for line, row in read_sheets(path)[header.sheet].items() if line > header.line)
+    for line, fields in islice(rows, count):
+        if any(fields) and fields != header.names:
+            yield line, fields + [""] * (width - len(fields))
+
+
 def _split(lines: Iterator[str] | list[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _rows(path: Path, header: Header, places: Mapping[str, int | None], count: int | None = None) -> list[Row]:
-    records = [
-        (line, {name: "" if place is None else fields[place] for name, place in places.items()})
-        for line, fields in _records(path, header, count)
-    ]
-    mark = _decimal_mark([field for _, fields in records for field in fields.values()], header.separator)
-    return [Row(path, line, fields, mark) for line, fields in records]
-
-
-def _records(path: Path, header: Header, count: int | None) -> Iterator[tuple[int, list[str]]]:
-    """Each row that is not blank, with its number in a spreadsheet, and as wide as the header."""
-    width = len(header.names)
+def _csv_rows(path: Path, header: Header, count: int | None) -> Iterator[tuple[int, list[str]]]:
     with open_text(path) as file:
         try:
             rows = list(islice(_split(islice(file, header.line, None), header.separator), count))
@@ -170,28 +146,30 @@ def _records(path: Path, header: Header, count: int | None) -> Iterator[tuple[in
         fields = cleaned(row)
         if not header.covers(fields):
             raise InputError(
-                f"{path}, row {line}: has {len(fields)} cells under {width} column names. "
+                f"{path}, row {line}: has {len(fields)} cells under {len(header.names)} column names. "
                 f"Put quotes around a cell that holds a {header.separator!r}."
             )
-        if any(fields) and fields != header.names:
-            yield line, fields + [""] * (width - len(fields))
+        yield line, fields
 
 
-def _plain_number(field: str) -> str:
-    return re.sub(r"\s", " ", field).replace("\N{MINUS SIGN}", "-")
+def _workbook_header(path: Path, count_known: Callable[[Collection[str]], int]) -> Header:
+    """On the sheet that names most known columns. Of several such sheets, only one named as the file is will do."""
 
+    def known(header: Header) -> int:
+        return count_known([column_key(name) for name in header.names])
 
-def _mark_shown(field: str) -> str | None:
-    """The decimal mark of a number that can be read in one way only."""
-    marks = [mark for mark, pattern in _NUMBER_WITH_DECIMAL_MARK.items() if pattern.fullmatch(field)]
-    return marks[0] if len(marks) == 1 else None
-
-
-def _decimal_mark(fields: list[str], separator: str) -> str | None:
-    """How to read a field such as 1.234: as the other fields show, or else as is usual with this separator."""
-    numbers = [_plain_number(field) for field in fields]
-    if shown := {_mark_shown(number) for number in numbers} - {None}:
-        return shown.pop() if len(shown) == 1 else None
-    unclear = {match[1] for number in numbers if (match := _DECIMAL_OR_THOUSANDS.fullmatch(number))}
-    usual = "," if separator == ";" else "."
-    return usual if unclear <= {usual} else None
+    headers = []
+    for sheet, rows in read_sheets(path).items():
+        if candidates := [Header("", line, row, sheet) for line, row in islice(rows.items(), _MOST_TITLE_LINES)]:
+            headers.append(max(candidates, key=lambda header: (known(header), len(header.names))))
+    if not headers:
+        raise InputError(f"{path}: is empty. Give a table whose first row names its columns.")
+    most = max(map(known, headers))
+    best = [header for header in headers if known(header) == most]
+    best = [header for header in best if column_key(header.sheet or "") == column_key(path.stem)] or best
+    if len(best) > 1 and most:
+        raise InputError(
+            f"{path}: the sheets '{best[0].sheet}' and '{best[1].sheet}' both hold this table. "
+            f"Name the right one '{path.stem}', or remove the other."
+        )
+    return best[0]

@@ -16,7 +16,7 @@ _BYTE_ORDER_MARKS = (
 )
 _PACKED_FILES = {
     b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
     b"\x1f\x8b": "a gzip archive",
 }
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from so_pyomo.errors import InputError
+from so_pyomo.simulators.command.folder import REQUIRED, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
-from so_pyomo.simulators.command.tables import REQUIRED
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
@@ -27,7 +27,7 @@ def open_simulator(scenario: Path, options: Options) -> TrafficSimulator:
 
 
 def _holds_tables(scenario: Path, options: Options) -> bool:
-    if scenario.is_file() and scenario.name.lower() in REQUIRED:
+    if scenario.is_file() and table_of(scenario) in REQUIRED:
         raise InputError(f"{scenario}: is one table of several. Give the folder that holds them.")
     if options.command is not None and not scenario.is_dir():
         raise InputError(
@@ -38,7 +38,7 @@ def _holds_tables(scenario: Path, options: Options) -> bool:
 
 
 def _holds_sumo_alone(folder: Path) -> bool:
-    return any(folder.glob("*.sumocfg")) and not any(path.name.lower() in REQUIRED for path in folder.iterdir())
+    return any(folder.glob("*.sumocfg")) and not any(table_of(path) in REQUIRED for path in folder.iterdir())
 
 
 def _own(folder: Path, options: Options) -> TrafficSimulator:

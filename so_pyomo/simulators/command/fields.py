@@ -7,7 +7,7 @@ import pandas as pd
 
 from so_pyomo.errors import suggest
 from so_pyomo.files.output import with_guard
-from so_pyomo.files.spreadsheet import Row
+from so_pyomo.files.row import Row
 
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
@@ -46,14 +46,14 @@ def index(row: Row, column: str) -> int:
 
 
 def yes_or_no(row: Row, column: str, default: bool = False) -> bool:
-    if (text := row.text(column).casefold()) and text not in _ANSWERS:
+    if (text := row.entry(column).casefold()) and text not in _ANSWERS:
         raise row.error(column, f"is '{row.text(column)}'. Write yes or no.")
     return _ANSWERS.get(text, default)
 
 
 def shared(rows: Iterable[Row], column: str, read: Any, default: Any) -> Any:
     """A value that holds for all these rows: it may stand in one of them, or be repeated."""
-    given = [row for row in rows if row.text(column)]
+    given = [row for row in rows if row.entry(column)]
     for row in given:
         if read(row, column) != read(given[0], column):
             raise row.error(column, f"differs from row {given[0].line}. Make them equal, or leave one empty.")

@@ -5,9 +5,10 @@ from dataclasses import astuple, replace
 from pathlib import Path
 
 from so_pyomo.control.program import ACTUATED, Phase, Program, kind_of
-from so_pyomo.errors import InputError
-from so_pyomo.files.spreadsheet import Row, read_table
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.row import Row
 from so_pyomo.simulators.command import fields
+from so_pyomo.simulators.command.reader import Reader, read_with_notes
 
 PHASES = ("signal", "phase", "duration_s", "state")
 MORE_ON_PHASES = ("offset_s", "min_duration_s", "max_duration_s", "actuated", "left_alone_because")
@@ -15,18 +16,18 @@ CROSSINGS = ("signal", "link_index", "length_m")
 _LETTERS = "GgyYrusoO"
 
 
-def read_phases(path: Path) -> dict[str, Program]:
+def read_phases(path: Path, reader: Reader) -> dict[str, Program]:
     by_signal: dict[str, list[Row]] = {}
-    for row in read_table(path, PHASES, MORE_ON_PHASES):
+    for row in reader.rows(path, PHASES, MORE_ON_PHASES):
         by_signal.setdefault(fields.name(row, "signal"), []).append(row)
     if not by_signal:
         raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
     return {name: _program(name, rows) for name, rows in by_signal.items()}
 
 
-def with_crossings(programs: Mapping[str, Program], path: Path) -> dict[str, Program]:
+def with_crossings(programs: Mapping[str, Program], path: Path, reader: Reader) -> dict[str, Program]:
     lengths_m: dict[str, dict[int, float]] = {name: {} for name in programs}
-    for row in read_table(path, CROSSINGS):
+    for row in reader.rows(path, CROSSINGS, of_crossings=True):
         signal, link = read_link(row, programs)
         lengths_m[signal][link] = fields.positive(row, "length_m")
     return {name: replace(program, crossing_lengths_m=lengths_m[name]) for name, program in programs.items()}
@@ -34,17 +35,26 @@ def with_crossings(programs: Mapping[str, Program], path: Path) -> dict[str, Pro
 
 def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
     signal, link = fields.known_name(row, "signal", programs, "phases.csv"), fields.index(row, "link_index")
-    if programs[signal].phases and link >= (count := len(programs[signal].phases[0].state)):
+    if link >= (count := _letters(programs[signal])) > 0:
         raise row.error("link_index", f"is {link}, but signal '{signal}' has {count} letters. Count them from 0.")
     return signal, link
 
 
-def read_plan(path: Path, programs: Mapping[str, Program]) -> dict[str, Program]:
-    """A signal that the file leaves out keeps its program."""
-    planned = read_phases(path)
-    if strangers := [name for name in planned if name not in programs]:
-        raise InputError(f"{path}: signal '{strangers[0]}' is not in phases.csv. Give a plan for this network.")
-    return {**programs, **planned}
+def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Program], list[str]]:
+    """Every signal's program, and notes for the user. A signal that the file leaves out keeps its own."""
+    planned, reader = read_with_notes(lambda reader: read_phases(path, reader))
+    plan = dict(programs)
+    for name, program in planned.items():
+        if name not in programs:
+            cure = f"Give a plan for this network. {suggest(name, programs)}"
+            raise InputError(f"{path}: signal '{name}' is not in phases.csv. {cure}")
+        if programs[name].phases and (letters := _letters(program)) != _letters(programs[name]):
+            raise InputError(
+                f"{path}: the states of signal '{name}' have {letters} letters, and {_letters(programs[name])} in "
+                "phases.csv. Give a plan for this network."
+            )
+        plan[name] = replace(program, crossing_lengths_m=programs[name].crossing_lengths_m)
+    return plan, reader.notes + [f"{path}: changes no signal, so it is the existing plan."] * (plan == programs)
 
 
 def phases_text(programs: Mapping[str, Program]) -> str:
@@ -66,9 +76,13 @@ def crossings_text(programs: Mapping[str, Program]) -> str:
     return fields.table_text(CROSSINGS, rows)
 
 
+def _letters(program: Program) -> int:
+    return len(program.phases[0].state) if program.phases else 0
+
+
 def _program(name: str, rows: list[Row]) -> Program:
     """A signal that is left alone, such as a rail crossing, may have a row without a phase."""
-    timed = [row for row in rows if row.text("phase") or row.text("state") or not row.text("left_alone_because")]
+    timed = [row for row in rows if row.entry("phase") or row.entry("state") or not row.entry("left_alone_because")]
     timed.sort(key=lambda row: fields.index(row, "phase"))
     for expected, row in enumerate(timed):
         if fields.index(row, "phase") != expected:
@@ -92,7 +106,7 @@ def _phase(row: Row) -> Phase:
             f"is '{state}'. Give a letter for each link: G (green), g (green, yielding), y (yellow) or r (red).",
         )
     limits = ("min_duration_s", "max_duration_s")
-    least_s, most_s = (fields.not_negative(row, column) if row.text(column) else None for column in limits)
+    least_s, most_s = (fields.not_negative(row, column) if row.entry(column) else None for column in limits)
     if least_s is not None and most_s is not None and least_s > most_s:
         raise row.error("min_duration_s", "is above max_duration_s. Correct one of them.")
     return Phase(fields.positive(row, "duration_s"), state, least_s, most_s)

@@ -5,16 +5,18 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from so_pyomo.control.kinds import retimed
-from so_pyomo.control.program import Plan
+from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text
 from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
-from so_pyomo.simulators.command.answer import read_answer
+from so_pyomo.simulators.command.answer import about_unknown_movements, read_answer
 from so_pyomo.simulators.command.phases import plan_text, read_plan
 from so_pyomo.simulators.command.tables import read_tables
 from so_pyomo.traffic.measurement import Detail, Measurement
@@ -25,31 +27,45 @@ _EXAMPLE = '--command "python simulate.py {plan} {seed}"'
 
 
 class CommandSimulator:
-    """What the command prints counts as `objective`. Without a command it can do all but run."""
+    """What the command prints counts as `objective`. Without a command it can do all but run.
 
-    notes: tuple[str, ...] = ()
+    `notes` grows as plan files are read and as the command answers.
+    """
 
     def __init__(self, folder: Path, command: str | None, *, objective: str, timeout_s: float | None = None) -> None:
         tables = read_tables(folder)
         self.folder, self.network, self.programs = folder, tables.network, tables.programs
         self.files = tuple(tables.files.values())
         self.fingerprints = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in tables.files.items()}
+        for (path, column), name in tables.guessed.items():  # runs made without that column cannot be resumed
+            self.fingerprints[f"the reading of '{name}' in {path.name}"] = column
         self.words = None if command is None else _words(command)
         self.objective, self.timeout_s = objective, timeout_s
+        self.notes = tables.notes
+        self._on_files, self._unknown_movements, self._noting = list(tables.notes), set[str](), threading.Lock()
+        lanes = self.network.lane
+        self._road_pairs = {movement_name((lanes[t.from_lane].road, lanes[t.to_lane].road)) for t in self.network.turns}
+
+    def read_plan(self, path: Path) -> dict[str, Program]:
+        """Every signal's program under a plan file. Raises InputError for what is no plan for this network."""
+        programs, notes = read_plan(path, self.programs)
+        self._note(on_files=notes)
+        return programs
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        text = plan_text(read_plan(plan, self.programs)) if isinstance(plan, Path) else self.plan_file(plan)[1]
+        text = plan_text(self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
         with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
             write_text(path := Path(folder, PLAN_FILE), text)
             started = time.perf_counter()
             printed = self._output(path, seed)
             seconds = time.perf_counter() - started
-        answer = read_answer(printed, [movement_name(movement) for movement in self.network.movements])
+        answer, signalled = read_answer(printed), set(map(movement_name, self.network.movements))
+        self._note(movements=answer.movement_delays_s.keys() - self._road_pairs)
         return Measurement(
             values={self.objective: answer.objective},
             simulator_s=seconds,
             vehicles=answer.vehicles,
-            movement_delays_s=answer.movement_delays_s,
+            movement_delays_s={name: s for name, s in answer.movement_delays_s.items() if name in signalled},
             network=self.network if detail == "survey" else None,
         )
 
@@ -66,6 +82,14 @@ class CommandSimulator:
 
     def stop(self) -> None:
         stop_all_processes()
+
+    def _note(self, on_files: Iterable[str] = (), movements: Iterable[str] = ()) -> None:
+        """Each thing once, however many runs meet it."""
+        with self._noting:
+            self._on_files += [note for note in on_files if note not in self._on_files]
+            self._unknown_movements.update(movements)
+            unknown = self._unknown_movements
+            self.notes = (*self._on_files, *([about_unknown_movements(unknown, self._road_pairs)] if unknown else ()))
 
     def _output(self, plan: Path, seed: int) -> str:
         if self.words is None:

@@ -1,17 +1,20 @@
-"""A network and its signals as a folder of CSV tables. What is written reads back exactly."""
+"""A network and its signals as a folder of tables. What is written reads back exactly."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
 from so_pyomo.simulators.command import phases, traffic
+from so_pyomo.simulators.command.folder import files_in, find_tables, is_singular, table_of
+from so_pyomo.simulators.command.reader import Reader, read_with_notes
 from so_pyomo.traffic.network import Network
 
-REQUIRED = ("lanes.csv", "turns.csv", "phases.csv")
-OPTIONAL = ("platoons.csv", "crossings.csv")
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -19,24 +22,25 @@ class Tables:
     network: Network
     programs: dict[str, Program]
     files: dict[str, Path]  # by the table's name
+    notes: tuple[str, ...]  # for the user
+    guessed: dict[tuple[Path, str], str]  # as in Reader, unless the tables mean the same without those columns
 
 
 def read_tables(folder: Path) -> Tables:
-    files = _find_tables(folder)
-    if missing := [name for name in REQUIRED if name not in files]:
-        raise InputError(f"{folder}: has no {missing[0]}. Give a .sumocfg, or a folder with {', '.join(REQUIRED)}.")
-    programs = phases.read_phases(files["phases.csv"])
-    if "crossings.csv" in files:
-        programs = phases.with_crossings(programs, files["crossings.csv"])
-    network = traffic.read_traffic(files["lanes.csv"], files["turns.csv"], programs)
-    if "platoons.csv" in files:
-        return Tables(traffic.with_platoons(network, files["platoons.csv"]), programs, files)
-    return Tables(traffic.with_estimated_platoons(network), programs, files)
+    files, notes = find_tables(folder)
+    (network, programs), reader = read_with_notes(partial(_required, files))
+    guessed = reader.guessed if _guesses_matter(files, reader, (network, programs)) else {}
+    programs = _optional("crossings.csv", files, partial(phases.with_crossings, programs), reader) or programs
+    with_platoons = _optional("platoons.csv", files, partial(traffic.with_platoons, network), reader)
+    notes += [f"{path}: is read as {table}." for table, path in files.items() if is_singular(path)]
+    network = with_platoons or traffic.with_estimated_platoons(network)
+    return Tables(network, programs, files, (*notes, *reader.notes), guessed)
 
 
 def require_no_tables(folder: Path) -> None:
-    if folder.is_dir() and (present := _find_tables(folder)):
-        raise InputError(f"{next(iter(present.values()))}: exists, and is never overwritten. Export to another folder.")
+    for path in files_in(folder) if folder.is_dir() else ():
+        if path.name.lower() == table_of(path):
+            raise InputError(f"{path}: exists, and is never overwritten. Export to another folder.")
 
 
 def write_tables(folder: Path, network: Network, programs: Mapping[str, Program]) -> None:
@@ -57,14 +61,28 @@ def write_tables(folder: Path, network: Network, programs: Mapping[str, Program]
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Export to another folder.") from None
 
 
-def _find_tables(folder: Path) -> dict[str, Path]:
-    """In any letter case, as on Windows."""
-    files: dict[str, Path] = {}
+def _required(files: Mapping[str, Path], reader: Reader) -> tuple[Network, dict[str, Program]]:
+    programs = phases.read_phases(files["phases.csv"], reader)
+    return traffic.read_traffic(files["lanes.csv"], files["turns.csv"], programs, reader), programs
+
+
+def _guesses_matter(files: Mapping[str, Path], reader: Reader, read: tuple[Network, dict[str, Program]]) -> bool:
     try:
-        paths = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check the path.") from None
-    for path in paths:
-        if (name := path.name.lower()) in (*REQUIRED, *OPTIONAL) and files.setdefault(name, path) != path:
-            raise InputError(f"{folder}: has both {files[name].name} and {path.name}. Keep one of them.")
-    return files
+        return bool(reader.guessed) and _required(files, Reader(declined=reader.guessed)) != read
+    except InputError:
+        return True
+
+
+def _optional(table: str, files: dict[str, Path], read: Callable[[Path, Reader], Read], reader: Reader) -> Read | None:
+    """A file that only nearly has the table's name may hold something else. If it does not fit, it leaves `files`."""
+    if table not in files:
+        return None
+    try:
+        content = read(files[table], own := Reader())
+    except InputError as error:
+        if not is_singular(files[table]):
+            raise
+        reader.notes.append(f"{files.pop(table)}: is not read. It would be {table}, but for this: {error}")
+        return None
+    reader.notes += own.notes
+    return content

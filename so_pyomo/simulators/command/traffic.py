@@ -7,9 +7,10 @@ from pathlib import Path
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
-from so_pyomo.files.spreadsheet import Row, read_table
+from so_pyomo.files.row import Row
 from so_pyomo.simulators.command import fields
 from so_pyomo.simulators.command.phases import read_link
+from so_pyomo.simulators.command.reader import Reader
 from so_pyomo.traffic.network import Lane, MovementId, Network, Platoon, Turn
 
 LANES = ("lane", "road", "length_m", "speed_km_h")
@@ -23,15 +24,15 @@ LEAST_PLATOON_SHARE = 1e-3
 MOST_PLATOON_LANES = 200
 
 
-def read_traffic(lanes_path: Path, turns_path: Path, programs: Mapping[str, Program]) -> Network:
+def read_traffic(lanes_path: Path, turns_path: Path, programs: Mapping[str, Program], reader: Reader) -> Network:
     """Without platoons. Lanes and turns that carry nothing are left out."""
     rows: dict[str, Row] = {}
-    for row in read_table(lanes_path, LANES, MORE_ON_LANES):
+    for row in reader.rows(lanes_path, LANES, MORE_ON_LANES):
         if (first := rows.setdefault(fields.name(row, "lane"), row)) is not row:
             raise row.error("lane", f"'{row.text('lane')}' is in row {first.line} too. Give each lane one row.")
     if not rows:
         raise InputError(f"{lanes_path}: has no row under its column names. Give one for each lane.")
-    turns = _read_turns(turns_path, rows, programs)
+    turns = _read_turns(reader.rows(turns_path, TURNS), rows, programs)
     arriving, leaving = dict.fromkeys(rows, 0.0), dict.fromkeys(rows, 0.0)
     for turn in turns:
         arriving[turn.to_lane] += turn.flow_veh_h
@@ -45,7 +46,7 @@ def read_traffic(lanes_path: Path, turns_path: Path, programs: Mapping[str, Prog
     return network
 
 
-def with_platoons(network: Network, path: Path) -> Network:
+def with_platoons(network: Network, path: Path, reader: Reader) -> Network:
     platoons = [
         Platoon(
             _movement(row, "from_road", "to_road", network),
@@ -53,7 +54,7 @@ def with_platoons(network: Network, path: Path) -> Network:
             fields.not_negative(row, "flow_veh_h"),
             fields.not_negative(row, "travel_s"),
         )
-        for row in read_table(path, PLATOONS)
+        for row in reader.rows(path, PLATOONS)
     ]
     return replace(network, platoons=tuple(platoon for platoon in platoons if platoon.flow_veh_h))
 
@@ -82,15 +83,21 @@ def platoons_text(network: Network) -> str:
     return fields.table_text(PLATOONS, [(*p.source, *p.target, p.flow_veh_h, p.travel_s) for p in network.platoons])
 
 
-def _read_turns(path: Path, lanes: Mapping[str, Row], programs: Mapping[str, Program]) -> tuple[Turn, ...]:
+def _read_turns(rows: Iterable[Row], lanes: Mapping[str, Row], programs: Mapping[str, Program]) -> tuple[Turn, ...]:
     turns, seen = [], dict[tuple[str, str], Row]()
-    for row in read_table(path, TURNS):
+    for row in rows:
         start, end = (fields.known_name(row, column, lanes, "lanes.csv") for column in ("from_lane", "to_lane"))
         if (first := seen.setdefault((start, end), row)) is not row:
             raise row.error("to_lane", f"this turn is in row {first.line} too. Give each turn one row.")
-        control = read_link(row, programs) if row.text("signal") or row.text("link_index") else (None, None)
+        control = read_link(row, programs) if _is_signalled(row, programs) else (None, None)
         turns.append(Turn(start, end, fields.not_negative(row, "flow_veh_h"), *control))
     return tuple(turn for turn in turns if turn.flow_veh_h)
+
+
+def _is_signalled(row: Row, programs: Mapping[str, Program]) -> bool:
+    """NA in both cells is no signal, even where a signal has that id."""
+    lacks_its_link = row.text("signal") in programs and not row.text("link_index")
+    return bool(row.entry("signal") or row.entry("link_index") or lacks_its_link)
 
 
 def _lane(row: Row, arriving_veh_h: float, leaving_veh_h: float) -> Lane:

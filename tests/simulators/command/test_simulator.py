@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import subprocess
 import sys
@@ -77,10 +78,28 @@ def test_arguments_arrive_whole_and_no_shell_reads_them(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "printed",
-    ["41.5", "step 3\r\n 41,5 \r\n\r\n", "4.15E+01", '{"objective": 41.5}', '{log}\n{\n "objective": 41.5\n}'],
+    [
+        *("41.5", "step 3\r\n 41,5 \r\n\r\n", "4.15E+01", "4.15E+001", "  0.415D+02"),
+        *('{"objective": 41.5}', '{log}\n{\n "objective": 41.5\n}', ' {"objective": .415d+002}'),
+        '{"objective": 41.5, "movement_delays_s":\n  {"a>b": 1}\n}',
+    ],
 )
 def test_ways_to_print_the_result(printed):
-    assert read_answer(printed, []).objective == 41.5
+    assert read_answer(printed).objective == 41.5
+
+
+@pytest.mark.parametrize("count", ["730", "730.0", "730.", "7.3E+002", "7.3D2"])
+def test_ways_to_print_the_vehicles(count):
+    answer = read_answer(f'{{"objective": 1, "vehicles": {count}, "movement_delays_s": {{"1d2>007": 5}}}}')
+    assert (answer.vehicles, answer.movement_delays_s) == (730, {"1d2>007": 5})
+
+
+@pytest.mark.parametrize("known", [{}, {"mill_in>mill_out": 3}])
+def test_an_unknown_movement_gets_one_warning(known):
+    simulator = running(f"print({json.dumps({'objective': 1, 'movement_delays_s': {'west->middle': 2, **known}})!r})")
+    assert [simulator.run({}, seed, "movements").movement_delays_s for seed in (1, 2)] == [known, known]
+    (note,) = simulator.notes
+    assert note.endswith("'west->middle': Did you mean 'west>middle'?")
 
 
 @pytest.mark.parametrize(
@@ -92,12 +111,14 @@ def test_ways_to_print_the_result(printed):
         ("1,234", "printed '1,234' last"),
         ('{"objective": NaN}', "objective: Input should be a finite number"),
         ('{"objective": 1, "delays": {}}', "delays: Extra inputs"),
-        ('{"objective": 1, "movement_delays_s": {"a->b": 2}}', "Did you mean 'a>b'"),
+        ("1e999", "printed '1e999' last"),
+        ('{"objective": 1e999}', "objective: Input should be a finite number"),
+        ('{"objective": 1, "vehicles": 7.5}', "vehicles: Input should be a valid integer"),
     ],
 )
 def test_an_unclear_result_is_not_guessed_at(printed, message):
     with pytest.raises(SimulationError, match=re.escape(message)):
-        read_answer(printed, ["a>b"])
+        read_answer(printed)
 
 
 def test_a_crash_shows_the_last_words_even_after_a_number():

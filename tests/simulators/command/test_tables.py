@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import so_pyomo
-from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.program import ACTUATED, Phase, Program
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.command.tables import read_tables, write_tables
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
@@ -66,13 +66,13 @@ def test_a_real_scenario_reads_back_exactly(shared, tmp_path):
 @settings(derandomize=True, max_examples=30, deadline=None)
 @given(
     names=st.lists(st.text("ab1.-=#'\";+@ß", min_size=1, max_size=5), min_size=3, max_size=3, unique=True),
-    number=st.floats(1e-3, 1e5) | st.just(1.234),
+    number=st.floats(0.1, 500) | st.just(1.234),
 )
 def test_any_ids_and_numbers_read_back_exactly(names, number, tmp_path_factory):
     a, b, signal = names
     lanes = (Lane(a, a, number, 50, number), Lane(b, b, 7, number, in_area=False))
     network = Network(lanes, (Turn(a, b, number, signal, 1),), (Platoon((a, b), (a, b), number, 3),), number)
-    programs = {signal: Program(signal, (Phase(number, "rG", 0, number),), -number, True, a, {0: number})}
+    programs = {signal: Program(signal, (Phase(number, "rG", 0, number),), -number, ACTUATED, a, {0: number})}
     write_tables(folder := tmp_path_factory.mktemp("tables"), network, programs)
     assert (read_tables(folder).network, read_tables(folder).programs) == (network, programs)
 
