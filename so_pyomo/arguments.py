@@ -1,12 +1,39 @@
 """What an argument means, written once for both `help()` and `--help`."""
 
 import inspect
+import math
 import textwrap
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
+from so_pyomo.errors import InputError
+
 Public = TypeVar("Public", bound=Callable[..., Any])
+
+
+class Limits(NamedTuple):
+    """The numbers that an argument may be."""
+
+    least: float
+    most: float = math.inf
+    whole: bool = False
+    above: bool = False  # `least` itself is not allowed
+
+    def __str__(self) -> str:
+        if self.above:
+            return f"above {self.least:,.13g}, up to {self.most:,.13g}"
+        return f"from {self.least:,.13g} " + (f"to {self.most:,.13g}" if self.most < math.inf else "up")
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The number that `value` is or spells."""
+        with suppress(TypeError, ValueError, ArithmeticError):
+            number = int(typed(value)) if self.whole else float(value)
+            is_exact = not self.whole or number == typed(value)
+            is_within = self.least <= number <= self.most and not (self.above and number == self.least)
+            if is_exact and is_within and not is_boolean(value):
+                return number
+        raise InputError(f"{name} cannot be {value!r}. Give a {'whole ' * self.whole}number {self}.")
 
 
 class Argument(NamedTuple):
@@ -15,6 +42,14 @@ class Argument(NamedTuple):
     metavar: str | None = None
     default: str = ""  # as it is shown
     panel: str | None = None  # of --help
+    limits: Limits | None = None
+
+    def checked(self, name: str, value: Any) -> Any:
+        return self.limits.checked(name, value) if self.limits else value
+
+    @property
+    def help(self) -> str:
+        return f"{self.text} {str(self.limits).capitalize()}." if self.limits else self.text
 
 
 Arguments = Mapping[str, Argument]
@@ -26,6 +61,11 @@ def in_panel(panel: str, **arguments: Argument) -> Arguments:
 
 def chosen(arguments: Arguments, *names: str) -> Arguments:
     return {name: arguments[name] for name in names}
+
+
+def is_boolean(value: Any) -> bool:
+    """Python's or NumPy's. Either would pass for 0 or 1."""
+    return type(value).__name__ == "bool"
 
 
 def typed(value: Any) -> Any:
@@ -40,7 +80,7 @@ def documented(arguments: Arguments) -> Callable[[Public], Public]:
     """Adds the arguments to the docstring of a public function or class."""
 
     def add(public: Public) -> Public:
-        texts = (f"{name}: {a.text}{f' Default: {a.default}.' if a.default else ''}" for name, a in arguments.items())
+        texts = (f"{name}: {a.help}{f' Default: {a.default}.' if a.default else ''}" for name, a in arguments.items())
         entries = (textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="        ") for text in texts)
         public.__doc__ = "\n".join([inspect.cleandoc(public.__doc__ or ""), "", "Args:", *entries])
         return public

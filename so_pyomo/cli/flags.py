@@ -22,6 +22,11 @@ def _key_values(pairs: list[str], name: str) -> dict[str, Any]:
     return values
 
 
+def _a_list_each(texts: list[str]) -> list[list[str]]:
+    """Each use of the flag is a list of its own, even with one item."""
+    return [[text] for text in texts]
+
+
 def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Gives a command a flag for each argument that has a `kind`. It gets only the flags that were given.
 
@@ -36,6 +41,7 @@ def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable
         def run(**flags: Any) -> None:
             given = {name: value for name, value in flags.items() if value is not None}
             given |= {name: _key_values(given[name], _flag(name)) for name in given if arguments[name].kind is dict}
+            given |= {name: _a_list_each(given[name]) for name in given if arguments[name].kind == list[list[str]]}
             command(*[given.pop(name) for name in positional if name in given], **given)
 
         parameters = [_positional(own[name], arguments[name]) for name in positional]
@@ -57,7 +63,9 @@ def _positional(parameter: inspect.Parameter, argument: Argument) -> inspect.Par
 
 
 def _option(name: str, argument: Argument) -> inspect.Parameter:
-    text, kind, metavar, default, panel = argument
-    about = typer.Option(_flag(name), help=text, metavar=metavar, show_default=default or False, rich_help_panel=panel)
-    kind = (list[str] if kind is dict else kind) | None
+    _, kind, metavar, default, panel, _ = argument
+    about = typer.Option(
+        _flag(name), help=argument.help, metavar=metavar, show_default=default or False, rich_help_panel=panel
+    )
+    kind = (list[str] if kind in (dict, list[list[str]]) else kind) | None
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, about])

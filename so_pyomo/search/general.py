@@ -78,8 +78,10 @@ class Search:
                 raise InputError(f"There is no {name} '{value}'. {suggest(value, known)}")
         if method == "analytic" and estimate is None:
             raise InputError("The method 'analytic' minimises the estimate. Give one.")
-        if min(budget, replications) < 1 or seed < 0:
-            raise InputError("budget and replications must be 1 or more, and seed 0 or more.")
+        if budget != math.inf:  # with ask and tell, the caller may decide when to stop
+            budget = SEARCH["budget"].checked("budget", budget)
+        seed = SEARCH["seed"].checked("seed", seed)
+        replications = SEARCH["replications"].checked("replications", replications)
         decisions = _flattened(variables, model)
         self._names = [variable.name for variable in decisions]
         problem, empty = _copied_problem(model, decisions, estimate)

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
+from so_pyomo.arguments import is_boolean
 from so_pyomo.errors import InputError, suggest
 
 Method = Literal["metamodel", "polynomial", "analytic"]
+# Judgements: beyond the published 1e10, yet their squares and products stay far from overflow.
+_LARGEST = 1e20
+_SMALLEST = 1e-20
 
 
 class Constants(BaseModel):
@@ -16,27 +20,32 @@ class Constants(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    initial_radius: float = Field(default=10.0, gt=0)  # Δ0
-    max_radius: float = Field(default=10.0, gt=0)  # Δmax
-    min_radius: float = Field(default=0.03, gt=0)  # d̄
+    initial_radius: float = Field(default=10.0, ge=_SMALLEST, le=_LARGEST)  # Δ0
+    max_radius: float = Field(default=10.0, ge=_SMALLEST, le=_LARGEST)  # Δmax
+    min_radius: float = Field(default=0.03, ge=_SMALLEST, le=_LARGEST)  # d̄
     accept_ratio: float = Field(default=1e-3, gt=0, lt=1)  # η1
     shrink: float = Field(default=0.85, gt=0, lt=1)  # γ
-    grow: float = Field(default=1.6, gt=1)  # γinc
+    grow: float = Field(default=1.6, gt=1, le=_LARGEST)  # γinc
     patience: int = Field(default=1, ge=1)  # ū
     sample_threshold: float = Field(default=0.5, ge=0, lt=1)  # τ̄
-    criticality: float = Field(default=1e-6, ge=0)  # εc
-    prior_weight: float = Field(default=0.02, gt=0)  # w0
+    criticality: float = Field(default=1e-6, ge=0, le=_LARGEST)  # εc
+    prior_weight: float = Field(default=0.02, ge=_SMALLEST, le=_LARGEST)  # w0
     # The rest go beyond the paper.
-    locality: float = Field(default=0.3, gt=0)  # the distance at which a run counts for half in the fit
+    locality: float = Field(default=0.3, ge=_SMALLEST, le=_LARGEST)  # a run this far off counts for half in the fit
     binding_radius: bool = True  # grow and shrink the step that was taken, not a radius that it never reached
     local_samples: bool = True  # sample inside the trust region
     shared_seeds: bool = True  # common random numbers
     recheck_every: int = Field(default=10, ge=0)  # steps, before the iterate runs on new seeds; 0 for never
     conservative_mode: bool = True  # without it, a radius that has run out starts again
     learn_parts: bool = False  # fit each part of the estimate, and let the fit choose the iterate
-    exploration: float = Field(
-        default=0.0, ge=0
-    )  # how far the parts' weights are drawn from their fit, in standard errors
+    exploration: float = Field(default=0.0, ge=0, le=1000)  # of the parts' weights from their fit, in standard errors
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_boolean_for_a_number(cls, value: Any, about: ValidationInfo) -> Any:
+        if is_boolean(value) and cls.model_fields[str(about.field_name)].annotation is not bool:
+            raise ValueError(f"it is {value}. Give a number")
+        return value
 
     @model_validator(mode="after")
     def _radii_are_ordered(self) -> Self:
@@ -53,7 +62,10 @@ class Constants(BaseModel):
         except ValidationError as error:
             first = error.errors()[0]
             which = f"The constant '{first['loc'][0]}'" if first["loc"] else "The constants"
-            raise InputError(f"{which} cannot be used: {first['msg'].removeprefix('Value error, ')}.") from None
+            bounds = [(word, first.get("ctx", {}).get(key)) for word, key in (("least", "ge"), ("most", "le"))]
+            cures = [f"it is {first['input']}. Give at {word} {bound:g}" for word, bound in bounds if bound is not None]
+            reason = cures[0] if cures else first["msg"].removeprefix("Value error, ")
+            raise InputError(f"{which} cannot be used: {reason}.") from None
 
 
 PAPER = Constants(

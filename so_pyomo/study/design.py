@@ -9,6 +9,8 @@ from typing import Any
 
 from so_pyomo.errors import InputError, located, suggest
 from so_pyomo.files.text import read_toml
+from so_pyomo.workflow.lists import files_named
+from so_pyomo.workflow.occupancy import read_occupancy
 from so_pyomo.workflow.options import FILE_OPTIONS, Options
 
 KEYS = ("scenarios", "seeds", "options", "grid")
@@ -121,18 +123,27 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
     for key, values in grid.items():
         if not isinstance(values, list | tuple | range) or not values:
             raise InputError(f"in [grid], '{key}' must list its values in brackets. A single value goes in [options].")
-        if key in options and not isinstance(options[key], Mapping):
+        if key in options and key != "occupancy" and not isinstance(options[key], Mapping):
             raise InputError(f"'{key}' stands in both [options] and [grid]. Remove one.")
         _require_distinct([str(label(value)) for value in values], f"in [grid], '{key}'")
     settings = []
     for values in product(*grid.values()):
         chosen, merged = dict(zip(grid, values, strict=True)), dict(options)
         for key, value in chosen.items():
-            merged[key] = {**options.get(key, {}), **value} if isinstance(value, Mapping) else value
+            merged[key] = _merged(key, options.get(key, {}), value)
         merged = {key: None if value == "" else value for key, value in merged.items()}  # TOML has no None
+        if merged.get("routes"):  # before the folder joins them, since its name may hold a comma
+            merged["routes"] = files_named(merged["routes"], folder)
         merged = with_paths(merged, lambda path: folder / path.expanduser())
         settings.append(Setting({key: label(value) for key, value in chosen.items()}, merged))
     return settings
+
+
+def _merged(key: str, common: Any, value: Any) -> Any:
+    """A table in the grid adds to the one in [options]."""
+    if key == "occupancy" and value != "":  # either may be text
+        return read_occupancy(common) | read_occupancy(value)
+    return {**common, **value} if isinstance(value, Mapping) else value
 
 
 def _as_list(value: Any) -> list[Any]:

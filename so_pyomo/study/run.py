@@ -42,8 +42,8 @@ def run_study(
 
     Cells that `out` already holds are not run again. A cell that fails says why in its `status`.
     """
-    if workers is not None and (not isinstance(workers, int) or workers < 1):
-        raise InputError(f"--workers cannot be {workers!r}. Give a whole number from 1 up.")
+    if workers is not None:
+        workers = STUDY["workers"].checked("--workers", workers)
     design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
     cells = plan_cells(design)
     _require_own_folder(folder, cells)

@@ -2,39 +2,59 @@
 
 from pathlib import Path
 
-from so_pyomo.arguments import Argument, chosen, in_panel
-from so_pyomo.search.arguments import METHOD, MODEL, SEARCH
+from so_pyomo.arguments import Argument, Limits, chosen, in_panel
+from so_pyomo.search.arguments import METHOD, MODEL, MOST_REPLICATIONS, REPLICATIONS, SEARCH
 from so_pyomo.traffic.objectives import OBJECTIVES
 
 RUNNING = "Running"
+# Judgements: far beyond any use, yet short of where a number overflows or the work cannot even be queued.
+_WORKERS = Limits(1, 4096, whole=True)
+_COUNT = Limits(0, MOST_REPLICATIONS, whole=True)
+_SIGNAL_TIME = Limits(0, 10**6, above=True)
+_LONGEST_S = 10**9
+PEOPLE = Limits(0, 5000)  # more than the longest trains hold
+
 _VARIES = in_panel(
     "What varies",
     vary=Argument("Any of splits, cycle and offsets, with commas.", list[str], "LIST", "splits"),
     signals=Argument("The ids of the signals to tune, with commas.", list[str], "IDS", "all"),
-    min_green=Argument("No green is cut below this.", float, "SECONDS", "5"),
-    min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30"),
-    max_cycle=Argument("The longest cycle.", float, "SECONDS", "120"),
-    group=Argument("Signals that share a cycle. Repeatable.", list[str], "IDS", "found for you"),
+    min_green=Argument("No green is cut below this.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
+    min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30", limits=_SIGNAL_TIME),
+    max_cycle=Argument("The longest cycle.", float, "SECONDS", "120", limits=_SIGNAL_TIME),
+    group=Argument(
+        "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
+    ),
     fixed_time=Argument("Turn actuated signals into fixed-time plans.", bool),
 )
 _MEASURED = in_panel(
     "What is measured",
     objective=Argument(f"One of {', '.join(OBJECTIVES)}.", str, "NAME", "delay"),
-    reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43"),
-    warm_up=Argument("Leave out the vehicles due in this first stretch.", float, "SECONDS", "0"),
+    reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43", limits=Limits(0, 10**6)),
+    occupancy=Argument(
+        "People in each vehicle of a class, for vehicles without SUMO passengers of their own, as in "
+        f"bus=30,passenger=1.2. Repeatable. Each is {PEOPLE}.",
+        list[str],
+        "CLASS=N",
+        "passenger 1.2, bus and coach 30, tram and rail 60, others 1",
+    ),
+    warm_up=Argument(
+        "Leave out the vehicles due in this first stretch.", float, "SECONDS", "0", limits=Limits(0, _LONGEST_S)
+    ),
     area=Argument("Count only around these signals, or on these edges.", list[str], "IDS"),
 )
 _RUNNING = in_panel(
     RUNNING,
-    workers=Argument("Simulations at a time.", int, "N", "1"),
-    run_timeout=Argument("Give up on a run that takes longer.", float, "SECONDS"),
+    workers=Argument("Simulations at a time.", int, "N", "1", limits=_WORKERS),
+    run_timeout=Argument(
+        "Give up on a run that takes longer.", float, "SECONDS", limits=Limits(0, _LONGEST_S, above=True)
+    ),
     scheduler=Argument("Simulate on this Dask scheduler.", str, "ADDRESS"),
 )
 OPTIONS = {
     "scenario": Argument("A .sumocfg, a network with --routes, or a folder of tables.", Path),
     **chosen(SEARCH, "budget", "seed"),
-    "validate": Argument("Fresh seeds to compare old and new on; 0 skips it.", int, "N", "10"),
-    "routes": Argument("A route file, when the scenario is a network. Repeatable.", list[Path], "FILE"),
+    "validate": Argument("Fresh seeds to compare old and new on; 0 skips it.", int, "N", "10", limits=_COUNT),
+    "routes": Argument("Route files, with commas, when the scenario is a network. Repeatable.", list[str], "FILES"),
     "command": Argument("Your own simulator, with {plan} and {seed}, for a folder of tables.", str, "TEXT"),
     **_VARIES,
     **_MEASURED,
@@ -44,16 +64,20 @@ OPTIONS = {
         traffic_model=Argument("delay, compact or full.", str, "NAME", "delay"),
         start=Argument("existing, or random for a drawn plan.", str, "NAME", "existing"),
         sampler=Argument("uniform or inverse-cdf.", str, "NAME", "uniform"),
-        sample_share=Argument("The share of plans that are sampled, 0 to 1.", float, "SHARE"),
+        sample_share=Argument("The share of plans that are sampled.", float, "SHARE", limits=Limits(0, 1)),
     ),
     **chosen(SEARCH, "method", "replications", "constant"),
     **in_panel(
         "Two simulators",
         simulators=Argument("large, small (the --area alone) or both, chosen run by run.", str, "NAME", "large"),
         small_scenario=Argument("Your own .sumocfg of the area.", Path, "FILE", "cut for you"),
-        paired_plans=Argument("Drawn plans that both run first.", int, "N", "2"),
-        error_threshold=Argument("The small one runs while its error is below this share.", float, "SHARE", "0.1"),
-        route_sensitivity=Argument("The logit weight of a minute in the choice of route.", float, "PER_MIN", "1"),
+        paired_plans=Argument("Drawn plans that both run first.", int, "N", "2", limits=_COUNT),
+        error_threshold=Argument(
+            "The small one runs while its error is below this share.", float, "SHARE", "0.1", limits=Limits(0, 10**9)
+        ),
+        route_sensitivity=Argument(
+            "The logit weight of a minute in the choice of route.", float, "PER_MIN", "1", limits=Limits(0, 60)
+        ),
     ),
     "edit_model": Argument(
         "A Python file whose edit(model) is called once, or that function.", Path, "FILE", "", MODEL
@@ -75,7 +99,7 @@ OPTIMIZE = {
 EVALUATE = {
     **chosen(OPTIONS, "scenario"),
     "plans": Argument("Plan files.", list[Path] | None),
-    "replications": Argument("Seeds that every plan runs on.", int, "N", "10"),
+    "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
     **chosen(OPTIONS, "seed", "routes", "command", *_MEASURED, *_RUNNING),
     **_PROGRESS,
 }
@@ -87,7 +111,7 @@ INSPECT = {
 STUDY = {
     "study": Argument("A TOML file, or in Python a mapping: scenarios, seeds, options and grid.", Path, "STUDY"),
     "out": Argument("The folder for the tables and the cells.", Path, "DIR", "out"),
-    "workers": Argument("Cells at a time.", int, "N", "one for each core", RUNNING),
+    "workers": Argument("Cells at a time.", int, "N", "one for each core", RUNNING, _WORKERS),
     "scheduler": Argument("Run the cells on this Dask scheduler.", str, "ADDRESS", panel=RUNNING),
     **_PROGRESS,
 }

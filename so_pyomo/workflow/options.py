@@ -7,28 +7,17 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError, ValidationInfo, field_validator
 from pydantic.dataclasses import dataclass
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Method, Settings
 from so_pyomo.traffic.objectives import OBJECTIVES, RELIABILITY_RATIO, Objective
+from so_pyomo.workflow.arguments import OPTIONS
+from so_pyomo.workflow.lists import files_named, grouped, listed
+from so_pyomo.workflow.occupancy import read_occupancy
 
-
-def _listed(value: Any) -> Any:
-    """ "a,b" and ["a,b"] both mean ["a", "b"]. SUMO's ids hold no comma."""
-    items = [value] if isinstance(value, str | int) else value or []
-    if not isinstance(items, list | tuple | set | frozenset):
-        return value
-    return [part.strip() for item in items for part in str(item).split(",") if part.strip()]
-
-
-def _each(value: Any) -> Any:
-    return [value] if isinstance(value, str | Path) else value or []
-
-
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Seconds = Annotated[float, Field(gt=0)]
+Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 FILE_OPTIONS = ("routes", "small_scenario")  # these count by their content, wherever they lie
 # These change how far a search goes or where it runs, but none of its steps.
 FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler")
@@ -36,49 +25,56 @@ FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler")
 
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
 class Options:
-    """arguments.py explains each. Times are in seconds."""
+    """arguments.py explains each, and has its limits. Times are in seconds."""
 
-    budget: Annotated[int, Field(ge=1)] = 50
-    seed: Annotated[int, Field(ge=0)] = 1
-    validate: Annotated[int, Field(ge=0)] = 10
-    routes: Annotated[tuple[Path, ...], BeforeValidator(_each)] = ()
+    budget: int = 50
+    seed: int = 1
+    validate: int = 10
+    routes: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
     command: str | None = None
 
-    vary: Annotated[tuple[Literal["splits", "cycle", "offsets"], ...], BeforeValidator(_listed)] = ("splits",)
+    vary: Annotated[tuple[Literal["splits", "cycle", "offsets"], ...], BeforeValidator(listed)] = ("splits",)
     signals: Names = ()
-    min_green: Seconds = 5.0
-    min_cycle: Seconds | None = None
-    max_cycle: Seconds | None = None
-    group: Annotated[tuple[Names, ...], BeforeValidator(_each)] = ()
+    min_green: float = 5.0
+    min_cycle: float | None = None
+    max_cycle: float | None = None
+    group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
     fixed_time: bool = False
 
     objective: Literal[tuple(OBJECTIVES)] | None = None  # type: ignore[valid-type]
-    reliability_ratio: Annotated[float, Field(ge=0)] = RELIABILITY_RATIO
-    warm_up: Annotated[float, Field(ge=0)] = 0.0
+    reliability_ratio: float = RELIABILITY_RATIO
+    occupancy: Annotated[dict[str, float], BeforeValidator(read_occupancy)] = Field(default_factory=dict)
+    warm_up: float = 0.0
     area: Names = ()
 
     preset: Literal["default", "paper"] = "default"
     method: Method = "metamodel"
     traffic_model: Literal["delay", "compact", "full"] | None = None
     start: Literal["existing", "random"] = "existing"
-    replications: Annotated[int, Field(ge=1)] = 1
+    replications: int = 1
     sampler: Literal["uniform", "inverse-cdf"] = "uniform"
-    sample_share: Annotated[float, Field(ge=0, le=1)] | None = None
+    sample_share: float | None = None
     constant: dict[str, Any] = Field(default_factory=dict)
 
     simulators: Literal["large", "small", "both"] = "large"
     small_scenario: Path | None = None
-    paired_plans: Annotated[int, Field(ge=0)] = 2
-    error_threshold: Annotated[float, Field(ge=0)] = 0.1  # a share of the existing plan's objective
-    route_sensitivity: Annotated[float, Field(ge=0, le=60)] = 1.0  # for each minute of travel time
+    paired_plans: int = 2
+    error_threshold: float = 0.1  # a share of the existing plan's objective
+    route_sensitivity: float = 1.0  # for each minute of travel time
 
     edit_model: Path | Callable[[Any], Any] | None = None
     solver: str = "ipopt-embedded"
     solver_option: dict[str, Any] = Field(default_factory=dict)
 
-    workers: Annotated[int, Field(ge=1)] = 1
-    run_timeout: Seconds | None = None
+    workers: int = 1
+    run_timeout: float | None = None
     scheduler: str | None = None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _within_limits(cls, value: Any, about: ValidationInfo) -> Any:
+        name = str(about.field_name)
+        return None if value is None else OPTIONS[name].checked(_flag(name), value)
 
     def __post_init__(self) -> None:
         if not self.vary:
@@ -153,8 +149,11 @@ def parse_options(given: Mapping[str, Any]) -> Options:
         first = error.errors()[0]
         if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
             raise cause from None
-        flag = "--" + str(first["loc"][0]).replace("_", "-")
-        raise InputError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
+        raise InputError(f"{_flag(str(first['loc'][0]))} cannot be {first['input']!r}. {first['msg']}.") from None
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _describe_edit(edit: Path | Callable[[Any], Any]) -> str:
