@@ -14,7 +14,9 @@ SEARCH = {
         method=Argument("metamodel, polynomial or analytic.", str, "NAME", "metamodel"),
         replications=Argument("Runs of each plan in the search.", int, "N", "1", limits=REPLICATIONS),
         constant=Argument(
-            "A constant of the search, by its name. Repeatable. At most 1e20; `exploration` 1,000.", dict, "KEY=VALUE"
+            "A constant of the search, by its name. Repeatable. Up to 1e20, and exploration up to 1,000.",
+            dict,
+            "KEY=VALUE",
         ),
     ),
     **in_panel(

@@ -1,11 +1,12 @@
 """phases.csv and crossings.csv: the signals' programs. A plan is a table of phases too."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import astuple, replace
 from pathlib import Path
 
 from so_pyomo.control.program import ACTUATED, Phase, Program, kind_of
 from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.near_names import words
 from so_pyomo.files.row import Row
 from so_pyomo.simulators.command import fields
 from so_pyomo.simulators.command.reader import Reader, read_with_notes
@@ -22,7 +23,7 @@ def read_phases(path: Path, reader: Reader) -> dict[str, Program]:
         by_signal.setdefault(fields.name(row, "signal"), []).append(row)
     if not by_signal:
         raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
-    return {name: _program(name, rows) for name, rows in by_signal.items()}
+    return {name: _program(name, rows, by_signal) for name, rows in by_signal.items()}
 
 
 def with_crossings(programs: Mapping[str, Program], path: Path, reader: Reader) -> dict[str, Program]:
@@ -80,13 +81,16 @@ def _letters(program: Program) -> int:
     return len(program.phases[0].state) if program.phases else 0
 
 
-def _program(name: str, rows: list[Row]) -> Program:
+def _program(name: str, rows: list[Row], signals: Collection[str]) -> Program:
     """A signal that is left alone, such as a rail crossing, may have a row without a phase."""
     timed = [row for row in rows if row.entry("phase") or row.entry("state") or not row.entry("left_alone_because")]
     timed.sort(key=lambda row: fields.index(row, "phase"))
     for expected, row in enumerate(timed):
         if fields.index(row, "phase") != expected:
-            raise row.error("phase", f"should be {expected}. Number the phases of signal '{name}' 0, 1, 2 and so on.")
+            twins = [other for other in signals if other != name and words(other.lower()) == words(name.lower())]
+            cure = f"Number the phases of signal '{name}' 0, 1, 2 and so on."
+            cure += f" If '{twins[0]}' is the same signal, spell both alike." if twins else ""
+            raise row.error("phase", f"should be {expected}. {cure}")
         if len(row.text("state")) != len(timed[0].text("state")):
             raise row.error("state", f"is not as long as in row {timed[0].line}. Give one letter for each link.")
     return Program(

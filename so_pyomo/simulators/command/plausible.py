@@ -38,6 +38,8 @@ def question_values(rows: Sequence[Row], of_crossings: bool = False) -> list[str
     notes = []
     for column, limits in ({"length_m": _CROSSING} if of_crossings else _RANGES).items():
         given = [row for row in rows if column in row.fields and row.entry(column)]
+        if limits is _FLOW and any(row.number(column) >= limits.usual_least for row in given):
+            limits = limits._replace(usual_least=0)  # one rare turn is usual, but all of them that low are in veh/s
         if odd := [(row, remark) for row in given if (remark := _remark(row, column, limits))]:
             (row, remark), more = odd[0], len(odd) - 1
             others = (

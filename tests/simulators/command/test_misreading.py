@@ -165,6 +165,13 @@ def test_an_implausible_value_is_questioned(folder, table, column, value, refuse
         assert re.search(expected, only_note(folder))
 
 
+def test_tiny_flows_are_questioned_only_if_all_are(folder):
+    change(folder / "turns.csv", ",50,", ",0.5,")
+    assert read_tables(folder).notes == ()
+    (folder / "turns.csv").write_text("from_lane,to_lane,flow_veh_h,signal,link_index\nwest_0,middle_0,0.22,mill,0")
+    assert "'0.22' is read as 0.22 veh/h" in only_note(folder)
+
+
 @pytest.mark.parametrize("mark", ["NA", "N/A", "#N/A", "NaN", "null", "None", "-"])
 def test_na_is_an_empty_cell(folder, mark):
     change(folder / "turns.csv", "100,park,0", "100,,")

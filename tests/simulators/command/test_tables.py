@@ -112,6 +112,12 @@ def test_a_wrong_cell_is_named(folder, table, old, new, message):
         read_tables(folder)
 
 
+def test_two_spellings_of_one_signal_are_named(folder):
+    change(folder / "phases.csv", "mill,0", "Mill.,0")
+    with pytest.raises(InputError, match=r"If 'Mill\.' is the same signal"):
+        read_tables(folder)
+
+
 def test_numeric_ids_as_pandas_saves_them(arterial, tmp_path):
     clean = read_tables(arterial.parent / "tables")
     write_tables(tmp_path, clean.network, clean.programs)
