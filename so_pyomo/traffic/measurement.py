@@ -32,6 +32,15 @@ class Link(NamedTuple):
     delay_s: float  # for each vehicle
 
 
+class ClassDelay(NamedTuple):
+    """Sums over the vehicles of one class, or the walkers, that count in one run."""
+
+    count: float  # type: ignore[assignment]  # hides the method of tuples
+    delay_s: float
+    people: float  # someone who travels in several classes is shared equally among them
+    person_delay_s: float
+
+
 class Totals(NamedTuple):
     """Over the vehicles that count in one run. Each objective takes its value from these."""
 
@@ -41,6 +50,8 @@ class Totals(NamedTuple):
     present_s: float  # with the time that vehicles of the warm-up stayed after it
     period_s: float
     links: Collection[Link]
+    people: float = 0.0  # over all classes, walkers too
+    person_delay_s: float = 0.0
 
 
 class Approach(NamedTuple):
@@ -79,11 +90,12 @@ class Measurement:
     vehicles: int | None = None
     teleports: int = 0
     collisions: int = 0
-    movement_delays_s: dict[str, float] = field(default_factory=dict)  # summed over the vehicles
+    movement_delays_s: dict[str, float] = field(default_factory=dict)  # summed over the vehicles, or their people
     links: dict[str, Link] = field(default_factory=dict)
     network: Network | None = None
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
+    classes: dict[str, ClassDelay] = field(default_factory=dict)  # by SUMO's vClass; walkers are "pedestrian"
 
 
 def level_of_service(delay_s: float) -> str:

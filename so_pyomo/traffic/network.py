@@ -29,6 +29,16 @@ class Turn:
     flow_veh_h: float
     signal: str | None = None
     link_index: int | None = None  # its place in the signal's states
+    occupancy: float = 1.0  # people in each vehicle
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """The walkers whom one of a signal's lights holds up."""
+
+    signal: str
+    link_index: int
+    flow_per_h: float
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,9 @@ class Network:
     platoons: tuple[Platoon, ...] = ()
     period_min: float = 60.0  # how long these flows last
     routes: tuple[Route, ...] = field(default=(), compare=False)  # for route choice; only with an area
+    crossings: tuple[Crossing, ...] = ()  # only those in the area
+    walkers_per_h: float = 0.0
+    people_per_h: float = 0.0  # everyone who counts, walkers too
 
     @cached_property
     def lane(self) -> dict[str, Lane]:

@@ -1,9 +1,9 @@
 """A SUMO scenario as a traffic simulator."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from types import MappingProxyType
 
 from so_pyomo.control.calibration import with_measured_saturation
 from so_pyomo.control.program import Plan
@@ -12,17 +12,20 @@ from so_pyomo.files.process import stop_all_processes
 from so_pyomo.simulators.sumo.binary import sumo_version
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
+from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.measure.survey import Survey
 from so_pyomo.simulators.sumo.measure.tally import Tally
 from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
 from so_pyomo.simulators.sumo.read.area import area_roads
+from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.geometry import read_geometry
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
 from so_pyomo.simulators.sumo.run.probes import Probed, with_probes
 from so_pyomo.traffic.geometry import Geometry
-from so_pyomo.traffic.measurement import Detail, Measurement, Probe
+from so_pyomo.traffic.measurement import ClassDelay, Detail, Measurement, Probe
+from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, values_of
 
@@ -36,7 +39,10 @@ class SumoSimulator:
         area: Sequence[str] = (),
         reliability_ratio: float = RELIABILITY_RATIO,
         timeout_s: float | None = None,
+        occupancy: Mapping[str, float] = MappingProxyType({}),
+        counts_people: bool = False,
     ) -> None:
+        """`occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds."""
         self.scenario = scenario
         self.programs, self.notes = scenario.programs, scenario.notes
         self.files, self.fingerprints = scenario.files, scenario.fingerprints
@@ -45,6 +51,9 @@ class SumoSimulator:
         self.warm_up_s = warm_up_s
         self.reliability_ratio = reliability_ratio
         self.timeout_s = timeout_s
+        self.occupancy = {**OCCUPANCY, **occupancy}
+        self.counts_people = counts_people
+        self.has_walkers = scenario.travellers.has_walkers
 
     def geometry(self) -> Geometry:
         return read_geometry(self.scenario, self.roads)
@@ -53,18 +62,19 @@ class SumoSimulator:
         probe = detail if isinstance(detail, Probe) else None
         surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
         scenario = with_probes(self.scenario, probe.corridors) if probe else self.scenario
-        tally, survey = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s), Survey()
-        first_due_s = math.inf
         with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
+            people = People(scenario, run.persons, self.occupancy, self.area)
+            tally = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s, people, self.counts_people)
+            survey = Survey(people, _walkers_heed_signals(scenario))
             for trip in run.trips():
                 tally.add(trip)
-                if surveying and tally.counts(trip):
+                if surveying and tally.counts(trip.due_s):
                     survey.add(trip)
-                    first_due_s = min(first_due_s, trip.due_s)
             measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
             if probe:
                 # Not calibrated, so that both plans are held against the same saturation flow.
                 network = survey.network(self.roads, run.lane_counts, self.area)
+                first_due_s = survey.period_s[0]
                 probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min))
                 return replace(
                     measurement,
@@ -76,9 +86,12 @@ class SumoSimulator:
 
     def _measurement(self, run: Run, tally: Tally, with_links: bool) -> Measurement:
         tally.finish()
-        if not tally.vehicles:
+        classes = tally.people.classes()
+        if not (tally.vehicles or tally.people.walkers_due_s):
             path = self.scenario.path
-            raise SimulationError(f"{path}: no vehicle was counted. Check the demand, --warm-up and --area.")
+            raise SimulationError(
+                f"{path}: no vehicle was counted, and no walker. Check the demand, --warm-up and --area."
+            )
         return Measurement(
             values=values_of(tally.totals(self.scenario.end_s), self.reliability_ratio),
             simulator_s=run.seconds,
@@ -87,6 +100,7 @@ class SumoSimulator:
             collisions=run.collisions,
             movement_delays_s=tally.movement_delays_s(),
             links=tally.links() if with_links else {},
+            classes={name: ClassDelay(*(round(total, 4) for total in own)) for name, own in classes.items()},
         )
 
     def _network(self, survey: Survey, run: Run) -> Network:
@@ -101,3 +115,7 @@ class SumoSimulator:
 
     def stop(self) -> None:
         stop_all_processes()
+
+
+def _walkers_heed_signals(scenario: Scenario) -> bool:
+    return not is_on(scenario.options, "mesosim") and scenario.options.get("pedestrian.model") != "nonInteracting"

@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from so_pyomo.simulators.sumo.measure.occupancy import Occupancies
+from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
-from so_pyomo.traffic.network import Lane, MovementId, Network, Platoon, Route, Turn
+from so_pyomo.traffic.network import Crossing, Lane, MovementId, Network, Platoon, Route, Turn
 
 # All four are judgements.
 SHORTEST_PERIOD_S = 60.0
@@ -23,7 +25,9 @@ Edges = tuple[str, ...]
 class Survey:
     """Counts trips as they stream past."""
 
-    def __init__(self) -> None:
+    def __init__(self, people: People, walkers_heed_signals: bool) -> None:
+        self._people, self._walkers_heed_signals = people, walkers_heed_signals
+        self._loads: Counter[tuple[Edges, str, float]] = Counter()  # by route, class and people aboard
         self._routes: Counter[Edges] = Counter()
         self._waited_s: dict[str, float] = defaultdict(float)  # to enter, by first road
         self._left: dict[str, Counter[int]] = defaultdict(Counter)  # by road and minute
@@ -33,12 +37,20 @@ class Survey:
     def add(self, trip: Trip) -> None:
         self._first_s, self._last_s = min(self._first_s, trip.due_s), max(self._last_s, trip.due_s)
         if trip.edges:
-            self._routes[tuple(trip.edges)] += 1
+            self._routes[route := tuple(trip.edges)] += 1
+            self._loads[route, self._people.class_of(trip), self._people.load(trip)] += 1
             self._waited_s[trip.edges[0]] += trip.depart_delay_s
             for road, time_s in zip(trip.edges, trip.exit_times_s, strict=False):
                 self._left[road][int(time_s // 60)] += 1
         else:
             self._kept_out += 1
+
+    @property
+    def period_s(self) -> tuple[float, float]:
+        """From the first counted vehicle or walker that was due, to the last."""
+        walkers_s = self._people.walkers_due_s
+        first_s, last_s = min([self._first_s, *walkers_s]), max([self._last_s, *walkers_s])
+        return first_s, last_s
 
     def peak_flows_veh_h(self) -> dict[str, float]:
         """The most that left each road for a sustained time."""
@@ -49,7 +61,8 @@ class Survey:
         return peaks
 
     def network(self, roads: RoadIndex, lane_counts: Mapping[str, float], area: Collection[str] | None) -> Network:
-        period_s = max(self._last_s - self._first_s, SHORTEST_PERIOD_S)
+        first_s, last_s = self.period_s
+        period_s = max(last_s - first_s, SHORTEST_PERIOD_S)
         routes = {route: 3600 * count / period_s for route, count in self._demand(roads).items()}
         entering: dict[str, float] = defaultdict(float)
         onward: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
@@ -76,8 +89,9 @@ class Survey:
             for road in shares
             for lane, share in shares[road].items()
         ]
+        aboard = self._occupancies(roads, by_lane)
         turns = [
-            Turn(lane, next_lane, _tidy(flow * share), *roads.control(road, next_road, lane))
+            Turn(lane, next_lane, _tidy(flow * share), *roads.control(road, next_road, lane), aboard[lane, next_road])
             for road, its_lanes in by_lane.items()
             for lane, flows in its_lanes.items()
             for next_road, flow in flows.items()
@@ -85,7 +99,31 @@ class Survey:
         ]
         signalled = Network(tuple(lanes), tuple(turns)).movements
         driven = () if area is None else tuple(Route(route, _tidy(flow)) for route, flow in routes.items())
-        return Network(tuple(lanes), tuple(turns), _platoons(roads, routes, signalled), _tidy(period_s / 60), driven)
+        crossings = self._people.crossings() if self._walkers_heed_signals else {}
+        return Network(
+            tuple(lanes),
+            tuple(turns),
+            _platoons(roads, routes, signalled),
+            _tidy(period_s / 60),
+            driven,
+            tuple(Crossing(*light, _tidy(3600 * count / period_s)) for light, count in sorted(crossings.items())),
+            _tidy(3600 * len(self._people.walkers_due_s) / period_s),
+            _tidy(3600 * sum(own.people for own in self._people.classes().values()) / period_s),
+        )
+
+    def _occupancies(
+        self, roads: RoadIndex, by_lane: Mapping[str, Mapping[str, Mapping[str, float]]]
+    ) -> dict[tuple[str, str], float]:
+        """By lane and next road."""
+        occupancies, aboard = Occupancies(), {}
+        for (route, vehicle_class, load), count in self._loads.items():
+            occupancies.add(route, vehicle_class, count, count * load)
+        for road, lanes in by_lane.items():
+            for next_road in {target for flows in lanes.values() for target in flows} - {_EXIT}:
+                used = [roads.lanes[lane] for lane, flows in lanes.items() if next_road in flows]
+                for lane, occupancy in occupancies.by_lane((road, next_road), used).items():
+                    aboard[lane, next_road] = _tidy(occupancy)
+        return aboard
 
     def _demand(self, roads: RoadIndex) -> dict[Edges, float]:
         """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
+from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.traffic.measurement import Link, Totals
@@ -16,7 +17,16 @@ class Tally:
     gridlock nor keeping traffic out can look like a gain.
     """
 
-    def __init__(self, roads: RoadIndex, area: Collection[str] | None, begin_s: float, warm_up_s: float) -> None:
+    def __init__(
+        self,
+        roads: RoadIndex,
+        area: Collection[str] | None,
+        begin_s: float,
+        warm_up_s: float,
+        people: People,
+        counts_people: bool,
+    ) -> None:
+        self.people, self._counts_people = people, counts_people
         self.roads, self.area, self.start_s = roads, area, begin_s + warm_up_s
         self._warms_up = warm_up_s > 0
         self._vehicles = self._delay_s = self._travel_s = 0.0
@@ -24,39 +34,46 @@ class Tally:
         self._movements_s: dict[MovementId, float] = defaultdict(float)
         self._links: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0, 0.0])  # count, Σt, Σt², Σdelay
         self._entry_waits_s: dict[tuple[str, MovementId | None], float] = defaultdict(float)
-        self._kept_out_s: list[float] = []
+        self._blocking_s: dict[tuple[str, MovementId | None], float] = defaultdict(float)  # still on the first road
+        self._kept_out: list[Trip] = []
 
-    def counts(self, trip: Trip) -> bool:
-        return trip.due_s >= self.start_s or not self._warms_up
+    def counts(self, due_s: float) -> bool:
+        return due_s >= self.start_s or not self._warms_up
 
     def add(self, trip: Trip) -> None:
         self._last_due_s = max(self._last_due_s, trip.due_s)
-        if not self.counts(trip):  # it still takes up space after the warm-up
+        if self.people.is_ridden(trip):
+            self.people.add_ridden(trip, self._losses_on_the_way_s(trip))
+        if not self.counts(trip.due_s):  # it still takes up space after the warm-up
             self._present_s += self._time_after_start_s(trip)
         elif trip.edges:
             self._follow(trip)
         elif trip.duration_s <= 0:
-            self._kept_out_s.append(trip.depart_delay_s)
+            self._kept_out.append(trip)
         elif self.area is None:  # the routes were not asked for
             self._count_whole(trip)
 
     def finish(self) -> None:
         """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
-        waited_s, kept_out_s = sum(self._entry_waits_s.values()), sum(self._kept_out_s)
-        sums = len(self._kept_out_s), kept_out_s, sum(time_s**2 for time_s in self._kept_out_s), kept_out_s
+        # A road can fill and stay full before anyone has had to wait.
+        waits_s = self._entry_waits_s or (self._blocking_s if self._kept_out else {})
+        waited_s, kept_out_s = sum(waits_s.values()), sum(t.depart_delay_s for t in self._kept_out)
+        sums = len(self._kept_out), kept_out_s, sum(trip.depart_delay_s**2 for trip in self._kept_out), kept_out_s
+        weighted_s = sum(self._weight(trip) * trip.depart_delay_s for trip in self._kept_out)
         shares = {
-            entry: wait_s / waited_s
-            for entry, wait_s in self._entry_waits_s.items()
-            if self.area is None or entry[0] in self.area
+            entry: wait_s / waited_s for entry, wait_s in waits_s.items() if self.area is None or entry[0] in self.area
         }
         for (road, movement), share in shares.items():
             self._links[road] = [old + share * new for old, new in zip(self._links[road], sums, strict=True)]
             if movement:
-                self._movements_s[movement] += share * kept_out_s
+                self._movements_s[movement] += share * weighted_s
         inside = 1.0 if self.area is None else sum(shares.values())
-        self._vehicles += inside * len(self._kept_out_s)
+        self._vehicles += inside * len(self._kept_out)
         self._delay_s += inside * kept_out_s
         self._travel_s += inside * kept_out_s
+        for trip in self._kept_out:
+            self.people.add_vehicle(trip, trip.depart_delay_s, inside)
+        self.people.add_persons(self.counts)
 
     @property
     def vehicles(self) -> int:
@@ -66,7 +83,10 @@ class Tally:
         """With no end time, the period is that of the demand, which is the same for every plan."""
         period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
         present_s = self._travel_s + self._present_s
-        return Totals(self._vehicles, self._delay_s, self._travel_s, present_s, period_s, self.links().values())
+        classes = self.people.classes().values()
+        people = sum(own.people for own in classes), sum(own.person_delay_s for own in classes)
+        links = self.links().values()
+        return Totals(self._vehicles, self._delay_s, self._travel_s, present_s, period_s, links, *people)
 
     def movement_delays_s(self) -> dict[str, float]:
         return {movement_name(movement): round(total_s, 2) for movement, total_s in sorted(self._movements_s.items())}
@@ -84,6 +104,16 @@ class Tally:
         self._vehicles += 1
         self._delay_s += trip.time_loss_s + trip.depart_delay_s
         self._travel_s += trip.duration_s + trip.depart_delay_s
+        self.people.add_vehicle(trip, trip.time_loss_s + trip.depart_delay_s)
+
+    def _weight(self, trip: Trip) -> float:
+        return self.people.load(trip) if self._counts_people else 1.0
+
+    def _losses_on_the_way_s(self, trip: Trip) -> list[float]:
+        if self.area is None or not trip.edges:
+            return []
+        first_s, *others_s = self._times_on_roads_s(trip)[1]
+        return [first_s - trip.depart_delay_s, *others_s]
 
     def _time_after_start_s(self, trip: Trip) -> float:
         if self.area is None:
@@ -97,6 +127,7 @@ class Tally:
         edges, area, links = trip.edges, self.area, self._links
         times_s, losses_s = self._times_on_roads_s(trip)
         pending_s, first, last, inside = 0.0, None, None, False
+        weight, inside_s = self._weight(trip), 0.0
         for index, time_s in enumerate(times_s):
             road = edges[index]
             if area is None or road in area:
@@ -108,19 +139,24 @@ class Tally:
                 pending_s += loss_s
                 if area is not None:
                     inside = True
+                    inside_s += loss_s
                     self._delay_s += loss_s
                     self._travel_s += time_s
             if index + 1 < len(edges) and (movement := (road, edges[index + 1])) in self.roads.signalled:
-                self._movements_s[movement] += pending_s
+                self._movements_s[movement] += weight * pending_s
                 pending_s, first, last = 0.0, first or movement, movement
         rest = zip(edges[len(times_s) :], edges[len(times_s) + 1 :], strict=False)
         if last := next((movement for movement in rest if movement in self.roads.signalled), last):
-            self._movements_s[last] += pending_s
+            self._movements_s[last] += weight * pending_s
         if trip.depart_delay_s > 0:
             self._entry_waits_s[edges[0], first or last] += trip.depart_delay_s
+        if not trip.exit_times_s and trip.time_loss_s > 0:
+            self._blocking_s[edges[0], first or last] += trip.time_loss_s
         if area is None:
             self._count_whole(trip)
-        self._vehicles += inside
+        elif inside:
+            self._vehicles += 1
+            self.people.add_vehicle(trip, inside_s)
 
     def _times_on_roads_s(self, trip: Trip) -> tuple[list[float], list[float]]:
         """The time and the time loss on each road that the vehicle reached."""

@@ -15,11 +15,16 @@ from so_pyomo.simulators.sumo.read.xml_stream import read_events
 XML_INPUTS = ("net-file", "additional-files", "route-files", "weight-files", "load-state", "device.fcd-replay.files")
 OTHER_INPUTS = ("astar.all-distances", "astar.landmark-distances")
 _DROPPED_SECTIONS = {"configuration", "output", "report", "gui_only", "traci_server"}
-_DROPPED = {"seed", "random", "device.tripinfo.explicit", "device.vehroute.explicit"}
-# With these, a plan that keeps vehicles out would look like a gain, since they vanish from the count.
+RECORDING_DEVICES = ("tripinfo", "vehroute", "fcd")  # runs need these in every vehicle
+_DROPPED = {"seed", "random", "device.fcd.begin", *(f"device.{device}.explicit" for device in RECORDING_DEVICES)}
+# With these, a plan that holds traffic up would look like a gain, since vehicles or their delay vanish from the count.
 _HIDING_VEHICLES = {
     "max-depart-delay": "vehicles that cannot enter wait, and their delay counts",
     "max-num-teleports": "every run goes on to the end",
+    "time-to-teleport.remove": "vehicles that are stuck are teleported, and the rest of their trip counts",
+    "time-to-teleport.ride": "persons wait for their ride, and that wait counts",
+    "collision.action": "vehicles that collide are teleported, and the rest of their trip counts",
+    "intermodal-collision.action": "vehicles that hit a walker drive on, and the rest of their trip counts",
 }
 
 
@@ -40,15 +45,17 @@ def read_config(path: Path) -> Config:
                 inputs[name] = [_locate(path, item.strip()) for item in value.split(",") if item.strip()]
             elif name == "phemlight-path":
                 options[name] = f"{_locate(path, value)}{os.sep}"
-            elif name in ("device.tripinfo.probability", "device.vehroute.probability"):
-                options[name] = "1"  # removing it would shift the random numbers that equip other devices
-            elif name in _HIDING_VEHICLES:
-                if not value.startswith("-"):
-                    notes.append(f"{path.name} sets {name}, which is ignored: {_HIDING_VEHICLES[name]}.")
+            elif _hides_vehicles(name, value):
+                notes.append(f"{path.name} sets {name}, which is ignored: {_HIDING_VEHICLES[name]}.")
             elif name == "precision" and value.isdecimal():
                 options[name] = str(max(2, int(value)))
             elif not (section.tag in _DROPPED_SECTIONS or name in _DROPPED or name.endswith((".output", ".file"))):
                 options[name] = value
+    for device in RECORDING_DEVICES:
+        share = f"device.{device}.probability"
+        # Removing the option would shift the random numbers that equip other devices.
+        if not options.get(share, "-1").startswith("-") or is_on(options, f"device.{device}.deterministic"):
+            options[share] = "1"
     if not inputs.get("net-file"):
         raise InputError(f'{path}: names no network. Add <net-file value="..."/>.')
     return Config(options, inputs, tuple(notes))
@@ -60,6 +67,14 @@ def is_on(options: Mapping[str, str], name: str) -> bool:
 
 def root_tag(path: Path) -> str:
     return next(read_events(path))[0]
+
+
+def _hides_vehicles(name: str, value: str) -> bool:
+    if name not in _HIDING_VEHICLES:
+        return False
+    if name.endswith(".action"):
+        return value == "remove"
+    return is_on({name: value}, name) if name.endswith(".remove") else not value.startswith("-")
 
 
 def _check_is_config(path: Path) -> None:

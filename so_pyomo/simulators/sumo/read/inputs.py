@@ -15,6 +15,7 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from so_pyomo.errors import InputError
+from so_pyomo.simulators.sumo.read.config import RECORDING_DEVICES
 from so_pyomo.simulators.sumo.read.demand import FLOWS, default_end_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, check_size, read_events, time_text
 
@@ -26,12 +27,15 @@ _ONLY_OUTPUT = {"edgeData", "laneData", "instantInductionLoop", "vTypeProbe", "t
 _FORCED_PARAMS = {
     "device.ssm.file": "NUL",
     "device.toc.file": "NUL",
-    "has.tripinfo.device": "true",
-    "has.vehroute.device": "true",
-    "device.tripinfo.probability": "1",
-    "device.vehroute.probability": "1",
+    **{f"has.{device}.device": "true" for device in RECORDING_DEVICES},
+    **{f"device.{device}.probability": "1" for device in RECORDING_DEVICES},
 }
-_EDITABLE = {*_OUTPUT_ATTRIBUTE, *_INPUT_ATTRIBUTE, *_ONLY_OUTPUT, *FLOWS, "param"}
+# With these, a plan that holds traffic up would look like a gain, since vehicles vanish from the count.
+_HIDING_VEHICLES = {
+    "vaporizer": "has a <vaporizer>, which is ignored: vehicles drive on, and the rest of their trip counts.",
+    "calibrator": "has a <calibrator>, whose jamThreshold is ignored: vehicles in a jam stay, and their delay counts.",
+}
+_EDITABLE = {*_OUTPUT_ATTRIBUTE, *_INPUT_ATTRIBUTE, *_ONLY_OUTPUT, *_HIDING_VEHICLES, *FLOWS, "param"}
 
 # Called with the tag, the attributes and the parent's tag of each element.
 Visitor = Callable[[str, Attributes, str], None]
@@ -49,18 +53,21 @@ class InputReader:
 
     def __init__(self, prefix: str, begin_s: float, open_ended: bool) -> None:
         self.files: dict[Path, InputFile] = {}
+        self.notes: dict[str, str] = {}  # for the user, by the tag that runs do not follow
+        self.param_keys: set[str] = set()
         self._aliases: dict[Path, str] = {}
         self._reading: list[Path] = []
         self._prefix, self._begin_s, self._open_ended = prefix, begin_s, open_ended
 
-    def read(self, path: Path, visitors: Iterable[Visitor] = ()) -> str:
-        """Show each element to the visitors, and return the file's alias."""
+    def read(self, path: Path, visitors: Iterable[Visitor] = (), inside: str = "") -> str:
+        """Show each element to the visitors, and return the file's alias. `inside` is the tag that includes it."""
         if path.resolve() in self._reading or len(self._reading) > _MAX_INCLUDE_DEPTH:
             raise InputError(f"{path}: includes itself, directly or through other files. Remove that <include>.")
         self._reading.append(path.resolve())
-        needs_editing = self._visit(path, tuple(visitors))
+        needs_editing = self._visit(path, tuple(visitors), inside)
         self._reading.pop()
-        self.files[path] = InputFile(path, self._alias(path), self._edited_copy(path) if needs_editing else None)
+        edited = self._edited_copy(path, inside) if needs_editing else None
+        self.files[path] = InputFile(path, self._alias(path), edited)
         return self._alias(path)
 
     def add_unread(self, path: Path) -> str:
@@ -69,18 +76,25 @@ class InputReader:
         self.files[path] = InputFile(path, self._alias(path))
         return self._alias(path)
 
-    def _visit(self, path: Path, visitors: tuple[Visitor, ...]) -> bool:
+    def _visit(self, path: Path, visitors: tuple[Visitor, ...], inside: str) -> bool:
         needs_editing = False
-        parents = [""]
+        parents = [inside]
         for tag, attributes, line in read_events(path):
             if attributes is None:
                 parents.pop()
                 continue
+            if len(parents) == 1 and inside and _only_wraps(attributes):
+                parents.append(inside)
+                continue
             try:
-                for visit in visitors:
+                for visit in visitors if tag != "include" else ():
                     visit(tag, attributes, parents[-1])
                 if tag in _EDITABLE and self._edit(path, tag, attributes, parents[-1]) != attributes:
                     needs_editing = True
+                    if tag in _HIDING_VEHICLES and float(attributes.get("jamThreshold", 1)):
+                        self.notes.setdefault(tag, f"{path.name} {_HIDING_VEHICLES[tag]}")
+                if tag == "param":
+                    self.param_keys.add(attributes.get("key", ""))
             except KeyError as error:
                 raise InputError(f"{path}, line {line}: <{tag}> lacks the attribute {error}. Add it.") from None
             except ValueError as error:
@@ -88,7 +102,7 @@ class InputReader:
             if named := _named_input(path, tag, attributes):
                 require_file(named, f"{path}, line {line}")
                 if tag == "include" or named not in self.files:
-                    self.read(named, visitors)
+                    self.read(named, visitors, parents[-1] if tag == "include" else tag)
             parents.append(tag)
         return needs_editing
 
@@ -98,9 +112,11 @@ class InputReader:
 
     def _edit(self, path: Path, tag: str, attributes: Attributes, parent: str) -> Attributes | None:
         """The attributes as a run needs them, or None to leave the element out."""
-        if tag in _ONLY_OUTPUT and parent:
+        if (tag in _ONLY_OUTPUT or tag == "vaporizer") and parent:
             return None
         edited = dict(attributes)
+        if tag == "calibrator":
+            edited["jamThreshold"] = "0"
         if (output := _OUTPUT_ATTRIBUTE.get(tag)) in attributes:
             edited[output] = "NUL"
         if named := _named_input(path, tag, attributes):
@@ -115,22 +131,25 @@ class InputReader:
             edited["end"] = time_text(end_s)
         return edited
 
-    def _edited_copy(self, path: Path) -> bytes:
+    def _edited_copy(self, path: Path, inside: str) -> bytes:
         """Elements keep their lines, so that SUMO's errors point to the right place in the original."""
         packed = io.BytesIO()
-        parents, skipped_depth, at_line = [""], 0, 1
+        parents, skipped_depth, at_line = [inside], 0, 1
+        open_tags: list[str] = []
         with gzip.open(packed, "wt", compresslevel=1, encoding="utf-8") as copy:
             for tag, attributes, line in read_events(path):
                 if skipped_depth:
                     skipped_depth += -1 if attributes is None else 1
                 elif attributes is None:
-                    copy.write(f"</{parents.pop()}>")
+                    copy.write(f"</{open_tags.pop()}>")
+                    parents.pop()
                 elif (edited := self._edit(path, tag, attributes, parents[-1])) is None:
                     skipped_depth = 1
                 else:
                     pairs = "".join(f" {name}={quoteattr(value)}" for name, value in edited.items())
                     copy.write("\n" * (line - at_line) + f"<{tag}{pairs}>")
-                    parents.append(tag)
+                    parents.append(inside if inside and not open_tags and _only_wraps(attributes) else tag)
+                    open_tags.append(tag)
                     at_line = line
         return packed.getvalue()
 
@@ -157,6 +176,11 @@ def lay_out(files: Iterable[InputFile], folder: Path) -> None:
 def fingerprint(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+def _only_wraps(root: Attributes) -> bool:
+    """SUMO passes over such a root, so its children belong to the element that includes the file."""
+    return all(name.startswith(("xmlns", "xsi:")) or name == "version" for name in root)
 
 
 def _named_input(path: Path, tag: str, attributes: Attributes) -> Path | None:

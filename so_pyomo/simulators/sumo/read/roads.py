@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes
 
@@ -23,6 +24,11 @@ class RoadLane:
     length_m: float
     speed_m_s: float
     shape: tuple[Point, ...]
+    classes: frozenset[str]  # those that may use it
+
+    @property
+    def allows_cars(self) -> bool:
+        return "passenger" in self.classes
 
 
 @dataclass(frozen=True)
@@ -92,10 +98,10 @@ class RoadsReader:
             self._internal_times_s[lane["id"]] = length_m / speed_m_s if speed_m_s > 0 else 0.0
         elif function == "crossing":
             self._crossings_m[edge] = length_m
-        elif function != "walkingarea" and _road_classes(lane):
+        elif function != "walkingarea" and (classes := _road_classes(lane.get("allow"), lane.get("disallow"))):
             points = (point.split(",") for point in lane["shape"].split())
             shape = tuple((float(x), float(y)) for x, y, *_ in points)
-            self._lanes[lane["id"]] = RoadLane(lane["id"], edge, length_m, speed_m_s, shape)
+            self._lanes[lane["id"]] = RoadLane(lane["id"], edge, length_m, speed_m_s, shape, classes)
 
     def _add_connection(self, link: Attributes) -> None:
         from_edge, to_edge, via = link["from"], link["to"], link.get("via")
@@ -124,8 +130,9 @@ class RoadsReader:
         return sum(passed.values(), 0.0)
 
 
-def _road_classes(lane: Attributes) -> set[str]:
-    if allowed := set(lane.get("allow", "").split()):
-        return _ON_ROAD if "all" in allowed else allowed - _OFF_ROAD - _RAIL
-    barred = set(lane.get("disallow", "").split())
-    return set() if "all" in barred else _ON_ROAD - barred
+@cache  # so that lanes share their sets
+def _road_classes(allow: str | None, disallow: str | None) -> frozenset[str]:
+    if allowed := set((allow or "").split()):
+        return frozenset(_ON_ROAD if "all" in allowed else allowed - _OFF_ROAD - _RAIL)
+    barred = set((disallow or "").split())
+    return frozenset(() if "all" in barred else _ON_ROAD - barred)

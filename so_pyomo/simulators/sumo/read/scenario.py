@@ -11,9 +11,12 @@ from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
 from so_pyomo.simulators.sumo.read.demand import DemandReader
+from so_pyomo.simulators.sumo.read.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.meso import NO_EFFECT, MesoReader
 from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
+from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
 
 
@@ -22,10 +25,13 @@ class Scenario:
     path: Path
     programs: dict[str, Program] = field(repr=False)  # what really runs at each signal
     roads: Roads = field(repr=False)
+    footways: Footways = field(repr=False)  # empty without persons
+    travellers: Travellers = field(repr=False)
     begin_s: float
     end_s: float | None
     step_s: float
     cap_s: float  # no run goes on past this: the end, if there is one
+    random_flows_end_s: float
     files: tuple[Path, ...]  # every input, includes too
     fingerprints: dict[str, str]  # a hash of each file's content, by its path from the scenario's folder
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
@@ -55,7 +61,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
     """`path` is a .sumocfg, or a network when `routes` are given."""
     path = Path(path).absolute()
     config = _network_config(path, routes) if routes else read_config(path)
-    begin_s, end_s, step_s = _read_times(path, config)
+    begin_s, end_s, step_s, random_offset_s = _read_times(path, config)
     roads, logics, demand = RoadsReader(), LogicsReader(), DemandReader(begin_s, end_s)
     visitors: dict[str, list[Visitor]] = {
         "net-file": [roads.visit, logics.visit],
@@ -63,6 +69,13 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
         "route-files": [demand.visit],
         "load-state": [logics.visit_saved_state],
     }
+    travellers, footways, meso = TravellersReader(), FootwaysReader(), MesoReader(config.options)
+    visitors["net-file"].append(footways.visit)
+    for option in ("additional-files", "route-files", "load-state"):
+        visitors[option].append(travellers.visit)
+    if is_meso := is_on(config.options, "mesosim"):
+        visitors["net-file"].append(meso.visit)
+        visitors["additional-files"].append(meso.visit)
     reader = InputReader("input", begin_s, open_ended=end_s is None)
     options = dict(config.options)
     for option in (*XML_INPUTS, *OTHER_INPUTS):
@@ -77,20 +90,29 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
     programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
     if not programs:
         raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
+    if is_meso:
+        for name in programs.keys() - meso.heeded_signals():
+            programs[name] = replace(programs[name], untunable_because=NO_EFFECT)
     if "load-state" not in options:
-        _require_vehicles(path, demand, begin_s, end_s)
+        _require_travellers(path, demand, begin_s, end_s)
+    who = travellers.travellers()
+    if {"device.vehroute.probability", "has.vehroute.device"} & {*options, *reader.param_keys}:
+        options["vehroute-output"] = "NUL"  # SUMO fails if the device has nowhere to write
     files = tuple(dict.fromkeys([path, *reader.files]))
     return Scenario(
         path=path,
         programs=programs,
         roads=roads.roads(),
+        footways=(footways if who.has_persons else FootwaysReader()).footways(),
+        travellers=who,
         begin_s=begin_s,
         end_s=end_s,
         step_s=step_s,
-        cap_s=demand.cap_s if end_s is None else end_s,
+        cap_s=demand.cap_s(random_offset_s) if end_s is None else end_s,
+        random_flows_end_s=demand.random_flows_end_s,
         files=files,
         fingerprints={_name_from(path.parent, file): fingerprint(file) for file in files},
-        notes=config.notes,
+        notes=(*config.notes, *reader.notes.values()),
         options=options,
         inputs=tuple(reader.files.values()),
         logics=logics.running,
@@ -104,14 +126,15 @@ def _network_config(network: Path, routes: Sequence[Path]) -> Config:
     return Config({}, {"net-file": [network], "route-files": [Path(file).absolute() for file in routes]})
 
 
-def _read_times(path: Path, config: Config) -> tuple[float, float | None, float]:
+def _read_times(path: Path, config: Config) -> tuple[float, float | None, float, float]:
     times = []
-    for name, default in (("begin", "0"), ("end", "-1"), ("step-length", "1"), ("load-state.offset", "0")):
+    defaults = {"begin": "0", "end": "-1", "step-length": "1", "load-state.offset": "0", "random-depart-offset": "0"}
+    for name, default in defaults.items():
         try:
             times.append(seconds(config.options.get(name, default)))
         except ValueError as error:
             raise InputError(f"{path}: in <{name}>, {error}. Correct it.") from None
-    begin_s, end_s, step_s, state_offset_s = times
+    begin_s, end_s, step_s, state_offset_s, random_offset_s = times
     if "begin" not in config.options and (states := config.inputs.get("load-state")):
         begin_s = _saved_at_s(states[0]) - state_offset_s
     if begin_s < 0:
@@ -120,7 +143,7 @@ def _read_times(path: Path, config: Config) -> tuple[float, float | None, float]
         raise InputError(f"{path}: <end> is not after <begin>, so nothing would be simulated. Correct one of them.")
     if step_s <= 0:
         raise InputError(f"{path}: <step-length> must be 0.001 s or more. Correct it.")
-    return begin_s, end_s if end_s >= 0 else None, step_s
+    return begin_s, end_s if end_s >= 0 else None, step_s, random_offset_s
 
 
 def _saved_at_s(state: Path) -> float:
@@ -132,20 +155,17 @@ def _saved_at_s(state: Path) -> float:
 
 
 def _signals_ignored_because(options: dict[str, str]) -> str | None:
-    if is_on(options, "tls.all-off"):
-        return "the configuration sets tls.all-off"
-    if is_on(options, "mesosim") and not is_on(options, "meso-junction-control"):
-        return "the configuration sets mesosim without meso-junction-control"
-    return None
+    return "the configuration sets tls.all-off" if is_on(options, "tls.all-off") else None
 
 
-def _require_vehicles(path: Path, demand: DemandReader, begin_s: float, end_s: float | None) -> None:
-    if not demand.has_vehicles:
-        raise InputError(f"{path}: the scenario has no vehicles. Add a route file with vehicles, trips or flows.")
-    if not demand.has_vehicles_in_period:
+def _require_travellers(path: Path, demand: DemandReader, begin_s: float, end_s: float | None) -> None:
+    if not demand.has_travellers:
+        raise InputError(f"{path}: the scenario has no vehicles or persons. Add a route file with some.")
+    if not demand.has_travellers_in_period:
         until = "on" if end_s is None else f"to {time_text(end_s)} s"
         raise InputError(
-            f"{path}: no vehicles depart from {time_text(begin_s)} s {until}. Set <begin> and <end> to fit the demand."
+            f"{path}: no vehicles depart from {time_text(begin_s)} s {until}, and no persons. "
+            "Set <begin> and <end> to fit the demand."
         )
 
 

@@ -1,6 +1,7 @@
 """One run of SUMO, in a folder of its own."""
 
 import errno
+import math
 import shutil
 import subprocess
 import tempfile
@@ -15,12 +16,16 @@ from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
+from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, lay_out
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
+from so_pyomo.simulators.sumo.run.corrections import last_busy_s, with_time_stuck, without_untriggered
 from so_pyomo.simulators.sumo.run.outputs import Trip, last_arrival_s, read_lane_counts, read_statistics, read_trips
+from so_pyomo.simulators.sumo.run.persons import Person, read_persons, waiting_until
 
 _TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
+_PERSONS, _PERSON_ROUTES = "personinfo.xml", "personroute.xml"
 _FULL_DISK_BYTES = 2**20
 _ALWAYS = {
     "tripinfo-output": _TRIPS,
@@ -39,22 +44,36 @@ _FOR_ROUTES = {
     "vehroute-output.last-route": "true",
     "vehroute-output.write-unfinished": "true",
 }
+# Only their routes tell when persons were due, and SUMO writes those by the options for vehicles' routes.
+_FOR_PERSONS = {
+    **_FOR_ROUTES,
+    "vehroute-output": "NUL",
+    "personinfo-output": _PERSONS,
+    "personroute-output": _PERSON_ROUTES,
+}
 
 
 @dataclass(frozen=True)
 class Run:
     teleports: int
     collisions: int
-    end_s: float  # the scenario's end; without one, when the last vehicle arrived, or else the cap
+    end_s: float  # the scenario's end; without one, when the last traveller arrived, or else the cap
     seconds: float  # SUMO's wall time
     lane_counts: dict[str, float]  # vehicles that left each lane at its end or arrived on it; empty unless asked for
     folder: Path  # holds the outputs until `run_sumo` is left
+    persons: list[Person]
+    _scenario: Scenario
     _stopped_s: float
+    _last_due_s: float  # plain `sumo` would have stopped before any later vehicle
 
     def trips(self) -> Iterator[Trip]:
         """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
         routes = self.folder / _ROUTES
-        return read_trips(self.folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
+        trips = read_trips(self.folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
+        trips = without_untriggered(trips, self._scenario.travellers, self.persons)
+        if math.isfinite(self._last_due_s):
+            trips = (trip for trip in trips if trip.due_s <= self._last_due_s)
+        return with_time_stuck(trips) if is_on(self._scenario.options, "mesosim") else trips
 
 
 @contextmanager
@@ -69,6 +88,8 @@ def run_sumo(
 ) -> Iterator[Run]:
     """A path as `plan` is an additional file, loaded last. A crash or a timeout raises SimulationError."""
     options = {**scenario.options, **_ALWAYS, "seed": str(seed), "end": time_text(scenario.cap_s)}
+    if scenario.travellers.has_persons:
+        options |= _FOR_PERSONS
     if routes:
         options |= _FOR_ROUTES
     if lane_counts:
@@ -123,9 +144,15 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
     end_s = stopped_s = float(statistics["performance"]["end"])
     if stopped_s < scenario.cap_s - scenario.step_s:  # when told to stop, SUMO still reports success
         raise SimulationError(f"SUMO was interrupted at {time_text(stopped_s)} s of {time_text(scenario.cap_s)} s.")
-    vehicles = statistics["vehicles"]
-    if scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":
-        end_s = (last_arrival_s(folder / _TRIPS) or scenario.begin_s) + scenario.step_s
+    travellers, vehicles, last_due_s = scenario.travellers, statistics["vehicles"], math.inf
+    persons = read_persons(folder / _PERSONS, folder / _PERSON_ROUTES, stopped_s) if travellers.has_persons else []
+    persons_until_s = max((person.active_until_s for person in persons), default=scenario.begin_s)
+    if scenario.end_s is None and travellers.calibrators:
+        trips = without_untriggered(read_trips(folder / _TRIPS, None, stopped_s, stopped_s), travellers, persons)
+        last_due_s = last_busy_s(scenario, trips, persons_until_s)
+        end_s = min(last_due_s + scenario.step_s, stopped_s)
+    elif scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":
+        end_s = min(max(last_arrival_s(folder / _TRIPS) or 0.0, persons_until_s) + scenario.step_s, stopped_s)
     counts = read_lane_counts(folder / _LANES) if lane_counts else None
     return Run(
         teleports=int(statistics["teleports"]["total"]),
@@ -134,5 +161,8 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
         seconds=seconds,
         lane_counts={} if counts is None else {lane: counts.get(lane, 0.0) for lane in scenario.roads.lanes},
         folder=folder,
+        persons=[waiting_until(person, end_s, stopped_s) for person in persons] if end_s < stopped_s else persons,
+        _scenario=scenario,
         _stopped_s=stopped_s,
+        _last_due_s=last_due_s,
     )

@@ -10,7 +10,10 @@ from so_pyomo.simulators.sumo.read.xml_stream import Attributes, read_events
 
 # SUMO writes one element to a line, with attributes in a fixed order, and allows no id that would need escaping.
 # Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
-_TRIP_FIELDS = ("id", "depart", "departDelay", "arrival", "duration", "stopTime", "timeLoss", "vType", "vaporized")
+_TRIP_FIELDS = (
+    *("id", "depart", "departDelay", "arrival", "duration", "routeLength"),
+    *("stopTime", "timeLoss", "devices", "vType", "vaporized"),
+)
 _TRIP = re.compile("<tripinfo" + ".*?".join(f' {name}="([^"]*)"' for name in _TRIP_FIELDS))
 _VEHICLE_OR_ROUTE = re.compile(r'<vehicle id="([^"]*)"(.*)|<route.*? edges="([^"]*)"(?:.*? exitTimes="([^"]*)")?')
 _BLOCK_BYTES, _TAIL_BYTES = 2**20, 2**17
@@ -24,9 +27,16 @@ class Trip(NamedTuple):
     time_loss_s: float
     duration_s: float
     stop_s: float  # at planned stops
+    length_m: float  # driven so far
+    devices: str
+    departed: bool
     finished: bool
     edges: list[str]  # the whole final route; empty if it never departed, or routes were not asked for
     exit_times_s: list[float]  # one for each edge that it has left
+
+    def has_device(self, name: str) -> bool:
+        """A vehicle gets the devices "person" and "container" when the first one boards."""
+        return f"{name}_{self.id}" in self.devices
 
 
 Route = tuple[list[str], list[float]]
@@ -40,7 +50,7 @@ def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: f
         rows = _TRIP.findall(block)
         if len(rows) != block.count("<tripinfo "):
             raise SimulationError("This SUMO writes its trips in a form that so-pyomo cannot read. Use SUMO 1.28.")
-        for vehicle, depart, delay, arrival, duration, stop, loss, vehicle_type, vaporized in rows:
+        for vehicle, depart, delay, arrival, duration, length, stop, loss, devices, vehicle_type, vaporized in rows:
             departed, delay_s = depart[0] != "-", float(delay)
             while departed and vehicle not in read_ahead and (found := next(routes, None)):
                 read_ahead[found[0]] = found[1]
@@ -52,6 +62,9 @@ def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: f
                 float(loss),
                 float(duration),
                 float(stop),
+                float(length),
+                devices,
+                departed,
                 arrival[0] != "-" and not vaporized,
                 *read_ahead.pop(vehicle, ([], [])),
             )
@@ -60,13 +73,13 @@ def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: f
 def read_lane_counts(lanedata: Path) -> dict[str, float]:
     return {
         lane["id"]: float(lane.get("left", 0)) + float(lane.get("arrived", 0))
-        for tag, lane in _elements(lanedata)
+        for tag, lane in elements(lanedata)
         if tag == "lane"
     }
 
 
 def read_statistics(statistics: Path) -> dict[str, Attributes]:
-    return dict(_elements(statistics))
+    return dict(elements(statistics))
 
 
 def last_arrival_s(tripinfo: Path) -> float | None:
@@ -108,7 +121,7 @@ def _tail(path: Path) -> str:
         return file.read().decode(errors="replace")
 
 
-def _elements(path: Path) -> Iterator[tuple[str, Attributes]]:
+def elements(path: Path) -> Iterator[tuple[str, Attributes]]:
     try:
         for tag, attributes, _ in read_events(path):
             if attributes is not None:

@@ -1,0 +1,62 @@
+"""The delay of walks, and the crossings that they call for."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+
+from so_pyomo.simulators.sumo.read.footways import Footways, Leg, Light
+from so_pyomo.simulators.sumo.run.persons import Walk
+
+
+class Walks:
+    """With an area, a junction is inside it when one of the area's roads ends there, as its queue then is."""
+
+    def __init__(self, footways: Footways, area: Collection[str] | None, walks: Iterable[Walk]) -> None:
+        self._footways, self._area = footways, area
+        self._junctions = {footways.edges[road].end for road in area or () if road in footways.edges}
+        finished = [(walk.time_loss_s, walk) for walk in walks if walk.time_loss_s is not None]
+        slowed_s = sum(max(loss_s - walk.waiting_s, 0.0) for loss_s, walk in finished)
+        self._slowed_share = slowed_s / max(sum(sum(walk.times_s) - walk.waiting_s for _, walk in finished), 1.0)
+
+    def is_inside(self, walk: Walk) -> bool:
+        """By its whole route, so that it does not depend on how far the walker got."""
+        if self._area is None:
+            return True
+        junctions = (leg.junction for leg in self._legs(walk))
+        return any(edge in self._area for edge in walk.edges) or not self._junctions.isdisjoint(junctions)
+
+    def starts_inside(self, walk: Walk) -> bool:
+        return self._area is None or any(edge in self._area for edge in walk.edges[:1])
+
+    def delay_s(self, walk: Walk) -> float:
+        """Of an unfinished walk SUMO gives only the standing time. On the move, it loses as the finished ones did."""
+        loss_s = walk.time_loss_s
+        if loss_s is None:
+            loss_s = walk.waiting_s + self._slowed_share * (sum(walk.times_s) - walk.waiting_s)
+        return loss_s if self._area is None or not loss_s else loss_s * self._share_inside(walk, self._area)
+
+    def crossings(self, walks: Iterable[Walk]) -> dict[Light, float]:
+        """From the routes, so that those who never got across count too."""
+        turns = Counter(
+            (edge, leg.junction, next_edge)
+            for walk in walks
+            for edge, next_edge, leg in zip(walk.edges, walk.edges[1:], self._legs(walk)[1:], strict=False)
+            if self._area is None or leg.junction in self._junctions
+        )
+        counts: dict[Light, float] = defaultdict(float)
+        for turn, count in turns.items():
+            for light, share in self._footways.lights(*turn).items():
+                counts[light] += count * share
+        return counts
+
+    def _legs(self, walk: Walk) -> list[Leg]:
+        return self._footways.legs(walk.edges, walk.from_m, walk.to_m) if walk.is_routed else []
+
+    def _share_inside(self, walk: Walk, area: Collection[str]) -> float:
+        inside_s, total_s = 0.0, 1e-9
+        for edge, leg, time_s in zip(walk.edges, self._legs(walk), walk.times_s, strict=False):
+            extra_s = max(time_s - leg.length_m / max(walk.speed_m_s, 0.1), 1e-6)
+            total_s += extra_s
+            # The time after a signal is mostly the wait at it.
+            if leg.junction in self._junctions or (edge in area and leg.junction not in self._footways.signalled):
+                inside_s += extra_s
+        return inside_s / total_s
