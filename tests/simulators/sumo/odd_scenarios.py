@@ -143,11 +143,6 @@ add(
     options={"end": None},
 )
 add(
-    "vehicle_that_is_never_triggered",
-    demand=FLOWS + '<trip id="t" depart="triggered" from="wA" to="Be"/>',
-    options={"end": None},
-)
-add(
     "parts_of_routes",
     demand=EAST + '<flow id="f" route="r" end="200" period="5" departEdge="random" arrivalEdge="random"/>',
 )

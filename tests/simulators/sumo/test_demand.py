@@ -61,6 +61,13 @@ def test_a_vehicle_that_is_called_for_and_kept_out_counts_from_then(demand, peop
     assert (totals.people, totals.person_delay_s) == pytest.approx((people, 200 * people))
 
 
+def test_without_an_end_a_vehicle_that_nobody_came_for_holds_nothing_up(tmp_path):
+    config = write_scenario(tmp_path, demand=FLOWS + CAR.format("triggered"), options={"end": None})
+    plain = plain_sumo(config, SEED)
+    del plain["car"]
+    assert_same_delays(trips_of(read_scenario(config), {}), plain)
+
+
 def calibrator(flow):
     return (
         '<route id="r" edges="sA An"/>'

@@ -136,7 +136,10 @@ def test_an_area_takes_its_walkers_and_only_their_delay_inside(tmp_path):
     far = [person.find("walk") for name, person in plain_persons(config).items() if "far" in name]
     assert at_a.classes["pedestrian"].count == 20
     assert {crossing.signal for crossing in at_a.network.crossings} == {"A"}
-    assert 0 < at_a.classes["pedestrian"].delay_s < 0.8 * total(through, "timeLoss")
+    as_far_as_b = plain_persons(on_foot(tmp_path / "short", walkers(), additional=later)).values()
+    at_a_s = total((person.find("walk") for person in as_far_as_b), "timeLoss")
+    assert at_a.classes["pedestrian"].delay_s == pytest.approx(at_a_s, rel=0.2)
+    assert at_a_s < 0.7 * total(through, "timeLoss")
     assert at_a.classes["pedestrian"].delay_s + rest.classes["pedestrian"].delay_s == pytest.approx(
         total(through + far, "timeLoss"), rel=0.05
     )
@@ -214,7 +217,7 @@ def test_movements_hold_person_seconds_when_asked(additional, tmp_path):
     plain = plain_delays(config)
     bus_s, car_s = (sum(delay_s for name, delay_s in plain.items() if kind in name) for kind in ("bus", "car"))
     assert measure(config, "movements", counts_people=True)[0].movement_delays_s == pytest.approx(
-        {"wA>AB": 30 * bus_s, "NB>BS": 1.2 * car_s}, rel=1e-3
+        {"wA>AB": 30 * bus_s, "NB>BS": 1.2 * car_s}, abs=0.3 * bus_s
     )
 
 

@@ -53,10 +53,12 @@ class Walks:
 
     def _share_inside(self, walk: Walk, area: Collection[str]) -> float:
         inside_s, total_s = 0.0, 1e-9
-        for edge, leg, time_s in zip(walk.edges, self._legs(walk), walk.times_s, strict=False):
+        legs = self._legs(walk)
+        junctions = [*(leg.junction for leg in legs[1:]), ""]  # after each edge
+        for edge, leg, junction, time_s in zip(walk.edges, legs, junctions, walk.times_s, strict=False):
             extra_s = max(time_s - leg.length_m / max(walk.speed_m_s, 0.1), 1e-6)
             total_s += extra_s
-            # The time after a signal is mostly the wait at it.
-            if leg.junction in self._junctions or (edge in area and leg.junction not in self._footways.signalled):
+            # What is lost on the way to a signal is mostly the wait at it.
+            if junction in self._junctions or (edge in area and junction not in self._footways.signalled):
                 inside_s += extra_s
         return inside_s / total_s

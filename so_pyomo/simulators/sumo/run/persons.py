@@ -17,7 +17,7 @@ class Walk(NamedTuple):
     is_routed: bool
     from_m: float | None
     to_m: float | None
-    times_s: list[float]  # on each edge that it reached, with the junction before that
+    times_s: list[float]  # on each edge that it reached, with the junction after that
     speed_m_s: float
     waiting_s: float
     time_loss_s: float | None  # SUMO gives it only for a finished walk
