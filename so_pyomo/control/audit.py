@@ -36,7 +36,7 @@ class Audit:
         worst: dict[tuple[str, bool], Hazard] = {}
         for (kind, links), seconds in self._shortest_s(switches).items():
             today_s = self.today_s.get((kind, links), math.inf)
-            inherited = kind == "conflict" and math.isfinite(today_s) or seconds >= self._in_steps(today_s)
+            inherited = (kind == "conflict" and math.isfinite(today_s)) or seconds >= self._in_steps(today_s)
             limit_s = self._limit_s(kind, links)
             if kind == "conflict" or (kind != _SPANS_A_STAGE and seconds < self._in_steps(limit_s)):
                 hazard = Hazard(self.signal, kind, links, round(seconds, 3), round(limit_s, 1), inherited)

@@ -7,10 +7,10 @@ import pyomo.environ as pyo
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.model import DelayModel
 from so_pyomo.formulation.estimates import TrafficModel, turn_weights
-from so_pyomo.formulation.walkers import WALKERS
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.model import CompactModel, FullModel
 from so_pyomo.formulation.timings import add_timings
+from so_pyomo.formulation.walkers import WALKERS
 from so_pyomo.search.components import Expression
 from so_pyomo.search.objective import add_metamodel, add_trust_region
 from so_pyomo.search.problem import Observation

@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 
+from so_pyomo.control.clearances import Clearance
 from so_pyomo.control.layout import Layout
 from so_pyomo.search.components import Set, constraints
 from so_pyomo.search.problem import Relation
@@ -65,13 +66,13 @@ def add_cycle_time(model: pyo.ConcreteModel, layout: Layout) -> None:
 def add_minimum_green(model: pyo.ConcreteModel, layout: Layout) -> None:
     @constraints(model, model.phases)
     def minimum_green(m: pyo.Block, signal: str, phase: int) -> Relation:
-        """green ≥ `--min-green`, its own minDur, and the time to cross of those who walk in it (Osorio and Bierlaire, Eq. 14) [s]"""
+        """green ≥ `--min-green`, its own minDur, and its walkers' time to cross (Osorio and Bierlaire, Eq. 14) [s]"""
         return m.green[signal, phase] >= layout.signals[signal].least_green_s[phase]
 
 
 def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
     """A clearance whose phases are all held needs no constraint."""
-    rules = {
+    rules: dict[tuple[str, int, int, str], Clearance] = {
         (s.id, c.phases[0], c.phases[-1], c.rule): c
         for s in layout.tuned.values()
         for c in sorted(s.clearances, key=lambda c: c.least_s)

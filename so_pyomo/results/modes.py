@@ -37,14 +37,15 @@ def worse_off(modes: pd.DataFrame) -> Iterator[str]:
     for row in modes[modes.worse_off.astype(bool)].itertuples():
         interval = "" if np.isnan(row.delay_change_ci_s) else f" ± {row.delay_change_ci_s:.1f}"
         yield (
-            f"{row.mode.capitalize()} (SUMO class {row.classes.replace(' ', ', ')}) are worse off: their delay goes from "
-            f"{row.delay_before_s:.1f} s to {row.delay_after_s:.1f} s, a rise of {row.delay_change_s:.1f}{interval} s."
+            f"{row.mode.capitalize()} (SUMO class {row.classes.replace(' ', ', ')}) are worse off: their delay goes "
+            f"from {row.delay_before_s:.1f} s to {row.delay_after_s:.1f} s, "
+            f"a rise of {row.delay_change_s:.1f}{interval} s."
         )
 
 
 def _of_mode(classes: dict[str, ClassDelay], mode: str) -> ClassDelay:
     own = [delay for name, delay in classes.items() if mode_of(name) == mode]
-    return ClassDelay(*np.sum([ClassDelay(0, 0, 0, 0), *own], axis=0).tolist())
+    return ClassDelay(*map(sum, zip(ClassDelay(0, 0, 0, 0), *own, strict=True)))
 
 
 def _figures(pairs: np.ndarray) -> list[Any]:

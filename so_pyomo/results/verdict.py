@@ -27,7 +27,8 @@ def verdict(
         )
     if gain.pairs < 2:
         return "unproven", f"{change} on one fresh seed, which gives no interval. Validate on more before using it."
-    evidence = f"a gain of {gain.mean:.1f} {unit} (95% interval {gain.low:.1f} to {gain.high:.1f} {unit}, on {gain.pairs} fresh seeds)"
+    interval = f"95% interval {gain.low:.1f} to {gain.high:.1f} {unit}"
+    evidence = f"a gain of {gain.mean:.1f} {unit} ({interval}, on {gain.pairs} fresh seeds)"
     if gain.low > 0 and rises:
         return (
             "unproven",

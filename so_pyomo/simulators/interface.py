@@ -13,6 +13,7 @@ class TrafficSimulator(Protocol):
     fingerprints: dict[str, str]  # a hash of each input, by name
     files: tuple[Path, ...]
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
+    has_walkers: bool
 
     def geometry(self) -> Geometry | None:
         """None if the simulator does not say where things are."""

@@ -45,7 +45,7 @@ def run_study(
     if workers is not None:
         workers = STUDY["workers"].checked("--workers", workers)
     design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
-    cells = plan_cells(design)
+    cells = plan_cells(design, folder)
     _require_own_folder(folder, cells)
     distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
     missing = [cell for cell in distinct if not finished_summary(cell, folder)]

@@ -28,7 +28,7 @@ _VARIES = in_panel(
 )
 _MEASURED = in_panel(
     "What is measured",
-    objective=Argument(f"One of {', '.join(OBJECTIVES)}.", str, "NAME", "delay"),
+    objective=Argument(f"One of {', '.join(OBJECTIVES)}.", str, "NAME", "delay; person-delay where people walk"),
     reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43", limits=Limits(0, 10**6)),
     occupancy=Argument(
         "People in each vehicle of a class, for vehicles without SUMO passengers of their own, as in "
@@ -101,6 +101,7 @@ EVALUATE = {
     "plans": Argument("Plan files.", list[Path] | None),
     "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
     **chosen(OPTIONS, "seed", "routes", "command", *_MEASURED, *_RUNNING),
+    "min_green": Argument("The safety check reports shorter greens.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
     **_PROGRESS,
 }
 INSPECT = {

@@ -55,7 +55,7 @@ def evaluate(
     changes = {name: simulator.read_plan(plan) for name, plan in named.items() if isinstance(plan, Path)}
     tell = progress or (lambda _: None)
     with Runner(simulator, chosen.workers) as runner:
-        seeds = fresh_seeds(chosen.seed, replications)
+        seeds = fresh_seeds(chosen.seed, chosen.replications)
         records = run_on_seeds(runner, named, seeds, objective.needs, lambda *n: tell(Progress("evaluate", *n)))
     runs = replications_table(records, objective.name)
     table, existing = pd.DataFrame([_row(runs, name) for name in named]), records[EXISTING]

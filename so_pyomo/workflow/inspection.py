@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
+from so_pyomo.results.safety import check_safety
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
 from so_pyomo.simulators.runner import Record, Runner
-from so_pyomo.results.safety import check_safety
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.arguments import INSPECT
 from so_pyomo.workflow.options import parse_options

@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.workflow.options import Options
 
 _ONE_FLAG_EACH = ("routes", "group")
 
 
-def command_line(scenario: Path, options: Options) -> str:
+def command_line(scenario: Path, options: Options, people_walk: bool = False) -> str:
     """Only what differs from the defaults, and without --out. An edit that is not a file has no flag."""
     defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
+    if people_walk and options.preset == "default":
+        defaults["objective"] = PersonDelay.name
     given = options.to_json() | {
         "edit_model": str(options.edit_model) if isinstance(options.edit_model, Path) else None
     }

@@ -1,29 +1,39 @@
 """Choosing the simulator that a scenario and its options call for."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.command.folder import REQUIRED, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.interface import TrafficSimulator
-from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.workflow.options import Options
 
 _ONLY_FOR_SUMO = {
     "routes": "Give the flows in turns.csv.",
     "warm_up": "Let your command leave the warm-up out.",
     "area": "Use the column in_area of lanes.csv.",
+    "occupancy": "Let your command count the people.",
 }
 
 
-def open_simulator(scenario: Path, options: Options) -> TrafficSimulator:
-    simulator = _own(scenario, options) if _holds_tables(scenario, options) else _sumo(scenario, options)
+def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, Options]:
+    """The options come back with the objective that suits the scenario, if the user named none."""
+    if _holds_tables(scenario, options):
+        simulator = _own(scenario, options)
+    else:
+        read = read_scenario(scenario, options.routes)
+        if read.travellers.has_walkers and options.objective is None and options.preset == "default":
+            options = replace(options, objective=PersonDelay.name)
+        simulator = _sumo(read, options)
     if options.scheduler:
         from so_pyomo.simulators.cluster.remote import RemoteSimulator
 
-        return RemoteSimulator(simulator, options.scheduler)
-    return simulator
+        return RemoteSimulator(simulator, options.scheduler), options
+    return simulator, options
 
 
 def _holds_tables(scenario: Path, options: Options) -> bool:
@@ -50,11 +60,14 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
     )
 
 
-def _sumo(scenario: Path, options: Options) -> TrafficSimulator:
+def _sumo(scenario: Scenario, options: Options) -> TrafficSimulator:
     return SumoSimulator(
-        read_scenario(scenario, options.routes),
+        scenario,
         warm_up_s=options.warm_up,
         area=options.area,
         reliability_ratio=options.reliability_ratio,
         timeout_s=options.run_timeout,
+        occupancy=options.occupancy,
+        counts_people=options.chosen_objective.counts_people,
+        min_green_s=options.min_green,
     )

@@ -70,5 +70,5 @@ def _require_same_search(journal: Journal, header: dict[str, Any]) -> None:
 
 def _shown(value: Any) -> str:
     if isinstance(value, list):
-        return ",".join(map(_shown, value)) or "not given"
+        return (" and " if value and isinstance(value[0], list) else ",").join(map(_shown, value)) or "not given"
     return "not given" if value is None or value == {} else str(value)

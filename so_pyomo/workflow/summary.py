@@ -2,14 +2,19 @@
 
 from importlib.metadata import version
 
-from so_pyomo.results.approaches import approaches_table
-from so_pyomo.results.evidence import links_table, paired_gain, replications_table, vehicle_hours_saved
-from so_pyomo.results.result import Result, timings_table
-from so_pyomo.results.verdict import failures, incident_rises, verdict
-from so_pyomo.results.modes import modes_table, worse_off
-from so_pyomo.results.safety import check_safety
-from so_pyomo.results.evidence import person_hours_saved
 from so_pyomo.control.kinds import retimed
+from so_pyomo.results.approaches import approaches_table
+from so_pyomo.results.evidence import (
+    links_table,
+    paired_gain,
+    person_hours_saved,
+    replications_table,
+    vehicle_hours_saved,
+)
+from so_pyomo.results.modes import modes_table, worse_off
+from so_pyomo.results.result import Result, timings_table
+from so_pyomo.results.safety import check_safety
+from so_pyomo.results.verdict import failures, incident_rises, verdict
 from so_pyomo.simulators.runner import Record
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
@@ -68,7 +73,7 @@ def summarise(
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
-        "command_line": command_line(setup.scenario, options),
+        "command_line": command_line(setup.scenario, options, setup.simulator.has_walkers),
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {})

@@ -149,7 +149,7 @@ def test_the_command_line_gives_back_its_options(options, tmp_path, monkeypatch)
     (tmp_path / "my edit.py").write_text("def edit(model): pass")
     given = {}
 
-    def record(scenario, *, out, resume, overwrite, progress, **flags):
+    def record(scenario, *, out, progress, **flags):
         given.update(flags)
         raise so_pyomo.InputError("far enough")
 

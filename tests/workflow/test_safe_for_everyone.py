@@ -26,7 +26,8 @@ WALK_STATES = (
     "rrrgGgrrrgGgrrrr",
     "rrryyyrrryyyrrrr",
 )
-WALKERS = '<personFlow id="p" begin="0" end="240" period="2" departPos="-15"><walk from="nA" to="As" arrivalPos="10"/></personFlow>'
+WALKERS = """<personFlow id="p" begin="0" end="240" period="2" departPos="-15">
+    <walk from="nA" to="As" arrivalPos="10"/></personFlow>"""
 MAIN_ROAD = '<flow id="east" from="wA" to="AB" begin="0" end="240" probability="0.2"/>'
 
 

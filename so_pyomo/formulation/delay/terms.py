@@ -1,8 +1,7 @@
 """The terms of a movement's delay, as Pyomo expressions of the timings."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import accumulate, takewhile
+from itertools import accumulate
 
 import pyomo.environ as pyo
 

@@ -55,13 +55,14 @@ def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Pr
                 "phases.csv. Give a plan for this network."
             )
         plan[name] = replace(program, crossing_lengths_m=programs[name].crossing_lengths_m)
-    return plan, reader.notes + [f"{path}: changes no signal, so it is the existing plan."] * (plan == programs)
+    return plan, reader.notes
 
 
 def phases_text(programs: Mapping[str, Program]) -> str:
     rows = []
     for name, program in programs.items():
-        phases: list[tuple] = [(index, *astuple(phase)) for index, phase in enumerate(program.phases)]
+        shown = (phase for phase in program.phases if phase.duration_s)  # a plan merges steps of one state
+        phases: list[tuple] = [(index, *astuple(phase)) for index, phase in enumerate(shown)]
         control = program.kind == ACTUATED, program.untunable_because
         for phase in phases or [(None,) * 5]:
             rows.append((name, *phase[:3], program.offset_s, *phase[3:], *control))

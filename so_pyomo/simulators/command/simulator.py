@@ -32,6 +32,8 @@ class CommandSimulator:
     `notes` grows as plan files are read and as the command answers.
     """
 
+    has_walkers = False
+
     def __init__(self, folder: Path, command: str | None, *, objective: str, timeout_s: float | None = None) -> None:
         tables = read_tables(folder)
         self.folder, self.network, self.programs = folder, tables.network, tables.programs
@@ -47,13 +49,12 @@ class CommandSimulator:
         self._road_pairs = {movement_name((lanes[t.from_lane].road, lanes[t.to_lane].road)) for t in self.network.turns}
 
     def read_plan(self, path: Path) -> dict[str, Program]:
-        """Every signal's program under a plan file. Raises InputError for what is no plan for this network."""
         programs, notes = read_plan(path, self.programs)
         self._note(on_files=notes)
-        return programs
+        return {name: program for name, program in programs.items() if program != self.programs[name]}
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        text = plan_text(self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
+        text = plan_text(self.programs | self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
         with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
             write_text(path := Path(folder, PLAN_FILE), text)
             started = time.perf_counter()

@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
+from so_pyomo.control.audit import Audit, audit_all
 from so_pyomo.control.calibration import with_measured_saturation
-from so_pyomo.control.program import Plan
+from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import SimulationError
 from so_pyomo.files.process import stop_all_processes
 from so_pyomo.simulators.sumo.binary import sumo_version
@@ -19,10 +20,11 @@ from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
 from so_pyomo.simulators.sumo.read.area import area_roads
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.geometry import read_geometry
+from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
-from so_pyomo.simulators.sumo.run.probes import Probed, with_probes
+from so_pyomo.simulators.sumo.run.probes import Probed, read_switches, with_probes, with_switches
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import ClassDelay, Detail, Measurement, Probe
 from so_pyomo.traffic.modes import OCCUPANCY
@@ -41,6 +43,7 @@ class SumoSimulator:
         timeout_s: float | None = None,
         occupancy: Mapping[str, float] = MappingProxyType({}),
         counts_people: bool = False,
+        min_green_s: float = 5.0,
     ) -> None:
         """`occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds."""
         self.scenario = scenario
@@ -54,6 +57,7 @@ class SumoSimulator:
         self.occupancy = {**OCCUPANCY, **occupancy}
         self.counts_people = counts_people
         self.has_walkers = scenario.travellers.has_walkers
+        self.audits = {name: Audit(program, min_green_s, scenario.step_s) for name, program in self.programs.items()}
 
     def geometry(self) -> Geometry:
         return read_geometry(self.scenario, self.roads)
@@ -61,7 +65,7 @@ class SumoSimulator:
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         probe = detail if isinstance(detail, Probe) else None
         surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
-        scenario = with_probes(self.scenario, probe.corridors) if probe else self.scenario
+        scenario = with_switches(with_probes(self.scenario, probe.corridors) if probe else self.scenario)
         with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
             people = People(scenario, run.persons, self.occupancy, self.area)
             tally = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s, people, self.counts_people)
@@ -71,11 +75,13 @@ class SumoSimulator:
                 if surveying and tally.counts(trip.due_s):
                     survey.add(trip)
             measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
+            switches = read_switches(run.folder)
+            measurement = replace(measurement, hazards=audit_all(self.audits, switches))
             if probe:
                 # Not calibrated, so that both plans are held against the same saturation flow.
                 network = survey.network(self.roads, run.lane_counts, self.area)
                 first_due_s = survey.period_s[0]
-                probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min))
+                probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min), switches)
                 return replace(
                     measurement,
                     movement_delays_s={},  # only a search needs them, and they would fill the journal
@@ -109,6 +115,9 @@ class SumoSimulator:
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         return "plan.add.xml", plan_xml(self.scenario, plan)
+
+    def read_plan(self, path: Path) -> dict[str, Program]:
+        return read_plan(self.scenario, path)
 
     def versions(self) -> dict[str, str]:
         return {"sumo": sumo_version()}

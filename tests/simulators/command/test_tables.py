@@ -44,7 +44,10 @@ def assert_reads_back(config, folder):
     setup = Setup(config, Options())
     write_tables(folder, network := find_network(setup), setup.simulator.programs)
     tables = read_tables(folder)
-    assert (tables.network, tables.programs) == (network, setup.simulator.programs)
+    # Tables describe vehicles, and leave conflicts to be told from the states.
+    turns = tuple(replace(turn, occupancy=1.0) for turn in network.turns)
+    assert tables.network == replace(network, turns=turns, crossings=(), walkers_per_h=0, people_per_h=0)
+    assert tables.programs == {name: replace(p, conflicts=None) for name, p in setup.simulator.programs.items()}
 
 
 @pytest.mark.parametrize("options", [{"vary": toy.EVERYTHING}, {"traffic_model": "compact"}])

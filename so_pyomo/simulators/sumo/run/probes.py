@@ -1,4 +1,4 @@
-"""The outputs that only the report needs: queues, signal changes and positions. None of them changes the traffic."""
+"""Extra outputs: signal changes for the safety check, and queues and positions for the report. None changes traffic."""
 
 import gzip
 import re
@@ -22,10 +22,23 @@ Period = tuple[float, float]
 Switches = dict[str, list[tuple[float, str]]]  # by signal: when each state began
 
 
-def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scenario:
+def with_switches(scenario: Scenario) -> Scenario:
     events = f'<additional><timedEvent type="SaveTLSSwitchStates" dest="{_SWITCHES}"/></additional>'
-    files = [InputFile(Path(_PROBES), _PROBES, gzip.compress(events.encode()))]
+    file = InputFile(Path(_PROBES), _PROBES, gzip.compress(events.encode()))
     options = {"additional-files": f"{scenario.options.get('additional-files', '')},{_PROBES}".lstrip(",")}
+    return replace(scenario, options=scenario.options | options, inputs=(*scenario.inputs, file))
+
+
+def read_switches(folder: Path) -> Switches:
+    switches: Switches = {}
+    if (folder / _SWITCHES).exists():  # not in a network without signals
+        for time_s, signal, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
+            switches.setdefault(signal, []).append((float(time_s), state))
+    return switches
+
+
+def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scenario:
+    files, options = [], dict[str, str]()
     if not is_on(scenario.options, "mesosim"):  # that model has no positions or queue lengths
         options |= {"queue-output": _QUEUES, "queue-output.period": str(SAMPLE_S)}
         if corridors:
@@ -39,12 +52,8 @@ def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scena
 class Probed:
     """The probes' outputs in a run's folder. `period_s` is when the counted vehicles were due."""
 
-    def __init__(self, folder: Path, period_s: Period) -> None:
-        self._folder, self.period_s = folder, period_s
-        self.switches: Switches = {}
-        with (folder / _SWITCHES).open(encoding="utf-8", errors="replace") as file:
-            for switch in filter(None, map(_SWITCH.search, file)):
-                self.switches.setdefault(switch[2], []).append((float(switch[1]), switch[3]))
+    def __init__(self, folder: Path, period_s: Period, switches: Switches) -> None:
+        self._folder, self.period_s, self.switches = folder, period_s, switches
 
     def queues(self) -> Iterator[tuple[float, dict[str, float]]]:
         """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""
