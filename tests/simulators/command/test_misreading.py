@@ -216,6 +216,7 @@ def test_a_plan_gets_the_same_notes_once(tmp_path):
 
 
 def test_a_plan_that_changes_nothing_or_has_other_links_is_named(tmp_path):
+    town = simulator(toy.FOLDER)
     assert town.read_plan(toy.FOLDER / "phases.csv") == {}
     (plan := tmp_path / "plan.csv").write_text("signal,phase,duration_s,state\nmill,0,30,Grr\n")
     with pytest.raises(InputError, match="'mill' have 3 letters, and 2"):
