@@ -24,6 +24,9 @@ class Audit:
     def __init__(self, program: Program, min_green_s: float, step_s: float = 0.001) -> None:
         self.signal, self.min_green_s, self.step_s = program.id, min_green_s, step_s
         self.foes, self.crossings_m = program.foes, program.crossing_lengths_m
+        # A turn that always yields, beside streams that do not, may start while walkers are still crossing.
+        priority = {link for phase in program.phases for link, letter in enumerate(phase.state) if letter == "G"}
+        self._yielding = self.foes.keys() - priority if priority - self.crossings_m.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
         self.today_s = self._shortest_s(quickest_cycles(program))
         spanning = {links for kind, links in self.today_s if kind == _SPANS_A_STAGE}
@@ -45,7 +48,7 @@ class Audit:
 
     def _limit_s(self, kind: str, links: tuple[int, ...]) -> float:
         if kind == "clearance":
-            walk_s = self.crossings_m.get(links[0], 0.0) / WALKING_SPEED_M_S
+            walk_s = 0.0 if links[1] in self._yielding else self.crossings_m.get(links[0], 0.0) / WALKING_SPEED_M_S
             usual_s = min(self._any_clearance_s, self.today_s.get((kind, links), math.inf))
             return max(walk_s, self._kept_s.get((kind, links), usual_s))
         yellow_s = max(LEAST_YELLOW_S, self._kept_s.get((kind, links), 0.0))

@@ -77,7 +77,7 @@ class Controller(ABC):
 
     def timing(self, greens: Sequence[float], offset_s: float) -> Timing:
         durations = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
-        return Timing(tuple(durations.values()), offset_s, self.kind == ACTUATED)
+        return Timing(tuple(map(float, durations.values())), offset_s, self.kind == ACTUATED)
 
     def greens_of(self, timing: Timing) -> Point:
         return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)

@@ -11,7 +11,7 @@ from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.measurement import ClassDelay
 from so_pyomo.traffic.modes import MODES, mode_of
 
-# Judgements. A mode is clearly worse off by a rise that is beyond noise, or by a large one on every seed.
+# Judgements. A mode is clearly worse off by a rise that is beyond noise, or by a large one on most seeds.
 NOTICEABLE_S, LARGE_S, LARGE_SHARE = 1.0, 5.0, 0.5
 COLUMNS = [
     *("mode", "classes", "count", "people", "delay_before_s", "delay_before_ci_s", "delay_after_s", "delay_after_ci_s"),
@@ -54,7 +54,7 @@ def _figures(pairs: np.ndarray) -> list[Any]:
     before_s, after_s = delay_s / count
     change_s, saved_h = after_s - before_s, (person_delay_s[0] - person_delay_s[1]) / 3600
     beyond_noise = change_s.mean() >= NOTICEABLE_S and change_s.mean() > half_width(change_s)
-    large = (change_s >= np.maximum(LARGE_S, LARGE_SHARE * before_s)).all()
+    large = min(change_s.mean(), np.median(change_s)) >= max(LARGE_S, LARGE_SHARE * before_s.mean())
     estimates = [
         figure for sample in (before_s, after_s, change_s, saved_h) for figure in (sample.mean(), half_width(sample))
     ]

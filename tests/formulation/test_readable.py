@@ -11,6 +11,7 @@ import pytest
 import so_pyomo
 from so_pyomo.formulation.delay.model import PRIORS
 from tests.simulators.command import toy
+from tests.workflow.test_safe_for_everyone import with_crossings
 
 PAGE = (Path(__file__).parents[2] / "docs" / "model-reference.md").read_text(encoding="utf-8")
 MODELS = [
@@ -34,11 +35,16 @@ def documented(model):
         yield each.name, each.ctype.__name__, unit, text
 
 
-def test_the_reference_says_what_the_components_docs_say():
+def every_kind_of_model(folder):
+    yield from (so_pyomo.build_model(toy.FOLDER, **options) for options in MODELS)
+    yield so_pyomo.build_model(with_crossings(folder))
+
+
+def test_the_reference_says_what_the_components_docs_say(tmp_path):
     rows = re.findall(
         r"^\| `(\w+)[^|]*\| (Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
     )
-    assert {row for options in MODELS for row in documented(so_pyomo.build_model(toy.FOLDER, **options))} == set(rows)
+    assert {row for model in every_kind_of_model(tmp_path) for row in documented(model)} == set(rows)
     terms = PAGE.partition("## The terms of a delay")[2].partition("\n## ")[0]
     assert set(re.findall(r"^\| `(\w+)", terms, re.M)) == set(PRIORS)
 
