@@ -28,7 +28,9 @@ _VARIES = in_panel(
 )
 _MEASURED = in_panel(
     "What is measured",
-    objective=Argument(f"One of {', '.join(OBJECTIVES)}.", str, "NAME", "delay; person-delay where people walk"),
+    objective=Argument(
+        f"One of {', '.join(OBJECTIVES)}. Where people walk, the default is person-delay.", str, "NAME", "delay"
+    ),
     reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43", limits=Limits(0, 10**6)),
     occupancy=Argument(
         "People in each vehicle of a class, for vehicles without SUMO passengers of their own, as in "

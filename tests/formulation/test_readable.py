@@ -51,7 +51,7 @@ def test_the_reference_says_what_the_components_docs_say(tmp_path):
 
 def test_a_term_prints_by_name_where_it_is_used():
     text = printed(so_pyomo.build_model(toy.FOLDER, vary="splits,cycle,offsets").metamodel)
-    assert "alpha*estimate + (beta[0]*polynomial_basis[0] + " in text
+    assert "alpha*estimate" in text and "beta[0]*polynomial_basis[0] + " in text and "delay" not in text
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)

@@ -147,15 +147,17 @@ def test_the_command_on_the_page_repeats_the_search(searched, tmp_path, monkeypa
 def test_the_command_line_gives_back_its_options(options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my edit.py").write_text("def edit(model): pass")
+    (tmp_path / "a,b.xml").touch()
     given = {}
 
-    def record(scenario, *, out, progress, **flags):
+    def record(scenario, **flags):
         given.update(flags)
         raise so_pyomo.InputError("far enough")
 
     monkeypatch.setattr(so_pyomo, "optimize", record, raising=False)
     CliRunner().invoke(app, shlex.split(command_line("-city.sumocfg", parse_options(options)))[1:])
-    assert given and parse_options(given).to_json() == parse_options(options).to_json()
+    assert given.pop("out") and given.pop("progress")
+    assert parse_options(given).to_json() == parse_options(options).to_json()
 
 
 def test_without_validation_nothing_is_claimed(tmp_path):

@@ -23,6 +23,7 @@ from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.traffic.network import movement_name
 
 PLAN_FILE = "plan.csv"
+_NOTING = threading.Lock()  # not in the simulator, which is copied along with a model
 _EXAMPLE = '--command "python simulate.py {plan} {seed}"'
 
 
@@ -44,7 +45,7 @@ class CommandSimulator:
         self.words = None if command is None else _words(command)
         self.objective, self.timeout_s = objective, timeout_s
         self.notes = tables.notes
-        self._on_files, self._unknown_movements, self._noting = list(tables.notes), set[str](), threading.Lock()
+        self._on_files, self._unknown_movements = list(tables.notes), set[str]()
         lanes = self.network.lane
         self._road_pairs = {movement_name((lanes[t.from_lane].road, lanes[t.to_lane].road)) for t in self.network.turns}
 
@@ -86,7 +87,7 @@ class CommandSimulator:
 
     def _note(self, on_files: Iterable[str] = (), movements: Iterable[str] = ()) -> None:
         """Each thing once, however many runs meet it."""
-        with self._noting:
+        with _NOTING:
             self._on_files += [note for note in on_files if note not in self._on_files]
             self._unknown_movements.update(movements)
             unknown = self._unknown_movements

@@ -11,7 +11,7 @@ from tests.simulators.sumo.odd_scenarios import ODD
 
 def search_and_confirm(config, out, scenario=None, **options):
     before = snapshot(config.parent)
-    result = so_pyomo.optimize(scenario or config, budget=3, validate=0, out=out, **options)
+    result = so_pyomo.optimize(scenario or config, budget=3, validate=0, out=out, objective="delay", **options)
     assert snapshot(config.parent) == before
     assert list(result.runs.status) == ["ok"] * 3
     best = result.runs.iloc[-1]  # so short a search has one seed for all its runs

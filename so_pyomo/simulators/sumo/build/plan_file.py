@@ -37,7 +37,8 @@ def _elements(logic: Logic, old: Program, new: Program) -> list[Element]:
     if new.kind == FIXED_TIME:
         definition.set("type", "static")
     elif keeps_offset:
-        if new.cycle_s != old.cycle_s and "cycleTime" not in logic.parameters:  # else the durations' sum sets it
+        is_coordinated = any({"earliestEnd", "latestEnd"} & set(phase.attrib) for phase in definition)
+        if is_coordinated and "cycleTime" not in logic.parameters:  # else the durations' sum sets it
             SubElement(definition, "param", key="cycleTime", value=time_text(old.cycle_s))
         # An actuated program starts differently when its offset comes in a later entry, so those stay apart.
         return [definition, *deepcopy(logic.amendments)]
