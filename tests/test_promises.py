@@ -15,6 +15,7 @@ from so_pyomo.cli.main import app
 from tests.simulators.command import toy
 
 RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
+SEARCHES = [(release, path.parent.name) for release in RELEASES for path in sorted(release.glob("*/results"))]
 
 
 def public_surface():
@@ -66,12 +67,14 @@ def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan
     assert (result.runs.step[1], result.runs.objective[1]) == ("sample", second["measurement"]["values"]["delay"])
 
 
-@pytest.mark.parametrize("name", ["fixed-time", "actuated"])
+@pytest.mark.parametrize(
+    ("stored", "name"), SEARCHES, indirect=["stored"], ids=lambda each: getattr(each, "name", each)
+)
 def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
     folder = stored / name / "results"
     kept = {file: (folder / file).read_text() for file in ("journal.jsonl", "plan.add.xml", "validation.csv")}
     options = json.loads((folder / "summary.json").read_text())["options"]
-    given = {key: options[key] for key in ("vary", "budget", "validate")}
+    given = {key: options[key] for key in ("vary", "control", "budget", "validate") if key in options}
     assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
     so_pyomo.optimize(stored / name / "a.sumocfg", out=folder, resume=True, **given)
     assert {file: (folder / file).read_text() for file in kept} == kept

@@ -54,9 +54,9 @@ def write_grid(side: int, folder: Path) -> Path:
     return folder / "grid.sumocfg"
 
 
-def measure(scenario: Path, traffic_model: str, vary: str) -> dict[str, object]:
+def measure(scenario: Path, traffic_model: str, options: dict[str, str], pounce: bool) -> dict[str, object]:
     started = time.perf_counter()
-    setup = Setup(scenario, parse_options({"budget": BUDGET, "traffic_model": traffic_model, "vary": vary}))
+    setup = Setup(scenario, parse_options({"budget": BUDGET, "traffic_model": traffic_model, **options}))
     with Runner(setup.simulator, 1) as runner:
         search = SignalSearch(setup, runner, Solver())
         search.run()
@@ -68,10 +68,10 @@ def measure(scenario: Path, traffic_model: str, vary: str) -> dict[str, object]:
         "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         "failed_solves": int(runs.solver_status.str.startswith("failed").sum()),
     }
-    return row | resolve_against_pounce(setup, search)
+    return row | resolve(setup, search, pounce)
 
 
-def resolve_against_pounce(setup: Setup, search: SignalSearch) -> dict[str, object]:
+def resolve(setup: Setup, search: SignalSearch, pounce: bool) -> dict[str, object]:
     """The search's next subproblem, from the iterate: re-solved, and built again for pounce."""
     ours, iterate = search.loop.proposer.subproblem, search.loop.iterate
     times_s = []
@@ -80,9 +80,11 @@ def resolve_against_pounce(setup: Setup, search: SignalSearch) -> dict[str, obje
         started = time.perf_counter()
         report, _ = ours.solve(iterate.state)
         times_s.append(time.perf_counter() - started)
+    if not pounce:
+        return {"resolve_s": median(times_s)}
     started = time.perf_counter()
     model = setup.problem(search.network).model
-    for name in ("alpha", "beta", "center", "radius", "delay_weight"):
+    for name in ("alpha", "beta", "center", "radius", "delay_weight", "green_weight"):
         if (parameter := model.component(name)) is not None:
             parameter.store_values(ours.model.component(name).extract_values())
     for variable, value in zip(ours.equations.variables, iterate.state.tolist(), strict=True):
@@ -101,11 +103,17 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--traffic-models", nargs="+", default=["delay", "compact"])
     parser.add_argument("--vary", default="splits")
+    parser.add_argument("--control", default="keep")
+    parser.add_argument("--pounce", action=argparse.BooleanOptionalAction, default=True)
     settings = parser.parse_args()
+    options = {"vary": settings.vary, "control": settings.control}
     grids, rows = [write_grid(side, settings.out / f"grid{side}") for side in SIDES], []
     for traffic_model, grid in product(settings.traffic_models, grids):
         with ProcessPoolExecutor(1) as process:
-            rows.append({"model": traffic_model} | process.submit(measure, grid, traffic_model, settings.vary).result())
+            rows.append(
+                {"model": traffic_model}
+                | process.submit(measure, grid, traffic_model, options, settings.pounce).result()
+            )
     print(pd.DataFrame(rows).round(3).to_string(index=False))
 
 

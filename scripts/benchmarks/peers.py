@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
-from so_pyomo.control.program import Plan, Timing
+from so_pyomo.control.program import Plan
 from so_pyomo.search.journal import Journal
 from so_pyomo.search.problem import Point
 from so_pyomo.search.seeds import search_seed
@@ -26,8 +28,9 @@ CMA_STEP = 0.2  # of the unit cube
 class Peer:
     """One peer's attempt at one scenario. Its runs go into a journal, so none is made twice."""
 
-    def __init__(self, scenario: Path, vary: str, seed: int, folder: Path) -> None:
-        self.setup, self.seed, self.folder = Setup(scenario, parse_options({"vary": vary})), seed, folder
+    def __init__(self, scenario: Path, vary: str, control: str, seed: int, folder: Path) -> None:
+        self.setup = Setup(scenario, parse_options({"vary": vary, "control": control}))
+        self.seed, self.folder = seed, folder
         journal = Journal(folder / "journal.jsonl")
         if journal.header is None:
             journal.begin({})
@@ -78,7 +81,7 @@ class Peer:
             (splits := self.folder / "splits.add.xml").write_text(self._text(plan), encoding="utf-8")
             for logic in self._tool("tlsCoordinator.py", *inputs, "-a", splits).iter("tlLogic"):
                 if timing := plan.get(logic.get("id")):
-                    plan[logic.get("id")] = Timing(timing.durations_s, round(float(logic.get("offset"))))
+                    plan[logic.get("id")] = replace(timing, offset_s=float(round(float(logic.get("offset")))))
         return self._text(plan)
 
     def actuated(self, budget: int) -> str:
@@ -93,42 +96,45 @@ class Peer:
                     element.attrib |= {"minDur": str(shortest), "maxDur": f"{longest:g}"}
         return ElementTree.tostring(root, encoding="unicode")
 
-    def _axes(self) -> list[tuple[str, str, int]]:
+    def _axes(self) -> list[tuple[str, str, Any]]:
         layout = self.layout
         return [
             *(("cycle", name, 0) for name in layout.cycle_ranges_s if layout.leader.get(name, name) == name),
             *(("green", name, phase) for name, signal in layout.tuned.items() for phase in signal.shortest_s),
             *(("offset", name, 0) for name in layout.tuned if layout.offset_varies(name)),
+            *(("setting", name, each) for name, own in self.problem.settings.items() for each in own),
         ]
 
     def _existing_in_cube(self) -> Point:
         values = []
-        for kind, name, phase in self._axes():
+        for kind, name, which in self._axes():
             signal = self.layout.signals[name]
             if kind == "cycle":
                 low, high = self.layout.cycle_ranges_s[name]
                 values.append((signal.cycle_s - low) / (high - low or 1))
+            elif kind == "setting":
+                values.append((which.value - which.low) / (which.high - which.low))
             elif kind == "green":
                 spare_s = signal.cycle_s - signal.shortest_cycle_s
-                values.append((signal.durations_s[phase] - signal.shortest_s[phase]) / (spare_s or 1))
+                values.append((signal.durations_s[which] - signal.shortest_s[which]) / (spare_s or 1))
             else:
                 values.append(signal.program.offset_s / signal.cycle_s % 1)
         return np.clip(values, 0, 1)
 
     def _simulate(self, cube: Point) -> float:
         """A green's coordinate weighs its claim on the time above the minimums."""
-        value, layout, plan = dict(zip(self._axes(), cube, strict=True)), self.layout, {}
+        value, layout, problem = dict(zip(self._axes(), cube, strict=True)), self.layout, self.problem
+        point = problem.existing.copy()
         for name, signal in layout.tuned.items():
             low, high = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))
             cycle = low + (high - low) * value.get(("cycle", layout.leader.get(name, name), 0), 0)
-            claims = {phase: value["green", name, phase] + 1e-9 for phase in signal.shortest_s}
-            durations = list(signal.durations_s)
-            for phase, claim in claims.items():
-                spare_s = (cycle - signal.shortest_cycle_s) * claim / sum(claims.values())
-                durations[phase] = signal.shortest_s[phase] + spare_s
+            claims = np.array([value["green", name, phase] + 1e-9 for phase in signal.shortest_s])
+            spare_s = (cycle - signal.shortest_cycle_s) * len(signal.rings) * claims / claims.sum()
             offset = value["offset", name, 0] * cycle if layout.offset_varies(name) else signal.program.offset_s
-            plan[name] = Timing(tuple(durations), offset)
-        plan = self.problem.plan(self.problem.nearest_runnable(self.problem.point(plan)))
+            problem.set_times(point, name, np.array(list(signal.shortest_s.values())) + spare_s, cycle, offset)
+            for each, place in problem.settings[name].items():
+                point[place] = each.low + (each.high - each.low) * value["setting", name, each]
+        plan = problem.plan(problem.nearest_runnable(point))
         record = self.runner.start(f"run {len(self.tried) + 1}", plan, search_seed(self.seed, 0), "value").result()
         delay = record.measurement.values["delay"] if record.measurement else 10 * self.tried[0][0]
         self.tried.append((delay, plan))

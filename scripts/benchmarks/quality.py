@@ -8,7 +8,7 @@ Whatever has finished in DIR is kept, and the table and the figure show all of i
 import argparse
 import hashlib
 import os
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from itertools import accumulate
 from pathlib import Path
 
@@ -42,6 +42,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", help="scenarios, by the name of their folder or file")
     parser.add_argument("--methods", nargs="+", choices=STYLES, default=list(STYLES))
     parser.add_argument("--vary", default="splits,cycle,offsets")
+    parser.add_argument("--control", default="keep")
     parser.add_argument("--budget", type=int, default=50)
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3], help="search seeds")
     parser.add_argument("--score-on", type=int, default=5, help="fresh seeds")
@@ -51,7 +52,7 @@ def main() -> None:
     alone = {path: sum(other.parent == path.parent for other in configs) == 1 for path in configs}
     named = {path.parent.name if alone[path] else path.stem: path for path in configs}
     named = {name: path for name, path in named.items() if not settings.only or name in settings.only}
-    folder = settings.out.resolve() / f"{settings.vary.replace(',', '-')}-{settings.budget}"
+    folder = settings.out.resolve() / f"{settings.vary.replace(',', '-')}-{settings.control}-{settings.budget}"
     folder.mkdir(parents=True, exist_ok=True)
     cells = [
         (name, method, seed)
@@ -59,20 +60,23 @@ def main() -> None:
         for method in settings.methods
         for seed in (settings.seeds if method in SEARCHES else [1])
     ]
-    with ThreadPoolExecutor(settings.workers) as pool:
-        list(pool.map(lambda cell: run_cell(*cell, named[cell[0]], settings, folder), cells))
+    with ProcessPoolExecutor(settings.workers) as pool:
+        for job in [pool.submit(run_cell, *cell, named[cell[0]], settings, folder) for cell in cells]:
+            job.result()
     results = pd.DataFrame([read_json(path) for path in sorted(folder.glob("*/*/score.json"))])
     table = results.pivot_table("delay_s", "method", "scenario").reindex(list(STYLES)).dropna(how="all").round(1)
     write_csv(folder / "results.csv", results.drop(columns=["format", "progress"]))
     draw(results).savefig(folder / "delay_against_runs.png", dpi=90)
     print(table.to_string(na_rep=""))
+    worst = results.pivot_table("worst_s", "method", "scenario", aggfunc="max").round(1)
+    print("The worst seed of any plan:", worst.to_string(na_rep=""), sep="\n")
     for failed in results[results.status != "ok"].itertuples():
         print(f"{failed.method} on {failed.scenario}: {failed.status}")
 
 
 def run_ours(scenario: Path, seed: int, settings: argparse.Namespace, folder: Path) -> Path:
     """The folder of the search's results."""
-    options = {"vary": settings.vary, "budget": settings.budget, "validate": 0}
+    options = {"vary": settings.vary, "control": settings.control, "budget": settings.budget, "validate": 0}
     study = {"scenarios": [str(scenario)], "seeds": [seed], "options": options}
     cell = so_pyomo.run_study(study, out=folder, workers=1).iloc[0]
     if cell.status != "ok":
@@ -93,7 +97,7 @@ def run_cell(name: str, method: str, seed: int, scenario: Path, settings: argpar
             write_text(plan, "<additional/>")
             progress = []
         else:
-            peer = Peer(scenario, settings.vary, seed, folder)
+            peer = Peer(scenario, settings.vary, settings.control, seed, folder)
             write_text(plan, getattr(peer, method)(settings.budget))
             progress = list(accumulate((delay for delay, _ in peer.tried), min)) if method in SEARCHES else []
         row |= {"status": "ok", "progress": progress, **score(scenario, plan, settings.score_on)}
@@ -112,7 +116,7 @@ def score(scenario: Path, plan: Path, count: int) -> dict[str, float]:
     if errors := [record.error for record in records if record.error]:
         raise RuntimeError(errors[0])
     delays = pd.Series([record.measurement.values["delay"] for record in records])
-    return {"delay_s": delays.mean(), "sd_s": delays.std(), "fresh_seeds": count}
+    return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": count}
 
 
 def draw(results: pd.DataFrame) -> Figure:

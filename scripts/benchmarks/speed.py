@@ -1,4 +1,4 @@
-"""How much of a search is spent outside SUMO, and what a second worker gains. Run it on an idle machine.
+"""A whole search against the same number of bare `sumo` runs, side by side. Run it on an idle machine.
 
 python scripts/benchmarks/speed.py SCENARIO.sumocfg
 """
@@ -10,17 +10,32 @@ import tempfile
 import time
 from pathlib import Path
 
-import so_pyomo
-from so_pyomo.files.output import read_json
+import pandas as pd
 
-COMMAND = "import so_pyomo, sys; so_pyomo.optimize(sys.argv[1], out=sys.argv[2], report=False, **{})"
+from so_pyomo.simulators.sumo.binary import find_tool
+from so_pyomo.simulators.sumo.read.config import read_config
 
 
-def timed(scenario: Path, folder: Path, **options: object) -> tuple[float, float]:
-    """Seconds in all, and in SUMO. The search has a process of its own, so that starting Python counts."""
+def timed(*command: object) -> float:
     started = time.perf_counter()
-    subprocess.run([sys.executable, "-c", COMMAND.format(options), scenario, folder], check=True)
-    return time.perf_counter() - started, read_json(folder / "summary.json")["simulator_s"]
+    subprocess.run(list(map(str, command)), check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def bare_s(scenario: Path, folder: Path) -> tuple[int, float]:
+    """As many runs as the search in `folder` made, on its seeds and with no outputs.
+
+    The runs that it made of the existing plan are of that plan here too, and the others are of its answer.
+    """
+    runs, checks = pd.read_csv(folder / "runs.csv"), pd.read_csv(folder / "validation.csv")
+    seeds = [
+        *zip(runs.seed, runs.step == "existing", strict=True),
+        *zip(checks.seed, checks.plan == "before", strict=True),
+    ]
+    additional = [*read_config(scenario).inputs.get("additional-files", []), folder / "plan.add.xml"]
+    with_plan = ["-a", ",".join(map(str, additional))]
+    sumo = [find_tool("sumo"), "-c", scenario]
+    return len(seeds), sum(timed(*sumo, "--seed", seed, *([] if is_old else with_plan)) for seed, is_old in seeds)
 
 
 def main() -> None:
@@ -28,17 +43,15 @@ def main() -> None:
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--budget", type=int, default=50)
     parser.add_argument("--vary", default="splits,cycle,offsets")
+    parser.add_argument("--workers", type=int, nargs="+", default=[1, 2])
     settings = parser.parse_args()
-    options = {"budget": settings.budget, "vary": settings.vary, "validate": 0}
-    with tempfile.TemporaryDirectory() as name:
-        folders = [Path(name, "one"), Path(name, "two")]
-        one_s, sumo_s = timed(settings.scenario, folders[0], workers=1, **options)
-        print(f"One worker: {one_s:.1f} s, of which {1 - sumo_s / one_s:.1%} outside SUMO", flush=True)
-        two_s, _ = timed(settings.scenario, folders[1], workers=2, **options)
-        print(f"Two workers: {two_s:.1f} s, {one_s / two_s:.2f} times as fast", flush=True)
-        plans = [folder / "plan.add.xml" for folder in folders]
-        delays = so_pyomo.evaluate(settings.scenario, plans, replications=5, workers=2).plans["mean"]
-        print("Delay on fresh seeds: {:.1f} s before, {:.1f} s by one worker, {:.1f} s by two".format(*delays))
+    scenario, bare = settings.scenario.resolve(), None
+    for workers in settings.workers:
+        with tempfile.TemporaryDirectory() as folder:
+            options = ["--budget", settings.budget, "--vary", settings.vary, "--workers", workers, "--out", folder]
+            search_s = timed(sys.executable, "-m", "so_pyomo", "optimize", scenario, *options)
+            runs, runs_s = bare = bare or bare_s(scenario, Path(folder))
+        print(f"--workers {workers}: {search_s:.1f} s, {search_s / runs_s:.2f} times {runs} bare runs ({runs_s:.1f} s)")
 
 
 if __name__ == "__main__":

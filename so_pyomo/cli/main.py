@@ -1,5 +1,6 @@
 """The `so-pyomo` command. Each subcommand imports what it needs when it runs, so that `--help` answers at once."""
 
+import gc
 import signal
 import sys
 from typing import Annotated
@@ -41,6 +42,7 @@ def root(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is as good as Ctrl-C
+    gc.set_threshold(100_000)  # a model is many small objects that stay, and each collection goes through them all
     try:
         app()
     except (InputError, SimulationError) as error:
@@ -49,3 +51,5 @@ def main() -> None:
     except OSError as error:
         print(f"Error: {error.filename or 'the system says'}: {error.strerror or error}.", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # or leaving would go through them once more

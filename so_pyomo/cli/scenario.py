@@ -12,6 +12,15 @@ from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
 from so_pyomo.workflow.arguments import EVALUATE, INSPECT
 
+_DETECTOR_COLUMNS = {
+    "nema_phase": "NEMA",
+    "ring": "Ring",
+    "barrier": "Barrier",
+    "least_s": "Min (s)",
+    "passage_s": "Passage (s)",
+    "force_off_s": "Force-off (s)",
+}
+
 
 @with_flags(INSPECT)
 def inspect(scenario: Path, /, export: Path | None = None, **given: Any) -> None:
@@ -22,8 +31,18 @@ def inspect(scenario: Path, /, export: Path | None = None, **given: Any) -> None
     for name, phases in so_pyomo.inspect(scenario, export=export, **given).groupby("signal", sort=False):
         console().print(f"\nSignal {name}", style="bold")
         console().print(_about_signal(phases.iloc[0]))
-        rows = ((str(p.phase), p.state, f"{p.duration_s:g}", _about_phase(p)) for p in phases.itertuples())
-        print_table(["Phase", "State", f"{KINDS[phases.control.iloc[0]].duration} (s)", ""], rows)
+        columns = {name: title for name, title in _DETECTOR_COLUMNS.items() if phases[name].notna().any()}
+        rows = (
+            (
+                str(p.phase),
+                p.state,
+                f"{p.duration_s:g}",
+                *(_figure(getattr(p, name)) for name in columns),
+                _about_phase(p),
+            )
+            for p in phases.itertuples()
+        )
+        print_table(["Phase", "State", f"{KINDS[phases.control.iloc[0]].duration} (s)", *columns.values(), ""], rows)
     if export:
         console().print(f"\nTables: {export}", soft_wrap=True)
 
@@ -75,6 +94,7 @@ def _about_signal(signal: Any) -> str:
     elif not (kind := KINDS[signal.control]).keeps_a_cycle:
         facts.append(f"{kind.name}: {kind.note}")
     else:
+        facts += [kind.name] if kind.has_detectors else []
         span = f"varies from {signal.min_cycle_s:g} to {signal.max_cycle_s:g} s"
         facts.append(f"cycle {signal.cycle_s:g} s, {span if signal.min_cycle_s < signal.max_cycle_s else 'kept'}")
         facts.append(f"offset {signal.offset_s:g} s, {'varies' if signal.offset_varies else 'kept'}")
@@ -84,6 +104,13 @@ def _about_signal(signal: Any) -> str:
 
 
 def _about_phase(phase: Any) -> str:
+    settings = phase.settings_that_vary.replace(" ", ", ")
     if phase.varies:
-        return f"varies, at least {phase.min_green_s:g} s"
+        return f"varies, at least {phase.min_green_s:g} s" + (f"; with {settings}" if settings else "")
+    if settings and phase.least_s and not math.isnan(phase.least_s):
+        return f"fixed; tuned: {settings}"
     return f"fixed: {phase.held_because}" if phase.held_because else ""
+
+
+def _figure(value: float | str | None) -> str:
+    return value if isinstance(value, str) else "" if value is None or math.isnan(value) else f"{value:g}"

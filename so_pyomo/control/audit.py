@@ -9,11 +9,11 @@ import numpy as np
 
 from so_pyomo.control.clearances import LONGEST_CLEARANCE_S, WALKING_SPEED_M_S
 from so_pyomo.control.program import GREEN, YELLOW, Program
-from so_pyomo.traffic.measurement import Hazard
+from so_pyomo.traffic.measurement import Hazard, Switch
 
 LEAST_YELLOW_S = 3.0  # as in the US Manual on Uniform Traffic Control Devices
 
-Switches = Sequence[tuple[float, str]]  # when each state began
+Switches = Sequence[tuple[float, str] | Switch]  # when each state began
 Interval = tuple[str, tuple[int, ...]]  # a kind of hazard, and its links
 _SPANS_A_STAGE = "clearance that spans a stage"
 
@@ -28,7 +28,7 @@ class Audit:
         priority = {link for phase in program.phases for link, letter in enumerate(phase.state) if letter == "G"}
         self._yielding = self.foes.keys() - priority if priority - self.crossings_m.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
-        self.today_s = self._shortest_s(quickest_cycles(program))
+        self.today_s = self._shortest_s(quickest_cycles(program)) | _promised_by_nema(program)
         spanning = {links for kind, links in self.today_s if kind == _SPANS_A_STAGE}
         self._kept_s = {key: s for key, s in self.today_s.items() if key[0] != "green" and key[1] not in spanning}
         direct_s = [seconds for (kind, _), seconds in self._kept_s.items() if kind == "clearance" and seconds]
@@ -61,7 +61,7 @@ class Audit:
     def _shortest_s(self, switches: Switches) -> dict[Interval, float]:
         """A run repeats a few sequences of states, so each is read once, and timed wherever it occurs."""
         changes = [switch for place, switch in enumerate(switches) if not place or switch[1] != switches[place - 1][1]]
-        times_s, states = np.array([time_s for time_s, _ in changes]), [state for _, state in changes]
+        times_s, states = np.array([change[0] for change in changes]), [change[1] for change in changes]
         reach, places = len(set(states)) + 3, defaultdict(list)
         for place in range(1, len(states)):
             places[tuple(states[place - 1 : place + reach])].append(place)
@@ -113,11 +113,26 @@ class Audit:
 
 def quickest_cycles(program: Program) -> Switches:
     """What a program shows if no green is extended. Nothing, if its phases need not come in order."""
-    if program.untunable_because:
+    if program.untunable_because or program.branches or program.kind.logic == "NEMA":
         return []
-    phases = [phase for phase in program.phases if phase.duration_s] * 3
-    times_s = [(None if program.kind.keeps_times else phase.min_duration_s) or phase.duration_s for phase in phases]
+    phases = [program.phases[index] for index in program.order if program.phases[index].duration_s] * 3
+    times_s = [(program.kind.has_detectors and phase.min_duration_s) or phase.duration_s for phase in phases]
     return list(zip(accumulate(times_s, initial=0.0), (phase.state for phase in phases), strict=False))
+
+
+def _promised_by_nema(program: Program) -> dict[Interval, float]:
+    """Its rings run side by side, so only links that never yield are sure of a phase's yellow and red."""
+    if program.kind.logic != "NEMA":
+        return {}
+    serving = {link: [phase for phase in program.phases if phase.state[link] in GREEN] for link in program.foes}
+    protected = {link for link, phases in serving.items() if all(phase.state[link] == "G" for phase in phases)}
+    times_s: dict[Interval, float] = {}
+    for link, phases in serving.items():
+        change_s = min((phase.yellow_s + phase.red_s for phase in phases), default=0.0)
+        times_s["green", (link,)] = min((phase.min_duration_s or 0.0 for phase in phases), default=0.0)
+        times_s["yellow", (link,)] = min((phase.yellow_s for phase in phases), default=0.0)
+        times_s |= {("clearance", (link, foe)): change_s * ({link, foe} <= protected) for foe in program.foes[link]}
+    return times_s
 
 
 def audit_all(audits: Mapping[str, Audit], switches: Mapping[str, Switches]) -> list[Hazard]:

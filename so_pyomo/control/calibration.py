@@ -15,7 +15,11 @@ def with_measured_saturation(
 
     A saturation flow is never lowered here, since a lane that served little may have been blocked from ahead.
     """
-    lights = {n: [(phase.state, phase.duration_s / p.cycle_s) for phase in p.phases] for n, p in programs.items()}
+    shown = {name: [program.phases[index] for index in program.order] for name, program in programs.items()}
+
+    def lights(signal: str, _: int) -> list[tuple[str, float]]:
+        return [(phase.state, phase.duration_s / programs[signal].cycle_s) for phase in shown[signal]]
+
     lanes = dict(network.lane)
     fixed_time = {turn.from_lane for turn in network.turns if turn.signal and programs[turn.signal].kind == FIXED_TIME}
     for lane in map(network.lane.__getitem__, fixed_time):

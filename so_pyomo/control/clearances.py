@@ -21,16 +21,25 @@ def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clea
     """The strictest for each rule and run of phases."""
     ring = _Ring(program, durations_s)
     found = [each for link in ring.foes for end in ring.ends_of(link) for each in ring.clearances_after(link, end)]
+    found = [each._replace(phases=ring.indices(each.phases), idle=ring.indices(each.idle)) for each in found]
     ordered = sorted(found, key=lambda each: (each.least_s, len(each.idle)))
     return list({(each.rule, each.phases): each for each in ordered}.values())
 
 
 class _Ring:
+    """Its phases are counted in the order in which they run."""
+
     def __init__(self, program: Program, durations_s: Sequence[float]) -> None:
-        self.states, self.durations_s = [phase.state for phase in program.phases], durations_s
+        self.order = program.order
+        self.states = [program.phases[index].state for index in self.order]
+        self.durations_s = [durations_s[index] for index in self.order]
         self.foes, self.crossings_m = program.foes, program.crossing_lengths_m
         self.lights = ["".join(letters) for letters in zip(*self.states, strict=False)]  # by link
         self.leading = list(map(self._leading, self.states))
+
+    def indices(self, phases: Sequence[int]) -> tuple[int, ...]:
+        """As the program counts them."""
+        return tuple(self.order[phase] for phase in phases)
 
     def ends_of(self, link: int) -> list[int]:
         """The phases that follow its greens."""

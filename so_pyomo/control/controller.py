@@ -1,16 +1,46 @@
 """What the search needs to know of a kind of controller. To add one, derive from it and list it in `kinds.py`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.program import ACTUATED, Kind, Phase, Program, Timing
-from so_pyomo.search.problem import Component, Point, Value
-from so_pyomo.traffic.network import Movement
+from so_pyomo.control.clearances import Clearance, find_clearances
+from so_pyomo.control.program import Kind, Phase, Program, Timing
+from so_pyomo.control.rounding import whole_seconds
+from so_pyomo.control.settings import Setting
+from so_pyomo.search.problem import Point, Relation, Value
+
+
+class Step(NamedTuple):
+    """One state of the lights, in a ring of them that fills the cycle."""
+
+    state: str
+    seconds: float  # where the search starts
+    phase: int | None  # the one whose time this is
+
+
+class Times(NamedTuple):
+    """A signal's plan, as numbers or as Pyomo variables."""
+
+    greens_s: Mapping[int, Value]  # by phase, those that vary
+    cycle_s: Value
+    settings: Mapping[str, Value]  # by key
+
+    def of(self, step: Step) -> Value:
+        return self.greens_s.get(step.phase, step.seconds)  # type: ignore[arg-type]
+
+
+class Extension(NamedTuple):
+    """A green that detectors extend."""
+
+    least_s: Value
+    most_s: Value
+    gap_s: Value  # that ends it
+    applies: Value = 1.0  # 0 while the phase is held for coordination instead
 
 
 @dataclass(frozen=True)
@@ -18,40 +48,59 @@ class Controller(ABC):
     """A program, and what the search may change in it. `greens` are the times of the phases that vary."""
 
     program: Program
-    shortest_s: dict[int, int] = field(default_factory=dict)  # by index, the phases that vary: under all the rules
-    least_green_s: dict[int, int] = field(default_factory=dict)  # under the minimum green alone
-    clearances: Sequence[Clearance] = ()  # those that depend on phases that vary
+    kind: Kind
+    vary: frozenset[str] = frozenset()
     min_green_s: float = 0.0
-    stand_ins_s: dict[int, float] = field(default_factory=dict)  # by phase, for a duration that is a placeholder
+    shortest_s: dict[int, float] = field(default_factory=dict)  # by index, the phases that vary: under all the rules
+    least_green_s: dict[int, float] = field(default_factory=dict)  # under the minimum green alone
+    clearances: Sequence[Clearance] = ()  # those that depend on phases that vary
     held_because: dict[int, str] = field(default_factory=dict)
+    stand_ins_s: dict[int, float] = field(default_factory=dict)  # by phase, for a time that the search cannot start at
+    settings: Sequence[Setting] = ()
     left_alone_because: str | None = None
 
-    kind: ClassVar[Kind]
+    # What it is today.
 
     @property
     def id(self) -> str:
         return self.program.id
 
     @property
-    def existing(self) -> Timing:
-        return Timing(tuple(map(self.time_of, self.program.phases)), self.program.offset_s)
+    @abstractmethod
+    def existing_s(self) -> tuple[float, ...]:
+        """The time of each phase that a plan sets."""
 
-    @property
+    @cached_property
     def durations_s(self) -> tuple[float, ...]:
         """Where the search starts."""
-        return tuple(self.stand_ins_s.get(index, time_s) for index, time_s in enumerate(self.existing.durations_s))
+        return tuple(self.stand_ins_s.get(index, time_s) for index, time_s in enumerate(self.existing_s))
+
+    @cached_property
+    def rings(self) -> list[list[Step]]:
+        phases = self.program.phases
+        return [
+            [Step(phases[index].state, self.durations_s[index], index) for index in dict.fromkeys(self.program.order)]
+        ]
+
+    def ring_of(self, link: int) -> int:
+        """The ring that says when a link may go."""
+        return 0
 
     @property
     def cycle_s(self) -> float:
-        return sum(self.durations_s)
+        return sum(step.seconds for step in self.rings[0])
+
+    def cycle_of(self, greens: Sequence[float] | Point) -> float:
+        times = Times(dict(zip(self.shortest_s, greens, strict=True)), None, {})
+        return float(sum(map(times.of, self.rings[0])))
 
     @property
     def fixed_s(self) -> float:
-        return sum(duration for index, duration in enumerate(self.durations_s) if index not in self.shortest_s)
+        return self.cycle_of([0.0] * len(self.shortest_s))
 
     @property
     def shortest_cycle_s(self) -> float:
-        return self.fixed_s + sum(self.shortest_s.values())
+        return self.cycle_of(list(self.shortest_s.values()))
 
     @property
     def is_converted(self) -> bool:
@@ -68,33 +117,26 @@ class Controller(ABC):
         """For the user: what is odd about the program."""
         return []
 
-    def prepared(self, vary: Collection[str]) -> Self:
+    # What may vary.
+
+    @staticmethod
+    def why_untunable(program: Program) -> str | None:
+        return program.untunable_because
+
+    def prepared(self) -> Self:
         """With its program in the form that is tuned."""
         return self
 
-    def left_alone(self, because: str) -> Self:
-        return type(self)(self.program, left_alone_because=self.left_alone_because or because)
+    @property
+    def stages(self) -> list[list[int]]:
+        """Runs of phases with one state, also across the end of the cycle."""
+        order, phases = list(dict.fromkeys(self.program.order)), self.program.phases
+        starts = [n for n, index in enumerate(order) if phases[index].state != phases[order[n - 1]].state] or [0]
+        ends = [*starts[1:], starts[0] + len(order)]
+        return [[order[n % len(order)] for n in range(start, end)] for start, end in zip(starts, ends, strict=True)]
 
-    def timing(self, greens: Sequence[float], offset_s: float) -> Timing:
-        durations = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
-        return Timing(tuple(map(float, durations.values())), offset_s, self.kind == ACTUATED)
-
-    def greens_of(self, timing: Timing) -> Point:
-        return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)
-
-    def columns(self, in_plan: bool = True) -> dict[str, Any]:
-        """What our tables say of its kind."""
-        kind = self.kind if in_plan else self.program.kind
-        return {"actuated": kind == ACTUATED, "actuated_before": self.program.kind == ACTUATED}
-
-    @staticmethod
-    @abstractmethod
-    def time_of(phase: Phase) -> float:
-        """The time of a phase that a plan sets."""
-
-    @staticmethod
-    @abstractmethod
-    def retimed(phase: Phase, time_s: float, least_s: float | None) -> Phase: ...
+    def find_clearances(self) -> list[Clearance]:
+        return find_clearances(self.program, self.durations_s)
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         """The shortest time that the program and `min_green_s` allow a green, or why the green cannot vary."""
@@ -102,24 +144,86 @@ class Controller(ABC):
         return "minDur equals maxDur" if pinned else max(phase.min_duration_s or 0.0, min_green_s)
 
     @abstractmethod
-    def narrowed_to(self, vary: Collection[str]) -> Self:
-        """With only what `--vary` asks for; left alone if that is nothing."""
+    def narrowed(self) -> Self:
+        """With only what `vary` asks for; left alone if that is nothing."""
+
+    @property
+    def varies(self) -> bool:
+        """Whether anything but its offset does."""
+        return bool(self.shortest_s) or any(setting.varies for setting in self.settings)
+
+    def with_greens_held(self, because: str) -> Self:
+        held = self.held_because | dict.fromkeys(self.shortest_s, because)
+        return replace(self, shortest_s={}, least_green_s={}, clearances=(), held_because=held)
+
+    def given_flows(self, flows_veh_h: Mapping[int, float]) -> Self:
+        """Once the traffic on each link is known."""
+        return self
+
+    def on_its_own(self) -> Self:
+        """When no other signal runs in step with it."""
+        return self
+
+    def left_alone(self, because: str) -> Self:
+        return type(self)(self.program, self.kind, left_alone_because=self.left_alone_because or because)
+
+    def longest_s(self, phase: int) -> float | None:
+        """A limit on a green, other than the cycle."""
+        return None
 
     def own_cycle_range_s(self) -> tuple[float, float] | None:
         """For a cycle that follows from the greens, whatever `--vary` says."""
-        return None
+        if self.kind.keeps_a_cycle or not self.shortest_s:
+            return None
+        return self.shortest_cycle_s, self.cycle_of([self.longest_s(phase) or 0.0 for phase in self.shortest_s])
 
-    def constrain(self, model: Component) -> None:  # noqa: B027
-        """Adds its own bounds and constraints to the timing variables."""
+    def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
+        """Its own constraints, each with the name of its family and its index there."""
+        return iter(())
 
-    def usual_durations_s(self, times_s: Sequence[Value], movements: Sequence[Movement]) -> Sequence[Value] | None:
-        """How long each phase lasts on average, given the plan's times. None if it is those times."""
-        return None
+    # The greens that traffic will meet.
 
-    @abstractmethod
+    def extensions(self, times: Times) -> dict[int, Extension]:
+        return {}
+
+    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
+        """How long each step of each ring lasts on average, given that for the greens that detectors extend."""
+        return [[extended_s.get(step.phase, times.of(step)) for step in ring] for ring in self.rings]  # type: ignore[arg-type]
+
+    def freedom(self, times: Times) -> Value:
+        """1 if the cycle follows the traffic, and 0 if it is kept."""
+        return float(not self.kind.keeps_a_cycle)
+
+    def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
+        """How long after the offset the ring's first step usually starts."""
+        return 0.0
+
+    # Points and plans.
+
     def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
         """Uniformly drawn greens, and their cycle. It is `cycle_s` if the controller keeps one."""
+        shares = rng.dirichlet(np.ones(len(self.shortest_s))) if self.shortest_s else np.empty(0)
+        return np.array(list(self.shortest_s.values())) + shares * (cycle_s - self.shortest_cycle_s), cycle_s
 
-    def within_limits(self, greens: Point, cycle_s: float) -> tuple[Point, float]:
-        """The nearest greens and cycle to ones that fill the cycle and keep the minimums."""
-        return greens, cycle_s
+    def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
+        """Greens like these that fill the cycle, and that a controller can be given."""
+        return whole_seconds(greens, np.ceil(shortest - 1e-9), cycle_s - self.fixed_s)
+
+    def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:
+        """The nearest settings that go with the greens."""
+        return settings
+
+    def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
+        durations = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
+        return Timing(tuple(map(float, durations.values())), float(offset_s), self.kind.has_detectors)
+
+    def greens_of(self, timing: Timing) -> Point:
+        return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)
+
+    def settings_of(self, timing: Timing) -> dict[str, float]:
+        return {}
+
+    @classmethod
+    @abstractmethod
+    def retimed(cls, program: Program, timing: Timing) -> Program:
+        """The program that a timing of this kind makes."""

@@ -22,7 +22,9 @@ def check_groups(
         if named.count(name) > 1:
             raise InputError(f"{source}: signal '{name}' is named in --group twice. Keep it in one group.")
         if not (kind := signals[name].kind).keeps_a_cycle:
-            raise InputError(f"{source}: signal '{name}' is {kind.name}. Take it out of --group, or add --fixed-time.")
+            raise InputError(
+                f"{source}: signal '{name}' is {kind.name}. Take it out of --group, or add --control fixed."
+            )
     for group in groups:
         if "cycle" not in vary and len({signals[name].cycle_s for name in group}) > 1:
             raise InputError(f"{source}: the cycles of the group {', '.join(group)} differ. Add cycle to --vary.")

@@ -3,14 +3,17 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from so_pyomo.control.actuated import Actuated
+from so_pyomo.control.actuated import FreeRunning
+from so_pyomo.control.added_detectors import AddedDetectors
 from so_pyomo.control.controller import Controller
+from so_pyomo.control.coordinated import Coordinated
 from so_pyomo.control.fixed_time import FixedTime
-from so_pyomo.control.program import Kind, Program, Timing, kind_of
+from so_pyomo.control.nema import Nema, PretimedNema
+from so_pyomo.control.program import FIXED_TIME, KINDS, Kind, Program, Timing, kind_of, kind_with
 from so_pyomo.control.safety import with_safety_rules
 from so_pyomo.errors import InputError, suggest
 
-CONTROLLERS: dict[Kind, type[Controller]] = {each.kind: each for each in (FixedTime, Actuated)}
+_LOGIC_OF_CONTROL = {"fixed": "static", "actuated": "actuated", "delay-based": "delay_based"}
 
 
 def choose_controllers(
@@ -20,7 +23,7 @@ def choose_controllers(
     min_green_s: float = 5.0,
     chosen: Collection[str] = (),
     vary: Collection[str] = ("splits",),
-    fixed_time: bool = False,
+    control: str = "keep",
 ) -> dict[str, Controller]:
     """`source` names the scenario in errors. No `chosen` signals means all of them."""
     for name in chosen:
@@ -28,15 +31,19 @@ def choose_controllers(
             raise InputError(f"{source}: has no signal '{name}'. {suggest(name, programs)}")
     signals: dict[str, Controller] = {}
     for name, program in programs.items():
-        if program.untunable_because:  # its nominal durations are all that is known
-            signals[name] = FixedTime(program).left_alone(program.untunable_because)
+        own = controller_of(program)
+        if own.left_alone_because or (chosen and name not in chosen):
+            signals[name] = own.left_alone("not among the chosen signals")
             continue
-        own = CONTROLLERS[program.kind](program)
-        signal = (FixedTime(program) if fixed_time else own).prepared(vary)
-        signal = with_safety_rules(signal, min_green_s).narrowed_to(vary)
-        because = "not among the chosen signals" if chosen and name not in chosen else signal.left_alone_because
-        signals[name] = signal = own.left_alone(because) if because else signal
-        if "cycle" not in vary and signal.kind.keeps_a_cycle and signal.shortest_cycle_s > signal.cycle_s + 1e-9:
+        made, kind = _converted(program, control)
+        signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
+        signals[name] = signal = own.left_alone(signal.left_alone_because) if signal.left_alone_because else signal
+        if (
+            "cycle" not in vary
+            and signal.kind.keeps_a_cycle
+            and signal.shortest_s
+            and signal.shortest_cycle_s > signal.cycle_s + 1e-9
+        ):
             raise InputError(
                 f"{source}: at signal '{name}', the minimum greens and the fixed phases take "
                 f"{signal.shortest_cycle_s:g} s, but the cycle is {signal.cycle_s:g} s. "
@@ -45,8 +52,33 @@ def choose_controllers(
     return signals
 
 
+def controller_of(program: Program) -> Controller:
+    """The program as it is. Of one that cannot be tuned, the nominal durations are all that is known."""
+    made = _class_for(program.kind, program)
+    if because := made.why_untunable(program):
+        return FixedTime(replace(program, untunable_because=because), FIXED_TIME).left_alone(because)
+    return made(program, program.kind)
+
+
 def retimed(program: Program, timing: Timing) -> Program:
-    kind = kind_of(timing.actuated)
-    least_s = map(timing.min_durations_s.get, range(len(program.phases)))
-    phases = tuple(map(CONTROLLERS[kind].retimed, program.phases, timing.durations_s, least_s))
-    return replace(program, phases=phases, offset_s=timing.offset_s, kind=kind)
+    kind = KINDS[timing.control] if timing.control else kind_of(timing.actuated)
+    return _class_for(kind, program).retimed(program, timing)
+
+
+def _class_for(kind: Kind, program: Program) -> type[Controller]:
+    if not kind.has_detectors:
+        return FixedTime
+    if not program.kind.has_detectors:
+        return AddedDetectors
+    return Nema if kind.logic == "NEMA" else Coordinated if kind.keeps_a_cycle else FreeRunning
+
+
+def _converted(program: Program, control: str) -> tuple[type[Controller], Kind]:
+    """A NEMA controller has detectors of its own, and stays one."""
+    if program.kind.logic == "NEMA":
+        return PretimedNema if control == "fixed" else Nema, program.kind
+    logic = _LOGIC_OF_CONTROL.get(control, program.kind.logic)
+    if logic != "actuated" and program.branches:  # a fixed order would leave out some of its phases
+        logic = program.kind.logic
+    kind = kind_with(logic, program.kind.keeps_a_cycle)
+    return _class_for(kind, program), kind

@@ -17,7 +17,7 @@ USUAL_CYCLES_S = (30.0, 120.0)  # the range of common practice
 class Layout:
     signals: dict[str, Controller]
     vary: frozenset[str]
-    groups: list[list[str]]  # fixed-time signals that run in step; the first keeps its offset
+    groups: list[list[str]]  # signals that run in step; the first keeps its offset
     tree: dict[str, str]  # the neighbour that ties each signal most closely to its group's first
     cycle_ranges_s: dict[str, tuple[float, float]]  # the signals whose cycle varies
     named: frozenset[str] = frozenset()  # the signals that the user put in a group
@@ -58,9 +58,11 @@ def lay_out(
     tree, groups = find_groups(signals, network, "cycle" in vary, named_groups)
     ranges = {name: own for name, signal in signals.items() if (own := signal.own_cycle_range_s())}
     for group in groups:
+        if len(group) == 1:
+            signals[group[0]] = signals[group[0]].on_its_own()
         if "cycle" in vary and signals[group[0]].shortest_s:
             ranges |= dict.fromkeys(group, cycle_range_s([signals[n] for n in group], source, min_cycle_s, max_cycle_s))
-        elif not signals[group[0]].shortest_s and not signals[group[0]].is_converted:
+        elif not signals[group[0]].varies and not signals[group[0]].is_converted:
             signals[group[0]] = signals[group[0]].left_alone("its offset is the reference, and nothing else varies")
     return Layout(signals, frozenset(vary), groups, tree, ranges, frozenset(n for group in named_groups for n in group))
 
@@ -90,6 +92,7 @@ def cycle_range_s(
 
 def _given_traffic(signal: Controller, network: Network) -> Controller:
     movements = network.movements_at.get(signal.id, [])
+    signal = signal.given_flows({movement.link_index: movement.flow_veh_h for movement in movements})
     if any(crossing.signal == signal.id for crossing in network.crossings):
         return signal
     if not movements:

@@ -9,25 +9,44 @@ GREEN, YELLOW = "Gg", "yY"
 
 
 class Kind(NamedTuple):
-    """A kind of control, as far as a page or a message needs to know it."""
+    """A kind of control, as far as a file, a page or a message needs to know it."""
 
     name: str
+    logic: str  # SUMO's type
     keeps_a_cycle: bool
-    keeps_times: bool  # whether each phase always lasts as planned
     duration: str  # what a green's time is called
     note: str = ""
 
+    @property
+    def has_detectors(self) -> bool:
+        return self.logic != "static"
 
-FIXED_TIME = Kind("fixed-time", True, True, "Duration")
-ACTUATED = Kind(
-    "actuated", False, False, "Max green", "a green's time is its maximum, so the cycle varies with the traffic"
-)
-KINDS = {kind.name: kind for kind in (FIXED_TIME, ACTUATED)}
+
+_FREE = "a green's time is its maximum, so the cycle varies with the traffic"
+_COORDINATED = "a green may end before its force-off, and the coordinated phase gets the time"
+FIXED_TIME = Kind("fixed-time", "static", True, "Duration")
+ACTUATED = Kind("actuated", "actuated", False, "Max green", _FREE)
+KINDS = {
+    kind.name: kind
+    for kind in (
+        FIXED_TIME,
+        ACTUATED,
+        Kind("delay-based", "delay_based", False, "Max green", _FREE),
+        Kind("coordinated actuated", "actuated", True, "Split green", _COORDINATED),
+        Kind("coordinated delay-based", "delay_based", True, "Split green", _COORDINATED),
+        Kind("NEMA", "NEMA", False, "Max green", _FREE),
+        Kind("coordinated NEMA", "NEMA", True, "Max green", _COORDINATED),
+    )
+}
 
 
 def kind_of(actuated: bool) -> Kind:
     """From the column or field `actuated` of our files."""
     return ACTUATED if actuated else FIXED_TIME
+
+
+def kind_with(logic: str, coordinated: bool) -> Kind:
+    return next((kind for kind in KINDS.values() if kind[1:3] == (logic, coordinated)), FIXED_TIME)
 
 
 Conflicts = dict[int, frozenset[int]]  # by link index: the links that it crosses or merges with
@@ -39,6 +58,14 @@ class Phase:
     state: str  # one of SUMO's letters for each link index
     min_duration_s: float | None = None
     max_duration_s: float | None = None
+    next: tuple[int, ...] = ()  # the phases that may follow, unless it is the next in the file
+    earliest_end_s: float | None = None  # in the cycle, under coordination
+    latest_end_s: float | None = None
+    # A NEMA phase has these too.
+    number: int | None = None
+    passage_s: float | None = None
+    yellow_s: float = 0.0
+    red_s: float = 0.0
 
     @property
     def serves_traffic(self) -> bool:
@@ -57,10 +84,38 @@ class Program:
     untunable_because: str | None = None
     crossing_lengths_m: dict[int, float] = field(default_factory=dict)  # by link index
     conflicts: Conflicts | None = None  # None if the network does not say
+    parameters: dict[str, str] = field(default_factory=dict)  # of the controller, by SUMO's names
 
     @property
     def cycle_s(self) -> float:
-        return sum(phase.duration_s for phase in self.phases)
+        return sum(self.phases[index].duration_s for index in set(self.order))
+
+    def successors(self, index: int) -> tuple[int, ...]:
+        """Without detectors there is no choice, and the first is taken."""
+        following = self.phases[index].next or ((index + 1) % len(self.phases),)
+        return following if self.kind.has_detectors else following[:1]
+
+    @property
+    def branches(self) -> bool:
+        return any(len(set(self.successors(index)) - {index}) > 1 for index in self.order)
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """The phases of one cycle. Where they branch, a round that visits them all, and some more than once."""
+        walk, visits = [0] if self.phases else [], [0] * len(self.phases)
+        for _ in range(len(self.phases) ** 2 + len(self.phases)):
+            visits[walk[-1]] += 1
+            walk.append(min(self.successors(walk[-1]), key=lambda index: (index == walk[-1], visits[index])))
+        recurring = set(walk[len(self.phases) :])
+        starts = [place for place, index in enumerate(walk) if index == min(recurring)]
+        ends = (end for end in starts[1:] if recurring <= set(walk[starts[0] : end]))
+        return tuple(walk[starts[0] : next(ends, None)]) if walk else ()
+
+    @property
+    def written_order(self) -> list[int]:
+        """The phases in a plan's file. SUMO's delay-based control ignores `next`, so it gets them as they run."""
+        indices = self.order if self.kind.logic == "delay_based" else range(len(self.phases))
+        return [index for index in indices if self.phases[index].duration_s]
 
     @cached_property
     def foes(self) -> Conflicts:
@@ -80,10 +135,11 @@ class Program:
 class Timing:
     """New times for one signal, as journals hold them. A phase of 0 s is left out of the plan's file."""
 
-    durations_s: tuple[float, ...]  # in an actuated timing, each phase's longest
+    durations_s: tuple[float, ...]  # the times that the kind of control calls its own, such as maximum greens
     offset_s: float
     actuated: bool = False
-    min_durations_s: dict[int, float] = field(default_factory=dict)  # by phase, where they change
+    control: str = ""  # the kind, if `actuated` and the program do not tell it
+    settings: dict[str, float] = field(default_factory=dict)  # such as "max_gap", or "min_green:2" for phase 2
 
     def __repr__(self) -> str:
         """Journals name validation runs by a hash of this, so a field that is newer than them shows only if set."""

@@ -4,13 +4,25 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryFile
 
 _running: set[subprocess.Popen[bytes]] = set()
+_thread = threading.local()
+
+
+def share_places(places: threading.Semaphore) -> None:
+    """The threads that call this with one semaphore take turns at `place_to_simulate`."""
+    _thread.places = places
+
+
+def place_to_simulate() -> AbstractContextManager[object]:
+    """Held while a simulator runs, and not while its outputs are read, so that the next one can start meanwhile."""
+    return getattr(_thread, "places", None) or nullcontext()
 
 
 def run_process(

@@ -6,6 +6,7 @@ from collections import defaultdict
 import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
+from so_pyomo.formulation.lights import Lights
 from so_pyomo.formulation.walkers import add_walk_delay
 from so_pyomo.search.components import shared
 from so_pyomo.search.problem import Part, Value
@@ -32,6 +33,7 @@ class TrafficModel(ABC):
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
         """With `by_people`, a movement's delay is the mean over its people."""
         self.model, self.layout, self.network, self.parts = model, layout, network, list[Part]()
+        self.lights = Lights(model, layout, network)
         self.weights = turn_weights(network, by_people)
         self._lanes = [lane for lane in network.lanes if lane.in_area]
         self.moving_veh = sum(network.flow_veh_h[lane.id] * lane.free_time_s for lane in self._lanes) / 3600
@@ -46,7 +48,7 @@ class TrafficModel(ABC):
         """The people in the delayed vehicles."""
 
     def person_delay_s(self) -> Value:
-        waiting, parts = add_walk_delay(self.model, self.layout, self.network)
+        waiting, parts = add_walk_delay(self.model, self.lights, self.network)
         self.parts += parts
         return 3600 * (self.delayed_riders() + waiting) / (self.network.people_per_h or self.entering_veh_h)
 

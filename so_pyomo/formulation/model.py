@@ -14,7 +14,7 @@ from so_pyomo.formulation.walkers import WALKERS
 from so_pyomo.search.components import Expression
 from so_pyomo.search.objective import add_metamodel, add_trust_region
 from so_pyomo.search.problem import Observation
-from so_pyomo.traffic.measurement import Measurement
+from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
 
@@ -33,7 +33,7 @@ def build_problem(
     traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
     doc = "T, the traffic model's value of `--objective` [s or veh]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
-    problem = SignalProblem(model, layout, traffic.parts)
+    problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts])
     add_metamodel(problem)
     add_trust_region(problem, radius)
     return problem
@@ -55,4 +55,8 @@ class Observer:
         if walkers := measurement.classes.get("pedestrian"):
             totals_s[WALKERS] = walkers.delay_s
         parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
+        for signal, phases in measurement.greens.items():
+            for phase, greens in phases.items():
+                parts[green_name(signal, phase)] = greens.mean_s
+                parts[max_out_name(signal, phase)] = greens.max_outs / greens.served
         return Observation(measurement.values[self._objective], parts)

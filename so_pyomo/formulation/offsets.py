@@ -1,4 +1,4 @@
-"""A coarse search over offsets, to start the solver in a good basin."""
+"""A coarse search over offsets and choices, to start the solver in a good basin."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from so_pyomo.search.problem import Point
 
-# All three are judgements that trade time against the quality of a start.
+# These are judgements that trade time against the quality of a start.
 SHIFTS = np.arange(10) / 10
 SWEEPS = 2
-MOST_MOVES = 200  # each prices the whole network, so a city would otherwise cost its size squared
+MOST_FLIPS, MOST_TRIED = 3, 30
+MOST_MOVES = 50  # each prices the whole network, so a city would otherwise cost its size squared
 
 
 def climb_offsets(
@@ -35,4 +36,28 @@ def climb_offsets(
         shifted = np.tile(point, (len(SHIFTS), 1))
         shifted[:, moves[move]] += SHIFTS[:, None]
         point = shifted[np.argmin(objective(shifted))]
+    return point
+
+
+def climb_choices(
+    point: Point, places: Mapping[int, int | None], objective: Callable[[Point], Point], rng: np.random.Generator
+) -> Point:
+    """Flip the few choices that gain most. `places` holds each one's place, and that of its signal's offset.
+
+    A signal that starts to keep a cycle also gets its best offset, which meant nothing while it ran free.
+    """
+    point, left = point.copy(), rng.permutation(list(places))[:MOST_TRIED].tolist()
+    for _ in range(min(MOST_FLIPS, len(left))):
+        options, flips = [point], [-1]
+        for place in left:
+            offset = None if point[place] else places[place]
+            for shift in SHIFTS[:1] if offset is None else SHIFTS:
+                options.append(point.copy())
+                options[-1][place] = 1 - point[place]
+                options[-1][offset or 0] += shift
+                flips.append(place)
+        if not (best := int(np.argmin(objective(np.array(options))))):
+            break
+        point = options[best]
+        left.remove(flips[best])
     return point

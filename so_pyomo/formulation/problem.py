@@ -11,8 +11,9 @@ from pyomo.core.expr import identify_variables
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
-from so_pyomo.control.rounding import stretch, whole_seconds
-from so_pyomo.formulation.offsets import climb_offsets
+from so_pyomo.control.settings import FAMILIES
+from so_pyomo.formulation.lights import Lights
+from so_pyomo.formulation.offsets import climb_choices, climb_offsets
 from so_pyomo.search.components import constraints
 from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem, Relation
 
@@ -25,8 +26,8 @@ SAFETY_RULES = ("minimum_green", "clearance", "walk_time")
 class SignalProblem(Problem):
     """A point holds every timing variable. `green` and `offset` restate the others in seconds."""
 
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, parts: Sequence[Part] = ()) -> None:
-        self.layout = layout
+    def __init__(self, model: pyo.ConcreteModel, layout: Layout, lights: Lights, parts: Sequence[Part] = ()) -> None:
+        self.layout, self.lights = layout, lights
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
         super().__init__(model, coordinates, model.estimate, parts)
         self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
@@ -36,6 +37,14 @@ class SignalProblem(Problem):
             {name: self._place[variable[name]] for name in layout.tuned}
             for variable in (model.cycle, model.offset, model.offset_share)
         )
+        self.settings = {
+            name: {
+                each: self._place[model.component(each.name)[each.index(name)]]
+                for each in signal.settings
+                if each.varies
+            }
+            for name, signal in layout.tuned.items()
+        }
         self.existing_is_a_point = all(signal.starts_as_it_is for signal in layout.tuned.values())
         self._rules = {name: model.component(name) for name in SAFETY_RULES}
         self.excused = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
@@ -43,15 +52,21 @@ class SignalProblem(Problem):
     def plan(self, point: Point) -> Plan:
         times_s = [round(time_s, 3) for time_s in point.tolist()]
         return {
-            name: signal.timing([times_s[place] for place in self.greens[name]], times_s[self.offsets[name]])
+            name: signal.timing(
+                [times_s[place] for place in self.greens[name]],
+                times_s[self.offsets[name]],
+                {each.key: times_s[place] for each, place in self.settings[name].items()},
+            )
             for name, signal in self.layout.tuned.items()
         }
 
     def point(self, plan: Plan) -> Point:
         point = self.existing.copy()
         for name in plan.keys() & self.layout.tuned.keys():
-            greens = self.layout.signals[name].greens_of(plan[name])
-            self.set_times(point, name, greens, plan[name].cycle_s, plan[name].offset_s)
+            signal = self.layout.signals[name]
+            greens = signal.greens_of(plan[name])
+            self.set_times(point, name, greens, round(signal.cycle_of(greens), 3), plan[name].offset_s)
+            self._set_settings(point, name, signal.settings_of(plan[name]))
         return point
 
     def confine_constrained_offsets(self) -> None:
@@ -79,6 +94,9 @@ class SignalProblem(Problem):
             greens, cycle = signal.draw(cycles.get(name, signal.cycle_s), rng)
             offset = rng.random() * cycle if layout.offset_varies(name) else signal.program.offset_s
             self.set_times(point, name, greens, cycle, offset)
+            self._set_settings(
+                point, name, {each.key: rng.uniform(each.low, each.high) for each in self.settings[name]}
+            )
         return point
 
     def nearest_runnable(self, point: Point) -> Point:
@@ -89,28 +107,65 @@ class SignalProblem(Problem):
             offset = offset_variable.value
             if not offset_variable.fixed:
                 offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
-            greens = whole_seconds(point[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
+            greens = signal.rounded(point[self.greens[name]], self._shortest_s(signal), cycle)
             self.set_times(runnable, name, greens, cycle, offset)
+            self._set_settings(
+                runnable, name, {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
+            )
         return runnable
+
+    def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
+        places = {place: self._moving.get(name) for name, place in self._open_choices.items()}
+        return self._with_offsets_in_seconds(climb_choices(center, places, objective, rng)) if places else center
 
     def other_starts(
         self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
     ) -> list[Point]:
         """The delay is not convex in the offsets, nor in the cycle once they follow it."""
-        moving = {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
-        starts = []
+        moving, starts = self._moving, []
         for number in range(count if moving else 0):
             point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
             for name, signal in self.layout.tuned.items():
                 cycle = cycles.get(name, center[self.cycles[name]])
-                greens = stretch(center[self.greens[name]], self._shortest_s(signal), cycle - signal.fixed_s)
+                greens = signal.rounded(center[self.greens[name]], self._shortest_s(signal), cycle)
                 self.set_times(point, name, greens, cycle, center[self.offsets[name]])
+                self._set_settings(
+                    point, name, {each.key: center[place] for each, place in self.settings[name].items()}
+                )
+            point[list(self._open_choices.values())] = 1  # offsets show only between signals that keep a cycle
             point = climb_offsets(point, moving, self.layout.tree, objective, rng)
-            for name, place in moving.items():
-                point[self.offsets[name]] = point[place] * point[self.cycles[name]]
-            starts.append(point)
+            starts.append(self._with_offsets_in_seconds(point))
+        if starts and self._open_choices:
+            starts.append(center.copy())
+            starts[-1][list(self._open_choices.values())] = 0
         return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
+
+    @property
+    def _moving(self) -> dict[str, int]:
+        return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
+
+    @property
+    def _open_choices(self) -> dict[str, int]:
+        """The place of each that the user has neither fixed nor bounded."""
+        open_ones = ComponentSet(each for each in self.choices if not each.fixed and each.bounds == (0, 1))
+        places = ((name, place) for name, own in self.settings.items() for place in own.values())
+        return {name: place for name, place in places if self.coordinates[place].variable in open_ones}
+
+    def _with_offsets_in_seconds(self, point: Point) -> Point:
+        for name, place in self._moving.items():
+            if abs(point[place] * point[self.cycles[name]] - point[self.offsets[name]]) > 1e-9:
+                point[self.offsets[name]] = point[place] * point[self.cycles[name]]
+        return point
+
+    def _set_settings(self, point: Point, name: str, values: dict[str, float]) -> None:
+        """After the greens, which they must go with."""
+        if own := self.settings[name]:
+            signal = self.layout.signals[name]
+            values = signal.fitted(values, dict(zip(signal.shortest_s, point[self.greens[name]], strict=True)))
+            for each, place in own.items():
+                variable = self.coordinates[place].variable
+                point[place] = variable.value if variable.fixed else values[each.key]
 
     def _draw_cycles(self, rng: np.random.Generator, quantile: float | None = None) -> dict[str, float]:
         layout = self.layout
@@ -146,6 +201,11 @@ def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[C
     for number, phase in enumerate(signal.shortest_s, start=1):
         coordinates.append(Coordinate(model.split[name, phase], in_polynomial=number < len(signal.shortest_s)))
         coordinates.append(Coordinate(model.green[name, phase], scale=math.inf, whole=True, in_polynomial=False))
+    for each in (each for each in signal.settings if each.varies):
+        family, variable = FAMILIES[each.name], model.component(each.name)[each.index(name)]
+        coordinates.append(
+            Coordinate(variable, each.value, family.scale, whole=family.step == 1, is_choice=family.is_choice)
+        )
     leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
     moves = layout.offset_varies(name)
     return [

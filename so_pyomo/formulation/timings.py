@@ -3,13 +3,21 @@
 import pyomo.environ as pyo
 
 from so_pyomo.control.clearances import Clearance
+from so_pyomo.control.controller import Controller, Times
 from so_pyomo.control.layout import Layout
+from so_pyomo.control.settings import FAMILIES
 from so_pyomo.search.components import Set, constraints
 from so_pyomo.search.problem import Relation
+
+OWN_RULES = {
+    "green_range": "min_green ≤ green, less the 1 or 2 s that the controller needs between them [s]",
+    "ring_barrier": "On side 1 or 2 of the barriers, both NEMA rings have the same Σ (green + yellow + red) [s]",
+}
 
 
 def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
     add_timing_variables(model, layout)
+    add_settings(model, layout)
     add_green_time(model)
     add_cycle_time(model, layout)
     add_minimum_green(model, layout)
@@ -18,8 +26,7 @@ def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
     add_offset_time(model)
     if "splits" not in layout.vary:
         add_kept_splits(model, layout)
-    for signal in layout.tuned.values():
-        signal.constrain(model)
+    add_own_rules(model, layout)
 
 
 def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
@@ -29,13 +36,16 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
     model.signals = Set(initialize=list(tuned), doc="The signals that are tuned [-]")
     model.phases = Set(dimen=2, initialize=phases, doc="The phases whose time varies, as signal and index [-]")
     model.split = pyo.Var(model.phases, bounds=(0, 1), doc="The phase's share of the cycle [-]")
-    model.green = pyo.Var(model.phases, bounds=(1, None), doc="The phase's duration; if actuated, its maximum [s]")
-    model.cycle = pyo.Var(model.signals, doc="If actuated, the cycle with every green at its maximum [s]")
+    model.green = pyo.Var(
+        model.phases, bounds=(1, None), doc="The phase's duration; with detectors, its maximum or its split [s]"
+    )
+    model.cycle = pyo.Var(model.signals, doc="If it runs free, the cycle with every green at its maximum [s]")
     model.offset = pyo.Var(model.signals, doc="When phase 0 starts [s]")
     model.offset_share = pyo.Var(model.signals, doc="The offset as a share of the cycle [-]")
     for name, signal in tuned.items():
         for phase in signal.shortest_s:
             model.green[name, phase].set_value(signal.durations_s[phase], skip_validation=True)
+            model.green[name, phase].setub(signal.longest_s(phase))
             model.split[name, phase] = signal.durations_s[phase] / signal.cycle_s
         model.cycle[name] = signal.cycle_s
         model.offset[name] = signal.program.offset_s
@@ -48,6 +58,33 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
             model.offset[name].fix()
 
 
+def add_settings(model: pyo.ConcreteModel, layout: Layout) -> None:
+    """A variable for each family of detector settings that varies."""
+    for name, family in FAMILIES.items():
+        members = {
+            each.index(signal.id): each
+            for signal in layout.tuned.values()
+            for each in signal.settings
+            if each.name == name and each.varies
+        }
+        if members:
+            bounds = {index: (each.low, each.high) for index, each in members.items()}
+            values = {index: each.value for index, each in members.items()}
+            model.add_component(name, pyo.Var(list(members), bounds=bounds, initialize=values, doc=family.doc))
+
+
+def times_of(model: pyo.ConcreteModel, signal: Controller) -> Times:
+    if signal.left_alone_because:
+        return Times({}, signal.cycle_s, {})
+    settings = {
+        each.key: model.component(each.name)[each.index(signal.id)] if each.varies else each.value
+        for each in signal.settings
+    }
+    return Times(
+        {phase: model.green[signal.id, phase] for phase in signal.shortest_s}, model.cycle[signal.id], settings
+    )
+
+
 def add_green_time(model: pyo.ConcreteModel) -> None:
     @constraints(model, model.phases)
     def green_time(m: pyo.Block, signal: str, phase: int) -> Relation:
@@ -58,9 +95,10 @@ def add_green_time(model: pyo.ConcreteModel) -> None:
 def add_cycle_time(model: pyo.ConcreteModel, layout: Layout) -> None:
     @constraints(model, model.signals)
     def cycle_time(m: pyo.Block, name: str) -> Relation:
-        """Σ green + the fixed phases = cycle (Osorio and Bierlaire, Eq. 10) [s]"""
-        greens = [m.green[name, phase] for phase in layout.signals[name].shortest_s]
-        return sum(greens) + layout.signals[name].fixed_s == m.cycle[name] if greens else None
+        """Σ green + the fixed phases = cycle, in the first ring (Osorio and Bierlaire, Eq. 10) [s]"""
+        signal = layout.signals[name]
+        greens = [m.green[name, step.phase] for step in signal.rings[0] if step.phase in signal.shortest_s]
+        return sum(greens) + signal.fixed_s == m.cycle[name] if greens else None
 
 
 def add_minimum_green(model: pyo.ConcreteModel, layout: Layout) -> None:
@@ -108,6 +146,16 @@ def add_offset_time(model: pyo.ConcreteModel) -> None:
     def offset_time(m: pyo.Block, signal: str) -> Relation:
         """offset = offset_share · cycle [s]"""
         return m.offset[signal] == m.offset_share[signal] * m.cycle[signal]
+
+
+def add_own_rules(model: pyo.ConcreteModel, layout: Layout) -> None:
+    """The constraints that only some kinds of controller have."""
+    families: dict[str, dict[tuple[str, int], Relation]] = {}
+    for name, signal in layout.tuned.items():
+        for family, index, relation in signal.relations(times_of(model, signal)):
+            families.setdefault(family, {})[name, index] = relation
+    for family, members in families.items():
+        model.add_component(family, pyo.Constraint(list(members), rule=members, doc=OWN_RULES[family]))
 
 
 def add_kept_splits(model: pyo.ConcreteModel, layout: Layout) -> None:

@@ -2,9 +2,8 @@
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import GREEN
-from so_pyomo.formulation.lights import planned_cycle, red_phases, usual_cycle
+from so_pyomo.formulation.lights import Lights, Ring, red_phases
 from so_pyomo.search.components import Set, expressions, shared
 from so_pyomo.search.problem import Part, Term, Value
 from so_pyomo.traffic.network import Network
@@ -15,9 +14,9 @@ PRIORS = {"red": (1.0, 0.4, 0.3), "constant": (2.0, 8.0, -float("inf"))}
 NOISE_S, USUAL_WAIT_S = 0.5, 30.0
 
 
-def add_walk_delay(model: pyo.ConcreteModel, layout: Layout, network: Network) -> tuple[Value, list[Part]]:
+def add_walk_delay(model: pyo.ConcreteModel, lights: Lights, network: Network) -> tuple[Value, list[Part]]:
     """Returns the mean number of walkers who wait, and their part. A run reports one total for all crossings."""
-    flows = {(c.signal, c.link_index): c.flow_per_h for c in network.crossings if layout.signals[c.signal].cycle_s}
+    flows = {(c.signal, c.link_index): c.flow_per_h for c in network.crossings if c.signal in lights}
     if not sum(flows.values()):
         return 0.0, []
     model.crossings = Set(dimen=2, initialize=list(flows), doc="The signal and link index of each used crossing [-]")
@@ -25,7 +24,7 @@ def add_walk_delay(model: pyo.ConcreteModel, layout: Layout, network: Network) -
     priors = {name: prior for name, (prior, _, _) in PRIORS.items()}
     doc = "The weights of `red` and `constant`, fitted to the walkers' simulated delay [s for each unit]"
     model.walk_weight = pyo.Param(list(priors), mutable=True, initialize=priors, doc=doc)
-    waits_s = {key: shared(model, ("walk_wait", *key), _wait_s(model, layout, network, *key)) for key in flows}
+    waits_s = {key: shared(model, ("walk_wait", *key), _wait_s(lights.usual(*key), key[1])) for key in flows}
 
     @expressions(model, model.crossings)
     def walk_delay(m: pyo.Block, signal: str, link: int) -> Value:
@@ -38,9 +37,7 @@ def add_walk_delay(model: pyo.ConcreteModel, layout: Layout, network: Network) -
     return waiting, [Part(WALKERS, terms, NOISE_S, USUAL_WAIT_S)]
 
 
-def _wait_s(model: pyo.ConcreteModel, layout: Layout, network: Network, name: str, link: int) -> Value:
+def _wait_s(cycle: Ring, link: int) -> Value:
     """For even arrivals. Walkers do not queue, so all leave when the walk starts."""
-    signal = layout.signals[name]
-    cycle = usual_cycle(model, signal, network) or planned_cycle(model, signal)
-    reds = red_phases([phase.state[link] not in GREEN for phase in signal.program.phases])
+    reds = red_phases([state[link] not in GREEN for state in cycle.states])
     return sum(cycle.length_s * sum(cycle.shares[phase] for phase in red) ** 2 / 2 for red in reds)

@@ -1,5 +1,6 @@
 """A folder of results as one page that needs no other file."""
 
+from importlib import import_module
 from pathlib import Path
 
 from so_pyomo.arguments import Argument, documented
@@ -14,3 +15,9 @@ def write_report(folder: str | Path) -> Path:
     from so_pyomo.report.page import write_page  # matplotlib loads only when a page is wanted
 
     return write_page(Path(folder))
+
+
+def load_report() -> None:
+    """Loading takes about as long as drawing, and can be done while simulations run."""
+    import_module("so_pyomo.report.page")
+    import_module("so_pyomo.report.signals.page")

@@ -23,9 +23,9 @@ class Saved(dict[str, Any]):
         raise InputError(f"{self._path}: has no '{key}'. Run the command that wrote it again.")
 
 
-def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
-    """Ids such as 007 and NA stay text. An empty number is NaN."""
-    rows = read_table(path, [*texts, *numbers])
+def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], newer: Sequence[str] = ()) -> pd.DataFrame:
+    """Ids such as 007 and NA stay text. An empty number is NaN. Older results lack the `newer` columns."""
+    rows = read_table(path, [name for name in (*texts, *numbers) if name not in newer], newer)
     columns = {name: pd.Series([row.text(name) for row in rows], dtype=object) for name in texts}
     columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
     return pd.DataFrame(columns)

@@ -1,14 +1,11 @@
 """What a search returns, and the files that hold it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from so_pyomo.control.controller import Controller
-from so_pyomo.control.program import Plan
 from so_pyomo.files.output import write_csv, write_json, write_text
 
 TABLES = ("timings", "runs", "validation", "links", "approaches", "modes", "safety")
@@ -51,33 +48,3 @@ def write_result(result: Result, folder: Path) -> None:
     for name in TABLES:
         write_csv(folder / f"{name}.csv", getattr(result, name))
     write_json(folder / "summary.json", result.summary)
-
-
-def timings_table(signals: Mapping[str, Controller], plan: Plan) -> pd.DataFrame:
-    """For an actuated phase, the durations are maximum greens."""
-    rows = []
-    for name, signal in signals.items():
-        old = signal.existing
-        new = plan.get(name, old)
-        kinds = signal.columns(in_plan=name in plan)
-        for index, phase in enumerate(signal.program.phases):
-            if not phase.duration_s:  # merged into the one before
-                continue
-            rows.append(
-                {
-                    "signal": name,
-                    "phase": index,
-                    "state": phase.state,
-                    "varies": index in signal.shortest_s,
-                    "actuated": kinds["actuated"],
-                    "duration_before_s": old.durations_s[index],
-                    "duration_after_s": new.durations_s[index],
-                    "cycle_before_s": round(old.cycle_s, 3),
-                    "cycle_after_s": round(new.cycle_s, 3),
-                    "offset_before_s": old.offset_s,
-                    "offset_after_s": new.offset_s,
-                    "min_green_s": signal.shortest_s.get(index),
-                    "actuated_before": kinds["actuated_before"],
-                }
-            )
-    return pd.DataFrame(rows)

@@ -8,7 +8,7 @@ from so_pyomo.search.fit import PartFit
 from so_pyomo.search.history import Candidate, Run
 from so_pyomo.search.metamodel import Metamodel
 from so_pyomo.search.problem import Point
-from so_pyomo.search.residuals import model_error
+from so_pyomo.search.residuals import jams, model_error
 
 # Both were tuned on the benchmark.
 GREEDY_EVERY = 3  # steps; the others explore
@@ -26,12 +26,15 @@ class ByParts(Metamodel):
             return accepted
         states, points = np.array([each.state for each, _ in pairs]), np.array([each.point for each, _ in pairs])
         predicted = self.objective.predict(states)
-        error, error_sd = model_error(
+        residuals, seeds = (
             np.array([run.observation.value for _, run in pairs]) - predicted,
-            np.array([self.problem.distance(points, point) for point in points]),
             [run.seed for _, run in pairs],
         )
-        scores = self.objective.merit(states, predicted + error + CAUTION_SDS * error_sd)
+        distances = np.array([self.problem.distance(points, point) for point in points])
+        error, error_sd = model_error(residuals, distances, seeds)
+        own_runs = distances == 0
+        jammed = own_runs @ jams(residuals, seeds) / own_runs.sum(axis=1)  # a plan pays for each seed that it jams on
+        scores = self.objective.merit(states, predicted + error + CAUTION_SDS * error_sd + jammed)
         return next((pairs[place][0] for place in np.argsort(scores) if pairs[place][0].feasible), accepted)
 
     def prepare_step(self, number: int, rng: np.random.Generator) -> None:
@@ -45,12 +48,19 @@ class ByParts(Metamodel):
         return candidate.trusted_runs
 
     def _fit(self, states: Point, runs: Sequence[Run], weights: Point, with_estimate: bool) -> None:
-        parts, fits = self.problem.parts if with_estimate else (), []
+        parts = self.problem.parts if with_estimate else ()
+        if any(part.comes_first for part in parts):
+            self._fit_parts(states, runs, weights, first=True)
+        self._fits = self._fit_parts(states, runs, weights, first=False) if parts else ()
+        super()._fit(states, runs, weights, with_estimate)
+
+    def _fit_parts(self, states: Point, runs: Sequence[Run], weights: Point, first: bool) -> list[PartFit]:
+        parts, fits = self.problem.parts, []
         ends = np.cumsum([len(part.terms) for part in parts], dtype=int)
         for part, design in zip(parts, np.hsplit(self.objective.terms(states), ends), strict=False):
-            observed = np.array([run.observation.parts.get(part.name, np.nan) for run in runs])
-            if (seen := np.isfinite(observed)).any():
-                fits.append(PartFit(part, design[seen], observed[seen], weights[seen]))
-                part.set_weights(fits[-1].weights)
-        self._fits = fits
-        super()._fit(states, runs, weights, with_estimate)
+            if part.comes_first == first:
+                observed = np.array([run.observation.parts.get(part.name, np.nan) for run in runs])
+                if (seen := np.isfinite(observed)).any():
+                    fits.append(PartFit(part, design[seen], observed[seen], weights[seen]))
+                    part.set_weights(fits[-1].weights)
+        return fits

@@ -10,16 +10,40 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.numeric_types import native_types
 from pyomo.core.base.expression import ExpressionData, IndexedExpression, ScalarExpression
 from pyomo.core.base.set import OrderedScalarSet
+from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from so_pyomo.search.problem import Component, Value
 
 LINE_WIDTH = 160
 
 
+class _Evaluation(StreamBasedExpressionVisitor):
+    """Pyomo works a named expression out again at each use, which takes minutes where they nest deeply."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._known: dict[int, Any] = {}
+
+    def beforeChild(self, node: Component, child: Value, index: int) -> tuple[bool, Any]:
+        if child.__class__ in native_types or not child.is_expression_type():
+            return False, child if child.__class__ in native_types else child(exception=False)
+        return id(child) not in self._known, self._known.get(id(child))
+
+    def exitNode(self, node: Component, values: list[Any]) -> Any:
+        return self._known.setdefault(id(node), node._apply_operation(values))
+
+
 class _PrintsByName:
     __slots__ = ()
+
+    def __call__(self: Component, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return _Evaluation().walk_expression(self)
+        except (ValueError, TypeError, ArithmeticError):  # Pyomo knows whether to raise it
+            return ExpressionData.__call__(self, *arguments, **keywords)
 
     def _to_string(self: Component, values: list[str], verbose: bool, smap: Any) -> str:
         for_a_solver = smap is not None or self.parent_component() is None

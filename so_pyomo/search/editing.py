@@ -20,7 +20,10 @@ from so_pyomo.search.problem import Component
 Edit = Callable[[Component], Any]
 _SEARCH_NEEDS = ("trust_region", "projection_objective")
 # Edits that are older than these components may use their names.
-_NEWER = ("clearance", "walk_time", "intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders")
+_NEWER = (
+    *("clearance", "walk_time", "intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
+    *("min_green", "green_range", "ring_barrier", "green_weight", "usual_green", "max_out"),
+)
 
 
 def load_edit(edit: str | Path | Edit) -> Edit:

@@ -48,19 +48,20 @@ class PartFit:
     """The weights of a part's terms, and draws from about their posterior."""
 
     def __init__(self, part: Part, design: Point, observed: Point, run_weights: Point) -> None:
-        self.part = part
-        prior, spread, self._lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
+        self.part, self._design, self._observed = part, design, observed
+        self._prior, spread, self._lowest = np.array([(term.prior, term.spread, term.lowest) for term in part.terms]).T
         level = float(np.median(observed))
-        spread = spread * max(1.0, level / part.usual)
+        self._spread = spread * max(1.0, level / part.usual)
         sizes = np.abs(observed) ** OWN_SIZE_EXPONENT * abs(level) ** (1 - OWN_SIZE_EXPONENT)
-        precision = run_weights / (part.noise + RELATIVE_NOISE * sizes)
-        self.weights = fit_with_prior(design, observed, precision, prior, 1 / spread, self._lowest)
-        self._rows = np.vstack([design * precision[:, None], np.diag(1 / spread)])
-        self._is_noisy = np.append(np.ones(len(observed)), self._lowest < prior)
+        self._errors = (part.noise + RELATIVE_NOISE * sizes) / run_weights
+        self.weights = self._fit(observed, self._prior)
 
     def draw(self, standard_errors: float, rng: np.random.Generator) -> Point:
-        """How the weights would answer to noise in the data and the prior. One at its bound stays there."""
-        free, weights = self.weights > self._lowest, self.weights.copy()
-        rows, noise = self._rows[:, free], standard_errors * self._is_noisy * rng.standard_normal(len(self._rows))
-        weights[free] += np.linalg.solve(rows.T @ rows, rows.T @ noise)
-        return np.maximum(weights, self._lowest)
+        """The fit to data and a prior that are shaken by their own errors."""
+        noise, shift = (
+            standard_errors * size * rng.standard_normal(len(size)) for size in (self._errors, self._spread)
+        )
+        return self._fit(self._observed + noise, self._prior + shift * (self._lowest < self._prior))
+
+    def _fit(self, observed: Point, prior: Point) -> Point:
+        return fit_with_prior(self._design, observed, 1 / self._errors, prior, 1 / self._spread, self._lowest)

@@ -58,7 +58,7 @@ def _basis(problem: Problem) -> list[Value]:
 def _squared_distance(problem: Problem) -> Value:
     squares = []
     for index, coordinate in enumerate(problem.coordinates):
-        if math.isfinite(coordinate.scale):
+        if math.isfinite(coordinate.scale) and not coordinate.is_choice:
             gap = coordinate.variable - problem.model.center[index]
             squares.append(((pyo.sin(math.pi * gap) / math.pi if coordinate.circular else gap) / coordinate.scale) ** 2)
     return sum(squares)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,10 @@ class Coordinate:
     circular: bool = False  # the value is a share of one turn
     whole: bool = False  # the simulator takes it in steps of one
     in_polynomial: bool = True
+    is_choice: bool = False  # 0 or 1. The solver holds it, and `better_choices` changes it
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     """One summand of a part's estimate: `weight` is a mutable Param that the runs correct."""
 
     expression: Component
@@ -45,6 +45,7 @@ class Part:
     terms: Sequence[Term]
     noise: float  # the error of one run, while the part is small
     usual: float  # a part that proves larger than this is also further from its priors
+    comes_first: bool = False  # the terms of other parts depend on its weights
 
     def set_weights(self, weights: Point) -> None:
         for term, weight in zip(self.terms, weights.tolist(), strict=True):
@@ -74,6 +75,7 @@ class Problem:
         self.origins = np.array([coordinate.origin for coordinate in coordinates])
         self.scales = np.array([coordinate.scale for coordinate in coordinates])
         self.circular = np.array([coordinate.circular for coordinate in coordinates])
+        self.choices = [each.variable for each in coordinates if each.is_choice]
         self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
 
     def difference(self, points: Point, center: Point) -> Point:
@@ -93,6 +95,10 @@ class Problem:
     def nearest_runnable(self, point: Point) -> Point:
         """The nearest point that the simulator can run exactly."""
         return point
+
+    def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
+        """A start with the choices that the model prefers. `objective` takes rows."""
+        return center
 
     def other_starts(
         self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator

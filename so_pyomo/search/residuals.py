@@ -14,6 +14,7 @@ REACHES = (0.1, 0.3)
 ERROR_VARIANCES = (0.5, 2.0, 8.0)
 SEED_VARIANCES = (0.05, 1.0, 20.0)
 OUTLIER_SDS = 3.0
+JAM_SDS, FEWEST_RUNS = 5.0, 6  # judgements; so few runs cannot say what noise is
 MAD_TO_SD = 1.48  # for a normal distribution
 
 
@@ -31,3 +32,13 @@ def model_error(residuals: Point, distances: Point, seeds: Sequence[int]) -> tup
     _, kernel, factor, scale = min(fits, key=lambda fit: fit[0])
     smoother = cho_solve(factor, kernel)
     return centred @ smoother, np.sqrt(scale * np.maximum(np.diag(kernel) - (kernel * smoother).sum(axis=0), 0))
+
+
+def jams(residuals: Point, seeds: Sequence[int]) -> Point:
+    """How far each run is worse than noise explains, which `model_error` leaves out. Zero for most."""
+    by_seed = (residuals[own] for own in np.equal.outer(seeds, seeds))
+    usual = np.array(
+        [np.median(residuals) if len(own) == 1 else np.quantile(own, 0.5, method="lower") for own in by_seed]
+    )
+    limit = JAM_SDS * MAD_TO_SD * np.median(np.abs(residuals - np.median(residuals)))
+    return np.maximum(residuals - usual - limit, 0) * (len(residuals) > FEWEST_RUNS)

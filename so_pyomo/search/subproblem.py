@@ -34,7 +34,10 @@ class Subproblem:
     def solve(self, start: Point) -> tuple[SolveReport, Point]:
         """From a state. The state that comes back means nothing unless the report is `ok`."""
         self.equations.load(start)
-        report = self.solver.solve(self.model)
+        for choice in self.problem.choices:
+            choice.set_value(float(np.clip(round(choice.value), choice.lb, choice.ub)), skip_validation=True)
+        with _held(self.problem.choices):
+            report = self.solver.solve(self.model)
         self.solver_s += report.seconds
         return report, self.equations.read()
 
@@ -42,6 +45,8 @@ class Subproblem:
         """The solver's status, and the best state found from the center and from the problem's other starts."""
         objective = self.objective.of_points(center.state)
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
+        if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
+            others.append(chosen)
         results = [self.solve(start) for start in [center.state, *(self.equations.sweep(p)[0] for p in others)]]
         solved = [(report, state) for report, state in results if report.ok]
         if not solved:
@@ -66,16 +71,10 @@ class Subproblem:
         state, converged = self.equations.sweep(point)
         if (converged and self.equations.explicit) or not self.equations.allows(point):
             return Candidate(point, state, converged and self.equations.holds(state))
-        free = [coordinate.variable for coordinate in self.problem.coordinates if not coordinate.variable.fixed]
         self.place(point, UNBOUNDED_RADIUS)
         self.equations.load(state)
-        try:
-            for variable in free:
-                variable.fix()
+        with _held([coordinate.variable for coordinate in self.problem.coordinates]):
             report, solved = self.solve(state)
-        finally:
-            for variable in free:
-                variable.unfix()
         return Candidate(point, solved if report.ok else state, report.ok)
 
     def runnable(self, point: Point) -> Candidate | None:
@@ -97,6 +96,18 @@ class Subproblem:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
+
+
+@contextmanager
+def _held(variables: Sequence[Component]) -> Iterator[None]:
+    free = [variable for variable in variables if not variable.fixed]
+    try:
+        for variable in free:
+            variable.fix()
+        yield
+    finally:
+        for variable in free:
+            variable.unfix()
 
 
 @contextmanager

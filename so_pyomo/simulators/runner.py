@@ -1,5 +1,6 @@
 """The one way to run a simulation: in a worker thread, recorded at once, and never twice."""
 
+import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ from pydantic import TypeAdapter
 
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
+from so_pyomo.files.process import share_places
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.traffic.measurement import Detail, Measurement
@@ -33,7 +35,9 @@ class Runner:
         self.simulator = simulator
         self.cheap_simulator = simulator  # until a search has cut one out
         self.journal = journal
-        self._pool = ThreadPoolExecutor(max(workers, getattr(simulator, "slots", 1)))  # a cluster has slots
+        places = max(workers, getattr(simulator, "slots", 1))  # a cluster has slots
+        threads = places + getattr(type(simulator), "reads_long_outputs", False)
+        self._pool = ThreadPoolExecutor(threads, initializer=share_places, initargs=(threading.Semaphore(places),))
         self._started: dict[str, Future[Record]] = {}
         self._stopping = False
 

@@ -1,7 +1,7 @@
 """How much traffic a lane can serve under a signal's lights."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from so_pyomo.traffic.network import Network
@@ -11,8 +11,8 @@ OPPOSING_FLOW_SCALE_VEH_H = 800.0  # a gap of 4.5 s in a Poisson stream of q has
 LEAST_YIELDING_RATE = 0.2  # a judgement: some turn at the end of the green, however dense the opposing traffic
 LEAST_GREEN_SHARE = 0.005  # a turn that is never green would otherwise divide by zero
 
-# By signal: each state, and its share of the time as a number or a Pyomo expression.
-Lights = Mapping[str, Sequence[tuple[str, Any]]]
+# For a signal and a link index: each state, and its share of the time as a number or a Pyomo expression.
+Lights = Callable[[str, int], Sequence[tuple[str, Any]]]
 
 
 def discharge_rate(network: Network, signal: str, state: str, link_index: int, road: str) -> float:
@@ -27,21 +27,15 @@ def discharge_rate(network: Network, signal: str, state: str, link_index: int, r
 def lane_capacity_veh_h(network: Network, lights: Lights, lane_id: str) -> Any:
     """Chen, Osorio and Santos, Eq. 43. Turns that share a lane take up its time one after the other."""
     lane = network.lane[lane_id]
-    flows: dict[tuple[str, tuple[float, ...]], float] = {}
+    flows: dict[object, float] = {}  # turns with the same lights are one
+    greens = []
     for turn in network.turns_from[lane_id]:
-        if turn.signal is not None and turn.link_index is not None and lights[turn.signal]:
-            states = [state for state, _ in lights[turn.signal]]
-            key = (
-                turn.signal,
-                tuple(discharge_rate(network, turn.signal, s, turn.link_index, lane.road) for s in states),
-            )
+        if turn.signal is not None and turn.link_index is not None and (ring := lights(turn.signal, turn.link_index)):
+            rates = [discharge_rate(network, turn.signal, state, turn.link_index, lane.road) for state, _ in ring]
+            if (key := (turn.signal, ring[0][0], *rates)) not in flows:
+                shares = (rate * share for rate, (_, share) in zip(rates, ring, strict=True) if rate)
+                greens.append(sum(shares) if any(rates) else LEAST_GREEN_SHARE)
             flows[key] = flows.get(key, 0.0) + turn.flow_veh_h
-    greens = [
-        sum(rate * share for rate, (_, share) in zip(rates, lights[signal], strict=True) if rate)
-        if any(rates)
-        else LEAST_GREEN_SHARE
-        for signal, rates in flows
-    ]
     if len(greens) <= 1:
         return lane.saturation_veh_h * (greens[0] if greens else 1)
     total = sum(flows.values())

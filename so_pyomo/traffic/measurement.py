@@ -81,6 +81,23 @@ class Hazard(NamedTuple):
         return self.limit_s - self.seconds
 
 
+class Switch(NamedTuple):
+    """A change of a signal's lights."""
+
+    time_s: float
+    state: str
+    phase: int  # as the simulator counts them
+
+
+class Greens(NamedTuple):
+    """The greens of one phase that detectors extend, in one run."""
+
+    served: int
+    mean_s: float
+    gap_outs: int
+    max_outs: int  # at the maximum, or at the force-off
+
+
 class StopLine(NamedTuple):
     signal: str
     distance_m: float
@@ -112,6 +129,16 @@ class Measurement:
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
     classes: dict[str, ClassDelay] = field(default_factory=dict)  # by SUMO's vClass; walkers are "pedestrian"
+    greens: dict[str, dict[int, Greens]] = field(default_factory=dict)  # by signal and phase
+
+
+def green_name(signal: str, phase: int) -> str:
+    """The name of a part of the estimate. So is `max_out_name`."""
+    return f"green of {signal} {phase}"
+
+
+def max_out_name(signal: str, phase: int) -> str:
+    return f"max-outs of {signal} {phase}"
 
 
 def level_of_service(delay_s: float) -> str:

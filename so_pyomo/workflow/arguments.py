@@ -16,7 +16,7 @@ PEOPLE = Limits(0, 5000)  # more than the longest trains hold
 
 _VARIES = in_panel(
     "What varies",
-    vary=Argument("Any of splits, cycle and offsets, with commas.", list[str], "LIST", "splits"),
+    vary=Argument("Any of splits, cycle, offsets and detectors, with commas.", list[str], "LIST", "splits"),
     signals=Argument("The ids of the signals to tune, with commas.", list[str], "IDS", "all"),
     min_green=Argument("No green is cut below this.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
     min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30", limits=_SIGNAL_TIME),
@@ -24,7 +24,8 @@ _VARIES = in_panel(
     group=Argument(
         "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
     ),
-    fixed_time=Argument("Turn actuated signals into fixed-time plans.", bool),
+    control=Argument("keep, or the control that the signals get: fixed, actuated or delay-based.", str, "NAME", "keep"),
+    fixed_time=Argument("The same as --control fixed.", bool),
 )
 _MEASURED = in_panel(
     "What is measured",

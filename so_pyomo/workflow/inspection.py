@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
+from so_pyomo.control.sheet import phase_settings
 from so_pyomo.results.safety import check_safety
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
@@ -49,13 +50,14 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
     rows = []
     for name, signal in layout.signals.items():
         shortest_cycle_s, longest_cycle_s = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))
+        described = phase_settings(signal.program)
         for index, phase in enumerate(signal.program.phases):
             if not phase.duration_s:  # merged into the one before
                 continue
             rows.append(
                 {
                     "signal": name,
-                    "actuated": signal.columns()["actuated"],
+                    "actuated": signal.kind.has_detectors,
                     "flow_veh_h": round(sum(movement.flow_veh_h for movement in network.movements_at.get(name, []))),
                     "left_alone_because": signal.left_alone_because or "",
                     "group": layout.leader.get(name, name),
@@ -71,6 +73,10 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
                     "min_green_s": signal.shortest_s.get(index, float("nan")),
                     "held_because": signal.held_because.get(index, ""),
                     "control": signal.kind.name,
+                    **described[index],
+                    "settings_that_vary": " ".join(
+                        each.name for each in signal.settings if each.varies and each.phase in (None, index)
+                    ),
                 }
             )
     return pd.DataFrame(rows)

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError
-from so_pyomo.results.result import timings_table
+from so_pyomo.results.timings import timings_table
 from so_pyomo.search.editing import check_model, edit_model
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem

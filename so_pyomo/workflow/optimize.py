@@ -10,7 +10,7 @@ from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
-from so_pyomo.report import PAGE, write_report
+from so_pyomo.report import PAGE, load_report, write_report
 from so_pyomo.results.drawings import write_drawings
 from so_pyomo.results.evidence import run_on_seeds
 from so_pyomo.results.result import Result, write_result
@@ -68,7 +68,7 @@ def optimize(
         try:
             search.run(lambda request: tell(Progress("search", request.number, chosen.budget, request.best)))
             search_s = time.perf_counter() - started
-            checks = _validate(search, runner, tell)
+            checks = _validate(search, runner, tell, load_report if folder and report else lambda: None)
         except KeyboardInterrupt:
             runner.stop()
             if folder and not _holds_more_runs(folder, len(search.records)):
@@ -94,11 +94,18 @@ def _holds_more_runs(folder: Path, runs: int) -> bool:
     return summary.exists() and read_json(summary)["runs"] >= runs
 
 
-def _validate(search: SignalSearch, runner: Runner, tell: Callable[[Progress], None]) -> dict[str, list[Record]]:
+def _validate(
+    search: SignalSearch, runner: Runner, tell: Callable[[Progress], None], meanwhile: Callable[[], None]
+) -> dict[str, list[Record]]:
     if (plan := search.best_plan()) is None or not search.options.validate:
         return {}
     seeds = fresh_seeds(search.options.seed, search.options.validate)
     plans = {"before": {}, "after": plan}
     probe = Probe(tuple(approach_roads(search.network).values()))
     traced = Probe(probe.approaches, busiest_corridor(search.network))
-    return run_on_seeds(runner, plans, seeds, probe, lambda *counts: tell(Progress("validate", *counts)), traced)
+
+    def on_run(done: int, total: int) -> None:
+        tell(Progress("validate", done, total))
+        meanwhile()
+
+    return run_on_seeds(runner, plans, seeds, probe, on_run, traced)

@@ -33,12 +33,15 @@ class Options:
     routes: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
     command: str | None = None
 
-    vary: Annotated[tuple[Literal["splits", "cycle", "offsets"], ...], BeforeValidator(listed)] = ("splits",)
+    vary: Annotated[tuple[Literal["splits", "cycle", "offsets", "detectors"], ...], BeforeValidator(listed)] = (
+        "splits",
+    )
     signals: Names = ()
     min_green: float = 5.0
     min_cycle: float | None = None
     max_cycle: float | None = None
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
+    control: Literal["keep", "fixed", "actuated", "delay-based"] = "keep"
     fixed_time: bool = False
 
     objective: Literal[tuple(OBJECTIVES)] | None = None  # type: ignore[valid-type]
@@ -78,9 +81,11 @@ class Options:
 
     def __post_init__(self) -> None:
         if not self.vary:
-            raise InputError("--vary is empty. Choose from: splits, cycle, offsets.")
+            raise InputError("--vary is empty. Choose from: splits, cycle, offsets, detectors.")
         if set(self.vary) != {"splits"} and self.chosen_traffic_model != "delay":
-            raise InputError("A queueing model cannot see cycles or offsets. Add --traffic-model delay.")
+            raise InputError("A queueing model cannot see cycles, offsets or detectors. Add --traffic-model delay.")
+        if self.fixed_time and self.control not in ("keep", "fixed"):
+            raise InputError(f"--fixed-time contradicts --control {self.control}. Leave one of them out.")
         if (self.min_cycle or self.max_cycle) and "cycle" not in self.vary:
             raise InputError("--min-cycle and --max-cycle limit a cycle that varies. Add cycle to --vary.")
         if self.min_cycle and self.max_cycle and self.min_cycle > self.max_cycle:
@@ -110,6 +115,10 @@ class Options:
     def chosen_objective(self) -> Objective:
         name = self.objective or ("travel-time" if self.preset == "paper" else "delay")
         return OBJECTIVES[name](self.reliability_ratio)
+
+    @property
+    def chosen_control(self) -> str:
+        return "fixed" if self.fixed_time else self.control
 
     @property
     def chosen_traffic_model(self) -> str:

@@ -32,7 +32,7 @@ class Setup:
             min_green_s=options.min_green,
             chosen=options.signals,
             vary=options.vary,
-            fixed_time=options.fixed_time,
+            control=options.chosen_control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
         for signal in self.signals.values():
@@ -74,7 +74,7 @@ class Setup:
         radius = options.search_settings(learns=False).constants.initial_radius
         problem = build_problem(layout, network, options.chosen_traffic_model, options.chosen_objective, radius)
         limits = options.group or options.min_cycle or options.max_cycle or options.min_green > Options().min_green
-        converts = any(signal.is_converted for signal in layout.tuned.values())
+        converts = options.chosen_control == "fixed" and any(signal.is_converted for signal in layout.tuned.values())
         problem.existing_may_stay = not (limits or converts or self.edit)  # our own rules are no reason to do worse
         return problem
 

@@ -37,7 +37,8 @@ class SignalSearch:
         self.network = first.network
         self._observe = Observer(self.network, self.objective)
         self.problem = setup.problem(self.network)
-        settings = self.options.search_settings(learns=bool(self.problem.parts and first.movement_delays_s))
+        has_parts = any(not part.comes_first for part in self.problem.parts)
+        settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))
         subproblem = setup.subproblem(self.problem, solver)
         draw = sampler(self.options.sampler, self.problem, self.network)
         self._cut_s = 0.0

@@ -55,6 +55,11 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
     for name, cure in _ONLY_FOR_SUMO.items():
         if getattr(options, name):
             raise InputError(f"--{name.replace('_', '-')} is for SUMO scenarios, and {folder} holds tables. {cure}")
+    if "detectors" in options.vary or options.control in ("actuated", "delay-based"):
+        asked = "--vary detectors" if "detectors" in options.vary else f"--control {options.control}"
+        raise InputError(
+            f"{asked} is for SUMO scenarios, since the tables in {folder} hold no detectors. Leave it out."
+        )
     return CommandSimulator(
         folder, options.command, objective=options.chosen_objective.name, timeout_s=options.run_timeout
     )

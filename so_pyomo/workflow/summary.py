@@ -12,8 +12,9 @@ from so_pyomo.results.evidence import (
     vehicle_hours_saved,
 )
 from so_pyomo.results.modes import modes_table, worse_off
-from so_pyomo.results.result import Result, timings_table
+from so_pyomo.results.result import Result
 from so_pyomo.results.safety import check_safety
+from so_pyomo.results.timings import timings_table
 from so_pyomo.results.verdict import failures, incident_rises, verdict
 from so_pyomo.simulators.runner import Record
 from so_pyomo.workflow.repeat import command_line
@@ -76,6 +77,6 @@ def summarise(
         "command_line": command_line(setup.scenario, options, setup.simulator.has_walkers),
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
-    timings = timings_table(layout.signals, plan or {})
+    timings = timings_table(layout.signals, plan or {}, shown)
     links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
     return Result(summary, timings, runs, validation, links, approaches, plan_text, modes, safety.table())

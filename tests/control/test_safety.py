@@ -57,7 +57,7 @@ def test_an_actuated_signal_varies_its_maximum_greens():
     phases = [Phase(30, "Gr", 5, 50), Phase(3, "yr"), Phase(20, "rG"), Phase(3, "ry")]
     signal = signal_of(phases, kind=ACTUATED)
     assert (signal.kind, signal.durations_s[0], list(signal.shortest_s)) == (ACTUATED, 50, [0])
-    fixed = signal_of(phases, {"fixed_time": True}, kind=ACTUATED)
+    fixed = signal_of(phases, {"control": "fixed"}, kind=ACTUATED)
     assert (fixed.kind, fixed.durations_s[0], list(fixed.shortest_s)) == (FIXED_TIME, 30, [0, 2])
 
 

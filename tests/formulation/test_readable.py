@@ -11,6 +11,7 @@ import pytest
 import so_pyomo
 from so_pyomo.formulation.delay.model import PRIORS
 from tests.simulators.command import toy
+from tests.workflow.test_controllers import EVERYTHING, both, by_next, nema
 from tests.workflow.test_safe_for_everyone import with_crossings
 
 PAGE = (Path(__file__).parents[2] / "docs" / "model-reference.md").read_text(encoding="utf-8")
@@ -37,7 +38,10 @@ def documented(model):
 
 def every_kind_of_model(folder):
     yield from (so_pyomo.build_model(toy.FOLDER, **options) for options in MODELS)
-    yield so_pyomo.build_model(with_crossings(folder))
+    yield so_pyomo.build_model(with_crossings(folder / "walkers"))
+    yield so_pyomo.build_model(both(folder / "nema", nema), vary=EVERYTHING)
+    for control in ("actuated", "delay-based"):
+        yield so_pyomo.build_model(both(folder / control, by_next), vary=EVERYTHING, control=control, group="A,B")
 
 
 def test_the_reference_says_what_the_components_docs_say(tmp_path):
@@ -52,6 +56,17 @@ def test_the_reference_says_what_the_components_docs_say(tmp_path):
 def test_a_term_prints_by_name_where_it_is_used():
     text = printed(so_pyomo.build_model(toy.FOLDER, vary="splits,cycle,offsets").metamodel)
     assert "alpha*estimate" in text and "beta[0]*polynomial_basis[0] + " in text and "delay" not in text
+
+
+def test_a_model_with_detectors_evaluates_pickles_and_goes_to_another_solver(tmp_path):
+    pytest.importorskip("pyomo_pounce")
+    model = so_pyomo.build_model(both(tmp_path, nema), vary=EVERYTHING)
+    copy = pickle.loads(pickle.dumps(model))
+    assert pyo.value(copy.objective) == pyo.value(model.objective) > 0
+    assert pyo.value(model.usual_green["A", 2]) == pytest.approx(pyo.value(1.0 + model.usual_green["A", 2]) - 1)
+    assert so_pyomo.solve_model(copy, solver="pounce").objective == pytest.approx(
+        so_pyomo.solve_model(model).objective, rel=0.03
+    )
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)

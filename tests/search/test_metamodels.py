@@ -8,6 +8,7 @@ from so_pyomo.search.by_parts import ByParts
 from so_pyomo.search.metamodel import Analytic, Metamodel, Polynomial
 from so_pyomo.search.objective import add_metamodel, add_trust_region
 from so_pyomo.search.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.search.residuals import jams
 from so_pyomo.search.settings import PART_BY_PART, Settings
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.variants import start_loop
@@ -75,3 +76,10 @@ def test_it_survives_runs_that_all_fail(loop):
     while request := loop.ask():
         loop.tell(request, None)
     assert loop.answer is None
+
+
+def test_a_jam_is_charged_to_its_run_and_a_bad_seed_to_none():
+    noise, seeds = np.random.default_rng(1).normal(0, 1, 20), np.repeat(range(4), 5)
+    assert not jams(noise + 40 * (seeds == 2), seeds).any()
+    charged = jams(noise + 40 * (np.arange(20) == 7), seeds)
+    assert np.flatnonzero(charged).tolist() == [7] and 30 < charged[7] < 40

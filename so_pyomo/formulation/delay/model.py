@@ -12,7 +12,6 @@ import pyomo.environ as pyo
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.terms import TermBuilder, timed_movements
 from so_pyomo.formulation.estimates import TrafficModel
-from so_pyomo.formulation.lights import lights_at_capacity
 from so_pyomo.search.components import Expressions, Set, expressions, shared
 from so_pyomo.search.problem import Part, Term, Value
 from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
@@ -26,18 +25,23 @@ MOST_BOTTLENECKS = 5
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
     "red_at_max": (0.05, 0.1, 0.0),
+    "max_out": (0.05, 0.15, 0.0),
     "yield": (1.0, 1.5, 0.0),
     "jam": (0.5, 0.3, 0.4),
     "overflow": (0.5, 0.6, 0.0),
     "overflow_80": (0.0, 0.4, 0.0),
     "overflow_60": (0.0, 0.2, 0.0),
     "overflow_40": (0.0, 0.1, 0.0),
+    "overflow_usual": (0.1, 0.3, 0.0),
     "bottleneck": (0.0, 0.5, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
     "cycle": (0.0, 0.03, -math.inf),
     "split": (0.0, 10.0, -math.inf),
+    "setting": (0.0, 2.0, -math.inf),
+    "setting_coordinated": (2.0, 3.0, -math.inf),
+    "unusual": (1.0, 1.0, 0.2),
 }
 
 
@@ -49,8 +53,8 @@ class DelayModel(TrafficModel):
         doc = "The pairs of roads that meet at a signal and carry traffic [-]"
         model.movements = Set(dimen=2, initialize=list(flows), doc=doc)
         model.flow = pyo.Param(model.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
-        add_lane_saturation(model, lights_at_capacity(model, layout, network), network, movements)
-        builder = TermBuilder(model, layout, network, self.weights)
+        add_lane_saturation(model, self.lights.at_capacity, network, movements)
+        builder = TermBuilder(model, layout, network, self.lights, self.weights)
         terms = {movement.id: builder.terms(movement) for movement in movements}
         add_bottleneck_terms(model, terms, network)
         add_delay(model, terms)
@@ -99,7 +103,7 @@ def add_lane_saturation(model: pyo.ConcreteModel, lights: Lights, network: Netwo
 def add_delay(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]]) -> None:
     values = {(*movement, name): value for movement, own in terms.items() for name, value in own.items()}
     model.delay_term_index = Set(dimen=3, initialize=list(values), doc="Each movement with each of its terms [-]")
-    doc = "One cause of the movement's delay [s; `constant` and `split` have none]"
+    doc = "One cause of the movement's delay [s; `constant`, `split` and `setting` have none]"
     model.delay_term = Expressions(model.delay_term_index, initialize=values, doc=doc)
     priors = {key: _prior(key[2])[0] for key in values}
     doc = "Starts at traffic theory's value, and is fitted to the movement's simulated delays [s for each unit]"
@@ -128,4 +132,4 @@ def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[
 
 
 def _prior(name: str) -> tuple[float, float, float]:
-    return PRIORS[name if name in PRIORS else name.rpartition("_")[0]]
+    return PRIORS[name if name in PRIORS else name.partition("_")[0]]

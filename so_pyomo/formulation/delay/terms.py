@@ -1,18 +1,22 @@
 """The terms of a movement's delay, as Pyomo expressions of the timings."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
 from itertools import accumulate
 
 import pyomo.environ as pyo
 
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
+from so_pyomo.control.program import GREEN
+from so_pyomo.control.settings import FAMILIES
 from so_pyomo.formulation.delay import waves
 from so_pyomo.formulation.estimates import Weights
-from so_pyomo.formulation.lights import Cycle, planned_cycle, red_phases, usual_cycle
+from so_pyomo.formulation.lights import Lights, Ring, red_phases
 from so_pyomo.search.components import shared
 from so_pyomo.search.problem import Value
-from so_pyomo.traffic.capacity import discharge_rate
+from so_pyomo.traffic.capacity import discharge_rate, lane_capacity_veh_h
 from so_pyomo.traffic.network import Movement, MovementId, Network, Platoon
 
 # Typical values, by judgement. The fit corrects the weight of each term that they enter.
@@ -48,15 +52,12 @@ def timed_movements(layout: Layout, network: Network) -> list[Movement]:
 class TermBuilder:
     """Builds each shared piece once, so that the solver also evaluates it once."""
 
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, weights: Weights) -> None:
-        self.model, self.layout, self.network, self.weights = model, layout, network, weights
+    def __init__(
+        self, model: pyo.ConcreteModel, layout: Layout, network: Network, lights: Lights, weights: Weights
+    ) -> None:
+        self.model, self.layout, self.network, self.lights, self.weights = model, layout, network, lights, weights
         timed = timed_movements(layout, network)
-        signals = {movement.signal: layout.signals[movement.signal] for movement in timed}
-        self.planned = {name: planned_cycle(model, signal) for name, signal in signals.items()}
-        self.usual = {
-            name: usual_cycle(model, signal, network) or self.planned[name] for name, signal in signals.items()
-        }
-        self.starts = {name: self._starts(name) for name in signals}
+        self.usual = {movement.id: lights.usual(movement.signal, movement.link_index) for movement in timed}
         self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
         self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
         for platoon in network.platoons:
@@ -64,20 +65,18 @@ class TermBuilder:
             strong = platoon.flow_veh_h >= LEAST_PLATOON_SHARE * target.flow_veh_h
             if strong and layout.in_step(source.signal, target.signal) and not all(self.rates[source.id]):
                 self.platoons[platoon.target].append(platoon)
-        self.reds = {movement.id: self._reds(movement) for movement in timed}
-        self.departures = {
-            m.id: self._shared(("departures", *m.id), waves.departures(self.reds[m.id], self._flow_ratio(m)))
-            for m in timed
-        }
+        self._starts, self._reds = cache(self._starts_of), cache(self._reds_of)
+        self._departures = cache(self._departures_of)
 
     def terms(self, movement: Movement) -> dict[str, Value]:
-        signal, reds = self.layout.signals[movement.signal], self.reds[movement.id]
-        planned, usual = self.planned[signal.id], self.usual[signal.id]
+        signal, stops = (
+            self.layout.signals[movement.signal],
+            any(red_phases(self._stopped(movement, movement.link_index))),
+        )
+        planned, usual = self.lights.planned(signal.id, movement.link_index), self.usual[movement.id]
         terms: dict[str, Value] = {"constant": 1.0}
-        if reds:
-            terms["red"] = self._red_wait_s(movement, usual)
-        if reds and usual is not planned:  # only the runs can say how often its greens run to their maximum
-            terms["red_at_max"] = self._red_wait_s(movement, planned) - terms["red"]
+        if stops:
+            terms["red"] = self._red_wait_s(movement, self.lights.usual)
         if yielding := [
             (r, share) for r, share in zip(self.rates[movement.id], usual.shares, strict=True) if 0 < r < 1
         ]:
@@ -85,11 +84,53 @@ class TermBuilder:
         for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
             terms[name] = sum(flow / movement.flow_veh_h * self._overflow(lane, name) for lane, flow in flows)
-        if reds and self.platoons[movement.id]:
+        if stops and self.platoons[movement.id]:
+            reds = self._reds(movement.id)
             waits = self._shared(("waits", *movement.id), waves.waits(reds, usual.length_s, STOP_LOSS_S))
             arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
             terms["platoon"], terms["platoon_lag"] = waves.meeting(arrivals, waits)
-        return terms | (self._slopes(signal) if usual is planned else {})
+        if stops and usual is not planned:  # only the runs can say what long greens and short ones cost
+            terms["red_at_max"] = self._red_wait_s(movement, self.lights.planned) - terms["red"]
+            terms |= self._cut_short(movement)
+        return terms | (self._slopes(signal) if signal.kind.keeps_a_cycle else {}) | self._settings(movement)
+
+    def _cut_short(self, movement: Movement) -> dict[str, Value]:
+        """A green that ends before its queue does, at its maximum or for want of a call."""
+        terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network
+        for lane, flow in movement.lane_flows_veh_h.items():
+            saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
+            saturation = shared(self.model, ("usual_saturation", lane), saturation)
+            delay_s = overflow_delay_s(saturation, network.flow_veh_h[lane], period_h, 1.0)
+            terms["overflow_usual"] += (
+                flow / movement.flow_veh_h * shared(self.model, ("overflow_usual", lane), delay_s)
+            )
+        max_outs = self.lights.greens.max_out
+        if own := [max_outs[key] for phase in self._serving(movement) if (key := (movement.signal, phase)) in max_outs]:
+            terms["max_out"] = sum(own) / len(own) * self.usual[movement.id].length_s
+        return terms
+
+    def _settings(self, movement: Movement) -> dict[str, Value]:
+        """For what theory cannot say of detectors: a slope in each setting, and a bowl around its typical value."""
+        signal, values = self.layout.signals[movement.signal], self.lights[movement.signal].times.settings
+        terms, own_phases = (
+            {},
+            [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)],
+        )
+        for each in (each for each in signal.settings if each.varies and each.phase in own_phases):
+            family, name = FAMILIES[each.name], each.key.replace(":", "_")
+            ratio = (
+                values[each.key]
+                if family.is_choice
+                else pyo.log((values[each.key] + 1) / ((family.typical or each.value) + 1))
+            )
+            terms[f"setting_{name}"] = ratio = shared(self.model, ("setting", signal.id, name), ratio)
+            if family.pull_s:
+                terms[f"unusual_{name}"] = family.pull_s * ratio**2
+        return terms
+
+    def _serving(self, movement: Movement) -> list[int]:
+        phases = self.layout.signals[movement.signal].program.phases
+        return [index for index, phase in enumerate(phases) if phase.state[movement.link_index] in GREEN]
 
     def _slopes(self, signal: Controller) -> dict[str, Value]:
         """For what the other terms miss, in the signal's own cycle and splits."""
@@ -110,12 +151,16 @@ class TermBuilder:
             self.model, (name, lane), overflow_delay_s(self.model.saturation[lane] / share, flow, period_h, variance)
         )
 
-    def _starts(self, name: str) -> list[list[waves.Phasor]]:
-        """When each phase starts."""
-        cycle, offset_s = self.usual[name], self.layout.signals[name].program.offset_s
+    def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
+        """When each step starts."""
+        cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].program.offset_s
         offset = self.model.offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
-        times = enumerate(accumulate(cycle.shares[:-1], initial=offset))
-        return [self._shared(("phase_start", name, phase), waves.phasors_at(time)) for phase, time in times]
+        times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
+        return [self._shared(("phase_start", name, ring, step), waves.phasors_at(time)) for step, time in times]
+
+    def _departures_of(self, movement: MovementId) -> list[waves.Phasor]:
+        flow_ratio = self._flow_ratio(self.network.movements[movement])
+        return self._shared(("departures", *movement), waves.departures(self._reds(movement), flow_ratio))
 
     def _shared(self, key: tuple[str | int, ...], series: list[waves.Phasor]) -> list[waves.Phasor]:
         return [
@@ -126,26 +171,32 @@ class TermBuilder:
         ]
 
     def _rates(self, movement: Movement, link: int) -> tuple[float, ...]:
-        phases = self.layout.signals[movement.signal].program.phases
-        return tuple(discharge_rate(self.network, movement.signal, p.state, link, movement.id[0]) for p in phases)
+        states = self.lights.usual(movement.signal, link).states
+        return tuple(discharge_rate(self.network, movement.signal, state, link, movement.id[0]) for state in states)
 
-    def _reds(self, movement: Movement) -> list[waves.Red]:
-        shares, starts = self.usual[movement.signal].shares, self.starts[movement.signal]
+    def _stopped(self, movement: Movement, link: int) -> tuple[bool, ...]:
+        return tuple(not rate for rate in self._rates(movement, link))
+
+    def _reds_of(self, key: MovementId) -> list[waves.Red]:
+        movement, shares = self.network.movements[key], self.usual[key].shares
+        starts = self._starts(movement.signal, self.lights.ring_of(movement.signal, movement.link_index))
         return [
             waves.Red(sum(shares[phase] for phase in red), starts[red[0]], starts[(red[-1] + 1) % len(starts)])
             for red in red_phases([not rate for rate in self.rates[movement.id]])
         ]
 
-    def _red_wait_s(self, movement: Movement, cycle: Cycle) -> Value:
+    def _red_wait_s(self, movement: Movement, ring_of: Callable[[str, int], Ring]) -> Value:
         """Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
-        weights: dict[tuple[bool, ...], float] = defaultdict(float)
+        weights: dict[tuple[int, tuple[bool, ...]], float] = defaultdict(float)
+        rings = {}
         for link, weight in self.weights[movement.id].items():
-            weights[tuple(not rate for rate in self._rates(movement, link))] += weight
-        scale = 1 / (1 - self._flow_ratio(movement)) / sum(weights.values())
-        lengths = [
-            (weights[own], sum(cycle.shares[phase] for phase in red)) for own in weights for red in red_phases(own)
-        ]
-        return sum(scale * weight * length * (cycle.length_s * length / 2 + STOP_LOSS_S) for weight, length in lengths)
+            key = self.lights.ring_of(movement.signal, link), self._stopped(movement, link)
+            weights[key], rings[key] = weights[key] + weight, ring_of(movement.signal, link)
+        scale, wait_s = 1 / (1 - self._flow_ratio(movement)) / sum(weights.values()), 0.0
+        for key, ring in rings.items():
+            for length in (sum(ring.shares[step] for step in red) for red in red_phases(key[1])):
+                wait_s += scale * weights[key] * length * (ring.length_s * length / 2 + STOP_LOSS_S)
+        return wait_s
 
     def _flow_ratio(self, movement: Movement) -> float:
         """Flow over saturation flow, on the lanes that the movement uses."""
@@ -156,16 +207,17 @@ class TermBuilder:
         return min(sum(ratios) / movement.flow_veh_h, MOST_FLOW_RATIO)
 
     def _arrivals(self, movement: Movement) -> list[waves.Phasor]:
-        cycle, total = self.usual[movement.signal].length_s, [waves.Phasor() for _ in waves.HARMONICS]
+        cycle, total = self.lights[movement.signal].times.cycle_s, [waves.Phasor() for _ in waves.HARMONICS]
         for platoon in self.platoons[movement.id]:
             source = self.network.movements[platoon.source].signal
             travel_s = platoon.travel_s / CRUISE_SHARE
-            share = platoon.flow_veh_h / movement.flow_veh_h
+            in_step = (1 - self.lights[source].freedom) * (1 - self.lights[movement.signal].freedom)
+            share = in_step * platoon.flow_veh_h / movement.flow_veh_h
             if self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
                 # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
-                share *= pyo.exp(-((cycle - self.usual[source].length_s) ** 2))
+                share *= pyo.exp(-((cycle - self.lights[source].times.cycle_s) ** 2))
             arriving = waves.travelled(
-                self.departures[platoon.source], travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle
+                self._departures(platoon.source), travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle
             )
             total = [phasor + added.scaled(share) for phasor, added in zip(total, arriving, strict=True)]
         return total

@@ -4,7 +4,6 @@ import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.estimates import TrafficModel
-from so_pyomo.formulation.lights import lights_at_capacity
 from so_pyomo.formulation.queues.equations import add_compact_model, add_full_model
 from so_pyomo.formulation.queues.formulas import sojourn_moments
 from so_pyomo.formulation.queues.lanes import merge_into_queues
@@ -24,7 +23,7 @@ class CompactModel(TrafficModel):
         model.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
         doc = "The queue that a lane belongs to [-]"
         model.queue_of = pyo.Param(pyo.Any, initialize=merged.of_lane, within=model.queues, doc=doc)
-        add_service_rate(model, lights_at_capacity(model, layout, network), network)
+        add_service_rate(model, self.lights.at_capacity, network)
         self.add_equations(model, self.queues)
         # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.
         self._inside, waiting_h = [q for q in model.queues if network.lane[q].in_area], network.period_min / 120

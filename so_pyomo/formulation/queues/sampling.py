@@ -21,7 +21,7 @@ def sampler(name: str, problem: SignalProblem, network: Network) -> Callable[[np
 
 
 class InverseCdfSampler:
-    """A queueing model sees only splits, so cycles and offsets are drawn uniformly."""
+    """A queueing model sees only splits, so all else is drawn uniformly, and so are signals with two rings."""
 
     def __init__(self, problem: SignalProblem, network: Network) -> None:
         self.problem = problem
@@ -36,10 +36,11 @@ class InverseCdfSampler:
             ranges |= junction.service_ranges_veh_h(cycle_s)
         rates = draw_service_rates(self.queues, ranges, rng)
         for name, signal in problem.layout.tuned.items():
-            if signal.shortest_s and name in self.junctions:
+            if signal.shortest_s and name in self.junctions and len(signal.rings) == 1:
                 cycle_s = point[problem.cycles[name]]
-                greens_s, cycle_s = signal.within_limits(self.junctions[name].greens_s(rates, cycle_s), cycle_s)
-                problem.set_times(point, name, greens_s, cycle_s, point[problem.offsets[name]])
+                longest_s = [signal.longest_s(phase) or np.inf for phase in signal.shortest_s]
+                greens_s = np.minimum(self.junctions[name].greens_s(rates, cycle_s), longest_s)
+                problem.set_times(point, name, greens_s, signal.cycle_of(greens_s), point[problem.offsets[name]])
         return point
 
 
@@ -52,7 +53,7 @@ class _Junction:
         self.saturation_veh_h = np.array([network.lane[lane].saturation_veh_h for lane in self.lanes])
         discharge = np.array([_mean_discharge(layout, network, name, lane) for lane in self.lanes])
         shortest_s = [signal.shortest_s.get(phase, duration_s) for phase, duration_s in enumerate(signal.durations_s)]
-        self.assured_s = discharge @ shortest_s
+        self.assured_s = discharge @ (np.array(shortest_s) * np.isin(range(len(shortest_s)), signal.program.order))
         self.discharge = discharge[:, list(signal.shortest_s)]
         # Unweighted, a nearly empty lane would talk down the green of a busy one beside it.
         weights = np.array([network.flow_veh_h[lane] for lane in self.lanes]) / self.saturation_veh_h

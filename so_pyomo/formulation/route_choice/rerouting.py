@@ -7,7 +7,6 @@ from typing import cast
 
 import pyomo.environ as pyo
 
-from so_pyomo.formulation.lights import lights_at_capacity
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.lanes import merge_into_queues
 from so_pyomo.formulation.route_choice.choice_sets import choice_sets
@@ -30,9 +29,8 @@ class Rerouting:
     ) -> None:
         capacity = merge_into_queues(network).network.capacity
         self._queues = list(capacity)
-        lights = lights_at_capacity(problem.model, problem.layout, network)
         self._service_rates = Evaluator(
-            [lane_capacity_veh_h(network, lights, queue) for queue in capacity],
+            [lane_capacity_veh_h(network, problem.lights.at_capacity, queue) for queue in capacity],
             [coordinate.variable for coordinate in problem.coordinates],
         )
         pairs, existing = choice_sets(network, capacity), self._rates_at(problem.existing)

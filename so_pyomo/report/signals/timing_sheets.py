@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from so_pyomo.control.program import Kind, kind_of
+from so_pyomo.control.program import KINDS, Kind, kind_of
 from so_pyomo.report.folder import read_frame
+from so_pyomo.report.signals import detector_sheets
+from so_pyomo.report.signals.detector_sheets import Settings, Split
 from so_pyomo.report.wording import ranges
 
 LONGEST_LABEL = 4  # a longer id would cover the map, so the signals are numbered instead
@@ -46,6 +48,7 @@ class Timing:
     cycle_s: float
     offset_s: float
     kind: Kind
+    rings: list[list[Split]]
 
     @property
     def starts_s(self) -> list[float]:
@@ -58,9 +61,12 @@ class Sheet:
     label: str
     before: Timing
     after: Timing
+    names: list[str]  # of the phases, in the order in which they run
     states: list[str]
     min_greens_s: list[float]
     groups: list[Group]
+    settings: Settings
+    retunes_detectors: bool
 
     @property
     def short_name(self) -> str:
@@ -69,7 +75,7 @@ class Sheet:
 
     @property
     def changed(self) -> bool:
-        return self.before != self.after
+        return self.before != self.after or self.retunes_detectors
 
     @property
     def largest_change_s(self) -> float:
@@ -84,6 +90,9 @@ class Sheet:
         step_s = next((step for step in (10, 20, 30, 60) if self.scale_s <= 9 * step), int(self.scale_s / 4))
         return range(0, int(0.95 * self.scale_s) + 1, step_s)
 
+    def split_of(self, phase: int) -> Split | None:
+        return next((split for ring in self.after.rings for split in ring if split.name == self.names[phase]), None)
+
     def showing(self, phase: int, *aspects: str) -> str:
         return ", ".join(group.name for group in self.groups if group.aspects[phase] in aspects)
 
@@ -94,22 +103,34 @@ def aspect(letter: str) -> str:
 
 def read_sheets(path: Path, geometry: Mapping[str, Any] | None) -> list[Sheet]:
     times = [f"{time}_{plan}_s" for time in ("duration", "cycle", "offset") for plan in ("before", "after")]
-    timings = read_frame(path, ["signal", "state", "actuated", "actuated_before"], ["phase", "min_green_s", *times])
+    texts, numbers = ["control_before", "control_after", *detector_sheets.TEXTS], detector_sheets.NUMBERS
+    older_texts, older_numbers = ["signal", "state", "actuated", "actuated_before"], ["phase", "min_green_s", *times]
+    timings = read_frame(path, older_texts + texts, older_numbers + numbers, newer=texts + numbers)
     numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
     sheets = []
     for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
-        phases = rows.sort_values("phase")
+        phases = rows[rows.place.notna() | rows.place.isna().all()].sort_values(["ring", "place", "phase"])
         before, after = _timing(phases, "before", "actuated_before"), _timing(phases, "after", "actuated")
         states, label = phases.state.tolist(), str(number) if numbered else signal
         groups = _groups(states, geometry["links"].get(signal, []) if geometry else [], geometry)
-        sheets.append(Sheet(signal, label, before, after, states, phases.min_green_s.tolist(), groups))
+        names, min_greens_s = (
+            [detector_sheets.name_of(row) for _, row in phases.iterrows()],
+            phases.min_green_s.tolist(),
+        )
+        settings = detector_sheets.settings_of(phases), detector_sheets.are_retuned(phases)
+        sheets.append(Sheet(signal, label, before, after, names, states, min_greens_s, groups, *settings))
     return sheets
 
 
 def _timing(phases: pd.DataFrame, plan: str, column: str) -> Timing:
     first = phases.iloc[0]
-    durations_s, kind = phases[f"duration_{plan}_s"].tolist(), kind_of(first[column].lower() == "true")
-    return Timing(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], kind)
+    kind = KINDS.get(first[f"control_{plan}"]) or kind_of(first[column].lower() == "true")
+    cycle_s, offset_s, rings = (
+        first[f"cycle_{plan}_s"],
+        first[f"offset_{plan}_s"],
+        detector_sheets.rings_of(phases, plan),
+    )
+    return Timing(phases[f"duration_{plan}_s"].tolist(), cycle_s, offset_s, kind, rings)
 
 
 def _groups(states: Sequence[str], links: Sequence[Any], geometry: Mapping[str, Any] | None) -> list[Group]:

@@ -7,6 +7,8 @@ from types import MappingProxyType
 
 from so_pyomo.control.audit import Audit, audit_all
 from so_pyomo.control.calibration import with_measured_saturation
+from so_pyomo.control.greens import measure_greens
+from so_pyomo.control.kinds import retimed
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import SimulationError
 from so_pyomo.files.process import stop_all_processes
@@ -24,15 +26,17 @@ from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
-from so_pyomo.simulators.sumo.run.probes import Probed, read_switches, with_probes, with_switches
+from so_pyomo.simulators.sumo.run.probes import Probed, Switches, read_switches, with_probes, with_switches
 from so_pyomo.traffic.geometry import Geometry
-from so_pyomo.traffic.measurement import ClassDelay, Detail, Measurement, Probe
+from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement, Probe
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, values_of
 
 
 class SumoSimulator:
+    reads_long_outputs = True  # so the runner has a thread to spare for that
+
     def __init__(
         self,
         scenario: Scenario,
@@ -76,7 +80,9 @@ class SumoSimulator:
                     survey.add(trip)
             measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
             switches = read_switches(run.folder)
-            measurement = replace(measurement, hazards=audit_all(self.audits, switches))
+            measurement = replace(
+                measurement, hazards=audit_all(self.audits, switches), greens=self._greens(plan, switches, run.end_s)
+            )
             if probe:
                 # Not calibrated, so that both plans are held against the same saturation flow.
                 network = survey.network(self.roads, run.lane_counts, self.area)
@@ -108,6 +114,20 @@ class SumoSimulator:
             links=tally.links() if with_links else {},
             classes={name: ClassDelay(*(round(total, 4) for total in own)) for name, own in classes.items()},
         )
+
+    def _greens(self, plan: Plan | Path, switches: Switches, end_s: float) -> dict[str, dict[int, Greens]]:
+        planned = self._changed_by(plan)
+        shown = {name: [switch for switch in own if switch.time_s <= end_s] for name, own in switches.items()}
+        greens = {
+            name: measure_greens(program, shown.get(name, ()), self.scenario.step_s)
+            for name, program in (self.programs | planned).items()
+        }
+        return {name: own for name, own in greens.items() if own}
+
+    def _changed_by(self, plan: Plan | Path) -> dict[str, Program]:
+        if isinstance(plan, Path):
+            return self.read_plan(plan)
+        return {name: retimed(self.programs[name], timing) for name, timing in plan.items() if name in self.programs}
 
     def _network(self, survey: Survey, run: Run) -> Network:
         network = survey.network(self.roads, run.lane_counts, self.area)

@@ -6,7 +6,8 @@ from itertools import accumulate
 
 import pytest
 
-from so_pyomo.control.program import ACTUATED, Timing
+from so_pyomo.control.kinds import controller_of
+from so_pyomo.control.program import Timing
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario, unpack
 from tests.simulators.sumo.builders import assert_same_delays, plain_states, plain_sumo, snapshot, trips_of
@@ -14,16 +15,9 @@ from tests.simulators.sumo.odd_scenarios import ODD
 
 
 def existing_plan(scenario):
+    signals = map(controller_of, scenario.programs.values())
     return {
-        signal: Timing(
-            tuple(
-                ((program.kind == ACTUATED) and phase.max_duration_s) or phase.duration_s for phase in program.phases
-            ),
-            program.offset_s,
-            (program.kind == ACTUATED),
-        )
-        for signal, program in scenario.programs.items()
-        if not program.untunable_because
+        signal.id: signal.timing([], signal.program.offset_s) for signal in signals if not signal.left_alone_because
     }
 
 

@@ -23,8 +23,8 @@ LAUGHS = (
 @pytest.mark.parametrize(
     ("name", "reasons"),
     [
-        ("nema", {"A": "NEMA"}),
-        ("branching", {"A": "'next'"}),
+        ("nema", {}),
+        ("branching", {}),
         ("switched_off", {"A": "off"}),
         ("waut", {"A": "WAUT"}),
         ("railway", {"B": "rail crossing", "x": "rail signal"}),
@@ -51,10 +51,10 @@ def test_a_saved_state_sets_the_begin_and_holds_on_to_its_programs(tmp_path):
     assert "load-state" in scenario.programs["A"].untunable_because
 
 
-@pytest.mark.parametrize("name", ["actuated_with_settings", "delay_based"])
-def test_actuated_programs_have_their_ranges(name, tmp_path):
+@pytest.mark.parametrize(("name", "kind"), [("actuated_with_settings", "actuated"), ("delay_based", "delay-based")])
+def test_actuated_programs_have_their_ranges(name, kind, tmp_path):
     programs = read_scenario(ODD[name](tmp_path)).programs
-    assert (programs["A"].kind.name, programs["B"].kind.name) == ("actuated", "fixed-time")
+    assert (programs["A"].kind.name, programs["B"].kind.name) == (kind, "fixed-time")
     assert [(p.min_duration_s, p.max_duration_s) for p in programs["A"].phases] == [(6, 40), (None, None)] * 2
 
 

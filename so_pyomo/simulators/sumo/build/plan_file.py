@@ -5,8 +5,10 @@ from itertools import count
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from so_pyomo.control.kinds import retimed
-from so_pyomo.control.program import FIXED_TIME, Phase, Plan, Program
-from so_pyomo.simulators.sumo.read.logics import Logic
+from so_pyomo.control.program import Phase, Plan, Program
+from so_pyomo.simulators.sumo.read.config import is_on
+from so_pyomo.simulators.sumo.read.logics import TIMES, Logic
+from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 
@@ -17,35 +19,52 @@ def plan_xml(scenario: Scenario, plan: Plan) -> str:
     root = Element("additional")
     for signal, timing in plan.items():
         old = scenario.programs[signal]
-        for element in _elements(scenario.logics[signal], old, retimed(old, timing)):
+        for element in _elements(scenario.logics[signal], old, retimed(old, timing), scenario.begin_s):
             element.set("programID", program_id)
             root.append(element)
     indent(root, "    ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _elements(logic: Logic, old: Program, new: Program) -> list[Element]:
-    definition = deepcopy(logic.definition)
-    for element, old_phase, new_phase in zip(definition.findall("phase"), old.phases, new.phases, strict=True):
-        changed = _times_s(new_phase).items() - _times_s(old_phase).items()
-        element.attrib |= {name: time_text(time_s) for name, time_s in sorted(changed) if time_s is not None}
-        if not new_phase.duration_s:
-            definition.remove(element)
-        if not all(phase.duration_s for phase in new.phases):
-            element.attrib.pop("next", None)  # it can only name the following phase, whose number changes
-    keeps_offset = new.offset_s == old.offset_s
-    if new.kind == FIXED_TIME:
-        definition.set("type", "static")
-    elif keeps_offset:
-        is_coordinated = any({"earliestEnd", "latestEnd"} & set(phase.attrib) for phase in definition)
-        if is_coordinated and "cycleTime" not in logic.parameters:  # else the durations' sum sets it
-            SubElement(definition, "param", key="cycleTime", value=time_text(old.cycle_s))
-        # An actuated program starts differently when its offset comes in a later entry, so those stay apart.
-        return [definition, *deepcopy(logic.amendments)]
-    definition.set("offset", logic.offset if keeps_offset else time_text(new.offset_s))
-    definition.extend(deepcopy(param) for amendment in logic.amendments for param in amendment.findall("param"))
+def _elements(logic: Logic, old: Program, new: Program, begin_s: float) -> list[Element]:
+    definition, *amendments = entries = deepcopy([logic.definition, *logic.amendments])
+    definition.set("type", new.kind.logic)
+    phases = definition.findall("phase")
+    for element, old_phase, new_phase in zip(phases, old.phases, new.phases, strict=True):
+        _retime(element, old_phase, new_phase, in_full=new.kind.has_detectors and new_phase != old_phase)
+    if new.written_order != list(range(len(phases))):
+        definition[:] = [*(phases[index] for index in new.written_order), *(c for c in definition if c.tag != "phase")]
+        for element in phases:
+            element.attrib.pop("next", None)  # each is now followed by the next in the file
+    parameters = dict(new.parameters)
+    has_ends = any(phase.earliest_end_s or phase.latest_end_s for phase in old.phases)
+    if new.kind.has_detectors and old.kind.has_detectors and (has_ends or is_on(parameters, "coordinated")):
+        parameters.setdefault("cycleTime", time_text(old.cycle_s))  # else the durations' sum sets it
+    _set_parameters(entries, old.parameters, parameters)
+    offset_s = file_offset_s(new, begin_s)
+    keeps_offset = offset_s == file_offset_s(old, begin_s) == old.offset_s
+    if keeps_offset and new.kind.has_detectors and old.kind.has_detectors:
+        return entries  # such a program starts differently when its offset comes in a later entry, so those stay apart
+    definition.set("offset", logic.offset if keeps_offset else time_text(offset_s))
+    definition.extend(param for amendment in amendments for param in amendment.findall("param"))
     return [definition]
 
 
-def _times_s(phase: Phase) -> dict[str, float | None]:
-    return {"duration": phase.duration_s, "minDur": phase.min_duration_s, "maxDur": phase.max_duration_s}
+def _retime(element: Element, old: Phase, new: Phase, in_full: bool) -> None:
+    """`in_full` also writes the times that SUMO would otherwise derive from others."""
+    for attribute, field in TIMES.items():
+        old_s, new_s = getattr(old, field), getattr(new, field)
+        if new_s is None and old_s is not None:
+            element.attrib.pop(attribute, None)
+        elif new_s is not None and (new_s != old_s or (in_full and attribute not in element.attrib)):
+            element.set(attribute, time_text(new_s))
+    if new.next != old.next:
+        element.set("next", " ".join(map(str, new.next)))
+
+
+def _set_parameters(entries: list[Element], old: dict[str, str], new: dict[str, str]) -> None:
+    changed = [key for key in old | new if old.get(key) != new.get(key)]
+    for entry in entries:
+        entry[:] = [child for child in entry if child.tag != "param" or child.get("key") not in changed]
+    for key in filter(new.__contains__, changed):
+        SubElement(entries[0], "param", key=key, value=new[key])

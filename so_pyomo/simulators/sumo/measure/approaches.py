@@ -10,13 +10,13 @@ import numpy as np
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
 from so_pyomo.traffic.capacity import PROTECTED, YIELDING, Lights, lane_capacity_veh_h
-from so_pyomo.traffic.measurement import Approach, Link
+from so_pyomo.traffic.measurement import Approach, Link, Switch
 from so_pyomo.traffic.network import Movement, Network
 
 FULL_WITHIN_M = 7.5  # a queue that leaves no space for a car fills its road
 STAND_IN_CYCLE_S = 90  # where a light never changes
 
-Changes = Sequence[tuple[float, str]]
+Changes = Sequence[Switch]
 
 
 def measure_approaches(
@@ -50,7 +50,7 @@ def measure_approaches(
             round(sum(movement.flow_veh_h for movement in its_movements), 1),
             round(_delay_s(chains[road], links), 2),
             round(float(np.percentile(queues_m, 95)), 1) if len(queues_m) else None,
-            round(saturation, 3) if shown[signal] else None,
+            round(saturation, 3) if shown(signal, 0) else None,
             round(float(filled.mean()), 3) if len(queues_m) else None,
         )
     return approaches
@@ -68,7 +68,7 @@ def _delay_s(chain: Sequence[str], links: Mapping[str, Link]) -> float:
 
 def _green_ends_s(changes: Changes, link_index: int, period_s: Period) -> Sequence[float]:
     """Cycles are cut here, so that each holds one whole queue."""
-    greens = [(time_s, state[link_index] in PROTECTED + YIELDING) for time_s, state in changes]
+    greens = [(time_s, state[link_index] in PROTECTED + YIELDING) for time_s, state, _ in changes]
     ends_s = [time_s for (_, was_green), (time_s, green) in pairwise(greens) if was_green and not green]
     return ends_s or range(int(period_s[0]), int(period_s[1]), STAND_IN_CYCLE_S)
 
@@ -118,7 +118,7 @@ def _as_shown(network: Network, switches: Switches, period_s: Period) -> Lights:
     lights = {}
     for name in network.movements_at:
         shown_s: dict[str, float] = defaultdict(float)
-        for (start_s, state), (end_s, _) in pairwise([*switches.get(name, []), (period_s[1], "")]):
+        for (start_s, state, _), (end_s, *_) in pairwise([*switches.get(name, []), Switch(period_s[1], "", 0)]):
             shown_s[state] += max(min(end_s, period_s[1]) - max(start_s, period_s[0]), 0)
         lights[name] = [(state, seconds / sum(shown_s.values())) for state, seconds in shown_s.items() if seconds]
-    return lights
+    return lambda signal, _: lights[signal]

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, pairwise
 from so_pyomo.simulators.sumo.measure.approaches import road_length_m
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
-from so_pyomo.traffic.measurement import StopLine, TimeSpace
+from so_pyomo.traffic.measurement import StopLine, Switch, TimeSpace
 
 WINDOW_S = 300
 STRAIGHT_WITHIN_M = 2.0
@@ -57,8 +57,8 @@ def _junction_m(roads: RoadIndex, road: str, after: str) -> float:
     return min(gaps_m, default=0.0)
 
 
-def _changes(switches: Sequence[tuple[float, str]], link_index: int, window_s: Period) -> list[tuple[float, str]]:
-    letters = {max(time_s, window_s[0]): state[link_index] for time_s, state in switches if time_s < window_s[1]}
+def _changes(switches: Sequence[Switch], link_index: int, window_s: Period) -> list[tuple[float, str]]:
+    letters = {max(time_s, window_s[0]): state[link_index] for time_s, state, _ in switches if time_s < window_s[1]}
     return [next(same) for _, same in groupby(letters.items(), key=lambda change: change[1])]
 
 

@@ -1,15 +1,30 @@
 """Which <tlLogic> runs at each signal, by SUMO's rules of loading."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.program import Phase, Program, kind_of
+from so_pyomo.control.program import Kind, Phase, Program, kind_with
+from so_pyomo.simulators.sumo.read.config import is_on
+from so_pyomo.simulators.sumo.read.next_phases import true_offset_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
 
-_ACTUATED = ("actuated", "delay_based")
+# A phase's attributes that a plan may set, each with its field.
+TIMES = {
+    "duration": "duration_s",
+    "minDur": "min_duration_s",
+    "maxDur": "max_duration_s",
+    "earliestEnd": "earliest_end_s",
+    "latestEnd": "latest_end_s",
+    "vehext": "passage_s",
+}
+_WITH_DETECTORS = ("actuated", "delay_based", "NEMA")
+_DEFAULTS_BY_OPTION = {  # the parameters whose default the configuration can set
+    "actuated": {"tls.actuated.jam-threshold": "jam-threshold"},
+    "delay_based": {"tls.delay_based.detector-range": "detectorRange"},
+}
 _UNLIMITED_S = 2147483.0  # SUMO's maxDur for a phase that has only a minDur
 _REASON_BY_TYPE = {
-    "NEMA": "it is a NEMA controller",
     "off": "it is switched off",
     "rail_signal": "it is a rail signal",
     "rail_crossing": "it is a rail crossing",
@@ -63,21 +78,24 @@ class LogicsReader:
         if tag == "tlLogic":
             self._overruled_because[attributes["id"]] = "its <tlLogic> in the load-state file overrules any plan"
 
-    def programs(
-        self, begin_s: float, crossing_lengths_m: dict[str, dict[int, float]], ignored_because: str | None
-    ) -> dict[str, Program]:
+    def programs(self, begin_s: float, options: Mapping[str, str]) -> dict[str, Program]:
         programs = {}
+        all_off = "the configuration sets tls.all-off" if is_on(options, "tls.all-off") else None
         for signal, logic in self.running.items():
-            actuated = logic.definition.get("type") in _ACTUATED
-            overruled = ignored_because or self._overruled_because.get(signal)
-            programs[signal] = Program(
+            kind, written = _kind(logic), logic.definition.findall("phase")
+            defaults = _DEFAULTS_BY_OPTION.get(kind.logic, {})
+            program = Program(
                 id=signal,
-                phases=tuple(read_phase(phase.attrib, actuated) for phase in logic.definition.findall("phase")),
+                phases=tuple(
+                    _in_program(read_phase(p.attrib, kind.has_detectors), n, len(written), kind)
+                    for n, p in enumerate(written)
+                ),
                 offset_s=begin_s if logic.offset == "begin" else seconds(logic.offset),
-                kind=kind_of(actuated),
-                untunable_because=overruled or _untunable_because(logic.definition),
-                crossing_lengths_m=crossing_lengths_m.get(signal, {}),
+                kind=kind,
+                parameters={key: options[name] for name, key in defaults.items() if name in options} | logic.parameters,
             )
+            because = all_off or self._overruled_because.get(signal) or _untunable_because(logic.definition, program)
+            programs[signal] = replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
         return programs
 
     def _add_logic(self, attributes: Attributes) -> None:
@@ -94,25 +112,39 @@ class LogicsReader:
 
 def read_phase(phase: Attributes, actuated: bool) -> Phase:
     """In an actuated program, a phase with one end of a range gets the other as SUMO gives it."""
-    duration_s = seconds(phase["duration"])
-    least_s, most_s = (seconds(phase[name]) if name in phase else None for name in ("minDur", "maxDur"))
-    if actuated and least_s is None and most_s is not None:
-        least_s = duration_s
-    if actuated and most_s is None and least_s is not None:
-        most_s = _UNLIMITED_S
-    return Phase(duration_s, phase["state"], least_s, most_s)
+    times_s = {field: seconds(phase[name]) for name, field in TIMES.items() if name in phase}
+    times_s |= {f"{name}_s": seconds(phase[name]) for name in ("yellow", "red") if name in phase}
+    if actuated and times_s.keys() & {"min_duration_s", "max_duration_s"}:
+        times_s = {"min_duration_s": seconds(phase["duration"]), "max_duration_s": _UNLIMITED_S} | times_s
+    name, following = phase.get("name", ""), tuple(map(int, phase.get("next", "").split()))
+    number = int(name) if name.isdecimal() and "yellow" in phase else None
+    return replace(Phase(seconds(phase["duration"]), phase["state"], next=following, number=number), **times_s)  # type: ignore[arg-type]
 
 
-def _untunable_because(logic: Element) -> str | None:
-    kind = "off" if logic.get("programID") == "off" else logic.get("type", "static")
-    if kind not in ("static", *_ACTUATED):
-        return _REASON_BY_TYPE.get(kind, f"it is a controller of type '{kind}'")
-    phases = logic.findall("phase")
-    if not phases:
+def _in_program(phase: Phase, index: int, count: int, kind: Kind) -> Phase:
+    """Without a `next` that changes nothing, as none does under delay-based control."""
+    following = tuple(each for each in phase.next if 0 <= each < count and kind.logic != "delay_based")
+    return replace(phase, next=() if following == ((index + 1) % count,) else following)
+
+
+def _kind(logic: Logic) -> Kind:
+    """`coordinated` alone does nothing: phases keep a cycle only by their earliestEnd and latestEnd."""
+    name = logic.definition.get("type", "static")
+    if name == "NEMA":
+        return kind_with(name, is_on(logic.parameters, "coordinate-mode"))
+    has_ends = any({"earliestEnd", "latestEnd"} & set(phase.attrib) for phase in logic.definition.findall("phase"))
+    return kind_with(name, name == "static" or (has_ends and is_on(logic.parameters, "coordinated")))
+
+
+def _untunable_because(logic: Element, program: Program) -> str | None:
+    name = "off" if logic.get("programID") == "off" else logic.get("type", "static")
+    if name not in ("static", *_WITH_DETECTORS):
+        return _REASON_BY_TYPE.get(name, f"it is a controller of type '{name}'")
+    if not program.phases:
         return "it has no phases"
-    for index, phase in enumerate(phases):
-        if phase.get("next", "").split() not in ([], [str((index + 1) % len(phases))]):
-            return "its phases branch or skip with 'next'"
-        if kind in _ACTUATED and any(seconds(phase.get(name, "0")) < 0 for name in ("minDur", "maxDur")):
-            return "its conditions compute the limits of its phases"
+    limits_s = (getattr(phase, field) or 0 for phase in program.phases for field in TIMES.values())
+    if name != "static" and any(limit_s < 0 for limit_s in limits_s):
+        return "its conditions compute the limits of its phases"
+    if program.branches and any({"earlyTarget", "finalTarget"} & set(phase.attrib) for phase in logic.findall("phase")):
+        return "its conditions choose its next phase"
     return None

@@ -8,13 +8,13 @@ from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.simulators.sumo.read.config import root_tag
 from so_pyomo.simulators.sumo.read.inputs import InputReader
-from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.logics import TIMES, Logic, LogicsReader
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes
 
 _CURE = "Give an additional file with <tlLogic> elements, such as the plan.add.xml that `optimize` writes."
 _OTHER_ROOTS = {"configuration": "a configuration", "sumoConfiguration": "a configuration", "net": "a network"}
-_IN_THE_PROGRAM = ("duration", "state", "minDur", "maxDur", "name")
+_IN_THE_PROGRAM = (*TIMES, "state", "name", "next")
 
 
 def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
@@ -34,7 +34,7 @@ def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
     if not is_empty and not {"tlLogic", "wautJunction"} & set(tags):
         raise InputError(f"{path}: holds no signal program. {_CURE}")
     changed = {}
-    for name, program in logics.programs(scenario.begin_s, {}, None).items():
+    for name, program in logics.programs(scenario.begin_s, scenario.options).items():
         old = scenario.programs[name]
         _require_every_link(path, old, program)
         new = replace(program, crossing_lengths_m=old.crossing_lengths_m, conflicts=old.conflicts)

@@ -89,9 +89,11 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
             aliases.append(reader.read(file, visitors.get(option, [])) if is_xml else reader.add_unread(file))
         if aliases:
             options[option] = ",".join(aliases)
-    programs = logics.programs(begin_s, roads.crossing_lengths_m, _signals_ignored_because(options))
     foes = conflicts.conflicts()
-    programs = {name: replace(program, conflicts=foes.get(name)) for name, program in programs.items()}
+    programs = {
+        name: replace(program, crossing_lengths_m=roads.crossing_lengths_m.get(name, {}), conflicts=foes.get(name))
+        for name, program in logics.programs(begin_s, options).items()
+    }
     if not programs:
         raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
     if is_meso:
@@ -156,10 +158,6 @@ def _saved_at_s(state: Path) -> float:
         return seconds((snapshot or {}).get("time", ""))
     except ValueError as error:
         raise InputError(f"{state}, line {line}: {error}. Give a state that SUMO saved.") from None
-
-
-def _signals_ignored_because(options: dict[str, str]) -> str | None:
-    return "the configuration sets tls.all-off" if is_on(options, "tls.all-off") else None
 
 
 def _require_travellers(path: Path, demand: DemandReader, begin_s: float, end_s: float | None) -> None:

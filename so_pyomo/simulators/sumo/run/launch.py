@@ -14,6 +14,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import SimulationError
+from so_pyomo.files.process import place_to_simulate
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.config import is_on
@@ -100,7 +101,8 @@ def run_sumo(
         if plan_files:
             options["additional-files"] = f"{options.get('additional-files', '')},{plan_files[-1].alias}".lstrip(",")
         try:
-            seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
+            with place_to_simulate():
+                seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
             yield _read_run(scenario, folder, seconds, lane_counts)
         except SimulationError:
             if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:  # no fault of the plan, so not a failed run

@@ -9,17 +9,18 @@ from pathlib import Path
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile
 from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.traffic.measurement import Switch
 
 SAMPLE_S = 2
 _QUEUES, _SWITCHES, _POSITIONS = "queues.xml", "switches.xml", "positions.xml"
 _PROBES, _CORRIDOR = "probes.add.xml.gz", "corridor.txt"
 # SUMO does not escape a phase's name in this output, so it is not always XML.
-_SWITCH = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)".*? state="([^"]*)"')
+_SWITCH = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)".*? phase="(-?\d+)".*? state="([^"]*)"')
 _QUEUE = re.compile(r'<data timestep="([^"]*)"|<lane id="([^"]*)".*? queueing_length="([^"]*)"')
 _POSITION = re.compile(r'<timestep time="([^"]*)"|<vehicle id="([^"]*)".*? pos="([^"]*)".*? lane="([^"]*)"')
 
 Period = tuple[float, float]
-Switches = dict[str, list[tuple[float, str]]]  # by signal: when each state began
+Switches = dict[str, list[Switch]]  # by signal
 
 
 def with_switches(scenario: Scenario) -> Scenario:
@@ -32,8 +33,8 @@ def with_switches(scenario: Scenario) -> Scenario:
 def read_switches(folder: Path) -> Switches:
     switches: Switches = {}
     if (folder / _SWITCHES).exists():  # not in a network without signals
-        for time_s, signal, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
-            switches.setdefault(signal, []).append((float(time_s), state))
+        for time_s, signal, phase, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
+            switches.setdefault(signal, []).append(Switch(float(time_s), state, int(phase)))
     return switches
 
 

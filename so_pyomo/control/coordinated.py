@@ -1,0 +1,143 @@
+"""Actuated and delay-based control that keeps a cycle.
+
+One phase, the coordinated one, always ends at the same time in the cycle. The others end when their traffic does, or
+at their force-offs, and it gets the time that they leave.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+from so_pyomo.control.controller import Extension, Times
+from so_pyomo.control.detectors import DetectorControl, has_range, least_green_s, longest_green_s, with_parameters
+from so_pyomo.control.program import KINDS, Program, Timing
+from so_pyomo.control.settings import key_of
+from so_pyomo.search.problem import Value
+
+LEAST_WINDOW_S = 1.0  # SUMO holds a phase across the end of the cycle only if its earliestEnd is before its latestEnd
+
+
+class Coordinated(DetectorControl):
+    """`green` is the time from the force-off before, less the clearance, to the phase's own."""
+
+    @cached_property
+    def anchor(self) -> int:
+        return _anchor(self.program)
+
+    @property
+    def existing_s(self) -> tuple[float, ...]:
+        program, cycle_s = self.program, _cycle_s(self.program)
+        times_s, clock_s = [phase.duration_s for phase in program.phases], _yield_point_s(program)
+        for index in _after(program, self.anchor):
+            if has_range(phase := program.phases[index]):
+                until_s = phase.duration_s if phase.latest_end_s is None else (phase.latest_end_s - clock_s) % cycle_s
+                times_s[index] = min(
+                    max(until_s, least_green_s(phase) + self.least_range_s(phase)), longest_green_s(phase)
+                )
+            clock_s += times_s[index]
+        times_s[self.anchor] = round(cycle_s - clock_s + _yield_point_s(program), 3)
+        if times_s[self.anchor] <= 0:  # the force-offs leave it nothing, so they cannot be meant as splits
+            green_s = sum(phase.duration_s for phase in program.phases if has_range(phase))
+            scale = max(cycle_s - program.cycle_s + green_s, 1) / green_s
+            return tuple(phase.duration_s * (scale if has_range(phase) else 1) for phase in program.phases)
+        return tuple(times_s)
+
+    @property
+    def starts_as_it_is(self) -> bool:
+        """Its force-offs are written afresh, and may not be in the form that the file has."""
+        return False
+
+    def with_settings(self) -> Self:
+        """The cycle stays, so the longest green pays for those that are raised."""
+        signal = super().with_settings()
+        longest = max(self.program.order, key=signal.durations_s.__getitem__)
+        left_s = signal.durations_s[longest] - (signal.cycle_s - self.cycle_s)
+        return replace(signal, stand_ins_s=signal.stand_ins_s | {longest: left_s})
+
+    def extensions(self, times: Times) -> dict[int, Extension]:
+        return {index: each for index, each in super().extensions(times).items() if index != self.anchor}
+
+    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
+        (usual_s,), place = super().usual_s(times, extended_s), anchor_place(self, self.anchor)
+        usual_s[place] = times.cycle_s - sum(usual_s[:place] + usual_s[place + 1 :])
+        return [usual_s]
+
+    def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
+        share = _yield_point_s(self.program) / _cycle_s(self.program)
+        return share * times.cycle_s - sum(usual_s[: anchor_place(self, self.anchor) + 1])
+
+    @classmethod
+    def retimed(cls, program: Program, timing: Timing) -> Program:
+        kind, anchor = KINDS[timing.control], _anchor(program)
+        phases = [
+            replace(
+                phase,
+                duration_s=time_s,
+                min_duration_s=timing.settings.get(key_of("min_green", index), phase.min_duration_s),
+            )
+            if has_range(phase)
+            else replace(phase, duration_s=time_s)
+            for index, (phase, time_s) in enumerate(zip(program.phases, timing.durations_s, strict=True))
+        ]
+        new = replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind)
+        old = program.phases[anchor]
+        window_s = (_yield_point_s(program) - (old.earliest_end_s or _yield_point_s(program))) % _cycle_s(program)
+        yield_point_s = round(_yield_point_s(program) * new.cycle_s / _cycle_s(program))
+        ranged = [index for index, phase in enumerate(program.phases) if has_range(phase)]
+        new = replace(new, parameters=with_parameters(program, kind.logic, timing))
+        return with_force_offs(new, ranged, anchor, yield_point_s or new.cycle_s, window_s)
+
+
+def with_force_offs(
+    program: Program, ranged: Sequence[int], anchor: int, yield_point_s: float, window_s: float
+) -> Program:
+    """From a program whose durations are the splits. The coordinated phase may end `window_s` before its yield point.
+
+    SUMO cuts a phase to its minimum if it starts before the cycle's end and has its force-off after that. Such a
+    phase gets no latestEnd, and its split is its maximum.
+    """
+    phases, cycle_s = list(program.phases), program.cycle_s
+    yield_point_s = min(max(yield_point_s, LEAST_WINDOW_S), cycle_s)
+    window_s = max(
+        min(window_s, yield_point_s, phases[anchor].duration_s - least_green_s(phases[anchor])), LEAST_WINDOW_S
+    )
+    earliest_s, latest_s = yield_point_s - window_s, yield_point_s
+    phases[anchor] = replace(phases[anchor], max_duration_s=cycle_s, earliest_end_s=earliest_s, latest_end_s=latest_s)
+    for index in _after(program, anchor):
+        phase = phases[index]
+        latest_s += phase.duration_s
+        if index in ranged:
+            straddles = earliest_s < cycle_s <= latest_s
+            most_s = phase.duration_s if straddles else max(phase.duration_s, min(longest_green_s(phase), cycle_s))
+            force_off_s = None if straddles else round(latest_s % cycle_s, 3)
+            phases[index] = replace(phase, max_duration_s=most_s, earliest_end_s=None, latest_end_s=force_off_s)
+        earliest_s += least_green_s(phase) if index in ranged else phase.duration_s
+    parameters = program.parameters | {"coordinated": "true", "cycleTime": f"{cycle_s:g}"}
+    return replace(program, phases=tuple(phases), parameters=parameters)
+
+
+def anchor_place(signal: DetectorControl, anchor: int) -> int:
+    return [step.phase for step in signal.rings[0]].index(anchor)
+
+
+def _anchor(program: Program) -> int:
+    def rank(index: int) -> tuple[bool, bool, bool, float]:
+        phase = program.phases[index]
+        return has_range(phase), phase.earliest_end_s is not None, phase.latest_end_s is not None, phase.duration_s
+
+    return max(program.order, key=rank)
+
+
+def _after(program: Program, anchor: int) -> list[int]:
+    order = list(dict.fromkeys(program.order))
+    return order[order.index(anchor) + 1 :] + order[: order.index(anchor)]
+
+
+def _cycle_s(program: Program) -> float:
+    return float(program.parameters.get("cycleTime") or sum(phase.duration_s for phase in program.phases))
+
+
+def _yield_point_s(program: Program) -> float:
+    anchor = program.phases[_anchor(program)]
+    return (anchor.earliest_end_s or 0.0) if anchor.latest_end_s is None else anchor.latest_end_s

@@ -1,0 +1,174 @@
+"""What the controllers with detectors share: minimum greens, gaps, and which of them vary."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Self
+
+from so_pyomo.control.clearances import WALKING_SPEED_M_S
+from so_pyomo.control.controller import Controller, Extension, Times
+from so_pyomo.control.program import GREEN, Phase, Program, Timing
+from so_pyomo.control.settings import Setting, key_of
+from so_pyomo.search.problem import Relation, Value
+
+LONGEST_GREEN_S = 90.0  # a judgement: no maximum is raised past this, and a green without one starts here
+UNLIMITED_S = 86_400.0
+NO_RANGE = "no range from minDur to maxDur"
+# By SUMO's type: each setting's parameter, SUMO's default, and the range that we search, which is a judgement.
+PARAMETERS = {
+    "actuated": {"max_gap": ("max-gap", 3.0, 1.0, 5.0), "jam_threshold": ("jam-threshold", 60.0, 2.0, 60.0)},
+    "delay_based": {"detector_range": ("detectorRange", 100.0, 15.0, 200.0)},
+}
+RANGE_SPEED_M_S = 25.0  # a judgement: the gap that ends a delay-based green grows by 1 s with each 25 m of range
+
+
+class DetectorControl(Controller):
+    def least_range_s(self, phase: Phase) -> float:
+        """A phase whose maximum fell to its minimum would stop being actuated."""
+        return 1.0
+
+    @property
+    def existing_s(self) -> tuple[float, ...]:
+        return tuple(map(longest_green_s, self.program.phases))
+
+    @property
+    def starts_as_it_is(self) -> bool:
+        raised = (each.value != self._today(each) for each in self.settings if each.name == "min_green")
+        return super().starts_as_it_is and not any(raised)
+
+    def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
+        if isinstance(limit := super().own_limit(phase, min_green_s), str):
+            return limit
+        if not has_range(phase):
+            return NO_RANGE
+        return (min_green_s if "detectors" in self.vary else limit) + self.least_range_s(phase)
+
+    def narrowed(self) -> Self:
+        signal = self.with_settings()
+        if "splits" not in self.vary and not (self.kind.keeps_a_cycle and "cycle" in self.vary):
+            signal = signal.with_greens_held("--vary lacks splits")
+        moves = self.kind.keeps_a_cycle and "offsets" in self.vary
+        if signal.varies or moves or not signal.starts_as_it_is:
+            return signal
+        only = f"{self.kind.name}, so only its maximum greens and detectors can vary"
+        return self.left_alone(only if self.shortest_s else "no green has a range from minDur to maxDur")
+
+    def with_settings(self) -> Self:
+        """A green that could end before the minimum green is raised, whatever varies."""
+        settings, raised_s = [], {}
+        for index in sorted([*self.shortest_s, *(n for n, why in self.held_because.items() if why == NO_RANGE)]):
+            start = self.min_green(index)
+            if index in self.shortest_s or start.value != self._today(start):
+                settings.append(start)
+            if self.durations_s[index] < (least_s := start.value + self._range_s(index) * (index in self.shortest_s)):
+                raised_s[index] = least_s
+        settings += self.detector_settings() if self.shortest_s and "detectors" in self.vary else ()
+        return replace(self, settings=settings, stand_ins_s=self.stand_ins_s | raised_s)
+
+    def min_green(self, index: int) -> Setting:
+        """It is never cut where walkers or a clearance rely on it."""
+        today_s, phase = least_green_s(self.program.phases[index]), self.program.phases[index]
+        if "detectors" not in self.vary or index not in self.shortest_s:
+            return Setting.held("min_green", index, max(today_s, self.min_green_s))
+        crossings_m = self.program.crossing_lengths_m
+        walked_m = [length_m for link, length_m in crossings_m.items() if phase.state[link] in GREEN]
+        needed_s = max(walked_m, default=0.0) / WALKING_SPEED_M_S
+        if any(index in each.phases for each in self.find_clearances()):
+            needed_s = math.inf
+        low = max(self.min_green_s, min(today_s, needed_s))
+        return Setting("min_green", index, max(today_s, low), low, max(today_s, low, LONGEST_GREEN_S / 2))
+
+    def detector_settings(self) -> list[Setting]:
+        settings = []
+        for name, (_, _, low, high) in PARAMETERS[self.kind.logic].items():
+            today = parameter_of(self.program, self.kind.logic, name)
+            settings.append(Setting(name, None, today, min(low, today), max(high, today)))
+        return settings
+
+    def longest_s(self, phase: int) -> float | None:
+        limit_s = max(LONGEST_GREEN_S, self.durations_s[phase], self.shortest_s[phase])
+        return None if self.kind.keeps_a_cycle else limit_s
+
+    def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
+        for each in self.settings:
+            if each.name == "min_green" and each.varies and each.phase is not None:
+                green_s = times.greens_s.get(each.phase, self.durations_s[each.phase])
+                yield "green_range", each.phase, times.settings[each.key] + self._range_s(each.phase) <= green_s
+
+    def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:
+        limits_s = {
+            each.key: max(
+                each.low,
+                math.floor(greens_s.get(each.phase, self.durations_s[each.phase]) - self._range_s(each.phase) + 1e-6),
+            )
+            for each in self.settings
+            if each.name == "min_green" and each.phase is not None
+        }
+        return {key: min(value, limits_s.get(key, value)) for key, value in settings.items()}
+
+    def extensions(self, times: Times) -> dict[int, Extension]:
+        return {
+            index: Extension(
+                times.settings.get(key_of("min_green", index), least_green_s(phase)),
+                times.greens_s.get(index, self.durations_s[index]),
+                self.gap_s(times, index),
+            )
+            for index, phase in enumerate(self.program.phases)
+            if has_range(phase) and phase.serves_traffic and index in self.program.order
+        }
+
+    def gap_s(self, times: Times, phase: int) -> Value:
+        name = next(iter(PARAMETERS[self.kind.logic]))
+        value = times.settings.get(name, parameter_of(self.program, self.kind.logic, name))
+        return value if name == "max_gap" else 1 + value / RANGE_SPEED_M_S
+
+    def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
+        """It holds only what differs from the program."""
+        values = {each: (settings or {}).get(each.key, each.value) for each in self.settings}
+        changed = {each.key: float(value) for each, value in values.items() if value != self._today(each)}
+        control = self.kind.name if self.is_converted or self.kind.keeps_a_cycle else ""
+        return replace(super().timing(greens, offset_s), control=control, settings=changed)
+
+    def settings_of(self, timing: Timing) -> dict[str, float]:
+        return {each.key: timing.settings.get(each.key, self._today(each) or each.value) for each in self.settings}
+
+    def _range_s(self, index: int) -> float:
+        return self.least_range_s(self.program.phases[index])
+
+    def _today(self, setting: Setting) -> float | None:
+        """None for a setting that the program lacks."""
+        if not self.program.kind.has_detectors:
+            return None
+        if setting.phase is None:
+            return parameter_of(self.program, self.kind.logic, setting.name)
+        phase = self.program.phases[setting.phase]
+        return least_green_s(phase) if setting.name == "min_green" else phase.passage_s or 0.0
+
+
+def has_range(phase: Phase) -> bool:
+    return phase.min_duration_s is not None and phase.min_duration_s < longest_green_s(phase)
+
+
+def least_green_s(phase: Phase) -> float:
+    return phase.duration_s if phase.min_duration_s is None else phase.min_duration_s
+
+
+def longest_green_s(phase: Phase) -> float:
+    if phase.max_duration_s is None:
+        return phase.duration_s
+    return phase.max_duration_s if phase.max_duration_s < UNLIMITED_S else max(LONGEST_GREEN_S, phase.duration_s)
+
+
+def parameter_of(program: Program, logic: str, name: str) -> float:
+    """SUMO takes a value of 0 or less for "off"."""
+    key, default, _, _ = PARAMETERS[logic][name]
+    try:
+        value = float(program.parameters.get(key, default))
+    except ValueError:
+        return default
+    return value if value > 0 else default
+
+
+def with_parameters(program: Program, logic: str, timing: Timing) -> dict[str, str]:
+    given = {key: timing.settings[name] for name, (key, *_) in PARAMETERS[logic].items() if name in timing.settings}
+    return program.parameters | {key: f"{value:g}" for key, value in given.items()}

@@ -1,0 +1,232 @@
+"""NEMA control: two rings of phases, which cross each of two barriers together."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import dropwhile
+from typing import Self
+
+import numpy as np
+
+from so_pyomo.control.clearances import Clearance
+from so_pyomo.control.controller import Controller, Extension, Step, Times
+from so_pyomo.control.detectors import DetectorControl, least_green_s, longest_green_s
+from so_pyomo.control.nema_rings import Rings, numbers_in, steps_of
+from so_pyomo.control.program import Phase, Program, Timing
+from so_pyomo.control.rounding import whole_seconds
+from so_pyomo.control.settings import Setting, key_of
+from so_pyomo.search.problem import Point, Relation, Value
+
+LEAST_RANGE_S = 2.0
+PASSAGE_TIMES_S = (0.5, 5.0)  # a judgement: the range that we search
+
+
+class Nema(DetectorControl):
+    """`green` is a phase's maxDur. With its yellow and red, that is its split."""
+
+    @cached_property
+    def layout(self) -> Rings:
+        return Rings.of(self.program)
+
+    @cached_property
+    def rings(self) -> list[list[Step]]:
+        return [[Step(*step) for step in steps_of(self.program, ring, self.durations_s)] for ring in range(2)]
+
+    def ring_of(self, link: int) -> int:
+        """The one with its longest protected green, or else with its longest yielding one."""
+
+        def service_s(ring: int) -> list[float]:
+            own = [
+                (self.program.phases[n].state[link], self.durations_s[n])
+                for side in self.layout.sides
+                for n in side[ring]
+            ]
+            return [sum(time_s for letter, time_s in own if letter == wanted) for wanted in "Gg"]
+
+        return max(range(2), key=service_s)
+
+    @property
+    def shortest_cycle_s(self) -> float:
+        return float(self._least_sides_s(self._splits_s(list(self.shortest_s.values()), whole=True)).sum())
+
+    @staticmethod
+    def why_untunable(program: Program) -> str | None:
+        return program.untunable_because or Rings.fault_of(program)
+
+    @property
+    def stages(self) -> list[list[int]]:
+        return [[index] for index in self.layout.phases]
+
+    def find_clearances(self) -> list[Clearance]:
+        """Each phase has its own yellow and red, which no plan changes."""
+        return []
+
+    def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
+        may_fall = "detectors" in self.vary and not self._is_coordinated(phase)
+        least_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
+        return least_s + self.least_range_s(phase)
+
+    def least_range_s(self, phase: Phase) -> float:
+        """SUMO skips a phase whose minimum does not fit before its force-off, once times are rounded to steps."""
+        today_s = max(longest_green_s(phase) - least_green_s(phase), 0.0)
+        return 0.0 if self._is_coordinated(phase) else min(LEAST_RANGE_S, today_s)
+
+    def min_green(self, index: int) -> Setting:
+        """The minimum of a coordinated phase ends no green, but keeps the others from taking its whole split."""
+        setting = super().min_green(index)
+        return Setting.held(setting.name, index, setting.value) if index in self._coordinated else setting
+
+    def with_settings(self) -> Self:
+        """The rings must stay equal, so a maximum that is too short is left for the search to raise."""
+        return replace(super().with_settings(), stand_ins_s={})
+
+    def detector_settings(self) -> list[Setting]:
+        today = {index: self.program.phases[index].passage_s or 0.0 for index in self.extensions(Times({}, None, {}))}
+        low, high = PASSAGE_TIMES_S
+        return [Setting("passage_time", index, s, min(low, s), max(high, s)) for index, s in today.items()]
+
+    def own_cycle_range_s(self) -> tuple[float, float] | None:
+        own = super().own_cycle_range_s()
+        return own and (min(own[0], self.cycle_s), own[1])
+
+    def longest_s(self, phase: int) -> float | None:
+        """A phase that is alone on its side must match two of the other ring's."""
+        limit_s = super().longest_s(phase)
+        is_alone = any([phase] in side and len(side[0]) != len(side[1]) for side in self.layout.sides)
+        return limit_s and limit_s * (2 if is_alone else 1)
+
+    def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
+        yield from super().relations(times)
+        planned_s = {index: times.greens_s.get(index, time_s) for index, time_s in enumerate(self.durations_s)}
+        for number, (first, second) in enumerate(self.layout.sides, start=1):
+            if (set(first) ^ set(second)) & times.greens_s.keys():
+                yield "ring_barrier", number, self._side_s(first, planned_s) == self._side_s(second, planned_s)
+
+    def extensions(self, times: Times) -> dict[int, Extension]:
+        held = numbers_in(self.program, "maxRecall")
+        return {
+            index: each
+            for index, each in super().extensions(times).items()
+            if index in self.layout.phases
+            and index not in self._coordinated
+            and self.program.phases[index].number not in held
+        }
+
+    def gap_s(self, times: Times, phase: int) -> Value:
+        """A vehicle also holds the green while it passes over a long detector."""
+        return 1 + times.settings.get(key_of("passage_time", phase), self.program.phases[phase].passage_s or 0.0)
+
+    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
+        """A ring that is done waits at the barrier. Coordinated phases get what the other side leaves."""
+        greens_s = {n: extended_s.get(n, times.greens_s.get(n, time_s)) for n, time_s in enumerate(self.durations_s)}
+        needed_s = [[self._side_s(ring, greens_s) for ring in side] for side in self.layout.sides]
+        sides_s = [_softly_larger(*rings_s) for rings_s in needed_s]
+        if self._coordinated:
+            main = next(number for number, side in enumerate(self.layout.sides) if self._coordinated[0] in side[0])
+            sides_s[main] = times.cycle_s - (sum(sides_s) - sides_s[main])
+        usual_s = []
+        for ring, steps in enumerate(self.rings):
+            own_s = dict(greens_s)
+            for side, side_s, needs_s in zip(self.layout.sides, sides_s, needed_s, strict=True):
+                own_s[next((n for n in side[ring] if n in self._coordinated), side[ring][-1])] += side_s - needs_s[ring]
+            usual_s.append([step.seconds if step.phase is None else own_s[step.phase] for step in steps])
+        return usual_s
+
+    def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
+        if not self._coordinated:
+            return 0.0
+        places = [
+            [step.phase for step in steps].index(n) for steps, n in zip(self.rings, self._coordinated, strict=True)
+        ]
+        if self.layout.counts_to_the_end:
+            later = dropwhile(lambda step: step.phase is None, self.rings[0][places[0] + 1 :])
+            reference_s = times.cycle_s - sum(map(times.of, later))
+        else:
+            leads = [steps[:place] for steps, place in zip(self.rings, places, strict=True)]
+            first_s, second_s = (sum(map(times.of, lead)) for lead in leads)
+            reference_s = first_s + second_s - _softly_larger(first_s, second_s)
+        return sum(map(times.of, self.rings[ring][: places[ring] + 1])) - sum(usual_s[: places[ring] + 1]) - reference_s
+
+    def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
+        shortest = np.array(list(self.shortest_s.values()))
+        cycle_s = round(cycle_s if self.kind.keeps_a_cycle else self.shortest_cycle_s + rng.uniform(0, 120), 1)
+        return self.rounded(shortest + rng.exponential(20, len(shortest)), shortest, cycle_s), cycle_s
+
+    def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
+        """Splits in whole seconds."""
+        if not self.shortest_s:
+            return greens
+        splits_s, least_s = self._splits_s(greens), self._splits_s(shortest, whole=True)
+        wanted_s = np.array([np.mean([splits_s[ring].sum() for ring in side]) for side in self.layout.sides])
+        sides_s = whole_seconds(wanted_s, self._least_sides_s(least_s), cycle_s)
+        for side, side_s in zip(self.layout.sides, sides_s, strict=True):
+            for ring in side:
+                splits_s[ring] = whole_seconds(splits_s[ring], least_s[ring], side_s)
+        return (splits_s - self._splits_s(np.zeros(len(greens))))[list(self.shortest_s)].round(3)
+
+    def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
+        return replace(super().timing(greens, offset_s, settings), control=self.kind.name)
+
+    @classmethod
+    def retimed(cls, program: Program, timing: Timing) -> Program:
+        phases = tuple(
+            replace(
+                phase,
+                min_duration_s=timing.settings.get(key_of("min_green", index), phase.min_duration_s),
+                max_duration_s=timing.durations_s[index],
+                passage_s=timing.settings.get(key_of("passage_time", index), phase.passage_s),
+            )
+            for index, phase in enumerate(program.phases)
+        )
+        parameters = {key: text for key, text in program.parameters.items() if key != "ignore-errors"}
+        cycle_s = sum(seconds for _, seconds, _ in steps_of(program, 0, timing.durations_s))
+        parameters["total-cycle-length"] = f"{round(cycle_s, 3):g}"
+        if timing.settings.get("pretimed"):
+            parameters["maxRecall"] = ",".join(str(phase.number) for phase in phases)
+        return replace(program, phases=phases, offset_s=timing.offset_s, parameters=parameters)
+
+    @property
+    def _coordinated(self) -> Sequence[int]:
+        return self.layout.coordinated if self.kind.keeps_a_cycle else ()
+
+    def _is_coordinated(self, phase: Phase) -> bool:
+        return self.program.phases.index(phase) in self._coordinated
+
+    def _side_s(self, phases: Sequence[int], greens_s: Mapping[int, Value]) -> Value:
+        return sum(greens_s[n] + self.program.phases[n].yellow_s + self.program.phases[n].red_s for n in phases)
+
+    def _splits_s(self, greens: Sequence[float] | Point, whole: bool = False) -> Point:
+        greens_s = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
+        splits_s = np.array([self._side_s([index], greens_s) for index in greens_s], dtype=float)
+        return np.ceil(splits_s - 1e-6) if whole else splits_s
+
+    def _least_sides_s(self, least_splits_s: Point) -> Point:
+        return np.array([max(least_splits_s[ring].sum() for ring in side) for side in self.layout.sides])
+
+
+class PretimedNema(Nema):
+    """Every phase is on maximum recall, which is how a NEMA controller runs a fixed-time plan."""
+
+    @property
+    def is_converted(self) -> bool:
+        return True
+
+    def detector_settings(self) -> list[Setting]:
+        return []
+
+    def min_green(self, index: int) -> Setting:
+        return Setting.held("min_green", index, super().min_green(index).low)
+
+    def extensions(self, times: Times) -> dict[int, Extension]:
+        return {}
+
+    def left_alone(self, because: str) -> Controller:  # type: ignore[override]
+        return Nema(self.program, self.kind).left_alone(because)
+
+    def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
+        timing = super().timing(greens, offset_s, settings)
+        return replace(timing, settings=timing.settings | {"pretimed": 1.0})
+
+
+def _softly_larger(first_s: Value, second_s: Value) -> Value:
+    return (first_s + second_s + ((first_s - second_s) ** 2 + 1) ** 0.5) / 2
