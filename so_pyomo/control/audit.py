@@ -12,6 +12,7 @@ from so_pyomo.control.program import GREEN, YELLOW, Program
 from so_pyomo.traffic.measurement import Hazard, Switch
 
 LEAST_YELLOW_S = 3.0  # as in the US Manual on Uniform Traffic Control Devices
+SETTLING_S = 150.0  # SUMO starts a coordinated NEMA controller out of step, and may cut a green in its first cycle
 
 Switches = Sequence[tuple[float, str] | Switch]  # when each state began
 Interval = tuple[str, tuple[int, ...]]  # a kind of hazard, and its links
@@ -29,6 +30,8 @@ class Audit:
         self._yielding = self.foes.keys() - priority if priority - self.crossings_m.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
         self.today_s = self._shortest_s(quickest_cycles(program)) | _promised_by_nema(program)
+        self.today_s |= {("conflict", pair): 0.0 for phase in program.phases for pair in self._clashes(phase.state)}
+        self._settles = program.kind.logic == "NEMA" and program.kind.keeps_a_cycle
         spanning = {links for kind, links in self.today_s if kind == _SPANS_A_STAGE}
         self._kept_s = {key: s for key, s in self.today_s.items() if key[0] != "green" and key[1] not in spanning}
         direct_s = [seconds for (kind, _), seconds in self._kept_s.items() if kind == "clearance" and seconds]
@@ -37,6 +40,9 @@ class Audit:
     def hazards(self, switches: Switches) -> list[Hazard]:
         """The worst of each kind, among those that the existing program has too and among the others."""
         worst: dict[tuple[str, bool], Hazard] = {}
+        if self._settles and switches:
+            settled_s = switches[0][0] + min(SETTLING_S, (switches[-1][0] - switches[0][0]) / 4)
+            switches = [switch for switch in switches if switch[0] >= settled_s]
         for (kind, links), seconds in self._shortest_s(switches).items():
             today_s = self.today_s.get((kind, links), math.inf)
             inherited = (kind == "conflict" and math.isfinite(today_s)) or seconds >= self._in_steps(today_s)

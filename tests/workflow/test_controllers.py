@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import so_pyomo
 from so_pyomo import InputError
 from so_pyomo.cli.main import app
+from so_pyomo.control.audit import Audit
 from so_pyomo.control.program import Timing
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
@@ -251,6 +252,18 @@ def test_evaluate_finds_a_nema_yellow_that_was_cut(tmp_path):
     (plan := tmp_path / "cut.add.xml").write_text(f"<additional>{cut}</additional>")
     evaluation = so_pyomo.evaluate(config, plan, replications=1)
     assert list(evaluation.plans.passes_safety_check) == [True, False] and "2 s of yellow" in evaluation.warnings[0]
+
+
+def test_the_check_spares_only_the_first_cycle_of_a_coordinated_nema_signal(tmp_path):
+    audit = Audit(read_scenario(both(tmp_path, nema)).programs["A"], 5.0)
+    lights = [
+        (start_s + time_s, "r" * 9 + letters)
+        for start_s in range(0, 800, 80)
+        for time_s, letters in ((0, "rrr"), (40, "GGg"), (70, "yyy"))
+    ]
+    for place, expected in ((1, []), (13, ["green"])):
+        cut = [*lights[:place], (lights[place][0] + 28, lights[place][1]), *lights[place + 1 :]]
+        assert [hazard.kind for hazard in audit.hazards(cut)] == expected
 
 
 def test_inspect_speaks_nema(tmp_path):
