@@ -56,9 +56,7 @@ class Loop:
             if passed and (request.proposal.kind == "trial" or self.sampling.may_lead or not before.is_proven):
                 self.iterate = request.proposal.candidate
             change = self.metamodel.fit(candidates, self.iterate.point, self.region.conservative)  # step 4: the fit
-            if (best := self.metamodel.best(candidates, self.iterate)) is not self.iterate:
-                self.iterate = best
-                self.metamodel.fit(candidates, best.point, self.region.conservative)  # runs near it count most
+            self.iterate = self.metamodel.best(candidates, self.iterate)
             request.accepted = self.iterate is request.proposal.candidate and self.iterate is not before
             self.answer = self.baseline.answer(self.iterate, candidates, self.metamodel)
             self.sampling.observe(request, change)
