@@ -115,14 +115,15 @@ class SignalProblem(Problem):
         return runnable
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
-        places = {place: self._moving.get(name) for name, place in self._open_choices.items()}
+        moving = self._moving_offsets()
+        places = {place: moving.get(name) for name, place in self._open_choices().items()}
         return self._with_offsets_in_seconds(climb_choices(center, places, objective, rng)) if places else center
 
     def other_starts(
         self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
     ) -> list[Point]:
         """The delay is not convex in the offsets, nor in the cycle once they follow it."""
-        moving, starts = self._moving, []
+        moving, choices, starts = self._moving_offsets(), list(self._open_choices().values()), []
         for number in range(count if moving else 0):
             point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
@@ -133,19 +134,17 @@ class SignalProblem(Problem):
                 self._set_settings(
                     point, name, {each.key: center[place] for each, place in self.settings[name].items()}
                 )
-            point[list(self._open_choices.values())] = 1  # offsets show only between signals that keep a cycle
+            point[choices] = 1  # offsets show only between signals that keep a cycle
             point = climb_offsets(point, moving, self.layout.tree, objective, rng)
             starts.append(self._with_offsets_in_seconds(point))
-        if starts and self._open_choices:
+        if starts and choices:
             starts.append(center.copy())
-            starts[-1][list(self._open_choices.values())] = 0
+            starts[-1][choices] = 0
         return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
 
-    @property
-    def _moving(self) -> dict[str, int]:
+    def _moving_offsets(self) -> dict[str, int]:
         return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
 
-    @property
     def _open_choices(self) -> dict[str, int]:
         """The place of each that the user has neither fixed nor bounded."""
         open_ones = ComponentSet(each for each in self.choices if not each.fixed and each.bounds == (0, 1))
@@ -153,7 +152,7 @@ class SignalProblem(Problem):
         return {name: place for name, place in places if self.coordinates[place].variable in open_ones}
 
     def _with_offsets_in_seconds(self, point: Point) -> Point:
-        for name, place in self._moving.items():
+        for name, place in self._moving_offsets().items():
             if abs(point[place] * point[self.cycles[name]] - point[self.offsets[name]]) > 1e-9:
                 point[self.offsets[name]] = point[place] * point[self.cycles[name]]
         return point
