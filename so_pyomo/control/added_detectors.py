@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from so_pyomo.control.controller import Controller, Extension, Times
+from so_pyomo.control.controller import Controller, Extension, Times, softly_larger
 from so_pyomo.control.coordinated import anchor_place, with_force_offs
 from so_pyomo.control.detectors import LONGEST_GREEN_S, DetectorControl, with_parameters
 from so_pyomo.control.fixed_time import FixedTime
@@ -83,7 +83,7 @@ class AddedDetectors(DetectorControl):
             green_s = times.greens_s.get(index, self.durations_s[index])
             least_s = times.settings[key_of("min_green", index)]
             if "detectors" not in self.vary:
-                least_s = (least_s + LEAST_SHARE * green_s + ((LEAST_SHARE * green_s - least_s) ** 2 + 1) ** 0.5) / 2
+                least_s = softly_larger(least_s, LEAST_SHARE * green_s)
             most_s = green_s * (1 + freedom * (times.settings["stretch"] - 1))
             extensions[index] = Extension(
                 least_s, most_s, self.gap_s(times, index), freedom if index == self.anchor else 1.0

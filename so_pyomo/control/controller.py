@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,11 @@ from so_pyomo.control.program import Kind, Phase, Program, Timing
 from so_pyomo.control.rounding import whole_seconds
 from so_pyomo.control.settings import Setting
 from so_pyomo.search.problem import Point, Relation, Value
+from so_pyomo.traffic.measurement import Greens, Switch
+
+# The columns of a timing sheet. No plan changes the places.
+PLACES = ("place", "nema_phase", "ring", "barrier", "coordinated_phase", "yellow_s", "red_s")
+SETTINGS = ("least_s", "most_s", "passage_s", "force_off_s", "jam_threshold_s", "detector_range_m")
 
 
 class Step(NamedTuple):
@@ -41,6 +46,10 @@ class Extension(NamedTuple):
     most_s: Value
     gap_s: Value  # that ends it
     applies: Value = 1.0  # 0 while the phase is held for coordination instead
+
+
+def softly_larger(first_s: Value, second_s: Value) -> Value:
+    return (first_s + second_s + ((first_s - second_s) ** 2 + 1) ** 0.5) / 2
 
 
 @dataclass(frozen=True)
@@ -116,6 +125,17 @@ class Controller(ABC):
     def notes(self) -> list[str]:
         """For the user: what is odd about the program."""
         return []
+
+    def sheet(self) -> list[dict[str, Any]]:
+        """For each phase, every one of PLACES and SETTINGS. None where it has no such thing."""
+        rows: list[dict[str, Any]] = [dict.fromkeys((*PLACES, *SETTINGS)) for _ in self.program.phases]
+        for place, index in enumerate(dict.fromkeys(self.program.order)):
+            rows[index]["place"] = place
+        return rows
+
+    def greens_shown(self, switches: Sequence[Switch], step_s: float) -> dict[int, Greens]:
+        """By phase, the greens that detectors gave in a run."""
+        return {}
 
     # What may vary.
 

@@ -11,6 +11,7 @@ from typing import Self
 
 from so_pyomo.control.controller import Extension, Times
 from so_pyomo.control.detectors import DetectorControl, has_range, least_green_s, longest_green_s, with_parameters
+from so_pyomo.control.greens import Span
 from so_pyomo.control.program import KINDS, Program, Timing
 from so_pyomo.control.settings import key_of
 from so_pyomo.search.problem import Value
@@ -47,6 +48,18 @@ class Coordinated(DetectorControl):
     def starts_as_it_is(self) -> bool:
         """Its force-offs are written afresh, and may not be in the form that the file has."""
         return False
+
+    @property
+    def coordinated_phases(self) -> Sequence[int]:
+        return [index for index, phase in enumerate(self.program.phases) if phase.earliest_end_s is not None]
+
+    def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
+        """Or was forced off."""
+        if (force_off_s := self.program.phases[index].latest_end_s) is not None:
+            late_s = (green[1] - self.program.offset_s - force_off_s + step_s / 2) % _cycle_s(self.program)
+            if late_s < 1.5 * step_s:
+                return True
+        return super().maxed_out(index, step_s, green)
 
     def with_settings(self) -> Self:
         """The cycle stays, so the longest green pays for those that are raised."""

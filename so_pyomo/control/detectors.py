@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 from so_pyomo.control.clearances import WALKING_SPEED_M_S
 from so_pyomo.control.controller import Controller, Extension, Times
+from so_pyomo.control.greens import Span, spans_in_turn, summed_up
 from so_pyomo.control.program import GREEN, Phase, Program, Timing
 from so_pyomo.control.settings import Setting, key_of
 from so_pyomo.search.problem import Relation, Value
+from so_pyomo.traffic.measurement import Greens, Switch
 
 LONGEST_GREEN_S = 90.0  # a judgement: no maximum is raised past this, and a green without one starts here
 UNLIMITED_S = 86_400.0
@@ -35,6 +38,41 @@ class DetectorControl(Controller):
     def starts_as_it_is(self) -> bool:
         raised = (each.value != self._today(each) for each in self.settings if each.name == "min_green")
         return super().starts_as_it_is and not any(raised)
+
+    @property
+    def coordinated_phases(self) -> Sequence[int]:
+        """Those that are held for coordination, whatever their detectors say."""
+        return ()
+
+    def sheet(self) -> list[dict[str, Any]]:
+        rows, program, logic = super().sheet(), self.program, self.kind.logic
+        if logic == "delay_based":
+            shared: dict[str, float | None] = {"detector_range_m": parameter_of(program, logic, "detector_range")}
+        else:
+            jam_s = parameter_of(program, logic, "jam_threshold") if "jam-threshold" in program.parameters else None
+            shared = {"passage_s": parameter_of(program, logic, "max_gap"), "jam_threshold_s": jam_s}
+        for row, phase in zip(rows, program.phases, strict=True):
+            if has_range(phase):
+                is_endless = (phase.max_duration_s or 0.0) >= UNLIMITED_S
+                row |= {"least_s": least_green_s(phase), "most_s": None if is_endless else longest_green_s(phase)}
+                row |= {"force_off_s": phase.latest_end_s} | shared
+        return rows
+
+    def greens_shown(self, switches: Sequence[Switch], step_s: float) -> dict[int, Greens]:
+        """The first and the last green of a run are cut short, and are left out."""
+        held = self.coordinated_phases
+        return {
+            index: summed_up(spans, None if index in held else partial(self.maxed_out, index, step_s))
+            for index, spans in sorted(self.green_spans(switches[1:]).items())
+            if spans
+        }
+
+    def green_spans(self, switches: Sequence[Switch]) -> dict[int, list[Span]]:
+        extended = [n for n, phase in enumerate(self.program.phases) if has_range(phase) and phase.serves_traffic]
+        return spans_in_turn(self.program, extended, switches)
+
+    def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
+        return green[1] - green[0] > longest_green_s(self.program.phases[index]) - step_s + 1e-6
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         if isinstance(limit := super().own_limit(phase, min_green_s), str):

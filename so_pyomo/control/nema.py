@@ -4,18 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import dropwhile
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.controller import Controller, Extension, Step, Times
+from so_pyomo.control.controller import Controller, Extension, Step, Times, softly_larger
 from so_pyomo.control.detectors import DetectorControl, least_green_s, longest_green_s
-from so_pyomo.control.nema_rings import Rings, numbers_in, steps_of
+from so_pyomo.control.greens import Span, spans_side_by_side
+from so_pyomo.control.nema_rings import Rings, numbers_in, sheet_of, steps_of
 from so_pyomo.control.program import Phase, Program, Timing
 from so_pyomo.control.rounding import whole_seconds
 from so_pyomo.control.settings import Setting, key_of
 from so_pyomo.search.problem import Point, Relation, Value
+from so_pyomo.traffic.measurement import Switch
 
 LEAST_RANGE_S = 2.0
 PASSAGE_TIMES_S = (0.5, 5.0)  # a judgement: the range that we search
@@ -49,6 +51,17 @@ class Nema(DetectorControl):
     def shortest_cycle_s(self) -> float:
         return float(self._least_sides_s(self._splits_s(list(self.shortest_s.values()), whole=True)).sum())
 
+    @property
+    def coordinated_phases(self) -> Sequence[int]:
+        return self.layout.coordinated if self.kind.keeps_a_cycle else ()
+
+    def sheet(self) -> list[dict[str, Any]]:
+        in_rings = sheet_of(self.program)
+        return [row | in_rings.get(index, {}) for index, row in enumerate(Controller.sheet(self))]
+
+    def green_spans(self, switches: Sequence[Switch]) -> dict[int, list[Span]]:
+        return spans_side_by_side(self.program, switches)
+
     @staticmethod
     def why_untunable(program: Program) -> str | None:
         return program.untunable_because or Rings.fault_of(program)
@@ -74,7 +87,7 @@ class Nema(DetectorControl):
     def min_green(self, index: int) -> Setting:
         """The minimum of a coordinated phase ends no green, but keeps the others from taking its whole split."""
         setting = super().min_green(index)
-        return Setting.held(setting.name, index, setting.value) if index in self._coordinated else setting
+        return Setting.held(setting.name, index, setting.value) if index in self.coordinated_phases else setting
 
     def with_settings(self) -> Self:
         """The rings must stay equal, so a maximum that is too short is left for the search to raise."""
@@ -108,7 +121,7 @@ class Nema(DetectorControl):
             index: each
             for index, each in super().extensions(times).items()
             if index in self.layout.phases
-            and index not in self._coordinated
+            and index not in self.coordinated_phases
             and self.program.phases[index].number not in held
         }
 
@@ -120,23 +133,28 @@ class Nema(DetectorControl):
         """A ring that is done waits at the barrier. Coordinated phases get what the other side leaves."""
         greens_s = {n: extended_s.get(n, times.greens_s.get(n, time_s)) for n, time_s in enumerate(self.durations_s)}
         needed_s = [[self._side_s(ring, greens_s) for ring in side] for side in self.layout.sides]
-        sides_s = [_softly_larger(*rings_s) for rings_s in needed_s]
-        if self._coordinated:
-            main = next(number for number, side in enumerate(self.layout.sides) if self._coordinated[0] in side[0])
+        sides_s = [softly_larger(*rings_s) for rings_s in needed_s]
+        if self.coordinated_phases:
+            main = next(
+                number for number, side in enumerate(self.layout.sides) if self.coordinated_phases[0] in side[0]
+            )
             sides_s[main] = times.cycle_s - (sum(sides_s) - sides_s[main])
         usual_s = []
         for ring, steps in enumerate(self.rings):
             own_s = dict(greens_s)
             for side, side_s, needs_s in zip(self.layout.sides, sides_s, needed_s, strict=True):
-                own_s[next((n for n in side[ring] if n in self._coordinated), side[ring][-1])] += side_s - needs_s[ring]
+                own_s[next((n for n in side[ring] if n in self.coordinated_phases), side[ring][-1])] += (
+                    side_s - needs_s[ring]
+                )
             usual_s.append([step.seconds if step.phase is None else own_s[step.phase] for step in steps])
         return usual_s
 
     def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
-        if not self._coordinated:
+        if not self.coordinated_phases:
             return 0.0
         places = [
-            [step.phase for step in steps].index(n) for steps, n in zip(self.rings, self._coordinated, strict=True)
+            [step.phase for step in steps].index(n)
+            for steps, n in zip(self.rings, self.coordinated_phases, strict=True)
         ]
         if self.layout.counts_to_the_end:
             later = dropwhile(lambda step: step.phase is None, self.rings[0][places[0] + 1 :])
@@ -144,7 +162,7 @@ class Nema(DetectorControl):
         else:
             leads = [steps[:place] for steps, place in zip(self.rings, places, strict=True)]
             first_s, second_s = (sum(map(times.of, lead)) for lead in leads)
-            reference_s = first_s + second_s - _softly_larger(first_s, second_s)
+            reference_s = first_s + second_s - softly_larger(first_s, second_s)
         return sum(map(times.of, self.rings[ring][: places[ring] + 1])) - sum(usual_s[: places[ring] + 1]) - reference_s
 
     def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
@@ -185,12 +203,8 @@ class Nema(DetectorControl):
             parameters["maxRecall"] = ",".join(str(phase.number) for phase in phases)
         return replace(program, phases=phases, offset_s=timing.offset_s, parameters=parameters)
 
-    @property
-    def _coordinated(self) -> Sequence[int]:
-        return self.layout.coordinated if self.kind.keeps_a_cycle else ()
-
     def _is_coordinated(self, phase: Phase) -> bool:
-        return self.program.phases.index(phase) in self._coordinated
+        return self.program.phases.index(phase) in self.coordinated_phases
 
     def _side_s(self, phases: Sequence[int], greens_s: Mapping[int, Value]) -> Value:
         return sum(greens_s[n] + self.program.phases[n].yellow_s + self.program.phases[n].red_s for n in phases)
@@ -226,7 +240,3 @@ class PretimedNema(Nema):
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
         timing = super().timing(greens, offset_s, settings)
         return replace(timing, settings=timing.settings | {"pretimed": 1.0})
-
-
-def _softly_larger(first_s: Value, second_s: Value) -> Value:
-    return (first_s + second_s + ((first_s - second_s) ** 2 + 1) ** 0.5) / 2

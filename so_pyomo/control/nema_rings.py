@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from so_pyomo.control.detectors import least_green_s, longest_green_s
 from so_pyomo.control.program import GREEN, Program
 
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
@@ -68,3 +69,31 @@ def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator
         for letter, time_s in (("y", phase.yellow_s), ("r", phase.red_s)):
             if time_s:
                 yield "".join(letter if ends else old for old, ends in zip(state, ending, strict=False)), time_s, None
+
+
+def sheet_of(program: Program) -> dict[int, dict[str, Any]]:
+    """By phase, its row of a timing sheet. A force-off counts from the offset."""
+    rings, rows, ends_s, leads_s = Rings.of(program), dict[int, dict[str, Any]](), {}, []
+    for ring in range(2):
+        clock_s = 0.0
+        for barrier, index in ((number, index) for number, side in enumerate(rings.sides, 1) for index in side[ring]):
+            phase = program.phases[index]
+            ends_s[index] = clock_s + longest_green_s(phase)
+            if index in rings.coordinated:
+                leads_s.append(ends_s[index] + phase.yellow_s + phase.red_s if rings.counts_to_the_end else clock_s)
+            rows[index] = {
+                "place": round(clock_s, 3),
+                "nema_phase": phase.number,
+                "ring": f"{rows[index]['ring']} 2" if index in rows else str(ring + 1),
+                "barrier": barrier,
+                "coordinated_phase": program.kind.keeps_a_cycle and index in rings.coordinated,
+                "yellow_s": phase.yellow_s,
+                "red_s": phase.red_s,
+                "least_s": least_green_s(phase),
+                "most_s": longest_green_s(phase),
+                "passage_s": phase.passage_s,
+            }
+            clock_s = ends_s[index] + phase.yellow_s + phase.red_s
+    for index, end_s in ends_s.items() if program.kind.keeps_a_cycle else ():
+        rows[index]["force_off_s"] = round((end_s - min(leads_s)) % clock_s, 3)
+    return rows

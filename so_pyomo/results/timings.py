@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controller import PLACES, SETTINGS, Controller
 from so_pyomo.control.kinds import controller_of, retimed
 from so_pyomo.control.program import Plan
-from so_pyomo.control.sheet import PLACES, SETTINGS, phase_settings
 from so_pyomo.simulators.runner import Record
 
 
@@ -21,7 +20,7 @@ def timings_table(
         existing = controller_of(signal.program)
         new = controller_of(retimed(signal.program, plan[name])) if name in plan else existing
         old = signal if name in plan and not new.kind.has_detectors else existing  # converted, its nominal times count
-        sheets = {"before": phase_settings(existing.program), "after": phase_settings(new.program)}
+        sheets = {"before": existing.sheet(), "after": new.sheet()}
         for index, phase in enumerate(signal.program.phases):
             if not phase.duration_s:  # merged into the one before
                 continue

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.sheet import phase_settings
+from so_pyomo.control.kinds import controller_of
 from so_pyomo.results.safety import check_safety
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
@@ -50,7 +50,7 @@ def inspect(scenario: str | Path, *, export: str | Path | None = None, **options
     rows = []
     for name, signal in layout.signals.items():
         shortest_cycle_s, longest_cycle_s = layout.cycle_ranges_s.get(name, (signal.cycle_s, signal.cycle_s))
-        described = phase_settings(signal.program)
+        described = controller_of(signal.program).sheet()
         for index, phase in enumerate(signal.program.phases):
             if not phase.duration_s:  # merged into the one before
                 continue

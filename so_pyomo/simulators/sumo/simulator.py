@@ -7,8 +7,7 @@ from types import MappingProxyType
 
 from so_pyomo.control.audit import Audit, audit_all
 from so_pyomo.control.calibration import with_measured_saturation
-from so_pyomo.control.greens import measure_greens
-from so_pyomo.control.kinds import retimed
+from so_pyomo.control.kinds import controller_of, retimed
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import SimulationError
 from so_pyomo.files.process import stop_all_processes
@@ -116,12 +115,11 @@ class SumoSimulator:
         )
 
     def _greens(self, plan: Plan | Path, switches: Switches, end_s: float) -> dict[str, dict[int, Greens]]:
-        planned = self._changed_by(plan)
-        shown = {name: [switch for switch in own if switch.time_s <= end_s] for name, own in switches.items()}
-        greens = {
-            name: measure_greens(program, shown.get(name, ()), self.scenario.step_s)
-            for name, program in (self.programs | planned).items()
-        }
+        greens = {}
+        for name, program in (self.programs | self._changed_by(plan)).items():
+            if program.kind.has_detectors:
+                shown = [switch for switch in switches.get(name, ()) if switch.time_s <= end_s]
+                greens[name] = controller_of(program).greens_shown(shown, self.scenario.step_s)
         return {name: own for name, own in greens.items() if own}
 
     def _changed_by(self, plan: Plan | Path) -> dict[str, Program]:
