@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from so_pyomo.control.controller import Controller, Extension, Times, softly_larger
+from so_pyomo.control.controller import Controller, Extension, Times, Usual, softly_larger
 from so_pyomo.control.coordinated import anchor_place, with_force_offs
 from so_pyomo.control.detectors import LONGEST_GREEN_S, DetectorControl, with_parameters
 from so_pyomo.control.fixed_time import FixedTime
@@ -90,8 +90,8 @@ class AddedDetectors(DetectorControl):
             )
         return extensions
 
-    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
-        (usual_s,), place = super().usual_s(times, extended_s), anchor_place(self, self.anchor)
+    def usual_s(self, times: Times, extended: Mapping[int, Usual]) -> list[list[Value]]:
+        (usual_s,), place = super().usual_s(times, extended), anchor_place(self, self.anchor)
         usual_s[place] += times.settings["coordinated"] * (times.cycle_s - sum(usual_s))
         return [usual_s]
 

@@ -46,6 +46,14 @@ class Extension(NamedTuple):
     most_s: Value
     gap_s: Value  # that ends it
     applies: Value = 1.0  # 0 while the phase is held for coordination instead
+    needs_a_call: bool = False  # a cycle in which nobody waits for it leaves it out
+
+
+class Usual(NamedTuple):
+    """What detectors make of a green."""
+
+    green_s: Value  # on average, when it is served
+    served: Value = 1.0  # the share of the cycles
 
 
 def softly_larger(first_s: Value, second_s: Value) -> Value:
@@ -206,9 +214,10 @@ class Controller(ABC):
     def extensions(self, times: Times) -> dict[int, Extension]:
         return {}
 
-    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
-        """How long each step of each ring lasts on average, given that for the greens that detectors extend."""
-        return [[extended_s.get(step.phase, times.of(step)) for step in ring] for ring in self.rings]  # type: ignore[arg-type]
+    def usual_s(self, times: Times, extended: Mapping[int, Usual]) -> list[list[Value]]:
+        """How long each step of each ring lasts on average, given the greens that detectors extend."""
+        greens_s = {phase: each.green_s for phase, each in extended.items()}
+        return [[greens_s.get(step.phase, times.of(step)) for step in ring] for ring in self.rings]  # type: ignore[arg-type]
 
     def freedom(self, times: Times) -> Value:
         """1 if the cycle follows the traffic, and 0 if it is kept."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from so_pyomo.control.controller import Extension, Times
+from so_pyomo.control.controller import Extension, Times, Usual
 from so_pyomo.control.detectors import DetectorControl, has_range, least_green_s, longest_green_s, with_parameters
 from so_pyomo.control.greens import Span
 from so_pyomo.control.program import KINDS, Program, Timing
@@ -71,8 +71,8 @@ class Coordinated(DetectorControl):
     def extensions(self, times: Times) -> dict[int, Extension]:
         return {index: each for index, each in super().extensions(times).items() if index != self.anchor}
 
-    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
-        (usual_s,), place = super().usual_s(times, extended_s), anchor_place(self, self.anchor)
+    def usual_s(self, times: Times, extended: Mapping[int, Usual]) -> list[list[Value]]:
+        (usual_s,), place = super().usual_s(times, extended), anchor_place(self, self.anchor)
         usual_s[place] = times.cycle_s - sum(usual_s[:place] + usual_s[place + 1 :])
         return [usual_s]
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.controller import Controller, Extension, Step, Times, softly_larger
+from so_pyomo.control.controller import Controller, Extension, Step, Times, Usual, softly_larger
 from so_pyomo.control.detectors import DetectorControl, least_green_s, longest_green_s
 from so_pyomo.control.greens import Span, spans_side_by_side
 from so_pyomo.control.nema_rings import Rings, numbers_in, sheet_of, steps_of
@@ -116,37 +116,45 @@ class Nema(DetectorControl):
                 yield "ring_barrier", number, self._side_s(first, planned_s) == self._side_s(second, planned_s)
 
     def extensions(self, times: Times) -> dict[int, Extension]:
+        numbers = [phase.number for phase in self.program.phases]
         held = numbers_in(self.program, "maxRecall")
+        recalled = numbers_in(self.program, "minRecall") if "minRecall" in self.program.parameters else numbers
         return {
-            index: each
+            index: each._replace(needs_a_call=numbers[index] not in recalled)
             for index, each in super().extensions(times).items()
-            if index in self.layout.phases
-            and index not in self.coordinated_phases
-            and self.program.phases[index].number not in held
+            if index in self.layout.phases and index not in self.coordinated_phases and numbers[index] not in held
         }
 
     def gap_s(self, times: Times, phase: int) -> Value:
         """A vehicle also holds the green while it passes over a long detector."""
         return 1 + times.settings.get(key_of("passage_time", phase), self.program.phases[phase].passage_s or 0.0)
 
-    def usual_s(self, times: Times, extended_s: Mapping[int, Value]) -> list[list[Value]]:
+    def usual_s(self, times: Times, extended: Mapping[int, Usual]) -> list[list[Value]]:
         """A ring that is done waits at the barrier. Coordinated phases get what the other side leaves."""
-        greens_s = {n: extended_s.get(n, times.greens_s.get(n, time_s)) for n, time_s in enumerate(self.durations_s)}
-        needed_s = [[self._side_s(ring, greens_s) for ring in side] for side in self.layout.sides]
+        usual = [extended.get(n) or Usual(times.greens_s.get(n, time_s)) for n, time_s in enumerate(self.durations_s)]
+        greens_s = {index: each.green_s for index, each in enumerate(usual)}
+        needed_s = [
+            [sum(usual[n].served * self._side_s([n], greens_s) for n in ring) for ring in side]
+            for side in self.layout.sides
+        ]
         sides_s = [softly_larger(*rings_s) for rings_s in needed_s]
         if self.coordinated_phases:
             main = next(
                 number for number, side in enumerate(self.layout.sides) if self.coordinated_phases[0] in side[0]
             )
             sides_s[main] = times.cycle_s - (sum(sides_s) - sides_s[main])
-        usual_s = []
+        usual_s: list[list[Value]] = []
         for ring, steps in enumerate(self.rings):
-            own_s = dict(greens_s)
+            own_s = {index: each.served * each.green_s for index, each in enumerate(usual)}
             for side, side_s, needs_s in zip(self.layout.sides, sides_s, needed_s, strict=True):
                 own_s[next((n for n in side[ring] if n in self.coordinated_phases), side[ring][-1])] += (
                     side_s - needs_s[ring]
                 )
-            usual_s.append([step.seconds if step.phase is None else own_s[step.phase] for step in steps])
+            usual_s.append([])
+            for step in steps:
+                if step.phase is not None:
+                    served = usual[step.phase].served  # also of the yellow and the red that follow
+                usual_s[-1].append(served * step.seconds if step.phase is None else own_s[step.phase])
         return usual_s
 
     def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:

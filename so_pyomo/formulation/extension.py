@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.controller import Controller, Extension, Times
+from so_pyomo.control.controller import Controller, Extension, Times, Usual
 from so_pyomo.control.program import GREEN
 from so_pyomo.search.components import Expressions, shared
 from so_pyomo.search.problem import Component, Part, Term, Value
@@ -26,7 +26,7 @@ GREEN_NOISE_S, MAX_OUT_NOISE = 0.3, 0.05
 
 
 class Extended(NamedTuple):
-    mean_s: Value
+    usual: Usual
     spare_s: Value  # what it could get on top, in a cycle that needs it
 
 
@@ -58,10 +58,19 @@ class GreenModel:
         cycle_s = shared(self.model, ("first_cycle", signal.id), freedom * free_s + (1 - freedom) * times.cycle_s)
         for phase, each in extensions.items():
             need_s = shared(self.model, ("needed_green", signal.id, phase), _need_s(each, demands[phase], cycle_s))
-            extended[phase] = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust)
+            mean_s, spare_s = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust)
+            served = 1.0
+            if each.needs_a_call:  # by the chance that somebody arrives in a cycle
+                served = shared(
+                    self.model, ("served", signal.id, phase), 1 - pyo.exp(-demands[phase].flow_per_s * cycle_s)
+                )
+            extended[phase] = Extended(Usual(mean_s, served), spare_s + (1 - served) * mean_s)
         return extended
 
-    def _add(self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float) -> Extended:
+    def _add(
+        self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float
+    ) -> tuple[Value, Value]:
+        """The mean green, and the time that it could get on top."""
         model = self._model_with_families()
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
         extra_s["whole_range"] = limits.most_s - limits.least_s
@@ -87,7 +96,7 @@ class GreenModel:
         self.parts.append(Part(max_out_name(name, phase), ends, MAX_OUT_NOISE, math.inf, comes_first=True))
         responds = pyo.tanh(1.5 * sum(term.weight for term in terms))
         mean_s = model.usual_green[name, phase]
-        return Extended(mean_s, limits.applies * responds * _softly_positive(limits.most_s - mean_s, 1.0))
+        return mean_s, limits.applies * responds * _softly_positive(limits.most_s - mean_s, 1.0)
 
     def _term(self, name: str, phase: int, form: str, value: Value, prior: tuple[float, float, float]) -> Term:
         self.model.green_weight[name, phase, form] = prior[0]

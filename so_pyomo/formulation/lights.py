@@ -32,7 +32,7 @@ class SignalLights:
         self.planned = self.usual = [self._planned(model, ring) for ring in range(len(signal.rings))]
         self.at_capacity = [list(zip(ring.states, ring.shares, strict=True)) for ring in self.planned]
         if extended := greens.of_signal(signal, self.times):
-            usual_s = signal.usual_s(self.times, {phase: each.mean_s for phase, each in extended.items()})
+            usual_s = signal.usual_s(self.times, {phase: each.usual for phase, each in extended.items()})
             self.usual = [self._usual(model, ring, times_s) for ring, times_s in enumerate(usual_s)]
             spare_s = {phase: each.spare_s for phase, each in extended.items()}
             self.at_capacity = [self._at_capacity(model, ring, spare_s) for ring in range(len(usual_s))]
