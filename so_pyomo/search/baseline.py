@@ -25,8 +25,8 @@ class Baseline:
         if not rivals or (iterate is self.candidate and iterate.feasible):
             return self.candidate
         existing, own = self._paired_means(rivals).T
-        merit, states = metamodel.objective.merit, np.array([rival.state for rival in rivals])
-        wins = merit(states, own) < merit(np.tile(self.candidate.state, (len(rivals), 1)), existing)
+        states = np.array([*(rival.state for rival in rivals), *[self.candidate.state] * len(rivals)])
+        wins = np.less(*np.split(metamodel.objective.merit(states, np.append(own, existing)), 2))
         winners = [rival for rival, won in zip(rivals, wins, strict=True) if won]
         if iterate in winners:
             return iterate

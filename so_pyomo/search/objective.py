@@ -104,7 +104,9 @@ class CompiledObjective:
 
     def merit(self, states: Point, simulated: Point) -> Point:
         """The objective with simulated values in the metamodel's place, so that the user's own terms count."""
-        return self._evaluate(states, correction=simulated - self.predict(states))[..., 0]
+        evaluate = self._evaluator.frozen()
+        predicted = evaluate(self._inputs(states))[..., 1 : self._first_term] @ self.parameters
+        return evaluate(self._inputs(states, correction=simulated - predicted))[..., 0]
 
     def of_points(self, state: Point) -> Callable[[Point], Point]:
         """A fast function of rows of points, until the next fit. The other variables stay as in `state`."""
@@ -115,6 +117,9 @@ class CompiledObjective:
 
         return objective
 
-    def _evaluate(self, states: Point, correction: Point | float = 0.0) -> Point:
+    def _evaluate(self, states: Point) -> Point:
+        return self._evaluator(self._inputs(states))
+
+    def _inputs(self, states: Point, correction: Point | float = 0.0) -> Point:
         intercept = np.full(states.shape[:-1], self.model.beta[0].value) + correction
-        return self._evaluator(np.concatenate([states, np.expand_dims(intercept, -1)], axis=-1))
+        return np.concatenate([states, np.expand_dims(intercept, -1)], axis=-1)

@@ -123,6 +123,17 @@ def test_the_model_knows_when_the_coordinated_nema_green_ends(controller, tmp_pa
     assert ends and all(abs((end - expected_s + 40) % 80 - 40) <= 1.5 for end in ends)
 
 
+def test_the_model_skips_a_nema_phase_that_nobody_calls_unless_it_is_on_recall(tmp_path):
+    shares = {}
+    for recall in ("2,6", "2,3,4,6"):
+        config = both(tmp_path / recall.replace(",", ""), lambda name, on=recall: nema(name, minRecall=on))
+        ring = so_pyomo.build_model(config)._origin[0].lights["A"].usual[0]
+        shown = mean(state[10] == "G" for time, state in plain_states(config)["A"] if 80 <= time < 560)
+        shares[recall] = pyo.value(ring.shares[0])
+        assert shares[recall] == pytest.approx(shown, abs=0.07)
+    assert shares["2,6"] > shares["2,3,4,6"] + 0.14
+
+
 @pytest.mark.parametrize("begin", [0, 47])
 @pytest.mark.parametrize("offset", [0, 9, 30])
 def test_the_offset_of_a_ring_by_next_is_when_its_first_phase_starts(begin, offset, tmp_path):

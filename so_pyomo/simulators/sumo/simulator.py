@@ -1,6 +1,6 @@
 """A SUMO scenario as a traffic simulator."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
@@ -25,6 +25,8 @@ from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
+from so_pyomo.simulators.sumo.run.outputs import Trip
+from so_pyomo.simulators.sumo.run.persons import Person
 from so_pyomo.simulators.sumo.run.probes import Probed, Switches, read_switches, with_probes, with_switches
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement, Probe
@@ -69,14 +71,11 @@ class SumoSimulator:
         probe = detail if isinstance(detail, Probe) else None
         surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
         scenario = with_switches(with_probes(self.scenario, probe.corridors) if probe else self.scenario)
-        with run_sumo(scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying) as run:
-            people = People(scenario, run.persons, self.occupancy, self.area)
-            tally = Tally(self.roads, self.area, scenario.begin_s, self.warm_up_s, people, self.counts_people)
-            survey = Survey(people, _walkers_heed_signals(scenario))
-            for trip in run.trips():
-                tally.add(trip)
-                if surveying and tally.counts(trip.due_s):
-                    survey.add(trip)
+        counts = _Counts(self, surveying)
+        with run_sumo(
+            scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying, reader=counts.read
+        ) as run:
+            tally, survey = counts.tally, counts.survey
             measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
             switches = read_switches(run.folder)
             measurement = replace(
@@ -142,6 +141,23 @@ class SumoSimulator:
 
     def stop(self) -> None:
         stop_all_processes()
+
+
+class _Counts:
+    """What one run's trips add up to, once `read` has had them."""
+
+    def __init__(self, simulator: SumoSimulator, surveying: bool) -> None:
+        self._simulator, self._surveying = simulator, surveying
+
+    def read(self, trips: Iterator[Trip], persons: Sequence[Person]) -> None:
+        own, scenario = self._simulator, self._simulator.scenario
+        people = People(scenario, persons, own.occupancy, own.area)
+        self.tally = Tally(own.roads, own.area, scenario.begin_s, own.warm_up_s, people, own.counts_people)
+        self.survey = Survey(people, _walkers_heed_signals(scenario))
+        for trip in trips:
+            self.tally.add(trip)
+            if self._surveying and self.tally.counts(trip.due_s):
+                self.survey.add(trip)
 
 
 def _walkers_heed_signals(scenario: Scenario) -> bool:

@@ -160,6 +160,24 @@ def test_parallel_runs_share_nothing_and_leave_nothing(tmp_path, monkeypatch):
     assert not any((tmp_path / "temp").iterdir())
 
 
+def test_trips_are_read_while_sumo_runs_and_are_the_same_as_afterwards(tmp_path):
+    read = []
+    with run_sumo(read_scenario(write_scenario(tmp_path)), {}, 1, reader=lambda trips, _: read.extend(trips)) as run:
+        assert read == list(run.trips()) != []
+
+    def stop_at_the_first(trips, _):
+        read[:] = [next(trips)]
+        stop_all_processes()
+
+    never_ends = read_scenario(endless(tmp_path / "endless"))
+    with (
+        pytest.raises(SimulationError, match="SUMO failed"),
+        run_sumo(never_ends, {}, 1, timeout_s=60, reader=stop_at_the_first),
+    ):
+        pass
+    assert len(read) == 1 and read[0].finished
+
+
 def test_a_failure_has_sumos_own_words(tmp_path):
     scenario = read_scenario(write_scenario(tmp_path, demand='<trip id="t" from="nowhere" to="Be" depart="0"/>'))
     with pytest.raises(SimulationError, match="The edge 'nowhere' within the route for trip 't' is not known"):

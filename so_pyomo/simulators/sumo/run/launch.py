@@ -6,7 +6,8 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, lay_out
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 from so_pyomo.simulators.sumo.run.corrections import last_busy_s, with_time_stuck, without_untriggered
+from so_pyomo.simulators.sumo.run.growing import Ending, ended
 from so_pyomo.simulators.sumo.run.outputs import Trip, last_arrival_s, read_lane_counts, read_statistics, read_trips
 from so_pyomo.simulators.sumo.run.persons import Person, read_persons, waiting_until
 
@@ -69,12 +71,12 @@ class Run:
 
     def trips(self) -> Iterator[Trip]:
         """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
-        routes = self.folder / _ROUTES
-        trips = read_trips(self.folder / _TRIPS, routes if routes.exists() else None, self._stopped_s, self.end_s)
-        trips = without_untriggered(trips, self._scenario.travellers, self.persons)
-        if math.isfinite(self._last_due_s):
-            trips = (trip for trip in trips if trip.due_s <= self._last_due_s)
-        return with_time_stuck(trips) if is_on(self._scenario.options, "mesosim") else trips
+        ending, routes = ended(self._stopped_s, self.end_s), (self.folder / _ROUTES).exists()
+        trips = _trips(self._scenario, self.folder, routes, self.persons, ending)
+        return (trip for trip in trips if trip.due_s <= self._last_due_s)
+
+
+TripReader = Callable[[Iterator[Trip], Sequence[Person]], None]
 
 
 @contextmanager
@@ -86,8 +88,12 @@ def run_sumo(
     timeout_s: float | None = None,
     routes: bool = True,
     lane_counts: bool = False,
+    reader: TripReader = lambda trips, persons: None,
 ) -> Iterator[Run]:
-    """A path as `plan` is an additional file, loaded last. A crash or a timeout raises SimulationError."""
+    """A path as `plan` is an additional file, loaded last. A crash or a timeout raises SimulationError.
+
+    `reader` has had the trips by the time that the run is given. Where it can, it reads them as SUMO writes them.
+    """
     options = {**scenario.options, **_ALWAYS, "seed": str(seed), "end": time_text(scenario.cap_s)}
     if scenario.travellers.has_persons:
         options |= _FOR_PERSONS
@@ -100,14 +106,46 @@ def run_sumo(
         plan_files = _plan_files(scenario, plan, folder)
         if plan_files:
             options["additional-files"] = f"{options.get('additional-files', '')},{plan_files[-1].alias}".lstrip(",")
-        try:
+
+        def simulate() -> Run:
             with place_to_simulate():
                 seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
-            yield _read_run(scenario, folder, seconds, lane_counts)
+            return _read_run(scenario, folder, seconds, lane_counts)
+
+        try:
+            # Which trips count then depends on how the run ends.
+            if scenario.travellers.has_persons or (scenario.end_s is None and scenario.travellers.calibrators):
+                run = simulate()
+                reader(run.trips(), run.persons)
+            else:
+                run = _side_by_side(simulate, lambda ending: reader(_trips(scenario, folder, routes, [], ending), []))
+            yield run
         except SimulationError:
             if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:  # no fault of the plan, so not a failed run
                 raise OSError(errno.ENOSPC, "No space left for SUMO's outputs", str(folder.parent)) from None
             raise
+
+
+def _side_by_side(simulate: Callable[[], Run], read: Callable[[Future[Ending]], None]) -> Run:
+    ending: Future[Ending] = Future()
+    with ThreadPoolExecutor(1) as thread:
+        reading = thread.submit(read, ending)
+        try:
+            run = simulate()
+        except BaseException as error:
+            ending.set_exception(error)
+            raise
+        ending.set_result(Ending(run._stopped_s, run.end_s))
+        reading.result()
+    return run
+
+
+def _trips(
+    scenario: Scenario, folder: Path, routes: bool, persons: Sequence[Person], ending: Future[Ending]
+) -> Iterator[Trip]:
+    trips = read_trips(folder / _TRIPS, folder / _ROUTES if routes else None, ending)
+    trips = without_untriggered(trips, scenario.travellers, persons)
+    return with_time_stuck(trips) if is_on(scenario.options, "mesosim") else trips
 
 
 def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[InputFile]:
@@ -150,7 +188,7 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
     persons = read_persons(folder / _PERSONS, folder / _PERSON_ROUTES, stopped_s) if travellers.has_persons else []
     persons_until_s = max((person.active_until_s for person in persons), default=scenario.begin_s)
     if scenario.end_s is None and travellers.calibrators:
-        trips = without_untriggered(read_trips(folder / _TRIPS, None, stopped_s, stopped_s), travellers, persons)
+        trips = without_untriggered(read_trips(folder / _TRIPS, None, ended(stopped_s, stopped_s)), travellers, persons)
         last_due_s = last_busy_s(scenario, trips, persons_until_s)
         end_s = min(last_due_s + scenario.step_s, stopped_s)
     elif scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":

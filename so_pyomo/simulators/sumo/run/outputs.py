@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from concurrent.futures import Future
 from pathlib import Path
 from typing import NamedTuple
 
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, read_events
+from so_pyomo.simulators.sumo.run.growing import Ending, blocks, incomplete, tail
 
 # SUMO writes one element to a line, with attributes in a fixed order, and allows no id that would need escaping.
 # Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
@@ -16,7 +18,6 @@ _TRIP_FIELDS = (
 )
 _TRIP = re.compile("<tripinfo" + ".*?".join(f' {name}="([^"]*)"' for name in _TRIP_FIELDS))
 _VEHICLE_OR_ROUTE = re.compile(r'<vehicle id="([^"]*)"(.*)|<route.*? edges="([^"]*)"(?:.*? exitTimes="([^"]*)")?')
-_BLOCK_BYTES, _TAIL_BYTES = 2**20, 2**17
 
 
 class Trip(NamedTuple):
@@ -42,16 +43,17 @@ class Trip(NamedTuple):
 Route = tuple[list[str], list[float]]
 
 
-def read_trips(tripinfo: Path, vehroute: Path | None, stopped_s: float, end_s: float) -> Iterator[Trip]:
-    """`stopped_s` is later than `end_s` where SUMO ran on to the cap through an empty network."""
-    routes = _read_routes(vehroute) if vehroute else iter(())
+def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[Ending]) -> Iterator[Trip]:
+    """The run may still be under way."""
+    routes = _read_routes(vehroute, ending) if vehroute else iter(())
     read_ahead: dict[str, Route] = {}  # the two files are in nearly the same order
-    for block in _blocks(tripinfo, "</tripinfos>"):
+    for block in blocks(tripinfo, "</tripinfos>", ending):
         rows = _TRIP.findall(block)
         if len(rows) != block.count("<tripinfo "):
             raise SimulationError("This SUMO writes its trips in a form that so-pyomo cannot read. Use SUMO 1.28.")
         for vehicle, depart, delay, arrival, duration, length, stop, loss, devices, vehicle_type, vaporized in rows:
             departed, delay_s = depart[0] != "-", float(delay)
+            stopped_s, end_s = (0.0, 0.0) if departed else ending.result()  # those that never departed come last
             while departed and vehicle not in read_ahead and (found := next(routes, None)):
                 read_ahead[found[0]] = found[1]
             yield Trip(
@@ -84,12 +86,12 @@ def read_statistics(statistics: Path) -> dict[str, Attributes]:
 
 def last_arrival_s(tripinfo: Path) -> float | None:
     """Trips are written as they end, so the end of the file is enough."""
-    return max(map(float, re.findall(r' arrival="([\d.]+)"', _tail(tripinfo))), default=None)
+    return max(map(float, re.findall(r' arrival="([\d.]+)"', tail(tripinfo))), default=None)
 
 
-def _read_routes(vehroute: Path) -> Iterator[tuple[str, Route]]:
+def _read_routes(vehroute: Path, ending: Future[Ending]) -> Iterator[tuple[str, Route]]:
     vehicle = details = ""
-    for block in _blocks(vehroute, "</routes>"):
+    for block in blocks(vehroute, "</routes>", ending):
         for new_vehicle, new_details, edges, exits in _VEHICLE_OR_ROUTE.findall(block):
             if new_vehicle:
                 vehicle, details = new_vehicle, new_details
@@ -106,29 +108,10 @@ def _driven(edges: list[str], exits: int, vehicle_details: str) -> list[str]:
     return edges[int(first[1]) if first else 0 : int(last[1]) + 1 if last else None]
 
 
-def _blocks(path: Path, closing_tag: str) -> Iterator[str]:
-    """Whole lines, a megabyte at a time."""
-    if not _tail(path).rstrip().endswith(closing_tag):
-        raise _incomplete(path)
-    with path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES) + file.readline():
-            yield block.decode(errors="replace")
-
-
-def _tail(path: Path) -> str:
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
-        return file.read().decode(errors="replace")
-
-
 def elements(path: Path) -> Iterator[tuple[str, Attributes]]:
     try:
         for tag, attributes, _ in read_events(path):
             if attributes is not None:
                 yield tag, attributes
     except InputError:
-        raise _incomplete(path) from None
-
-
-def _incomplete(path: Path) -> SimulationError:
-    return SimulationError(f"SUMO left {path.name} incomplete.")
+        raise incomplete(path) from None
