@@ -66,7 +66,7 @@ KINDS = {
     "delay-based": lambda name: logic((30, 3, 30, 3), 'type="delay_based"', id=name, green=RANGE),
     "coordinated actuated": coordinated,
     "coordinated delay-based": lambda name: coordinated(name, "delay_based"),
-    "NEMA": lambda name: nema(name, is_coordinated=False),
+    "NEMA": lambda name: nema(name, is_coordinated=False, minRecall="2,3,4,6"),
     "coordinated NEMA": nema,
     "fixed-time": by_next,
 }
