@@ -21,6 +21,7 @@ from so_pyomo.traffic.network import Movement, MovementId, Network, movement_nam
 LEAST_NOISE_S, NOISE_OF_ONE_VEHICLE_S = 0.25, 7.5
 USUAL_DELAY_S = 20.0
 MOST_BOTTLENECKS = 5
+LEAST_BLOCKED_SHARE = 0.1  # of a road's traffic; a judgement
 # Each term's prior weight, how far the weight may plausibly be from that, and its lower bound.
 PRIORS = {
     "red": (1.0, 0.4, 0.2),
@@ -34,6 +35,7 @@ PRIORS = {
     "overflow_40": (0.0, 0.1, 0.0),
     "overflow_usual": (0.1, 0.3, 0.0),
     "bottleneck": (0.0, 0.5, 0.0),
+    "blocked": (0.0, 1.0, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
@@ -57,6 +59,7 @@ class DelayModel(TrafficModel):
         builder = TermBuilder(model, layout, network, self.lights, self.weights)
         terms = {movement.id: builder.terms(movement) for movement in movements}
         add_bottleneck_terms(model, terms, network)
+        add_blocked_terms(model, terms, network)
         add_delay(model, terms)
         self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
         self.delayed_veh = sum(model.flow[movement] * model.delay[movement] for movement in model.movements) / 3600
@@ -129,6 +132,19 @@ def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[
         for movement, own in terms.items():
             if movement != source:
                 own[f"bottleneck_{rank}"] = jam
+
+
+def add_blocked_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+    """A jam that a new plan makes backs up to the signal before, and holds up all of the road that feeds it."""
+    ahead: dict[str, dict[MovementId, float]] = defaultdict(lambda: defaultdict(float))  # by road: shares of its flow
+    for platoon in network.platoons:
+        if platoon.target in terms and (road := platoon.source[0]) != platoon.target[0]:
+            ahead[road][platoon.target] += platoon.flow_veh_h / network.road_flow_veh_h[road]
+    for (road, _), own in terms.items():
+        if jams := [
+            share * terms[target]["jam"] for target, share in ahead[road].items() if share >= LEAST_BLOCKED_SHARE
+        ]:
+            own["blocked"] = shared(model, ("blocked", road), sum(jams))
 
 
 def _prior(name: str) -> tuple[float, float, float]:
