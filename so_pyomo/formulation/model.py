@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 
-import pyomo.environ as pyo
-
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.model import DelayModel
 from so_pyomo.formulation.estimates import TrafficModel, turn_weights
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.model import CompactModel, FullModel
+from so_pyomo.formulation.safety_rules import GuardedModel
 from so_pyomo.formulation.timings import add_timings
 from so_pyomo.formulation.walkers import WALKERS
 from so_pyomo.search.components import Expression
@@ -28,7 +27,7 @@ TRAFFIC_MODELS: dict[str, Callable[..., TrafficModel]] = {
 def build_problem(
     layout: Layout, network: Network, traffic_model: str, objective: Objective, radius: float
 ) -> SignalProblem:
-    model = pyo.ConcreteModel(name="signal timings", doc="The trust-region subproblem")
+    model = GuardedModel(name="signal timings", doc="The trust-region subproblem")
     add_timings(model, layout)
     traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
     doc = "T, the traffic model's value of `--objective` [s or veh]"

@@ -1,0 +1,99 @@
+"""The constraints that keep a plan safe: no edit may take their names, and one that loosens them is named."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from so_pyomo.errors import InputError
+from so_pyomo.search.equations import TOLERANCE
+from so_pyomo.search.problem import Component, Relation
+
+SAFETY_RULES = ("minimum_green", "clearance", "walk_time", "green_range", "ring_barrier")
+MOST_NAMED = 4
+
+
+class GuardedModel(pyo.ConcreteModel):
+    """Pyomo drops a component when another takes its name. This refuses that for a safety rule, and notes the rest."""
+
+    _replaced: tuple[str, ...] = ()  # the names of the constraints that were dropped so
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        present = vars(self).get(name)
+        if getattr(present, "ctype", None) is pyo.Constraint and value is not present:
+            self._refuse_clash(name)
+            self._replaced += (name,)
+        super().__setattr__(name, value)
+
+    def add_component(self, name: str, val: Component) -> None:
+        self._refuse_clash(name)
+        super().add_component(name, val)
+
+    def _refuse_clash(self, name: str) -> None:
+        if name in SAFETY_RULES and name in vars(self):
+            raise InputError(
+                f"'{name}' is a safety rule, which yours would replace. To add to it, give yours another name, "
+                f"such as 'my_{name}'. To do without it, call model.{name}.deactivate()."
+            )
+
+
+class SafetyRules:
+    """The rules as they were built."""
+
+    def __init__(self, model: Component) -> None:
+        self._model = model
+        self._families = {name: rule for name in SAFETY_RULES if (rule := model.component(name)) is not None}
+        self._relations = {
+            name: {index: member.expr for index, member in family.items()} for name, family in self._families.items()
+        }
+
+    def warnings(self) -> list[str]:
+        return [
+            f"The edit {change} the safety rule {name}{where}."
+            for name in self._families
+            for change, where in self._changes(name).items()
+        ]
+
+    def _changes(self, name: str) -> dict[str, str]:
+        """What was done to a family, and to which members."""
+        family = self._families[name]
+        if self._model.component(name) is not family:
+            return {"deletes": ""}
+        if not family.active:
+            return {"deactivates": ""}
+        changed: dict[str, list[Any]] = {}
+        for index, relation in self._relations[name].items():
+            if index not in family:
+                changed.setdefault("deletes", []).append(index)
+            elif not family[index].active:
+                changed.setdefault("deactivates", []).append(index)
+            elif family[index].expr is not relation and not _implies(family[index].expr, relation):
+                changed.setdefault("loosens", []).append(index)
+        return {change: f" at {_listed(indices)}" for change, indices in changed.items()}
+
+
+def _implies(new: Relation, old: Relation) -> bool:
+    """Whether it limits the same sum, at least as tightly."""
+    (new_terms, new_low, new_high), (terms, low, high) = _linear(new), _linear(old)
+    return new_terms == terms and new_low >= low - TOLERANCE and new_high <= high + TOLERANCE
+
+
+def _linear(relation: Relation) -> tuple[dict[str, float] | None, float, float]:
+    """The free variables' weights and the limits of their sum, scaled so that the first weight is 1."""
+    constraint = pyo.Constraint(expr=relation)
+    constraint.construct()
+    form = generate_standard_repn(constraint.body, quadratic=False)
+    terms = sorted(zip((each.name for each in form.linear_vars), form.linear_coefs, strict=True))
+    scale = terms[0][1] if terms else 1.0
+    limits = (
+        -math.inf if constraint.lb is None else constraint.lb,
+        math.inf if constraint.ub is None else constraint.ub,
+    )
+    low, high = sorted((limit - form.constant) / scale for limit in limits)
+    return {name: round(weight / scale, 9) for name, weight in terms} if form.is_linear() else None, low, high
+
+
+def _listed(indices: list[Any]) -> str:
+    more = f" and {len(indices) - MOST_NAMED} more" if len(indices) > MOST_NAMED else ""
+    return ", ".join(str(list(index)) for index in indices[:MOST_NAMED]) + more
