@@ -1,30 +1,31 @@
 """Signal timing as a problem for the search: points to plans, uniform draws, whole seconds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.core.expr import identify_variables
 
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
 from so_pyomo.control.settings import FAMILIES
 from so_pyomo.formulation.lights import Lights
+from so_pyomo.formulation.offset_rules import OffsetRules
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
-from so_pyomo.search.components import constraints
-from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem, Relation
+from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
 OFFSET_SCALE = 2.0
-SAFETY_RULES = ("minimum_green", "clearance", "walk_time")
+GREEN_RULES = ("minimum_green", "clearance", "walk_time")
 
 
 class SignalProblem(Problem):
     """A point holds every timing variable. `green` and `offset` restate the others in seconds."""
+
+    offset_rules: OffsetRules | None = None  # of an edited model
 
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, lights: Lights, parts: Sequence[Part] = ()) -> None:
         self.layout, self.lights = layout, lights
@@ -46,7 +47,7 @@ class SignalProblem(Problem):
             for name, signal in layout.tuned.items()
         }
         self.existing_is_a_point = all(signal.starts_as_it_is for signal in layout.tuned.values())
-        self._rules = {name: model.component(name) for name in SAFETY_RULES}
+        self._rules = {name: model.component(name) for name in GREEN_RULES}
         self.excused = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
 
     def plan(self, point: Point) -> Plan:
@@ -68,24 +69,6 @@ class SignalProblem(Problem):
             self.set_times(point, name, greens, round(signal.cycle_of(greens), 3), plan[name].offset_s)
             self._set_settings(point, name, signal.settings_of(plan[name]))
         return point
-
-    def confine_constrained_offsets(self) -> None:
-        """An offset that the user constrains stops being circular, so that the plan's own figure obeys."""
-        model = self.model
-        model.del_component("offset_range")
-        ours = (model.offset_time, model.trust_region)
-        constrained = ComponentSet(
-            variable
-            for constraint in model.component_data_objects(pyo.Constraint, active=True)
-            if all(constraint.parent_component() is not family for family in ours)
-            for variable in identify_variables(constraint.body)
-        )
-
-        @constraints(model, model.signals)
-        def offset_range(m: pyo.Block, name: str) -> Relation:
-            """0 ≤ offset_share ≤ 0.995. Added after your edit, for each offset that you constrain [-]"""
-            limited = m.offset[name] in constrained or m.offset[name].bounds != (None, None)
-            return (0, m.offset_share[name], 0.995) if limited and not m.offset[name].fixed else None
 
     def draw(self, rng: np.random.Generator) -> Point:
         """Uniform over the safe plans of a uniformly drawn cycle."""
@@ -113,6 +96,18 @@ class SignalProblem(Problem):
                 runnable, name, {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
             )
         return runnable
+
+    def rounding_target(self, point: Point, rounded: Point) -> Point:
+        target, gaps = point.copy(), self.difference(point, rounded)
+        for name, place in self._moving_offsets().items() if self._has_differences() else ():
+            target[self.offsets[name]] = rounded[self.offsets[name]] + gaps[place] * rounded[self.cycles[name]]
+        return target
+
+    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
+        return self.offset_rules.starts(point, project) if self.offset_rules and self._has_differences() else ()
+
+    def _has_differences(self) -> bool:
+        return bool(self.offset_rules and self.offset_rules.differences)
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
         moving = self._moving_offsets()
@@ -179,7 +174,7 @@ class SignalProblem(Problem):
         """As the model has them now, since the user may have lowered or deactivated one."""
         shortest = []
         for phase in signal.shortest_s:
-            keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(SAFETY_RULES[1:], (signal.id, phase, phase))
+            keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(GREEN_RULES[1:], (signal.id, phase, phase))
             rules = [self._rules[name][key] for name, key in keys.items() if key in self._rules[name]]
             green = self.model.green[signal.id, phase]
             limits_s = [

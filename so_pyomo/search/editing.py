@@ -1,28 +1,30 @@
 """Running a user's `edit(model)`, with errors that point at their line."""
 
+import logging
 import math
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.modeling import unique_component_name
-from pyomo.core.expr import RelationalExpression, identify_mutable_parameters
+from pyomo.core.expr import NumericExpression, RelationalExpression, identify_mutable_parameters
 
 from so_pyomo.arguments import Argument, documented
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.text import read_text
 from so_pyomo.search.equations import TOLERANCE
 from so_pyomo.search.problem import Component
+from so_pyomo.search.undefined import first_fault
 
 Edit = Callable[[Component], Any]
 _SEARCH_NEEDS = ("trust_region", "projection_objective")
 # Edits that are older than these components may use their names.
 _NEWER = (
-    *("clearance", "walk_time", "intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
-    *("min_green", "green_range", "ring_barrier", "green_weight", "usual_green", "max_out"),
+    *("intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
+    *("min_green", "green_weight", "usual_green", "max_out"),
 )
 
 
@@ -55,9 +57,17 @@ def edit_model(model: Component, edit: str | Path | Edit) -> None:
         raise _at_users_line(error, source, _hint(model, error)) from error
     if isinstance(returned, pyo.Model) and returned is not model:
         raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
+    keep_components(model, before, source)
+    check_model(model, source)
+
+
+def log_warning(text: str) -> None:
+    logging.getLogger(__name__).warning("Warning: %s", text)
+
+
+def keep_components(model: Component, before: dict[str, Component], source: str) -> None:
     _restore_newer(model, before)
     _require_kept(model, before, source)
-    check_model(model, source)
 
 
 def check_model(model: Component, source: str) -> None:
@@ -68,6 +78,8 @@ def check_model(model: Component, source: str) -> None:
         )
     check_parts(model, source)
     give_starts(model)
+    if edits := getattr(model, "_edits", None):  # a model of ours knows what it was built with
+        edits.review(source)
 
 
 def give_starts(model: Component) -> None:
@@ -92,13 +104,24 @@ def check_parts(model: Component, source: str) -> None:
             raise InputError(f"{source}: {variable.getname(True, relative_to=model)} {fault}")
     if unset := _unset_parameter(model):
         raise InputError(f"{source}: the parameter '{unset}' has no value. Give it one, with initialize=.")
+    if fault := first_fault(_computed_limits(model), model):
+        raise InputError(f"{source}: {fault}. Correct the parameter.")
+
+
+def _computed_limits(model: Component) -> Iterator[tuple[str, Component]]:
+    for each in model.component_data_objects(pyo.Constraint, active=True):
+        for limit in each.to_bounded_expression()[::2]:
+            if isinstance(limit, NumericExpression):
+                yield each.getname(True, relative_to=model), limit
 
 
 def _restore_newer(model: Component, before: dict[str, Component]) -> None:
     """Ours stays in force under another name."""
     for name in sorted(before.keys() & _NEWER):
         if (taken := model.component(name)) is not None and taken is not before[name]:
-            model.add_component(unique_component_name(model, f"built_in_{name}"), before.pop(name))
+            ours = before.pop(name)
+            if ours.parent_block() is None:  # or an earlier check has restored it
+                model.add_component(unique_component_name(model, f"built_in_{name}"), ours)
 
 
 def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
@@ -156,4 +179,5 @@ def _at_users_line(error: BaseException, source: str, hint: str = "") -> InputEr
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
     place, code = (f"{source}, line {frames[-1].lineno}", f"\n    {frames[-1].line}") if frames else (source, "")
     said = str(error.args[0] if isinstance(error, KeyError) and error.args else error).split("\n\n")[0].rstrip(". \n")
-    return InputError(f"{place}: {type(error).__name__}: {said}. {hint}".rstrip() + code)
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return InputError(f"{place}: {kind}{said}. {hint}".rstrip() + code)

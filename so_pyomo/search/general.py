@@ -14,8 +14,10 @@ from pyomo.core.expr import replace_expressions
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError, SimulationError, suggest
 from so_pyomo.search.arguments import SEARCH
-from so_pyomo.search.editing import check_parts, give_starts
-from so_pyomo.search.feasibility import Snapshot, require_feasible
+from so_pyomo.search.conflicts import Conflicts
+from so_pyomo.search.demands import Snapshot, of_constraints
+from so_pyomo.search.editing import check_parts, give_starts, log_warning
+from so_pyomo.search.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.search.history import Request
 from so_pyomo.search.objective import add_metamodel, add_trust_region
 from so_pyomo.search.problem import Component, Coordinate, Observation, Point, Problem
@@ -89,7 +91,7 @@ class Search:
         add_metamodel(problem)
         add_trust_region(problem, constants.initial_radius)
         subproblem = Subproblem(problem, Solver(solver, solver_option))
-        problem.existing = require_feasible(subproblem, empty, root=problem.model.given).point
+        problem.existing = _checked_start(subproblem, empty)
         self._loop = start_loop(subproblem, Settings(budget, seed, method, replications, constants=constants))
         self._open: dict[int, Request] = {}
 
@@ -140,6 +142,17 @@ def minimize(
     return search.result()
 
 
+def _checked_start(subproblem: Subproblem, empty: Snapshot) -> Point:
+    root = subproblem.problem.root = subproblem.model.given
+    demands = [
+        of_constraints(each.getname(True, relative_to=root), [each]) for each in subproblem.equations.constraints
+    ]
+    start = require_feasible(Conflicts(subproblem, empty, [*demands, *empty.new_limits(root)]), log_warning)
+    require_estimate(subproblem, start.state)
+    require_objective(subproblem, start, log_warning)
+    return start.point
+
+
 class _BoxProblem(Problem):
     def draw(self, rng: np.random.Generator) -> Point:
         return self.origins + self.scales * rng.uniform(-0.5, 0.5, len(self.coordinates))
@@ -179,6 +192,10 @@ def _copied_problem(model: Component, decisions: list[Component], estimate: Comp
     if estimate is not None:
         if not hasattr(estimate, "is_expression_type") or estimate.is_indexed():
             raise InputError("estimate must be a single Pyomo expression in the model's variables.")
+        if getattr(estimate, "sense", None) == pyo.maximize:
+            log_warning(
+                "The estimate is an objective that is maximised, but the search minimises. Negate it and the runs."
+            )
         estimate = estimate.expr if getattr(estimate, "ctype", None) is pyo.Objective else estimate
         estimate = replace_expressions(estimate, copies)
     return _BoxProblem(outer, [_coordinate(copies[id(variable)]) for variable in decisions], estimate), empty

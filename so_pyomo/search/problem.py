@@ -1,7 +1,7 @@
 """What the search needs to know of a problem."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -63,6 +63,7 @@ class Problem:
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
     existing_may_stay = False  # whether it may be the answer whatever it breaks
+    root: Component = None  # the block from which the user's own names count, if it is not the model
     excused: Sequence[Component] = ()  # constraints that steer the search, and that the existing point may break
 
     def __init__(
@@ -95,6 +96,14 @@ class Problem:
     def nearest_runnable(self, point: Point) -> Point:
         """The nearest point that the simulator can run exactly."""
         return point
+
+    def rounding_target(self, point: Point, rounded: Point) -> Point:
+        """`point` again, written so that it lies next to its rounding, where a coordinate has wrapped round."""
+        return point
+
+    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
+        """Where to start the solver again, if it found nothing feasible from `point`. `project` is one solve."""
+        return ()
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
         """A start with the choices that the model prefers. `objective` takes rows."""

@@ -22,9 +22,11 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
         return None
     pick = sparse.eye_array(size, format="csr")[whole]
     unit = sparse.eye_array(count)
-    wanted = target[whole] - state[whole]
-    rows = sparse.hstack([equations.jacobian(state), sparse.csr_array((len(equations.constraints), count))])
-    bodies = equations.bodies(state)
+    wanted = problem.rounding_target(target, state[: len(target)])[whole] - state[whole]
+    slopes, bodies = equations.jacobian(state), equations.bodies(state)
+    if not (np.isfinite(bodies).all() and np.isfinite(slopes.data).all()):
+        return None
+    rows = sparse.hstack([slopes, sparse.csr_array((len(equations.constraints), count))])
     lower, upper = _allowed_steps(equations.lower - state, equations.upper - state, margin)
     integrality = np.zeros(size + count)
     integrality[whole] = 1

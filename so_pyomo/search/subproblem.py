@@ -1,15 +1,19 @@
 """Solving the trust-region subproblem, and turning its solutions into points that can be run."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
 from so_pyomo.search.equations import Equations
 from so_pyomo.search.history import Candidate
 from so_pyomo.search.objective import CompiledObjective
-from so_pyomo.search.problem import Component, Point, Problem
+from so_pyomo.search.problem import Component, Point, Problem, Value
 from so_pyomo.search.rounding import round_feasibly
+from so_pyomo.search.undefined import first_fault
 from so_pyomo.solvers import Solver, SolveReport
 
 UNBOUNDED_RADIUS = 1e3
@@ -26,6 +30,8 @@ class Subproblem:
         self.equations = Equations(self.model, [coordinate.variable for coordinate in problem.coordinates])
         self.objective = CompiledObjective(problem, self.equations.variables)
         self.solver_s = 0.0
+        self.last_status = ""
+        self.known_feasible: Candidate | None = None  # only once a user's constraints have been checked
 
     def place(self, center: Point, radius: float) -> None:
         self.model.center.store_values(dict(enumerate(center.tolist())), check=False)
@@ -39,6 +45,7 @@ class Subproblem:
         with _held(self.problem.choices):
             report = self.solver.solve(self.model)
         self.solver_s += report.seconds
+        self.last_status = report.status
         return report, self.equations.read()
 
     def minimize(self, center: Candidate, restarts: int, rng: np.random.Generator) -> tuple[str, Point | None]:
@@ -48,6 +55,8 @@ class Subproblem:
         if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
             others.append(chosen)
         results = [self.solve(start) for start in [center.state, *(self.equations.sweep(p)[0] for p in others)]]
+        if self.known_feasible and not center.feasible and not any(report.ok for report, _ in results):
+            results.append(self.solve(self.known_feasible.state))
         solved = [(report, state) for report, state in results if report.ok]
         if not solved:
             return results[0][0].status, None
@@ -58,8 +67,55 @@ class Subproblem:
         """The nearest point that meets the constraints, before rounding."""
         self.place(point, UNBOUNDED_RADIUS)
         with _switched([self.objective.component, self.model.projection_objective]):
-            report, state = self.solve(self.equations.sweep(point)[0])
-        return state[: len(point)] if report.ok else None
+            nearest = map(self._solved_point, self._starts_for(point))
+            return next((found for found in nearest if found is not None), None)
+
+    def _starts_for(self, point: Point) -> Iterator[Point]:
+        def state_at(start: Point) -> Point:
+            return self.equations.sweep(start)[0]
+
+        yield state_at(point)
+        yield from map(state_at, self.problem.second_starts(point, lambda start: self._solved_point(state_at(start))))
+        if self.known_feasible:
+            yield self.known_feasible.state
+
+    def _solved_point(self, start: Point) -> Point | None:
+        report, state = self.solve(start)
+        return state[: len(self.problem.coordinates)] if report.ok else None
+
+    def extreme(self, expression: Value, sense: int) -> float | None:
+        """Its least or greatest value under the constraints, from the variables' present values."""
+        objective = pyo.Objective(expr=expression, sense=sense)
+        self.model.add_component(unique_component_name(self.model, "extreme"), objective)
+        try:
+            with _switched([self.objective.component]):
+                report, _ = self.solve(self.equations.read())
+            return pyo.value(expression) if report.ok else None
+        finally:
+            self.model.del_component(objective)
+
+    def can_leave(self, start: Candidate) -> bool:
+        """Whether the solver gets anywhere from it."""
+        self.place(start.point, UNBOUNDED_RADIUS)
+        return self.solve(start.state)[0].ok
+
+    def has_estimate(self, state: Point) -> bool:
+        return bool(np.isfinite(self.objective.regressors(state)[0]))
+
+    def is_defined(self, point: Point) -> bool:
+        """Whether every constraint has a value there."""
+        return bool(np.isfinite(self.equations.bodies(self.equations.sweep(point)[0])).all())
+
+    def fault_at(self, state: Point, *, in_objective: bool = True, slopes: bool = False) -> str | None:
+        """In words, the first operation that cannot be evaluated there."""
+        self.equations.load(state)
+        root, estimate = self.problem.root, self.problem.estimate
+        named = [(each.getname(True, relative_to=root), each.body) for each in self.equations.constraints]
+        if in_objective:
+            named += [] if estimate is None else [("the estimate", getattr(estimate, "expr", estimate))]
+            named.append(("the objective", self.objective.component.expr))
+        fault = first_fault(named, root, slopes=slopes)
+        return fault and re.sub("^the ", "The ", fault)
 
     def excuses_existing(self) -> bool:
         """Whether the existing point breaks no constraint but those that the problem excuses it from."""
@@ -68,6 +124,12 @@ class Subproblem:
 
     def complete(self, point: Point) -> Candidate:
         """Find the other variables at a point, and whether every constraint holds there."""
+        candidate = self._completed(point)
+        if self.known_feasible and candidate.feasible and not self.has_estimate(candidate.state):
+            return Candidate(point, candidate.state, feasible=False)  # its run could not be fitted
+        return candidate
+
+    def _completed(self, point: Point) -> Candidate:
         state, converged = self.equations.sweep(point)
         if (converged and self.equations.explicit) or not self.equations.allows(point):
             return Candidate(point, state, converged and self.equations.holds(state))

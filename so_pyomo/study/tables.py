@@ -87,8 +87,13 @@ def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[
         "unit": shared and OBJECTIVES[shared].unit,
         "cells": len(results),
         "cells_ok": len(finished),
-        "warnings": _mixed_versions(finished),
+        "warnings": [*_edit_warnings(finished), *_mixed_versions(finished)],
     }
+
+
+def _edit_warnings(finished: Finished) -> list[str]:
+    texts = (f"{cell.setting.name}: {text}" for cell, summary in finished for text in summary.get("edit_warnings", ()))
+    return list(dict.fromkeys(texts))
 
 
 def _mixed_versions(finished: Finished) -> list[str]:

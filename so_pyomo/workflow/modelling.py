@@ -12,11 +12,16 @@ import pyomo.environ as pyo
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError
 from so_pyomo.results.timings import timings_table
-from so_pyomo.search.editing import check_model, edit_model
+from so_pyomo.search.editing import check_model, edit_model, log_warning
+from so_pyomo.search.feasibility import require_feasible, require_objective
+from so_pyomo.search.history import Candidate
+from so_pyomo.search.problem import Point
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.search.undefined import CURE
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.arguments import OPTIONS
+from so_pyomo.workflow.edits import Edits
 from so_pyomo.workflow.inspection import find_network
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
@@ -40,6 +45,7 @@ def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     setup.require_something_to_tune()
     problem = setup.problem(find_network(setup))
     problem.model._origin = problem, setup.simulator
+    Edits(problem)
     if setup.edit:
         edit_model(problem.model, setup.edit)
     return problem.model
@@ -54,19 +60,43 @@ def solve_model(
         raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
     problem, simulator = model._origin
     check_model(model, "solve_model")
-    problem.confine_constrained_offsets()
-    subproblem = Subproblem(problem, Solver(solver, solver_option))
-    found = subproblem.equations.read()
-    center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
-    start = subproblem.complete(found[: len(center)])
-    subproblem.place(center, radius)
-    status, state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))
-    rounded = None if state is None else subproblem.runnable(state[: len(center)])
+    with model._edits.with_offset_rules():
+        subproblem = Subproblem(problem, Solver(solver, solver_option))
+        found = subproblem.equations.read()
+        center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
+        status, rounded = _solve(subproblem, subproblem.complete(found[: len(center)]), center, radius)
+        if rounded is None and (start := _another_start(subproblem, model._edits)):
+            status, rounded = _solve(subproblem, start, center, radius)
     subproblem.place(center, radius)
     subproblem.equations.load(rounded.state if rounded else found)
+    model._edits.remember_values()
     if rounded is None:
-        return Solution(False, status if state is None else "no plan in whole seconds meets the constraints")
+        return Solution(False, status)
     plan = problem.plan(rounded.point)
     (objective,) = model.component_data_objects(pyo.Objective, active=True)
     timings = timings_table(problem.layout.signals, plan)
     return Solution(True, status, pyo.value(objective), timings, simulator.plan_file(plan)[1])
+
+
+def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: float) -> tuple[str, Candidate | None]:
+    subproblem.place(center, radius)
+    status, state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))
+    if state is None:
+        return status, None
+    if (rounded := subproblem.runnable(state[: len(center)])) is None:
+        return "no plan in whole seconds meets the constraints", None
+    if not np.isfinite(subproblem.objective(rounded.state)):
+        log_warning(f"{subproblem.fault_at(rounded.state)}, in the rounded plan. {CURE}")
+        return "the objective is undefined in whole seconds", None
+    return status, rounded
+
+
+def _another_start(subproblem: Subproblem, edits: Edits) -> Candidate | None:
+    """A feasible one, as a search would find it. What would stop a search is a warning here."""
+    try:
+        start = require_feasible(edits.conflicts(subproblem), log_warning)
+        require_objective(subproblem, start, log_warning)
+    except InputError as error:
+        log_warning(str(error))
+        return None
+    return start

@@ -8,15 +8,15 @@ from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.search.editing import edit_model, load_edit
-from so_pyomo.search.feasibility import Snapshot, require_feasible
+from so_pyomo.search.feasibility import require_estimate, require_feasible, require_objective
+from so_pyomo.search.history import Candidate
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.network import Network
+from so_pyomo.workflow.edits import Edits
 from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
 from so_pyomo.workflow.small_scenario import SmallScenario
-
-SAFETY_RULES = "the cycle and the minimum greens"
 
 
 class Setup:
@@ -39,6 +39,7 @@ class Setup:
             if "cycle" in options.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
                 cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
+        self._edits: Edits | None = None
         tunable = [name for name, signal in self.signals.items() if not signal.left_alone_because]
         self.small = None if options.simulators == "large" else SmallScenario(self.simulator, options, tunable)
 
@@ -51,6 +52,10 @@ class Setup:
     def notes(self) -> list[str]:
         """For the user: what is odd about the scenario, or is not followed."""
         return [*self.simulator.notes, *(note for signal in self.signals.values() for note in signal.notes)]
+
+    @property
+    def edit_warnings(self) -> list[str]:
+        return self._edits.warnings if self._edits else []
 
     def require_something_to_tune(self) -> None:
         check_something_varies(self.signals, str(self.scenario))
@@ -82,9 +87,16 @@ class Setup:
         """Edits the problem's model."""
         if self.edit is None:
             return Subproblem(problem, solver)
-        unedited = Snapshot(problem.model)
+        self._edits = edits = Edits(problem)
         edit_model(problem.model, self.edit)
-        problem.confine_constrained_offsets()
+        edits.apply_offset_rules()
         subproblem = Subproblem(problem, solver)
-        require_feasible(subproblem, unedited, SAFETY_RULES)
+        require_feasible(edits.conflicts(subproblem), edits.warn)
+        if self.options.search_settings(learns=False).method == "metamodel":
+            require_estimate(subproblem, subproblem.complete(problem.existing).state)
         return subproblem
+
+    def check_start(self, subproblem: Subproblem, start: Candidate) -> None:
+        """An edit's objective must have a value at the search's first feasible point."""
+        if self._edits and subproblem.known_feasible:
+            require_objective(subproblem, start if start.feasible else subproblem.known_feasible, self._edits.warn)

@@ -46,6 +46,7 @@ class SignalSearch:
             runner.cheap_simulator = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
             self._cut_s = setup.small.cut_s
         self.loop = start_loop(subproblem, settings, draw, self._rule(first))
+        setup.check_start(subproblem, self.loop.iterate)
         self.records: dict[int, Record] = {}
 
     def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:

@@ -30,7 +30,7 @@ def printed(model):
 
 def documented(model):
     """Each component as a row of the reference."""
-    model._origin[0].confine_constrained_offsets()
+    model._edits.apply_offset_rules()
     for each in model.component_objects():
         text, unit = re.fullmatch(r"(.+) \[([^][]+)\]", each.doc).groups()
         yield each.name, each.ctype.__name__, unit, text

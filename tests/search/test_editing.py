@@ -99,7 +99,7 @@ def test_a_new_variable_and_objective_term_move_the_answer():
                 "m.green['park', 2].setub(44)",
                 "m.green['mill', 2].setlb(30)",
             ],
-            "cannot all hold, given the cycle and the minimum greens: wide, the bounds of green[mill,2].",
+            "cannot all hold, given the cycle: wide, the bounds of green[mill,2].",
         ),
         (["m.green['mill', 0].bounds = (30, 20)"], ": the bounds of green[mill,0]. Loosen"),
         ([demand("m.cycle['mill'] >= 90")], "mine (cycle[mill] does not vary: it is 80)"),

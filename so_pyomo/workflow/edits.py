@@ -1,0 +1,134 @@
+"""A signal model in a user's hands: what their edits changed, and what they should be told of it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyomo.environ as pyo
+
+from so_pyomo.control.settings import FAMILIES
+from so_pyomo.formulation.offset_rules import OffsetRules
+from so_pyomo.formulation.problem import SignalProblem
+from so_pyomo.formulation.safety_rules import SafetyRules
+from so_pyomo.search.conflicts import Conflicts
+from so_pyomo.search.demands import Demand, Snapshot, of_constraints, of_variables
+from so_pyomo.search.editing import keep_components, log_warning
+from so_pyomo.search.leaves import leaves
+from so_pyomo.search.subproblem import Subproblem
+
+# The model's own constraints that a contradiction may rest on.
+RULES = {
+    "the cycle": ("cycle_time", "green_time"),
+    "the minimum greens": ("minimum_green",),
+    "the clearances": ("clearance",),
+    "the walkers' time to cross": ("walk_time",),
+    "the room above min_green": ("green_range",),
+    "the NEMA barriers": ("ring_barrier",),
+    "the group's common cycle": ("common_cycle",),
+    "the splits that --vary keeps": ("kept_splits",),
+}
+MOST_NAMED = 3
+
+
+class Edits:
+    """Made before the first edit. The model keeps it, so that `edit_model` and `solve_model` find it."""
+
+    def __init__(self, problem: SignalProblem) -> None:
+        self.problem, self.model = problem, problem.model
+        self.warnings: list[str] = []
+        self._components = dict(self.model.component_map())
+        self._unedited, self._safety = Snapshot(self.model), SafetyRules(self.model)
+        self._decisions = [coordinate.variable for coordinate in problem.coordinates]
+        self.remember_values()
+        self.model._edits = self
+
+    def remember_values(self) -> None:
+        self._values = [variable.value for variable in self._decisions]
+
+    def warn(self, text: str) -> None:
+        """Once for each model."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            log_warning(text)
+
+    def review(self, source: str) -> None:
+        """Refuse or warn of what was done to the model, by whatever means, since it was built."""
+        keep_components(self.model, self._components, source)
+        for text in (*self._safety.warnings(), *self._replacements(), *self._objective_slips(), *self._assignments()):
+            self.warn(text)
+        self.remember_values()
+
+    def apply_offset_rules(self) -> OffsetRules:
+        problem, constraints = self.problem, self._unedited.new_constraints()
+        problem.offset_rules = OffsetRules(self.model, problem.layout, self._decisions, constraints, self.warn)
+        return problem.offset_rules
+
+    @contextmanager
+    def with_offset_rules(self) -> Iterator[None]:
+        """For a model that the user goes on editing, and should find as they wrote it."""
+        rules = self.apply_offset_rules()
+        try:
+            yield
+        finally:
+            rules.undo()
+            self.problem.offset_rules = None
+
+    def conflicts(self, subproblem: Subproblem) -> Conflicts:
+        offsets = self.problem.offset_rules
+        assert offsets is not None
+        demands = [
+            of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
+            for each in self._unedited.new_constraints()
+            if each.parent_component() is not offsets.ranges and each.parent_component() is not offsets.ends
+        ]
+        rules = list(self._rules())
+        if ranges := list(offsets.ranges.values()):
+            rules.append(of_constraints("offsets that lie between 0 and the cycle", ranges))
+        return Conflicts(subproblem, self._unedited, [*demands, *self._unedited.new_limits()], rules)
+
+    def _rules(self) -> Iterator[Demand]:
+        is_ours = self._unedited.is_unchanged
+        for wording, names in RULES.items():
+            families = [self._components[name] for name in names if self._is_in_place(name)]
+            if members := [each for family in families for each in family.values() if each.active and is_ours(each)]:
+                yield of_constraints(wording, members)
+        for name in filter(self._is_in_place, ("cycle", *FAMILIES)):
+            if members := [each for each in self._components[name].values() if not each.fixed and is_ours(each)]:
+                yield of_variables(f"the range of {name}", members)
+
+    def _is_in_place(self, name: str) -> bool:
+        return name in self._components and self.model.component(name) is self._components[name]
+
+    def _replacements(self) -> Iterator[str]:
+        ours = [name for name, each in self._components.items() if each.ctype is pyo.Constraint]
+        taken = [name for name in ours if not self._is_in_place(name) and self.model.component(name) is not None]
+        for name in (*taken, *self.model._replaced):
+            yield (
+                f"The edit replaces the constraint '{name}', so the earlier one no longer holds. "
+                "To have both, give yours another name."
+            )
+
+    def _objective_slips(self) -> Iterator[str]:
+        for objective in self.model.component_data_objects(pyo.Objective, active=True):
+            if not any(leaf is self.model.beta[0] for leaf in leaves(objective.expr)):
+                yield (
+                    "The objective lacks model.metamodel, so plans are not compared by their simulated value. "
+                    "Add model.metamodel to it."
+                )
+            if objective.sense == pyo.maximize:
+                yield (
+                    "The objective is maximised. model.metamodel is a cost, so unless you subtract it, "
+                    "the search looks for the worst plan. Minimise, and subtract what you want more of."
+                )
+
+    def _assignments(self) -> Iterator[str]:
+        pairs = zip(self.problem.coordinates, self._values, strict=True)
+        free = [(each, each.variable.value != value) for each, value in pairs if not each.variable.fixed]
+        if all(moved for each, moved in free if each.whole or each.in_polynomial):
+            return  # the work of a solver, or a whole start
+        if assigned := [each.variable for each, moved in free if moved]:
+            named = ", ".join(f"{each.name} = {each.value:g}" for each in assigned[:MOST_NAMED])
+            more = f" and {len(assigned) - MOST_NAMED} more" if len(assigned) > MOST_NAMED else ""
+            yield (
+                f"Setting {named}{more} holds nothing, as the solver moves a variable that is not fixed. "
+                f"To keep a value, use .fix({assigned[0].value:g})."
+            )
