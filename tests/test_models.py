@@ -1,11 +1,13 @@
 """Each file in models/ runs on the arterial, and every plan in the journal obeys it."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import so_pyomo
 from tests.simulators.command.toy import proposed_plans
+from tests.simulators.sumo.builders import plain_states
 
 MODELS = Path(__file__).parent.parent / "models"
 COMPACT = {"traffic_model": "compact"}
@@ -50,6 +52,18 @@ def test_pedestrian_minimum(plans, arterial):
 def test_equal_greens(plans):
     for plan in plans("equal_greens", vary="splits,cycle,offsets"):
         assert (plan.green["2", 0], plan.green["2", 2]) == (plan.green["3", 0], plan.green["3", 2])
+
+
+def test_green_wave(plans, arterial, tmp_path):
+    for plan in plans("green_wave", vary="splits,cycle,offsets"):
+        assert [(plan.offset[b] - plan.offset[a]) % plan.cycle[a] for a, b in pairwise("1234")] == [15] * 3
+    lights = plain_states(arterial, (tmp_path / "plan.add.xml").read_text())
+    starts_s = {
+        signal: {time_s for (_, was), (time_s, state) in pairwise(steps) if was[0] != state[0] == "G"}
+        for signal, steps in lights.items()
+    }
+    for first_s in sorted(starts_s["1"])[:3]:
+        assert all(first_s + 15 * number in starts_s[signal] for number, signal in enumerate("1234"))
 
 
 def test_spillback_cap(plans, arterial):
