@@ -150,7 +150,7 @@ class Bridge:
     def run(
         self, problem: Problem, options: Mapping[str, Any], duals: Mapping[str, np.ndarray], deadline: float
     ) -> dict[str, Any]:
-        """CasADi's statistics, with the point `x` and the multipliers `lam_x` and `lam_g`."""
+        """CasADi's statistics, with the point `x`, the multipliers `lam_x` and `lam_g`, and the point `last_tried`."""
         self._problem, self._deadline, self._stop = problem, deadline, None
         self._point_key, self._hessian_key = b"", ()
         structure = problem.structure
@@ -163,13 +163,19 @@ class Bridge:
             **duals,
         }
         with self._catching_interrupts():
-            result = _call(self._solver(options), numbers)
+            result = self._call(options, numbers)
         del self._problem  # so that a structure dropped from its cache can be freed
         if isinstance(self._stop, TimeoutError) and time.monotonic() > deadline:
-            return result | {"return_status": "Maximum_WallTime_Exceeded"}
+            return result | {"return_status": "time limit"}
         if self._stop:
             raise self._stop
-        return result
+        return result | {"last_tried": np.frombuffer(self._point_key) if self._point_key else problem.start}
+
+    def _call(self, options: Mapping[str, Any], numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
+        solver = self._solver(options)
+        if "output_file" in options:  # IPOPT holds that file open for as long as the solver lives
+            del self._solvers[repr(options)]
+        return _answer(solver, numbers)
 
     @contextmanager
     def _catching_interrupts(self) -> Iterator[None]:
@@ -192,7 +198,7 @@ class Bridge:
             signal.signal(signal.SIGINT, handler)
 
 
-def _call(solver: Any, numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
+def _answer(solver: Any, numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
     try:
         answer = solver(**numbers)
     except RuntimeError as error:
@@ -200,4 +206,6 @@ def _call(solver: Any, numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
     result = solver.stats() | {name: np.array(answer[name].nonzeros()) for name in ("x", "lam_x", "lam_g")}
     if solver.class_name() == "IpoptInterface" and "iterations" not in result:
         result["iter_count"] = 0  # left uninitialised when IPOPT stops before its first iteration
+    if result["return_status"] == "Invalid_Option":
+        solver.thisown = False  # never freed: IPOPT crashes on freeing an MA97 whose library it could not load
     return result

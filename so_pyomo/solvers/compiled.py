@@ -38,6 +38,7 @@ class Structure:
         self.constraints = [compiled.constraints[row] for row in self.rows]
         self.bodies, self.lower, self.upper = compiled.constraint_nodes[self.rows].T
         self.objective = compiled.objective_nodes[objective]
+        self.objectives = [compiled.objectives[objective]] if objective >= 0 else []
         used = tape.below(np.concatenate([[self.objective], self.bodies, self.lower, self.upper]))
         for node, name in tape.unknown_functions.items():
             if used[node]:

@@ -13,6 +13,8 @@ from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin
 from so_pyomo.solvers.compiled import TOLERANCE, CompiledModel, Problem, Structure, violation
+from so_pyomo.solvers.diagnosis import evaluation_error
+from so_pyomo.solvers.suffixes import scaling_factors, starting_multipliers
 
 if TYPE_CHECKING:
     from so_pyomo.solvers.bridge import Bridge
@@ -49,6 +51,8 @@ class Outcome:
     violation: float
     bound_multipliers: np.ndarray
     constraint_multipliers: np.ndarray
+    return_status: str = ""  # the solver's own claim, unchecked; empty if no solver was needed
+    diagnosis: str = ""  # what could not be evaluated
 
 
 @dataclass
@@ -86,8 +90,13 @@ class Engine:
         chosen = {key: typed(option) for key, option in options.items()}
         options = {**self._backend.defaults, **({} if tee else self._backend.quiet), **chosen}
         memory = self._memory(problem.structure)
+        bridge = self._scaled(model, problem) if options.get("nlp_scaling_method") == "user-scaling" else memory.bridge
+        given = starting_multipliers(model, problem) if options.get("warm_start_init_point") == "yes" else {}
         with captured_output() if self._backend.warns_when_quiet and not tee else nullcontext():
-            outcome = self._warm_then_cold(memory, problem, options, deadline)
+            if given:
+                outcome = self._judge(problem, bridge.run(problem, options, given, deadline))
+            else:
+                outcome = self._warm_then_cold(bridge, memory.duals_near(problem.start), problem, options, deadline)
         if outcome.status == "optimal":
             memory.solution = outcome.point
             memory.duals = {"lam_x0": outcome.bound_multipliers, "lam_g0": outcome.constraint_multipliers}
@@ -102,14 +111,26 @@ class Engine:
             self._memories[structure] = _Memory(Bridge(self._backend.plugin, structure.derivatives))
         return self._memories[structure]
 
-    def _warm_then_cold(self, memory: _Memory, problem: Problem, options: dict[str, Any], deadline: float) -> Outcome:
+    def _scaled(self, model: Any, problem: Problem) -> "Bridge":
+        from so_pyomo.solvers.scaled_bridge import ScaledBridge
+
+        return ScaledBridge(self._backend.plugin, problem.structure.derivatives, scaling_factors(model, problem))
+
+    def _warm_then_cold(
+        self,
+        bridge: "Bridge",
+        duals: Mapping[str, np.ndarray] | None,
+        problem: Problem,
+        options: dict[str, Any],
+        deadline: float,
+    ) -> Outcome:
         spent = 0
-        if self._backend.warm and (duals := memory.duals_near(problem.start)):
-            warm = self._judge(problem, memory.bridge.run(problem, {**self._backend.warm, **options}, duals, deadline))
+        if self._backend.warm and duals:
+            warm = self._judge(problem, bridge.run(problem, {**self._backend.warm, **options}, duals, deadline))
             if warm.status in ("optimal", "maxTimeLimit"):
                 return warm
             spent = warm.iterations
-        cold = self._judge(problem, memory.bridge.run(problem, options, {}, deadline))
+        cold = self._judge(problem, bridge.run(problem, options, {}, deadline))
         return replace(cold, iterations=spent + cold.iterations)
 
     def _judge(self, problem: Problem, result: Mapping[str, Any]) -> Outcome:
@@ -128,8 +149,13 @@ def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, A
         status, message = "error", f"The solver stopped at an objective of {objective:g} and a violation of {worst:g}."
     bound_multipliers = result.get("lam_x", np.zeros(len(point)))
     multipliers = result.get("lam_g", np.zeros(problem.structure.has_variables.sum()))
-    iterations = result.get("iter_count", 0)
-    return Outcome(problem, status, message, iterations, point, objective, worst, bound_multipliers, multipliers)
+    iterations, claim = result.get("iter_count", 0), str(result.get("return_status", ""))
+    outcome = Outcome(
+        problem, status, message, iterations, point, objective, worst, bound_multipliers, multipliers, claim
+    )
+    if status == "error" and "last_tried" in result:
+        return replace(outcome, diagnosis=evaluation_error(problem, result["last_tried"]) or "")
+    return outcome
 
 
 def _without_solver(problem: Problem) -> Outcome | None:

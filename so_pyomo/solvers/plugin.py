@@ -1,124 +1,169 @@
-"""The embedded solvers as Pyomo's SolverFactory offers them, for any smooth model."""
+"""The embedded solvers as Pyomo's SolverFactory offers them, so that a script written for `ipopt` runs unchanged."""
 
+import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, Self
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Any
 
 import numpy as np
 from pyomo.common.collections import Bunch
 from pyomo.common.errors import ApplicationError
-from pyomo.core import SymbolMap
-from pyomo.core.base.suffix import active_import_suffix_generator
-from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, TerminationCondition
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.opt import OptSolver, SolverFactory, SolverStatus
 
-from so_pyomo.solvers.backends import BACKENDS
-from so_pyomo.solvers.engine import Engine, Outcome, load_point
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.solvers.backends import BACKENDS, captured_output
+from so_pyomo.solvers.engine import Engine
+from so_pyomo.solvers.ipopt_options import library_options
+from so_pyomo.solvers.log import logging_to
+from so_pyomo.solvers.results import solver_results
+from so_pyomo.solvers.solver import trial_model
 
-FILE_KEYWORDS = {"keepfiles", "symbolic_solver_labels", "warmstart"}  # common in scripts, and of no effect here
+# About the files and the process of an executable, of which there are none here.
+FILE_KEYWORDS = {
+    *("available", "column_order", "export_defined_variables", "export_nonlinear_variables", "file_determinism"),
+    *("io_options", "linear_presolve", "row_order", "scale_model", "show_section_timing", "skip_trivial_constraints"),
+    *("solnfile", "symbolic_solver_labels", "use_signal_handling", "warmstart"),
+}
+
+
+class SolveError(InputError, ApplicationError):
+    """Where `ipopt` fails, Pyomo raises a ValueError or an ApplicationError. Scripts may catch either."""
 
 
 def register_plugins() -> None:
     for name, backend in BACKENDS.items():
-        SolverFactory.register(name, doc=backend.description)(partial(EmbeddedSolver, name))
+        plugin = EmbeddedIpopt if backend.plugin == "ipopt" else EmbeddedSolver
+        SolverFactory.register(name, doc=backend.description)(partial(plugin, name))
 
 
-class EmbeddedSolver:
+class EmbeddedSolver(OptSolver):
     """Keeps the last model compiled, so solve it again with the same object."""
 
-    def __init__(self, name: str, *, options: Mapping[str, Any] | None = None) -> None:
-        self.name = name
-        self.options = Bunch(**(options or {}))
-        self._engine = Engine(name)
-
-    def __enter__(self) -> Self:
-        return self
+    def __init__(self, kind: str, /, **keywords: Any) -> None:
+        super().__init__(**keywords | {"type": kind})  # which passes over `executable` and `solver_io`
+        self._capabilities = Bunch(linear=True, quadratic_objective=True, quadratic_constraint=True)
+        self._engine = Engine(kind)
 
     def __exit__(self, *_: object) -> None:
-        self._engine = Engine(self.name)
+        self._engine = Engine(self.type)
 
     def available(self, exception_flag: bool = False) -> bool:
         if exception_flag and not self._engine.available():
-            raise ApplicationError(f"Solver '{self.name}' is not in this machine's CasADi.")
+            raise ApplicationError(f"Solver '{self.type}' is not in this machine's CasADi.")
         return self._engine.available()
-
-    def license_is_valid(self) -> bool:
-        return True
 
     def warm_start_capable(self) -> bool:
         return True
+
+    def executable(self) -> str:
+        """There is none, but Pyomo takes None to mean that a solver is missing."""
+        return self.type
+
+    def set_executable(self, name: str | None = None, validate: bool = True) -> None:
+        """Accepted and passed over, as the `executable` keyword is."""
 
     def solve(
         self,
         model: Any,
         *,
-        tee: bool = False,
         options: Mapping[str, Any] | None = None,
+        options_string: str = "",
+        tee: bool = False,
+        logfile: str | Path | None = None,
+        keepfiles: bool = False,
         timelimit: float | None = None,
         load_solutions: bool = True,
+        select: int | None = 0,
+        suffixes: Sequence[str] = (),  # the results always hold all of them
+        report_timing: bool = False,
         **others: Any,
     ) -> Any:
-        """Solve from the variables' values. Only an optimal, checked solution is loaded or put in the results."""
-        if unknown := others.keys() - FILE_KEYWORDS:
-            raise TypeError(f"{self.name} does not take {', '.join(sorted(unknown))}.")
+        """Solve from the variables' values."""
+        self._check(model, others)
         started = time.perf_counter()
-        seconds = np.inf if timelimit is None else timelimit
-        outcome = self._engine.solve(model, {**self.options, **(options or {})}, tee=tee, seconds=seconds)
-        results = _results(outcome)
+        if keepfiles:
+            logfile = logfile or _new_log_file()
+            print(f"Solver log file: '{logfile}'")
+        chosen = {**self.options, **(options or {}), **self._options_string_to_dict(options_string)}
+        try:
+            chosen = self._translated(chosen)
+            wants_log = bool(tee or logfile or "output_file" in chosen)
+            with logging_to(logfile, screen=tee):
+                seconds = np.inf if timelimit is None else timelimit
+                outcome = self._engine.solve(model, chosen, tee=wants_log, seconds=seconds)
+                if outcome.diagnosis or not outcome.return_status:
+                    print(outcome.diagnosis or outcome.message)
+        except InputError as error:
+            raise SolveError(str(error)) from None
+        solved = time.perf_counter()
+        results = solver_results(outcome)
         results.solver.name = self.name
-        results.solver.wallclock_time = time.perf_counter() - started
-        if outcome.status == "optimal" and load_solutions:
-            load_point(outcome)
-            _load_suffixes(model, outcome)
-        elif outcome.status == "optimal":
-            _attach_solution(results, outcome)
+        results.solver.time = results.solver.wallclock_time = solved - started
+        if not hasattr(model, "solutions"):  # a block that is solved by itself
+            model.solutions = ModelSolutions(model)
+        if load_solutions:
+            _load(model, results, select)
+        if report_timing:
+            print(f"{solved - started:12.2f} seconds required for solver")
+            print(f"{time.perf_counter() - solved:12.2f} seconds required for postsolve")
         return results
 
+    def _check(self, model: Any, keywords: Mapping[str, Any]) -> None:
+        for keyword in keywords.keys() - FILE_KEYWORDS:
+            known = [*FILE_KEYWORDS, *EmbeddedSolver.solve.__kwdefaults__]  # type: ignore[misc]
+            raise TypeError(f"{self.type} does not take {keyword}. {suggest(keyword, known)}")
+        if not isinstance(model, BlockData):
+            raise SolveError(f"{self.type} cannot solve a {type(model).__name__}. Give it a ConcreteModel or a Block.")
+        if not model.is_constructed():
+            raise RuntimeError(
+                f"The model '{model.name}' is not constructed. Solve what its create_instance() returns."
+            )
 
-def _results(outcome: Outcome) -> Any:
-    results = SolverResults()
-    condition = TerminationCondition(outcome.status)
-    results.solver.termination_condition = condition
-    results.solver.status = TerminationCondition.to_solver_status(condition)
-    results.solver.message = outcome.message
-    results.solver.iterations = outcome.iterations
-    results.problem.number_of_variables = len(outcome.point)
-    results.problem.number_of_constraints = len(outcome.problem.structure.constraints)
-    return results
+    def _translated(self, options: dict[str, Any]) -> dict[str, Any]:
+        return options
 
+    def _get_version(self) -> tuple[int, ...]:
+        import casadi
 
-def _suffix_values(outcome: Outcome) -> Iterator[tuple[str, Any, float]]:
-    """Each multiplier as the objective's change for a unit rise in the bound, as the `ipopt` executable gives it."""
-    structure, sign = outcome.problem.structure, outcome.problem.sign
-    duals = np.zeros(len(structure.constraints))
-    duals[structure.has_variables] = -sign * outcome.constraint_multipliers
-    for constraint, dual in zip(structure.constraints, duals.tolist(), strict=True):
-        yield "dual", constraint, dual
-    for variable, multiplier in zip(structure.variables, outcome.bound_multipliers.tolist(), strict=True):
-        yield "ipopt_zL_out", variable, -sign * min(multiplier, 0.0)
-        yield "ipopt_zU_out", variable, -sign * max(multiplier, 0.0)
-        yield "rc", variable, -sign * multiplier
+        return _four_numbers(casadi.__version__)
 
 
-def _load_suffixes(model: Any, outcome: Outcome) -> None:
-    suffixes = dict(active_import_suffix_generator(model))
-    for suffix in suffixes.values():
-        suffix.clear_all_values()
-    for name, component, number in _suffix_values(outcome) if suffixes else ():
-        if name in suffixes:
-            suffixes[name][component] = number
+class EmbeddedIpopt(EmbeddedSolver):
+    def has_linear_solver(self, linear_solver: str) -> bool:
+        try:
+            return "running with linear solver" in self._trial_log({"linear_solver": linear_solver})
+        except InputError:
+            return False
+
+    def _translated(self, options: dict[str, Any]) -> dict[str, Any]:
+        return library_options(options)
+
+    def _get_version(self) -> tuple[int, ...]:
+        """CasADi does not say which IPOPT it holds, but IPOPT's log does."""
+        return _four_numbers(self._trial_log({}).partition("Ipopt version")[2].partition(",")[0])
+
+    def _trial_log(self, options: dict[str, Any]) -> str:
+        with captured_output() as log:
+            Engine(self.type).solve(trial_model(), options | {"option_file_name": ""}, tee=True)
+        return log.getvalue()
 
 
-def _attach_solution(results: Any, outcome: Outcome) -> None:
-    """Put the solution where `model.solutions.load_from(results)` finds it."""
-    symbols, solution = SymbolMap(lambda component: component.name), Solution()
-    solution.status = SolutionStatus.optimal
-    for variable, number in zip(outcome.problem.structure.variables, outcome.point.tolist(), strict=True):
-        solution.variable[symbols.getSymbol(variable)] = {"Value": number}
-    for name, component, number in _suffix_values(outcome):
-        if name == "dual":
-            solution.constraint[symbols.getSymbol(component)] = {"Dual": number}
-        else:
-            solution.variable[symbols.getSymbol(component)][name] = number
-    results.solution.insert(solution)
-    results._smap = symbols
+def _load(model: Any, results: Any, select: int | None) -> None:
+    if results.solver.status == SolverStatus.error:
+        raise SolveError(f"{results.solver.name} failed, so there is nothing to load. {results.solver.message}")
+    model.solutions.load_from(results, select=select)
+    results.solution.clear()
+
+
+def _new_log_file() -> str:
+    with NamedTemporaryFile(suffix=".log", delete=False) as file:
+        return file.name
+
+
+def _four_numbers(version: str) -> tuple[int, ...]:
+    return (*map(int, re.findall(r"\d+", version)), 0, 0, 0, 0)[:4]

@@ -19,6 +19,7 @@ class SolveReport:
 
     `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
     `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
+    `message` is the solver's own, and names what could not be evaluated if an embedded solver failed on that.
     """
 
     ok: bool
@@ -27,6 +28,7 @@ class SolveReport:
     violation: float
     iterations: int | None
     seconds: float
+    message: str = ""
 
 
 class _Embedded:
@@ -37,7 +39,8 @@ class _Embedded:
         outcome = self._engine.solve(model, options)
         if outcome.status == "optimal":
             load_point(outcome)
-        return Attempt(outcome.status, outcome.message, outcome.objective, outcome.violation, outcome.iterations)
+        message = outcome.diagnosis or outcome.message
+        return Attempt(outcome.status, message, outcome.objective, outcome.violation, outcome.iterations)
 
 
 class Solver:
@@ -50,7 +53,7 @@ class Solver:
 
     def _check(self) -> None:
         """Solvers do not say what they can take, so try a tiny model."""
-        trial = self._route.attempt(_trial_model(), {})
+        trial = self._route.attempt(trial_model(), {})
         if trial.status != "optimal":
             raise InputError(
                 f"Solver '{self.name}' cannot solve a small nonlinear test problem ({_reason(trial)}). "
@@ -64,7 +67,7 @@ class Solver:
     def _objection(self, options: Mapping[str, Any]) -> str:
         try:
             with captured_output():
-                trial = self._route.attempt(_trial_model(), options)
+                trial = self._route.attempt(trial_model(), options)
         except InputError as error:
             return str(error).partition(": ")[2].rstrip(".")
         never_started = trial.status in ("error", "internalSolverError", "solverFailure") and not trial.iterations
@@ -76,15 +79,16 @@ class Solver:
         A failed solve never raises. A model that the solver cannot take, such as an integer one, raises InputError.
         """
         started = time.perf_counter()
-        status, _, objective, violation, iterations = self._route.attempt(model, self.options)
-        return SolveReport(status == "optimal", status, objective, violation, iterations, time.perf_counter() - started)
+        status, message, objective, violation, iterations = self._route.attempt(model, self.options)
+        seconds = time.perf_counter() - started
+        return SolveReport(status == "optimal", status, objective, violation, iterations, seconds, message)
 
 
 def _reason(attempt: Attempt) -> str:
     return attempt.message.strip().partition("\n")[0] or attempt.status
 
 
-def _trial_model() -> Any:
+def trial_model() -> Any:
     """Neither linear nor quadratic."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0.1, 10), initialize=1.5)

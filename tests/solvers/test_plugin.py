@@ -126,7 +126,7 @@ def test_other_refusals(solver, model):
 
 def test_a_missing_value_is_named(solver, model):
     model.x[1].fix(None)
-    assert "'x[1]' has no value" in solver.solve(model).solver.message
+    assert "'x[1]' has no value" in solver.solve(model, load_solutions=False).solver.message
 
 
 def test_a_near_start_is_warm_and_a_far_one_is_as_if_new(solver):

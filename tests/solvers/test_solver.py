@@ -6,6 +6,7 @@ import sys
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.common import Executable
 
 from so_pyomo.cli.solvers import solvers
 from so_pyomo.errors import InputError
@@ -132,12 +133,17 @@ def test_refused_at_once(name, options, message):
 
 @pytest.fixture
 def idaes_folder(tmp_path, monkeypatch):
-    if shutil.which("ipopt"):
-        pytest.skip("a real ipopt is installed")
+    folders = [folder for folder in os.get_exec_path() if not shutil.which("ipopt", path=folder)]
+    monkeypatch.setenv("PATH", os.pathsep.join(folders))
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("IDAES_DATA", raising=False)
     (tmp_path / ".idaes" / "bin").mkdir(parents=True)
-    return tmp_path / ".idaes" / "bin"
+    Executable("ipopt").rehash()  # Pyomo remembers where it found one
+    if Executable("ipopt"):
+        pytest.skip("Pyomo has an ipopt in a folder of its own")
+    yield tmp_path / ".idaes" / "bin"
+    monkeypatch.undo()
+    Executable("ipopt").rehash()
 
 
 @posix_only

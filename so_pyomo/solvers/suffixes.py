@@ -1,0 +1,73 @@
+"""What Pyomo's suffixes tell a solver and what they are told, under the names and signs of the `ipopt` executable."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.common.collections import ComponentMap
+from pyomo.core import Suffix, value
+
+from so_pyomo.errors import InputError
+from so_pyomo.solvers.compiled import Problem
+
+
+class Scaling(NamedTuple):
+    """The solver sees the objective, each free variable and each constraint that has one times its factor."""
+
+    objective: float
+    variables: np.ndarray
+    constraints: np.ndarray
+
+
+def scaling_factors(model: Any, problem: Problem) -> Scaling:
+    factors, structure = _exported(model, "scaling_factor"), problem.structure
+    for component, factor in factors.items():
+        if not 0 < value(factor) < np.inf:
+            raise InputError(f"The scaling_factor of '{component.name}' is {value(factor)}. Make it a positive number.")
+    objective = _numbers(factors, structure.objectives, 1.0).prod()
+    return Scaling(objective, _numbers(factors, structure.variables, 1.0), _numbers(factors, _rows(problem), 1.0))
+
+
+def starting_multipliers(model: Any, problem: Problem) -> dict[str, np.ndarray]:
+    """With CasADi's names and signs. Empty if the model gives none."""
+    duals, lower, upper = (_exported(model, name) for name in ("dual", "ipopt_zL_in", "ipopt_zU_in"))
+    if not (duals or lower or upper):
+        return {}
+    variables = problem.structure.variables
+    return {
+        "lam_g0": -problem.sign * _numbers(duals, _rows(problem), 0.0),
+        "lam_x0": -problem.sign * (_numbers(lower, variables, 0.0) + _numbers(upper, variables, 0.0)),
+    }
+
+
+def final_multipliers(problem: Problem, of_bounds: np.ndarray, of_rows: np.ndarray) -> Iterator[tuple[str, Any, float]]:
+    """Each suffix, component and value: the objective's change for a unit rise in the bound."""
+    structure, sign = problem.structure, problem.sign
+    duals = np.zeros(len(structure.constraints))
+    duals[structure.has_variables] = -sign * of_rows
+    for constraint, dual in zip(structure.constraints, duals.tolist(), strict=True):
+        yield "Dual", constraint, dual
+    for variable, multiplier in zip(structure.variables, of_bounds.tolist(), strict=True):
+        yield "ipopt_zL_out", variable, -sign * min(multiplier, 0.0)
+        yield "ipopt_zU_out", variable, -sign * max(multiplier, 0.0)
+        yield "rc", variable, -sign * multiplier
+
+
+def _exported(model: Any, name: str) -> Any:
+    """The entries of every suffix of that name. An outer block overrules an inner one."""
+    entries = ComponentMap()
+    for suffix in reversed(list(model.component_objects(Suffix, active=True))):
+        if suffix.local_name == name and suffix.export_enabled():
+            entries.update((component, number) for component, number in suffix.items() if component is not None)
+    return entries
+
+
+def _numbers(entries: Any, components: Sequence[Any], default: float) -> np.ndarray:
+    """An entry for an indexed component stands for those of its members that have none."""
+    found = (entries.get(each, entries.get(each.parent_component(), default)) for each in components)
+    return np.array([value(number) for number in found], dtype=float)
+
+
+def _rows(problem: Problem) -> list[Any]:
+    return list(compress(problem.structure.constraints, problem.structure.has_variables))
