@@ -1,6 +1,7 @@
 """The `so-pyomo` command. Each subcommand imports what it needs when it runs, so that `--help` answers at once."""
 
 import gc
+import io
 import signal
 import sys
 from typing import Annotated
@@ -36,12 +37,15 @@ def root(
 ) -> None:
     """Better signal timings and fleet rules from a few dozen simulation runs.
 
-    Example: so-pyomo example arterial demo && so-pyomo optimize demo/arterial.sumocfg --budget 20
+    Example: so-pyomo example arterial demo, and then so-pyomo optimize demo/arterial.sumocfg --budget 20
     """
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop is as good as Ctrl-C
+    for stream in (sys.stdout, sys.stderr):  # on Windows, a file or a pipe gets a code page that lacks most letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(100_000)  # a model is many small objects that stay, and each collection goes through them all
     try:
         app()
@@ -49,7 +53,8 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
-        print(f"Error: {error.filename or 'the system says'}: {error.strerror or error}.", file=sys.stderr)
+        cure = " If another program has it open, close it." if isinstance(error, PermissionError) else ""
+        print(f"Error: {error.filename or 'the system says'}: {error.strerror or error}.{cure}", file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # or leaving would go through them once more

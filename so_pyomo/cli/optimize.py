@@ -8,6 +8,7 @@ import typer
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.printing import console, progress_bar
+from so_pyomo.files.spare import newest
 from so_pyomo.workflow.arguments import OPTIMIZE
 
 
@@ -36,5 +37,5 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     for warning in summary["warnings"]:
         output.print(f"Warning: {warning}", style="yellow")
     if summary["plan_file"]:
-        output.print(f"Plan: {out / summary['plan_file']}", soft_wrap=True)
+        output.print(f"Plan: {newest(out / summary['plan_file'])}", soft_wrap=True)
     output.print(f"Report: {out / 'report.html'}", soft_wrap=True)

@@ -10,6 +10,7 @@ from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.printing import console, print_table, progress_bar
 from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
+from so_pyomo.files.quoting import shell_command
 from so_pyomo.workflow.arguments import EVALUATE, INSPECT
 
 _DETECTOR_COLUMNS = {
@@ -79,12 +80,12 @@ def example(name: str, folder: Path, /) -> None:
     main_file = write_example(name, folder)
     print(f"Wrote {main_file}")
     if name == "tables":
-        simulate = shlex.quote(f"python {shlex.quote(str(main_file))} {{plan}} {{seed}}")
-        print(f"Next: so-pyomo optimize {shlex.quote(str(folder))} --budget 20 --command {simulate}")
+        simulate = f"python {shlex.quote(main_file.as_posix())} {{plan}} {{seed}}"  # we split this, and no shell
+        print("Next: so-pyomo optimize", shell_command([folder, "--budget", 20, "--command", simulate]))
     elif name == "tandem":
-        print("Next: python", shlex.quote(str(main_file)))
+        print("Next: python", shell_command([main_file]))
     elif command := {".sumocfg": "optimize {} --budget 20", ".toml": "fleet tune {}"}.get(main_file.suffix):
-        print("Next: so-pyomo", command.format(shlex.quote(str(main_file))))
+        print("Next: so-pyomo", command.format(shell_command([main_file])))
 
 
 def _about_signal(signal: Any) -> str:

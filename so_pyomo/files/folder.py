@@ -1,5 +1,6 @@
 """An output folder that one process holds at a time, and whose results are not overwritten unasked."""
 
+import logging
 import os
 import shutil
 import tempfile
@@ -11,6 +12,7 @@ from filelock import FileLock, Timeout
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json
+from so_pyomo.files.spare import is_table, move, spares
 
 
 @contextmanager
@@ -67,17 +69,32 @@ def replacing(folder: Path, outputs: Collection[str]) -> Iterator[None]:
     """Clear the outputs for the block. If it meets bad input, they come back as they were."""
     folder.mkdir(parents=True, exist_ok=True)
     present = existing_outputs(folder, outputs)
+    present += [spare.name for name in outputs for spare in spares(folder / name).values()]
     aside = Path(tempfile.mkdtemp(prefix=".replaced-", dir=folder))
-    for name in present:
-        (folder / name).rename(aside / name)
+    untouched = set(present)
     try:
+        for name in present:
+            if _set_aside(folder / name, aside):
+                untouched.remove(name)
         yield
     except BaseException as error:
         if present or isinstance(error, Exception):
-            for name in outputs:
-                (folder / name).unlink(missing_ok=True)
-        for name in present:
-            (aside / name).rename(folder / name)
+            written = [path for name in outputs for path in (folder / name, *spares(folder / name).values())]
+            for path in written:
+                if path.name not in untouched:
+                    path.unlink(missing_ok=True)
+        for path in list(aside.iterdir()):
+            path.rename(folder / path.name)
         aside.rmdir()
         raise
-    shutil.rmtree(aside)
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _set_aside(path: Path, aside: Path) -> bool:
+    """A table that is open in Excel stays, since its new content can go into a spare file."""
+    if move(path, aside / path.name):
+        return True
+    if not is_table(path):
+        raise InputError(f"{path}: cannot be replaced. Close the program that has it open, or choose another --out.")
+    logging.getLogger(__name__).warning("%s is open in another program, and still holds the earlier results.", path)
+    return False

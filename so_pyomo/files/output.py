@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.spare import put_in_place
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -17,14 +18,14 @@ def write_text(path: Path, text: str) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         partial.write_text(text, encoding="utf-8", newline="")
-        partial.replace(path)
+        put_in_place(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def to_json(content: dict[str, Any], format_number: int = 1) -> str:
+def to_json(content: dict[str, Any], format_number: int = 1, *, only_ascii: bool = False) -> str:
     """Strict JSON with a `format` number. NaN and infinity become null."""
-    return json.dumps(_finite({"format": format_number, **content}), indent=2, ensure_ascii=False) + "\n"
+    return json.dumps(_finite({"format": format_number, **content}), indent=2, ensure_ascii=only_ascii) + "\n"
 
 
 def write_json(path: Path, content: dict[str, Any], format_number: int = 1) -> None:

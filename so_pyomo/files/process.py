@@ -10,7 +10,11 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import Any
 
+from so_pyomo.files.text import decode
+
+CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` has this name only on Windows
 _running: set[subprocess.Popen[bytes]] = set()
 _thread = threading.local()
 
@@ -23,6 +27,11 @@ def share_places(places: threading.Semaphore) -> None:
 def place_to_simulate() -> AbstractContextManager[object]:
     """Held while a simulator runs, and not while its outputs are read, so that the next one can start meanwhile."""
     return getattr(_thread, "places", None) or nullcontext()
+
+
+def out_of_reach_of_ctrl_c() -> dict[str, Any]:
+    """The keywords for Popen that keep a terminal's Ctrl-C from the new process."""
+    return {"creationflags": CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {"start_new_session": True}
 
 
 def run_process(
@@ -38,11 +47,11 @@ def run_process(
         process = subprocess.Popen(
             [*_die_with_parent(), *arguments],
             cwd=folder,
-            env=environment,
+            env={"PYTHONIOENCODING": "utf-8", **(os.environ if environment is None else environment)},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=errors,
-            start_new_session=True,  # a simulator may answer a terminal's Ctrl-C by ending early as if all were well
+            **out_of_reach_of_ctrl_c(),  # a simulator may answer it by ending early as if all were well
         )
         try:
             _running.add(process)
@@ -53,7 +62,7 @@ def run_process(
             process.wait()
         output.seek(0)
         errors.seek(0)
-        printed, complained = (file.read().decode("utf-8-sig", errors="replace") for file in (output, errors))
+        printed, complained = (decode(file.read()) for file in (output, errors))
     return subprocess.CompletedProcess(arguments, process.returncode, printed, complained)
 
 

@@ -30,6 +30,11 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("so_pyomo.windows_1252", _as_windows_1252)
 
 
+def decode(printed: bytes) -> str:
+    """What a program printed. On Windows, most use the code page and not UTF-8."""
+    return printed.decode("utf-8-sig", errors="so_pyomo.windows_1252")
+
+
 def open_text(path: Path) -> TextIO:
     """A stream of the file's text, with every line ending turned into `\\n`."""
     try:

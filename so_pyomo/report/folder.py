@@ -9,6 +9,7 @@ import pandas as pd
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json
+from so_pyomo.files.spare import newest
 from so_pyomo.files.spreadsheet import read_table
 
 
@@ -25,7 +26,7 @@ class Saved(dict[str, Any]):
 
 def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], newer: Sequence[str] = ()) -> pd.DataFrame:
     """Ids such as 007 and NA stay text. An empty number is NaN. Older results lack the `newer` columns."""
-    rows = read_table(path, [name for name in (*texts, *numbers) if name not in newer], newer)
+    rows = read_table(newest(path), [name for name in (*texts, *numbers) if name not in newer], newer)
     columns = {name: pd.Series([row.text(name) for row in rows], dtype=object) for name in texts}
     columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
     return pd.DataFrame(columns)

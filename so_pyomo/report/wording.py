@@ -8,6 +8,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from so_pyomo.files.quoting import shell_command
+
 UNKNOWN = "–"
 
 
@@ -62,7 +64,7 @@ def command_again(command_line: str, folder: Path) -> str:
         for word, before in zip(words, ["", *words], strict=False)
         if "--out" not in (word.partition("=")[0], before) and word != "--overwrite"
     ]
-    return shlex.join([*kept, "--out", f"{folder.resolve().name}-again"])
+    return shell_command([*kept, "--out", f"{folder.resolve().name}-again"])
 
 
 FILTERS: dict[str, Callable[..., Any]] = {

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from so_pyomo.control.program import Plan
+from so_pyomo.files.waiting import result_of
 from so_pyomo.intervals import half_width
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.traffic.measurement import Detail
@@ -47,7 +48,7 @@ def run_on_seeds(
     ]
     records: dict[str, list[Record]] = {name: [] for name in plans}
     for done, (name, future) in enumerate(started, start=1):
-        records[name].append(future.result())
+        records[name].append(result_of(future))
         on_run(done, len(started))
     return records
 

@@ -43,7 +43,7 @@ def _search_on_worker(cell: Cell, files: Files, root: Path) -> tuple[Files, str 
     moved, failure = _moved(cell, root), None
     # A copy whose absolute paths were made relative has another hash than the one that the journal must keep.
     hashes = {content: moved.inputs[mirrored(file, root)] for file, content in cell.inputs.items()}
-    with tempfile.TemporaryDirectory(dir=root) as name:
+    with tempfile.TemporaryDirectory(dir=root, ignore_cleanup_errors=True) as name:
         back = {name: str(cell.folder), str(root): ""} | {new: old for old, new in hashes.items()}
         _write(_swapped(files, hashes), folder := Path(name))
         try:
@@ -92,7 +92,7 @@ def _read(folder: Path) -> Files:
 def _write(files: Files, folder: Path) -> None:
     for name in sorted(files, key=lambda name: name == _SUMMARY):  # last, since it marks the cell as done
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        if name in (JOURNAL, _SUMMARY):
+        if name in (JOURNAL, _SUMMARY) or name.endswith(".csv"):
             write_text(folder / name, files[name].decode())
         else:
             (folder / name).write_bytes(files[name])

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ import pandas as pd
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, locked, results_kind
+from so_pyomo.files.waiting import as_they_end
 from so_pyomo.report import PAGE, write_report
 from so_pyomo.simulators.cluster.processes import Processes, usable_cores
 from so_pyomo.study.cell_folder import failure_text, finished_summary, inherit_runs, search_cell
@@ -109,7 +110,7 @@ def _run(
     pool = ThreadPoolExecutor(workers)
     try:
         started = {pool.submit(attempt, cell): cell for cell in cells}
-        for future in as_completed(started):
+        for future in as_they_end(started):
             yield started[future], future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

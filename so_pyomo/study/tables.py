@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import without_guard, write_csv, write_json
+from so_pyomo.files.spare import newest
 from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
@@ -45,7 +46,7 @@ def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, 
 
 
 def read_comparisons(out: Path) -> pd.DataFrame:
-    return pd.read_csv(out / "comparisons.csv", converters={"scenario": without_guard})
+    return pd.read_csv(newest(out / "comparisons.csv"), converters={"scenario": without_guard})
 
 
 def _keys(cell: Cell) -> dict[str, Any]:
@@ -68,7 +69,7 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
 def _gathered(finished: Finished, out: Path, name: str, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:
     rows = []
     for cell, _ in finished:
-        own = pd.read_csv(out / cell.folder / name, usecols=list(columns))
+        own = pd.read_csv(newest(out / cell.folder / name), usecols=list(columns))
         rows += [_keys(cell) | row for row in own.rename(columns=columns).to_dict("records")]
     return pd.DataFrame(rows, columns=[*keys, *columns.values()]).astype({"value": float})
 

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 import pandas as pd
 
 from so_pyomo.control.program import Plan
+from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
 from so_pyomo.formulation.queues.sampling import sampler
 from so_pyomo.formulation.route_choice.rerouting import Rerouting
@@ -24,7 +25,7 @@ from so_pyomo.workflow.setup import Setup
 
 def survey(runner: Runner, seed: int) -> Measurement:
     """The first run: the existing plan, which also shows where the traffic goes."""
-    measurement = runner.start("run 1", {}, search_seed(seed, 0), "survey").result().measurement
+    measurement = result_of(runner.start("run 1", {}, search_seed(seed, 0), "survey")).measurement
     assert measurement is not None
     return measurement
 
@@ -60,7 +61,7 @@ class SignalSearch:
             if not running:
                 return
             request, future = running.popleft()
-            measured = (record := future.result()).measurement
+            measured = (record := result_of(future)).measurement
             self.loop.tell(request, self._observe(measured) if measured else None)
             self.records[request.number] = record
             on_run(request)

@@ -47,7 +47,8 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
 
 
 def as_json(command: str, result: Any, fleet: Fleet, out: Path | None) -> None:
-    print(to_json(summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}), end="")
+    content = summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}
+    print(to_json(content, only_ascii=True), end="")  # whatever the code page, any reader gets the same ids
 
 
 def simulation(result: Simulation) -> None:

@@ -36,7 +36,8 @@ def _portable(file: Path, others: Collection[Path]) -> bytes:
     for other in others:
         for spell in (str, escape, quote):
             if (absolute := spell(str(other)).encode()) in content:
-                relative = spell(os.path.relpath(other, file.parent)).encode()
+                # Between the copies, since no relative path leads from one Windows drive to another.
+                relative = spell(os.path.relpath(mirrored(other, Path()), mirrored(file.parent, Path()))).encode()
                 whole_path = rb"(?<=[\"'>,\s])" + re.escape(absolute) + rb"(?=[\"'<,\s])"
                 content = relative.join(re.split(whole_path, content))
     return content

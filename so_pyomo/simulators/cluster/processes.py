@@ -16,11 +16,13 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
+from so_pyomo.files.process import out_of_reach_of_ctrl_c
 from so_pyomo.simulators.cluster.child import GRACE_S
 
 T = TypeVar("T")
 _START = "import sys; sys.path[:] = sys.argv[1:]; from so_pyomo.simulators.cluster.child import serve; serve()"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")  # a core for each
+_ANY_TEXT = {"PYTHONIOENCODING": "utf-8"}  # printing what the code page lacks must not fail a call
 
 
 class ProcessDied(RuntimeError):
@@ -74,8 +76,8 @@ class Processes:
             [sys.executable, "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ONE_THREAD | dict(os.environ),
-            start_new_session=True,  # so that it is interrupted once, by us, and not also by the terminal
+            env=_ONE_THREAD | _ANY_TEXT | dict(os.environ),
+            **out_of_reach_of_ctrl_c(),  # so that it is interrupted once, by us, and not also by the terminal
         )
 
 

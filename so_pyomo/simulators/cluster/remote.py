@@ -83,7 +83,7 @@ def _run(plan: Plan | Path, seed: int, detail: Detail, folder: Path) -> Measurem
 
 
 def _run_file(plan: Path, packed: dict[Path, bytes], seed: int, detail: Detail, folder: Path) -> Measurement:
-    with tempfile.TemporaryDirectory(dir=folder) as root:
+    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as root:
         unpack_files(packed, Path(root))
         try:
             return _run(mirrored(plan, Path(root)), seed, detail, folder)
