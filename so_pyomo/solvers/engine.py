@@ -90,8 +90,9 @@ class Engine:
         chosen = {key: typed(option) for key, option in options.items()}
         options = {**self._backend.defaults, **({} if tee else self._backend.quiet), **chosen}
         memory = self._memory(problem.structure)
-        bridge = self._scaled(model, problem) if options.get("nlp_scaling_method") == "user-scaling" else memory.bridge
-        given = starting_multipliers(model, problem) if options.get("warm_start_init_point") == "yes" else {}
+        asked = options if self._backend.plugin == "ipopt" else {}  # only IPOPT's options call for suffixes
+        bridge = self._scaled(model, problem) if asked.get("nlp_scaling_method") == "user-scaling" else memory.bridge
+        given = starting_multipliers(model, problem) if asked.get("warm_start_init_point") == "yes" else {}
         with captured_output() if self._backend.warns_when_quiet and not tee else nullcontext():
             if given:
                 outcome = self._judge(problem, bridge.run(problem, options, given, deadline))

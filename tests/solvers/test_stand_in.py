@@ -122,6 +122,7 @@ def overdetermined():
 
 
 LOOSE = dict.fromkeys(["tol", "constr_viol_tol", "dual_inf_tol", "compl_inf_tol"], 1e3)
+NEVER_RESTORED = {"start_with_resto": "yes", "required_infeasibility_reduction": 0, "tol": 1e-3}
 FAILED = ("error", "internalSolverError")
 ENDINGS = {
     "Optimal Solution Found": (hs71, LOOSE, "ok", "optimal", 0),
@@ -132,6 +133,8 @@ ENDINGS = {
     "Maximum CPU Time": (hs71, {"max_cpu_time": 1e-9}, "warning", "maxIterations", 401),
     "Maximum Wallclock Time": (hs71, {"max_wall_time": 1e-9}, "warning", "maxIterations", 402),
     "becomes Too Small": (hs71, {"tol": 1e-30, "acceptable_iter": 0}, *FAILED, 500),
+    "Restoration Phase Failed": (hs71, NEVER_RESTORED, *FAILED, 501),
+    "step computation": (lambda: build([1], lambda a: a - a**4), {"max_hessian_perturbation": 1e-10}, *FAILED, 502),
     "Invalid number": (lambda: build([-1], pyo.log), {}, *FAILED, 550),
     "Too few degrees of freedom": (overdetermined, {}, "warning", "other", None),
 }
@@ -231,6 +234,11 @@ def test_the_same_iterations_answer_and_multipliers_as_the_executable(problem):
         bounds = [suffix.get(x, 0) for suffix in (model.ipopt_zL_out, model.ipopt_zU_out) for x in model.x.values()]
         found.append([steps, *point(model), *map(model.dual.get, model.rules.values()), *bounds])
     assert found[0] == pytest.approx(found[1], abs=1e-6)
+
+
+def test_uno_passes_over_ipopts_scaling():
+    pyo.SolverFactory("uno-embedded").solve(model := scaled(hs71()), options=USER_SCALING)
+    assert model.cost() == pytest.approx(OPTIMA[hs71])
 
 
 def test_bad_input_gets_its_cure():
