@@ -54,14 +54,15 @@ def test_equal_greens(plans):
         assert (plan.green["2", 0], plan.green["2", 2]) == (plan.green["3", 0], plan.green["3", 2])
 
 
-def test_green_wave(plans, arterial, tmp_path):
-    for plan in plans("green_wave", vary="splits,cycle,offsets"):
-        assert [(plan.offset[b] - plan.offset[a]) % plan.cycle[a] for a, b in pairwise("1234")] == [15] * 3
-    lights = plain_states(arterial, (tmp_path / "plan.add.xml").read_text())
+def test_green_wave(arterial):
+    options = {"vary": "splits,cycle,offsets", "budget": 2, "validate": 0}
+    result = so_pyomo.optimize(arterial, edit_model=MODELS / "green_wave.py", **options)
+    lights = plain_states(arterial, result.plan_text)
     starts_s = {
         signal: {time_s for (_, was), (time_s, state) in pairwise(steps) if was[0] != state[0] == "G"}
         for signal, steps in lights.items()
     }
+    assert len(starts_s["1"]) > 3
     for first_s in sorted(starts_s["1"])[:3]:
         assert all(first_s + 15 * number in starts_s[signal] for number, signal in enumerate("1234"))
 

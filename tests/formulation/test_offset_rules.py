@@ -112,8 +112,8 @@ def test_a_search_with_a_difference_resumes_to_the_same_plan(tmp_path):
     def edit(model):
         model.wave = pyo.Constraint(expr=model.offset["mill"] - model.offset["park"] == 15)
 
-    options = {"vary": toy.EVERYTHING, "edit_model": edit, "sample_share": 0.5}
-    toy.optimize(out=tmp_path, budget=3, **options)
+    options = {"vary": toy.EVERYTHING, "edit_model": edit, "sample_share": 0.5, "budget": 4}
+    toy.optimize(out=tmp_path, **options | {"budget": 2})
     resumed, whole = toy.optimize(out=tmp_path, resume=True, **options), toy.optimize(**options)
     assert resumed.plan_text == whole.plan_text and list(resumed.runs.objective) == list(whole.runs.objective)
     assert {plan.cycle["park"] - plan.offset["park"] for plan in toy.proposed_plans(tmp_path)} == {15}

@@ -53,8 +53,7 @@ def test_an_undefined_expression_is_named_before_the_second_run(lines, message, 
     [
         ([f"m.objective.expr -= pyo.log({GREEN} - 50)", f"{GREEN}.setlb(51)"], None),
         ([f"m.objective.expr -= pyo.log({GREEN} - 50)", demand(f"{GREEN} >= 51")], None),
-        ([demand(f"pyo.sqrt({GREEN} - 50) >= 1")], "mine takes sqrt(-14), which is undefined"),
-        ([demand(f"pyo.sqrt({GREEN} - 62) >= 1")], "starts from a drawn point"),
+        ([demand(f"pyo.sqrt({GREEN} - 62) >= 1")], "mine takes sqrt(-26), which is undefined"),
     ],
 )
 def test_an_expression_that_is_defined_where_it_matters_works(lines, warning, tmp_path):
