@@ -96,7 +96,7 @@ class Edits:
                 yield of_variables(f"the range of {name}", members)
 
     def _is_in_place(self, name: str) -> bool:
-        return name in self._components and self.model.component(name) is self._components[name]
+        return name in self._components and self._components[name].parent_block() is self.model
 
     def _replacements(self) -> Iterator[str]:
         ours = [name for name, each in self._components.items() if each.ctype is pyo.Constraint]

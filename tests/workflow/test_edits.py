@@ -35,8 +35,8 @@ def directly(model, *lines):
     "line",
     [
         demand(SHORT, "minimum_green"),
-        f"m.add_component('clearance', pyo.Constraint(expr={SHORT}))",
-        f"@m.Constraint()\n    def walk_time(m): return {SHORT}",
+        f"m.add_component('minimum_green', pyo.Constraint(expr={SHORT}))",
+        f"@m.Constraint()\n    def minimum_green(m): return {SHORT}",
         "m.minimum_green = 7",
     ],
 )
@@ -52,8 +52,11 @@ def test_a_clash_with_a_safety_rule_is_refused_at_its_line(line, model, tmp_path
 def test_a_controllers_own_rules_are_safety_rules(tmp_path, caplog):
     model = so_pyomo.build_model(both(tmp_path, nema), vary=EVERYTHING, edit_model=lambda m: m.green_range.deactivate())
     assert "deactivates the safety rule green_range." in caplog.text
-    with pytest.raises(InputError, match="'ring_barrier' is a safety rule"):
-        model.ring_barrier = pyo.Constraint(expr=model.green["A", 0] >= 9)
+    ours = model.ring_barrier
+    model.ring_barrier = pyo.Constraint(expr=model.green["A", 0] >= 30)  # as an edit from before the rule may
+    assert so_pyomo.solve_model(model).ok and model.green["A", 0].value >= 30
+    assert model.built_in_ring_barrier is ours and all(each.body() == pytest.approx(each.ub) for each in ours.values())
+    assert "both hold, and ours is now built_in_ring_barrier" in caplog.text and "replaces" not in caplog.text
 
 
 @pytest.mark.parametrize(
