@@ -1,6 +1,8 @@
 from .errors import InputError as InputError
 from .errors import SimulationError as SimulationError
 from .examples import write_example as write_example
+from .measures import Limit as Limit
+from .measures import Measure as Measure
 from .report import write_report as write_report
 from .results.result import Result as Result
 from .search.editing import edit_model as edit_model

@@ -27,7 +27,8 @@ LAYERS = [
     {"traffic", "search"},
     {"solvers"},
     {"files", "examples"},
-    {"errors", "arguments", "intervals"},
+    {"measures"},
+    {"errors", "arguments", "intervals", "units"},
 ]
 ROW = {name: row for row, names in enumerate(LAYERS) for name in names}
 

@@ -3,11 +3,12 @@
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import so_pyomo
 from tests.simulators.command.toy import proposed_plans
-from tests.simulators.sumo.builders import plain_states
+from tests.simulators.sumo.builders import plain_states, plain_sumo
 
 MODELS = Path(__file__).parent.parent / "models"
 COMPACT = {"traffic_model": "compact"}
@@ -65,6 +66,30 @@ def test_green_wave(arterial):
     assert len(starts_s["1"]) > 3
     for first_s in sorted(starts_s["1"])[:3]:
         assert all(first_s + 15 * number in starts_s[signal] for number, signal in enumerate("1234"))
+
+
+def test_worst_delays(arterial, tmp_path):
+    options = {"vary": "splits,cycle,offsets", "budget": 4, "validate": 0, "report": False}
+    so_pyomo.optimize(arterial, objective=MODELS / "worst_delays.py", out=tmp_path, **options)
+    before_s, after_s = (
+        np.quantile([delay_of(trip) for trip in plain_sumo(arterial, 7, plan=plan).values()], 0.95)
+        for plan in (None, tmp_path / "plan.add.xml")
+    )
+    assert after_s < 0.8 * before_s
+
+
+def test_side_road_limits(arterial, tmp_path):
+    limits = MODELS / "side_road_limits.py"
+    result = so_pyomo.optimize(arterial, limits=limits, budget=3, validate=1, report=False, out=tmp_path)
+    trips = plain_sumo(arterial, result.validation.seed[0], plan=tmp_path / "plan.add.xml")
+    side_s = np.mean([delay_of(trip) for name, trip in trips.items() if name.startswith("southbound3")])
+    after = result.limits[result.limits.plan == "after"]
+    assert list(after["limit"]) == ["side road 3", "queue north of 2"]
+    assert after["mean"].iloc[0] == pytest.approx(side_s)
+
+
+def delay_of(trip):
+    return float(trip["timeLoss"]) + float(trip["departDelay"])
 
 
 def test_spillback_cap(plans, arterial):

@@ -7,6 +7,7 @@ import typer
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
+from so_pyomo.cli.limits import print_limits
 from so_pyomo.cli.printing import console, progress_bar
 from so_pyomo.files.spare import newest
 from so_pyomo.workflow.arguments import OPTIMIZE
@@ -20,12 +21,12 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     """
     try:
         with progress_bar() as progress:
-            summary = so_pyomo.optimize(scenario, out=out, progress=progress, **given).summary
+            result = so_pyomo.optimize(scenario, out=out, progress=progress, **given)
     except KeyboardInterrupt:
         advice = f"`so-pyomo report {out}` shows it. Add --resume to carry on."
         console(stderr=True).print(f"Stopped. What had finished is in {out}, and {advice}")
         raise typer.Exit(130) from None
-    output = console()
+    output, summary = console(), result.summary
     for name, because in summary["left_alone"].items():
         if name in (summary["options"]["signals"] or [name]):
             output.print(f"Signal {name} was left alone: {because}.")
@@ -33,6 +34,7 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
         for name, used in summary["simulators"].items():
             runs = "1 run" if used["runs"] == 1 else f"{used['runs']} runs"
             output.print(f"The {name} simulator made {runs} in {used['simulator_s']:.1f} s.")
+    print_limits(result.limits)
     output.print(summary["verdict"], style="bold")
     for warning in summary["warnings"]:
         output.print(f"Warning: {warning}", style="yellow")

@@ -8,6 +8,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
+from so_pyomo.units import places_for
+
 
 def console(stderr: bool = False) -> Console:
     """Output that goes to a file or a pipe is not wrapped."""
@@ -35,7 +37,7 @@ def progress_bar() -> Iterator[Callable[[Any], None]]:
     with Progress(*columns, TimeRemainingColumn(), console=output, disable=not output.is_terminal) as bar:
 
         def show(event: Any) -> None:
-            best = "" if event.best is None else f"best so far {event.best:.1f}"
+            best = "" if event.best is None else f"best so far {event.best:.{places_for(event.best, '')}f}"
             if event.stage not in tasks:
                 tasks[event.stage] = bar.add_task(event.stage, total=event.total, best="")
             bar.update(tasks[event.stage], completed=event.done, best=best)

@@ -7,10 +7,12 @@ from typing import Any
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
+from so_pyomo.cli.limits import print_limits
 from so_pyomo.cli.printing import console, print_table, progress_bar
 from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
 from so_pyomo.files.quoting import shell_command
+from so_pyomo.units import labelled, places_for
 from so_pyomo.workflow.arguments import EVALUATE, INSPECT
 
 _DETECTOR_COLUMNS = {
@@ -57,14 +59,15 @@ def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -
     with progress_bar() as progress:
         evaluation = so_pyomo.evaluate(scenario, plans or [], progress=progress, **given)
     unit = evaluation.unit
-    headings = ["Plan", f"{evaluation.objective} ({unit})", "SD", f"Gain ({unit})", "95% interval"]
-    rows = []
+    headings = ["Plan", labelled(evaluation.objective, unit), "SD", labelled("Gain", unit), "95% interval"]
+    rows, places = [], max(2, places_for(evaluation.plans["mean"].iloc[0], unit))
     for row in evaluation.plans.itertuples():
-        interval = "" if math.isnan(row.gain_low) else f"{row.gain_low:.2f} to {row.gain_high:.2f}"
-        gain = (f"{row.gain:.2f}", interval) if row.Index else ("", "")
-        sd = "" if math.isnan(row.sd) else f"{row.sd:.2f}"
-        rows.append((row.plan, f"{row.mean:.2f}", sd, *gain, f"{row.teleports:.1f}", f"{row.collisions:.1f}"))
+        interval = "" if math.isnan(row.gain_low) else f"{row.gain_low:.{places}f} to {row.gain_high:.{places}f}"
+        gain = (f"{row.gain:.{places}f}", interval) if row.Index else ("", "")
+        sd = "" if math.isnan(row.sd) else f"{row.sd:.{places}f}"
+        rows.append((row.plan, f"{row.mean:.{places}f}", sd, *gain, f"{row.teleports:.1f}", f"{row.collisions:.1f}"))
     print_table([*headings, "Teleports", "Collisions"], rows)
+    print_limits(evaluation.limits)
     for warning in evaluation.warnings:
         console().print(f"Warning: {warning}", style="yellow")
     for run in evaluation.runs[evaluation.runs.status != "ok"].itertuples():

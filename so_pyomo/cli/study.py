@@ -9,6 +9,7 @@ import typer
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.units import labelled
 from so_pyomo.workflow.arguments import STUDY
 
 MOST_COMPARISONS = 15
@@ -55,8 +56,11 @@ def _print_settings(cells: Any) -> None:
     for setting, own in cells.groupby("setting", sort=False):
         figures = own.before.mean(), own.after.mean(), own.after.std(), own.simulator_s.mean(), own.solver_s.mean()
         rows.append((setting, f"{(own.status == 'ok').sum()}/{len(own)}", *map(_figure, figures)))
-    unit = " or ".join(units)
-    print_table(["Setting", "Cells", f"Before ({unit})", f"After ({unit})", "SD", "Simulator (s)", "Solver (s)"], rows)
+    unit = " or ".join(filter(None, units))
+    print_table(
+        ["Setting", "Cells", labelled("Before", unit), labelled("After", unit), "SD", "Simulator (s)", "Solver (s)"],
+        rows,
+    )
 
 
 def _print_tests(tests: Any, seeds: int) -> None:

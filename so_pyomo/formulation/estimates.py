@@ -2,15 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
+from collections.abc import Callable
 
 import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
+from so_pyomo.control.program import GREEN
+from so_pyomo.formulation.fitted import MEAN_DELAY, add_fitted_estimate
 from so_pyomo.formulation.lights import Lights
 from so_pyomo.formulation.walkers import add_walk_delay
 from so_pyomo.search.components import shared
-from so_pyomo.search.problem import Part, Value
-from so_pyomo.traffic.network import MovementId, Network
+from so_pyomo.search.editing import users_expression
+from so_pyomo.search.problem import Component, Observation, Part, Value
+from so_pyomo.traffic.network import Movement, MovementId, Network
+from so_pyomo.traffic.objectives import Makeup
 
 Weights = dict[MovementId, dict[int, float]]  # by movement and link index
 
@@ -29,6 +34,7 @@ class TrafficModel(ABC):
     """Adds its components to a model that has the timings."""
 
     delayed_veh: Value
+    first: Observation | None = None  # the run that fitted estimates start from
 
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
         """With `by_people`, a movement's delay is the mean over its people."""
@@ -46,6 +52,30 @@ class TrafficModel(ABC):
     @abstractmethod
     def delayed_riders(self) -> Value:
         """The people in the delayed vehicles."""
+
+    def movement_delays_s(self) -> dict[str, Value]:
+        """By the name of each one's part, if the model has them."""
+        return {}
+
+    def stopped_share(self, movement: Movement) -> Value:
+        lights = self.lights.as_usual(movement.signal, movement.link_index)
+        return sum(share for state, share in lights if state[movement.link_index] not in GREEN)
+
+    def fitted(self, key: str, makeup: Makeup) -> Value:
+        model, per_vehicle = self.model, 1 / self.entering_veh_h
+        movements = [
+            m for m in self.network.movements.values() if m.signal in self.lights and self.network.is_in_area(m)
+        ]
+        stops = shared(
+            model, ("stops", "mean"), per_vehicle * sum(m.flow_veh_h * self.stopped_share(m) for m in movements)
+        )
+        delays_s = {MEAN_DELAY: shared(model, ("delay", "mean"), 3600 * per_vehicle * self.delayed_veh)}
+        estimate, part = add_fitted_estimate(model, key, makeup, self.first, delays_s | self.movement_delays_s(), stops)
+        self.parts.append(part)
+        return estimate
+
+    def users(self, estimate: Callable[[Component], Value], what: str) -> Value:
+        return users_expression(self.model, estimate, what)
 
     def person_delay_s(self) -> Value:
         waiting, parts = add_walk_delay(self.model, self.lights, self.network)

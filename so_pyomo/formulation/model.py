@@ -1,18 +1,22 @@
 """The Pyomo model of a signal problem: timings, a traffic model, and its estimate of the objective."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.model import DelayModel
 from so_pyomo.formulation.estimates import TrafficModel, turn_weights
+from so_pyomo.formulation.fitted import MEAN_DELAY
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.queues.model import CompactModel, FullModel
 from so_pyomo.formulation.safety_rules import GuardedModel
 from so_pyomo.formulation.timings import add_timings
 from so_pyomo.formulation.walkers import WALKERS
+from so_pyomo.measures import Limit
 from so_pyomo.search.components import Expression
+from so_pyomo.search.limit_model import add_limits
 from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Observation
+from so_pyomo.search.problem import Bound, Observation
 from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
@@ -25,35 +29,53 @@ TRAFFIC_MODELS: dict[str, Callable[..., TrafficModel]] = {
 
 
 def build_problem(
-    layout: Layout, network: Network, traffic_model: str, objective: Objective, radius: float
+    layout: Layout,
+    network: Network,
+    traffic_model: str,
+    objective: Objective,
+    radius: float,
+    limits: Mapping[Limit, Objective] = MappingProxyType({}),
+    first: Measurement | None = None,
 ) -> SignalProblem:
+    """`limits` has what each measures. Estimates that are scaled to fit start from the `first` run."""
     model = GuardedModel(name="signal timings", doc="The trust-region subproblem")
     add_timings(model, layout)
     traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
-    doc = "T, the traffic model's value of `--objective` [s or veh]"
+    traffic.first = Observer(network, objective, limits)(first) if first else None
+    doc = "T, the traffic model's value of `--objective` [the objective's]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
+    bounds = [
+        Bound(e.name, e.key, e.bound, e.sign, measured.estimate(traffic), first.values[e.key] if first else 0.0)
+        for e, measured in limits.items()
+    ]
     problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts])
     add_metamodel(problem)
     add_trust_region(problem, radius)
+    add_limits(problem, bounds)
     return problem
 
 
 class Observer:
     """Turns runs into what the search takes. A part is a delay for each of those whom the model expects."""
 
-    def __init__(self, network: Network, objective: Objective) -> None:
+    def __init__(self, network: Network, objective: Objective, limits: Iterable[Limit] = ()) -> None:
         per_h = {
             movement_name(m): sum(own.values()) for m, own in turn_weights(network, objective.counts_people).items()
         }
         per_h[WALKERS] = sum(crossing.flow_per_h for crossing in network.crossings)
         self._expected = {name: flow * network.period_min / 60 for name, flow in per_h.items() if flow}
-        self._objective = objective.name
+        self._objective, self._measured = objective.key, [objective.key, *(limit.key for limit in limits)]
+        entering_veh_h, movements = network.entering_area_veh_h or 1.0, network.movements.values()
+        self._shares = {movement_name(m.id): m.flow_veh_h / entering_veh_h for m in movements if network.is_in_area(m)}
 
     def __call__(self, measurement: Measurement) -> Observation:
         totals_s = dict(measurement.movement_delays_s)
         if walkers := measurement.classes.get("pedestrian"):
             totals_s[WALKERS] = walkers.delay_s
         parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
+        parts |= {key: measurement.values[key] for key in self._measured}
+        if measurement.movement_delays_s:
+            parts[MEAN_DELAY] = sum(share * parts.get(name, 0.0) for name, share in self._shares.items())
         for signal, phases in measurement.greens.items():
             for phase, greens in phases.items():
                 parts[green_name(signal, phase)] = greens.mean_s

@@ -8,7 +8,7 @@ import pandas as pd
 
 from so_pyomo.files.output import write_csv, write_json, write_text
 
-TABLES = ("timings", "runs", "validation", "links", "approaches", "modes", "safety")
+TABLES = ("timings", "runs", "validation", "links", "approaches", "modes", "safety", "limits")
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Result:
     plan_text: str | None = field(repr=False)  # the plan, as the simulator loads it
     modes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each mode of travel
     safety: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each finding of the check
+    limits: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each plan and limit
 
     @property
     def verdict(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from so_pyomo.search.fit import PartFit
 from so_pyomo.search.history import Candidate, Run
 from so_pyomo.search.metamodel import Metamodel
-from so_pyomo.search.problem import Point
+from so_pyomo.search.problem import Part, Point
 from so_pyomo.search.residuals import jams, model_error
 
 # Both were tuned on the benchmark.
@@ -61,6 +61,15 @@ class ByParts(Metamodel):
             if part.comes_first == first:
                 observed = np.array([run.observation.parts.get(part.name, np.nan) for run in runs])
                 if (seen := np.isfinite(observed)).any():
-                    fits.append(PartFit(part, design[seen], observed[seen], weights[seen]))
+                    design = _as_measured(part, design, runs)
+                    fits.append(PartFit(part, design[seen], part.sign * observed[seen], weights[seen]))
                     part.set_weights(fits[-1].weights)
         return fits
+
+
+def _as_measured(part: Part, design: Point, runs: Sequence[Run]) -> Point:
+    """With what the runs report of a term in place of the model's value."""
+    if not any(term.reported_as for term in part.terms):
+        return design
+    reported = np.array([[run.observation.parts.get(term.reported_as, np.nan) for term in part.terms] for run in runs])
+    return np.where(np.isnan(reported), design, reported)

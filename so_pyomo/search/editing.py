@@ -2,7 +2,6 @@
 
 import logging
 import math
-import traceback
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,9 @@ from pyomo.core.expr import NumericExpression, RelationalExpression, identify_mu
 
 from so_pyomo.arguments import Argument, documented
 from so_pyomo.errors import InputError, suggest
-from so_pyomo.files.text import read_text
+from so_pyomo.files.users_code import at_users_line, run_file, source_of
 from so_pyomo.search.equations import TOLERANCE
-from so_pyomo.search.problem import Component
+from so_pyomo.search.problem import Component, Value
 from so_pyomo.search.undefined import first_fault
 
 Edit = Callable[[Component], Any]
@@ -24,22 +23,14 @@ _SEARCH_NEEDS = ("trust_region", "projection_objective")
 # Edits that are older than these components may use their names.
 _NEWER = (
     *("intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
-    *("min_green", "green_weight", "usual_green", "max_out"),
+    *("min_green", "green_weight", "usual_green", "max_out", "fitted_weight"),
 )
 
 
 def load_edit(edit: str | Path | Edit) -> Edit:
     if callable(edit):
         return edit
-    path = Path(edit)
-    source = read_text(path)
-    namespace: dict[str, Any] = {"__name__": path.stem, "__file__": str(path)}
-    try:
-        exec(compile(source, str(path), "exec"), namespace)
-    except SyntaxError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}\n    {(error.text or '').strip()}") from None
-    except (Exception, SystemExit) as error:
-        raise _at_users_line(error, str(path)) from error
+    namespace = run_file(path := Path(edit))
     if not callable(namespace.get("edit")):
         raise InputError(f"{path}: has no function 'edit'. Add `def edit(model): ...`.")
     return namespace["edit"]
@@ -49,16 +40,33 @@ def load_edit(edit: str | Path | Edit) -> Edit:
 def edit_model(model: Component, edit: str | Path | Edit) -> None:
     """Call `edit(model)`: a function, or the one of that name in a Python file."""
     function, before = load_edit(edit), dict(model.component_map())
-    source = getattr(getattr(function, "__code__", None), "co_filename", "edit_model")
+    source = source_of(function, "edit_model")
     try:
         with LoggingIntercept(module="pyomo.core"):  # Pyomo would log the same error again, at length
             returned = function(model)
     except (Exception, SystemExit) as error:
-        raise _at_users_line(error, source, _hint(model, error)) from error
+        raise at_users_line(error, source, _hint(model, error)) from error
     if isinstance(returned, pyo.Model) and returned is not model:
         raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
     keep_components(model, before, source)
     check_model(model, source)
+
+
+def users_expression(model: Component, function: Callable[[Component], Any], what: str) -> Value:
+    """What a user's function makes of the model."""
+    source = source_of(function, what)
+    try:
+        with LoggingIntercept(module="pyomo.core"):
+            expression = function(model)
+    except (Exception, SystemExit) as error:
+        raise at_users_line(error, source, _hint(model, error)) from error
+    if not is_one_expression(expression):
+        raise InputError(f"{source}: {what} is a {type(expression).__name__}. Return one Pyomo expression.")
+    return expression
+
+
+def is_one_expression(given: Any) -> bool:
+    return hasattr(given, "is_numeric_type") and given.is_numeric_type() and not given.is_indexed()
 
 
 def log_warning(text: str) -> None:
@@ -126,8 +134,9 @@ def _restore_newer(model: Component, before: dict[str, Component]) -> None:
 
 def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
     """Pyomo lets a new component take an old one's name, while the equations go on using the old one."""
+    needed = (*_SEARCH_NEEDS, *(("limit", "limit_objective") if "limit_excess" in before else ()))
     for name, component in before.items():
-        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name not in _SEARCH_NEEDS
+        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name not in needed
         if not replaceable and model.component(name) is not component:
             cure = "deactivate it" if name == "trust_region" else "change it in place"
             raise InputError(
@@ -173,11 +182,3 @@ def _hint(model: Component, error: BaseException) -> str:
         if f"indexed component '{component.name}'" in str(error):
             return f"Its indices include {', '.join(map(repr, list(component)[:6]))}."
     return ""
-
-
-def _at_users_line(error: BaseException, source: str, hint: str = "") -> InputError:
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
-    place, code = (f"{source}, line {frames[-1].lineno}", f"\n    {frames[-1].line}") if frames else (source, "")
-    said = str(error.args[0] if isinstance(error, KeyError) and error.args else error).split("\n\n")[0].rstrip(". \n")
-    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-    return InputError(f"{place}: {kind}{said}. {hint}".rstrip() + code)

@@ -1,8 +1,9 @@
 """The search for any Pyomo model and any simulator."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any, get_args
 
 import numpy as np
@@ -13,17 +14,20 @@ from pyomo.core.expr import replace_expressions
 
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError, SimulationError, suggest
+from so_pyomo.measures import Limit, named_limits
 from so_pyomo.search.arguments import SEARCH
 from so_pyomo.search.conflicts import Conflicts
 from so_pyomo.search.demands import Snapshot, of_constraints
-from so_pyomo.search.editing import check_parts, give_starts, log_warning
+from so_pyomo.search.editing import check_parts, give_starts, log_warning, users_expression
 from so_pyomo.search.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.search.history import Request
+from so_pyomo.search.limit_model import add_limits
 from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Component, Coordinate, Observation, Point, Problem
+from so_pyomo.search.problem import Bound, Component, Coordinate, Point, Problem, Value
 from so_pyomo.search.settings import PAPER, Constants, Method, Settings
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.table import runs_table
+from so_pyomo.search.telling import observed
 from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 
@@ -32,6 +36,7 @@ _ARGUMENTS = {
     "model": Argument("A ConcreteModel, whose constraints every point meets. Its own objectives are not used."),
     "variables": Argument("The decision variables. Their present values are the start."),
     "estimate": Argument("A Pyomo expression that approximates the simulator, in the same unit."),
+    "limits": Argument("A list of Limit. The simulator then returns a mapping, with the value under 'objective'."),
     "preset": Argument("default, or paper for the published constants."),
     **chosen(SEARCH, "budget", "seed", "method", "replications", "constant", "solver", "solver_option"),
 }
@@ -53,6 +58,8 @@ class SearchResult:
     point: dict[str, float]
     value: float
     runs: pd.DataFrame = field(repr=False)
+    limits: dict[str, float] = field(default_factory=dict)  # by name, the mean of the point's runs
+    meets_limits: bool = True  # by those means; if not, the point is the nearest to meeting them
 
 
 @documented(_ARGUMENTS)
@@ -65,6 +72,7 @@ class Search:
         variables: Component | Iterable[Component],
         *,
         estimate: Component | None = None,
+        limits: Limit | Iterable[Limit] = (),
         budget: int = 50,
         seed: int = 1,
         method: Method = "metamodel",
@@ -86,14 +94,17 @@ class Search:
         replications = SEARCH["replications"].checked("replications", replications)
         decisions = _flattened(variables, model)
         self._names = [variable.name for variable in decisions]
-        problem, empty = _copied_problem(model, decisions, estimate)
+        self._limits = named_limits(limits)
+        problem, empty, bounds = _copied_problem(model, decisions, estimate, self._limits)
         constants = presets[preset].changed(constant or {})
         add_metamodel(problem)
         add_trust_region(problem, constants.initial_radius)
+        add_limits(problem, bounds)
         subproblem = Subproblem(problem, Solver(solver, solver_option))
         problem.existing = _checked_start(subproblem, empty)
         self._loop = start_loop(subproblem, Settings(budget, seed, method, replications, constants=constants))
         self._open: dict[int, Request] = {}
+        self._limited: dict[int, Mapping[str, float]] = {}  # by run
 
     def ask(self) -> Trial | None:
         """The next run, or None when the budget is spent. Several may be asked for before any is told."""
@@ -102,14 +113,12 @@ class Search:
         self._open[request.number] = request
         return Trial(request.number, self._named(request.proposal.candidate.point), request.seed)
 
-    def tell(self, trial: Trial, value: float | None) -> None:
-        """Report a run. None or NaN says that it failed."""
+    def tell(self, trial: Trial, value: float | Mapping[str, Any] | None) -> None:
+        """Report a run. None or NaN says that it failed. With limits, give a mapping that has 'objective'."""
         if trial.number not in self._open:
             raise InputError(f"Trial {trial.number} was not asked for, or was told already. Tell each one once.")
-        try:
-            observation = Observation(float(value)) if value is not None and math.isfinite(value) else None
-        except TypeError:
-            raise InputError(f"Trial {trial.number} gave {value!r}. Give one number, or None if it failed.") from None
+        observation = observed(f"Trial {trial.number}", value, self._limits)
+        self._limited[trial.number] = observation.parts if observation else {}
         self._loop.tell(self._open.pop(trial.number), observation)
 
     def result(self) -> SearchResult:
@@ -118,9 +127,13 @@ class Search:
             raise SimulationError("No run has given a number yet, so there is no best point.")
         told = [request for request in self._loop.schedule.requests if request.number not in self._open]
         points = pd.DataFrame([self._named(request.proposal.candidate.point) for request in told])
-        runs = runs_table(told)
+        limited = pd.DataFrame([self._limited[each.number] for each in told], columns=[e.key for e in self._limits])
+        runs = runs_table(told).join(limited.astype(float))
         points = points.rename(columns={name: f"{name}_value" for name in runs.columns})
-        return SearchResult(self._named(best.point), best.mean(), runs.join(points))
+        means = {each.name: fmean(run.observation.parts[each.key] for run in best.runs) for each in self._limits}
+        if broken := [each.name for each in self._limits if each.sign * (means[each.name] - each.bound) > 0]:
+            log_warning(f"No point that was run meets the limits. The nearest breaks {', '.join(map(repr, broken))}.")
+        return SearchResult(self._named(best.point), best.mean(), runs.join(points), means, not broken)
 
     def _named(self, point: Point) -> dict[str, float]:
         return dict(zip(self._names, point.tolist(), strict=True))
@@ -132,7 +145,7 @@ class Search:
 def minimize(
     model: Component,
     variables: Component | Iterable[Component],
-    simulate: Callable[[dict[str, float], int], float | None],
+    simulate: Callable[[dict[str, float], int], float | Mapping[str, Any] | None],
     **options: Any,
 ) -> SearchResult:
     """Run a `Search` to the end of its budget."""
@@ -180,7 +193,9 @@ def _flattened(variables: Component | Iterable[Component], model: Component) -> 
     return list(ComponentSet(flat))
 
 
-def _copied_problem(model: Component, decisions: list[Component], estimate: Component) -> tuple[Problem, Snapshot]:
+def _copied_problem(
+    model: Component, decisions: list[Component], estimate: Component, limits: Sequence[Limit]
+) -> tuple[Problem, Snapshot, list[Bound]]:
     """The copy sits in a block of its own, so that no name of the user's can clash with the metamodel's."""
     outer, copies = pyo.ConcreteModel(), dict[int, Any]()
     empty = Snapshot(outer)
@@ -189,16 +204,21 @@ def _copied_problem(model: Component, decisions: list[Component], estimate: Comp
         objective.deactivate()
     check_parts(outer.given, "The model")
     give_starts(outer)
-    if estimate is not None:
-        if not hasattr(estimate, "is_expression_type") or estimate.is_indexed():
-            raise InputError("estimate must be a single Pyomo expression in the model's variables.")
-        if getattr(estimate, "sense", None) == pyo.maximize:
-            log_warning(
-                "The estimate is an objective that is maximised, but the search minimises. Negate it and the runs."
-            )
-        estimate = estimate.expr if getattr(estimate, "ctype", None) is pyo.Objective else estimate
-        estimate = replace_expressions(estimate, copies)
-    return _BoxProblem(outer, [_coordinate(copies[id(variable)]) for variable in decisions], estimate), empty
+    if getattr(estimate, "sense", None) == pyo.maximize:
+        log_warning("The estimate is an objective that is maximised, but the search minimises. Negate it and the runs.")
+
+    def copied(given: Any, what: str) -> Value:
+        if given is None:
+            return None
+        if callable(given) and not hasattr(given, "is_expression_type"):
+            return users_expression(outer.given, given, what)
+        if not hasattr(given, "is_expression_type") or given.is_indexed():
+            raise InputError(f"{what} must be a single Pyomo expression in the model's variables.")
+        return replace_expressions(given.expr if getattr(given, "ctype", None) is pyo.Objective else given, copies)
+
+    coordinates = [_coordinate(copies[id(variable)]) for variable in decisions]
+    bounds = [Bound(e.name, e.key, e.bound, e.sign, copied(e.estimate, f"The estimate of '{e.name}'")) for e in limits]
+    return _BoxProblem(outer, coordinates, copied(estimate, "estimate")), empty, bounds
 
 
 def _coordinate(variable: Component) -> Coordinate:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from so_pyomo.search.baseline import Baseline
 from so_pyomo.search.history import Candidate, Proposal, Request
+from so_pyomo.search.limits import NoLimits
 from so_pyomo.search.metamodel import Metamodel
 from so_pyomo.search.problem import Observation
 from so_pyomo.search.proposals import Proposer
@@ -22,6 +23,7 @@ class Loop:
     sampling: Sampling
     schedule: Schedule
     baseline: Baseline
+    limits: NoLimits
     iterate: Candidate
     steps: int = 0
     answer: Candidate | None = None
@@ -56,9 +58,11 @@ class Loop:
             if passed and (request.proposal.kind == "trial" or self.sampling.may_lead or not before.is_proven):
                 self.iterate = request.proposal.candidate
             change = self.metamodel.fit(candidates, self.iterate.point, self.region.conservative)  # step 4: the fit
-            self.iterate = self.metamodel.best(candidates, self.iterate)
+            self.limits.fit(candidates, self.iterate)
+            allowed = self.limits.allowed(candidates)
+            self.iterate = self.metamodel.best(allowed, self.limits.kept(self.iterate, allowed))
             request.accepted = self.iterate is request.proposal.candidate and self.iterate is not before
-            self.answer = self.baseline.answer(self.iterate, candidates, self.metamodel)
+            self.answer = self.limits.answer(self.baseline, self.iterate, allowed, self.metamodel)
             self.sampling.observe(request, change)
             if request.proposal.kind == "trial":
                 self.region.update(request.accepted, request.proposal.length)  # step 5: the radius

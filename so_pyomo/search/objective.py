@@ -22,12 +22,12 @@ def add_metamodel(problem: Problem) -> None:
     )
     model.polynomial_basis = Expressions(terms, initialize=basis, doc=f"{doc} [-]")
     model.alpha = pyo.Param(mutable=True, initialize=1.0, doc="α, fitted after each run (Eq. 5). 1 at first [-]")
-    model.beta = pyo.Param(terms, mutable=True, initialize=0.0, doc="β, fitted with α. 0 at first [s or veh]")
+    model.beta = pyo.Param(terms, mutable=True, initialize=0.0, doc="β, fitted with α. 0 at first [the objective's]")
     physical = 0 if problem.estimate is None else model.alpha * problem.estimate
     polynomial = sum(model.beta[term] * model.polynomial_basis[term] for term in terms)
-    doc = "alpha · estimate + Σ beta · polynomial_basis (Eq. 3) [s or veh]"
+    doc = "alpha · estimate + Σ beta · polynomial_basis (Eq. 3) [the objective's]"
     model.metamodel = Expression(expr=physical + polynomial, doc=doc)
-    model.objective = pyo.Objective(expr=model.metamodel, doc="Minimise metamodel (Eq. 9) [s or veh]")
+    model.objective = pyo.Objective(expr=model.metamodel, doc="Minimise metamodel (Eq. 9) [the objective's]")
 
 
 def add_trust_region(problem: Problem, radius: float) -> None:

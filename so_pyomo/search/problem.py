@@ -35,6 +35,7 @@ class Term(NamedTuple):
     prior: float
     spread: float  # how far from the prior the weight may plausibly lie
     lowest: float = -math.inf
+    reported_as: str = ""  # the part that measures it in a run, if one does
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,27 @@ class Part:
     noise: float  # the error of one run, while the part is small
     usual: float  # a part that proves larger than this is also further from its priors
     comes_first: bool = False  # the terms of other parts depend on its weights
+    sign: int = 1  # -1 if its terms add up to minus what the runs report
 
     def set_weights(self, weights: Point) -> None:
         for term, weight in zip(self.terms, weights.tolist(), strict=True):
             term.weight.value = weight
+
+
+class Bound(NamedTuple):
+    """What the search knows of a limit on what is simulated."""
+
+    name: str
+    key: str  # among an observation's parts
+    bound: float
+    sign: int  # 1 if a higher value is worse
+    estimate: Value = None
+    first: float = 0.0  # its value in the first run, if that is known
+
+    @property
+    def size(self) -> float:
+        """For adding up limits of different units."""
+        return max(abs(self.bound), abs(self.first)) or 1.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +81,7 @@ class Problem:
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
     existing_may_stay = False  # whether it may be the answer whatever it breaks
+    limits: Sequence[Bound] = ()
     root: Component = None  # the block from which the user's own names count, if it is not the model
     excused: Sequence[Component] = ()  # constraints that steer the search, and that the existing point may break
 

@@ -75,7 +75,9 @@ class Proposer:
             predicted_gain=here - float(self.objective(candidate.state)),
             length=float(self.problem.distance(candidate.point, iterate.point)),
             solver_status=status,
-            stationarity=stationarity if iterate.feasible else np.inf,
+            stationarity=stationarity
+            if iterate.feasible and not self.subproblem.breaks_limits(iterate.state)
+            else np.inf,
         )
 
     def sample(self, iterate: Candidate, radius: float, solver_status: str = "") -> Proposal:

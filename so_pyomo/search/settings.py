@@ -100,6 +100,8 @@ PART_BY_PART = Constants(
     learn_parts=True,
     exploration=1.0,
 )
+# For an objective that is not a sum of the parts, such as a user's own, the polynomial has to help.
+PARTS_AND_POLYNOMIAL = PART_BY_PART.changed({"prior_weight": 1.0})
 
 
 @dataclass(frozen=True)

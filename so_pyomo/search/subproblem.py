@@ -8,13 +8,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
-from so_pyomo.search.equations import Equations
+from so_pyomo.search.equations import TOLERANCE, Equations
 from so_pyomo.search.history import Candidate
 from so_pyomo.search.objective import CompiledObjective
 from so_pyomo.search.problem import Component, Point, Problem, Value
 from so_pyomo.search.rounding import round_feasibly
 from so_pyomo.search.undefined import first_fault
-from so_pyomo.solvers import Solver, SolveReport
+from so_pyomo.solvers import Evaluator, Solver, SolveReport
 
 UNBOUNDED_RADIUS = 1e3
 ROUNDING_MARGINS = (0.0, 0.0, 0.0, 0.5, 1.0, 3.0)  # one for each attempt; most constraints are linear, and need none
@@ -27,8 +27,12 @@ class Subproblem:
         self.problem = problem
         self.model = problem.model
         self.solver = solver
+        if problem.limits:  # their metamodels change with each fit, so they say nothing of what is feasible
+            self.model.limit.deactivate()
         self.equations = Equations(self.model, [coordinate.variable for coordinate in problem.coordinates])
         self.objective = CompiledObjective(problem, self.equations.variables)
+        estimates = list(self.model.limit_estimate.values()) if problem.limits else []
+        self.limit_estimates = Evaluator(estimates, self.equations.variables)
         self.solver_s = 0.0
         self.last_status = ""
         self.known_feasible: Candidate | None = None  # only once a user's constraints have been checked
@@ -54,14 +58,33 @@ class Subproblem:
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
             others.append(chosen)
-        results = [self.solve(start) for start in [center.state, *(self.equations.sweep(p)[0] for p in others)]]
+        starts = [center.state, *(self.equations.sweep(point)[0] for point in others)]
+        with _switched([self.model.limit] if self.problem.limits else []):
+            status, state = self._best_from(starts, center)
+        if state is None and self.problem.limits:  # none in reach meets them, so come as near as possible
+            with _switched([self.objective.component, self.model.limit_objective]):
+                return self._best_from(starts, center)
+        return status, state
+
+    def _best_from(self, starts: Sequence[Point], center: Candidate) -> tuple[str, Point | None]:
+        results = [self.solve(start) for start in starts]
         if self.known_feasible and not center.feasible and not any(report.ok for report, _ in results):
             results.append(self.solve(self.known_feasible.state))
         solved = [(report, state) for report, state in results if report.ok]
         if not solved:
             return results[0][0].status, None
-        report, state = min(solved, key=lambda result: float(self.objective(result[1])))
+        if self.objective.component.active:
+            report, state = min(solved, key=lambda result: float(self.objective(result[1])))
+        else:
+            report, state = min(solved, key=lambda result: result[0].objective or 0.0)
         return report.status, state
+
+    def breaks_limits(self, state: Point) -> bool:
+        """As their metamodels have it."""
+        if not self.problem.limits:
+            return False
+        self.equations.load(state)
+        return any(excess() > TOLERANCE for excess in self.model.limit_excess.values())
 
     def project(self, point: Point) -> Point | None:
         """The nearest point that meets the constraints, before rounding."""
@@ -100,7 +123,7 @@ class Subproblem:
         return self.solve(start.state)[0].ok
 
     def has_estimate(self, state: Point) -> bool:
-        return bool(np.isfinite(self.objective.regressors(state)[0]))
+        return bool(np.isfinite([self.objective.regressors(state)[0], *self.limit_estimates(state)]).all())
 
     def is_defined(self, point: Point) -> bool:
         """Whether every constraint has a value there."""
@@ -113,6 +136,8 @@ class Subproblem:
         named = [(each.getname(True, relative_to=root), each.body) for each in self.equations.constraints]
         if in_objective:
             named += [] if estimate is None else [("the estimate", getattr(estimate, "expr", estimate))]
+            limits = (each for each in self.problem.limits if hasattr(each.estimate, "is_expression_type"))
+            named += [(f"the estimate of '{each.name}'", each.estimate) for each in limits]
             named.append(("the objective", self.objective.component.expr))
         fault = first_fault(named, root, slopes=slopes)
         return fault and re.sub("^the ", "The ", fault)

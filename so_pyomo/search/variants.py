@@ -8,6 +8,7 @@ import numpy as np
 from so_pyomo.search.baseline import Baseline
 from so_pyomo.search.by_parts import ByParts
 from so_pyomo.search.history import Candidate, Proposal
+from so_pyomo.search.limits import NoLimits, SimulatedLimits
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodel import Analytic, Metamodel, Polynomial
 from so_pyomo.search.problem import Point
@@ -45,7 +46,8 @@ def start_loop(
     for _ in range(rule.paired_points if rule else 0):
         schedule.add_pair(proposer.new_point(iterate, math.inf))
     metamodel = _metamodel(settings)(subproblem, constants)
-    return Loop(metamodel, TrustRegion(constants), proposer, _sampling(settings), schedule, baseline, iterate)
+    limits = SimulatedLimits(subproblem, constants, baseline.candidate) if problem.limits else NoLimits()
+    return Loop(metamodel, TrustRegion(constants), proposer, _sampling(settings), schedule, baseline, limits, iterate)
 
 
 def _metamodel(settings: Settings) -> type[Metamodel]:

@@ -18,7 +18,7 @@ from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.storage import resumed_options
 
 # Plans can be compared only where these agree.
-_MEASURE = ("chosen_objective", "occupancy", "warm_up", "area", "routes", "command")
+_MEASURE = ("reliability_ratio", "occupancy", "warm_up", "area", "routes", "command")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Cell:
 
     @property
     def measure(self) -> str:
-        return repr([getattr(self.options, name) for name in _MEASURE])
+        return repr([self.options.chosen_objective.identity, *(getattr(self.options, name) for name in _MEASURE)])
 
 
 def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
@@ -72,8 +72,8 @@ def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
 
 
 def input_files(setup: Setup) -> list[Path]:
-    edit = setup.options.edit_model
-    return [*setup.files, *([edit] if isinstance(edit, Path) else [])]
+    code = setup.options.edit_model, setup.options.objective, setup.options.limits
+    return [*setup.files, *(each for each in code if isinstance(each, Path))]
 
 
 def _digest(options: Options, contents: list[str], names: dict[str, str]) -> str:

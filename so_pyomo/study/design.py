@@ -9,12 +9,14 @@ from typing import Any
 
 from so_pyomo.errors import InputError, located, suggest
 from so_pyomo.files.text import read_toml
+from so_pyomo.measures import Limit, Measure
 from so_pyomo.workflow.lists import files_named
 from so_pyomo.workflow.occupancy import read_occupancy
 from so_pyomo.workflow.options import FILE_OPTIONS, Options
+from so_pyomo.workflow.own_measures import is_python_file
 
 KEYS = ("scenarios", "seeds", "options", "grid")
-PATH_OPTIONS = (*FILE_OPTIONS, "edit_model")
+PATH_OPTIONS = (*FILE_OPTIONS, "edit_model", "limits")
 _OPTIONS = tuple(field.name for field in fields(Options))
 _GIVEN_ELSEWHERE = {
     "seed": "Write `seeds = [1, 2, 3]` at the top of the file.",
@@ -67,7 +69,8 @@ def with_paths(options: Mapping[str, Any], move: Callable[[Path], Path]) -> dict
             return [moved(item) for item in value]
         return move(Path(value)) if isinstance(value, str | Path) else value
 
-    return {key: moved(value) if key in PATH_OPTIONS else value for key, value in options.items()}
+    paths = {*PATH_OPTIONS, "objective"} if is_python_file(options.get("objective")) else PATH_OPTIONS
+    return {key: moved(value) if key in paths else value for key, value in options.items()}
 
 
 def label(value: Any) -> Any:
@@ -77,6 +80,10 @@ def label(value: Any) -> Any:
     if isinstance(value, list | tuple):
         between = ";" if any(isinstance(item, list | tuple) for item in value) else ","
         return between.join(str(label(item)) for item in value) or "default"
+    if isinstance(value, Limit):
+        return f"{value.name_or('limit')}{'<=' if value.sign > 0 else '>='}{value.bound:g}"
+    if isinstance(value, Measure):
+        return value.name_or("objective")
     if value is None or value == "":
         return "default"
     return getattr(value, "__name__", str(value)) if callable(value) or isinstance(value, Path) else value

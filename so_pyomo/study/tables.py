@@ -1,5 +1,6 @@
 """The tables and the summary of a study, gathered from its cells' folders."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,6 @@ from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
 from so_pyomo.study.statistics import cdf_table, comparisons_table
-from so_pyomo.traffic.objectives import OBJECTIVES
 
 TABLES = ("results", "replications", "progress", "cdf", "comparisons")
 NOT_RUN = "not run"
@@ -63,6 +63,7 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
         "unit": objective.unit,
         **{name: figures.get(name) for name in _FIGURES},
         "folder": cell.folder.as_posix(),
+        "meets_limits": figures.get("meets_limits"),
     }
 
 
@@ -85,16 +86,23 @@ def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[
         "grid_keys": design.grid_keys,
         "settings": [setting.name for setting in design.settings],
         "objective": shared,
-        "unit": shared and OBJECTIVES[shared].unit,
+        "unit": shared and results.unit.iloc[0],
         "cells": len(results),
         "cells_ok": len(finished),
-        "warnings": [*_edit_warnings(finished), *_mixed_versions(finished)],
+        "warnings": [*_edit_warnings(finished), *_limit_warnings(finished), *_mixed_versions(finished)],
     }
 
 
 def _edit_warnings(finished: Finished) -> list[str]:
     texts = (f"{cell.setting.name}: {text}" for cell, summary in finished for text in summary.get("edit_warnings", ()))
     return list(dict.fromkeys(texts))
+
+
+def _limit_warnings(finished: Finished) -> list[str]:
+    counts = Counter(cell.setting.name for cell, summary in finished if summary.get("meets_limits") is False)
+    return [
+        f"{name}: the plan is not shown to meet the limits in {count} of its cells." for name, count in counts.items()
+    ]
 
 
 def _mixed_versions(finished: Finished) -> list[str]:

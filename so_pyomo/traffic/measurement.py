@@ -52,6 +52,8 @@ class Totals(NamedTuple):
     links: Collection[Link]
     people: float = 0.0  # over all classes, walkers too
     person_delay_s: float = 0.0
+    stops: float = 0.0
+    co2_g: float | None = None  # None unless it was asked for
 
 
 class Approach(NamedTuple):
@@ -117,7 +119,7 @@ class TimeSpace:
 
 @dataclass(frozen=True)
 class Measurement:
-    values: dict[str, float]  # by objective
+    values: dict[str, float]  # by the key of each objective and limit
     simulator_s: float
     vehicles: int | None = None
     teleports: int = 0
@@ -130,6 +132,7 @@ class Measurement:
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
     classes: dict[str, ClassDelay] = field(default_factory=dict)  # by SUMO's vClass; walkers are "pedestrian"
     greens: dict[str, dict[int, Greens]] = field(default_factory=dict)  # by signal and phase
+    kept_out: int = 0  # vehicles that were due, and never got in
 
 
 def green_name(signal: str, phase: int) -> str:

@@ -1,13 +1,23 @@
-"""What a search may minimise. To add an objective, derive from `Objective` and list it in OBJECTIVES."""
+"""What a search may minimise. To add an objective, derive from `BuiltIn` and list it in OBJECTIVES."""
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
 
 from so_pyomo.traffic.measurement import Detail, Totals
+from so_pyomo.units import labelled
 
 RELIABILITY_RATIO = 1.43  # Chen, Osorio and Santos
+
+
+class Makeup(NamedTuple):
+    """Before any fit: the shares of a value that come from delay and from stops. No plan changes the rest."""
+
+    delay: float
+    stops: float = 0.0
+    sign: int = 1  # -1 if they lower it
+    typical: float = 1.0  # its size, where no run says
 
 
 class Estimates(Protocol):
@@ -23,23 +33,38 @@ class Estimates(Protocol):
 
     def link_time_sd_s(self) -> Any: ...
 
+    def fitted(self, key: str, makeup: Makeup) -> Any:
+        """Our delays and stops, scaled to fit the value that runs report under `key`."""
 
-@dataclass(frozen=True)
+    def users(self, estimate: Callable[[Any], Any], what: str) -> Any:
+        """What a user's function makes of the Pyomo model."""
+
+
 class Objective(ABC):
-    reliability_ratio: float = RELIABILITY_RATIO
+    name: str
+    title: str  # in a heading or on an axis
+    unit = "s"
+    article = ""
+    needs: Detail = "value"  # what a run must record
+    needs_emissions = False
+    counts_people = False  # whether each movement's delay is that of its people
+    counts_waiting = True  # whether a vehicle that is kept out of the network makes it worse
 
-    name: ClassVar[str]
-    title: ClassVar[str]  # in a heading or on an axis
-    unit: ClassVar[str] = "s"
-    article: ClassVar[str] = ""
-    needs: ClassVar[Detail] = "value"  # what a run must record
-    counts_people: ClassVar[bool] = False  # whether each movement's delay is that of its people
-
-    @abstractmethod
-    def value(self, run: Totals) -> float: ...
+    def __init__(self, reliability_ratio: float = RELIABILITY_RATIO) -> None:
+        self.reliability_ratio = reliability_ratio
 
     @abstractmethod
     def estimate(self, model: Estimates) -> Any: ...
+
+    @property
+    def identity(self) -> str:
+        """With the reliability ratio, all that decides its value."""
+        return self.name
+
+    @property
+    def key(self) -> str:
+        """Among a measurement's values."""
+        return self.name
 
     @property
     def subject(self) -> str:
@@ -49,15 +74,20 @@ class Objective(ABC):
 
     @property
     def label(self) -> str:
-        return f"{self.title} ({self.unit})"
+        return labelled(self.title, self.unit)
 
     @property
     def by_vehicles(self) -> "Objective":
         """What stands in for it in a model that knows only how many vehicles it holds."""
-        return TravelTime() if self.needs == "links" else self
+        return TravelTime() if self.needs == "links" else self if self.counts_waiting else Delay()
 
 
-class Delay(Objective):
+class BuiltIn(Objective):
+    @abstractmethod
+    def value(self, run: Totals) -> float: ...
+
+
+class Delay(BuiltIn):
     name, title = "delay", "Mean delay"
 
     def value(self, run: Totals) -> float:
@@ -68,7 +98,7 @@ class Delay(Objective):
         return 3600 * model.delayed_veh / model.entering_veh_h
 
 
-class PersonDelay(Objective):
+class PersonDelay(BuiltIn):
     name, title, counts_people = "person-delay", "Mean delay per person", True
 
     def value(self, run: Totals) -> float:
@@ -82,7 +112,7 @@ class PersonDelay(Objective):
         return Delay()
 
 
-class TravelTime(Objective):
+class TravelTime(BuiltIn):
     name, title = "travel-time", "Mean travel time"
 
     def value(self, run: Totals) -> float:
@@ -92,7 +122,7 @@ class TravelTime(Objective):
         return 3600 * (model.delayed_veh + model.moving_veh) / model.entering_veh_h
 
 
-class Vehicles(Objective):
+class Vehicles(BuiltIn):
     name, title, unit, article = "vehicles", "Mean number of vehicles", "veh", "The "
 
     def value(self, run: Totals) -> float:
@@ -102,7 +132,7 @@ class Vehicles(Objective):
         return model.delayed_veh + model.moving_veh
 
 
-class LinkTimeMean(Objective):
+class LinkTimeMean(BuiltIn):
     name, title, needs = "link-time-mean", "Total link travel time", "links"
 
     def value(self, run: Totals) -> float:
@@ -112,7 +142,7 @@ class LinkTimeMean(Objective):
         return model.link_time_mean_s()
 
 
-class LinkTimeSd(Objective):
+class LinkTimeSd(BuiltIn):
     name, title, article, needs = "link-time-sd", "SD of total link travel time", "The ", "links"
 
     def value(self, run: Totals) -> float:
@@ -122,7 +152,7 @@ class LinkTimeSd(Objective):
         return model.link_time_sd_s()
 
 
-class Reliability(Objective):
+class Reliability(BuiltIn):
     """Chen, Osorio and Santos, Eq. 37."""
 
     name, title, article, needs = "reliability", "Reliability objective", "The ", "links"
@@ -134,12 +164,34 @@ class Reliability(Objective):
         return model.link_time_mean_s() + self.reliability_ratio * model.link_time_sd_s()
 
 
-OBJECTIVES: dict[str, type[Objective]] = {
-    kind.name: kind for kind in (Delay, PersonDelay, TravelTime, Vehicles, Reliability, LinkTimeMean, LinkTimeSd)
+class Stops(BuiltIn):
+    name, title, unit, article, counts_waiting = "stops", "Number of stops per vehicle", "", "The ", False
+
+    def value(self, run: Totals) -> float:
+        return run.stops / (run.vehicles or 1)
+
+    def estimate(self, model: Estimates) -> Any:
+        return model.fitted(self.key, Makeup(delay=0.2, stops=0.8))  # a long queue stops a vehicle more than once
+
+
+class Co2(BuiltIn):
+    name, title, unit, needs_emissions, counts_waiting = "co2", "CO2 per vehicle", "g", True, False
+
+    def value(self, run: Totals) -> float:
+        return (run.co2_g or 0.0) / (run.vehicles or 1)
+
+    def estimate(self, model: Estimates) -> Any:
+        return model.fitted(self.key, Makeup(delay=0.25, stops=0.1, typical=300.0))  # most is from cruising
+
+
+OBJECTIVES: dict[str, type[BuiltIn]] = {
+    kind.name: kind
+    for kind in (Delay, PersonDelay, TravelTime, Vehicles, Stops, Co2, Reliability, LinkTimeMean, LinkTimeSd)
 }
 
 
 def values_of(run: Totals, reliability_ratio: float) -> dict[str, float]:
     """Each objective that the run recorded enough for."""
     kinds = [kind for kind in OBJECTIVES.values() if run.links or kind.needs == "value"]
+    kinds = [kind for kind in kinds if run.co2_g is not None or not kind.needs_emissions]
     return {kind.name: kind(reliability_ratio).value(run) for kind in kinds}

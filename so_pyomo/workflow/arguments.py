@@ -30,7 +30,14 @@ _VARIES = in_panel(
 _MEASURED = in_panel(
     "What is measured",
     objective=Argument(
-        f"One of {', '.join(OBJECTIVES)}. Where people walk, the default is person-delay.", str, "NAME", "delay"
+        f"One of {', '.join(OBJECTIVES)}; or a Python file with objective(run), that function, or a Measure. "
+        "Where people walk, the default is person-delay.",
+        str,
+        "NAME",
+        "delay",
+    ),
+    limits=Argument(
+        "Limits on what is simulated: a Python file that sets limits, or that list of Limit.", Path, "FILE"
     ),
     reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43", limits=Limits(0, 10**6)),
     occupancy=Argument(

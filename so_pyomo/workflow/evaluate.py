@@ -11,9 +11,10 @@ from so_pyomo.arguments import documented
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
+from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.safety import check_safety
-from so_pyomo.results.verdict import incident_rises
+from so_pyomo.results.verdict import incident_rises, kept_out_rise
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.workflow.arguments import EVALUATE
@@ -32,6 +33,7 @@ class Evaluation:
     runs: pd.DataFrame  # a row for each plan and seed
     modes: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and mode of travel
     warnings: list[str] = field(default_factory=list)
+    limits: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and limit
 
 
 @documented(EVALUATE)
@@ -57,7 +59,7 @@ def evaluate(
     with Runner(simulator, chosen.workers) as runner:
         seeds = fresh_seeds(chosen.seed, chosen.replications)
         records = run_on_seeds(runner, named, seeds, objective.needs, lambda *n: tell(Progress("evaluate", *n)))
-    runs = replications_table(records, objective.name)
+    runs = replications_table(records, objective.key)
     table, existing = pd.DataFrame([_row(runs, name) for name in named]), records[EXISTING]
     modes = {name: modes_table(existing, records[name]) for name in named}
     safety = {
@@ -67,11 +69,16 @@ def evaluate(
     for name, changed in changes.items():
         warnings += [] if changed else [f"{name} changes no signal."]
         warnings += replace(safety[name], existing=[]).warnings(name)
-        warnings += [f"{name} has {rise}." for rise in incident_rises(runs, EXISTING, name).values()]
+        rises = incident_rises(runs, EXISTING, name) | kept_out_rise(objective, existing, records[name])
+        warnings += [f"{name} has {rise}." for rise in rises.values()]
         warnings += [f"{name}: {text}" for text in worse_off(modes[name])]
+    limits = limits_table(chosen.chosen_limits, records)
+    for name in named:
+        subject = "The existing plan" if name == EXISTING else name
+        warnings += [f"{subject} breaks {limit}." for limit in with_status(limits, name, "broken")]
     table["passes_safety_check"] = [not check.failures for check in safety.values()]
     by_mode = pd.concat(modes, names=["plan"]).reset_index(level="plan").reset_index(drop=True)
-    return Evaluation(objective.name, objective.unit, table, runs, by_mode, warnings)
+    return Evaluation(objective.name, objective.unit, table, runs, by_mode, warnings, limits)
 
 
 def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from so_pyomo.results.safety import check_safety
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
 from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.arguments import INSPECT
 from so_pyomo.workflow.options import parse_options
@@ -20,15 +21,19 @@ from so_pyomo.workflow.signal_search import survey
 
 
 def find_network(setup: Setup) -> Network:
-    """Tables say where the traffic goes. A SUMO scenario has to run once."""
+    return find_traffic(setup)[0]
+
+
+def find_traffic(setup: Setup) -> tuple[Network, Measurement | None]:
+    """Tables say where the traffic goes. A SUMO scenario has to run once, and that run comes back too."""
     if isinstance(setup.simulator, CommandSimulator):
         _warn(setup, [])
-        return setup.simulator.network
+        return setup.simulator.network, None
     with Runner(setup.simulator, workers=1) as runner:
         first = survey(runner, setup.options.seed)
     _warn(setup, [Record({}, 0, measurement=first)])
     assert first.network is not None
-    return first.network
+    return first.network, first
 
 
 def _warn(setup: Setup, runs: list[Record]) -> None:

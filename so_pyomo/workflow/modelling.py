@@ -22,7 +22,7 @@ from so_pyomo.search.undefined import CURE
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.arguments import OPTIONS
 from so_pyomo.workflow.edits import Edits
-from so_pyomo.workflow.inspection import find_network
+from so_pyomo.workflow.inspection import find_traffic
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.setup import Setup
 
@@ -43,7 +43,7 @@ def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    problem = setup.problem(find_network(setup))
+    problem = setup.problem(*find_traffic(setup))
     problem.model._origin = problem, setup.simulator
     Edits(problem)
     if setup.edit:
@@ -83,6 +83,8 @@ def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: floa
     status, state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))
     if state is None:
         return status, None
+    if subproblem.breaks_limits(state):
+        return "no plan meets the limits in the model", None
     if (rounded := subproblem.runnable(state[: len(center)])) is None:
         return "no plan in whole seconds meets the constraints", None
     if not np.isfinite(subproblem.objective(rounded.state)):

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,11 +12,14 @@ from pydantic import BeforeValidator, ConfigDict, Field, TypeAdapter, Validation
 from pydantic.dataclasses import dataclass
 
 from so_pyomo.errors import InputError, suggest
-from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Method, Settings
-from so_pyomo.traffic.objectives import OBJECTIVES, RELIABILITY_RATIO, Objective
+from so_pyomo.measures import Limit
+from so_pyomo.search.settings import PAPER, PART_BY_PART, PARTS_AND_POLYNOMIAL, Constants, Method, Settings
+from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective
+from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.arguments import OPTIONS
 from so_pyomo.workflow.lists import files_named, grouped, listed
 from so_pyomo.workflow.occupancy import read_occupancy
+from so_pyomo.workflow.own_measures import checked_limits, checked_objective, read_limits, read_objective
 
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 FILE_OPTIONS = ("routes", "small_scenario")  # these count by their content, wherever they lie
@@ -44,7 +48,8 @@ class Options:
     control: Literal["keep", "fixed", "actuated", "delay-based"] = "keep"
     fixed_time: bool = False
 
-    objective: Literal[tuple(OBJECTIVES)] | None = None  # type: ignore[valid-type]
+    objective: Annotated[Any, BeforeValidator(checked_objective)] = None
+    limits: Annotated[Any, BeforeValidator(checked_limits)] = ()
     reliability_ratio: float = RELIABILITY_RATIO
     occupancy: Annotated[dict[str, float], BeforeValidator(read_occupancy)] = Field(default_factory=dict)
     warm_up: float = 0.0
@@ -111,10 +116,14 @@ class Options:
                 "runs. Raise --budget, or lower --paired-plans."
             )
 
-    @property
+    @cached_property
     def chosen_objective(self) -> Objective:
-        name = self.objective or ("travel-time" if self.preset == "paper" else "delay")
-        return OBJECTIVES[name](self.reliability_ratio)
+        usual = "travel-time" if self.preset == "paper" else "delay"
+        return read_objective(usual if self.objective is None else self.objective, self.reliability_ratio)
+
+    @cached_property
+    def chosen_limits(self) -> dict[Limit, Own]:
+        return read_limits(self.limits, self.reliability_ratio)
 
     @property
     def chosen_control(self) -> str:
@@ -128,6 +137,8 @@ class Options:
         """`learns` says that the runs report each part of the estimate."""
         by_parts = learns and self.method == "metamodel" and self.constant.get("learn_parts") not in (False, "false")
         base = PAPER if self.preset == "paper" else PART_BY_PART if by_parts else Constants()
+        if base is PART_BY_PART and not self.chosen_objective.counts_waiting:
+            base = PARTS_AND_POLYNOMIAL
         return Settings(
             budget=self.budget,
             seed=self.seed,
@@ -139,10 +150,11 @@ class Options:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """The edit is named by a hash of its code, since that is what a resumed search must share."""
-        content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model"})
+        """A user's code is named by a hash, since that is what a resumed search must share."""
+        content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model", "objective", "limits"})
         content["vary"] = sorted(set(self.vary))
-        content |= {"objective": self.chosen_objective.name, "traffic_model": self.chosen_traffic_model}
+        content |= {"objective": self.chosen_objective.identity, "traffic_model": self.chosen_traffic_model}
+        content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
         return content | {"edit_model": self.edit_model and _describe_edit(self.edit_model)}
 
 

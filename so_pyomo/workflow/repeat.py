@@ -13,13 +13,16 @@ _ONE_FLAG_EACH = ("routes", "group")
 
 
 def command_line(scenario: Path, options: Options, people_walk: bool = False) -> str:
-    """Only what differs from the defaults, and without --out. An edit that is not a file has no flag."""
+    """Only what differs from the defaults, and without --out. Code that is not in a file has no flag."""
     defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
     if people_walk and options.preset == "default":
         defaults["objective"] = PersonDelay.name
-    given = options.to_json() | {
-        "edit_model": str(options.edit_model) if isinstance(options.edit_model, Path) else None
-    }
+    given = options.to_json()
+    for name in ("edit_model", "objective", "limits"):
+        if isinstance(code := getattr(options, name), Path):
+            given[name] = str(code)
+        elif code and not isinstance(code, str):
+            del given[name]
     words = ["so-pyomo", "optimize", f"./{scenario}" if str(scenario).startswith("-") else str(scenario)]
     for name, value in given.items():
         if value != defaults[name]:

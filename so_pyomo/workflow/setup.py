@@ -12,7 +12,9 @@ from so_pyomo.search.feasibility import require_estimate, require_feasible, requ
 from so_pyomo.search.history import Candidate
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.edits import Edits
 from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
@@ -72,12 +74,20 @@ class Setup:
             max_cycle_s=options.max_cycle,
         )
 
-    def problem(self, network: Network) -> SignalProblem:
+    def problem(self, network: Network, first: Measurement | None = None) -> SignalProblem:
         """With the metamodel and the trust region, and not yet edited."""
         options, layout = self.options, self.layout(network)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
-        problem = build_problem(layout, network, options.chosen_traffic_model, options.chosen_objective, radius)
+        problem = build_problem(
+            layout,
+            network,
+            options.chosen_traffic_model,
+            options.chosen_objective,
+            radius,
+            options.chosen_limits,
+            first,
+        )
         limits = options.group or options.min_cycle or options.max_cycle or options.min_green > Options().min_green
         converts = options.chosen_control == "fixed" and any(signal.is_converted for signal in layout.tuned.values())
         problem.existing_may_stay = not (limits or converts or self.edit)  # our own rules are no reason to do worse
@@ -86,7 +96,10 @@ class Setup:
     def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
         """Edits the problem's model."""
         if self.edit is None:
-            return Subproblem(problem, solver)
+            subproblem = Subproblem(problem, solver)
+            if problem.limits or isinstance(self.options.chosen_objective, Own):
+                require_estimate(subproblem, subproblem.complete(problem.existing).state)
+            return subproblem
         self._edits = edits = Edits(problem)
         edit_model(problem.model, self.edit)
         edits.apply_offset_rules()

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 import pandas as pd
 
 from so_pyomo.control.program import Plan
+from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
 from so_pyomo.formulation.queues.sampling import sampler
@@ -20,12 +21,16 @@ from so_pyomo.search.variants import start_loop
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Detail, Measurement
+from so_pyomo.traffic.own_objective import MeasureError
 from so_pyomo.workflow.setup import Setup
 
 
 def survey(runner: Runner, seed: int) -> Measurement:
     """The first run: the existing plan, which also shows where the traffic goes."""
-    measurement = result_of(runner.start("run 1", {}, search_seed(seed, 0), "survey")).measurement
+    try:
+        measurement = result_of(runner.start("run 1", {}, search_seed(seed, 0), "survey")).measurement
+    except MeasureError as error:
+        raise InputError(str(error)) from error
     assert measurement is not None
     return measurement
 
@@ -36,8 +41,8 @@ class SignalSearch:
         first = survey(runner, self.options.seed)
         assert first.network is not None
         self.network = first.network
-        self._observe = Observer(self.network, self.objective)
-        self.problem = setup.problem(self.network)
+        self._observe = Observer(self.network, self.objective, self.options.chosen_limits)
+        self.problem = setup.problem(self.network, first)
         has_parts = any(not part.comes_first for part in self.problem.parts)
         settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))
         subproblem = setup.subproblem(self.problem, solver)
@@ -94,6 +99,7 @@ class SignalSearch:
             teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
             collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
             status=[record.error or "ok" for record in records],
+            **{e.key: [m.values[e.key] if m else float("nan") for m in measured] for e in self.options.chosen_limits},
         )
 
     def _rule(self, first: Measurement) -> SimulatorRule | None:
@@ -101,7 +107,7 @@ class SignalSearch:
         if options.simulators != "both":
             return SmallOnly() if options.simulators == "small" else None
         error = Rerouting(self.problem, self.network, self.objective, options.route_sensitivity).error
-        scale = first.values[self.objective.name]
+        scale = abs(first.values[self.objective.key])
         return ErrorRule(self.problem, error, scale, options.error_threshold, options.paired_plans)
 
     def _start(self, request: Request) -> Future[Record]:

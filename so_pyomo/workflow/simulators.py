@@ -10,6 +10,7 @@ from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import PersonDelay
+from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.options import Options
 
 _ONLY_FOR_SUMO = {
@@ -55,6 +56,11 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
     for name, cure in _ONLY_FOR_SUMO.items():
         if getattr(options, name):
             raise InputError(f"--{name.replace('_', '-')} is for SUMO scenarios, and {folder} holds tables. {cure}")
+    if options.chosen_limits or isinstance(options.chosen_objective, Own):
+        asked = "--limits" if options.chosen_limits else "An objective of your own"
+        raise InputError(
+            f"{asked} is for SUMO scenarios, and {folder} holds tables. Let your command print the number to minimise."
+        )
     if "detectors" in options.vary or options.control in ("actuated", "delay-based"):
         asked = "--vary detectors" if "detectors" in options.vary else f"--control {options.control}"
         raise InputError(
@@ -75,4 +81,5 @@ def _sumo(scenario: Scenario, options: Options) -> TrafficSimulator:
         occupancy=options.occupancy,
         counts_people=options.chosen_objective.counts_people,
         min_green_s=options.min_green,
+        asked=[options.chosen_objective, *options.chosen_limits.values()],
     )

@@ -11,11 +11,12 @@ from so_pyomo.results.evidence import (
     replications_table,
     vehicle_hours_saved,
 )
+from so_pyomo.results.limits import limits_table
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.result import Result
 from so_pyomo.results.safety import check_safety
 from so_pyomo.results.timings import timings_table
-from so_pyomo.results.verdict import failures, incident_rises, verdict
+from so_pyomo.results.verdict import failures, incident_rises, kept_out_rise, verdict
 from so_pyomo.simulators.runner import Record
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
@@ -27,7 +28,7 @@ def summarise(
 ) -> Result:
     options, layout, plan, runs = setup.options, search.problem.layout, search.best_plan(), search.table()
     objective = options.chosen_objective
-    validation = replications_table(checks, objective.name)
+    validation = replications_table(checks, objective.key)
     gain, saved = paired_gain(validation, "before", "after"), vehicle_hours_saved(checks)
     people_saved = person_hours_saved(checks)
     from_search = {"before": search.records_of_existing(), "after": search.records_of_best()}
@@ -35,10 +36,12 @@ def summarise(
     changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
     before, after = ([*from_search[name], *checks.get(name, [])] for name in ("before", "after"))
     safety = check_safety(programs, changed, before, after, options.min_green)
-    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.name)
-    rises = incident_rises(replications)
+    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
+    rises = incident_rises(replications) | kept_out_rise(objective, shown["before"], shown["after"])
+    limits = limits_table(options.chosen_limits, shown)
+    statuses = set(limits.status[limits.plan == "after"])
     advice, sentence = verdict(
-        objective, plan, gain, search.loop.baseline.may_be_answer, not safety.failures, list(rises)
+        objective, plan, gain, search.loop.baseline.may_be_answer, not safety.failures, list(rises), limits
     )
     warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
     plan_file, plan_text = (None, None) if plan is None else setup.simulator.plan_file(plan)
@@ -51,6 +54,7 @@ def summarise(
         "warnings": [*warnings, *setup.edit_warnings, *setup.notes, *failures(runs, replications)],
         "edit_warnings": setup.edit_warnings,
         "objective": objective.name,
+        "objective_title": objective.title,
         "unit": objective.unit,
         "before": gain and gain.before,
         "after": gain and gain.after,
@@ -62,6 +66,7 @@ def summarise(
         "person_hours_saved_interval_95": people_saved and [people_saved.low, people_saved.high],
         "modes": modes.to_dict("records"),
         "passes_safety_check": None if plan is None else not safety.failures,
+        "meets_limits": statuses == {"met"} if statuses else None,
         "period_min": search.network.period_min,
         "validation_seeds": [record.seed for record in checks.get("before", [])],
         "plan_file": plan_file,
@@ -80,4 +85,4 @@ def summarise(
     }
     timings = timings_table(layout.signals, plan or {}, shown)
     links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
-    return Result(summary, timings, runs, validation, links, approaches, plan_text, modes, safety.table())
+    return Result(summary, timings, runs, validation, links, approaches, plan_text, modes, safety.table(), limits)

@@ -38,7 +38,7 @@ def documented(model):
 
 def every_kind_of_model(folder):
     yield from (so_pyomo.build_model(toy.FOLDER, **options) for options in MODELS)
-    yield so_pyomo.build_model(with_crossings(folder / "walkers"))
+    yield so_pyomo.build_model(with_crossings(folder / "walkers"), limits=so_pyomo.Limit("stops", at_most=2))
     yield so_pyomo.build_model(both(folder / "nema", nema), vary=EVERYTHING)
     for control in ("actuated", "delay-based"):
         yield so_pyomo.build_model(both(folder / control, by_next), vary=EVERYTHING, control=control, group="A,B")

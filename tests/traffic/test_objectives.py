@@ -19,7 +19,7 @@ def config(tmp_path_factory):
 
 
 def test_a_run_with_the_detail_that_it_asks_for_ranks_a_starved_road_worse(objective, config):
-    simulator = SumoSimulator(read_scenario(config))
+    simulator = SumoSimulator(read_scenario(config), asked=[objective])
     plans = [{"A": Timing(durations_s, 0)} for durations_s in ((10, 3, 30, 3), (100, 3, 5, 3))]
     fair, starved = (simulator.run(plan, 1, objective.needs).values[objective.name] for plan in plans)
     assert 0 < fair < starved

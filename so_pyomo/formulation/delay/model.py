@@ -56,13 +56,19 @@ class DelayModel(TrafficModel):
         model.movements = Set(dimen=2, initialize=list(flows), doc=doc)
         model.flow = pyo.Param(model.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
         add_lane_saturation(model, self.lights.at_capacity, network, movements)
-        builder = TermBuilder(model, layout, network, self.lights, self.weights)
+        self._builder = builder = TermBuilder(model, layout, network, self.lights, self.weights)
         terms = {movement.id: builder.terms(movement) for movement in movements}
         add_bottleneck_terms(model, terms, network)
         add_blocked_terms(model, terms, network)
         add_delay(model, terms)
         self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
         self.delayed_veh = sum(model.flow[movement] * model.delay[movement] for movement in model.movements) / 3600
+
+    def movement_delays_s(self) -> dict[str, Value]:
+        return {movement_name(movement): self.model.delay[movement] for movement in self.model.movements}
+
+    def stopped_share(self, movement: Movement) -> Value:
+        return self._builder.stopped_share(movement)
 
     def delayed_riders(self) -> Value:
         model, people = (

@@ -94,6 +94,15 @@ class TermBuilder:
             terms |= self._cut_short(movement)
         return terms | (self._slopes(signal) if signal.kind.keeps_a_cycle else {}) | self._settings(movement)
 
+    def stopped_share(self, movement: Movement) -> Value:
+        """Those who come during the red or its queue, with the platoons' timing."""
+        reds = self._reds(movement.id) if any(red_phases(self._stopped(movement, movement.link_index))) else []
+        share = sum(red.length for red in reds) / (1 - self._flow_ratio(movement))
+        if reds and self.platoons[movement.id]:
+            arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
+            share += waves.meeting(arrivals, waves.waits(reds, 0.0, 1.0))[0]
+        return share
+
     def _cut_short(self, movement: Movement) -> dict[str, Value]:
         """A green that ends before its queue does, at its maximum or for want of a call."""
         terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network

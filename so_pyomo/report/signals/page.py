@@ -14,10 +14,12 @@ from so_pyomo.report.signals.time_space import directions
 from so_pyomo.report.signals.timing_sheets import read_sheets
 from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
-from so_pyomo.traffic.objectives import OBJECTIVES
+from so_pyomo.traffic.objectives import OBJECTIVES, PersonDelay
+from so_pyomo.units import labelled, places_for
 
 _ESTIMATES = ("delay_before{}_s", "delay_after{}_s", "delay_change{}_s", "person_hours_saved{}")
 _MODE_FIGURES = ["count", "people", *(name.format(part) for name in _ESTIMATES for part in ("", "_ci"))]
+_LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
@@ -32,7 +34,11 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     compares = changed and validated
     return {
         "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
-        "objective": OBJECTIVES[summary["objective"]].title,
+        "objective": _title(summary),
+        "places": places_for(summary["before"], summary["unit"]),
+        "places_for": places_for,
+        "labelled": labelled,
+        "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
         "verdict": _verdict(summary),
         "whose": _whose_hours(summary),
         "changed": changed,
@@ -74,7 +80,12 @@ def _verdict(summary: Saved) -> str:
 
 
 def _whose_hours(summary: Saved) -> str:
-    return "person" if OBJECTIVES[summary["objective"]].counts_people else "vehicle"
+    return "person" if summary["objective"] == PersonDelay.name else "vehicle"
+
+
+def _title(summary: Saved) -> str:
+    """Older results lack it, and have a built-in objective."""
+    return summary.get("objective_title") or OBJECTIVES[summary["objective"]].title
 
 
 def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
@@ -84,7 +95,7 @@ def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: bool) -> dict[str, Any]:
     runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
-    measured, label = runs.dropna(subset="objective"), OBJECTIVES[summary["objective"]]().label
+    measured, label = runs.dropna(subset="objective"), labelled(_title(summary), summary["unit"])
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}
     if validation.objective.notna().any():

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, PercentFormatter
 
 from so_pyomo.report.figures import BLUE, GREEN, GREY, INK, ORANGE, legend_above, panel
+from so_pyomo.units import labelled
 
 WIDE_RANGE = 8  # beyond this ratio of worst to best, one gridlocked run would flatten all the others
 _STEPS = {
@@ -58,6 +59,6 @@ def prediction_figure(predicted: pd.DataFrame, unit: str) -> Figure:
     limits = values.min() - margin, values.max() + margin
     axes.plot(limits, limits, color=GREY, ls="--", lw=1, label="exact prediction")
     axes.plot(predicted.predicted, predicted.objective, "o", color=BLUE, ms=4.5, label="one run")
-    axes.set(xlim=limits, ylim=limits, xlabel=f"Predicted ({unit})", ylabel=f"Simulated ({unit})")
+    axes.set(xlim=limits, ylim=limits, xlabel=labelled("Predicted", unit), ylabel=labelled("Simulated", unit))
     legend_above(axes)
     return figure

@@ -14,6 +14,7 @@ from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.study import plots as study_plots
 from so_pyomo.report.wording import command_again, number
 from so_pyomo.traffic.objectives import OBJECTIVES
+from so_pyomo.units import labelled, places_for
 
 _FIGURES = ["before", "after", "gain", "runs", "simulator_s", "solver_s"]
 _KEYS = ["scenario", "setting"]
@@ -58,6 +59,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "existing_style": study_plots.EXISTING_STYLE,
         "cells": cells.to_dict("records"),
         "first_cell": _first_cell(folder, cells),
+        "places_for": places_for,
         "significance": SIGNIFICANCE,
         "command": study and command_again(shlex.join(["so-pyomo", "study", study]), folder),
     }
@@ -87,7 +89,8 @@ def _contest(
     settings["p_value"] = tests[tests.against == "existing"].set_index("setting").p_value
     ranked = settings.after.dropna().sort_values(kind="stable")
     comparable = len(between) == len(ranked) * (len(ranked) - 1)
-    label, plots = OBJECTIVES[objective]().label, {}
+    title = OBJECTIVES[objective].title if objective in OBJECTIVES else objective
+    label, plots = labelled(title, unit), {}
     if len(replications):
         plots["cdf"] = svg(study_plots.cdf_figure(replications, styles, label, comparable), "Empirical cdfs")
     if len(progress):
@@ -96,7 +99,7 @@ def _contest(
         )
     return Contest(
         scenario,
-        OBJECTIVES[objective].title,
+        title,
         unit,
         settings.reset_index().to_dict("records"),
         ranked.index[0] if comparable and len(ranked) > 1 and ranked.iloc[0] < ranked.iloc[1] else None,
@@ -112,7 +115,8 @@ def _finding(ranked: pd.DataFrame, between: pd.DataFrame, unit: str) -> str:
     if ranked.empty:
         return "No plan was validated on fresh seeds, so the settings cannot be ranked."
     best = ranked.iloc[0]
-    level = f"{number(best.after)} {unit} against the existing plan's {number(best.before)} {unit}"
+    after, before = (f"{number(v, places_for(best.before, unit))} {unit}".rstrip() for v in (best.after, best.before))
+    level = f"{after} against the existing plan's {before}"
     if len(ranked) == 1:
         return f"{best.name} gives {level}."
     if (ties := int((ranked.after == best.after).sum())) > 1:

@@ -9,6 +9,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.cluster.connection import Cluster
@@ -70,7 +72,7 @@ class RemoteSimulator:
 
 def _install(simulator: SumoSimulator, packed_scenario: bytes, folder: Path) -> None:
     simulator.scenario = unpack(packed_scenario, folder)
-    (folder / _SIMULATOR).write_bytes(pickle.dumps(simulator))
+    (folder / _SIMULATOR).write_bytes(cloudpickle.dumps(simulator))  # it may hold a user's functions
 
 
 @cache

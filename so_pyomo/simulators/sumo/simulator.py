@@ -15,6 +15,7 @@ from so_pyomo.simulators.sumo.binary import sumo_version
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
 from so_pyomo.simulators.sumo.measure.people import People
+from so_pyomo.simulators.sumo.measure.run_tables import RunTables
 from so_pyomo.simulators.sumo.measure.survey import Survey
 from so_pyomo.simulators.sumo.measure.tally import Tally
 from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
@@ -27,12 +28,21 @@ from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person
-from so_pyomo.simulators.sumo.run.probes import Probed, Switches, read_switches, with_probes, with_switches
+from so_pyomo.simulators.sumo.run.probes import (
+    Probed,
+    Switches,
+    read_switches,
+    with_emissions,
+    with_probes,
+    with_switches,
+)
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement, Probe
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
-from so_pyomo.traffic.objectives import RELIABILITY_RATIO, values_of
+from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
+from so_pyomo.traffic.own_objective import Own
+from so_pyomo.traffic.own_objective import Run as UsersRun
 
 
 class SumoSimulator:
@@ -49,8 +59,14 @@ class SumoSimulator:
         occupancy: Mapping[str, float] = MappingProxyType({}),
         counts_people: bool = False,
         min_green_s: float = 5.0,
+        asked: Sequence[Objective] = (),
     ) -> None:
-        """`occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds."""
+        """`occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds.
+
+        Every run reports what is `asked`: the objective and the limits.
+        """
+        self.own = [each for each in asked if isinstance(each, Own)]
+        self.needs_emissions = any(each.needs_emissions for each in asked)
         self.scenario = scenario
         self.programs, self.notes = scenario.programs, scenario.notes
         self.files, self.fingerprints = scenario.files, scenario.fingerprints
@@ -69,14 +85,18 @@ class SumoSimulator:
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         probe = detail if isinstance(detail, Probe) else None
-        surveying, routes = bool(probe) or detail == "survey", detail != "value" or self.area is not None
-        scenario = with_switches(with_probes(self.scenario, probe.corridors) if probe else self.scenario)
+        surveying = bool(probe) or detail == "survey"
+        routes = detail != "value" or self.area is not None or bool(self.own)
+        scenario = with_emissions(self.scenario) if self.needs_emissions else self.scenario
+        if probe or any(each.built_in is None for each in self.own):  # a function may look at the queues
+            scenario = with_probes(scenario, probe.corridors if probe else ())
+        scenario = with_switches(scenario)
         counts = _Counts(self, surveying)
         with run_sumo(
             scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying, reader=counts.read
         ) as run:
             tally, survey = counts.tally, counts.survey
-            measurement = self._measurement(run, tally, with_links=surveying or detail == "links")
+            measurement = self._measurement(run, seed, tally, with_links=surveying or detail == "links")
             switches = read_switches(run.folder)
             measurement = replace(
                 measurement, hazards=audit_all(self.audits, switches), greens=self._greens(plan, switches, run.end_s)
@@ -94,7 +114,7 @@ class SumoSimulator:
                 )
         return replace(measurement, network=self._network(survey, run)) if surveying else measurement
 
-    def _measurement(self, run: Run, tally: Tally, with_links: bool) -> Measurement:
+    def _measurement(self, run: Run, seed: int, tally: Tally, with_links: bool) -> Measurement:
         tally.finish()
         classes = tally.people.classes()
         if not (tally.vehicles or tally.people.walkers_due_s):
@@ -102,15 +122,22 @@ class SumoSimulator:
             raise SimulationError(
                 f"{path}: no vehicle was counted, and no walker. Check the demand, --warm-up and --area."
             )
+        emissions = run.emissions() if self.needs_emissions else None
+        values = values_of(tally.totals(self.scenario.end_s, emissions), self.reliability_ratio)
+        tables = RunTables(tally, Probed(run.folder, (tally.start_s, run.end_s), {}), emissions)
+        own = {
+            each.key: each.measured(UsersRun(seed, run.teleports, run.collisions, tables), values) for each in self.own
+        }
         return Measurement(
-            values=values_of(tally.totals(self.scenario.end_s), self.reliability_ratio),
+            values=values | own,
             simulator_s=run.seconds,
             vehicles=tally.vehicles,
             teleports=run.teleports,
             collisions=run.collisions,
             movement_delays_s=tally.movement_delays_s(),
             links=tally.links() if with_links else {},
-            classes={name: ClassDelay(*(round(total, 4) for total in own)) for name, own in classes.items()},
+            classes={name: ClassDelay(*(round(total, 4) for total in sums)) for name, sums in classes.items()},
+            kept_out=tally.kept_out,
         )
 
     def _greens(self, plan: Plan | Path, switches: Switches, end_s: float) -> dict[str, dict[int, Greens]]:
@@ -150,9 +177,12 @@ class _Counts:
         self._simulator, self._surveying = simulator, surveying
 
     def read(self, trips: Iterator[Trip], persons: Sequence[Person]) -> None:
-        own, scenario = self._simulator, self._simulator.scenario
-        people = People(scenario, persons, own.occupancy, own.area)
-        self.tally = Tally(own.roads, own.area, scenario.begin_s, own.warm_up_s, people, own.counts_people)
+        sumo, scenario = self._simulator, self._simulator.scenario
+        people = People(scenario, persons, sumo.occupancy, sumo.area)
+        keeps_trips = sumo.needs_emissions or bool(sumo.own)
+        self.tally = Tally(
+            sumo.roads, sumo.area, scenario.begin_s, sumo.warm_up_s, people, sumo.counts_people, keeps_trips
+        )
         self.survey = Survey(people, _walkers_heed_signals(scenario))
         for trip in trips:
             self.tally.add(trip)

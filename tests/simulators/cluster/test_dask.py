@@ -52,6 +52,20 @@ def without_times(table):
     return table.drop(columns=TIMES, errors="ignore")
 
 
+def test_the_users_objective_and_limits_run_on_the_workers(dask, tmp_path):
+    scenario, share = write_scenario(tmp_path), 0.9
+    (limits := tmp_path / "limits.py").write_text(
+        "import so_pyomo\nlimits = so_pyomo.Limit(lambda r: r.seed, at_least=0)"
+    )
+    options = {"objective": lambda run: run.trips.delay_s.quantile(share), "limits": limits, "budget": 2, "validate": 2}
+    here, there = (so_pyomo.optimize(scenario, scheduler=where, **options) for where in (None, dask.address))
+    assert there.verdict == here.verdict and there.limits.equals(here.limits) and len(here.limits) == 2
+    cells = so_pyomo.run_study(
+        {"scenarios": [scenario], "options": options}, out=tmp_path / "out", scheduler=dask.address
+    )
+    assert list(cells.after) == [here.after]
+
+
 def test_simulations_on_workers_that_cannot_see_the_files_match_local_ones(dask, tmp_path):
     scenario = write_scenario(inputs := tmp_path / "inputs")
     (tmp_path / "logic.xml").write_text(logic((12, 3, 38, 3)))

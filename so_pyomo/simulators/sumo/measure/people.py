@@ -34,6 +34,8 @@ class People:
         self._sums: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0, 0.0])  # as in ClassDelay
         self._counted_walks: list[Walk] = []
         self.walkers_due_s: list[float] = []
+        # Each person's id, when they were due, their delay and that on foot, and whether they walk and ride.
+        self.counted: list[tuple[str, float, float, float, bool, bool]] = []
 
     def class_of(self, trip: Trip) -> str:
         return self._travellers.class_of(trip.vehicle_type)
@@ -102,6 +104,9 @@ class People:
         for name, delay_s in delays_s.items():
             self._sums[name][2] += 1 / len(delays_s)
             self._sums[name][3] += delay_s
+        if delays_s:
+            modes = WALKING in delays_s, bool(delays_s.keys() - {WALKING})
+            self.counted.append((person.id, due_s, sum(delays_s.values()), delays_s.get(WALKING, 0.0), *modes))
         if WALKING in delays_s:
             self._sums[WALKING][0] += 1
             self._sums[WALKING][1] += delays_s[WALKING]

@@ -1,7 +1,7 @@
 """The objectives of one run, and whose delay it was, summed up as the trips stream past."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
@@ -25,7 +25,10 @@ class Tally:
         warm_up_s: float,
         people: People,
         counts_people: bool,
+        keeps_trips: bool = False,
     ) -> None:
+        self.counted: list[tuple[Trip, float, float]] = []  # if it keeps them: each with its delay and travel time
+        self._keeps_trips, self._stops, self.kept_out = keeps_trips, 0, 0
         self.people, self._counts_people = people, counts_people
         self.roads, self.area, self.start_s = roads, area, begin_s + warm_up_s
         self._warms_up = warm_up_s > 0
@@ -71,22 +74,28 @@ class Tally:
         self._vehicles += inside * len(self._kept_out)
         self._delay_s += inside * kept_out_s
         self._travel_s += inside * kept_out_s
+        self.kept_out = round(inside * len(self._kept_out))
         for trip in self._kept_out:
             self.people.add_vehicle(trip, trip.depart_delay_s, inside)
+        for place in range(self.kept_out):  # with an area, as many as its share, spread evenly over the waits
+            trip = self._kept_out[place * len(self._kept_out) // self.kept_out]
+            self._keep(trip, trip.depart_delay_s, trip.depart_delay_s)
         self.people.add_persons(self.counts)
 
     @property
     def vehicles(self) -> int:
         return round(self._vehicles)
 
-    def totals(self, end_s: float | None) -> Totals:
+    def totals(self, end_s: float | None, emissions: Mapping[str, tuple[float, ...]] | None = None) -> Totals:
         """With no end time, the period is that of the demand, which is the same for every plan."""
         period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
         present_s = self._travel_s + self._present_s
         classes = self.people.classes().values()
         people = sum(own.people for own in classes), sum(own.person_delay_s for own in classes)
         links = self.links().values()
-        return Totals(self._vehicles, self._delay_s, self._travel_s, present_s, period_s, links, *people)
+        co2_g = None if emissions is None else sum(emissions.get(trip.id, (0.0,))[0] for trip, _, _ in self.counted)
+        times_s = self._delay_s, self._travel_s, present_s, period_s
+        return Totals(self._vehicles, *times_s, links, *people, self._stops, co2_g)
 
     def movement_delays_s(self) -> dict[str, float]:
         return {movement_name(movement): round(total_s, 2) for movement, total_s in sorted(self._movements_s.items())}
@@ -105,6 +114,13 @@ class Tally:
         self._delay_s += trip.time_loss_s + trip.depart_delay_s
         self._travel_s += trip.duration_s + trip.depart_delay_s
         self.people.add_vehicle(trip, trip.time_loss_s + trip.depart_delay_s)
+        self._keep(trip, trip.time_loss_s + trip.depart_delay_s, trip.duration_s + trip.depart_delay_s)
+
+    def _keep(self, trip: Trip, delay_s: float, travel_s: float) -> None:
+        """SUMO does not say where a vehicle stopped, so its stops count wherever they were."""
+        self._stops += trip.stops
+        if self._keeps_trips:
+            self.counted.append((trip, delay_s, travel_s))
 
     def _weight(self, trip: Trip) -> float:
         return self.people.load(trip) if self._counts_people else 1.0
@@ -127,7 +143,7 @@ class Tally:
         edges, area, links = trip.edges, self.area, self._links
         times_s, losses_s = self._times_on_roads_s(trip)
         pending_s, first, last, inside = 0.0, None, None, False
-        weight, inside_s = self._weight(trip), 0.0
+        weight, inside_s, travel_s = self._weight(trip), 0.0, 0.0
         for index, time_s in enumerate(times_s):
             road = edges[index]
             if area is None or road in area:
@@ -142,6 +158,7 @@ class Tally:
                     inside_s += loss_s
                     self._delay_s += loss_s
                     self._travel_s += time_s
+                    travel_s += time_s
             if index + 1 < len(edges) and (movement := (road, edges[index + 1])) in self.roads.signalled:
                 self._movements_s[movement] += weight * pending_s
                 pending_s, first, last = 0.0, first or movement, movement
@@ -157,6 +174,7 @@ class Tally:
         elif inside:
             self._vehicles += 1
             self.people.add_vehicle(trip, inside_s)
+            self._keep(trip, inside_s, travel_s)
 
     def _times_on_roads_s(self, trip: Trip) -> tuple[list[float], list[float]]:
         """The time and the time loss on each road that the vehicle reached."""

@@ -24,7 +24,14 @@ from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 from so_pyomo.simulators.sumo.run.corrections import last_busy_s, with_time_stuck, without_untriggered
 from so_pyomo.simulators.sumo.run.growing import Ending, ended
-from so_pyomo.simulators.sumo.run.outputs import Trip, last_arrival_s, read_lane_counts, read_statistics, read_trips
+from so_pyomo.simulators.sumo.run.outputs import (
+    Trip,
+    last_arrival_s,
+    read_emissions,
+    read_lane_counts,
+    read_statistics,
+    read_trips,
+)
 from so_pyomo.simulators.sumo.run.persons import Person, read_persons, waiting_until
 
 _TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
@@ -74,6 +81,10 @@ class Run:
         ending, routes = ended(self._stopped_s, self.end_s), (self.folder / _ROUTES).exists()
         trips = _trips(self._scenario, self.folder, routes, self.persons, ending)
         return (trip for trip in trips if trip.due_s <= self._last_due_s)
+
+    def emissions(self) -> dict[str, tuple[float, ...]]:
+        """Empty unless the vehicles had the device for them."""
+        return read_emissions(self.folder / _TRIPS)
 
 
 TripReader = Callable[[Iterator[Trip], Sequence[Person]], None]

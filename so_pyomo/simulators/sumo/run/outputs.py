@@ -14,9 +14,10 @@ from so_pyomo.simulators.sumo.run.growing import Ending, blocks, incomplete, tai
 # Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
 _TRIP_FIELDS = (
     *("id", "depart", "departDelay", "arrival", "duration", "routeLength"),
-    *("stopTime", "timeLoss", "devices", "vType", "vaporized"),
+    *("waitingTime", "waitingCount", "stopTime", "timeLoss", "devices", "vType", "vaporized"),
 )
 _TRIP = re.compile("<tripinfo" + ".*?".join(f' {name}="([^"]*)"' for name in _TRIP_FIELDS))
+_EMISSIONS = ("CO2_abs", "CO_abs", "HC_abs", "NOx_abs", "PMx_abs", "fuel_abs")  # in mg
 _VEHICLE_OR_ROUTE = re.compile(r'<vehicle id="([^"]*)"(.*)|<route.*? edges="([^"]*)"(?:.*? exitTimes="([^"]*)")?')
 
 
@@ -28,6 +29,8 @@ class Trip(NamedTuple):
     time_loss_s: float
     duration_s: float
     stop_s: float  # at planned stops
+    waiting_s: float  # standing, other than at those
+    stops: int  # how often
     length_m: float  # driven so far
     devices: str
     departed: bool
@@ -51,7 +54,8 @@ def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[Ending]) ->
         rows = _TRIP.findall(block)
         if len(rows) != block.count("<tripinfo "):
             raise SimulationError("This SUMO writes its trips in a form that so-pyomo cannot read. Use SUMO 1.28.")
-        for vehicle, depart, delay, arrival, duration, length, stop, loss, devices, vehicle_type, vaporized in rows:
+        for vehicle, depart, delay, arrival, duration, length, waiting, stops, *others in rows:
+            stop, loss, devices, vehicle_type, vaporized = others
             departed, delay_s = depart[0] != "-", float(delay)
             stopped_s, end_s = (0.0, 0.0) if departed else ending.result()  # those that never departed come last
             while departed and vehicle not in read_ahead and (found := next(routes, None)):
@@ -64,12 +68,26 @@ def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[Ending]) ->
                 float(loss),
                 float(duration),
                 float(stop),
+                float(waiting),
+                int(stops),
                 float(length),
                 devices,
                 departed,
                 arrival[0] != "-" and not vaporized,
                 *read_ahead.pop(vehicle, ([], [])),
             )
+
+
+def read_emissions(tripinfo: Path) -> dict[str, tuple[float, ...]]:
+    """By vehicle: the grams of CO2, CO, HC, NOx, PMx and fuel, and the watt-hours of electricity."""
+    emitted, vehicle = {}, ""
+    for tag, attributes in elements(tripinfo):
+        if tag == "tripinfo":
+            vehicle = attributes["id"]
+        elif tag == "emissions":
+            grams = (float(attributes[name]) / 1000 for name in _EMISSIONS)
+            emitted[vehicle] = (*grams, float(attributes["electricity_abs"]))
+    return emitted
 
 
 def read_lane_counts(lanedata: Path) -> dict[str, float]:

@@ -38,6 +38,12 @@ def read_switches(folder: Path) -> Switches:
     return switches
 
 
+def with_emissions(scenario: Scenario) -> Scenario:
+    """Fitted by quota, since a draw would change which vehicles get the scenario's other devices."""
+    options = {"device.emissions.probability": "1", "device.emissions.deterministic": "true"}
+    return replace(scenario, options=scenario.options | options | {"emissions.volumetric-fuel": "false"})
+
+
 def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scenario:
     files, options = [], dict[str, str]()
     if not is_on(scenario.options, "mesosim"):  # that model has no positions or queue lengths
