@@ -61,7 +61,7 @@ class Tape:
 
     def is_stale(self) -> bool:
         """Whether a named expression has been given a new body."""
-        return any(named.expr is not body for named, body in self._named_expressions)
+        return any(named.args[0] is not body for named, body in self._named_expressions)
 
     def read(self, only: np.ndarray | None = None) -> np.ndarray:
         """A value for each node, with the leaves as they are in the model now. What has no value is NaN.

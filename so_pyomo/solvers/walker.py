@@ -119,7 +119,7 @@ class Walker:
             case "function" if item.getname() in OPERATIONS:
                 return self._add(item.getname(), nodes)
             case "other" if item.is_named_expression_type():
-                self.named_expressions.append((item, item.expr))
+                self.named_expressions.append((item, item.args[0]))
                 return nodes[0]
             case "max" | "min":
                 return reduce(lambda a, b: self._add(kind, [a, b]), nodes)
