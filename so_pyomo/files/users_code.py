@@ -1,5 +1,6 @@
 """Running a user's Python, with errors that point at their line."""
 
+import ast
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -20,6 +21,11 @@ def run_file(path: Path) -> dict[str, Any]:
     except (Exception, SystemExit) as error:
         raise at_users_line(error, str(path)) from error
     return namespace
+
+
+def plain_code(path: Path) -> str:
+    """Without its comments and its layout."""
+    return ast.unparse(ast.parse(read_text(path)))
 
 
 def source_of(function: Callable[..., Any], fallback: str) -> str:

@@ -49,7 +49,8 @@ class Own(Objective):
 
     counts_waiting = False
 
-    def __init__(self, measure: Measure, reliability_ratio: float) -> None:
+    def __init__(self, measure: Measure, reliability_ratio: float, code: str = "") -> None:
+        """`code` is that of its file. Unlike a compiled function, it is the same under every Python."""
         super().__init__(reliability_ratio)
         self.measure, self.name = measure, measure.name_or("objective")
         self.built_in = None
@@ -64,7 +65,7 @@ class Own(Objective):
         if measure.estimate is not None and (not callable(measure.estimate) or hasattr(measure.estimate, "is_fixed")):
             raise InputError(f"The estimate of '{self.name}' must be a function. Write `lambda model: ...`.")
         bounds = (measure.at_most, measure.at_least) if isinstance(measure, Limit) else ()
-        self._fingerprint = fingerprint_of(measure.value, measure.estimate, self.unit, *bounds)
+        self._fingerprint = fingerprint_of(code or (measure.value, measure.estimate), self.unit, *bounds)
 
     @property
     def identity(self) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError, located, suggest
-from so_pyomo.files.users_code import run_file
+from so_pyomo.files.users_code import plain_code, run_file
 from so_pyomo.measures import Limit, Measure, named_limits
 from so_pyomo.traffic.objectives import OBJECTIVES, Objective
 from so_pyomo.traffic.own_objective import Own
@@ -51,7 +51,7 @@ def read_objective(given: Any, reliability_ratio: float) -> Objective:
         raise InputError(f"{given}: has no function 'objective'. Add `def objective(run): ...`.")
     measure = found if isinstance(found, Measure) else Measure(found)
     with located(given):
-        return Own(replace(measure, name=measure.name_or(given.stem)), reliability_ratio)
+        return Own(replace(measure, name=measure.name_or(given.stem)), reliability_ratio, plain_code(given))
 
 
 def read_limits(given: Path | Iterable[Limit], reliability_ratio: float) -> dict[Limit, Own]:
@@ -61,4 +61,4 @@ def read_limits(given: Path | Iterable[Limit], reliability_ratio: float) -> dict
     if (found := run_file(given).get("limits")) is None:
         raise InputError(f"{given}: sets no 'limits'. Add `limits = [so_pyomo.Limit(function, at_most=...)]`.")
     with located(given):
-        return read_limits(named_limits(found), reliability_ratio)
+        return {limit: Own(limit, reliability_ratio, plain_code(given)) for limit in named_limits(found)}
