@@ -68,8 +68,11 @@ class DetectorControl(Controller):
         }
 
     def green_spans(self, switches: Sequence[Switch]) -> dict[int, list[Span]]:
-        extended = [n for n, phase in enumerate(self.program.phases) if has_range(phase) and phase.serves_traffic]
-        return spans_in_turn(self.program, extended, switches)
+        extended = {
+            n: phase for n, phase in enumerate(self.program.phases) if has_range(phase) and phase.serves_traffic
+        }
+        limits_s = {index: (least_green_s(phase), longest_green_s(phase)) for index, phase in extended.items()}
+        return spans_in_turn(self.program, limits_s, switches)
 
     def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
         return green[1] - green[0] > longest_green_s(self.program.phases[index]) - step_s + 1e-6

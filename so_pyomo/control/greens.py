@@ -1,6 +1,6 @@
 """The greens that detectors really gave, from the lights that a signal showed."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from so_pyomo.control.program import Program
@@ -18,17 +18,36 @@ def summed_up(spans: Sequence[Span], maxed_out: Callable[[Span], bool] | None) -
     return Greens(len(spans), mean_s, len(spans) - max_outs, max_outs)
 
 
-def spans_in_turn(program: Program, wanted: Collection[int], switches: Sequence[Switch]) -> dict[int, list[Span]]:
-    """Where one phase runs at a time. Those that follow each other with one state cannot be told apart."""
-    phases, order = program.phases, [index for index in program.order if program.phases[index].duration_s]
-    pairs = pairwise([*order, *order[:1]])
-    twins = {index for pair in pairs if phases[pair[0]].state == phases[pair[1]].state for index in pair}
-    spans: dict[int, list[Span]] = {index: [] for index in wanted if index not in twins}
-    written = {number: spans[index] for number, index in enumerate(program.written_order) if index in spans}
+def spans_in_turn(
+    program: Program, limits_s: Mapping[int, tuple[float, float]], switches: Sequence[Switch]
+) -> dict[int, list[Span]]:
+    """Where one phase runs at a time. `limits_s` has the least and the most time of each that detectors extend.
+
+    Phases that follow each other with one state show as one. The first is taken to be extended first.
+    """
+    spans: dict[int, list[Span]] = {index: [] for index in limits_s}
+    stages = {number: _stage_from(program, index) for number, index in enumerate(program.written_order)}
     for switch, following in pairwise(switches):
-        if switch.phase in written:
-            written[switch.phase].append((switch.time_s, following.time_s))
+        stage, start_s = stages.get(switch.phase, []), switch.time_s
+        ranges_s = [limits_s.get(index) or (program.phases[index].duration_s,) * 2 for index in stage]
+        spare_s = following.time_s - start_s - sum(least_s for least_s, _ in ranges_s)
+        last = next((index for index in reversed(stage) if index in limits_s), None)
+        for index, (least_s, most_s) in zip(stage, ranges_s, strict=True):
+            extra_s = spare_s if index == last else min(max(spare_s, 0.0), most_s - least_s)
+            if index in spans:
+                spans[index].append((start_s, start_s + least_s + extra_s))
+            start_s, spare_s = start_s + least_s + extra_s, spare_s - extra_s
     return spans
+
+
+def _stage_from(program: Program, first: int) -> list[int]:
+    """The phases that keep its state. None, if a branch decides which they are."""
+    stage, state = [first], program.phases[first].state
+    while same := [n for n in program.successors(stage[-1]) if program.phases[n].state == state and n not in stage]:
+        if len(set(program.successors(stage[-1]))) > 1:
+            return []
+        stage += same
+    return stage
 
 
 def spans_side_by_side(program: Program, switches: Sequence[Switch]) -> dict[int, list[Span]]:

@@ -190,6 +190,21 @@ def test_the_recorded_greens_are_plain_sumos(tmp_path):
     )
 
 
+def test_greens_that_share_a_state_are_recorded_as_sumo_counts_them(tmp_path):
+    times = ('minDur="6" maxDur="40"', "", "", 'minDur="5" maxDur="9"', 'minDur="4" maxDur="30"', "")
+    states = [STATES[n] for n in (2, 2, 3, 0, 0, 1)]
+    phases = [f'state="{state}" duration="4" {more}' for state, more in zip(states, times, strict=True)]
+    config = write_scenario(tmp_path, additional=program("A", "actuated", phases), **LONGER)
+    recorded = SumoSimulator(read_scenario(config)).run({}, 1, "value").greens["A"]
+    (probe := tmp_path / "probe.xml").write_text('<a><timedEvent type="SaveTLSStates" source="A" dest="s.xml"/></a>')
+    plain_sumo(config, 1, plan=probe)
+    steps = [int(step.get("phase")) for step in ElementTree.parse(tmp_path / "s.xml").iter("tlsState")]
+    greens = [(phase, len(list(same))) for phase, same in groupby(steps)][1:-1]
+    shown_s = {phase: mean(length for which, length in greens if which == phase) for phase in (0, 3, 4)}
+    assert {phase: each.mean_s for phase, each in recorded.items()} == pytest.approx(shown_s, abs=1)
+    assert shown_s[0] > 8 and recorded[3].mean_s + recorded[4].mean_s == pytest.approx(shown_s[3] + shown_s[4], abs=0.3)
+
+
 def test_the_runs_correct_the_models_greens(tmp_path):
     """These detectors see no vehicle, which the model cannot know."""
     blind = '<param key="vTypes" value="none"/>'
