@@ -75,6 +75,8 @@ def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
     kept = {file: (folder / file).read_text() for file in ("journal.jsonl", "plan.add.xml", "validation.csv")}
     options = json.loads((folder / "summary.json").read_text())["options"]
     given = {key: options[key] for key in ("vary", "control", "budget", "validate") if key in options}
+    if (own := stored / name / "own.py").exists():
+        given |= {"objective": own, "limits": own}
     assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
     so_pyomo.optimize(stored / name / "a.sumocfg", out=folder, resume=True, **given)
     assert {file: (folder / file).read_text() for file in kept} == kept
