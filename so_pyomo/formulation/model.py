@@ -1,6 +1,6 @@
 """The Pyomo model of a signal problem: timings, a traffic model, and its estimate of the objective."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 
 from so_pyomo.control.layout import Layout
@@ -41,7 +41,7 @@ def build_problem(
     model = GuardedModel(name="signal timings", doc="The trust-region subproblem")
     add_timings(model, layout)
     traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
-    traffic.first = Observer(network, objective, limits)(first) if first else None
+    traffic.first = Observer(network, objective)(first) if first else None
     doc = "T, the traffic model's value of `--objective` [the objective's]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
     bounds = [
@@ -58,13 +58,13 @@ def build_problem(
 class Observer:
     """Turns runs into what the search takes. A part is a delay for each of those whom the model expects."""
 
-    def __init__(self, network: Network, objective: Objective, limits: Iterable[Limit] = ()) -> None:
+    def __init__(self, network: Network, objective: Objective) -> None:
         per_h = {
             movement_name(m): sum(own.values()) for m, own in turn_weights(network, objective.counts_people).items()
         }
         per_h[WALKERS] = sum(crossing.flow_per_h for crossing in network.crossings)
         self._expected = {name: flow * network.period_min / 60 for name, flow in per_h.items() if flow}
-        self._objective, self._measured = objective.key, [objective.key, *(limit.key for limit in limits)]
+        self._objective = objective.key
         entering_veh_h, movements = network.entering_area_veh_h or 1.0, network.movements.values()
         self._shares = {movement_name(m.id): m.flow_veh_h / entering_veh_h for m in movements if network.is_in_area(m)}
 
@@ -73,7 +73,7 @@ class Observer:
         if walkers := measurement.classes.get("pedestrian"):
             totals_s[WALKERS] = walkers.delay_s
         parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
-        parts |= {key: measurement.values[key] for key in self._measured}
+        parts |= measurement.values  # for the limits, and for estimates that are scaled to fit
         if measurement.movement_delays_s:
             parts[MEAN_DELAY] = sum(share * parts.get(name, 0.0) for name, share in self._shares.items())
         for signal, phases in measurement.greens.items():

@@ -61,7 +61,8 @@ class Own(Objective):
                 raise InputError(f"There is no objective '{measure.value}'. {suggest(measure.value, OBJECTIVES)}")
             self.built_in = OBJECTIVES[measure.value](reliability_ratio)
             self.unit, self.needs = measure.unit or self.built_in.unit, self.built_in.needs
-            self.needs_emissions = self.built_in.needs_emissions
+            self.needs_emissions, self.counts_people = self.built_in.needs_emissions, self.built_in.counts_people
+            self.counts_waiting = self.built_in.counts_waiting
         if measure.estimate is not None and (not callable(measure.estimate) or hasattr(measure.estimate, "is_fixed")):
             raise InputError(f"The estimate of '{self.name}' must be a function. Write `lambda model: ...`.")
         bounds = (measure.at_most, measure.at_least) if isinstance(measure, Limit) else ()
@@ -74,6 +75,10 @@ class Own(Objective):
     @property
     def key(self) -> str:
         return self.measure.key if isinstance(self.measure, Limit) else "own objective"
+
+    @property
+    def by_vehicles(self) -> Objective:
+        return self.built_in.by_vehicles if self.built_in else super().by_vehicles
 
     def measured(self, run: Run, values: dict[str, float]) -> float:
         """`values` has those of the built-in objectives."""

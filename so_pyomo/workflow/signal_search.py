@@ -41,7 +41,7 @@ class SignalSearch:
         first = survey(runner, self.options.seed)
         assert first.network is not None
         self.network = first.network
-        self._observe = Observer(self.network, self.objective, self.options.chosen_limits)
+        self._observe = Observer(self.network, self.objective)
         self.problem = setup.problem(self.network, first)
         has_parts = any(not part.comes_first for part in self.problem.parts)
         settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))

@@ -109,6 +109,13 @@ def test_the_users_estimate_is_the_models(config):
     assert so_pyomo.solve_model(model).ok and model.green["A", 2].value == 5
 
 
+def test_a_built_in_objective_may_take_another_name(config):
+    renamed, plain = (
+        so_pyomo.build_model(config, objective=each) for each in (Measure("stops", name="halts"), "stops")
+    )
+    assert pyo.value(renamed.estimate) == pyo.value(plain.estimate) != 1
+
+
 @pytest.mark.parametrize("traffic_model", ["delay", "compact"])
 def test_our_estimate_starts_at_the_first_runs_value_and_a_limit_binds_the_subproblem(config, traffic_model):
     options = {"signals": "A", "traffic_model": traffic_model}
