@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
+from so_pyomo.search.components import present_values
 from so_pyomo.search.problem import Component, Observation, Part, Term, Value
 from so_pyomo.traffic.objectives import Makeup
 
@@ -34,16 +35,18 @@ def add_fitted_estimate(
         model.fitted_weight[key, name] = prior
         terms.append(Term(value, model.fitted_weight[key, name], prior, spread, lowest, name))
 
-    # A limit from below is on something that delay lowers, so its terms enter with a minus.
-    for name, value in {**delays_s, STOPPING: stops}.items():
-        now = seen[name] if name in seen else pyo.value(value)
+    values = {**delays_s, STOPPING: stops}
+    modelled = dict(zip(values, present_values(values.values()), strict=True))
+    for name, value in values.items():
+        now = seen.get(name, modelled[name])
         per_unit = size / max(now, LEAST_STOPS if name == STOPPING else LEAST_DELAY_S)
         prior = per_unit * {MEAN_DELAY: makeup.delay, STOPPING: makeup.stops}.get(name, 0.0)
         spread = per_unit * (SPREAD if name in (MEAN_DELAY, STOPPING) else MOVEMENT_SPREAD)
         add(name, value, prior, spread, LEAST_DELAY_SHARE * prior)
         explained += prior * now
-    modelled = sum(term.prior * pyo.value(term.expression) for term in terms if term.prior)
+    at_start = sum(term.prior * modelled[term.reported_as] for term in terms)
     add("constant", 1.0, makeup.sign * level - explained, size, -math.inf)
-    model.fitted_weight[key, "constant"] = makeup.sign * level - modelled
+    model.fitted_weight[key, "constant"] = makeup.sign * level - at_start
     part = Part(key, terms, NOISE * size, math.inf, comes_first=True, sign=makeup.sign)
+    # A limit from below is on something that delay lowers, so its terms enter with a minus.
     return makeup.sign * sum(term.weight * term.expression for term in terms), part

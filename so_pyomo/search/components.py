@@ -28,12 +28,22 @@ class _Evaluation(StreamBasedExpressionVisitor):
         self._known: dict[int, Any] = {}
 
     def beforeChild(self, node: Component, child: Value, index: int) -> tuple[bool, Any]:
-        if child.__class__ in native_types or not child.is_expression_type():
+        if not _is_compound(child):
             return False, child if child.__class__ in native_types else child(exception=False)
         return id(child) not in self._known, self._known.get(id(child))
 
     def exitNode(self, node: Component, values: list[Any]) -> Any:
         return self._known.setdefault(id(node), node._apply_operation(values))
+
+
+def present_values(expressions: Iterable[Value]) -> list[float]:
+    """Like `pyo.value` of each, with what they share worked out once."""
+    evaluation, kept = _Evaluation(), list(expressions)  # an id stays unique only while its expression lives
+    return [evaluation.walk_expression(each) if _is_compound(each) else pyo.value(each) for each in kept]
+
+
+def _is_compound(value: Value) -> bool:
+    return value.__class__ not in native_types and value.is_expression_type()
 
 
 class _PrintsByName:

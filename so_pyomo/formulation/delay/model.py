@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.delay.terms import TermBuilder, timed_movements
 from so_pyomo.formulation.estimates import TrafficModel
-from so_pyomo.search.components import Expressions, Set, expressions, shared
+from so_pyomo.search.components import Expressions, Set, expressions, present_values, shared
 from so_pyomo.search.problem import Part, Term, Value
 from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
 from so_pyomo.traffic.network import Movement, MovementId, Network, movement_name
@@ -127,7 +127,7 @@ def add_delay(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]
 
 def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
     """A long queue also holds up traffic that is bound elsewhere. The runs show whose."""
-    jams_s = {movement: pyo.value(own["jam"]) for movement, own in terms.items()}
+    jams_s = dict(zip(terms, present_values(own["jam"] for own in terms.values()), strict=True))
     jammed = [movement for movement in terms if jams_s[movement] > USUAL_DELAY_S]
     jammed.sort(key=lambda movement: -jams_s[movement] * network.movements[movement].flow_veh_h)
     worst: dict[str, MovementId] = {}  # by road
