@@ -6,6 +6,7 @@ The larger has more lanes and splits than Tay and Osorio's Manhattan. Each figur
 """
 
 import argparse
+import gc
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -55,6 +56,7 @@ def write_grid(side: int, folder: Path) -> Path:
 
 
 def measure(scenario: Path, traffic_model: str, options: dict[str, str], pounce: bool) -> dict[str, object]:
+    gc.set_threshold(100_000)  # as the command does
     started = time.perf_counter()
     setup = Setup(scenario, parse_options({"budget": BUDGET, "traffic_model": traffic_model, **options}))
     with Runner(setup.simulator, 1) as runner:

@@ -12,6 +12,7 @@ from so_pyomo.solvers.derivatives import Derivatives
 from so_pyomo.solvers.tape import Tape, evaluate
 
 VALUES_PER_BATCH = 400_000  # more would not fit in the processor's cache
+LEAST_BATCH = 10  # but one point alone costs over twice as much as each of these
 
 
 class Evaluator:
@@ -54,7 +55,7 @@ class Evaluator:
             leaves[self._inputs] = points
             return evaluate(self._tape.all_steps, leaves)[self._outputs]
         results = np.empty((len(points), len(self._outputs)))
-        batch_size = 1 + VALUES_PER_BATCH // (1 + len(leaves))
+        batch_size = max(LEAST_BATCH, 1 + VALUES_PER_BATCH // (1 + len(leaves)))
         for start in range(0, len(points), batch_size):
             batch = points[start : start + batch_size]
             nodes = np.repeat(leaves[:, None], len(batch), axis=1)

@@ -120,5 +120,5 @@ def evaluate(steps: list[Step], values: np.ndarray) -> np.ndarray:
     """Fill in the values, in place: a row for each node and, optionally, a column for each point."""
     with np.errstate(all="ignore"):
         for target, function, arguments in steps:
-            values[target] = function(*[values[argument] for argument in arguments])
+            values[target] = function(*[values.take(argument, axis=0) for argument in arguments])  # faster than []
     return values
