@@ -19,6 +19,7 @@ from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
 OFFSET_SCALE = 2.0
+SIGNALS_FOR_ALL_STARTS = 50  # a judgement: with more, a start is a solve of many seconds, so fewer are tried
 GREEN_RULES = ("minimum_green", "clearance", "walk_time")
 
 
@@ -118,6 +119,7 @@ class SignalProblem(Problem):
         self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
     ) -> list[Point]:
         """The delay is not convex in the offsets, nor in the cycle once they follow it."""
+        count = min(count, math.ceil(count * SIGNALS_FOR_ALL_STARTS / len(self.layout.tuned)))
         moving, choices, starts = self._moving_offsets(), list(self._open_choices().values()), []
         for number in range(count if moving else 0):
             point = center.copy()
