@@ -61,7 +61,7 @@ def users_expression(model: Component, function: Callable[[Component], Any], wha
     except (Exception, SystemExit) as error:
         raise at_users_line(error, source, _hint(model, error)) from error
     if not is_one_expression(expression):
-        raise InputError(f"{source}: {what} is a {type(expression).__name__}. Return one Pyomo expression.")
+        raise InputError(f"{source}: {what} must be a single Pyomo expression, not {type(expression).__name__}.")
     return expression
 
 

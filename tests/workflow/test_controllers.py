@@ -65,7 +65,7 @@ KINDS = {
     "actuated": lambda name: logic((30, 3, 30, 3), 'type="actuated"', id=name, green=RANGE),
     "delay-based": lambda name: logic((30, 3, 30, 3), 'type="delay_based"', id=name, green=RANGE),
     "coordinated actuated": coordinated,
-    "coordinated delay-based": lambda name: coordinated(name, "delay_based"),
+    "coordinated delay-based": lambda name: coordinated(name, "delay_based").replace('minDur="8"', 'minDur="20"', 1),
     "NEMA": lambda name: nema(name, is_coordinated=False, minRecall="2,3,4,6"),
     "coordinated NEMA": nema,
     "fixed-time": by_next,

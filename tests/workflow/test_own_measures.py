@@ -191,7 +191,10 @@ def test_a_function_that_fails_later_costs_only_that_run(config):
         ("def value(run): return 1", "has no function 'objective'"),
         ("def objective(run:", "own.py, line 1"),
         ("import so_pyomo\nobjective = so_pyomo.Measure('delay', estimate=lambda m: m.dely)", "line 2.*mean 'delay'"),
-        ("import so_pyomo\nobjective = so_pyomo.Measure('delay', estimate=lambda m: m.green)", "one Pyomo expression"),
+        (
+            "import so_pyomo\nobjective = so_pyomo.Measure('delay', estimate=lambda m: m.green)",
+            "single Pyomo expression",
+        ),
         ("import so_pyomo\nobjective = so_pyomo.Measure('dely')", "no objective 'dely'. Did you mean 'delay'"),
     ],
 )
