@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from so_pyomo.control.audit_phases import PhaseAudit
-from so_pyomo.control.clearances import LONGEST_CLEARANCE_S, WALKING_SPEED_M_S
+from so_pyomo.control.clearances import LONGEST_CLEARANCE_S
 from so_pyomo.control.program import GREEN, YELLOW, Program
 from so_pyomo.traffic.measurement import Hazard, Switch
 
@@ -26,10 +26,10 @@ class Audit:
 
     def __init__(self, program: Program, min_green_s: float, step_s: float = 0.001) -> None:
         self.signal, self.min_green_s, self.step_s = program.id, min_green_s, step_s
-        self.foes, self.crossings_m = program.foes, program.crossing_lengths_m
+        self.foes, self.crossings_s = program.foes, program.crossing_times_s
         # A turn that always yields, beside streams that do not, may start while walkers are still crossing.
         priority = {link for phase in program.phases for link, letter in enumerate(phase.state) if letter == "G"}
-        self._yielding = self.foes.keys() - priority if priority - self.crossings_m.keys() else set()
+        self._yielding = self.foes.keys() - priority if priority - self.crossings_s.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
         self.today_s = self._shortest_s(quickest_cycles(program)) | _promised_by_nema(program)
         self.today_s |= {("conflict", pair): 0.0 for phase in program.phases for pair in self._clashes(phase.state)}
@@ -62,7 +62,7 @@ class Audit:
 
     def _limit_s(self, kind: str, links: tuple[int, ...]) -> float:
         if kind == "clearance":
-            walk_s = 0.0 if links[1] in self._yielding else self.crossings_m.get(links[0], 0.0) / WALKING_SPEED_M_S
+            walk_s = 0.0 if links[1] in self._yielding else self.crossings_s.get(links[0], 0.0)
             usual_s = min(self._any_clearance_s, self.today_s.get((kind, links), math.inf))
             return max(walk_s, self._kept_s.get((kind, links), usual_s))
         yellow_s = max(LEAST_YELLOW_S, self._kept_s.get((kind, links), 0.0))
@@ -99,7 +99,7 @@ class Audit:
             if before[link] not in GREEN and 0 < green_for < len(letters):
                 yield ("green", (link,)), green_for
             if before[link] in GREEN and not green_for:
-                if link not in self.crossings_m and yellow_for < len(letters) and letters[yellow_for] not in GREEN:
+                if link not in self.crossings_s and yellow_for < len(letters) and letters[yellow_for] not in GREEN:
                     yield ("yellow", (link,)), yellow_for
                 yield from self._clearances(link, before, states)
 

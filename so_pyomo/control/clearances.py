@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 
 from so_pyomo.control.program import GREEN, YELLOW, Program
 
-WALKING_SPEED_M_S = 1.2  # the usual design speed for crossings
 # A judgement: where a stage of other streams lies between two conflicting ones, this much of it is their clearance.
 LONGEST_CLEARANCE_S = 15.0
 
@@ -33,7 +32,7 @@ class _Ring:
         self.order = program.order
         self.states = [program.phases[index].state for index in self.order]
         self.durations_s = [durations_s[index] for index in self.order]
-        self.foes, self.crossings_m = program.foes, program.crossing_lengths_m
+        self.foes, self.crossings_s = program.foes, program.crossing_times_s
         self.lights = ["".join(letters) for letters in zip(*self.states, strict=False)]  # by link
         self.leading = list(map(self._leading, self.states))
 
@@ -61,8 +60,8 @@ class _Ring:
             if self._starting(phase) & self.foes[link]:
                 phases, today_s = tuple(order[:count]), sum(self.durations_s[each] for each in order[:count])
                 held = () if is_clear or stage_between else tuple(idle)
-                if link in self.crossings_m:
-                    yield Clearance("walk_time", phases, min(today_s, self.crossings_m[link] / WALKING_SPEED_M_S), held)
+                if link in self.crossings_s:
+                    yield Clearance("walk_time", phases, min(today_s, self.crossings_s[link]), held)
                 if not is_clear:
                     yield Clearance(
                         "clearance", phases, min(today_s, LONGEST_CLEARANCE_S) if stage_between else today_s, held

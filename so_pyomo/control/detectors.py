@@ -6,10 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from so_pyomo.control.clearances import WALKING_SPEED_M_S
 from so_pyomo.control.controller import Controller, Extension, Times
 from so_pyomo.control.greens import Span, spans_in_turn, summed_up
-from so_pyomo.control.program import GREEN, Phase, Program, Timing
+from so_pyomo.control.program import Phase, Program, Timing
 from so_pyomo.control.settings import Setting, key_of
 from so_pyomo.search.problem import Relation, Value
 from so_pyomo.traffic.measurement import Greens, Switch
@@ -106,9 +105,7 @@ class DetectorControl(Controller):
         today_s, phase = least_green_s(self.program.phases[index]), self.program.phases[index]
         if "detectors" not in self.vary or index not in self.shortest_s:
             return Setting.held("min_green", index, max(today_s, self.min_green_s))
-        crossings_m = self.program.crossing_lengths_m
-        walked_m = [length_m for link, length_m in crossings_m.items() if phase.state[link] in GREEN]
-        needed_s = max(max(walked_m, default=0.0) / WALKING_SPEED_M_S, phase.walk_s)
+        needed_s = self.program.pedestrian_green_s(phase)
         if any(index in each.phases for each in self.find_clearances()):
             needed_s = math.inf
         low = max(self.min_green_s, min(today_s, needed_s))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 GREEN, YELLOW = "Gg", "yY"
+WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Control Devices
 
 
 class Kind(NamedTuple):
@@ -114,6 +115,19 @@ class Program:
     gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a yielding green waits for
     has_conditions: bool = False  # that end its phases
     phasing: Phasing | None = None  # if its phases are not the scenario's
+    walking_speed_m_s: float = field(default=WALKING_SPEED_M_S, compare=False)
+
+    @cached_property
+    def crossing_times_s(self) -> dict[int, float]:
+        """The time that pedestrians need for each crossing, by link index."""
+        return {link: length_m / self.walking_speed_m_s for link, length_m in self.crossing_lengths_m.items()}
+
+    def pedestrian_green_s(self, phase: Phase) -> float:
+        """The green that pedestrians need in a phase, for its longest crossing or for a walk that is not simulated."""
+        crossed_s = (
+            time_s for link, time_s in self.crossing_times_s.items() if phase.state[link : link + 1] in {*GREEN}
+        )
+        return max(phase.walk_s, *crossed_s, 0.0)
 
     def with_phasing(self, phasing: Phasing | None) -> "Program":
         if phasing is None:

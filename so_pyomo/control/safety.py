@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from so_pyomo.control.clearances import WALKING_SPEED_M_S, Clearance
+from so_pyomo.control.clearances import Clearance
 from so_pyomo.control.controller import Controller
 
 TRANSITION_S = 5.0  # a judgement: a shorter phase that only overlaps its neighbours' greens is part of a change
@@ -60,9 +60,8 @@ def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, f
 
 
 def _least_green_s(signal: Controller, index: int, min_green_s: float) -> int:
-    phase, crossings = signal.program.phases[index], signal.program.crossing_lengths_m
-    walked_m = [length for link, length in crossings.items() if phase.state[link : link + 1] in ("G", "g")]
-    crossing_s = min(max(max(walked_m, default=0.0) / WALKING_SPEED_M_S, phase.walk_s), signal.durations_s[index])
+    phase = signal.program.phases[index]
+    crossing_s = min(signal.program.pedestrian_green_s(phase), signal.durations_s[index])
     return math.ceil(max(1.0, float(signal.own_limit(phase, min_green_s)), crossing_s) - 1e-9)
 
 

@@ -129,7 +129,7 @@ def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
 
     @constraints(model, model.intergreens)
     def walk_time(_: pyo.Block, signal: str, first: int, last: int) -> Relation:
-        """Σ green ≥ what lets the last walker cross at 1.2 m/s, or have as long as today [s]"""
+        """Σ green ≥ what lets the last walker cross, or have as long as today [s]"""
         return lasts(signal, first, last, "walk_time")
 
 

@@ -21,6 +21,13 @@ _VARIES = in_panel(
     ),
     signals=Argument("The ids of the signals to tune, with commas.", list[str], "IDS", "all"),
     min_green=Argument("No green is cut below this.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
+    walking_speed=Argument(
+        "Pedestrians get time to cross at this speed, unless the signal has its own.",
+        float,
+        "M/S",
+        "1.07",
+        limits=Limits(0.1, 2.5),
+    ),
     min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30", limits=_SIGNAL_TIME),
     max_cycle=Argument("The longest cycle.", float, "SECONDS", "120", limits=_SIGNAL_TIME),
     group=Argument(
@@ -116,7 +123,7 @@ EVALUATE = {
     **chosen(OPTIONS, "scenario"),
     "plans": Argument("Plan files.", list[Path] | None),
     "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
-    **chosen(OPTIONS, "seed", "routes", "command", *_MEASURED, *_RUNNING),
+    **chosen(OPTIONS, "seed", "routes", "command", "walking_speed", *_MEASURED, *_RUNNING),
     "min_green": Argument("The safety check reports shorter greens.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
     **_PROGRESS,
 }

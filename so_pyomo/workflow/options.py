@@ -20,6 +20,7 @@ from pydantic import (
 )
 from pydantic.dataclasses import dataclass
 
+from so_pyomo.control.program import WALKING_SPEED_M_S
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.measures import Limit
 from so_pyomo.search.settings import PAPER, PART_BY_PART, PARTS_AND_POLYNOMIAL, Constants, Method, Settings
@@ -56,6 +57,7 @@ class Options:
     vary: Annotated[tuple[Varied, ...], BeforeValidator(listed), AfterValidator(_with_splits)] = ("splits",)
     signals: Names = ()
     min_green: float = 5.0
+    walking_speed: float = WALKING_SPEED_M_S
     min_cycle: float | None = None
     max_cycle: float | None = None
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()

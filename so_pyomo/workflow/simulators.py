@@ -26,7 +26,7 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
     if _holds_tables(scenario, options):
         simulator = _own(scenario, options)
     else:
-        read = read_scenario(scenario, options.routes)
+        read = read_scenario(scenario, options.routes, options.walking_speed)
         if read.travellers.has_walkers and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
         simulator = _sumo(read, options)
@@ -72,7 +72,11 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
             "Take order and phases out of --vary."
         )
     return CommandSimulator(
-        folder, options.command, objective=options.chosen_objective.name, timeout_s=options.run_timeout
+        folder,
+        options.command,
+        objective=options.chosen_objective.name,
+        timeout_s=options.run_timeout,
+        walking_speed_m_s=options.walking_speed,
     )
 
 

@@ -45,11 +45,11 @@ CASES = {name: each for name, each in globals().items() if isinstance(each, Prog
         ("BUS_GATE", {0: 3, 2: 9, 3: 3}),
         ("NO_YELLOW", {0: 3, 2: 3}),
         ("WALK", {0: 8, 3: 3}),
-        ("LEADING_WALK", {0: 3, 2: 7, 3: 5}),
+        ("LEADING_WALK", {0: 3, 2: 7, 3: 6}),
         ("THREE_STAGES", {0: 3, 2: 3, 4: 3}),
         ("ALL_YIELDING", {0: 3, 2: 3, 4: 3}),
         ("STAGE_BETWEEN", {0: 3, 2: 9, 4: 3}),  # 15 s less two yellows
-        ("WIDE_CROSSING", {0: 20, 2: 20, 4: 3}),  # 25 s to cross, less 5 s
+        ("WIDE_CROSSING", {0: 20, 2: 24, 4: 3}),  # 28.04 s to cross, less 5 s
     ],
 )
 def test_what_varies_and_how_short_it_may_get(name, shortest_s):

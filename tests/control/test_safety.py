@@ -58,7 +58,8 @@ def test_a_repeated_state_is_one_green():
 def test_walkers_keep_their_green_and_their_clearance():
     phases = [Phase(30, "GrGr"), Phase(5, "Grrr"), Phase(3, "yrrr"), Phase(9, "rGrG"), Phase(6, "rGrr")]
     signal = signal_of(phases, crossing_lengths_m={2: 18.0, 3: 18.0})
-    assert signal.shortest_s == {0: 15, 3: 9}
+    assert signal.shortest_s == {0: 17, 3: 9}  # 18 m take 16.8 s
+    assert signal_of(phases, crossing_lengths_m={2: 18.0}, walking_speed_m_s=0.9).shortest_s[0] == 20
     assert signal.held_because[1] == signal.held_because[4] == "pedestrian clearance"
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from so_pyomo.control.clearances import WALKING_SPEED_M_S
 from so_pyomo.control.phasing.turns import oncoming, opposing, with_letters
 from so_pyomo.control.program import GREEN, YELLOW, Phase, Program
 
@@ -22,7 +21,7 @@ class ChangeBuilder:
         through = {link: oncoming(program, link) for link in self.foes}
         self._joining = {link: opposing(program, link) - own if own else set() for link, own in through.items()}
         self.yellow_s, self.red_s, self.ready_s = SHORTEST_YELLOW_S, 0.0, 0.0
-        self.walk_s = {link: length_m / WALKING_SPEED_M_S for link, length_m in self.crossings_m.items()}
+        self.walk_s = program.crossing_times_s
         for change in present:
             self._learn(*change)
 

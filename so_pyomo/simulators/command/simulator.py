@@ -8,11 +8,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from so_pyomo.control.kinds import retimed
-from so_pyomo.control.program import Plan, Program
+from so_pyomo.control.program import WALKING_SPEED_M_S, Plan, Program
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text
 from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
@@ -36,9 +37,20 @@ class CommandSimulator:
 
     has_walkers = False
 
-    def __init__(self, folder: Path, command: str | None, *, objective: str, timeout_s: float | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        command: str | None,
+        *,
+        objective: str,
+        timeout_s: float | None = None,
+        walking_speed_m_s: float = WALKING_SPEED_M_S,
+    ) -> None:
         tables = read_tables(folder)
-        self.folder, self.network, self.programs = folder, tables.network, tables.programs
+        self.folder, self.network = folder, tables.network
+        self.programs = {
+            name: replace(own, walking_speed_m_s=walking_speed_m_s) for name, own in tables.programs.items()
+        }
         self.files = tuple(tables.files.values())
         self.fingerprints = {name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in tables.files.items()}
         for (path, column), name in tables.guessed.items():  # runs made without that column cannot be resumed

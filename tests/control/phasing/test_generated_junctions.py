@@ -22,7 +22,7 @@ class Junction:
         self.node = net.getNode("C")
         connections = (c for edge in net.getEdges() for own in edge.getOutgoing().values() for c in own)
         self.links = {c.getTLLinkIndex(): c for c in connections if c.getTLSID()}
-        self.walks_s = {n: c.getToLane().getLength() / 1.2 for n, c in self.links.items() if c.getTo().isSpecial()}
+        self.walks_s = {n: c.getToLane().getLength() / 1.07 for n, c in self.links.items() if c.getTo().isSpecial()}
         self.foes = [(a, b) for a, b in permutations(self.links, 2) if self.node.areFoes(a, b)]
 
     def is_oncoming(self, turn, other):

@@ -1,5 +1,6 @@
 """Which <tlLogic> runs at each signal, by SUMO's rules of loading."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
@@ -19,6 +20,7 @@ TIMES = {
     "vehext": "passage_s",
 }
 WALK_TIME = "walk-time:"  # our parameter, followed by a phase's name
+WALKING_SPEED = "walking-speed"  # our parameter, in m/s
 _WITH_DETECTORS = ("actuated", "delay_based", "NEMA")
 _DEFAULTS_BY_OPTION = {  # the parameters whose default the configuration can set
     "actuated": {"tls.actuated.jam-threshold": "jam-threshold"},
@@ -69,6 +71,8 @@ class LogicsReader:
                 read_phase(attributes, actuated=False)  # to fail here, where the line is known
             elif attributes.get("key", "").startswith(WALK_TIME):
                 seconds(attributes["value"])
+            elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
+                raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
             self._function = SubElement(self._logic, tag, attributes)
         elif parent == "function":
             SubElement(self._function, tag, attributes)

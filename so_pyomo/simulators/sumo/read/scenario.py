@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import WALKING_SPEED_M_S, Program
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
 from so_pyomo.simulators.sumo.read.conflicts import ConflictsReader
@@ -15,7 +15,7 @@ from so_pyomo.simulators.sumo.read.counts import read_counts
 from so_pyomo.simulators.sumo.read.demand import DemandReader
 from so_pyomo.simulators.sumo.read.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
-from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.logics import WALKING_SPEED, Logic, LogicsReader
 from so_pyomo.simulators.sumo.read.meso import NO_EFFECT, MesoReader
 from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
 from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
@@ -61,8 +61,8 @@ def unpack(packed: bytes, folder: Path) -> Scenario:
     return replace(scenario, inputs=inputs, files=tuple(file.path for file in inputs))
 
 
-def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
-    """`path` is a .sumocfg, or a network when `routes` are given."""
+def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> Scenario:
+    """`path` is a .sumocfg, or a network when `routes` are given. A signal's own walking speed overrules this one."""
     path = Path(path).absolute()
     config = _network_config(path, routes) if routes else read_config(path)
     begin_s, end_s, step_s, random_offset_s = _read_times(path, config)
@@ -101,6 +101,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = ()) -> Scenario:
             conflicts=foes.get(name),
             links=links.get(name, {}),
             gives_way=gives_way.get(name, {}),
+            walking_speed_m_s=float(program.parameters.get(WALKING_SPEED, walking_speed_m_s)),
         )
         for name, program in logics.programs(begin_s, options).items()
     }
