@@ -102,7 +102,7 @@ class Peer:
             *(("cycle", name, 0) for name in layout.cycle_ranges_s if layout.leader.get(name, name) == name),
             *(("green", name, phase) for name, signal in layout.tuned.items() for phase in signal.shortest_s),
             *(("offset", name, 0) for name in layout.tuned if layout.offset_varies(name)),
-            *(("setting", name, each) for name, own in self.problem.settings.items() for each in own),
+            *(("setting", name, each) for name, own in self.problem.settings.items() for each in own if each.varies),
         ]
 
     def _existing_in_cube(self) -> Point:
@@ -118,7 +118,7 @@ class Peer:
                 spare_s = signal.cycle_s - signal.shortest_cycle_s
                 values.append((signal.durations_s[which] - signal.shortest_s[which]) / (spare_s or 1))
             else:
-                values.append(signal.program.offset_s / signal.cycle_s % 1)
+                values.append(signal.offset_s / signal.cycle_s % 1)
         return np.clip(values, 0, 1)
 
     def _simulate(self, cube: Point) -> float:
@@ -130,10 +130,11 @@ class Peer:
             cycle = low + (high - low) * value.get(("cycle", layout.leader.get(name, name), 0), 0)
             claims = np.array([value["green", name, phase] + 1e-9 for phase in signal.shortest_s])
             spare_s = (cycle - signal.shortest_cycle_s) * len(signal.rings) * claims / claims.sum()
-            offset = value["offset", name, 0] * cycle if layout.offset_varies(name) else signal.program.offset_s
+            offset = value["offset", name, 0] * cycle if layout.offset_varies(name) else signal.offset_s
             problem.set_times(point, name, np.array(list(signal.shortest_s.values())) + spare_s, cycle, offset)
             for each, place in problem.settings[name].items():
-                point[place] = each.low + (each.high - each.low) * value["setting", name, each]
+                if each.varies:
+                    point[place] = each.low + (each.high - each.low) * value["setting", name, each]
         plan = problem.plan(problem.nearest_runnable(point))
         record = self.runner.start(f"run {len(self.tried) + 1}", plan, search_seed(self.seed, 0), "value").result()
         delay = record.measurement.values["delay"] if record.measurement else 10 * self.tried[0][0]

@@ -9,17 +9,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from so_pyomo.control.controller import Controller, Extension, Times, Usual, softly_larger
-from so_pyomo.control.coordinated import anchor_place, with_force_offs
+from so_pyomo.control.controller import Controller
+from so_pyomo.control.coordinated import LEAST_WINDOW_S, anchor_place, shown_in_step, with_force_offs
 from so_pyomo.control.detectors import LONGEST_GREEN_S, DetectorControl, with_parameters
 from so_pyomo.control.fixed_time import FixedTime
 from so_pyomo.control.program import GREEN, KINDS, Phase, Program, Timing, kind_with
 from so_pyomo.control.settings import FAMILIES, Setting, key_of
+from so_pyomo.control.shown import Range, Shown, running_free
+from so_pyomo.control.times import Extension, Times, Usual, softly_larger, softly_smaller
 from so_pyomo.search.problem import Value
 
 # From trials in plain SUMO: greens of 0.6 to 1.6 times a good fixed-time plan's gain much and seldom jam.
 LEAST_SHARE = 0.6
 STRETCHES = (1.1, 4.0)  # a judgement
+CAP_MARGIN_S = 0.5  # a smooth minimum is this much too low where both are equal
+EXACT_WINDOW_S = 0.001  # the coordinated phase then ends just at its yield point, but for a step in the first cycle
+_EXACT = "exact_cycle"  # a stored plan without this setting ran with a window of a second
 _NOT_CARRIED_OVER = ("linkMinDur", "linkMaxDur")  # a fixed-time program ignores them, so they mean nothing yet
 
 
@@ -33,7 +38,8 @@ class AddedDetectors(DetectorControl):
 
     @property
     def notes(self) -> list[str]:
-        return FixedTime(self.program, self.program.kind, stand_ins_s=self.stand_ins_s).notes
+        placeholders = FixedTime(self.program, self.program.kind, stand_ins_s=self.stand_ins_s).notes
+        return list(dict.fromkeys([*placeholders, *super().notes]))
 
     def prepared(self) -> Self:
         fixed = FixedTime(self.program, self.program.kind, self.vary).prepared()
@@ -55,11 +61,14 @@ class AddedDetectors(DetectorControl):
             shares_a_clearance = any(index in each.phases[1:] + each.phases[:-1] for each in self.clearances)
             low = max(shortest_s, self.durations_s[index] if shares_a_clearance else 0)
             start = max(low, round(LEAST_SHARE * self.durations_s[index])) if varies else low
-            settings.append(Setting("min_green", index, start, low, max(start, LONGEST_GREEN_S) if varies else low))
+            settings.append(Setting("min_green", index, start, low, max(start, LONGEST_GREEN_S), not varies))
         for each in (*self.detector_settings(), Setting("stretch", None, STRETCHES[0], *STRETCHES)):
             start = FAMILIES[each.name].typical or each.value
             settings.append(each._replace(value=start) if varies else Setting.held(each.name, None, start))
-        return replace(self, settings=[*settings, Setting("coordinated", None, 0.0, 0.0, 1.0)])
+        return replace(self, settings=[*settings, Setting("coordinated", None, 0.0, 0.0, 1.0), *self.caps()])
+
+    def caps(self) -> list[Setting]:
+        return list(map(Setting.cap, self.shortest_s))
 
     def given_flows(self, flows_veh_h: Mapping[int, float]) -> Self:
         def served_veh_h(index: int) -> float:
@@ -67,8 +76,11 @@ class AddedDetectors(DetectorControl):
 
         return replace(self, anchor=max(self._greens, key=lambda n: (served_veh_h(n), self.durations_s[n])))
 
+    def coordination_for_rules(self) -> float | None:
+        return float(self.kind.logic == "actuated")
+
     def on_its_own(self) -> Self:
-        free = Setting.held("coordinated", None, 0.0)
+        free = Setting.for_rules("coordinated", None, 0.0, 1.0)
         return replace(self, settings=[free if each.name == free.name else each for each in self.settings])
 
     def left_alone(self, because: str) -> Controller:  # type: ignore[override]
@@ -85,10 +97,29 @@ class AddedDetectors(DetectorControl):
             if "detectors" not in self.vary:
                 least_s = softly_larger(least_s, LEAST_SHARE * green_s)
             most_s = green_s * (1 + freedom * (times.settings["stretch"] - 1))
+            most_s = softly_smaller(most_s, times.settings[key_of("max_green", index)] + CAP_MARGIN_S)
             extensions[index] = Extension(
                 least_s, most_s, self.gap_s(times, index), freedom if index == self.anchor else 1.0
             )
         return extensions
+
+    def shown(self, times: Times) -> Shown:
+        """While `coordinated` is still a choice, only the greens have limits."""
+        choice, settings = times.settings["coordinated"], times.settings
+        greens = {
+            n: Range(settings[key_of("min_green", n)], settings[key_of("max_green", n)])
+            for n in self.program.order
+            if n in self._greens
+        }
+        free = running_free(greens, sum(step.seconds for step in self.rings[0] if step.phase not in greens))
+        splits = {n: each._replace(longest_s=times.greens_s.get(n, self.durations_s[n])) for n, each in greens.items()}
+        in_step = shown_in_step(self, times, splits, self.anchor, LEAST_WINDOW_S)
+        if isinstance(choice, float):
+            return in_step if choice else free
+        for index, (_, longest_s) in in_step.greens.items():
+            longest_s = times.cycle_s if longest_s is None else longest_s  # the coordinated phase's maxDur
+            greens[index] = Range(greens[index][0], choice * longest_s + (1 - choice) * greens[index].longest_s)
+        return Shown(greens, {}, Range(0.0, None), keeps_its_offset=False)
 
     def usual_s(self, times: Times, extended: Mapping[int, Usual]) -> list[list[Value]]:
         (usual_s,), place = super().usual_s(times, extended), anchor_place(self, self.anchor)
@@ -101,7 +132,7 @@ class AddedDetectors(DetectorControl):
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
         timing = super().timing(greens, offset_s, settings)
-        chosen = timing.settings | {"anchor": float(self.anchor)}
+        chosen = timing.settings | {"anchor": float(self.anchor), _EXACT: 1.0}
         for index in self._greens if "detectors" not in self.vary else ():
             key = key_of("min_green", index)
             chosen[key] = max(chosen[key], float(round(LEAST_SHARE * timing.durations_s[index])))
@@ -115,7 +146,8 @@ class AddedDetectors(DetectorControl):
             most_s = least_s and (
                 time_s if kind.keeps_a_cycle else max(math.ceil(time_s * settings["stretch"] - 0.5), least_s + 1)
             )
-            phases.append(Phase(time_s, phase.state, least_s, most_s, phase.next[:1]))
+            most_s = most_s and min(most_s, settings.get(key_of("max_green", index), most_s))
+            phases.append(Phase(time_s, phase.state, least_s, most_s, phase.next[:1], name=phase.name))
         parameters = with_parameters(program, kind.logic, timing)
         parameters = {key: text for key, text in parameters.items() if not key.startswith(_NOT_CARRIED_OVER)}
         new = replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind, parameters=parameters)
@@ -123,8 +155,11 @@ class AddedDetectors(DetectorControl):
             return new
         anchor, ranged = int(settings["anchor"]), [index for index, phase in enumerate(phases) if phase.min_duration_s]
         yield_point_s = sum(timing.durations_s[index] for index in new.order[: new.order.index(anchor) + 1])
-        return with_force_offs(new, ranged, anchor, yield_point_s, 0.0)
+        if not settings.get(_EXACT):
+            return with_force_offs(new, ranged, anchor, yield_point_s, 0.0)
+        new = replace(new, starts_in_step=True)
+        return with_force_offs(new, ranged, anchor, yield_point_s, 0.0, EXACT_WINDOW_S)
 
     @property
     def _greens(self) -> list[int]:
-        return [each.phase for each in self.settings if each.phase is not None]
+        return [each.phase for each in self.settings if each.name == "min_green" and each.phase is not None]

@@ -8,15 +8,15 @@ from itertools import accumulate
 
 import numpy as np
 
+from so_pyomo.control.audit_gaps import GapAudit, Switches
 from so_pyomo.control.audit_phases import PhaseAudit
 from so_pyomo.control.clearances import LONGEST_CLEARANCE_S
 from so_pyomo.control.program import GREEN, YELLOW, Program
-from so_pyomo.traffic.measurement import Hazard, Switch
+from so_pyomo.traffic.measurement import Hazard
 
 LEAST_YELLOW_S = 3.0  # as in the US Manual on Uniform Traffic Control Devices
 SETTLING_S = 150.0  # SUMO starts a coordinated NEMA controller out of step, and may cut a green in its first cycle
 
-Switches = Sequence[tuple[float, str] | Switch]  # when each state began
 Interval = tuple[str, tuple[int, ...]]  # a kind of hazard, and its links
 _SPANS_A_STAGE = "clearance that spans a stage"
 
@@ -39,6 +39,7 @@ class Audit:
         direct_s = [seconds for (kind, _), seconds in self._kept_s.items() if kind == "clearance" and seconds]
         self._any_clearance_s = min(LONGEST_CLEARANCE_S, min(direct_s, default=0.0))
         self._program = program
+        self.gaps = GapAudit(program, quickest_cycles(program), step_s)
 
     @cached_property
     def _of_phases(self) -> PhaseAudit:
@@ -58,7 +59,11 @@ class Audit:
                 hazard = Hazard(self.signal, kind, links, round(seconds, 3), round(limit_s, 1), inherited)
                 worst[kind, inherited] = max(worst.get((kind, inherited), hazard), hazard, key=lambda h: h.shortfall_s)
         states = [switch[1] for switch in switches]
-        return [*worst.values(), *(self._of_phases.hazards(states) if rephased else ())]
+        return [
+            *worst.values(),
+            *self.gaps.hazards({self.signal: switches}),
+            *(self._of_phases.hazards(states) if rephased else ()),
+        ]
 
     def _limit_s(self, kind: str, links: tuple[int, ...]) -> float:
         if kind == "clearance":
@@ -152,4 +157,5 @@ def _promised_by_nema(program: Program) -> dict[Interval, float]:
 def audit_all(
     audits: Mapping[str, Audit], switches: Mapping[str, Switches], rephased: Collection[str] = ()
 ) -> list[Hazard]:
-    return [h for signal, audit in audits.items() for h in audit.hazards(switches.get(signal, ()), signal in rephased)]
+    found = [h for signal, audit in audits.items() for h in audit.hazards(switches.get(signal, ()), signal in rephased)]
+    return list(dict.fromkeys([*found, *(each for audit in audits.values() for each in audit.gaps.hazards(switches))]))

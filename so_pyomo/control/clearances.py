@@ -1,9 +1,10 @@
 """The times from the end of one stream's green to the start of a conflicting one's, which must not shrink."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
-from so_pyomo.control.program import GREEN, YELLOW, Program
+from so_pyomo.control.program import GREEN, YELLOW, Program, SharedLane
 
 # A judgement: where a stage of other streams lies between two conflicting ones, this much of it is their clearance.
 LONGEST_CLEARANCE_S = 15.0
@@ -20,6 +21,8 @@ def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clea
     """The strictest for each rule and run of phases."""
     ring = _Ring(program, durations_s)
     found = [each for link in ring.foes for end in ring.ends_of(link) for each in ring.clearances_after(link, end)]
+    own_lanes = [lane for lane in program.shared_lanes if lane.other.signal == program.id]
+    found += [*ring.idle_stages(), *(each for lane in own_lanes for each in ring.emptying(lane))]
     found = [each._replace(phases=ring.indices(each.phases), idle=ring.indices(each.idle)) for each in found]
     ordered = sorted(found, key=lambda each: (each.least_s, len(each.idle)))
     return list({(each.rule, each.phases): each for each in ordered}.values())
@@ -29,7 +32,7 @@ class _Ring:
     """Its phases are counted in the order in which they run."""
 
     def __init__(self, program: Program, durations_s: Sequence[float]) -> None:
-        self.order = program.order
+        self.order, self.inner_links = program.order, program.inner_links
         self.states = [program.phases[index].state for index in self.order]
         self.durations_s = [durations_s[index] for index in self.order]
         self.foes, self.crossings_s = program.foes, program.crossing_times_s
@@ -50,7 +53,7 @@ class _Ring:
         group_foes = {
             foe for other, foes in self.foes.items() if self.lights[other] == self.lights[link] for foe in foes
         }
-        order = [(end + step) % len(self.states) for step in range(len(self.states))]
+        order = self._from(end)
         started, idle, is_clear, stage_between = set[int](), list[int](), False, False
         for count, phase in enumerate(order):
             if self.lights[link][phase] in GREEN:
@@ -58,7 +61,7 @@ class _Ring:
             ended = started - self.leading[phase]
             is_clear |= bool(ended & group_foes)
             if self._starting(phase) & self.foes[link]:
-                phases, today_s = tuple(order[:count]), sum(self.durations_s[each] for each in order[:count])
+                phases, today_s = tuple(order[:count]), self._lasts_s(order[:count])
                 held = () if is_clear or stage_between else tuple(idle)
                 if link in self.crossings_s:
                     yield Clearance("walk_time", phases, min(today_s, self.crossings_s[link]), held)
@@ -70,6 +73,32 @@ class _Ring:
             started |= self.leading[phase] - self.leading[phase - 1]
             if not started & self.leading[phase] & self.foes.keys():
                 idle.append(phase)
+
+    def idle_stages(self) -> Iterator[Clearance]:
+        """A stage in which no entering stream gains the right of way can only be there to clear the road."""
+        for first, state in enumerate(self.states):
+            starting = self._starting(first)
+            entering = (starting | self.leading[first]) - self.inner_links
+            if state != self.states[first - 1] and not (starting and entering):
+                stage = self._run_from(first, [each == state for each in self.states])
+                yield Clearance("clearance", stage, self._lasts_s(stage), stage)
+
+    def emptying(self, lane: SharedLane) -> Iterator[Clearance]:
+        """A shared lane keeps all of today's time to empty, whatever else is green meanwhile."""
+        own, other = self.lights[lane.link], self.lights[lane.other.link]
+        closed = [first not in GREEN and second not in GREEN for first, second in zip(own, other, strict=True)]
+        for end in self.ends_of(lane.link):
+            if (phases := self._run_from(end, closed)) and other[(phases[-1] + 1) % len(other)] in GREEN:
+                yield Clearance("clearance", phases, self._lasts_s(phases))
+
+    def _from(self, first: int) -> list[int]:
+        return [(first + step) % len(self.states) for step in range(len(self.states))]
+
+    def _run_from(self, first: int, belongs: Sequence[bool]) -> tuple[int, ...]:
+        return tuple(takewhile(belongs.__getitem__, self._from(first)))
+
+    def _lasts_s(self, phases: Sequence[int]) -> float:
+        return sum(self.durations_s[phase] for phase in phases)
 
     def _starting(self, phase: int) -> set[int]:
         """A turn that stops yielding starts too."""

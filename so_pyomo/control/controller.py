@@ -4,14 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from so_pyomo.control.clearances import Clearance, find_clearances
-from so_pyomo.control.program import Kind, Phase, Program, Timing
+from so_pyomo.control.offset_reference import OffsetReference
+from so_pyomo.control.program import MASTER, YELLOW, Kind, Phase, Program, Timing
 from so_pyomo.control.rounding import whole_seconds
 from so_pyomo.control.settings import Setting
+from so_pyomo.control.shown import Shown
+from so_pyomo.control.times import Extension, Step, Times, Usual
 from so_pyomo.search.problem import Point, Relation, Value
 from so_pyomo.traffic.measurement import Greens, Switch
 
@@ -19,46 +22,7 @@ from so_pyomo.traffic.measurement import Greens, Switch
 PLACES = ("place", "nema_phase", "ring", "barrier", "coordinated_phase", "yellow_s", "red_s")
 SETTINGS = ("least_s", "most_s", "passage_s", "force_off_s", "jam_threshold_s", "detector_range_m")
 PINNED = "minDur equals maxDur"
-
-
-class Step(NamedTuple):
-    """One state of the lights, in a ring of them that fills the cycle."""
-
-    state: str
-    seconds: float  # where the search starts
-    phase: int | None  # the one whose time this is
-
-
-class Times(NamedTuple):
-    """A signal's plan, as numbers or as Pyomo variables."""
-
-    greens_s: Mapping[int, Value]  # by phase, those that vary
-    cycle_s: Value
-    settings: Mapping[str, Value]  # by key
-
-    def of(self, step: Step) -> Value:
-        return self.greens_s.get(step.phase, step.seconds)  # type: ignore[arg-type]
-
-
-class Extension(NamedTuple):
-    """A green that detectors extend."""
-
-    least_s: Value
-    most_s: Value
-    gap_s: Value  # that ends it
-    applies: Value = 1.0  # 0 while the phase is held for coordination instead
-    needs_a_call: bool = False  # a cycle in which nobody waits for it leaves it out
-
-
-class Usual(NamedTuple):
-    """What detectors make of a green."""
-
-    green_s: Value  # on average, when it is served
-    served: Value = 1.0  # the share of the cycles
-
-
-def softly_larger(first_s: Value, second_s: Value) -> Value:
-    return (first_s + second_s + ((first_s - second_s) ** 2 + 1) ** 0.5) / 2
+LONGEST_YELLOW_S = 10.0  # a judgement: the US Manual on Uniform Traffic Control Devices advises at most 6 s
 
 
 @dataclass(frozen=True)
@@ -76,6 +40,7 @@ class Controller(ABC):
     stand_ins_s: dict[int, float] = field(default_factory=dict)  # by phase, for a time that the search cannot start at
     settings: Sequence[Setting] = ()
     left_alone_because: str | None = None
+    offset_today_s: float | None = None  # if its program has other phases than today's
 
     # What it is today.
 
@@ -87,6 +52,17 @@ class Controller(ABC):
     @abstractmethod
     def existing_s(self) -> tuple[float, ...]:
         """The time of each phase that a plan sets."""
+
+    @cached_property
+    def offset_s(self) -> float:
+        """At the controller's own reference."""
+        if self.offset_today_s is not None:
+            return self.offset_today_s
+        return self._shifted_s(self.program.offset_s, self.existing_s, +1)
+
+    @property
+    def keeps_its_offset(self) -> bool:
+        return self.program.is_on(MASTER)
 
     @cached_property
     def durations_s(self) -> tuple[float, ...]:
@@ -128,7 +104,12 @@ class Controller(ABC):
     @property
     def starts_as_it_is(self) -> bool:
         """Whether the search's first timing is the one that runs today."""
-        return not self.is_converted and not self.stand_ins_s
+        return not (self.is_converted or self.stand_ins_s or self.raises_a_minimum)
+
+    @property
+    def raises_a_minimum(self) -> bool:
+        """Whether the program lets a green end before `min_green_s`."""
+        return False
 
     @property
     def coordinated_phases(self) -> Sequence[int]:
@@ -138,7 +119,14 @@ class Controller(ABC):
     @property
     def notes(self) -> list[str]:
         """For the user: what is odd about the program."""
-        return []
+        phases = [self.program.phases[index] for index in self.program.order]
+        yellow_s = max((p.duration_s if set(p.state) & set(YELLOW) else p.yellow_s for p in phases), default=0.0)
+        if yellow_s <= LONGEST_YELLOW_S or self.program.untunable_because:
+            return []
+        return [
+            f"Signal '{self.id}' has a yellow of {yellow_s:g} s, which looks like a placeholder. "
+            "No plan changes a yellow, so correct it in the scenario."
+        ]
 
     def sheet(self) -> list[dict[str, Any]]:
         """For each phase, every one of PLACES and SETTINGS. None where it has no such thing."""
@@ -194,6 +182,10 @@ class Controller(ABC):
         """Once the traffic on each link is known."""
         return self
 
+    def coordination_for_rules(self) -> float | None:
+        """Where it may keep its cycle or run free: the value of `coordinated` under which a cycle can be promised."""
+        return None
+
     def on_its_own(self) -> Self:
         """When no other signal runs in step with it."""
         return self
@@ -233,6 +225,25 @@ class Controller(ABC):
         """How long after the offset the ring's first step usually starts."""
         return 0.0
 
+    def reference_s(self, times: Times) -> Value:
+        """How long after SUMO's offset the controller's own reference comes, if every green runs to its planned end."""
+        if not self.kind.keeps_a_cycle or not (reference := OffsetReference.of(self.program.parameters)):
+            return 0.0
+        starts_s = [self.start_s(times, ring, list(map(times.of, steps))) for ring, steps in enumerate(self.rings)]
+        return reference.moment_s(self.program, self.rings, starts_s, times)
+
+    def _shifted_s(self, offset_s: float, durations_s: Sequence[float], sign: int) -> float:
+        """From SUMO's offset to the controller's own, or back."""
+        times = Times(dict(enumerate(durations_s)), 0.0, {})
+        cycle_s = sum(map(times.of, self.rings[0]))
+        if not (cycle_s and (reference_s := self.reference_s(times._replace(cycle_s=cycle_s)))):
+            return float(offset_s)
+        return round(round(offset_s + sign * reference_s, 3) % cycle_s, 3) % cycle_s
+
+    def shown(self, times: Times) -> Shown | None:
+        """The limits of what its lights can show. None if they show the plan exactly."""
+        return None
+
     # Points and plans.
 
     def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
@@ -244,6 +255,10 @@ class Controller(ABC):
         """Greens like these that fill the cycle, and that a controller can be given."""
         return whole_seconds(greens, np.ceil(shortest - 1e-9), cycle_s - self.fixed_s)
 
+    def ties(self, times: Times) -> Iterator[tuple[str, Relation]]:
+        """What must hold of each setting, by key, once a rule has made it move."""
+        return iter(())
+
     def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:
         """The nearest settings that go with the greens."""
         return settings
@@ -251,10 +266,15 @@ class Controller(ABC):
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
         durations = dict(enumerate(self.durations_s)) | dict(zip(self.shortest_s, greens, strict=True))
         times_s = tuple(map(float, durations.values()))
-        return Timing(times_s, float(offset_s), self.kind.has_detectors, phasing=self.program.phasing)
+        return Timing(
+            times_s, self._shifted_s(offset_s, times_s, -1), self.kind.has_detectors, phasing=self.program.phasing
+        )
 
     def greens_of(self, timing: Timing) -> Point:
         return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)
+
+    def offset_of(self, timing: Timing) -> float:
+        return self._shifted_s(timing.offset_s, timing.durations_s, +1)
 
     def settings_of(self, timing: Timing) -> dict[str, float]:
         return {}

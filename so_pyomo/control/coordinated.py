@@ -9,11 +9,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from so_pyomo.control.controller import Extension, Times, Usual
 from so_pyomo.control.detectors import DetectorControl, has_range, least_green_s, longest_green_s, with_parameters
 from so_pyomo.control.greens import Span
 from so_pyomo.control.program import KINDS, Program, Timing
-from so_pyomo.control.settings import key_of
+from so_pyomo.control.settings import Setting, key_of
+from so_pyomo.control.shown import Range, Shown, in_coordination
+from so_pyomo.control.times import Extension, Times, Usual
 from so_pyomo.search.problem import Value
 
 LEAST_WINDOW_S = 1.0  # SUMO holds a phase across the end of the cycle only if its earliestEnd is before its latestEnd
@@ -68,6 +69,15 @@ class Coordinated(DetectorControl):
         left_s = signal.durations_s[longest] - (signal.cycle_s - self.cycle_s)
         return replace(signal, stand_ins_s=signal.stand_ins_s | {longest: left_s})
 
+    def caps(self) -> list[Setting]:
+        phases = self.program.phases
+        return [Setting.cap(index, longest_green_s(phases[index])) for index in self.shortest_s if index != self.anchor]
+
+    def shown(self, times: Times) -> Shown:
+        return shown_in_step(
+            self, times, self.green_ranges(times), self.anchor, max(_window_s(self.program), LEAST_WINDOW_S)
+        )
+
     def extensions(self, times: Times) -> dict[int, Extension]:
         return {index: each for index, each in super().extensions(times).items() if index != self.anchor}
 
@@ -88,22 +98,26 @@ class Coordinated(DetectorControl):
                 phase,
                 duration_s=time_s,
                 min_duration_s=timing.settings.get(key_of("min_green", index), phase.min_duration_s),
+                max_duration_s=timing.settings.get(key_of("max_green", index), phase.max_duration_s),
             )
             if has_range(phase)
             else replace(phase, duration_s=time_s)
             for index, (phase, time_s) in enumerate(zip(program.phases, timing.durations_s, strict=True))
         ]
         new = replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind)
-        old = program.phases[anchor]
-        window_s = (_yield_point_s(program) - (old.earliest_end_s or _yield_point_s(program))) % _cycle_s(program)
         yield_point_s = round(_yield_point_s(program) * new.cycle_s / _cycle_s(program))
         ranged = [index for index, phase in enumerate(program.phases) if has_range(phase)]
         new = replace(new, parameters=with_parameters(program, kind.logic, timing))
-        return with_force_offs(new, ranged, anchor, yield_point_s or new.cycle_s, window_s)
+        return with_force_offs(new, ranged, anchor, yield_point_s or new.cycle_s, _window_s(program))
 
 
 def with_force_offs(
-    program: Program, ranged: Sequence[int], anchor: int, yield_point_s: float, window_s: float
+    program: Program,
+    ranged: Sequence[int],
+    anchor: int,
+    yield_point_s: float,
+    window_s: float,
+    least_window_s: float = LEAST_WINDOW_S,
 ) -> Program:
     """From a program whose durations are the splits. The coordinated phase may end `window_s` before its yield point.
 
@@ -113,9 +127,9 @@ def with_force_offs(
     phases, cycle_s = list(program.phases), program.cycle_s
     yield_point_s = min(max(yield_point_s, LEAST_WINDOW_S), cycle_s)
     window_s = max(
-        min(window_s, yield_point_s, phases[anchor].duration_s - least_green_s(phases[anchor])), LEAST_WINDOW_S
+        min(window_s, yield_point_s, phases[anchor].duration_s - least_green_s(phases[anchor])), least_window_s
     )
-    earliest_s, latest_s = yield_point_s - window_s, yield_point_s
+    earliest_s, latest_s = round(yield_point_s - window_s, 3), yield_point_s
     phases[anchor] = replace(phases[anchor], max_duration_s=cycle_s, earliest_end_s=earliest_s, latest_end_s=latest_s)
     for index in _after(program, anchor):
         phase = phases[index]
@@ -128,6 +142,20 @@ def with_force_offs(
         earliest_s += least_green_s(phase) if index in ranged else phase.duration_s
     parameters = program.parameters | {"coordinated": "true", "cycleTime": f"{cycle_s:g}"}
     return replace(program, phases=tuple(phases), parameters=parameters)
+
+
+def shown_in_step(
+    signal: DetectorControl, times: Times, greens: Mapping[int, Range], anchor: int, window_s: float
+) -> Shown:
+    """SUMO's delay-based control may hold any green past its force-off, and then loses the cycle."""
+    is_bounded = anchor in greens and all(each.longest_s is not None for each in greens.values())
+    if signal.kind.logic == "actuated" and is_bounded and not signal.program.branches:
+        in_order = {index: greens[index] for index in (*_after(signal.program, anchor), anchor) if index in greens}
+        splits_s = {index: times.greens_s.get(index, signal.durations_s[index]) for index in greens}
+        return in_coordination(in_order, splits_s, times.cycle_s, window_s)
+    endless = Range(0.0, None)
+    greens = {n: Range(each.shortest_s, None) if n == anchor else each for n, each in greens.items()}
+    return Shown(greens, dict.fromkeys(greens, endless), endless, keeps_its_offset=False)
 
 
 def anchor_place(signal: DetectorControl, anchor: int) -> int:
@@ -149,6 +177,12 @@ def _after(program: Program, anchor: int) -> list[int]:
 
 def _cycle_s(program: Program) -> float:
     return float(program.parameters.get("cycleTime") or sum(phase.duration_s for phase in program.phases))
+
+
+def _window_s(program: Program) -> float:
+    """How long before its yield point the coordinated phase may end."""
+    earliest_s = program.phases[_anchor(program)].earliest_end_s
+    return (_yield_point_s(program) - (earliest_s or _yield_point_s(program))) % _cycle_s(program)
 
 
 def _yield_point_s(program: Program) -> float:

@@ -58,7 +58,8 @@ def find_groups(
     tree: dict[str, str] = {}
     groups = []
     for group in {id(group): group for group in members.values()}.values():
-        order = [min(group, key=lambda name: (not signals[name].left_alone_because, -len(neighbours[name]), name))]
+        stays = {name: (not signals[name].left_alone_because, not signals[name].keeps_its_offset) for name in group}
+        order = [min((stays[name], -len(neighbours[name]), name) for name in group)[-1]]
         for name in order:
             children = [other for other in neighbours[name] if other != tree.get(name)]
             tree |= dict.fromkeys(children, name)

@@ -6,10 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from so_pyomo.control.controller import Controller, Extension, Times
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.greens import Span, spans_in_turn, summed_up
 from so_pyomo.control.program import Phase, Program, Timing
 from so_pyomo.control.settings import Setting, key_of
+from so_pyomo.control.shown import Range, Shown, running_free
+from so_pyomo.control.times import Extension, Times
 from so_pyomo.search.problem import Relation, Value
 from so_pyomo.traffic.measurement import Greens, Switch
 
@@ -34,9 +36,18 @@ class DetectorControl(Controller):
         return tuple(map(longest_green_s, self.program.phases))
 
     @property
-    def starts_as_it_is(self) -> bool:
-        raised = (each.value != self._today(each) for each in self.settings if each.name == "min_green")
-        return super().starts_as_it_is and not any(raised)
+    def raises_a_minimum(self) -> bool:
+        return any(self._today(each) not in (None, each.value) for each in self.settings if each.name == "min_green")
+
+    @property
+    def notes(self) -> list[str]:
+        if self.left_alone_because or not (lanes := _own_detectors(self.program, self.kind.logic)):
+            return super().notes
+        note = (
+            f"Signal '{self.id}' names detectors of its own, as on lane '{lanes[0]}', which {self.kind.name} control "
+            "cannot use. The plan drops those parameters, and SUMO places its own detectors."
+        )
+        return [note, *super().notes]
 
     def sheet(self) -> list[dict[str, Any]]:
         rows, program, logic = super().sheet(), self.program, self.kind.logic
@@ -98,13 +109,19 @@ class DetectorControl(Controller):
             if self.durations_s[index] < (least_s := start.value + self._range_s(index) * (index in self.shortest_s)):
                 raised_s[index] = least_s
         settings += self.detector_settings() if self.shortest_s and "detectors" in self.vary else ()
-        return replace(self, settings=settings, stand_ins_s=self.stand_ins_s | raised_s)
+        return replace(self, settings=[*settings, *self.caps()], stand_ins_s=self.stand_ins_s | raised_s)
+
+    def caps(self) -> list[Setting]:
+        """For the greens that can outlast their planned time."""
+        return []
 
     def min_green(self, index: int) -> Setting:
         """It is never cut where walkers or a clearance rely on it."""
         today_s, phase = least_green_s(self.program.phases[index]), self.program.phases[index]
-        if "detectors" not in self.vary or index not in self.shortest_s:
+        if index not in self.shortest_s:
             return Setting.held("min_green", index, max(today_s, self.min_green_s))
+        if "detectors" not in self.vary:
+            return Setting.for_rules("min_green", index, max(today_s, self.min_green_s), LONGEST_GREEN_S)
         needed_s = self.program.pedestrian_green_s(phase)
         if any(index in each.phases for each in self.find_clearances()):
             needed_s = math.inf
@@ -123,10 +140,41 @@ class DetectorControl(Controller):
         return None if self.kind.keeps_a_cycle else limit_s
 
     def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
+        ties = dict(self.ties(times))
         for each in self.settings:
             if each.name == "min_green" and each.varies and each.phase is not None:
-                green_s = times.greens_s.get(each.phase, self.durations_s[each.phase])
-                yield "green_range", each.phase, times.settings[each.key] + self._range_s(each.phase) <= green_s
+                yield "green_range", each.phase, ties[each.key]
+
+    def ties(self, times: Times) -> Iterator[tuple[str, Relation]]:
+        for each in self.settings:
+            if each.is_variable and each.phase is not None:
+                green_s, setting_s = (
+                    times.greens_s.get(each.phase, self.durations_s[each.phase]),
+                    times.settings[each.key],
+                )
+                if each.name == "min_green":
+                    yield each.key, setting_s + self._range_s(each.phase) <= green_s
+                elif each.name == "max_green":
+                    yield each.key, green_s <= setting_s
+
+    def shown(self, times: Times) -> Shown:
+        greens = self.green_ranges(times)
+        free = running_free(greens, sum(step.seconds for step in self.rings[0] if step.phase not in greens))
+        if not self.program.branches:
+            return free
+        return free._replace(reds=dict.fromkeys(greens, Range(0.0, None)), cycle=Range(0.0, None))
+
+    def green_ranges(self, times: Times) -> dict[int, Range]:
+        """In the order of running, each green that detectors extend from its minimum to its maximum."""
+        program, ranges, extensions = self.program, {}, DetectorControl.extensions(self, times)
+        is_held_longer = program.is_on("extendMaxDur") or any(
+            key.startswith("linkMinDur") for key in program.parameters
+        )
+        for index in filter(extensions.__contains__, program.order):
+            longest_s = times.settings.get(key_of("max_green", index), extensions[index].most_s)
+            is_endless = is_held_longer or index in program.successors(index)
+            ranges[index] = Range(extensions[index].least_s, None if is_endless else longest_s)
+        return ranges
 
     def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:
         limits_s = {
@@ -170,6 +218,8 @@ class DetectorControl(Controller):
 
     def _today(self, setting: Setting) -> float | None:
         """None for a setting that the program lacks."""
+        if setting.name == "max_green":
+            return setting.value
         if not self.program.kind.has_detectors:
             return None
         if setting.phase is None:
@@ -204,4 +254,12 @@ def parameter_of(program: Program, logic: str, name: str) -> float:
 
 def with_parameters(program: Program, logic: str, timing: Timing) -> dict[str, str]:
     given = {key: timing.settings[name] for name, (key, *_) in PARAMETERS[logic].items() if name in timing.settings}
-    return program.parameters | {key: f"{value:g}" for key, value in given.items()}
+    dropped = _own_detectors(program, logic)
+    kept = {key: text for key, text in program.parameters.items() if key not in dropped}
+    return kept | {key: f"{value:g}" for key, value in given.items()}
+
+
+def _own_detectors(program: Program, logic: str) -> list[str]:
+    """The lanes whose parameter names a detector that another logic cannot use: one takes loops, the other zones."""
+    lanes = {link.lane for links in program.links.values() for link in links}
+    return [key for key in program.parameters if logic != program.kind.logic and (key in lanes or key.startswith(":"))]

@@ -23,10 +23,11 @@ class FixedTime(Controller):
     def notes(self) -> list[str]:
         longest_s, phase = max(((self.existing_s[index], index) for index in self.program.order), default=(0.0, 0))
         if longest_s < PLACEHOLDER_S or self.program.untunable_because:
-            return []
+            return super().notes
         start = f"The search starts it at {USUAL_GREEN_S:g} s."
         cure = start if self.stand_ins_s else "Correct it, or add cycle to --vary."
-        return [f"Phase {phase} of signal '{self.id}' lasts {longest_s:,.0f} s, which looks like a placeholder. {cure}"]
+        note = f"Phase {phase} of signal '{self.id}' lasts {longest_s:,.0f} s, which looks like a placeholder. {cure}"
+        return [note, *super().notes]
 
     def prepared(self) -> Self:
         phases = self.program.phases if any(phase.next for phase in self.program.phases) else self._steps_merged()

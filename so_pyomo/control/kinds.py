@@ -8,8 +8,9 @@ from so_pyomo.control.added_detectors import AddedDetectors
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.coordinated import Coordinated
 from so_pyomo.control.fixed_time import FixedTime
+from so_pyomo.control.force_offs import ForcedOff
 from so_pyomo.control.nema import Nema, PretimedNema
-from so_pyomo.control.program import FIXED_TIME, KINDS, Kind, Program, Timing, kind_of, kind_with
+from so_pyomo.control.program import FIXED_TIME, KINDS, LOCKED, Kind, Program, Timing, kind_of, kind_with
 from so_pyomo.control.safety import with_safety_rules
 from so_pyomo.errors import InputError, suggest
 
@@ -32,8 +33,8 @@ def choose_controllers(
     signals: dict[str, Controller] = {}
     for name, program in programs.items():
         own = controller_of(program)
-        if own.left_alone_because or (chosen and name not in chosen):
-            signals[name] = own.left_alone("not among the chosen signals")
+        if because := own.left_alone_because or _why_it_stays(program, chosen):
+            signals[name] = own.left_alone(because)
             continue
         made, kind = _converted(program, control)
         signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
@@ -54,6 +55,20 @@ def choose_controllers(
                 "Lower --min-green, let the cycle vary, or leave the signal out with --signals."
             )
     return signals
+
+
+def _why_it_stays(program: Program, chosen: Collection[str]) -> str | None:
+    """Such a signal keeps its timing, but the model knows it, and others may run in step with it."""
+    if program.is_on(LOCKED):
+        return "its timings are locked"
+    for lane in program.shared_lanes:
+        if lane.other.signal != program.id:
+            return (
+                f"it takes turns with signal '{lane.other.signal}' on one lane, whose clearance rests on both timings"
+            )
+        if program.kind.logic == "NEMA" or program.branches:
+            return "its phases come in no fixed order, and both directions use one of its lanes in turn"
+    return "not among the chosen signals" if chosen and program.id not in chosen else None
 
 
 def _only_rounding_is_too_long(signal: Controller) -> bool:
@@ -82,6 +97,8 @@ def _class_for(kind: Kind, program: Program) -> type[Controller]:
         return FixedTime
     if not program.kind.has_detectors:
         return AddedDetectors
+    if kind.has_force_offs:
+        return ForcedOff
     return Nema if kind.logic == "NEMA" else Coordinated if kind.keeps_a_cycle else FreeRunning
 
 
@@ -92,5 +109,5 @@ def _converted(program: Program, control: str) -> tuple[type[Controller], Kind]:
     logic = _LOGIC_OF_CONTROL.get(control, program.kind.logic)
     if logic != "actuated" and program.branches:  # a fixed order would leave out some of its phases
         logic = program.kind.logic
-    kind = kind_with(logic, program.kind.keeps_a_cycle)
+    kind = kind_with(logic, program.kind.keeps_a_cycle, program.kind.has_force_offs)
     return _class_for(kind, program), kind

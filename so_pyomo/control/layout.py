@@ -31,7 +31,8 @@ class Layout:
         return {name: group[0] for group in self.groups for name in group}
 
     def offset_varies(self, name: str) -> bool:
-        return "offsets" in self.vary and name in self.tuned and self.leader.get(name, name) != name
+        follows = self.leader.get(name, name) != name and not self.signals[name].keeps_its_offset
+        return "offsets" in self.vary and name in self.tuned and follows
 
     def in_step(self, first: str, second: str) -> bool:
         """Whether platoons from one keep meeting the same part of the other's cycle."""

@@ -9,13 +9,16 @@ from typing import Any, Self
 import numpy as np
 
 from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.controller import Controller, Extension, Step, Times, Usual, softly_larger
-from so_pyomo.control.detectors import DetectorControl, least_green_s, longest_green_s
+from so_pyomo.control.controller import Controller
+from so_pyomo.control.detectors import LONGEST_GREEN_S, DetectorControl, least_green_s, longest_green_s
 from so_pyomo.control.greens import Span, spans_side_by_side
-from so_pyomo.control.nema_rings import Rings, numbers_in, sheet_of, steps_of
-from so_pyomo.control.program import Phase, Program, Timing
+from so_pyomo.control.nema_rings import Rings, numbers_in, recalled, sheet_of, steps_of
+from so_pyomo.control.nema_shown import NemaLimits
+from so_pyomo.control.program import VEHICLE_MINIMUM, Phase, Program, Timing
 from so_pyomo.control.rounding import whole_seconds
 from so_pyomo.control.settings import Setting, key_of
+from so_pyomo.control.shown import Range, Shown
+from so_pyomo.control.times import Extension, Step, Times, Usual, softly_larger, softly_smaller
 from so_pyomo.search.problem import Point, Relation, Value
 from so_pyomo.traffic.measurement import Switch
 
@@ -75,7 +78,8 @@ class Nema(DetectorControl):
         return []
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
-        may_fall = "detectors" in self.vary and not self._is_coordinated(phase)
+        is_kept = self._is_coordinated(phase) or self.program.seconds_of(phase, VEHICLE_MINIMUM) is not None
+        may_fall = "detectors" in self.vary and not is_kept
         least_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
         return least_s + self.least_range_s(phase)
 
@@ -86,8 +90,12 @@ class Nema(DetectorControl):
 
     def min_green(self, index: int) -> Setting:
         """The minimum of a coordinated phase ends no green, but keeps the others from taking its whole split."""
-        setting = super().min_green(index)
-        return Setting.held(setting.name, index, setting.value) if index in self.coordinated_phases else setting
+        setting, vehicles_s = super().min_green(index), self._vehicle_minimum_s(index)
+        if index not in self.coordinated_phases and vehicles_s is None:
+            return setting
+        # Nor can a run show what the minimum is worth in a phase that is simulated at its pedestrians' time.
+        start_s = setting.value if vehicles_s is None else max(vehicles_s, self.min_green_s)
+        return Setting.for_rules(setting.name, index, start_s, LONGEST_GREEN_S if setting.is_variable else start_s)
 
     def with_settings(self) -> Self:
         """The rings must stay equal, so a maximum that is too short is left for the search to raise."""
@@ -116,14 +124,20 @@ class Nema(DetectorControl):
                 yield "ring_barrier", number, self._side_s(first, planned_s) == self._side_s(second, planned_s)
 
     def extensions(self, times: Times) -> dict[int, Extension]:
-        numbers = [phase.number for phase in self.program.phases]
-        held = numbers_in(self.program, "maxRecall")
-        recalled = numbers_in(self.program, "minRecall") if "minRecall" in self.program.parameters else numbers
-        return {
-            index: each._replace(needs_a_call=numbers[index] not in recalled)
-            for index, each in super().extensions(times).items()
-            if index in self.layout.phases and index not in self.coordinated_phases and numbers[index] not in held
-        }
+        held, always, extensions = numbers_in(self.program, "maxRecall"), recalled(self.program), {}
+        for index, each in super().extensions(times).items():
+            phase = self.program.phases[index]
+            if self._vehicle_minimum_s(index) is not None:
+                each = each._replace(least_s=softly_larger(each.least_s, least_green_s(phase)))
+            if index in self.layout.phases and index not in self.coordinated_phases and phase.number not in held:
+                extensions[index] = each._replace(needs_a_call=index not in always)
+        return extensions
+
+    def shown(self, times: Times) -> Shown:
+        phases = self.program.phases
+        minimums_s = {n: times.settings.get(key_of("min_green", n), least_green_s(p)) for n, p in enumerate(phases)}
+        maximums_s = {n: times.greens_s.get(n, time_s) for n, time_s in enumerate(self.durations_s)}
+        return NemaLimits(self.program, minimums_s, maximums_s, times.cycle_s).shown()
 
     def gap_s(self, times: Times, phase: int) -> Value:
         """A vehicle also holds the green while it passes over a long detector."""
@@ -165,12 +179,13 @@ class Nema(DetectorControl):
             for steps, n in zip(self.rings, self.coordinated_phases, strict=True)
         ]
         if self.layout.counts_to_the_end:
-            later = dropwhile(lambda step: step.phase is None, self.rings[0][places[0] + 1 :])
-            reference_s = times.cycle_s - sum(map(times.of, later))
+            later = [
+                dropwhile(lambda step: step.phase is None, s[n + 1 :]) for s, n in zip(self.rings, places, strict=True)
+            ]
+            reference_s = times.cycle_s - softly_larger(*(sum(map(times.of, steps)) for steps in later))
         else:
             leads = [steps[:place] for steps, place in zip(self.rings, places, strict=True)]
-            first_s, second_s = (sum(map(times.of, lead)) for lead in leads)
-            reference_s = first_s + second_s - softly_larger(first_s, second_s)
+            reference_s = softly_smaller(*(sum(map(times.of, lead)) for lead in leads))
         return sum(map(times.of, self.rings[ring][: places[ring] + 1])) - sum(usual_s[: places[ring] + 1]) - reference_s
 
     def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
@@ -195,21 +210,38 @@ class Nema(DetectorControl):
 
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:
-        phases = tuple(
-            replace(
-                phase,
-                min_duration_s=timing.settings.get(key_of("min_green", index), phase.min_duration_s),
-                max_duration_s=timing.durations_s[index],
-                passage_s=timing.settings.get(key_of("passage_time", index), phase.passage_s),
-            )
-            for index, phase in enumerate(program.phases)
-        )
         parameters = {key: text for key, text in program.parameters.items() if key != "ignore-errors"}
+        phases = []
+        for index, phase in enumerate(program.phases):
+            least_s = timing.settings.get(key_of("min_green", index))
+            if least_s is not None and program.seconds_of(phase, VEHICLE_MINIMUM) is not None:
+                parameters[VEHICLE_MINIMUM + phase.name] = f"{least_s:g}"
+                least_s = max(least_s, least_green_s(phase))
+            phases.append(
+                replace(
+                    phase,
+                    min_duration_s=phase.min_duration_s if least_s is None else least_s,
+                    max_duration_s=timing.durations_s[index],
+                    passage_s=timing.settings.get(key_of("passage_time", index), phase.passage_s),
+                )
+            )
         cycle_s = sum(seconds for _, seconds, _ in steps_of(program, 0, timing.durations_s))
         parameters["total-cycle-length"] = f"{round(cycle_s, 3):g}"
         if timing.settings.get("pretimed"):
             parameters["maxRecall"] = ",".join(str(phase.number) for phase in phases if phase.duration_s)
-        return replace(program, phases=phases, offset_s=timing.offset_s, parameters=parameters)
+        return replace(program, phases=tuple(phases), offset_s=timing.offset_s, parameters=parameters)
+
+    def _vehicle_minimum_s(self, index: int) -> float | None:
+        """The controller's own minimum green, where minDur stands in for a push button's walk."""
+        return self.program.seconds_of(self.program.phases[index], VEHICLE_MINIMUM)
+
+    def _today(self, setting: Setting) -> float | None:
+        own_s = (
+            self._vehicle_minimum_s(setting.phase)
+            if setting.name == "min_green" and setting.phase is not None
+            else None
+        )
+        return super()._today(setting) if own_s is None else own_s
 
     def _is_coordinated(self, phase: Phase) -> bool:
         return self.program.phases.index(phase) in self.coordinated_phases
@@ -241,6 +273,17 @@ class PretimedNema(Nema):
 
     def extensions(self, times: Times) -> dict[int, Extension]:
         return {}
+
+    def shown(self, times: Times) -> Shown:
+        """Both rings' greens end together at a barrier, so the one that clears sooner ends early."""
+        greens_s = dict(times.greens_s)
+        for side in self.layout.sides:
+            changes_s = {ring[-1]: self._side_s(ring[-1:], {ring[-1]: 0.0}) for ring in side}
+            for index in changes_s.keys() & greens_s.keys():
+                greens_s[index] = greens_s[index] - round(max(changes_s.values()) - changes_s[index], 3)
+        greens = {index: Range.exactly(green_s) for index, green_s in greens_s.items()}
+        reds = {index: Range.exactly(times.cycle_s - green_s) for index, green_s in greens_s.items()}
+        return Shown(greens, reds, Range.exactly(times.cycle_s), self.kind.keeps_a_cycle)
 
     def left_alone(self, because: str) -> Controller:  # type: ignore[override]
         return Nema(self.program, self.kind).left_alone(because)

@@ -51,6 +51,12 @@ def numbers_in(program: Program, key: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
 
 
+def recalled(program: Program) -> set[int]:
+    """The phases, by index, that are served in every cycle. Without the parameter, SUMO recalls them all."""
+    numbers = {*numbers_in(program, "minRecall"), *numbers_in(program, "maxRecall")}
+    return {n for n, p in enumerate(program.phases) if p.number in numbers or "minRecall" not in program.parameters}
+
+
 def side_by_side(first: str, second: str) -> str:
     return "".join(max(pair, key=_BY_PRIORITY.find) for pair in zip(first, second, strict=False))
 

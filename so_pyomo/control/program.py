@@ -6,6 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 GREEN, YELLOW = "Gg", "yY"
+TRUE = ("true", "t", "yes", "on", "1", "x")  # the values that SUMO takes for it
+# Our parameters of a tlLogic, for an agency's rules. Those with a colon are followed by a phase's name.
+LOCKED, MASTER, WALKING_SPEED = "locked", "master", "walking-speed"
+MIN_SPLIT, VEHICLE_MINIMUM = "min-split:", "min-green:"
 WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Control Devices
 
 
@@ -17,6 +21,7 @@ class Kind(NamedTuple):
     keeps_a_cycle: bool
     duration: str  # what a green's time is called
     note: str = ""
+    has_force_offs: bool = False  # although it runs free
 
     @property
     def has_detectors(self) -> bool:
@@ -24,6 +29,7 @@ class Kind(NamedTuple):
 
 
 _FREE = "a green's time is its maximum, so the cycle varies with the traffic"
+_FORCED_OFF = "a green may end before its force-off, and the cycle is then shorter"
 _COORDINATED = "a green may end before its force-off, and the coordinated phase gets the time"
 FIXED_TIME = Kind("fixed-time", "static", True, "Duration")
 ACTUATED = Kind("actuated", "actuated", False, "Max green", _FREE)
@@ -35,6 +41,8 @@ KINDS = {
         Kind("delay-based", "delay_based", False, "Max green", _FREE),
         Kind("coordinated actuated", "actuated", True, "Split green", _COORDINATED),
         Kind("coordinated delay-based", "delay_based", True, "Split green", _COORDINATED),
+        Kind("actuated with force-offs", "actuated", False, "Split green", _FORCED_OFF, has_force_offs=True),
+        Kind("delay-based with force-offs", "delay_based", False, "Split green", _FORCED_OFF, has_force_offs=True),
         Kind("NEMA", "NEMA", False, "Max green", _FREE),
         Kind("coordinated NEMA", "NEMA", True, "Max green", _COORDINATED),
     )
@@ -46,8 +54,9 @@ def kind_of(actuated: bool) -> Kind:
     return ACTUATED if actuated else FIXED_TIME
 
 
-def kind_with(logic: str, coordinated: bool) -> Kind:
-    return next((kind for kind in KINDS.values() if kind[1:3] == (logic, coordinated)), FIXED_TIME)
+def kind_with(logic: str, coordinated: bool, has_force_offs: bool = False) -> Kind:
+    wanted = logic, coordinated, has_force_offs and not coordinated
+    return next((k for k in KINDS.values() if (k.logic, k.keeps_a_cycle, k.has_force_offs) == wanted), FIXED_TIME)
 
 
 Conflicts = dict[int, frozenset[int]]  # by link index: the links that it crosses or merges with
@@ -60,6 +69,19 @@ class Link(NamedTuple):
     road: str
     next_road: str
     turn: str  # through, left, right or U-turn
+
+
+class SignalHead(NamedTuple):
+    signal: str
+    link: int
+
+
+class SharedLane(NamedTuple):
+    """A lane that a link's traffic and the traffic of a link at its other end use in turn."""
+
+    link: int
+    other: SignalHead
+    clearance_s: float  # today's, if the other end has a signal of its own
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,6 +137,9 @@ class Program:
     gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a yielding green waits for
     has_conditions: bool = False  # that end its phases
     phasing: Phasing | None = None  # if its phases are not the scenario's
+    starts_in_step: bool = field(default=False, compare=False)  # its plan's file spares it SUMO's long first green
+    inner_links: frozenset[int] = field(default=frozenset(), compare=False)  # they only pass on what others let in
+    shared_lanes: tuple[SharedLane, ...] = field(default=(), compare=False)
     walking_speed_m_s: float = field(default=WALKING_SPEED_M_S, compare=False)
 
     @cached_property
@@ -128,6 +153,13 @@ class Program:
             time_s for link, time_s in self.crossing_times_s.items() if phase.state[link : link + 1] in {*GREEN}
         )
         return max(phase.walk_s, *crossed_s, 0.0)
+
+    def is_on(self, key: str) -> bool:
+        return self.parameters.get(key, "").lower() in TRUE
+
+    def seconds_of(self, phase: Phase, key: str) -> float | None:
+        """A parameter of the phase, such as its MIN_SPLIT."""
+        return None if (text := self.parameters.get(key + phase.name)) is None else float(text)
 
     def with_phasing(self, phasing: Phasing | None) -> "Program":
         if phasing is None:

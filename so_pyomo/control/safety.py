@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from so_pyomo.control.clearances import Clearance
 from so_pyomo.control.controller import Controller
+from so_pyomo.control.program import MIN_SPLIT
 
 TRANSITION_S = 5.0  # a judgement: a shorter phase that only overlaps its neighbours' greens is part of a change
 
@@ -61,8 +62,9 @@ def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, f
 
 def _least_green_s(signal: Controller, index: int, min_green_s: float) -> int:
     phase = signal.program.phases[index]
-    crossing_s = min(signal.program.pedestrian_green_s(phase), signal.durations_s[index])
-    return math.ceil(max(1.0, float(signal.own_limit(phase, min_green_s)), crossing_s) - 1e-9)
+    in_split_s = (signal.program.seconds_of(phase, MIN_SPLIT) or 0.0) - phase.yellow_s - phase.red_s
+    kept_s = min(max(signal.program.pedestrian_green_s(phase), in_split_s), signal.durations_s[index])
+    return math.ceil(max(1.0, float(signal.own_limit(phase, min_green_s)), kept_s) - 1e-9)
 
 
 def _only_overlaps(before: str, state: str, after: str) -> bool:

@@ -12,9 +12,14 @@ class Family(NamedTuple):
     is_choice: bool = False  # 0 or 1, and not for the solver to move
 
 
+KEYED_IN = "keyed_in"  # the block that holds the settings that move only for a rule
+LONGEST_CAP_S = 3600.0  # for a green that has none
+
+
 # The scales were tuned on the benchmark. The typical values are those of trials in plain SUMO.
 FAMILIES = {
     "min_green": Family("The green that a phase gets before its detectors count [s]", 100.0, 1.0),
+    "max_green": Family("A cap on a green that detectors could extend past `green` [s]", 100.0, 1.0),
     "passage_time": Family("The gap at a NEMA phase's detectors that ends its green [s]", 10.0, 0.1, 2.0, 2.0),
     "max_gap": Family("The gap at an actuated signal's detectors that ends a green [s]", 10.0, 0.1, 2.3, 4.0),
     "jam_threshold": Family(
@@ -29,25 +34,38 @@ FAMILIES = {
 
 
 class Setting(NamedTuple):
-    """One that does not vary has `low` equal to `high`."""
+    """One that can never change has `low` equal to `high`."""
 
     name: str
     phase: int | None
     value: float  # where the search starts
     low: float
     high: float
+    only_for_rules: bool = False  # it keeps its value, unless a user's rule cannot hold without it
 
     @classmethod
     def held(cls, name: str, phase: int | None, value: float) -> "Setting":
         return cls(name, phase, value, value, value)
+
+    @classmethod
+    def for_rules(cls, name: str, phase: int | None, value: float, high: float) -> "Setting":
+        return cls(name, phase, value, value, max(value, high), only_for_rules=True)
+
+    @classmethod
+    def cap(cls, phase: int, value: float = LONGEST_CAP_S) -> "Setting":
+        return cls("max_green", phase, value, 1.0, max(value, LONGEST_CAP_S), only_for_rules=True)
 
     @property
     def key(self) -> str:
         return key_of(self.name, self.phase)
 
     @property
-    def varies(self) -> bool:
+    def is_variable(self) -> bool:
         return self.low < self.high
+
+    @property
+    def varies(self) -> bool:
+        return self.is_variable and not self.only_for_rules
 
     def index(self, signal: str) -> str | tuple[str, int]:  # type: ignore[override]
         """In its Pyomo variable."""

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.controller import Controller, Extension, Times, Usual
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.program import GREEN
+from so_pyomo.control.times import Extension, Times, Usual
 from so_pyomo.search.components import Expressions, shared
 from so_pyomo.search.problem import Component, Part, Term, Value
 from so_pyomo.traffic.measurement import green_name, max_out_name

@@ -28,6 +28,7 @@ class SignalLights:
 
     def __init__(self, model: Component, signal: Controller, greens: GreenModel) -> None:
         self.signal, self.times = signal, times_of(model, signal)
+        self._reference_s = shared(model, ("offset_reference", signal.id), signal.reference_s(self.times))
         self.freedom = signal.freedom(self.times)
         self.planned = self.usual = [self._planned(model, ring) for ring in range(len(signal.rings))]
         self.at_capacity = [list(zip(ring.states, ring.shares, strict=True)) for ring in self.planned]
@@ -42,7 +43,7 @@ class SignalLights:
         shares = [
             model.split[signal.id, s.phase] if s.phase in signal.shortest_s else s.seconds / cycle_s for s in steps
         ]
-        start = signal.start_s(self.times, ring, list(map(self.times.of, steps))) / cycle_s
+        start = (signal.start_s(self.times, ring, list(map(self.times.of, steps))) - self._reference_s) / cycle_s
         return Ring([step.state for step in steps], cycle_s, shares, start)
 
     def _usual(self, model: Component, ring: int, times_s: list[Value]) -> Ring:
@@ -50,7 +51,7 @@ class SignalLights:
         times_s = [shared(model, ("usual_duration", name, ring, step), time_s) for step, time_s in enumerate(times_s)]
         keeps_it = isinstance(self.freedom, float) and not self.freedom
         length_s = self.times.cycle_s if keeps_it else shared(model, ("usual_cycle", name), sum(times_s))
-        start = self.signal.start_s(self.times, ring, times_s) / length_s
+        start = (self.signal.start_s(self.times, ring, times_s) - self._reference_s) / length_s
         return Ring(self.planned[ring].states, length_s, [time_s / length_s for time_s in times_s], start)
 
     def _at_capacity(self, model: Component, ring: int, spare_s: dict[int, Value]) -> list[tuple[str, Value]]:

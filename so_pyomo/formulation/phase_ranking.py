@@ -86,9 +86,7 @@ class Ranking:
             if (*key, name) in best.model.delay_term_index
         )
         own = signals[self.name]
-        offsets = (
-            np.arange(OFFSETS) / OFFSETS if "offsets" in best.layout.vary else [own.program.offset_s / own.cycle_s]
-        )
+        offsets = np.arange(OFFSETS) / OFFSETS if "offsets" in best.layout.vary else [own.offset_s / own.cycle_s]
         return float(Evaluator([delayed], [model.offset_share[self.name]])(np.array(offsets)[:, None]).min())
 
 

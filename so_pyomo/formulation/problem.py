@@ -14,6 +14,7 @@ from so_pyomo.control.settings import FAMILIES
 from so_pyomo.formulation.lights import Lights
 from so_pyomo.formulation.offset_rules import OffsetRules
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
+from so_pyomo.formulation.timings import variable_of
 from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
@@ -40,16 +41,18 @@ class SignalProblem(Problem):
             for variable in (model.cycle, model.offset, model.offset_share)
         )
         self.settings = {
-            name: {
-                each: self._place[model.component(each.name)[each.index(name)]]
-                for each in signal.settings
-                if each.varies
-            }
+            name: {each: self._place[variable_of(model, signal, each)] for each in signal.settings if each.is_variable}
             for name, signal in layout.tuned.items()
         }
         self.existing_is_a_point = all(signal.starts_as_it_is for signal in layout.tuned.values())
         self._rules = {name: model.component(name) for name in GREEN_RULES}
-        self.excused = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
+        self.found_groups = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
+
+    def start_with(self, variable: Component, value: float) -> None:
+        self.existing[self._place[variable]] = value
+
+    def start_from(self, point: Point) -> None:
+        self.existing[:] = point
 
     def plan(self, point: Point) -> Plan:
         times_s = [round(time_s, 3) for time_s in point.tolist()]
@@ -67,7 +70,7 @@ class SignalProblem(Problem):
         for name in plan.keys() & self.layout.tuned.keys():
             signal = self.layout.signals[name]
             greens = signal.greens_of(plan[name])
-            self.set_times(point, name, greens, round(signal.cycle_of(greens), 3), plan[name].offset_s)
+            self.set_times(point, name, greens, round(signal.cycle_of(greens), 3), signal.offset_of(plan[name]))
             self._set_settings(point, name, signal.settings_of(plan[name]))
         return point
 
@@ -76,11 +79,10 @@ class SignalProblem(Problem):
         layout, point, cycles = self.layout, self.existing.copy(), self._draw_cycles(rng)
         for name, signal in layout.tuned.items():
             greens, cycle = signal.draw(cycles.get(name, signal.cycle_s), rng)
-            offset = rng.random() * cycle if layout.offset_varies(name) else signal.program.offset_s
+            offset = rng.random() * cycle if layout.offset_varies(name) else signal.offset_s
             self.set_times(point, name, greens, cycle, offset)
-            self._set_settings(
-                point, name, {each.key: rng.uniform(each.low, each.high) for each in self.settings[name]}
-            )
+            own = self.settings[name]
+            self._set_settings(point, name, {s.key: rng.uniform(s.low, s.high) if s.varies else s.value for s in own})
         return point
 
     def nearest_runnable(self, point: Point) -> Point:
@@ -197,10 +199,18 @@ def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[C
     for number, phase in enumerate(signal.shortest_s, start=1):
         coordinates.append(Coordinate(model.split[name, phase], in_polynomial=number < len(signal.shortest_s)))
         coordinates.append(Coordinate(model.green[name, phase], scale=math.inf, whole=True, in_polynomial=False))
-    for each in (each for each in signal.settings if each.varies):
-        family, variable = FAMILIES[each.name], model.component(each.name)[each.index(name)]
+    for each in (each for each in signal.settings if each.is_variable):
+        family, variable = FAMILIES[each.name], variable_of(model, signal, each)
+        scale = family.scale if each.varies else math.inf
         coordinates.append(
-            Coordinate(variable, each.value, family.scale, whole=family.step == 1, is_choice=family.is_choice)
+            Coordinate(
+                variable,
+                each.value,
+                scale,
+                whole=family.step == 1,
+                in_polynomial=each.varies,
+                is_choice=family.is_choice,
+            )
         )
     leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
     moves = layout.offset_varies(name)

@@ -44,6 +44,10 @@ class GuardedModel(pyo.ConcreteModel):
         self.add_component(f"built_in_{name}", ours)
 
 
+def safety_rules_of(model: Component) -> list[Component]:
+    return [rule for name in SAFETY_RULES if (family := model.component(name)) is not None for rule in family.values()]
+
+
 class SafetyRules:
     """The rules as they were built."""
 

@@ -1,13 +1,16 @@
 """A plan as Pyomo variables, and the rules that keep it safe. One function for each constraint family."""
 
+from itertools import product
+
 import pyomo.environ as pyo
 
 from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.controller import Controller, Times
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.layout import Layout
-from so_pyomo.control.settings import FAMILIES
-from so_pyomo.search.components import Set, constraints
-from so_pyomo.search.problem import Relation
+from so_pyomo.control.settings import FAMILIES, KEYED_IN, Setting
+from so_pyomo.control.times import Times
+from so_pyomo.search.components import Set, constraints, expressions
+from so_pyomo.search.problem import Component, Relation, Value
 
 OWN_RULES = {
     "green_range": "min_green ≤ green, less the 1 or 2 s that the controller needs between them [s]",
@@ -17,6 +20,7 @@ OWN_RULES = {
 
 def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
     add_timing_variables(model, layout)
+    add_keyed_in(model)
     add_settings(model, layout)
     add_green_time(model)
     add_cycle_time(model, layout)
@@ -37,10 +41,12 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
     model.phases = Set(dimen=2, initialize=phases, doc="The phases whose time varies, as signal and index [-]")
     model.split = pyo.Var(model.phases, bounds=(0, 1), doc="The phase's share of the cycle [-]")
     model.green = pyo.Var(
-        model.phases, bounds=(1, None), doc="The phase's duration; with detectors, its maximum or its split [s]"
+        model.phases,
+        bounds=(1, None),
+        doc="The phase's duration. With detectors, a rule on it holds for every green shown [s]",
     )
     model.cycle = pyo.Var(model.signals, doc="If it runs free, the cycle with every green at its maximum [s]")
-    model.offset = pyo.Var(model.signals, doc="When phase 0 starts [s]")
+    model.offset = pyo.Var(model.signals, doc="When phase 0 starts, or the controller's own reference comes [s]")
     model.offset_share = pyo.Var(model.signals, doc="The offset as a share of the cycle [-]")
     for name, signal in tuned.items():
         for phase in signal.shortest_s:
@@ -48,8 +54,8 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
             model.green[name, phase].setub(signal.longest_s(phase))
             model.split[name, phase] = signal.durations_s[phase] / signal.cycle_s
         model.cycle[name] = signal.cycle_s
-        model.offset[name] = signal.program.offset_s
-        model.offset_share[name] = signal.program.offset_s / signal.cycle_s
+        model.offset[name] = signal.offset_s
+        model.offset_share[name] = signal.offset_s / signal.cycle_s
         if name in layout.cycle_ranges_s:
             model.cycle[name].bounds = layout.cycle_ranges_s[name]
         else:
@@ -59,26 +65,42 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
 
 
 def add_settings(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """A variable for each family of detector settings that varies."""
-    for name, family in FAMILIES.items():
-        members = {
-            each.index(signal.id): each
-            for signal in layout.tuned.values()
-            for each in signal.settings
-            if each.name == name and each.varies
-        }
+    """A variable for each family of detector settings that may change. Those that only a rule moves are fixed."""
+    settings = [(signal.id, each) for signal in layout.tuned.values() for each in signal.settings if each.is_variable]
+    for (name, family), only_for_rules in product(FAMILIES.items(), (False, True)):
+        members = {s.index(signal): s for signal, s in settings if (s.name, s.only_for_rules) == (name, only_for_rules)}
         if members:
             bounds = {index: (each.low, each.high) for index, each in members.items()}
             values = {index: each.value for index, each in members.items()}
-            model.add_component(name, pyo.Var(list(members), bounds=bounds, initialize=values, doc=family.doc))
+            variable = pyo.Var(list(members), bounds=bounds, initialize=values, doc=family.doc)
+            (model.keyed_in if only_for_rules else model).add_component(name, variable)
+            if only_for_rules:
+                variable.fix()
+
+
+def add_keyed_in(model: pyo.ConcreteModel) -> None:
+    model.add_component(KEYED_IN, block := pyo.Block(doc="What the controllers are set to, whatever they show [-]"))
+
+    @expressions(block, model.phases)
+    def green(_: pyo.Block, signal: str, phase: int) -> Value:
+        """`green` as a setting: with detectors, the maximum or the split. A rule on it holds as written [s]"""
+        return model.green[signal, phase]
+
+    @expressions(block, model.signals)
+    def cycle(_: pyo.Block, signal: str) -> Value:
+        """`cycle` as a setting. A rule on it keeps no signal coordinated [s]"""
+        return model.cycle[signal]
+
+
+def variable_of(model: pyo.ConcreteModel, signal: Controller, setting: Setting) -> Component:
+    return (model.keyed_in if setting.only_for_rules else model).component(setting.name)[setting.index(signal.id)]
 
 
 def times_of(model: pyo.ConcreteModel, signal: Controller) -> Times:
     if signal.left_alone_because:
         return Times({}, signal.cycle_s, {})
     settings = {
-        each.key: model.component(each.name)[each.index(signal.id)] if each.varies else each.value
-        for each in signal.settings
+        each.key: variable_of(model, signal, each) if each.is_variable else each.value for each in signal.settings
     }
     return Times(
         {phase: model.green[signal.id, phase] for phase in signal.shortest_s}, model.cycle[signal.id], settings

@@ -44,6 +44,16 @@ def of_variables(name: str, variables: Sequence[Component], lifted_to: Limits = 
     return Demand(name, partial(limit, [lifted_to] * len(variables)), partial(limit, present))
 
 
+def together(first: Demand, *others: Demand) -> Demand:
+    """Under the first one's name."""
+
+    def switch(on: bool) -> None:
+        for each in (first, *others):
+            each.impose() if on else each.lift()
+
+    return Demand(first.name, partial(switch, False), partial(switch, True), first.constraint)
+
+
 @contextmanager
 def lifted(demands: Sequence[Demand]) -> Iterator[None]:
     try:
@@ -76,15 +86,21 @@ class Snapshot:
 
     def new_limits(self, root: Component = None) -> list[Demand]:
         """The bounds and fixed values that changed since, named as seen from the block `root`."""
-        return [
-            of_variables(
-                f"the {'fixed value' if each.fixed else 'bounds'} of {each.getname(True, relative_to=root)}",
-                [each],
-                self._limits.get(each, NO_LIMITS),
-            )
-            for each in self.model.component_data_objects(pyo.Var)
-            if not self.is_unchanged(each)
-        ]
+        changed = self.changed_variables()
+        return [of_variables(limit_name(each, root), [each], self._limits.get(each, NO_LIMITS)) for each in changed]
+
+    def changed_variables(self) -> list[Component]:
+        return [each for each in self.model.component_data_objects(pyo.Var) if not self.is_unchanged(each)]
+
+    def has(self, variable: Component) -> bool:
+        return variable in self._limits
+
+    def bounds_of(self, variable: Component) -> tuple[float | None, float | None]:
+        return self._limits.get(variable, NO_LIMITS)[0]
+
+
+def limit_name(variable: Component, root: Component = None) -> str:
+    return f"the {'fixed value' if variable.fixed else 'bounds'} of {variable.getname(True, relative_to=root)}"
 
 
 def _limits(variable: Component) -> Limits:

@@ -92,7 +92,6 @@ class Problem:
     existing_may_stay = False  # whether it may be the answer whatever it breaks
     limits: Sequence[Bound] = ()
     root: Component = None  # the block from which the user's own names count, if it is not the model
-    excused: Sequence[Component] = ()  # constraints that steer the search, and that the existing point may break
 
     def __init__(
         self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, parts: Sequence[Part] = ()

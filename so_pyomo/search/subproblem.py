@@ -142,9 +142,8 @@ class Subproblem:
         fault = first_fault(named, root, slopes=slopes)
         return fault and re.sub("^the ", "The ", fault)
 
-    def excuses_existing(self) -> bool:
-        """Whether the existing point breaks no constraint but those that the problem excuses it from."""
-        with _switched([constraint for constraint in self.problem.excused if constraint.active]):
+    def existing_breaks_only(self, excused: Sequence[Component]) -> bool:
+        with _switched([constraint for constraint in excused if constraint.active]):
             return self.complete(self.problem.existing).feasible
 
     def complete(self, point: Point) -> Candidate:

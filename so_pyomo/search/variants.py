@@ -39,7 +39,7 @@ def start_loop(
     existing = subproblem.complete(problem.existing)
     if problem.existing_is_a_point and not settings.random_start:
         iterate = proposer.remember(existing)
-        baseline = Baseline(iterate, problem.existing_may_stay or existing.feasible or subproblem.excuses_existing())
+        baseline = Baseline(iterate, problem.existing_may_stay or existing.feasible)
         schedule.add_existing(iterate, only_once=False)
     else:
         may_stay = problem.existing_may_stay and not settings.random_start

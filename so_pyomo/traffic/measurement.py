@@ -73,6 +73,7 @@ _HAZARDS = {
     "green": "link {0} is green for {seconds:g} s, under {limit_s:g} s",
     "yellow": "link {0} has {seconds:g} s of yellow, under {limit_s:g} s",
     "clearance": "link {1} starts {seconds:g} s after the green of link {0} ends, under {limit_s:g} s",
+    "shared lane": "link {0} and the far end of its shared lane are green {seconds:g} s apart, under {limit_s:g} s",
     "conflict": "links {0} and {1} conflict, and both have priority",
     # These are looked for where a plan changes the phases.
     "trap": "link {0} loses its yielding green while the oncoming link {1} keeps its own, which is a yellow trap",

@@ -5,18 +5,22 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 
 from so_pyomo.control.phasing.rules import Wishes
 from so_pyomo.control.settings import FAMILIES
 from so_pyomo.formulation.offset_rules import OffsetRules
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.safety_rules import SafetyRules
+from so_pyomo.formulation.shown_rules import ShownRules
+from so_pyomo.formulation.user_rules import cycle_rules, rules_of
 from so_pyomo.search.conflicts import Conflicts
-from so_pyomo.search.demands import Demand, Snapshot, of_constraints, of_variables
+from so_pyomo.search.demands import Demand, Snapshot, of_constraints, of_variables, together
 from so_pyomo.search.editing import keep_components, log_warning
 from so_pyomo.search.leaves import leaves
 from so_pyomo.search.problem import Component
 from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.workflow.options import Options
 
 # The model's own constraints that a contradiction may rest on.
 RULES = {
@@ -30,13 +34,15 @@ RULES = {
     "the splits that --vary keeps": ("kept_splits",),
 }
 MOST_NAMED = 3
-_BY_PHASE = ("green", "split", "min_green", "passage_time", "usual_green", "max_out")
+_BY_PHASE = ("green", "split", "min_green", "max_green", "passage_time", "usual_green", "max_out")
 
 
 class Edits:
     """Made before the first edit. The model keeps it, so that `edit_model` and `solve_model` find it."""
 
-    def __init__(self, problem: SignalProblem, warnings: list[str] | None = None) -> None:
+    def __init__(self, problem: SignalProblem, options: Options, warnings: list[str] | None = None) -> None:
+        self._cycle_rules = cycle_rules(problem, options.min_cycle, options.max_cycle)
+        self._grouped = [name for group in options.group if len(group) > 1 for name in group]
         self.problem, self.model = problem, problem.model
         self.warnings = [] if warnings is None else warnings
         self._components = dict(self.model.component_map())
@@ -61,33 +67,44 @@ class Edits:
             self.warn(text)
         self.remember_values()
 
-    def apply_offset_rules(self) -> OffsetRules:
-        problem, constraints = self.problem, self._unedited.new_constraints()
-        problem.offset_rules = OffsetRules(self.model, problem.layout, self._decisions, constraints, self.warn)
-        return problem.offset_rules
+    def apply_rules(self) -> None:
+        """Give the user's rules their meaning on the street: under detectors, and for offsets that wrap round."""
+        problem, unedited = self.problem, self._unedited
+        self._constraints, self._limits = unedited.new_constraints(), unedited.new_limits()
+        has_detectors = any(signal.kind.has_detectors for signal in problem.layout.tuned.values())
+        rules = rules_of(unedited, ComponentSet(self._decisions)) if has_detectors else []
+        self.shown = ShownRules(problem, [*rules, *self._cycle_rules], self._grouped)
+        problem.offset_rules = OffsetRules(self.model, problem.layout, self._decisions, self._constraints, self.warn)
 
     @contextmanager
-    def with_offset_rules(self) -> Iterator[None]:
+    def with_rules(self) -> Iterator[None]:
         """For a model that the user goes on editing, and should find as they wrote it."""
-        rules = self.apply_offset_rules()
+        self.apply_rules()
         try:
             yield
         finally:
-            rules.undo()
+            assert self.problem.offset_rules is not None
+            self.problem.offset_rules.undo()
+            self.shown.undo()
             self.problem.offset_rules = None
 
     def conflicts(self, subproblem: Subproblem) -> Conflicts:
         offsets = self.problem.offset_rules
         assert offsets is not None
-        demands = [
+        written = [
             of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
-            for each in self._unedited.new_constraints()
-            if each.parent_component() is not offsets.ranges and each.parent_component() is not offsets.ends
+            for each in self._constraints
         ]
+        demands = {each.name: each for each in (*written, *self._limits)}
+        for (name, _), worst_case in self.shown.worst_cases.items():
+            own = of_constraints(name, [worst_case])
+            demands[name] = together(demands[name], own) if name in demands else own
         rules = list(self._rules())
+        if ties := list(self.shown.ties.values()):
+            rules.append(of_constraints("the range in which detectors end a green", ties))
         if ranges := list(offsets.ranges.values()):
             rules.append(of_constraints("offsets that lie between 0 and the cycle", ranges))
-        return Conflicts(subproblem, self._unedited, [*demands, *self._unedited.new_limits()], rules)
+        return Conflicts(subproblem, self._unedited, list(demands.values()), rules)
 
     def keeping_phases(self, wishes: Mapping[str, Wishes]) -> dict[str, Wishes]:
         """A phase that an edit uses stays. An offset means another moment under other phases, so then all stay."""
@@ -118,7 +135,12 @@ class Edits:
         ]
         changed = (each for each in self._decisions if not self._unedited.is_unchanged(each))
         found += [(f"limit on {each.name}", iter([each])) for each in changed]
-        return ((user, each) for user, own in found for each in own if each.parent_block() is self.model)
+        return (
+            (user, each)
+            for user, own in found
+            for each in own
+            if each.parent_block() in (self.model, self.model.keyed_in)
+        )
 
     def _rules(self) -> Iterator[Demand]:
         is_ours = self._unedited.is_unchanged

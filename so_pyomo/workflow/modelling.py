@@ -45,7 +45,7 @@ def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     setup.require_something_to_tune()
     problem = setup.problem(*find_traffic(setup))
     problem.model._origin = problem, setup.simulator
-    Edits(problem)
+    Edits(problem, setup.options)
     if setup.edit:
         edit_model(problem.model, setup.edit)
     return problem.model
@@ -60,22 +60,23 @@ def solve_model(
         raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
     problem, simulator = model._origin
     check_model(model, "solve_model")
-    with model._edits.with_offset_rules():
+    with model._edits.with_rules():
         subproblem = Subproblem(problem, Solver(solver, solver_option))
         found = subproblem.equations.read()
         center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
         status, rounded = _solve(subproblem, subproblem.complete(found[: len(center)]), center, radius)
         if rounded is None and (start := _another_start(subproblem, model._edits)):
             status, rounded = _solve(subproblem, start, center, radius)
-    subproblem.place(center, radius)
-    subproblem.equations.load(rounded.state if rounded else found)
+        subproblem.place(center, radius)
+        subproblem.equations.load(rounded.state if rounded else found)
+        (objective,) = model.component_data_objects(pyo.Objective, active=True)
+        value = pyo.value(objective) if rounded else None
     model._edits.remember_values()
     if rounded is None:
         return Solution(False, status)
     plan = problem.plan(rounded.point)
-    (objective,) = model.component_data_objects(pyo.Objective, active=True)
     timings = timings_table(problem.layout.signals, plan)
-    return Solution(True, status, pyo.value(objective), timings, simulator.plan_file(plan)[1])
+    return Solution(True, status, value, timings, simulator.plan_file(plan)[1])
 
 
 def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: float) -> tuple[str, Candidate | None]:

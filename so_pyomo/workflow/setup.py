@@ -10,9 +10,11 @@ from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
+from so_pyomo.formulation.safety_rules import safety_rules_of
 from so_pyomo.search.editing import edit_model, load_edit, log_warning
 from so_pyomo.search.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.search.history import Candidate
+from so_pyomo.search.problem import Component
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Measurement
@@ -98,28 +100,45 @@ class Setup:
             options.chosen_limits,
             first,
         )
-        limits = options.group or options.min_cycle or options.max_cycle or options.min_green > Options().min_green
-        converts = options.chosen_control == "fixed" and any(signal.is_converted for signal in layout.tuned.values())
-        problem.existing_may_stay = not (limits or converts or self.edit)  # our own rules are no reason to do worse
         return problem
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
         """Edits the problem's model."""
-        if self.edit is None:
-            subproblem = Subproblem(problem, solver)
-            if problem.limits or isinstance(self.options.chosen_objective, Own):
-                require_estimate(subproblem, subproblem.complete(problem.existing).state)
-            return subproblem
-        is_first, self._edits = self._edits is None, Edits(problem, self.edit_warnings)
-        edit_model((edits := self._edits).model, self.edit)
+        options, signals = self.options, problem.layout.tuned.values()
+        has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
+        raises_minimum = options.min_green > Options().min_green
+        our_own = [*problem.found_groups, *([] if raises_minimum else safety_rules_of(problem.model))]
+        as_built = [(rule, rule.expr) for rule in our_own]
+        if self.edit or (has_rules and any(signal.kind.has_detectors for signal in signals)):
+            subproblem, excused = self._edited(problem, solver)
+            needs_estimate = options.search_settings(learns=False).method == "metamodel"
+        else:
+            subproblem, excused = Subproblem(problem, solver), []
+            needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
+        if needs_estimate:
+            require_estimate(subproblem, subproblem.complete(problem.existing).state)
+        if options.chosen_control == "fixed" and any(signal.is_converted for signal in signals):
+            problem.existing_may_stay = False
+        elif has_rules or raises_minimum:  # our own rules are no reason to do worse than the existing plan
+            differs = any(signal.stand_ins_s or (raises_minimum and signal.raises_a_minimum) for signal in signals)
+            excused += [rule for rule, relation in as_built if rule.expr is relation]
+            problem.existing_may_stay = not differs and subproblem.existing_breaks_only(excused)
+        else:
+            problem.existing_may_stay = True
+        return subproblem
+
+    def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
+        """Also the constraints that the existing plan need not meet."""
+        is_first, self._edits = self._edits is None, Edits(problem, self.options, self.edit_warnings)
+        edits = self._edits
+        if self.edit:
+            edit_model(edits.model, self.edit)
         if is_first and self.options.chooses_phases:
             self.wishes = edits.keeping_phases(self.wishes)
-        edits.apply_offset_rules()
+        edits.apply_rules()
         subproblem = Subproblem(problem, solver)
         require_feasible(edits.conflicts(subproblem), edits.warn)
-        if self.options.search_settings(learns=False).method == "metamodel":
-            require_estimate(subproblem, subproblem.complete(problem.existing).state)
-        return subproblem
+        return subproblem, list(edits.shown.excused)
 
     def check_start(self, subproblem: Subproblem, start: Candidate) -> None:
         """An edit's objective must have a value at the search's first feasible point."""

@@ -10,6 +10,7 @@ from so_pyomo.search.feasibility import require_feasible
 from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.edits import Edits
+from so_pyomo.workflow.options import Options
 from tests.formulation.corridor import EVERYTHING, corridor, subproblem_of
 from tests.simulators.command import toy
 
@@ -19,7 +20,7 @@ OFFSETS = ("splits", "offsets")
 def edited(relations, vary):
     """Four signals, of which "1" is the reference."""
     problem = subproblem_of(corridor((15.0, 15.0, 15.0)), vary=vary).problem
-    edits = Edits(problem)
+    edits = Edits(problem, Options())
 
     def edit(model):
         model.mine = pyo.ConstraintList()
@@ -27,7 +28,7 @@ def edited(relations, vary):
             model.mine.add(relation)
 
     edit_model(problem.model, edit)
-    edits.apply_offset_rules()
+    edits.apply_rules()
     subproblem = Subproblem(problem, Solver())
     require_feasible(edits.conflicts(subproblem), edits.warn)
     return subproblem, edits.warnings

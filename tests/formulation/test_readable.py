@@ -30,7 +30,7 @@ def printed(model):
 
 def documented(model):
     """Each component as a row of the reference."""
-    model._edits.apply_offset_rules()
+    model._edits.apply_rules()
     for each in model.component_objects():
         text, unit = re.fullmatch(r"(.+) \[([^][]+)\]", each.doc).groups()
         yield each.name, each.ctype.__name__, unit, text
@@ -46,7 +46,7 @@ def every_kind_of_model(folder):
 
 def test_the_reference_says_what_the_components_docs_say(tmp_path):
     rows = re.findall(
-        r"^\| `(\w+)[^|]*\| (Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
+        r"^\| `([\w.]+)[^|]*\| (Block|Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
     )
     assert {row for model in every_kind_of_model(tmp_path) for row in documented(model)} == set(rows)
     terms = PAGE.partition("## The terms of a delay")[2].partition("\n## ")[0]

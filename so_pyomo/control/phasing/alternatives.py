@@ -67,7 +67,9 @@ def with_phasing(today: Controller, phasing: Phasing | None) -> Controller:
     starts_s = {
         n: times_s.get(n, p.max_duration_s or p.duration_s) for n, p in enumerate(program.phases) if p.duration_s
     }
-    bare = type(today)(program, today.kind, today.vary, today.min_green_s, stand_ins_s=starts_s)
+    bare = type(today)(
+        program, today.kind, today.vary, today.min_green_s, stand_ins_s=starts_s, offset_today_s=today.offset_s
+    )
     signal = with_safety_rules(bare).narrowed()
     if not (signal.shortest_s and (signal.kind.keeps_a_cycle or len(signal.rings) > 1)):
         return signal
@@ -102,6 +104,8 @@ def _why_it_keeps_its_phases(signal: Controller) -> str | None:
         return "the network names no right of way at it"
     if program.branches or program.has_conditions:
         return "its own rules choose when its phases run"
+    if program.shared_lanes:
+        return "both directions use one of its lanes in turn"
     lights = [set(letters) for letters in zip(*(phase.state for phase in program.phases), strict=False)]
     if any(letters & set("oO") and len(letters) > 1 for letters in lights):
         return "some of its lights are off for a part of the cycle"

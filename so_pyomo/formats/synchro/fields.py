@@ -44,9 +44,6 @@ def _values(
         values |= {"AllRed": phase.red_s, "VehExt": phase.passage_s, "Recall": phase.recall}
         if (gap_s := table.number("MinGap", column, -1)) >= 0:  # it equals VehExt where gaps are not reduced
             values["MinGap"] = phase.passage_s if gap_s == was.passage_s else min(gap_s, phase.passage_s)
-        if (split_s := table.number("MinSplit", column, -1)) >= 0:
-            is_kept = (phase.least_s, phase.clearance_s) == (was.least_s, was.clearance_s)
-            values["MinSplit"] = split_s if is_kept else round(max(phase.least_s, phase.walk_s) + phase.clearance_s, 3)
         # Yield170 is where DontWalk starts, in the phases that the file says so of.
         yields_s = [table.number(record, column, 0, low=-float("inf")) for record in ("Yield", "Yield170")]
         early_s = 0 if old.same_time(*yields_s) else phase.dont_walk_s

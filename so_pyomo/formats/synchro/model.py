@@ -1,9 +1,12 @@
 """All that is read from a UTDF file."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
+from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S
 from so_pyomo.errors import InputError
+from so_pyomo.formats.synchro.crossings import walking_speed_of, with_crossings
 from so_pyomo.formats.synchro.lights import Lights
 from so_pyomo.formats.synchro.movements import Movement
 from so_pyomo.formats.synchro.notes import Notes
@@ -19,18 +22,25 @@ _LENGTHS_FT = {"car": ("vehLength", 25), "heavy": ("heavyvehlength", 45)}  # wit
 
 
 class Model:
-    def __init__(self, path: Path, nodes: Collection[str] = ()) -> None:
+    def __init__(self, path: Path, nodes: Collection[str] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> None:
+        """The file's own walking speed overrules the one that is given."""
         self.file, self.notes = file, notes = Utdf(path), Notes()
         controllers = read_controllers(file)
         self.streets = streets = Streets(file, nodes, controllers, notes)
         if not any(streets.movements.values()):
             raise InputError(f"{path}: has no junction with lanes. Export it again, or choose other --nodes.")
+        own_speed_m_s = walking_speed_of(file, streets)
+        speed_m_s = own_speed_m_s or walking_speed_m_s
         self.lights: dict[str, Lights] = {}
         for name, own in controllers.items():
             if signalled := [node for node in own if node in streets.movements and streets.types[node] == SIGNAL]:
-                lights = Lights(read_plan(file, name, notes), signalled, streets, notes)
+                movements = [each for node in signalled for each in streets.movements[node]]
+                plan = with_crossings(read_plan(file, name, notes), movements, file, streets, speed_m_s, notes)
+                lights = Lights(plan, signalled, streets, notes)
                 self.lights |= {name: lights} if lights.links else {}
         self.programs = {name: program_of(own, self.detector_m(name), notes) for name, own in self.lights.items()}
+        for name, program in self.programs.items() if own_speed_m_s else ():
+            self.programs[name] = replace(program, parameters=program.parameters | {WALKING_SPEED: f"{speed_m_s:g}"})
         self.vehicle_lengths_m = {
             kind: streets.unit_m
             * file.table("Network").number(record, default=feet * FOOT_M / streets.unit_m, high=200)

@@ -30,10 +30,17 @@ class PhaseTimes:
     dont_walk_s: float = 0.0
     has_walkers: bool = False
     holds_to_force_off: bool = False
+    min_split_s: float = 0.0
+    crossing_s: float = 0.0  # that its pedestrians need from kerb to kerb
 
     @property
     def clearance_s(self) -> float:
         return self.yellow_s + self.red_s
+
+    @property
+    def lacking_s(self) -> float:
+        """What DontWalk, the yellow and the all-red lack for a pedestrian who steps off as Walk ends."""
+        return max(round(self.crossing_s - self.dont_walk_s - self.clearance_s, 1), 0.0)
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,8 @@ class TimingPlan:
     reference: tuple[int, ...]  # the phases that the offset refers to
     referenced_to: int
     start_s: float = 0.0  # of the first side, on the clock that offsets count from
+    is_locked: bool = False
+    is_master: bool = False
 
     @cached_property
     def splits_s(self) -> dict[int, float]:
@@ -77,7 +86,11 @@ class TimingPlan:
 
     def needed_s(self, number: int) -> float:
         """The green that walkers need, as far as they get it today."""
-        return min(self.phases[number].walk_s, self.green_s(number))
+        return min(self.phases[number].walk_s + self.phases[number].lacking_s, self.green_s(number))
+
+    def min_split_s(self, number: int) -> float:
+        """As far as today's split meets it."""
+        return min(self.phases[number].min_split_s, self.splits_s[number])
 
     def least_s(self, number: int) -> float:
         """SUMO's controllers have no push button, so a phase that walkers call always lasts their time."""
@@ -146,6 +159,7 @@ def read_plan(file: Utdf, name: str, notes: Notes) -> TimingPlan:
         notes.add("Looks wrong: the Reference Phase has no times. The first barrier's last phases are used", name)
     reference = reference or tuple(ring[-1] for ring in sides[0])
     plan = TimingPlan(name, control_type, phases, sides, reference, referenced_to)
+    plan = replace(plan, is_locked=settings.is_on("Lock Timings", "DATA"), is_master=settings.is_on("Master", "DATA"))
     plan = plan.with_offset(settings.number("Offset", low=-LONGEST_S))
     _check(plan, settings, table, notes)
     return plan
@@ -167,6 +181,7 @@ def _phase(table: Table, column: str) -> PhaseTimes:
         dont_walk_s=seconds("DontWalk", 0),
         has_walkers=recall in (WALK_RECALL, 4) or table.number("PedCalls", column, 0) > 0,
         holds_to_force_off=table.is_on("InhibitMax", column),
+        min_split_s=seconds("MinSplit", 0),
     )
 
 
@@ -192,5 +207,7 @@ def _check(plan: TimingPlan, settings: Table, table: Table, notes: Notes) -> Non
                 )
         if phase.walk_s > plan.green_s(number) + TOLERANCE_S:
             notes.add("Looks wrong: greens that are shorter than Walk and DontWalk. No plan shortens them", place)
+        if phase.min_split_s > plan.splits_s[number] + TOLERANCE_S:
+            notes.add("Looks wrong: splits that are shorter than MinSplit. No plan shortens them", place)
         if phase.least_s > plan.green_s(number) + TOLERANCE_S:
             notes.add("Looks wrong: MinGreen is above MaxGreen, which is used", place)

@@ -1,31 +1,84 @@
 """A timing plan as the SUMO controller that matches it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from so_pyomo.control.coordinated import with_force_offs
-from so_pyomo.control.program import GREEN, Phase, Program, kind_with
+from so_pyomo.control.nema_rings import numbers_in
+from so_pyomo.control.offset_reference import OffsetReference
+from so_pyomo.control.program import GREEN, LOCKED, MASTER, MIN_SPLIT, VEHICLE_MINIMUM, Phase, Program, kind_with
 from so_pyomo.formats.synchro.lights import Lights, Stage
 from so_pyomo.formats.synchro.notes import Notes
-from so_pyomo.formats.synchro.plans import COORDINATED, MAX_RECALL, NO_RECALL, Side, TimingPlan
+from so_pyomo.formats.synchro.plans import (
+    COORDINATED,
+    DONT_WALK,
+    END,
+    FIRST_GREEN,
+    LAST_GREEN,
+    MAX_RECALL,
+    NO_RECALL,
+    Side,
+    TimingPlan,
+)
 
 MOST_NEMA_PHASE = 8
 SHORT_STEP_S = 0.5  # of a scenario whose times are not whole
+EXACT_STEP_S = 0.1  # the file has tenths
+ROOM_S = 2 * SHORT_STEP_S  # that rounding to short steps can take from a phase
 
 
 def program_of(lights: Lights, detector_m: float, notes: Notes) -> Program:
     plan = lights.plan
     if plan.is_fixed or len(plan.phases) == 1:
-        return fixed_program(lights)
-    if sides := _nema_sides(plan):
-        return _nema(lights, sides, detector_m, notes)
-    notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
-    return _actuated(lights)
+        program = fixed_program(lights)
+    elif sides := _nema_sides(plan):
+        program = _nema(lights, sides, detector_m, notes)
+    else:
+        notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
+        program = _actuated(lights)
+    rules = {key: "true" for key, applies in ((LOCKED, plan.is_locked), (MASTER, plan.is_master)) if applies}
+    rules |= _offset_reference(plan, program).parameters() if program.kind.keeps_a_cycle else {}
+    return replace(program, parameters=program.parameters | rules)
+
+
+def step_s_for(program: Program) -> float:
+    """A controller with detectors rounds each of its times up to a step, and those errors add up.
+
+    SUMO then skips a NEMA phase whose minimum no longer fits before its force-off.
+    """
+    times_s = [program.offset_s, *(s for p in program.phases for s in (p.duration_s, p.yellow_s + p.red_s))]
+    if not program.kind.has_detectors or _are_multiples(times_s, 1.0):
+        return 1.0
+    coordinated = numbers_in(program, "coordinatePhases")
+    forced_off = [phase for phase in program.phases if coordinated and phase.number not in coordinated]
+    has_room = all(phase.duration_s - (phase.min_duration_s or 0.0) >= ROOM_S - 1e-6 for phase in forced_off)
+    return SHORT_STEP_S if has_room or _are_multiples(times_s, SHORT_STEP_S) else EXACT_STEP_S
+
+
+def _are_multiples(times_s: Iterable[float], step_s: float) -> bool:
+    return not any(round(time_s, 3) % step_s for time_s in times_s)
+
+
+def _offset_reference(plan: TimingPlan, program: Program) -> OffsetReference:
+    if plan.referenced_to in (LAST_GREEN, FIRST_GREEN):
+        point = "last-start" if plan.referenced_to == LAST_GREEN else "first-start"
+        return OffsetReference(point, dict.fromkeys(plan.reference, 0.0))
+    delays_s = {}
+    for number in plan.reference:
+        times, green_s = plan.phases[number], plan.green_s(number)
+        in_sumo_s = next((phase.duration_s for phase in program.phases if phase.number == number), green_s)
+        after_green_s = {END: times.clearance_s, DONT_WALK: -times.dont_walk_s}.get(plan.referenced_to, 0.0)
+        delays_s[number] = round(green_s - in_sumo_s + after_green_s, 3)
+    return OffsetReference("first-end", delays_s)
 
 
 def fixed_program(lights: Lights) -> Program:
     plan, stages = lights.plan, lights.stages()
     least_s = _shared_out(stages, {number: plan.least_s(number) for number in plan.phases}, 1.0)
     walks_s = _shared_out(stages, {number: plan.needed_s(number) for number in plan.phases}, 0.0)
+    in_splits_s = {number: plan.min_split_s(number) - times.clearance_s for number, times in plan.phases.items()}
+    splits_s = zip(stages, _shared_out(stages, in_splits_s, 0.0), strict=True)
+    parameters = {MIN_SPLIT + stage.name: f"{split_s:g}" for stage, split_s in splits_s if stage.is_green and split_s}
     phases = []
     for stage, low_s, walk_s in zip(stages, least_s, walks_s, strict=True):
         phase = Phase(stage.duration_s, stage.state, name=stage.name)
@@ -34,7 +87,7 @@ def fixed_program(lights: Lights) -> Program:
         elif phase.serves_traffic:  # one ring's all-red, beside the other's green
             phase = replace(phase, min_duration_s=stage.duration_s, max_duration_s=stage.duration_s)
         phases.append(phase)
-    return Program(plan.id, tuple(phases), plan.on_the_clock(0))
+    return Program(plan.id, tuple(phases), plan.on_the_clock(0), parameters=parameters)
 
 
 def _shared_out(stages: list[Stage], needs_s: dict[int, float], floor_s: float) -> list[float]:
@@ -67,7 +120,7 @@ def _actuated(lights: Lights) -> Program:
         )
     gap_s = max(1.0, *(phase.passage_s for phase in plan.phases.values()))
     kind = kind_with("actuated", is_coordinated)
-    program = replace(fixed, phases=tuple(phases), kind=kind, parameters={"max-gap": f"{gap_s:g}"})
+    program = replace(fixed, phases=tuple(phases), kind=kind, parameters=fixed.parameters | {"max-gap": f"{gap_s:g}"})
     yield_point_s = round(sum(stage.duration_s for stage in stages[: anchor + 1]), 3)
     return with_force_offs(program, ranged, anchor, yield_point_s, 0.0) if is_coordinated else program
 
@@ -107,6 +160,11 @@ def _nema(lights: Lights, sides: tuple[Side, Side], detector_m: float, notes: No
     parameters = {key: ",".join(map(str, numbers)) for key, numbers in lists.items()}
     parameters |= dict.fromkeys(("detector-length", "detector-length-leftTurnLane"), f"{detector_m:.1f}")
     parameters["total-cycle-length"] = f"{plan.cycle_s:g}"
+    for phase, (number, times) in zip(phases, sorted(plan.phases.items()), strict=True):
+        if times.min_split_s:
+            parameters[MIN_SPLIT + phase.name] = f"{plan.min_split_s(number):g}"
+        if (phase.min_duration_s or 0.0) > times.least_s:
+            parameters[VEHICLE_MINIMUM + phase.name] = f"{times.least_s:g}"
     if not is_coordinated:
         return Program(plan.id, phases, kind=kind_with("NEMA", False), parameters=parameters)
     is_fixed = any(times.holds_to_force_off for number, times in plan.phases.items() if number not in held)
@@ -121,13 +179,13 @@ def _nema_phase(lights: Lights, number: int, sides: tuple[Side, Side], is_forced
     last = ([ring[-1] for ring in side] for side in sides)
     clearance_s = max(plan.phases[n].clearance_s for n in next((own for own in last if number in own), [number]))
     most_s = round(max(plan.splits_s[number] - clearance_s, plan.least_s(number)), 3)
-    # It skips a phase whose minimum does not fit before the force-off, once times are rounded up to steps.
+    # A stand-in for a walk leaves room before the force-off, where it can. The vehicles' minimum is never cut.
     times_s = [plan.on_the_clock(0), *plan.splits_s.values(), *(each.clearance_s for each in plan.phases.values())]
-    room_s = 2 * SHORT_STEP_S if is_forced_off and any(round(each, 3) % SHORT_STEP_S for each in times_s) else 0.0
+    room_s = ROOM_S if is_forced_off and not _are_multiples(times_s, SHORT_STEP_S) else 0.0
     return Phase(
         most_s,
         lights.state(number),
-        min_duration_s=min(plan.least_s(number), max(most_s - room_s, SHORT_STEP_S)),
+        min_duration_s=min(plan.least_s(number), max(most_s - room_s, times.least_s, SHORT_STEP_S)),
         max_duration_s=most_s,
         number=number,
         passage_s=times.passage_s,

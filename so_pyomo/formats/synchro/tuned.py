@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from so_pyomo.control.controller import Times
 from so_pyomo.control.kinds import controller_of
 from so_pyomo.control.nema_rings import Rings, numbers_in
-from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.program import VEHICLE_MINIMUM, Phase, Program
+from so_pyomo.control.times import Times
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import GREEN, RED, YELLOW, Lights
 from so_pyomo.formats.synchro.plans import MAX_RECALL, TOLERANCE_S, PhaseTimes, TimingPlan
@@ -56,7 +56,9 @@ def _placed_in_rings(lights: Lights, old: Program, new: Program) -> dict[int, Pl
         times, before = lights.plan.phases[number], was[number]
         if (phase.yellow_s, phase.red_s) != (before.yellow_s, before.red_s):
             times = replace(times, yellow_s=phase.yellow_s, red_s=phase.red_s)
-        if phase.min_duration_s != before.min_duration_s:
+        if (vehicles_s := new.seconds_of(phase, VEHICLE_MINIMUM)) is not None:  # its minDur stands in for a walk
+            times = replace(times, least_s=vehicles_s)
+        elif phase.min_duration_s != before.min_duration_s:
             times = replace(times, least_s=phase.min_duration_s or 0.0)
         recall = MAX_RECALL if number in numbers_in(new, "maxRecall") else times.recall
         most_s = round(_split_s(phase) - times.clearance_s, 3)

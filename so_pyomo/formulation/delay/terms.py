@@ -166,7 +166,7 @@ class TermBuilder:
 
     def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
         """When each step starts."""
-        cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].program.offset_s
+        cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].offset_s
         offset = self.model.offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
         times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
         return [self._shared(("phase_start", name, ring, step), waves.phasors_at(time)) for step, time in times]

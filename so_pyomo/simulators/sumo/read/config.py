@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
+from so_pyomo.control.program import TRUE
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool, sumo_version
 from so_pyomo.simulators.sumo.read.xml_stream import read_events
@@ -62,7 +63,7 @@ def read_config(path: Path) -> Config:
 
 
 def is_on(options: Mapping[str, str], name: str) -> bool:
-    return options.get(name, "").lower() in ("true", "t", "yes", "on", "1", "x")
+    return options.get(name, "").lower() in TRUE
 
 
 def root_tag(path: Path) -> str:

@@ -5,7 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.program import Kind, Phase, Program, kind_with
+from so_pyomo.control.offset_reference import OffsetReference
+from so_pyomo.control.program import (
+    FIXED_TIME,
+    MIN_SPLIT,
+    VEHICLE_MINIMUM,
+    WALKING_SPEED,
+    Kind,
+    Phase,
+    Program,
+    kind_with,
+)
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.next_phases import true_offset_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
@@ -20,7 +30,6 @@ TIMES = {
     "vehext": "passage_s",
 }
 WALK_TIME = "walk-time:"  # our parameter, followed by a phase's name
-WALKING_SPEED = "walking-speed"  # our parameter, in m/s
 _WITH_DETECTORS = ("actuated", "delay_based", "NEMA")
 _DEFAULTS_BY_OPTION = {  # the parameters whose default the configuration can set
     "actuated": {"tls.actuated.jam-threshold": "jam-threshold"},
@@ -71,6 +80,8 @@ class LogicsReader:
                 read_phase(attributes, actuated=False)  # to fail here, where the line is known
             elif attributes.get("key", "").startswith(WALK_TIME):
                 seconds(attributes["value"])
+            elif attributes.get("key", "").startswith((MIN_SPLIT, VEHICLE_MINIMUM)):
+                float(attributes["value"])
             elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
                 raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
             self._function = SubElement(self._logic, tag, attributes)
@@ -89,7 +100,7 @@ class LogicsReader:
         programs = {}
         all_off = "the configuration sets tls.all-off" if is_on(options, "tls.all-off") else None
         for signal, logic in self.running.items():
-            kind, written = _kind(logic), logic.definition.findall("phase")
+            kind, written = _kind(logic, options), logic.definition.findall("phase")
             parameters = logic.parameters
             defaults = _DEFAULTS_BY_OPTION.get(kind.logic, {})
             program = Program(
@@ -138,24 +149,38 @@ def _in_program(phase: Phase, index: int, count: int, kind: Kind, parameters: Ma
     return replace(phase, next=() if following == ((index + 1) % count,) else following, walk_s=walk_s)
 
 
-def _kind(logic: Logic) -> Kind:
+def _kind(logic: Logic, options: Mapping[str, str]) -> Kind:
     """`coordinated` alone does nothing: phases keep a cycle only by their earliestEnd and latestEnd."""
     name = logic.definition.get("type", "static")
+    if runs_as_fixed_time(logic, options):
+        return FIXED_TIME
     if name == "NEMA":
         return kind_with(name, is_on(logic.parameters, "coordinate-mode"))
     has_ends = any({"earliestEnd", "latestEnd"} & set(phase.attrib) for phase in logic.definition.findall("phase"))
-    return kind_with(name, name == "static" or (has_ends and is_on(logic.parameters, "coordinated")))
+    has_ends = has_ends and name != "static"
+    return kind_with(name, name == "static" or (has_ends and is_on(logic.parameters, "coordinated")), has_ends)
+
+
+def runs_as_fixed_time(logic: Logic, options: Mapping[str, str]) -> bool:
+    """SUMO's mesoscopic model shows each phase of these controllers for its `duration`."""
+    return is_on(options, "mesosim") and logic.definition.get("type") in ("delay_based", "NEMA")
 
 
 def _untunable_because(logic: Element, program: Program) -> str | None:
     name = "off" if logic.get("programID") == "off" else logic.get("type", "static")
     if name not in ("static", *_WITH_DETECTORS):
         return _REASON_BY_TYPE.get(name, f"it is a controller of type '{name}'")
+    if name == "NEMA" and not program.kind.has_detectors:
+        return "the configuration sets mesosim, under which SUMO runs NEMA phases one by one, without yellows"
     if not program.phases:
         return "it has no phases"
     limits_s = (getattr(phase, field) or 0 for phase in program.phases for field in TIMES.values())
     if name != "static" and any(limit_s < 0 for limit_s in limits_s):
         return "its conditions compute the limits of its phases"
+    try:
+        OffsetReference.of(program.parameters)
+    except ValueError as error:
+        return f"its parameters offset-point, offset-phases and offset-delays cannot be read ({error})"
     if program.branches and program.has_conditions:
         return "its conditions choose its next phase"
     return None

@@ -22,7 +22,12 @@ def true_offset_s(program: Program, begin_s: float) -> float:
 
 
 def file_offset_s(program: Program, begin_s: float) -> float:
-    """The inverse of `true_offset_s`."""
+    """The inverse of `true_offset_s`.
+
+    Until the time of its offset, SUMO holds a coordinated phase for a whole cycle. An earlier offset avoids that.
+    """
+    if program.starts_in_step and program.offset_s > begin_s:
+        return round(program.offset_s - program.cycle_s, 3)
     if not _is_reordered(program):
         return program.offset_s
     durations_s = [phase.duration_s for phase in program.phases]

@@ -54,6 +54,7 @@ class Roads:
     lanes: dict[str, RoadLane]
     connections: tuple[Connection, ...]
     signal_positions: dict[str, Point]
+    bidirectional: frozenset[tuple[str, str]] = frozenset()  # pairs of edges that are one road, driven both ways
 
     def links(self) -> dict[str, dict[int, list[Link]]]:
         """By signal and link index."""
@@ -77,6 +78,7 @@ class RoadsReader:
         self._internal_times_s: dict[str, float] = {}
         self._next_internal: dict[str, str] = {}
         self._crossings_m: dict[str, float] = {}
+        self._bidirectional: set[tuple[str, str]] = set()
         self._edge_ends: dict[str, str] = {}
         self._junctions: dict[str, Point] = {}
         self._signal_junctions: dict[str, set[str]] = defaultdict(set)
@@ -86,6 +88,8 @@ class RoadsReader:
         if tag == "edge":
             self._edge, self._lane_count = attributes, 0
             self._edge_ends[attributes["id"]] = attributes.get("to", "")
+            if "bidi" in attributes:
+                self._bidirectional.add((attributes["id"], attributes["bidi"]))
         elif tag == "lane" and parent == "edge":
             self._add_lane(attributes)
         elif tag == "junction" and attributes.get("type") != "internal":
@@ -102,7 +106,7 @@ class RoadsReader:
         for signal, junctions in self._signal_junctions.items():
             xs, ys = zip(*(self._junctions[junction] for junction in sorted(junctions)), strict=True)
             positions[signal] = (sum(xs) / len(xs), sum(ys) / len(ys))
-        return Roads(self._lanes, connections, positions)
+        return Roads(self._lanes, connections, positions, frozenset(self._bidirectional))
 
     def _add_lane(self, lane: Attributes) -> None:
         edge, function = self._edge["id"], self._edge.get("function", "normal")

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from so_pyomo.control.program import WALKING_SPEED_M_S, Program
+from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S, Program
+from so_pyomo.control.shared_lanes import with_shared_lanes
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
 from so_pyomo.simulators.sumo.read.conflicts import ConflictsReader
@@ -15,9 +16,10 @@ from so_pyomo.simulators.sumo.read.counts import read_counts
 from so_pyomo.simulators.sumo.read.demand import DemandReader
 from so_pyomo.simulators.sumo.read.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
-from so_pyomo.simulators.sumo.read.logics import WALKING_SPEED, Logic, LogicsReader
+from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader, runs_as_fixed_time
 from so_pyomo.simulators.sumo.read.meso import NO_EFFECT, MesoReader
 from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
+from so_pyomo.simulators.sumo.read.shared_lanes import Upstream
 from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
 from so_pyomo.traffic.counts import Count
@@ -93,7 +95,8 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
         if aliases:
             options[option] = ",".join(aliases)
     (foes, gives_way), network = conflicts.conflicts(), roads.roads()
-    links = network.links()
+    links, upstream = network.links(), Upstream(network)
+    inner_links = upstream.inner_links()
     programs = {
         name: replace(
             program,
@@ -101,15 +104,22 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
             conflicts=foes.get(name),
             links=links.get(name, {}),
             gives_way=gives_way.get(name, {}),
+            inner_links=inner_links.get(name, frozenset()),
             walking_speed_m_s=float(program.parameters.get(WALKING_SPEED, walking_speed_m_s)),
         )
         for name, program in logics.programs(begin_s, options).items()
     }
+    programs = with_shared_lanes(programs, upstream.opposed_links())
     if not programs:
         raise InputError(f"{path}: the network has no traffic signals. Add some, in netedit for instance.")
     if is_meso:
         for name in programs.keys() - meso.heeded_signals():
             programs[name] = replace(programs[name], untunable_because=NO_EFFECT)
+    notes = [
+        f"Under mesosim, SUMO runs the delay-based signal '{name}' as fixed-time, so it is tuned as that."
+        for name, logic in logics.running.items()
+        if runs_as_fixed_time(logic, options) and not programs[name].untunable_because
+    ]
     if "load-state" not in options:
         _require_travellers(path, demand, begin_s, end_s)
     who = travellers.travellers()
@@ -129,7 +139,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
         random_flows_end_s=demand.random_flows_end_s,
         files=files,
         fingerprints={_name_from(path.parent, file): fingerprint(file) for file in files},
-        notes=(*config.notes, *reader.notes.values()),
+        notes=(*config.notes, *reader.notes.values(), *notes),
         options=options,
         inputs=tuple(reader.files.values()),
         logics=logics.running,
