@@ -25,7 +25,7 @@ from so_pyomo.solvers.evaluator import Evaluator
 
 HOW_TO_GET = {
     "ipopt": "conda install -c conda-forge ipopt, or pip install idaes-pse and then idaes get-extensions",
-    "pounce": "pip install pyomo-pounce",
+    "pounce": "pip install pyomo-pounce==0.13.0 pounce-solver==0.13.0",
     "cyipopt": "conda install -c conda-forge cyipopt",
 }
 OTHER_NLP_SOLVERS = ("baron", "bonmin", "conopt", "couenne", "knitroampl", "minos", "scip", "snopt")
@@ -59,9 +59,9 @@ def _idaes_executable(name: str) -> str | None:
 
 
 def _find(name: str) -> Any:
-    if name.startswith("pounce") and importlib.util.find_spec("pyomo_pounce"):
-        importlib.import_module("pyomo_pounce")
     with _quietly():
+        if name.startswith("pounce") and importlib.util.find_spec("pyomo_pounce"):
+            importlib.import_module("pyomo_pounce")
         in_idaes = None if shutil.which(name) else _idaes_executable(name)
         for keywords in ({}, {"executable": in_idaes}) if in_idaes else ({},):
             solver = pyo.SolverFactory(name, **keywords)

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import BACKENDS, captured_output
 from so_pyomo.solvers.engine import Engine, load_point
-from so_pyomo.solvers.external import Attempt, ExternalSolver
+from so_pyomo.solvers.external import HOW_TO_GET, Attempt, ExternalSolver
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,13 @@ class Solver:
 
     def __init__(self, name: str = "ipopt-embedded", options: Mapping[str, Any] | None = None) -> None:
         self.name, self.options = name, dict(options or {})
-        self._route = _Embedded(name) if name in BACKENDS else ExternalSolver(name)
-        self._check()
+        try:
+            self._route = _Embedded(name) if name in BACKENDS else ExternalSolver(name)
+            self._check()
+        except (InputError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a plugin may also exit, and one in Rust panics with no Exception
+            raise InputError(_about_broken(name, error)) from error
 
     def _check(self) -> None:
         """Solvers do not say what they can take, so try a tiny model."""
@@ -82,6 +87,15 @@ class Solver:
         status, message, objective, violation, iterations = self._route.attempt(model, self.options)
         seconds = time.perf_counter() - started
         return SolveReport(status == "optimal", status, objective, violation, iterations, seconds, message)
+
+
+def _about_broken(name: str, error: BaseException) -> str:
+    said = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    how = "pip install --force-reinstall casadi" if name in BACKENDS else HOW_TO_GET.get(name)
+    return (
+        f"Solver '{name}' is installed but broken ({said}). Install it again{f' ({how})' if how else ''}, "
+        "or choose another: `so-pyomo solvers` lists those that work here."
+    )
 
 
 def _reason(attempt: Attempt) -> str:
