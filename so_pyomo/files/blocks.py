@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
 from pathlib import Path
-from typing import TextIO
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -17,6 +16,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.lines import Lines
 from so_pyomo.files.packed import Source
 from so_pyomo.files.quotes import ends_in_quotes, split_line, whole_rows
 from so_pyomo.files.spreadsheet import (
@@ -108,6 +108,8 @@ def _parquet(source: Source) -> Iterator[pyarrow.parquet.ParquetFile]:
         # Parquet is read out of order, which is very slow inside an archive.
         where = pa.BufferReader(packed.read()) if source.layers else source.path
         with pyarrow.parquet.ParquetFile(where, pre_buffer=False, buffer_size=_BLOCK_BYTES) as file:
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            source.require_plausible(sum(group.total_byte_size for group in groups))
             yield file
 
 
@@ -120,11 +122,12 @@ def _parquet_blocks(source: Source, columns: Spellings) -> Iterator[Block]:
 
 
 @contextmanager
-def _text(source: Source) -> Iterator[TextIO]:
+def _text(source: Source) -> Iterator[Lines]:
     """In a file taken for UTF-8, other bytes are kept as surrogates, so that the reader can tell that it met some."""
     encoding = find_encoding(source, source.head(HEAD_BYTES), source.encoding)
     with _readable(source), source.open() as file:
-        yield io.TextIOWrapper(file, encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
+        errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+        yield Lines(io.TextIOWrapper(file, encoding, errors), source)
 
 
 def _as_windows_1252(text: str) -> str:
@@ -142,13 +145,13 @@ def _csv_blocks(source: Source, header: Header, places: list[int], flaws: Flaws)
     with _text(source) as file:
 
         def read(size: int = 0) -> str:
-            raw = file.read(size) + file.readline()
+            raw = file.read(size) if size else file.read_line()
             text = _as_windows_1252(raw)
             flaws.encoding_guessed |= text != raw.removeprefix("\ufeff") and not raw.isascii()
             return text
 
         for _ in range(header.line):
-            file.readline()
+            file.read_line()
         line = header.line
         while text := read(_BLOCK_BYTES):
             block, bad_rows = _parse_csv(text, header, places)

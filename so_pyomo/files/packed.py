@@ -1,6 +1,7 @@
 """The files inside .gz and .zip archives, read as streams so that nothing is unpacked onto the disk."""
 
 import gzip
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,8 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.lines import TooLargeError
 
 _MOST_LAYERS = 3  # a judgement: a year's archive may hold one for each month
+# Judgements: real records unpack to between 3 and 30 times their size, and a small file is harmless at any ratio.
+_MOST_RATIO, _HARMLESS_BYTES = 200, 32 * 2**20
+_CHUNK_BYTES = 2**20
 _GZIP = None
 
 
@@ -40,12 +45,20 @@ class Source:
                     file = stack.enter_context(inner)
                 yield file
             # A password raises RuntimeError, and so does a way of packing that Python lacks.
-            except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+            except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError) as error:
                 raise InputError(f"{self}: cannot be unpacked ({error}). Fetch it again, or unpack it.") from None
 
     def head(self, size: int) -> bytes:
         with self.open() as file:
             return file.read(size)
+
+    def require_plausible(self, unpacked_bytes: int) -> None:
+        """Refuse a small file that unpacks to enough to fill the memory, or to keep a reader busy for hours."""
+        if unpacked_bytes > max(_HARMLESS_BYTES, _MOST_RATIO * self.path.stat().st_size):
+            raise TooLargeError(
+                f"{self}: unpacks to over the limit of {_MOST_RATIO} times its size. "
+                "If it holds real records, give them as a plain CSV file."
+            )
 
 
 def unpacked(source: Source) -> list[Source]:
@@ -54,12 +67,16 @@ def unpacked(source: Source) -> list[Source]:
     layers: list[str | None]
     if head.startswith(b"\x1f\x8b"):
         layers = [_GZIP]
+        with replace(source, layers=(*source.layers, _GZIP)).open() as file:
+            while file.read(_CHUNK_BYTES):  # gzip does not state a size that can be relied on
+                source.require_plausible(file.tell())
     elif head in (b"PK\x03\x04", b"PK\x05\x06"):
         with source.open() as file:
-            names = zipfile.ZipFile(file).namelist()
-        if "xl/workbook.xml" in names:
+            sizes = {member.filename: member.file_size for member in zipfile.ZipFile(file).infolist()}
+        if "xl/workbook.xml" in sizes:
             return [source]
-        layers = [name for name in sorted(set(names)) if not _is_clutter(name)]
+        source.require_plausible(sum(sizes.values()))
+        layers = [name for name in sorted(sizes) if not _is_clutter(name)]
         if not layers:
             raise InputError(f"{source}: is an empty archive. Give one that holds CSV or Parquet files.")
     else:

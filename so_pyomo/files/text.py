@@ -1,12 +1,17 @@
 """Text files as editors and spreadsheets save them: any byte-order mark, UTF-16, Windows-1252, any line ending."""
 
 import codecs
+import math
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.lines import MOST_IN_A_LINE, MOST_IN_A_ROW, Lines
+from so_pyomo.files.nesting import require_shallow
 
 HEAD_BYTES = 65_536  # from which the encoding is judged
 _BYTE_ORDER_MARKS = (
@@ -19,6 +24,8 @@ _PACKED_FILES = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
     b"\x1f\x8b": "a gzip archive",
+    b"BZh": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
 }
 
 
@@ -36,19 +43,27 @@ def decode(printed: bytes) -> str:
     return printed.decode("utf-8-sig", errors="so_pyomo.windows_1252")
 
 
-def open_text(path: Path, encoding: str | None = None) -> TextIO:
-    """A stream of the file's text, with every line ending turned into `\\n`."""
+@contextmanager
+def open_text(path: Path, encoding: str | None = None, most_in_a_line: int = MOST_IN_A_ROW) -> Iterator[Lines]:
+    """A stream of the file's lines, with every line ending turned into `\\n`."""
     try:
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    return path.open(encoding=find_encoding(path, head, encoding), errors="so_pyomo.windows_1252")
+    with path.open(encoding=find_encoding(path, head, encoding), errors="so_pyomo.windows_1252") as text:
+        yield Lines(text, path, most_in_a_line)
 
 
-def read_text(path: Path) -> str:
-    with open_text(path) as file:
-        return file.read()
+def read_text(path: Path, most_in_a_line: int = MOST_IN_A_LINE) -> str:
+    with open_text(path, most_in_a_line=most_in_a_line) as lines:
+        return lines.read(math.inf)
+
+
+def read_nested(path: Path) -> str:
+    """The text of a TOML or JSON file, which is safe to give to its parser."""
+    require_shallow(path, text := read_text(path))
+    return text
 
 
 def as_saved(path: Path) -> tuple[str, str]:
@@ -61,10 +76,10 @@ def as_saved(path: Path) -> tuple[str, str]:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = read_nested(path)
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:  # Python itself refuses a number with thousands of digits
         raise InputError(f"{path}: is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
 
 

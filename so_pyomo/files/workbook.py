@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError, located
+from so_pyomo.files.lines import MOST_IN_A_ROW
 
 # Judgements: a table of 100,000 lanes fits, and a file at the limits is read in about a minute.
 MOST_UNPACKED_MB = 100
@@ -68,6 +69,8 @@ def _sheets(content: bytes) -> dict[str, Sheet]:
                 if (cells := cells + max(len(stored), 1)) > MOST_CELLS:
                     raise InputError(_TOO_MANY_CELLS)
                 row = [_text(*cell, never_calculated) for cell in zip(stored, written, strict=True)]
+                if sum(map(len, row)) > MOST_IN_A_ROW:
+                    raise InputError(f"row {line} is over the limit of {MOST_IN_A_ROW:,} characters. Shorten it.")
                 while row and not row[-1]:
                     row.pop()
                 if row:

@@ -11,7 +11,7 @@ import numpy as np
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError, located
 from so_pyomo.files.output import write_json
-from so_pyomo.files.text import read_text
+from so_pyomo.files.text import read_nested
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import RULE
 from so_pyomo.fleet.system import Fleet
@@ -107,7 +107,7 @@ class Rule:
     def load(cls, path: str | Path) -> "Rule":
         """Read the file at `path`, or the rule in a folder of results. People edit these, so any encoding will do."""
         path = Path(path) / "rule.json" if Path(path).is_dir() else Path(path)
-        text = read_text(path)
+        text = read_nested(path)
         with located(path):
             try:
                 content = json.loads(text)

@@ -9,6 +9,7 @@ import numpy as np
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.blocks import Flaws, read_blocks
+from so_pyomo.files.lines import TooLargeError
 from so_pyomo.files.packed import Source, unpacked
 from so_pyomo.fleet.records.columns import find_columns
 from so_pyomo.fleet.records.places import Places
@@ -102,6 +103,8 @@ def _tables(
     for source in sources:
         try:
             yield source, find_columns(source, reading, with_coordinates)
+        except TooLargeError:
+            raise
         except InputError as error:
             errors.append(str(error).replace("Save the file as UTF-8.", "Give its --encoding, such as cp1251."))
     if len(errors) == len(sources):

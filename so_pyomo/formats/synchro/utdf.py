@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.lines import MOST_IN_A_ROW
 from so_pyomo.files.row import Row, decimal_mark
 from so_pyomo.files.spreadsheet import cleaned, column_key
 from so_pyomo.files.text import as_saved, read_text
@@ -167,8 +168,8 @@ def _read_lines(path: Path) -> tuple[str, dict[int, list[str]]]:
     if is_workbook(path):
         sheets = list(read_sheets(path).values()) or [{}]
         return ",", max(sheets, key=lambda rows: sum(row[0].startswith("[") for row in rows.values()))
-    text = read_text(path)
-    found = re.search(rf'^\W*?RECORDNAME"? *([{_SEPARATORS}])', text, re.IGNORECASE | re.MULTILINE)
+    text = read_text(path, MOST_IN_A_ROW)
+    found = re.search(rf'^[^\w\n]*?RECORDNAME"? *([{_SEPARATORS}])', text, re.IGNORECASE | re.MULTILINE)
     separator, lines = found[1] if found else ",", {}
     for number, line in enumerate(text.split("\n"), start=1):
         line = line.rstrip(f"{separator} ")[: csv.field_size_limit()]

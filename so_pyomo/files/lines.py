@@ -1,0 +1,48 @@
+"""Reading text in whole lines, with a limit on their length so that one endless line cannot fill the memory."""
+
+from collections.abc import Iterator
+from typing import TextIO
+
+from so_pyomo.errors import InputError
+
+# Judgements, in characters. A program may write a whole TOML or JSON file on one line.
+MOST_IN_A_ROW = 1_000_000
+MOST_IN_A_LINE = 32_000_000
+
+
+class TooLargeError(InputError):
+    """The file is past one of the limits that protect the memory."""
+
+
+class Lines:
+    """The lines of the stream `file`, which messages call `name`. None may have over `most` characters."""
+
+    def __init__(self, file: TextIO, name: object, most: int = MOST_IN_A_ROW) -> None:
+        self._file, self._name, self._most = file, name, most
+        self._count = 0
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.read_line, "")
+
+    def read_line(self) -> str:
+        return self._completed("")
+
+    def read(self, size: float) -> str:
+        """Read whole lines until they have `size` characters, or the file ends."""
+        pieces = []
+        while size > 0 and (piece := self._completed(self._file.read(int(min(size, self._most))))):
+            pieces.append(piece)
+            size -= len(piece)
+        return "".join(pieces)
+
+    def _completed(self, text: str) -> str:
+        """Add the rest of the last line to `text`, which is too short to hold a line that is past the limit."""
+        room = self._most - (len(text) - text.rfind("\n") - 1)
+        rest = self._file.readline(room + 1)
+        self._count += text.count("\n") + 1
+        if len(rest.removesuffix("\n")) > room:
+            raise TooLargeError(
+                f"{self._name}, line {self._count}: is over the limit of {self._most:,} characters for a line. "
+                "Check that this is the right file, and that it has its line ends."
+            )
+        return text + rest
