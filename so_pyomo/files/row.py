@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.error_values import is_error_value
 from so_pyomo.files.output import without_guard
 from so_pyomo.files.workbook import StoredNumber, Uncalculated
 
@@ -15,8 +16,9 @@ _NUMBER_WITH_DECIMAL_MARK = {
     ".": re.compile(r"[+-]?([1-9]\d{0,2}([, '’]\d{3})+|\d*)(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?([1-9]\d{0,2}([. '’]\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?"),
 }
-# What R, pandas, spreadsheets, databases and typists put in a cell that has no value.
-_NO_VALUE = {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—"}
+# What R, pandas, databases and typists put in a cell that has no value.
+WORDS_FOR_NO_VALUE = {"na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n"}
+_NO_VALUE = {"", "-", "--", "–", "—", *WORDS_FOR_NO_VALUE}
 
 
 class CellError(InputError):
@@ -33,9 +35,13 @@ class Row:
     decimal_mark: str | None  # None when the file does not show which one it uses
 
     def text(self, column: str) -> str:
-        """As it stands, since an id may be NA."""
+        """As it stands, since an id may be NA. A lost value raises no CellError, since it is wrong in any column."""
         if isinstance(field := self.fields[column], Uncalculated):
-            raise self.error(column, "is a formula with no stored value. Recalculate and save it in a spreadsheet.")
+            cure = "Recalculate and save it in a spreadsheet."
+            raise InputError(self.about(column, f"is a formula with no stored value. {cure}"))
+        if is_error_value(field):
+            cure = "Widen the column, and save it again." if field.startswith("##") else "Give the value that it lost."
+            raise InputError(self.about(column, f"'{field}' is a spreadsheet's error. {cure}"))
         return without_guard(field)
 
     def entry(self, column: str) -> str:

@@ -108,5 +108,7 @@ def _text(stored: Any, written: Any, never_calculated: bool) -> str:
         if lacks_value or (never_calculated and value == 0):  # XlsxWriter stores 0 for every formula
             return Uncalculated("=")
     if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in stored.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", stored.number_format):
+            return StoredNumber(f"{100 * value:.15g}%")  # as it is shown, and as CSV would have it
         return StoredNumber(f"{value:.15g}" if isinstance(value, float) else value)  # the digits that Excel keeps
     return "" if value is None else str(value).strip().strip("\ufeff\u200b")

@@ -37,7 +37,7 @@ def greens(path):
 
 def test_the_table_is_found_among_titles_notes_and_other_sheets(tmp_path):
     rows = [["March"], [], [None, "Signal", "Green (s)"], [None, 7, 1.234, "a note"], [], [None, "007", "12,5"]]
-    path = write_workbook(tmp_path / "t.xlsx", cover=[["Timings"]], data=[*rows, [None, "NA", "#N/A"]])
+    path = write_workbook(tmp_path / "t.xlsx", cover=[["Timings"]], data=[*rows, [None, "NA", "N/A"]])
     assert greens(path) == [(4, "7", 1.234), (6, "007", 12.5), (7, "NA", 0)]
 
 

@@ -6,12 +6,13 @@ from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 
+from so_pyomo.files.error_values import is_error_value
 from so_pyomo.files.spreadsheet import header_naming, read_rows, require_columns
 from so_pyomo.files.text import read_text
 from so_pyomo.fleet.records.recipe import Grouping
 
 _PLACEHOLDER = re.compile(
-    r"""[\W_]* | \#(n/[adb]|nv|н/д|[¡¿]?[^\W\d]+(/0)?[!?])  # dashes and the like; a spreadsheet's errors
+    r"""[\W_]*  # dashes and the like
     | [(<\[]?(unknown|n/a|n\.a\.?|na|nan|null|none|nil|blank|empty|missing|undefined|not\ (set|available))[)>\]]?
     | \\n | outside\ of\ nyc""",
     re.VERBOSE,
@@ -20,7 +21,7 @@ _PLACEHOLDER = re.compile(
 
 def is_placeholder(name: str) -> bool:
     """Whether it is what programs write where a value is missing."""
-    return bool(_PLACEHOLDER.fullmatch(name.casefold()))
+    return bool(_PLACEHOLDER.fullmatch(name.casefold())) or is_error_value(name)
 
 
 def read_zones(
@@ -36,7 +37,12 @@ def read_zones(
     zone, region = next(iter(places)), next(reversed(places))  # they may be one column
     regions: dict[str, str] = {}
     first_spelling: dict[str, str] = {}
+    errors = []
     for row in read_rows(path, header, places):
+        if column := next((column for column in places if is_error_value(row.fields[column])), None):
+            cure = "Trips in that row's zone are dropped as unknown. To keep them, give the value that it lost."
+            errors.append(row.about(column, f"'{row.fields[column]}' is a spreadsheet's error. {cure}"))
+            continue
         key, name = zone_key(row.text(zone)), tidy(row.text(region))
         if is_placeholder(key) or is_placeholder(name):
             continue
@@ -45,7 +51,9 @@ def read_zones(
             raise row.error(region, f"zone {row.text(zone)} is in both {regions[key]} and {name}. Keep one of them.")
     zones = {name: [key for key in regions if regions[key] == name] for name in first_spelling.values()}
     guessed = header.sheet is None and not encoding and not _is_unicode(path)
-    return Grouping(zones), encoding_note(path, [*zones, *regions]) if guessed else []
+    notes = encoding_note(path, [*zones, *regions]) if guessed else []
+    more = f" {len(errors):,} rows have such errors." if len(errors) > 1 else ""
+    return Grouping(zones), notes + [error + more for error in errors[:1]]
 
 
 def _is_unicode(path: Path) -> bool:

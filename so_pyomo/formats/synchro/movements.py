@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from so_pyomo.formats.synchro.notes import Notes
+from so_pyomo.formats.synchro.percentages import read_growth, read_heavy_share
 from so_pyomo.formats.synchro.utdf import Table
 
 TURNS = ("R2", "R", "T", "L", "L2", "U")  # from the right
@@ -84,7 +85,8 @@ def read_movements(table: Table, columns: list[str], notes: Notes) -> list[Movem
     """Those of one approach that have a lane. A U-turn that nobody makes is left out."""
     movements, used = [], _lanes_used(table, columns)
     for column in columns:
-        count = table.number("Volume", column, 0, high=MOST_VEH_H) * table.number("Growth", column, 100, high=500) / 100
+        if count := table.number("Volume", column, 0, high=MOST_VEH_H):
+            count = round(count * read_growth(table, column, notes), 6)
         if not (used[column] and table.text("Dest Node", column)):
             if count:
                 notes.add("Left out: counted movements with no lane or no exit", f"{table.node} {column}")
@@ -92,7 +94,7 @@ def read_movements(table: Table, columns: list[str], notes: Notes) -> list[Movem
         if column[2] == "U" and not (count or _lanes(table, column)):
             continue
         up, dest = (str(table.whole(record, column)) for record in ("Up Node", "Dest Node"))
-        heavy_share = table.number("HeavyVehicles", column, 0, high=100) / 100
+        heavy_share = read_heavy_share(table, column, notes)
         movement = Movement(table.node, column, up, dest, tuple(used[column]), count, heavy_share)
         hosts = [other for other in columns if _lanes(table, other) and set(used[other]) & set(used[column])]
         movements.append(_with_control(movement, table, hosts))

@@ -10,11 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.error_values import is_error_value
 from so_pyomo.files.lines import MOST_IN_A_ROW
-from so_pyomo.files.row import Row, decimal_mark
+from so_pyomo.files.row import WORDS_FOR_NO_VALUE, Row, decimal_mark, has_value
 from so_pyomo.files.spreadsheet import cleaned, column_key
 from so_pyomo.files.text import as_saved, read_text
-from so_pyomo.files.workbook import is_workbook, read_sheets
+from so_pyomo.files.workbook import Uncalculated, is_workbook, read_sheets
 
 SECTIONS = {
     "Network": "the units",
@@ -61,16 +62,24 @@ class Table:
         return (line, places[column]) if column in places else None
 
     def columns(self, name: str) -> list[str]:
-        """Those in which the record has a value."""
-        return [column for column in self.rows.get(column_key(name), (0, {}))[1] if self.text(name, column)]
+        """Those in which the record has a value, or has lost one, which is refused when it is read."""
+        cells = {column: self.written(name, column) for column in self.rows.get(column_key(name), (0, {}))[1]}
+        return [column for column, text in cells.items() if has_value(text) or self._is_unknown(name, text)]
+
+    def written(self, name: str, column: str) -> str:
+        """The cell as it stands, even if that is a spreadsheet's error."""
+        return self.record(name, column).fields[column]
 
     def text(self, name: str, column: str = "DATA") -> str:
-        return self.record(name, column).entry(column)
+        record = self.record(name, column)
+        if self._is_unknown(name, text := record.fields[column]):
+            raise record.error(column, f"'{text}' is no value. Give the value, or empty the cell if there is none.")
+        return record.entry(column)
 
     def number(
         self, name: str, column: str = "DATA", default: float | None = None, low: float = 0, high: float = math.inf
     ) -> float:
-        if default is not None and not self.text(name, column):
+        if not self.text(name, column) and default is not None:
             return default
         if not low <= (value := self.record(name, column).number(column)) <= high:
             wanted = f"from {low:,g} to {high:,.0f}" if high < math.inf else f"of {low:g} or more"
@@ -92,6 +101,10 @@ class Table:
     def error(self, name: str, column: str, message: str) -> InputError:
         return self.record(name, column).error(column, message)
 
+    def _is_unknown(self, name: str, text: str) -> bool:
+        """NA marks a value that somebody did not know, unless a program has put it in all the empty cells."""
+        return text.casefold() in WORDS_FOR_NO_VALUE and self.file.has_empty_cells and name != "Name"
+
 
 class Utdf:
     def __init__(self, path: Path) -> None:
@@ -99,6 +112,7 @@ class Utdf:
         self.other_sections: list[str] = []
         self._separator, self.lines = _read_lines(path)
         self.decimal_mark = decimal_mark({cell for row in self.lines.values() for cell in row}, self._separator)
+        self.has_empty_cells = any("" in row for row in self.lines.values())
         self._read_sections()
         if not self.sections:
             raise InputError(f"{path}: is not a UTDF file: it has no section such as [Lanes]. {_EXPORT_AGAIN}")
@@ -131,9 +145,20 @@ class Utdf:
                 section, header = known.get(column_key(title[1])), None
                 self.other_sections += [] if section else [title[0]]
             elif section and column_key(cells[0]) in ("recordname", "intid"):
+                self._require_names(line, cells)
                 header = self._header(section, line, cells)
             elif section and header:
+                self._require_names(line, cells[:1])
                 self._add_row(section, line, cells, header)
+
+    def _require_names(self, line: int, names: list[str]) -> None:
+        """A row or a column that has lost its name would be passed over, with all its values."""
+        for place, name in enumerate(names, start=1):
+            if is_error_value(name) or isinstance(name, Uncalculated):
+                raise InputError(
+                    f"{self.path}, row {line}, column {place}: has a spreadsheet's error or an uncalculated formula "
+                    "in place of a name. Type the name."
+                )
 
     def _header(self, section: str, line: int, cells: list[str]) -> dict[str, int]:
         names = [cell.upper() for cell in cells]

@@ -1,0 +1,99 @@
+"""Cells whose value a spreadsheet has lost, and percentages that are written in other ways."""
+
+import re
+
+import openpyxl
+import pytest
+
+from so_pyomo import InputError
+from so_pyomo.formats.synchro.model import Model
+from tests.formats.synchro.example import EXAMPLE, edited, rows_of, saved
+
+USED = [
+    ("Lanes, Volume, 1", "EBT"),
+    ("Lanes, Up Node, 1", "EBT"),
+    ("Lanes, Growth, 1", "EBT"),
+    ("Lanes, Phase1, 1", "EBT"),
+    ("Links, Up ID, 1", "EB"),
+    ("Phases, MaxGreen, 1", "D4"),
+    ("Phases, Walk, 1", "D4"),
+]
+
+
+def line_of(path, key):
+    start = key.split(", ")[1:]
+    return next(line for line, row in enumerate(rows_of(path), start=1) if row[: len(start)] == start)
+
+
+def workbook(folder, key, column, value, number_format="General"):
+    rows, book = rows_of(path := edited(folder, {key: {column: "here"}})), openpyxl.Workbook()
+    for row in rows:
+        book.active.append([cell or None for cell in row])
+    line = line_of(path, key)
+    book.active.cell(line, rows[line - 1].index("here") + 1, value).number_format = number_format
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
+def through(path):
+    """The count and the heavy share of one movement, and the notes."""
+    model = Model(path)
+    movement = next(each for each in model.streets.movements["1"] if each.name == "EBT")
+    return movement.count_veh_h, movement.heavy_share, " ".join(model.notes.lines())
+
+
+@pytest.mark.parametrize(("key", "column"), USED)
+def test_a_lost_value_is_refused_with_its_row_and_column(tmp_path, key, column):
+    place = f"row {line_of(edited(tmp_path, {key: {column: 1}}), key)}: .*column {column}: "
+    for lost in ("#N/A", "*#N/A", "#NV", "Err:502", "####", "N/A", "NaN", "=B2*2"):
+        with pytest.raises(InputError, match=f"{place}'{re.escape(lost.lstrip('*'))}'"):
+            Model(edited(tmp_path, {key: {column: lost}}))
+    for lost, said in {"#N/A": "'#N/A' is a spreadsheet's error", "=B2*2": "is a formula"}.items():
+        with pytest.raises(InputError, match=place + said):
+            Model(workbook(tmp_path, key, column, lost))
+
+
+@pytest.mark.parametrize(("start", "name"), [(["Volume", "1"], "Volume"), (["RECORDNAME", "INTID", "D1"], "D2")])
+def test_a_row_or_column_that_has_lost_its_name_is_refused(tmp_path, start, name):
+    rows = rows_of()
+    row = next(row for row in rows if row[: len(start)] == start)
+    row[place := row.index(name)] = "#REF!"
+    with pytest.raises(InputError, match=f"row {rows.index(row) + 1}, column {place + 1}: "):
+        Model(saved(tmp_path / "a.csv", rows))
+
+
+def test_na_in_every_empty_cell_is_empty(tmp_path):
+    rows = [[cell or "NA" for cell in row] for row in rows_of()]
+    assert Model(saved(tmp_path / "a.csv", rows)).demands_veh_h == Model(EXAMPLE).demands_veh_h
+
+
+@pytest.mark.parametrize(
+    ("growth", "count", "is_noted"),
+    [("1.1", 550, True), ("1", 500, True), ("110%", 550, False), ("110,5 %", 552.5, False), ("80", 400, False)],
+)
+def test_growth_may_be_a_factor_or_have_a_percent_sign(tmp_path, growth, count, is_noted):
+    found, _, notes = through(edited(tmp_path, {"Lanes, Volume, 1": {"EBT": 500}, "Lanes, Growth, 1": {"EBT": growth}}))
+    assert (found, "Growth" in notes) == (count, is_noted)
+
+
+@pytest.mark.parametrize("growth", ["0", "0.05", "3", "5%", "1.05%", "900%"])
+def test_growth_that_cannot_be_meant_is_refused(tmp_path, growth):
+    with pytest.raises(InputError, match="Growth at node 1, column EBT"):
+        Model(edited(tmp_path, {"Lanes, Growth, 1": {"EBT": growth}}))
+
+
+@pytest.mark.parametrize(("heavy", "share"), [("0.04", 0.04), ("4%", 0.04), ("0.05%", 0.0005), ("0.5", 0.005)])
+def test_heavy_vehicles_may_be_a_share_or_have_a_percent_sign(tmp_path, heavy, share):
+    _, found, notes = through(edited(tmp_path, {"Lanes, HeavyVehicles, 1": {"EBT": heavy, "WBT": 3}}))
+    assert (found, "HeavyVehicles" in notes) == (pytest.approx(share), heavy == "0.04")
+
+
+def test_heavy_vehicles_that_could_be_either_are_refused(tmp_path):
+    columns = Model(EXAMPLE).file.table("Lanes", "1").columns("HeavyVehicles")
+    with pytest.raises(InputError, match=r"Write 0\.2% or 20%"):
+        Model(edited(tmp_path, {"Lanes, HeavyVehicles, 1": dict.fromkeys(columns, 0.2)}))
+
+
+@pytest.mark.parametrize(("value", "number_format"), [(0.25, "0%"), (25, '0"%"')])
+def test_a_workbooks_percentage_is_read_as_it_is_shown(tmp_path, value, number_format):
+    assert through(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", value, number_format))[1] == 0.25
