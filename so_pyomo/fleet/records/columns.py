@@ -35,6 +35,10 @@ def _degrees(stems: tuple[str, ...], *axes: str) -> list[str]:
     return [f"{stem}_{axis}" for stem in stems for axis in axes]
 
 
+def _names(*sides: str) -> list[str]:
+    return [f"{side}_{ending}" for ending in ("station_name", "station", "zone_name", "name") for side in sides]
+
+
 _STARTS = ("pickup", "pickup_centroid", "start", "start_station", "origin", "from")
 _ENDS = ("dropoff", "dropoff_centroid", "end", "end_station", "destination", "to")
 _USUAL = {
@@ -47,6 +51,9 @@ _USUAL = {
     "origin_longitude": _degrees(_STARTS, "longitude", "lon", "lng", "long"),
     "destination_latitude": _degrees(_ENDS, "latitude", "lat"),
     "destination_longitude": _degrees(_ENDS, "longitude", "lon", "lng", "long"),
+    "origin_name": _names("start", "from", "origin", "pickup"),
+    "destination_name": _names("end", "to", "destination", "dropoff"),
+    "trip_id": ["ride_id", "trip_id", "rental_id", "journey_id", "booking_id", "order_id", "unique_key", "id"],
 }
 
 
@@ -60,8 +67,11 @@ def find_columns(source: Source, reading: Reading, with_coordinates: bool) -> di
         require_columns(source, names, {"coordinate_columns" if part in COORDINATES else f"{part}_column": [name]})
     places = {part: find_column(source, names, each) for part, each in spellings.items()}
     found = {part: names[place] for part, place in places.items() if place is not None}
-    if not (with_coordinates and found.keys() >= set(COORDINATES)):
+    if not found.keys() >= set(COORDINATES):
         found = {part: name for part, name in found.items() if part not in COORDINATES}
+    for end in ("origin", "destination"):  # a name serves only to tell two ids apart
+        if end not in found or found[end] == found.get(f"{end}_name"):
+            found.pop(f"{end}_name", None)
 
     def require(is_there: bool, what: str, flags: str) -> None:
         if not is_there:
@@ -73,7 +83,7 @@ def find_columns(source: Source, reading: Reading, with_coordinates: bool) -> di
     for part in ("origin", "destination"):
         flags = f"--{part}-column" + ", or give --coordinate-columns" * with_coordinates
         require(
-            part in found or COORDINATES[0] in found,
+            part in found or (with_coordinates and COORDINATES[0] in found),
             f"the {part}'s zone" + ", nor all four coordinates" * with_coordinates,
             flags,
         )

@@ -7,9 +7,10 @@ from scipy import sparse
 from scipy.cluster.vq import kmeans2, vq
 from scipy.sparse.csgraph import dijkstra
 
+from so_pyomo.fleet.records.log import TripLog
 from so_pyomo.fleet.records.places import UNKNOWN, Places
-from so_pyomo.fleet.records.reading import TripLog
 from so_pyomo.fleet.records.recipe import Grouping
+from so_pyomo.fleet.records.stations import as_decimal
 from so_pyomo.fleet.records.zones import zone_key
 
 _EARTH_KM = 6371
@@ -30,9 +31,11 @@ def regions_of(places: Places, grouping: Grouping, regions: list[str]) -> np.nda
         of_centre = np.array([numbers.get(region, UNKNOWN) for region in grouping.centres])
         found[located] = np.where(km <= grouping.reach_km, of_centre[nearest], UNKNOWN)
     of_zone = {zone_key(zone): region for region, zones in grouping.zones.items() for zone in zones}
+    # A listed zone that the records lack may be there in another spelling, as 4100.1 is of 4100.10.
+    of_decimal = {as_decimal(key): of_zone[key] for key in of_zone if key not in places.zone_names and as_decimal(key)}
     for place, key in places.zones.items():
-        if key in of_zone:
-            found[place] = numbers.get(of_zone[key], UNKNOWN)
+        if (region := of_zone.get(key, of_decimal.get(as_decimal(key)))) is not None:
+            found[place] = numbers.get(region, UNKNOWN)
     return found
 
 

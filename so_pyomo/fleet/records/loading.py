@@ -1,5 +1,6 @@
 """Trip records ready for use: in order of time, between regions, and with the time that they cover."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,12 @@ import numpy as np
 
 from so_pyomo.fleet.records.coverage import covered_dates, covered_spans, whole_days
 from so_pyomo.fleet.records.grouping import group, natural_order, regions_of
+from so_pyomo.fleet.records.log import TripLog
 from so_pyomo.fleet.records.places import UNKNOWN, Places
-from so_pyomo.fleet.records.reading import TripLog, read_log
+from so_pyomo.fleet.records.reading import read_log
 from so_pyomo.fleet.records.recipe import Grouping, Reading
+from so_pyomo.fleet.records.repeats import REPEATED
+from so_pyomo.fleet.records.zones import zone_key
 
 # Judgements. The first admits New York's taxi zones, and the second is quick to tune.
 MOST_REGIONS, _USUAL_REGIONS = 300, 10
@@ -38,7 +42,12 @@ class Records:
 
     @property
     def many_dropped(self) -> bool:
-        return self.log.dropped.total() > _MANY_DROPPED * len(self.log)
+        return self.lost.total() > _MANY_DROPPED * len(self.log)
+
+    @property
+    def lost(self) -> Counter[str]:
+        """The dropped rows by reason, without the repeats, whose trips still count."""
+        return Counter({reason: count for reason, count in self.log.dropped.items() if reason != REPEATED})
 
 
 def load_records(
@@ -50,12 +59,14 @@ def load_records(
     region_count: int | None = None,
 ) -> Records:
     """Between these `regions`, or else those that have trips. Without a `grouping`, one is made if it is needed."""
-    log, places = read_log(files, reading, with_coordinates=bool(grouping.centres) if grouping else not regions)
+    listed = [zone for zones in grouping.zones.values() for zone in zones] if grouping else regions or []
+    with_coordinates = bool(grouping.centres) if grouping else not regions
+    log, places = read_log(files, reading, with_coordinates, set(map(zone_key, listed)))
     if not grouping and not regions:
         grouping = _new_grouping(log, places, region_count)
     used = grouping or Grouping({name: [name] for name in regions or places.zone_names.values()})
     names = list(regions or sorted({*used.zones, *used.centres}, key=natural_order))
-    _renumber(log, regions_of(places, used, names))
+    log.renumber(regions_of(places, used, names))
     log.drop("unknown zone", (log.origin == UNKNOWN) | (log.destination == UNKNOWN))
     among = f" among the fleet's regions: {', '.join(regions)[:200]}" if regions else ""
     log.require_trips(files, f"Check the columns, or give a --zones table that puts its zones{among or ' in regions'}.")
@@ -69,14 +80,9 @@ def load_records(
     if not regions:
         has_trips = np.zeros(len(names), bool)
         has_trips[log.origin] = has_trips[log.destination] = True
-        _renumber(log, has_trips.cumsum(dtype=np.int32) - 1)
+        log.renumber(has_trips.cumsum(dtype=np.int32) - 1)
         names = [name for name, stays in zip(names, has_trips, strict=True) if stays]
     return Records(log, names, grouping, dates, covered_spans(log.start_s, dates))
-
-
-def _renumber(log: TripLog, numbers: np.ndarray) -> None:
-    log.origin = numbers[log.origin]
-    log.destination = numbers[log.destination]
 
 
 def _new_grouping(log: TripLog, places: Places, count: int | None) -> Grouping | None:

@@ -1,8 +1,7 @@
 """From files to a log of trips between places. Every row is kept, or counted under the reason for dropping it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,45 +11,35 @@ from so_pyomo.files.blocks import Flaws, read_blocks
 from so_pyomo.files.lines import TooLargeError
 from so_pyomo.files.packed import Source, unpacked
 from so_pyomo.fleet.records.columns import find_columns
+from so_pyomo.fleet.records.log import ARRAYS, TripLog
 from so_pyomo.fleet.records.places import Places
 from so_pyomo.fleet.records.recipe import Reading
+from so_pyomo.fleet.records.repeats import REPEATED, Table, find_repeats
 from so_pyomo.fleet.records.timestamps import find_date_order
 from so_pyomo.fleet.records.timing import Timing
+from so_pyomo.fleet.records.trip_ids import TripIds
 from so_pyomo.fleet.records.zones import encoding_note
 
 Paths = str | Path | Sequence[str | Path]
-_ARRAYS = {"start_s": np.float64, "duration_s": np.float32, "origin": np.int32, "destination": np.int32}
 
 
-@dataclass
-class TripLog:
-    """An entry in each array for each trip. The ends are numbers of places at first, and then of regions."""
+class _Sparse:
+    """A column that most records lack, so that its blocks take memory only if they are not all 0."""
 
-    start_s: np.ndarray = field(init=False)  # since 1970, on the local clock
-    duration_s: np.ndarray = field(init=False)
-    origin: np.ndarray = field(init=False)
-    destination: np.ndarray = field(init=False)
-    dropped: Counter[str] = field(default_factory=Counter)  # by reason
-    notes: list[str] = field(default_factory=list)
-    first_row: str = ""  # shown if nothing is usable
+    def __init__(self, kind: type) -> None:
+        self._kind, self._blocks = kind, dict[int, np.ndarray]()
 
-    def __len__(self) -> int:
-        return len(self.start_s)
+    def put(self, first_row: int, values: np.ndarray) -> None:
+        if values.any():
+            self._blocks[first_row] = values.astype(self._kind)
 
-    def take(self, which: np.ndarray) -> None:
-        for name in _ARRAYS:  # one at a time, to save memory
-            setattr(self, name, getattr(self, name)[which])
-
-    def drop(self, reason: str, applies: np.ndarray) -> None:
-        if count := int(applies.sum()):
-            self.dropped[reason] += count
-            self.take(~applies)
-
-    def require_trips(self, files: Sequence[Path], cure: str = "Check the columns and the zones.") -> None:
-        if not len(self):
-            reasons = "; ".join(f"{count:,} {reason}" for reason, count in (+self.dropped).most_common()) or "no rows"
-            cure = f"The first row reads: {self.first_row}. {cure}" if self.first_row else "Give a file with trips."
-            raise InputError(f"{', '.join(map(str, files))}: has no usable trip ({reasons}). {cure}")
+    def take(self, rows: int) -> np.ndarray:
+        """Return the whole column, and let go of the blocks."""
+        column: np.ndarray = np.zeros(rows, self._kind)
+        while self._blocks:
+            first_row, values = self._blocks.popitem()
+            column[first_row : first_row + len(values)] = values
+        return column
 
 
 def as_files(paths: Paths) -> list[Path]:
@@ -59,39 +48,45 @@ def as_files(paths: Paths) -> list[Path]:
         raise InputError("no file of trips was given. Give one or more.")
     real = [file.resolve() for file in files]
     if twice := [file for number, file in enumerate(files) if real[number] in real[:number]]:
-        raise InputError(f"{twice[0]}: is given twice, which would double its trips. Give it once.")
+        raise InputError(f"{twice[0]}: is given twice. Give it once.")
     return files
 
 
-def read_log(files: Sequence[Path], reading: Reading, with_coordinates: bool) -> tuple[TripLog, Places]:
-    log, places = TripLog(), Places()
-    tables = {
+def read_log(
+    files: Sequence[Path], reading: Reading, with_coordinates: bool, listed: Collection[str]
+) -> tuple[TripLog, Places]:
+    """`listed` has the keys of the zones that a fleet or a table of zones already names."""
+    log, places = TripLog(), Places(with_coordinates)
+    found = {
         source: columns for file in files for source, columns in _tables(file, reading, with_coordinates, log.notes)
     }
-    orders = _date_orders(tables, reading, log.notes)
-    parts: dict[str, list[np.ndarray]] = {name: [np.zeros(0, kind)] for name, kind in _ARRAYS.items()}
-    first_with: dict[tuple[int, float], Source] = {}  # by the number of trips and the sum of their times
-    for source, columns in tables.items():
-        timing, flaws, first_part = Timing(source, columns, reading, orders[source]), Flaws(), len(parts["start_s"])
+    orders, tables = _date_orders(found, reading, log.notes), list[Table]()
+    parts: dict[str, list[np.ndarray]] = {name: [np.zeros(0, kind)] for name, kind in ARRAYS.items()}
+    delays, trip_ids, rows = _Sparse(np.uint16), _Sparse(np.uint32), 0
+    for source, columns in found.items():
+        timing, flaws = Timing(source, columns, reading, orders[source]), Flaws()
+        ids, first_row = TripIds(columns.get("trip_id")), rows
         for arrays in read_blocks(source, {part: [name] for part, name in columns.items()}, flaws):
             block = dict(zip(columns, arrays, strict=True))
             log.first_row = log.first_row or ", ".join(str(array[0])[:40] for array in arrays if len(array))
-            start, seconds = timing.read(block)
+            start, seconds, delay = timing.read(block)
             keep = _usable(start, seconds, reading, log.dropped)
             ends = (places.number(block, end) for end in ("origin", "destination"))
-            for (name, kind), values in zip(_ARRAYS.items(), (start, seconds, *ends), strict=True):
+            for (name, kind), values in zip(ARRAYS.items(), (start, seconds, *ends), strict=True):
                 parts[name].append(values[keep].astype(kind))
+            delays.put(rows, delay[keep])
+            trip_ids.put(rows, ids.read(block)[keep])
+            rows += int(keep.sum())
         log.dropped["wrong number of cells"] += flaws.bad_rows
         log.notes += [*sorted(timing.notes - set(log.notes)), *_notes_on(source, flaws, places)]
-        own = parts["start_s"][first_part:]
-        twin = first_with.setdefault((sum(map(len, own)), sum(map(np.sum, own))), source)
-        if twin != source and any(map(len, own)):
-            log.notes.append(
-                f"{source} seems to hold the same trips as {twin}. If so, they count twice: leave one out."
-            )
-    for name in _ARRAYS:
+        tables.append(Table(source, slice(first_row, rows), ids))
+    for name in ARRAYS:
         setattr(log, name, np.concatenate(parts.pop(name)))
     log.require_trips(files)
+    log.renumber(places.join_spellings(listed, log.notes))
+    repeats = find_repeats(log, tables, trip_ids.take(rows))
+    log.start_s += delays.take(rows)
+    log.drop(REPEATED, repeats)
     return log, places
 
 

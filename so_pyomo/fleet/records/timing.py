@@ -27,9 +27,13 @@ class Timing:
         self._rng = np.random.default_rng(0)
         self.notes: set[str] = set()
 
-    def read(self, block: Mapping[str, pa.Array]) -> tuple[np.ndarray, np.ndarray]:
-        """The starts in seconds since 1970 on the local clock, and the durations in seconds. NaN if unreadable."""
+    def read(self, block: Mapping[str, pa.Array]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The starts since 1970 on the local clock, the durations, and the delays that spread rounded starts.
+
+        All are in seconds. What is unreadable is NaN.
+        """
         start, lead = self._clock(block["pickup"])
+        delay = np.zeros(len(start))
         seconds = end = np.full(len(start), np.nan)
         if "dropoff" in block:
             end, end_lead = self._clock(block["dropoff"])
@@ -39,9 +43,9 @@ class Timing:
             rounded = (start % 60 == 0) & (end % 60 == 0)
             wins = np.isfinite(stated) & (rounded | np.isnan(seconds) | bool(self._reading.duration_column))
             if "dropoff" in block:
-                start = self._spread(start, end, stated)
+                delay = self._delays(start, end, stated)
             seconds = np.where(wins, stated, seconds)
-        return self._local(start, lead), seconds
+        return self._local(start, lead), seconds, delay
 
     def _clock(self, column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
         written, lead = clock_seconds(column, self._date_order)
@@ -79,7 +83,7 @@ class Timing:
             f"{np.nanmedian(bare):g}. Give --duration-unit seconds or --duration-unit minutes."
         )
 
-    def _spread(self, start: np.ndarray, end: np.ndarray, stated: np.ndarray) -> np.ndarray:
+    def _delays(self, start: np.ndarray, end: np.ndarray, stated: np.ndarray) -> np.ndarray:
         """Rounding makes many trips start in the same second, which a replay would meet as one burst."""
         known = np.isfinite(start + end + stated)
         if known.sum() >= _TRIPS_THAT_SHOW_ROUNDING:
@@ -87,7 +91,7 @@ class Timing:
             steps = (step for step in _ROUNDINGS_S if not (times % step).any() and (durations % step).any())
             self._rounding_s = next(steps, 0)
         if not self._rounding_s:
-            return start
+            return np.zeros(len(start))
         minutes = self._rounding_s // 60
         self.notes.add(f"The times are rounded to {minutes} min, so each pickup was put at random within that step.")
-        return start + self._rng.integers(self._rounding_s, size=len(start))
+        return self._rng.integers(self._rounding_s, size=len(start))

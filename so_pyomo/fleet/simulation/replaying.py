@@ -150,7 +150,7 @@ def _by_day(spells: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
 def _notes(records: Records, scale: float, requests: float, promised_requests: float) -> list[str]:
     notes = list(records.log.notes)
     if records.many_dropped:
-        dropped = records.log.dropped
+        dropped = records.lost
         reason, count = dropped.most_common(1)[0]
         notes.append(f"{dropped.total():,} trips were dropped ({count:,} {reason}), so the replay is too easy.")
     if scale != 1:
