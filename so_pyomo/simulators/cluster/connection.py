@@ -89,12 +89,33 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask. Run: pip install dask distributed") from None
+    if is_tls := address.startswith("tls://"):
+        _require_certificate(address)
     try:
         if not 0 < get_address_host_port(address)[1] < 2**16:  # Client takes long to give up on a malformed address
             raise ValueError("there is no such port")
         return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError:
         problem = f"no Dask scheduler answered within {CONNECT_TIMEOUT_S} s"
+        problem += ", or it and this command do not accept each other's certificate" if is_tls else ""
     except (ValueError, TypeError, RuntimeError) as error:
         problem = f"cannot be used ({error})"
-    raise InputError(f"--scheduler {address}: {problem}. Give the tcp://HOST:PORT that `dask scheduler` printed.")
+    raise InputError(
+        f"--scheduler {address}: {problem}. Give the address that `dask scheduler` printed, with its tls:// or tcp://."
+    )
+
+
+def _require_certificate(address: str) -> None:
+    """The client takes its certificate from Dask's own configuration, and does not say what is wrong with that."""
+    from distributed import Security
+
+    try:
+        if Security().get_connection_args("client")["ssl_context"]:
+            return
+        problem = "Dask's configuration has no certificate for the client"
+    except (OSError, ValueError) as error:
+        problem = f"the client's certificate cannot be loaded ({error})"
+    raise InputError(
+        f"--scheduler {address}: {problem}. Set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+        "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY to the PEM files."
+    )
