@@ -10,6 +10,7 @@ import pandas as pd
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.spare import put_in_place
+from so_pyomo.files.text import read_nested
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -38,9 +39,10 @@ def write_json(path: Path, content: dict[str, Any], format_number: int = 1) -> N
 
 def read_json(path: Path, newest_format: int = 1) -> dict[str, Any]:
     """Read back what `write_json` wrote."""
+    text = read_nested(path)
     try:
-        content = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
+        content = json.loads(text)
+    except ValueError as error:
         raise InputError(f"{path}: cannot be read ({error}). Give a file that so-pyomo wrote.") from None
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
         raise InputError(f"{path}: has no 'format' number. Give a file that so-pyomo wrote.")

@@ -38,7 +38,7 @@ class Journal:
                     self.entries[entry.pop("key")] = entry
                 elif entry["format"] <= FORMAT:
                     self.header = entry
-            except (ValueError, KeyError, TypeError, AttributeError):
+            except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
                 if number == len(lines):
                     return
                 raise InputError(

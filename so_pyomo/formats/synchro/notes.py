@@ -43,4 +43,4 @@ def _is(table: Table, record: str, column: str, value: float) -> bool:
     try:
         return table.number(record, column) == value
     except InputError:  # a value that is not imported need not be valid
-        return table.text(record, column).lower() in ("false", "no")
+        return table.written(record, column).lower() in ("false", "no")

@@ -97,3 +97,8 @@ def test_heavy_vehicles_that_could_be_either_are_refused(tmp_path):
 @pytest.mark.parametrize(("value", "number_format"), [(0.25, "0%"), (25, '0"%"')])
 def test_a_workbooks_percentage_is_read_as_it_is_shown(tmp_path, value, number_format):
     assert through(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", value, number_format))[1] == 0.25
+
+
+def test_an_error_in_a_cell_that_is_not_imported_does_no_harm(tmp_path):
+    changes = {"Lanes, PHF, 1": {"EBT": "#DIV/0!"}, "Lanes, SatFlow, 1": {"EBT": "#REF!"}}
+    assert Model(edited(tmp_path, changes)).demands_veh_h == Model(EXAMPLE).demands_veh_h

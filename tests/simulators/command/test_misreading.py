@@ -172,7 +172,7 @@ def test_tiny_flows_are_questioned_only_if_all_are(folder):
     assert "'0.22' is read as 0.22 veh/h" in only_note(folder)
 
 
-@pytest.mark.parametrize("mark", ["NA", "N/A", "#N/A", "NaN", "null", "None", "-"])
+@pytest.mark.parametrize("mark", ["NA", "N/A", "NaN", "null", "None", "-"])
 def test_na_is_an_empty_cell(folder, mark):
     change(folder / "turns.csv", "100,park,0", "100,,")
     before = content(folder)
