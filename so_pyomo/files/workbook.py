@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError, located
+from so_pyomo.files.lines import MOST_IN_A_ROW
 
 # Judgements: a table of 100,000 lanes fits, and a file at the limits is read in about a minute.
 MOST_UNPACKED_MB = 100
@@ -68,6 +69,8 @@ def _sheets(content: bytes) -> dict[str, Sheet]:
                 if (cells := cells + max(len(stored), 1)) > MOST_CELLS:
                     raise InputError(_TOO_MANY_CELLS)
                 row = [_text(*cell, never_calculated) for cell in zip(stored, written, strict=True)]
+                if sum(map(len, row)) > MOST_IN_A_ROW:
+                    raise InputError(f"row {line} is over the limit of {MOST_IN_A_ROW:,} characters. Shorten it.")
                 while row and not row[-1]:
                     row.pop()
                 if row:
@@ -105,5 +108,7 @@ def _text(stored: Any, written: Any, never_calculated: bool) -> str:
         if lacks_value or (never_calculated and value == 0):  # XlsxWriter stores 0 for every formula
             return Uncalculated("=")
     if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in stored.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", stored.number_format):
+            return StoredNumber(f"{100 * value:.15g}%")  # as it is shown, and as CSV would have it
         return StoredNumber(f"{value:.15g}" if isinstance(value, float) else value)  # the digits that Excel keeps
     return "" if value is None else str(value).strip().strip("\ufeff\u200b")
