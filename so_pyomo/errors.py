@@ -13,6 +13,10 @@ class SimulationError(RuntimeError):
     """One run of a simulator crashed or hung."""
 
 
+class RunKilled(SimulationError):
+    """The machine ended a run, which says nothing about its plan. A resumed search makes that run again."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file's name, or a place in it, before the errors raised inside."""

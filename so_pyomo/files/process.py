@@ -12,9 +12,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
+from so_pyomo.errors import RunKilled, SimulationError
 from so_pyomo.files.text import decode
 
 CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` has this name only on Windows
+_FROM_OUTSIDE = (1, 2, 9, 15)  # SIGHUP, SIGINT, SIGKILL and SIGTERM; a crash has other signals
 _running: set[subprocess.Popen[bytes]] = set()
 _thread = threading.local()
 
@@ -68,6 +70,12 @@ def run_process(
 
 def how_it_ended(result: subprocess.CompletedProcess[str]) -> str:
     return f"killed by signal {-result.returncode}" if result.returncode < 0 else f"exit status {result.returncode}"
+
+
+def failure_of(result: subprocess.CompletedProcess[str], text: str) -> SimulationError:
+    """Give the error for a program that failed. A script around it reports a signal as 128 plus its number."""
+    was_killed = any(result.returncode in (-signal, 128 + signal) for signal in _FROM_OUTSIDE)
+    return RunKilled(text) if was_killed else SimulationError(text)
 
 
 def stop_all_processes() -> None:

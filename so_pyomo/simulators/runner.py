@@ -9,7 +9,7 @@ from typing import Any, Self
 from pydantic import TypeAdapter
 
 from so_pyomo.control.program import Plan
-from so_pyomo.errors import SimulationError
+from so_pyomo.errors import RunKilled, SimulationError
 from so_pyomo.files.process import share_places
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
@@ -25,9 +25,17 @@ class Record:
     cheap: bool = False
     measurement: Measurement | None = None
     error: str | None = None
+    killed: bool = False  # by the machine, so the journal leaves it out
 
 
 _RECORD = TypeAdapter(Record)
+CHECK = "check"  # starts the key of a run on a fresh seed
+
+
+def recorded_checks(journal: Journal | None) -> list[Record]:
+    """Give the journal's runs on fresh seeds, in the order in which they ended."""
+    entries = journal.entries if journal else {}
+    return [_RECORD.validate_python(entry) for key, entry in entries.items() if key.startswith(f"{CHECK} ")]
 
 
 class Runner:
@@ -79,7 +87,7 @@ class Runner:
         except SimulationError as error:
             if self._stopping or detail == "survey":  # not the plan's fault, so a resumed search tries again
                 raise
-            record = Record(plan, seed, cheap, error=str(error))
-        if self.journal:
+            record = Record(plan, seed, cheap, error=str(error), killed=isinstance(error, RunKilled))
+        if self.journal and not record.killed:
             self.journal.record(key, _RECORD.dump_python(record, mode="json", exclude_defaults=True))
         return record

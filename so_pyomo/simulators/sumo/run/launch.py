@@ -14,8 +14,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from so_pyomo.control.program import Plan
-from so_pyomo.errors import SimulationError
-from so_pyomo.files.process import place_to_simulate
+from so_pyomo.errors import RunKilled, SimulationError
+from so_pyomo.files.process import failure_of, place_to_simulate
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.config import is_on
@@ -102,7 +102,7 @@ def run_sumo(
     lane_counts: bool = False,
     reader: TripReader = lambda trips, persons: None,
 ) -> Iterator[Run]:
-    """A path as `plan` is an additional file, loaded last. A crash or a timeout raises SimulationError.
+    """A path as `plan` is an additional file, loaded last. A crash, a timeout or an error raises SimulationError.
 
     `reader` has had the trips by the time that the run is given. Where it can, it reads them as SUMO writes them.
     """
@@ -113,6 +113,7 @@ def run_sumo(
         options |= _FOR_ROUTES
     if lane_counts:
         options["lanedata-output"] = _LANES
+    at_fault = None if plan else scenario.path
     with tempfile.TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         plan_files = _plan_files(scenario, plan, folder)
@@ -121,7 +122,7 @@ def run_sumo(
 
         def simulate() -> Run:
             with place_to_simulate():
-                seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s)
+                seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s, at_fault)
             return _read_run(scenario, folder, seconds, lane_counts)
 
         try:
@@ -172,7 +173,10 @@ def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[Inp
     return list(reader.files.values())
 
 
-def _simulate(options: dict[str, str], files: Sequence[InputFile], folder: Path, timeout_s: float | None) -> float:
+def _simulate(
+    options: dict[str, str], files: Sequence[InputFile], folder: Path, timeout_s: float | None, at_fault: Path | None
+) -> float:
+    """`at_fault` is the scenario's file if it runs as the user gave it, with no plan."""
     config = Element("configuration")
     for name, value in options.items():
         SubElement(config, name, value=value)
@@ -183,19 +187,29 @@ def _simulate(options: dict[str, str], files: Sequence[InputFile], folder: Path,
         result = run_tool(find_tool("sumo"), ["-c", "run.sumocfg"], folder, timeout_s)
     except subprocess.TimeoutExpired:
         raise SimulationError(f"SUMO was stopped at the timeout of {timeout_s:g} s.") from None
+    # After some errors SUMO carries on without the part that it could not load, and still reports success.
+    if result.returncode == 0 and not any(line.startswith("Error:") for line in result.stderr.splitlines()):
+        return time.perf_counter() - started
+    said = error_text(result)
+    for file in files:
+        said = said.replace(file.alias, str(file.path))
+    if "std::bad_alloc" in result.stderr:
+        raise RunKilled(f"SUMO ran out of memory: {said}")
     if result.returncode != 0:
-        said = error_text(result)
-        for file in files:
-            said = said.replace(file.alias, str(file.path))
-        raise SimulationError(f"SUMO failed: {said}")
-    return time.perf_counter() - started
+        raise failure_of(result, f"SUMO failed: {said}")
+    if at_fault is None:
+        raise SimulationError(f"SUMO printed errors: {said}")
+    raise SimulationError(
+        f"{at_fault}: SUMO printed errors under the existing plan, so it does not run the scenario as written. "
+        f"Correct what it names. It said: {said}"
+    )
 
 
 def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: bool) -> Run:
     statistics = read_statistics(folder / _STATISTICS)
     end_s = stopped_s = float(statistics["performance"]["end"])
     if stopped_s < scenario.cap_s - scenario.step_s:  # when told to stop, SUMO still reports success
-        raise SimulationError(f"SUMO was interrupted at {time_text(stopped_s)} s of {time_text(scenario.cap_s)} s.")
+        raise RunKilled(f"SUMO was interrupted at {time_text(stopped_s)} s of {time_text(scenario.cap_s)} s.")
     travellers, vehicles, last_due_s = scenario.travellers, statistics["vehicles"], math.inf
     persons = read_persons(folder / _PERSONS, folder / _PERSON_ROUTES, stopped_s) if travellers.has_persons else []
     persons_until_s = max((person.active_until_s for person in persons), default=scenario.begin_s)
