@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 
 from so_pyomo.control.program import Plan
-from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.errors import InputError, RunKilled, SimulationError
 from so_pyomo.simulators.cluster.connection import Cluster
 from so_pyomo.simulators.cluster.mirror import mirrored, pack_files, unpack_files
 from so_pyomo.simulators.cluster.processes import ProcessDied
@@ -57,7 +57,7 @@ class RemoteSimulator:
         try:
             return self._cluster.call(job, self._stopped.is_set)
         except (CancelledError, ProcessDied) as error:
-            raise SimulationError(f"The run did not finish. {error}".strip()) from None
+            raise RunKilled(f"The run did not finish. {error}".strip()) from None
 
     def stop(self) -> None:
         stopped, self._stopped = self._stopped, threading.Event()
@@ -90,4 +90,4 @@ def _run_file(plan: Path, packed: dict[Path, bytes], seed: int, detail: Detail, 
         try:
             return _run(mirrored(plan, Path(root)), seed, detail, folder)
         except SimulationError as error:
-            raise SimulationError(str(error).replace(root, "")) from None
+            raise type(error)(str(error).replace(root, "")) from None

@@ -16,7 +16,7 @@ from so_pyomo.control.kinds import retimed
 from so_pyomo.control.program import WALKING_SPEED_M_S, Plan, Program
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text
-from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
+from so_pyomo.files.process import failure_of, how_it_ended, run_process, stop_all_processes
 from so_pyomo.simulators.command.answer import about_unknown_movements, read_answer
 from so_pyomo.simulators.command.phases import plan_text, read_plan
 from so_pyomo.simulators.command.tables import read_tables
@@ -122,7 +122,7 @@ class CommandSimulator:
             raise InputError(f"--command: '{program}' cannot be started ({error.strerror}). Check it.") from None
         if result.returncode:
             said = " ".join(" ".join((result.stderr.strip() or result.stdout).splitlines()[-3:]).split())
-            raise SimulationError(f"The command failed ({how_it_ended(result)}). {said[-500:]}".strip())
+            raise failure_of(result, f"The command failed ({how_it_ended(result)}). {said[-500:]}".strip())
         return result.stdout
 
 
