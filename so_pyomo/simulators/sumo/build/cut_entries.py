@@ -11,7 +11,9 @@ from so_pyomo.simulators.sumo.read.xml_stream import Attributes, time_text
 from so_pyomo.simulators.sumo.run.outputs import elements
 
 _EDGES, _POSITIONS = "cut-edges.txt", "cut-positions.xml"
-BRAKING_M_S2 = 4.0  # SUMO's lorry. It drops a vehicle that enters too fast to stop at the next junction.
+BRAKING_M_S2 = 4.0  # of SUMO's truck; no vehicle enters too fast to stop at the next junction
+# A vehicle enters as it was seen to drive. Checks on the road ahead would have SUMO drop it, with an error.
+_INSERTION_CHECKS = "collision leaderGap followerGap pedestrian"
 
 
 def with_entries(scenario: Scenario, edges: Iterable[str]) -> Scenario:
@@ -49,4 +51,5 @@ class Entries:
             "departPos": seen["pos"],
             "departSpeed": str(math.floor(10 * speed_m_s) / 10),  # down, since SUMO refuses more than the top speed
             "speedFactor": factor,
+            "insertionChecks": _INSERTION_CHECKS,
         }
