@@ -73,13 +73,18 @@ def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan
 def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
     folder = stored / name / "results"
     kept = {file: (folder / file).read_text() for file in ("journal.jsonl", "plan.add.xml", "validation.csv")}
-    options = json.loads((folder / "summary.json").read_text())["options"]
+    summary = json.loads((folder / "summary.json").read_text())
+    options, was_worse = summary["options"], summary["gain"] < 0
     given = {key: options[key] for key in ("vary", "control", "budget", "validate") if key in options}
     if (own := stored / name / "own.py").exists():
         given |= {"objective": own, "limits": own}
     assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
     so_pyomo.optimize(stored / name / "a.sumocfg", out=folder, resume=True, **given)
-    assert {file: (folder / file).read_text() for file in kept} == kept
+    now = {file: (folder / file).read_text() for file in kept}
+    if was_worse:
+        assert "tlLogic" not in now["plan.add.xml"]
+        now["plan.add.xml"] = (folder / "rejected.add.xml").read_text()
+    assert now == kept
 
 
 @pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "synchro").is_dir()], indirect=True)

@@ -30,7 +30,7 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     for name, because in summary["left_alone"].items():
         if name in (summary["options"]["signals"] or [name]):
             output.print(f"Signal {name} was left alone: {because}.")
-    for name, change in summary["phases"].items():
+    for name, change in () if summary["rejected_because"] else summary["phases"].items():
         output.print(f"Signal {name} has other phases: {change}.")
     if "small" in summary["simulators"]:
         for name, used in summary["simulators"].items():
@@ -40,6 +40,9 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     output.print(summary["verdict"], style="bold")
     for warning in summary["warnings"]:
         output.print(f"Warning: {warning}", style="yellow")
-    if summary["plan_file"]:
+    if summary["rejected_file"]:
+        output.print(f"Rejected plan, not for use: {newest(out / summary['rejected_file'])}", soft_wrap=True)
+        output.print(f"Plan, which changes nothing: {newest(out / summary['plan_file'])}", soft_wrap=True)
+    elif summary["plan_file"]:
         output.print(f"Plan: {newest(out / summary['plan_file'])}", soft_wrap=True)
     output.print(f"Report: {out / 'report.html'}", soft_wrap=True)

@@ -11,7 +11,7 @@ import pandas as pd
 from so_pyomo.control.program import Plan
 from so_pyomo.files.waiting import result_of
 from so_pyomo.intervals import half_width
-from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.simulators.runner import CHECK, Record, Runner, recorded_checks
 from so_pyomo.traffic.measurement import Detail, Measurement
 
 
@@ -41,7 +41,7 @@ def run_on_seeds(
     """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
     details = {seed: first_detail or detail for seed in seeds[:1]}
     started = [
-        (name, runner.start(f"check {_digest(plan)} {seed}", plan, seed, details.get(seed, detail)))
+        (name, runner.start(f"{CHECK} {_digest(plan)} {seed}", plan, seed, details.get(seed, detail)))
         for seed in seeds
         for name, plan in plans.items()
     ]
@@ -50,6 +50,14 @@ def run_on_seeds(
         records[name].append(result_of(future))
         on_run(done, len(started))
     return records
+
+
+def validated_so_far(runner: Runner, plan: Plan) -> dict[str, list[Record]]:
+    """Give the journal's runs of "before" and "after" on each fresh seed that both the existing plan and this have."""
+    runs = recorded_checks(runner.journal)
+    before, after = ({run.seed: run for run in runs if run.plan == own} for own in ({}, plan))
+    seeds = sorted(before.keys() & after.keys())
+    return {"before": [before[seed] for seed in seeds], "after": [after[seed] for seed in seeds]}
 
 
 _COUNTS = ("vehicles", "teleports", "collisions", "emergency_stops")

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.output import write_csv, write_json, write_text
+from so_pyomo.errors import InputError
+from so_pyomo.files.output import read_json, write_csv, write_json, write_text
+from so_pyomo.files.spare import spares
 
 TABLES = (
     "timings",
@@ -20,12 +22,17 @@ TABLES = (
     "link_times",
     "protection",
     "count_check",
+    "rejected_timings",
 )
 
 
 @dataclass(frozen=True)
 class Result:
-    """`before` and `after` are means over the validation's fresh seeds, and None without it."""
+    """`before` and `after` are means over the validation's fresh seeds, and None without it.
+
+    `plan_text` and `timings` are for use. If the search's plan is rejected, they change nothing, and the other tables
+    and figures are the evidence against `rejected_text`.
+    """
 
     summary: dict[str, Any] = field(repr=False)  # as in summary.json
     timings: pd.DataFrame = field(repr=False)  # a row for each phase
@@ -40,6 +47,8 @@ class Result:
     link_times: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each run that has links
     protection: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each turn that it changes
     count_check: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each counted movement
+    rejected_text: str | None = field(default=None, repr=False)  # the search's plan, if it may not be used
+    rejected_timings: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each of its phases
 
     @property
     def verdict(self) -> str:
@@ -58,9 +67,22 @@ class Result:
 
 
 def write_result(result: Result, folder: Path) -> None:
-    """The summary comes last, so that it never speaks of files that are not there."""
-    if result.plan_text is not None:
-        write_text(folder / result.summary["plan_file"], result.plan_text)
+    """The summary comes last, so that it never speaks of files that are not there. No earlier plan's file stays."""
+    earlier = _earlier_summary(folder)
+    for key, text in (("plan_file", result.plan_text), ("rejected_file", result.rejected_text)):
+        if text is not None:
+            write_text(folder / result.summary[key], text)
+        elif earlier.get(key):
+            stale = folder / Path(earlier[key]).name
+            for path in (stale, *spares(stale).values()):
+                path.unlink(missing_ok=True)
     for name in TABLES:
         write_csv(folder / f"{name}.csv", getattr(result, name))
     write_json(folder / "summary.json", result.summary)
+
+
+def _earlier_summary(folder: Path) -> dict[str, Any]:
+    try:
+        return read_json(folder / "summary.json")
+    except InputError:
+        return {}

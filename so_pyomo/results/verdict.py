@@ -1,13 +1,12 @@
 """What the evidence says, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 import pandas as pd
 
-from so_pyomo.control.program import Plan
+from so_pyomo.results.comparison import Comparison, FailedRuns
 from so_pyomo.results.evidence import Gain
-from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.objectives import Objective
 from so_pyomo.units import amount, places_for
@@ -15,57 +14,87 @@ from so_pyomo.units import amount, places_for
 KEPT_OUT_SHARE = 0.01  # a judgement: of the vehicles; a few are always waiting to enter when a run ends
 
 
-def verdict(
-    objective: Objective,
-    plan: Plan | None,
-    gain: Gain | None,
-    existing_allowed: bool,
-    safe: bool,
-    rises: list[str],
-    limits: pd.DataFrame | None = None,
-) -> tuple[str, str]:
-    """The advice (`adopt`, `keep` or `unproven`), and a sentence. `rises` names the incidents that became commoner."""
-    limits = limits_table({}, {}) if limits is None else limits
-    broken_before, broken, unsure = (
-        " and ".join(with_status(limits, *which))
-        for which in (("before", "broken"), ("after", "broken"), ("after", "unsure"))
-    )
-    places = places_for(gain.before if gain else None, objective.unit)
+def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tuple[str, str]:
+    """Give the advice (`adopt`, `keep` or `unproven`) and a sentence.
 
-    def shown(value: float) -> str:
-        return amount(value, objective.unit, places)
-
-    if plan is None:
+    `changes` says whether the plan differs from the existing one. It is None if there is no plan.
+    """
+    gain, broken_before = found.gain, found.limits_that_are("before", "broken")
+    if changes is None:
         return "unproven", "No plan that meets the constraints has been simulated yet. Resume with a larger --budget."
-    if not plan:
-        level = f" {objective.subject} stays at {shown(gain.before)}." if gain else ""
+    if not changes:
+        level = f" {objective.subject} stays at {_shown(objective, gain, gain.before)}." if gain else ""
         still = f" It breaks {broken_before}, and no plan came nearer." if broken_before else ""
         return "keep", f"No gain: the search found nothing better. Keep the old plan.{level}{still}"
-    change = f"{objective.subject} goes from {shown(gain.before)} to {shown(gain.after)}" if gain else ""
-    if not safe:
-        return "keep", f"The new plan fails the safety check, so keep the old plan. {change}".rstrip(". ") + "."
-    if broken:
-        too = f"The old plan breaks {broken_before}. " if broken_before else ""
-        return "keep", f"The new plan breaks {broken}, so it is not advised. {too}{change}".rstrip(". ") + "."
+    old = f"The old plan breaks {broken_before}. " if broken_before else ""
+    figures, doubt = old + _figures(objective, gain), _failed_runs(found.failed)
+    if because := found.rejected_because:
+        fault = {
+            "unsafe": "fails the safety check",
+            "breaks_limit": f"breaks {found.limits_that_are('after', 'broken')}",
+            "runs_fail": _failure_counts(found.failed),
+            "worse": "is worse on average",
+        }[because]
+        return "keep", f"The new plan {fault}, so it is rejected. Keep the old plan. {figures}".rstrip()
     if gain is None:
-        return (
-            "unproven",
-            "The new plan has not been validated on fresh seeds. Run `so-pyomo evaluate` before using it.",
-        )
+        unvalidated = "The new plan has not been validated on fresh seeds."
+        if found.failed.seeds:
+            return "unproven", f"{unvalidated} Both plans finished on none of them. {doubt}".rstrip()
+        return "unproven", f"{unvalidated} Run `so-pyomo evaluate` before using it."
     if gain.pairs < 2:
-        return "unproven", f"{change} on one fresh seed, which gives no interval. Validate on more before using it."
-    interval = f"95% interval {gain.low:.{places}f} to {shown(gain.high)}"
-    evidence = f"a gain of {shown(gain.mean)} ({interval}, on {gain.pairs} fresh seeds)"
-    if gain.low > 0 or broken_before:
-        found = f"The old plan breaks {broken_before}. " * bool(broken_before) + f"{change}: {evidence}."
-        if rises:
-            return "unproven", f"{found} But it has more {' and '.join(rises)}, so find out why before using it."
-        if unsure:
-            return "unproven", f"{found} But it may break {unsure}, so validate on more seeds before using it."
-        return "adopt", "The new plan meets the limits. " * bool(len(limits)) + found
-    unless = "" if existing_allowed else ", unless you need the constraints that it breaks"
-    kind = "No gain beyond noise" if gain.mean > 0 else "No gain"
-    return "keep", f"{kind}. {change}, {evidence}. Keep the old plan{unless}."
+        return "unproven", f"{figures} {doubt or 'Validate on more before using it.'}"
+    advice, sentence = _on_the_interval(found, gain, figures)
+    if doubt:
+        return "keep" if advice == "keep" else "unproven", f"{sentence} {doubt}"
+    return advice, sentence
+
+
+def _on_the_interval(found: Comparison, gain: Gain, figures: str) -> tuple[str, str]:
+    """Judge a plan that is not rejected. Where the old plan breaks a limit, time that is lost is that limit's price."""
+    people, is_needed = found.person_hours_saved, bool(found.limits_that_are("before", "broken"))
+    if not is_needed:
+        unless = ", unless you need the constraints that it breaks" * found.existing_breaks_a_rule
+        if gain.high < 0:
+            return "keep", f"No gain. {figures} Keep the old plan{unless}."
+        if people and people.high < 0:
+            loss = f"{-people.mean:.2f} person-hours of delay (95% interval {-people.high:.2f} to {-people.low:.2f})"
+            return "keep", f"{figures} But it adds {loss}. Keep the old plan{unless}."
+        if gain.low <= 0:
+            rule = " The old plan breaks your constraints, and this one meets them." * found.existing_breaks_a_rule
+            return "unproven", f"No gain beyond noise. {figures}{rule or ' Validate on more seeds before using it.'}"
+    if found.rises:
+        return "unproven", f"{figures} But it has more {' and '.join(found.rises)}, so find out why before using it."
+    if unsure := found.limits_that_are("after", "unsure"):
+        return "unproven", f"{figures} But it may break {unsure}, so validate on more seeds before using it."
+    return "adopt", "The new plan meets the limits. " * bool(len(found.limits)) + figures
+
+
+def _shown(objective: Objective, gain: Gain, value: float) -> str:
+    return amount(value, objective.unit, places_for(gain.before, objective.unit))
+
+
+def _figures(objective: Objective, gain: Gain | None) -> str:
+    if gain is None:
+        return ""
+    before, after, mean, high = (_shown(objective, gain, v) for v in (gain.before, gain.after, gain.mean, gain.high))
+    change = f"{objective.subject} goes from {before} to {after}"
+    if gain.pairs < 2:
+        return f"{change} on one fresh seed, which gives no interval."
+    interval = f"95% interval {gain.low:.{places_for(gain.before, objective.unit)}f} to {high}"
+    return f"{change}: a gain of {mean} ({interval}, on {gain.pairs} fresh seeds)."
+
+
+def _failure_counts(failed: FailedRuns) -> str:
+    return f"failed in {len(failed.after)} of {failed.seeds} runs, and the old plan in {len(failed.before)}"
+
+
+def _failed_runs(failed: FailedRuns) -> str:
+    """Say why the runs that are missing leave the plan unproven. The text is empty if they do not."""
+    if failed.count_against_the_plan:
+        return f"The new plan {_failure_counts(failed)}, so find out why before using it."
+    if failed.killed:
+        return f"The machine killed {failed.killed} of the {2 * failed.seeds} runs, so make those before using it."
+    return ""
 
 
 def kept_out_rise(objective: Objective, before: Sequence[Record], after: Sequence[Record]) -> dict[str, str]:
@@ -88,11 +117,21 @@ def incident_rises(replications: pd.DataFrame, before: str = "before", after: st
     return rises
 
 
+def grave_rises(rises: Iterable[str], has_new_phases: bool) -> list[str]:
+    """Pick the rises that leave a gain unproven. Under the same phases, more emergency stops are only a warning."""
+    return [rise for rise in rises if has_new_phases or rise != "emergency stops"]
+
+
+def failed_solves(runs: pd.DataFrame) -> pd.Series:
+    """Give the status of each subproblem that was not solved. A proposal with several runs has it in each."""
+    return runs.solver_status[runs.solver_status.str.startswith("failed")]
+
+
 def failures(runs: pd.DataFrame, replications: pd.DataFrame) -> list[str]:
     found = []
     for table, which in ((runs, "search"), (replications, "validation")):
         if len(failed := table.status[table.status != "ok"]):
             found.append(f"{len(failed)} of {len(table)} {which} runs failed. The first said: {failed.iloc[0]}")
-    if len(failed := runs.solver_status[runs.solver_status.str.startswith("failed")]):
+    if len(failed := failed_solves(runs)):
         found.append(f"{len(failed)} subproblems were not solved ({failed.iloc[0]}), so samples ran in their place.")
     return found

@@ -8,13 +8,15 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
+from so_pyomo.control.audit_phases import has_other_phases
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.results.comparison import compare
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.safety import check_safety
-from so_pyomo.results.verdict import incident_rises, kept_out_rise
+from so_pyomo.results.verdict import grave_rises, incident_rises, kept_out_rise, verdict
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.workflow.arguments import EVALUATE
@@ -29,7 +31,7 @@ EXISTING = "existing"
 class Evaluation:
     objective: str
     unit: str
-    plans: pd.DataFrame  # a row for each plan, with its gain over the existing one
+    plans: pd.DataFrame  # a row for each plan, with its gain over the existing one, and the advice on it
     runs: pd.DataFrame  # a row for each plan and seed
     modes: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and mode of travel
     warnings: list[str] = field(default_factory=list)
@@ -66,17 +68,30 @@ def evaluate(
         n: check_safety(simulator.programs, changes.get(n, {}), existing, records[n], chosen.min_green) for n in named
     }
     warnings = [*simulator.notes, *safety[EXISTING].warnings()]
+    judged: dict[str, tuple[str, str, str | None]] = {}
     for name, changed in changes.items():
         warnings += [] if changed else [f"{name} changes no signal."]
         warnings += replace(safety[name], existing=[]).warnings(name)
         rises = incident_rises(runs, EXISTING, name) | kept_out_rise(objective, existing, records[name])
         warnings += [f"{name} has {rise}." for rise in rises.values()]
         warnings += [f"{name}: {text}" for text in worse_off(modes[name])]
+        rephased = any(has_other_phases(simulator.programs[signal], new) for signal, new in changed.items())
+        found = compare(
+            objective,
+            existing,
+            records[name],
+            safe=not safety[name].failures,
+            rises=grave_rises(rises, rephased),
+            limits=limits_table(chosen.chosen_limits, {"before": existing, "after": records[name]}),
+        )
+        if changed:
+            judged[name] = (*verdict(objective, True, found), found.rejected_because)
     limits = limits_table(chosen.chosen_limits, records)
     for name in named:
         subject = "The existing plan" if name == EXISTING else name
         warnings += [f"{subject} breaks {limit}." for limit in with_status(limits, name, "broken")]
     table["passes_safety_check"] = [not check.failures for check in safety.values()]
+    table[["advice", "verdict", "rejected_because"]] = [judged.get(name, (None, None, None)) for name in named]
     by_mode = pd.concat(modes, names=["plan"]).reset_index(level="plan").reset_index(drop=True)
     return Evaluation(objective.name, objective.unit, table, runs, by_mode, warnings, limits)
 
@@ -84,7 +99,9 @@ def evaluate(
 def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:
     own = runs[runs.plan == name]
     if (gain := paired_gain(runs, EXISTING, name)) is None:
-        raise SimulationError(f"No run of the plan '{name}' could be used. {own.status.iloc[0]}")
+        failed = runs.status[runs.plan.isin([name, EXISTING]) & (runs.status != "ok")]
+        said = next((status for status in own.status if status != "ok"), failed.iloc[0])
+        raise SimulationError(f"No run of the plan '{name}' could be used. {said}")
     return {
         "plan": name,
         "mean": own.objective.mean(),

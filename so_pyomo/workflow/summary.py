@@ -1,62 +1,70 @@
 """A search and its validation, summed up as a Result."""
 
+from functools import partial
 from importlib.metadata import version
+from itertools import chain
 
 from so_pyomo.control.kinds import retimed
+from so_pyomo.control.program import Program
+from so_pyomo.files.rejection import rejected_name
+from so_pyomo.formats.synchro.searched import source_fingerprint, text_fingerprint
 from so_pyomo.results.approaches import approaches_table
-from so_pyomo.results.evidence import (
-    links_table,
-    paired_gain,
-    person_hours_saved,
-    replications_table,
-    vehicle_hours_saved,
-)
+from so_pyomo.results.comparison import Comparison, compare
+from so_pyomo.results.evidence import links_table, replications_table, validated_so_far, vehicle_hours_saved
 from so_pyomo.results.limits import limits_table
 from so_pyomo.results.link_times import link_times_table
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.protection import protection_notice, protection_table
 from so_pyomo.results.result import Result
-from so_pyomo.results.safety import check_safety
+from so_pyomo.results.safety import SafetyCheck, check_safety
 from so_pyomo.results.timings import timings_table
-from so_pyomo.results.verdict import failures, incident_rises, kept_out_rise, verdict
+from so_pyomo.results.verdict import failures, grave_rises, incident_rises, kept_out_rise, verdict
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.counts import counts_table
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
+from so_pyomo.workflow.users_rules import existing_breaks_a_rule
+
+Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
 
-def summarise(
-    setup: Setup, search: SignalSearch, checks: dict[str, list[Record]], search_s: float, stop_reason: str | None
-) -> Result:
+def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float, stop_reason: str | None) -> Result:
     options, layout, plan, runs = setup.options, search.layout, search.best_plan(), search.table()
-    objective = options.chosen_objective
-    validation = replications_table(checks, objective.key)
-    gain, saved = paired_gain(validation, "before", "after"), vehicle_hours_saved(checks)
-    people_saved = person_hours_saved(checks)
+    objective, programs = options.chosen_objective, setup.simulator.programs
     from_search = {"before": search.records_of(search.baseline.candidate), "after": search.records_of(search.answer)}
-    shown, programs = checks or from_search, setup.simulator.programs
     changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
-    before, after = ([*from_search[name], *checks.get(name, [])] for name in ("before", "after"))
-    safety = check_safety(programs, changed, before, after, options.min_green)
-    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
-    rises = incident_rises(replications) | kept_out_rise(objective, shown["before"], shown["after"])
-    limits = limits_table(options.chosen_limits, shown)
-    statuses = set(limits.status[limits.plan == "after"])
-    phases = {name: program.phasing.name for name, program in changed.items() if program.phasing}
-    grave = [rise for rise in rises if phases or rise != "emergency stops"]  # with the same states, it is a warning
-    advice, sentence = verdict(objective, plan, gain, search.baseline.may_be_answer, not safety.failures, grave, limits)
+    weigh = partial(_weigh, setup, changed, from_search, existing_breaks_a_rule(setup, search))
+    found, safety, rises = weigh(checks)
+    gain, people_saved, saved = found.gain, found.person_hours_saved, vehicle_hours_saved(checks)
+    # A search that is resumed with fewer fresh seeds, or is stopped, must not forget the runs that rejected its plan.
+    earlier = validated_so_far(search.runner, plan or {})
+    if plan and not found.rejected_because and len(earlier["after"]) > found.failed.seeds:
+        fuller = weigh(earlier)
+        found, safety, rises = fuller if fuller[0].rejected_because else (found, safety, rises)
+    rejected = found.rejected_because if plan else None
+    advice, sentence = verdict(objective, None if plan is None else bool(plan), found)
     protection = protection_table(programs, changed, {name: own.turns for name, own in search.alternatives.items()})
-    sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
+    if not rejected:
+        sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
+    shown, statuses = checks or from_search, set(found.limits.status[found.limits.plan == "after"])
+    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
     warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
-    plan_file, plan_text = (None, None) if plan is None else setup.simulator.plan_file(plan)
+    warnings += [*setup.edit_warnings, *setup.notes, *failures(runs, replications)]
+    # Where the plan changes nothing, "before" and "after" share their runs.
+    every_run = chain(search.records.values(), checks.get("before", []), checks.get("after", []) if plan else [])
+    if killed := sum(run.killed for run in every_run):
+        warnings.append(f"The machine killed {killed} of the runs. Add `--resume` to make those again.")
+    usable = {} if rejected else plan
+    plan_file, plan_text = (None, None) if usable is None else setup.simulator.plan_file(usable)
     by_simulator = runs.groupby("simulator").simulator_s
     summary = {
         "kind": "signals",
         "scenario": str(setup.scenario),
         "verdict": sentence,
         "advice": advice,
-        "warnings": [*warnings, *setup.edit_warnings, *setup.notes, *failures(runs, replications)],
+        "rejected_because": rejected,
+        "warnings": warnings,
         "edit_warnings": setup.edit_warnings,
         "objective": objective.name,
         "objective_title": objective.title,
@@ -75,7 +83,12 @@ def summarise(
         "period_min": search.network.period_min,
         "validation_seeds": [record.seed for record in checks.get("before", [])],
         "plan_file": plan_file,
+        "plan_fingerprint": plan_text and text_fingerprint(plan_text),
+        "rejected_file": rejected_name(plan_file) if rejected and plan_file else None,
+        "files": setup.simulator.fingerprints,
+        "utdf_fingerprint": source_fingerprint(setup.scenario.parent),
         "runs": len(runs),
+        "killed_runs": killed,
         "stop_reason": stop_reason,
         "search_s": round(search_s, 3),
         "simulator_s": round(float(runs.simulator_s.sum()), 3),
@@ -83,7 +96,7 @@ def summarise(
         "simulators": {name: {"runs": len(s), "simulator_s": round(float(s.sum()), 3)} for name, s in by_simulator},
         "tuned": list(layout.tuned),
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
-        "phases": phases,
+        "phases": {name: program.phasing.name for name, program in changed.items() if program.phasing},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
         "command_line": command_line(setup.scenario, options, setup.simulator.has_walkers),
@@ -92,18 +105,43 @@ def summarise(
     timings = timings_table(layout.signals, plan or {}, shown)
     links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
     times = link_times_table({"search": search.records.values(), **checks})
+    before = [*from_search["before"], *checks.get("before", [])]
     return Result(
         summary,
-        timings,
+        timings_table(layout.signals, {}, dict.fromkeys(shown, shown["before"])) if rejected else timings,
         runs,
-        validation,
+        replications_table(checks, objective.key),
         links,
         approaches,
         plan_text,
         modes,
         safety.table(),
-        limits,
+        found.limits,
         times,
         protection,
         counts_table(setup.simulator.counts, [run.measurement for run in before if run.measurement and not run.cheap]),
+        setup.simulator.plan_file(plan)[1] if plan and rejected else None,
+        timings if rejected else timings.iloc[:0],
     )
+
+
+def _weigh(
+    setup: Setup, changed: dict[str, Program], from_search: Runs, breaks_a_rule: bool, checks: Runs
+) -> tuple[Comparison, SafetyCheck, dict[str, str]]:
+    """Compare the plans, and name the incidents that rose. Without validation, the search's runs say what they can."""
+    options, shown, objective = setup.options, checks or from_search, setup.options.chosen_objective
+    before, after = (checks.get(name, []) for name in ("before", "after"))
+    every_run = [*from_search["before"], *before], [*from_search["after"], *after]
+    safety = check_safety(setup.simulator.programs, changed, *every_run, options.min_green)
+    rises = incident_rises(replications_table(shown, objective.key))
+    rises |= kept_out_rise(objective, shown["before"], shown["after"])
+    found = compare(
+        objective,
+        before,
+        after,
+        safe=not safety.failures,
+        rises=grave_rises(rises, any(program.phasing for program in changed.values())),
+        limits=limits_table(options.chosen_limits, shown),
+        existing_breaks_a_rule=breaks_a_rule,
+    )
+    return found, safety, rises

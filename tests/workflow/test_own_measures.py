@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import so_pyomo
 from so_pyomo import InputError, Limit, Measure
 from so_pyomo.cli.main import app
+from so_pyomo.results.comparison import Comparison
 from so_pyomo.results.evidence import Gain
 from so_pyomo.results.limits import limits_table
 from so_pyomo.results.verdict import kept_out_rise, verdict
@@ -221,14 +222,14 @@ def records(values, **more):
         ([20, 21, 22], [26, 27, 28], 5, "adopt", "meets the limits"),
         ([20, 21, 22], [29, 31, 33], 5, "keep", "breaks the limit 'bus' (31.0 s"),
         ([40, 41, 42], [26, 27, 28], -5, "adopt", "The old plan breaks the limit 'bus'"),
-        ([20, 21, 22], [26, 27, 28], -5, "keep", "No gain"),
+        ([20, 21, 22], [26, 27, 28], -5, "keep", "is worse on average"),
     ],
 )
 def test_the_advice_follows_the_limits_interval(before, after, gain_s, advice, words):
     limit = Limit("delay", at_most=30, name="bus")
     table = limits_table({limit: Delay()}, {"before": records(before), "after": records(after)})
     gain = Gain(3, 50, 50 - gain_s, gain_s - 1, gain_s + 1)
-    found, sentence = verdict(Delay(), {"A": None}, gain, True, True, [], table)
+    found, sentence = verdict(Delay(), True, Comparison(gain, limits=table))
     assert found == advice and words in sentence
 
 

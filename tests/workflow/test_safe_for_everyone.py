@@ -11,6 +11,7 @@ import pytest
 
 import so_pyomo
 from so_pyomo import InputError
+from so_pyomo.results.comparison import Comparison
 from so_pyomo.results.evidence import Gain
 from so_pyomo.results.verdict import verdict
 from so_pyomo.traffic.objectives import Delay
@@ -158,7 +159,7 @@ def test_a_plan_that_fails_the_check_is_never_advised(tmp_path):
 
 def test_more_incidents_make_a_gain_unproven():
     advices = [
-        verdict(Delay(), {"A": None}, Gain(5, 50, 40, 8, 12), True, True, rises)[0] for rises in ([], ["teleports"])
+        verdict(Delay(), True, Comparison(Gain(5, 50, 40, 8, 12), rises=rises))[0] for rises in ([], ["teleports"])
     ]
     assert advices == ["adopt", "unproven"]
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from so_pyomo.files.rejection import REASONS, rejected_because
 from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
@@ -29,7 +30,9 @@ _LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
     geometry = drawings["geometry"]
-    sheets = read_sheets(folder / "timings.csv", geometry, summary.get("phases", {}))
+    rejected = rejected_because(folder, summary)
+    timings = "rejected_timings.csv" if summary.get("rejected_file") else "timings.csv"
+    sheets = read_sheets(folder / timings, geometry, summary.get("phases", {}))
     labels = {sheet.signal: sheet.label for sheet in sheets}
     validation = read_frame(
         folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], newer=_INCIDENTS[-1:]
@@ -46,7 +49,9 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "labelled": labelled,
         "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
         "trade": trade_off.of_search(folder, summary["objective"], compares),
-        "verdict": _verdict(summary),
+        "verdict": _verdict(summary, rejected),
+        "advice": "keep" if rejected else summary["advice"],
+        "rejected": rejected,
         "whose": _whose_hours(summary),
         "changed": changed,
         "validated": validated,
@@ -80,8 +85,10 @@ def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, An
     return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
 
 
-def _verdict(summary: Saved) -> str:
+def _verdict(summary: Saved, rejected: str | None) -> str:
     """The hours are claimed only for a plan whose gain is beyond noise."""
+    if rejected and not summary.get("rejected_file"):  # older results, whose own sentence may advise the plan
+        return f"The new plan {REASONS[rejected]}, so it is rejected. Keep the old plan."
     whose = _whose_hours(summary)
     if summary["advice"] != "adopt" or (hours := summary[f"{whose}_hours_saved"]) is None:
         return summary["verdict"]

@@ -1,0 +1,78 @@
+"""All that the advice on a plan rests on, and whether that plan is rejected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from so_pyomo.files.rejection import fails_too_often
+from so_pyomo.results.evidence import Gain, paired_gain, person_hours_saved, replications_table
+from so_pyomo.results.limits import limits_table, with_status
+from so_pyomo.simulators.runner import Record
+from so_pyomo.traffic.objectives import Objective
+
+
+@dataclass(frozen=True)
+class FailedRuns:
+    """The seeds on which validation runs failed by their own fault, and the number that the machine killed."""
+
+    seeds: int = 0
+    before: frozenset[int] = frozenset()
+    after: frozenset[int] = frozenset()
+    killed: int = 0
+
+    @property
+    def reject_the_plan(self) -> bool:
+        return fails_too_often(len(self.after), len(self.before), self.seeds)
+
+    @property
+    def count_against_the_plan(self) -> bool:
+        """A few seeds that fail under both plans are the scenario's fault."""
+        return bool(self.after - self.before) or 2 * len(self.after) >= self.seeds > 0
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A new plan against the existing one. Without validation, it has no gain."""
+
+    gain: Gain | None
+    person_hours_saved: Gain | None = None
+    failed: FailedRuns = field(default_factory=FailedRuns)
+    safe: bool = True
+    rises: Sequence[str] = ()  # the incidents that became commoner
+    limits: pd.DataFrame = field(default_factory=lambda: limits_table({}, {}))  # of the plans "before" and "after"
+    existing_breaks_a_rule: bool = False  # of the user's, other than a limit
+
+    @property
+    def rejected_because(self) -> str | None:
+        """One of `files.rejection.REASONS`, or None for a plan that may be used."""
+        if not self.safe:
+            return "unsafe"
+        if self.limits_that_are("after", "broken"):
+            return "breaks_limit"
+        if self.failed.reject_the_plan:
+            return "runs_fail"
+        is_excused = self.existing_breaks_a_rule or self.limits_that_are("before", "broken")
+        return "worse" if self.gain and self.gain.mean < 0 and not is_excused else None
+
+    def limits_that_are(self, plan: str, status: str) -> str:
+        """Name them with their figures. The text is empty if there are none."""
+        return " and ".join(with_status(self.limits, plan, status))
+
+
+def compare(
+    objective: Objective,
+    before: Sequence[Record],
+    after: Sequence[Record],
+    *,
+    safe: bool,
+    rises: Sequence[str],
+    limits: pd.DataFrame,
+    existing_breaks_a_rule: bool = False,
+) -> Comparison:
+    """`before` and `after` are the two plans' runs on the same fresh seeds."""
+    checks = {"before": before, "after": after}
+    gain = paired_gain(replications_table(checks, objective.key), "before", "after")
+    old, new = (frozenset(run.seed for run in runs if run.error and not run.killed) for runs in (before, after))
+    failed = FailedRuns(len(after), old, new, sum(run.killed for run in (*before, *after)))
+    return Comparison(gain, person_hours_saved(checks), failed, safe, rises, limits, existing_breaks_a_rule)
