@@ -54,5 +54,5 @@ def export_synchro(results: Path, /, out: Path = Path("tuned.csv"), **given: Any
     exported, output = so_pyomo.export_synchro(results, out, **given), console()
     output.print(f"Signals with new timings: {', '.join(exported.signals) or 'none'}.")
     if exported.signals and exported.advice != "adopt":
-        output.print(f"Warning: the search does not advise this plan. {exported.verdict}", style="yellow")
+        output.print(f"Warning: this plan is not advised. {exported.verdict}", style="yellow")
     output.print(f"File: {exported.file}", soft_wrap=True)

@@ -4,26 +4,29 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json, write_bytes
+from so_pyomo.files.rejection import REASONS, rejected_because
 from so_pyomo.files.spare import newest
 from so_pyomo.formats.synchro.arguments import EXPORT
 from so_pyomo.formats.synchro.fields import changed_cells
-from so_pyomo.formats.synchro.importing import CONFIG, NETWORK, RECORD, SOURCE
+from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
 from so_pyomo.formats.synchro.model import Model
+from so_pyomo.formats.synchro.safety import short_times, unsafe_lights
+from so_pyomo.formats.synchro.searched import is_searched_plan, require_searched
 from so_pyomo.formats.synchro.tuned import tuned_plan
 from so_pyomo.formats.synchro.utdf import Cell
-from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
+
+_EDITED = "{} is not the plan that the search judged, so no verdict holds for it. Run `so-pyomo evaluate` on it."
 
 
 @dataclass(frozen=True)
 class Exported:
     file: Path
     signals: list[str]  # those whose timings changed
-    advice: str  # of the search: adopt, keep or unproven
+    advice: str  # of the search: adopt, keep or unproven; unproven for a plan that was edited since
     verdict: str
 
 
@@ -38,15 +41,25 @@ def export_synchro(
     summary = read_json(folder / "summary.json")
     if summary.get("kind") != "signals" or not summary.get("plan_file"):
         raise InputError(f"{folder}: holds no signal plan. Give the --out of a search that found one.")
+    if because := rejected_because(folder, summary):
+        cure = "Keep the existing timings, or search again with a larger --budget or other constraints."
+        if "rejected_because" not in summary:
+            cure += " To have these runs judged again, repeat the search with --resume."
+        raise InputError(f"{folder}: the plan {REASONS[because]}, so it is rejected and is not exported. {cure}")
+    if not (plan := newest(folder / summary["plan_file"])).is_file():
+        raise InputError(f"{plan}: is missing. Repeat the search with --resume, which writes it again.")
     imported = _imported_folder(folder, summary["scenario"], scenario)
     _require_free(target, imported, folder, overwrite)
+    require_searched(imported, folder, summary)
     read = read_scenario(imported / CONFIG)
-    _require_searched(read, folder)
     model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
-    changes = _changes(model, read, read_plan(read, newest(folder / summary["plan_file"])), folder)
+    changes = _changes(model, read, plan, summary["options"]["min_green"])
     target.parent.mkdir(parents=True, exist_ok=True)
     write_bytes(target, model.file.rewritten({cell: value for own in changes.values() for cell, value in own.items()}))
-    return Exported(target, [name for name, own in changes.items() if own], summary["advice"], summary["verdict"])
+    signals = [name for name, own in changes.items() if own]
+    if is_searched_plan(plan, read, summary):
+        return Exported(target, signals, summary["advice"], summary["verdict"])
+    return Exported(target, signals, "unproven", _EDITED.format(plan))
 
 
 def _imported_folder(results: Path, searched: str, given: str | Path | None) -> Path:
@@ -75,27 +88,24 @@ def _require_free(target: Path, imported: Path, results: Path, overwrite: bool) 
         raise InputError(f"{target}: exists. Choose another --out, or add --overwrite.")
 
 
-def _require_searched(scenario: Scenario, results: Path) -> None:
-    searched = (Journal(results / "journal.jsonl").header or {}).get("files", {})
-    if searched.get(NETWORK, scenario.fingerprints.get(NETWORK)) != scenario.fingerprints.get(NETWORK):
-        raise InputError(
-            f"{scenario.path.with_name(NETWORK)}: is not the network that {results} was searched on. "
-            "Give that one's folder with --scenario, or search again."
-        )
-
-
-def _changes(
-    model: Model, scenario: Scenario, tuned: dict[str, Program], results: Path
-) -> dict[str, dict[Cell, float]]:
-    changes, refusals = {}, []
-    for name, program in tuned.items():
+def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, dict[Cell, float]]:
+    """Give each signal's new cells. Refuse a plan that the format cannot hold, or that fails the safety check."""
+    changes, refusals, hazards = {}, [], []
+    for name, program in read_plan(scenario, plan).items():
         try:
             if name not in model.lights:
                 raise InputError("the file has no such controller. Leave it out with --signals")
-            lights = model.lights[name]
-            changes[name] = changed_cells(model.file, lights.plan, tuned_plan(lights, scenario.programs[name], program))
+            lights, old = model.lights[name], scenario.programs[name]
+            tuned = tuned_plan(lights, old, program)
+            changes[name] = changed_cells(model.file, lights.plan, tuned)
         except InputError as error:
             refusals.append(f"\n  Signal {name}: {error}.")
+            continue
+        found = list(short_times(lights.plan, tuned, min_green_s))
+        found = found or unsafe_lights(old, program, lights.with_plan(tuned), min_green_s, scenario.step_s)
+        hazards += [f"\n  Signal {name}: {each}." for each in found]
     if refusals:
-        raise InputError(f"{results}: the plan has changes that the export cannot hold.{''.join(refusals)}")
+        raise InputError(f"{plan.parent}: the plan has changes that the export cannot hold.{''.join(refusals)}")
+    if hazards:
+        raise InputError(f"{plan}: fails the safety check. Correct these, or search again.{''.join(hazards)}")
     return changes
