@@ -55,12 +55,11 @@ def _print_settings(cells: Any) -> None:
     units, rows = cells.unit.unique(), []
     for setting, own in cells.groupby("setting", sort=False):
         figures = own.before.mean(), own.after.mean(), own.after.std(), own.simulator_s.mean(), own.solver_s.mean()
-        rows.append((setting, f"{(own.status == 'ok').sum()}/{len(own)}", *map(_figure, figures)))
+        done = f"{(own.status == 'ok').sum()}/{len(own)}"
+        rows.append((setting, done, *map(_figure, figures), str(own.failed_solves.sum())))
     unit = " or ".join(filter(None, units))
-    print_table(
-        ["Setting", "Cells", labelled("Before", unit), labelled("After", unit), "SD", "Simulator (s)", "Solver (s)"],
-        rows,
-    )
+    means = [labelled("Before", unit), labelled("After", unit), "SD", "Simulator (s)", "Solver (s)"]
+    print_table(["Setting", "Cells", *means, "Failed solves"], rows)
 
 
 def _print_tests(tests: Any, seeds: int) -> None:

@@ -49,7 +49,7 @@ def run_study(
     cells = plan_cells(design, folder)
     _require_own_folder(folder, cells)
     distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
-    missing = [cell for cell in distinct if not finished_summary(cell, folder)]
+    missing = [cell for cell in distinct if _has_runs_to_make(cell, folder)]
     failures: dict[Path, str] = {}
     with ExitStack() as stack:
         search, slots = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
@@ -70,6 +70,11 @@ def run_study(
         except InputError as error:  # the caller should still get the results of hours of work
             logging.getLogger(__name__).warning("The study has no report: %s", error)
     return results
+
+
+def _has_runs_to_make(cell: Cell, out: Path) -> bool:
+    summary = finished_summary(cell, out)
+    return summary is None or bool(summary.get("killed_runs"))
 
 
 def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import without_guard, write_csv, write_json
+from so_pyomo.files.rejection import REASONS, rejected_because
 from so_pyomo.files.spare import newest
+from so_pyomo.results.verdict import failed_solves
 from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
@@ -26,10 +28,10 @@ Finished = Sequence[tuple[Cell, dict[str, Any]]]
 
 def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, str], out: Path) -> pd.DataFrame:
     """Returns the results. `failures` is by the cell's folder."""
-    summaries = [finished_summary(cell, out) for cell in cells]
+    summaries = [_cell_summary(cell, out) for cell in cells]
     finished = [(cell, summary) for cell, summary in zip(cells, summaries, strict=True) if summary]
     rows = [_row(cell, s, failures.get(cell.folder, NOT_RUN)) for cell, s in zip(cells, summaries, strict=True)]
-    results = pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"runs": "Int64"})
+    results = pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"runs": "Int64", "failed_solves": "Int64"})
     keys = list(_keys(cells[0]))
     replications = _gathered(finished, out, "validation.csv", keys, _REPLICATIONS)
     tables = {
@@ -49,6 +51,21 @@ def read_comparisons(out: Path) -> pd.DataFrame:
     return pd.read_csv(newest(out / "comparisons.csv"), converters={"scenario": without_guard})
 
 
+def _cell_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
+    """Give a finished cell's summary, with what its own tables add."""
+    if (summary := finished_summary(cell, out)) is None:
+        return None
+    folder = out / cell.folder
+    runs = pd.read_csv(newest(folder / "runs.csv"), usecols=["solver_status"], dtype=str, keep_default_na=False)
+    failed = failed_solves(runs)
+    return summary | {
+        "rejected_because": rejected_because(folder, summary),
+        "solves": int((runs.solver_status != "").sum()),
+        "failed_solves": len(failed),
+        "first_failed_solve": next(iter(failed), None),
+    }
+
+
 def _keys(cell: Cell) -> dict[str, Any]:
     return {"scenario": cell.scenario_name, "seed": cell.seed, **cell.setting.labels, "setting": cell.setting.name}
 
@@ -63,7 +80,7 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
         "unit": objective.unit,
         **{name: figures.get(name) for name in _FIGURES},
         "folder": cell.folder.as_posix(),
-        "meets_limits": figures.get("meets_limits"),
+        **{name: figures.get(name) for name in ("meets_limits", "failed_solves", "rejected_because")},
     }
 
 
@@ -89,8 +106,40 @@ def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[
         "unit": shared and results.unit.iloc[0],
         "cells": len(results),
         "cells_ok": len(finished),
-        "warnings": [*_edit_warnings(finished), *_limit_warnings(finished), *_mixed_versions(finished)],
+        "warnings": [
+            *_solve_warnings(finished),
+            *_rejections(finished),
+            *_killed_runs(finished),
+            *_edit_warnings(finished),
+            *_limit_warnings(finished),
+            *_mixed_versions(finished),
+        ],
     }
+
+
+def _solve_warnings(finished: Finished) -> list[str]:
+    warnings = []
+    for name in dict.fromkeys(cell.setting.name for cell, summary in finished if summary["failed_solves"]):
+        own = [summary for cell, summary in finished if cell.setting.name == name]
+        failed, solves = (sum(summary[count] for summary in own) for count in ("failed_solves", "solves"))
+        first = next(summary["first_failed_solve"] for summary in own if summary["failed_solves"])
+        effect = " Its figures are those of random sampling. Check the solver and its options." * (failed == solves)
+        count = f"{failed} of {solves} subproblems were not solved ({first})"
+        warnings.append(f"{name}: {count}, so samples ran in their place.{effect}")
+    return warnings
+
+
+def _rejections(finished: Finished) -> list[str]:
+    counts = Counter((cell.setting.name, s["rejected_because"]) for cell, s in finished if s["rejected_because"])
+    return [
+        f"{name}: in {count} of its cells the plan {REASONS[because]}, and is rejected. Its figures still count here."
+        for (name, because), count in counts.items()
+    ]
+
+
+def _killed_runs(finished: Finished) -> list[str]:
+    killed = sum(summary.get("killed_runs", 0) for _, summary in finished)
+    return [f"The machine killed {killed} of the runs. Run the study again to make those."] if killed else []
 
 
 def _edit_warnings(finished: Finished) -> list[str]:

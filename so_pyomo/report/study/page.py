@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from so_pyomo.files.rejection import REASONS
 from so_pyomo.intervals import SIGNIFICANCE
 from so_pyomo.report import trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.study import plots as study_plots
-from so_pyomo.report.wording import command_again, number
+from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.traffic.objectives import OBJECTIVES
 from so_pyomo.units import labelled, places_for
 
@@ -39,7 +40,8 @@ class Contest:
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     texts, numbers = [*_KEYS, "status", "objective", "unit", "folder"], ["seed", "gain_low", "gain_high", *_FIGURES]
-    cells = read_frame(folder / "results.csv", texts, numbers)
+    newer = ["rejected_because", "failed_solves"]
+    cells = read_frame(folder / "results.csv", [*texts, newer[0]], [*numbers, newer[1]], newer)
     replications = read_frame(folder / "replications.csv", [*_KEYS, "plan"], ["fresh_seed", "value"]).dropna()
     progress = read_frame(folder / "progress.csv", _KEYS, ["seed", "run", "best"]).dropna()
     tests = read_frame(folder / "comparisons.csv", [*_KEYS, "against"], ["seed", "pairs", "gain", "p_value"])
@@ -60,6 +62,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "styles": styles,
         "existing_style": study_plots.EXISTING_STYLE,
         "cells": cells.to_dict("records"),
+        "reasons": REASONS,
         "first_cell": _first_cell(folder, cells),
         "places_for": places_for,
         "significance": SIGNIFICANCE,
@@ -88,6 +91,8 @@ def _contest(
     scenario, objective, unit = cells.iloc[0][["scenario", "objective", "unit"]]
     by_setting, between = cells.groupby("setting", sort=False), tests[tests.against != "existing"]
     settings = by_setting[_FIGURES].mean().assign(cells=by_setting.size(), sd=by_setting.after.std())
+    settings["failed_solves"] = by_setting.failed_solves.sum(min_count=1)
+    settings["rejected"] = (cells.rejected_because != "").groupby(cells.setting).sum()
     settings["p_value"] = tests[tests.against == "existing"].set_index("setting").p_value
     ranked = settings.after.dropna().sort_values(kind="stable")
     comparable = len(between) == len(ranked) * (len(ranked) - 1)
@@ -119,6 +124,8 @@ def _finding(ranked: pd.DataFrame, between: pd.DataFrame, unit: str) -> str:
     best = ranked.iloc[0]
     after, before = (f"{number(v, places_for(best.before, unit))} {unit}".rstrip() for v in (best.after, best.before))
     level = f"{after} against the existing plan's {before}"
+    if best.rejected:
+        level += f", with a rejected plan in {best.rejected:.0f} of its {counted(best.cells, 'cell')}"
     if len(ranked) == 1:
         return f"{best.name} gives {level}."
     if (ties := int((ranked.after == best.after).sum())) > 1:
