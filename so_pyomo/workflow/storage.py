@@ -8,6 +8,7 @@ from typing import Any
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, replacing
+from so_pyomo.files.rejection import rejected_name
 from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import Journal
@@ -20,7 +21,8 @@ JOURNAL = "journal.jsonl"
 @contextmanager
 def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -> Iterator[Journal]:
     """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
-    outputs = [JOURNAL, "summary.json", PAGE, DRAWINGS, setup.simulator.plan_file({})[0]]
+    outputs = [JOURNAL, "summary.json", PAGE, DRAWINGS, plan_file := setup.simulator.plan_file({})[0]]
+    outputs += [rejected_name(plan_file)]
     outputs += [f"{name}.csv" for name in TABLES]
     present = [name for name in existing_outputs(folder, outputs, setup.files) if not (resume and name == JOURNAL)]
     header: dict[str, Any] = {
