@@ -76,6 +76,8 @@ def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -
         rows.append((row.plan, f"{row.mean:.{places}f}", sd, *gain, f"{row.teleports:.1f}", f"{row.collisions:.1f}"))
     print_table([*headings, "Teleports", "Collisions"], rows)
     print_limits(evaluation.limits)
+    for row in evaluation.plans[evaluation.plans.advice.isin(["keep", "unproven"])].itertuples():
+        console().print(f"Warning: {row.plan} is not advised. {row.verdict}", style="yellow")
     for warning in evaluation.warnings:
         console().print(f"Warning: {warning}", style="yellow")
     for run in evaluation.runs[evaluation.runs.status != "ok"].itertuples():
