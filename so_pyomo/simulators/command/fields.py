@@ -1,5 +1,6 @@
 """Single fields of the tables, read with messages that name them, and written so that they read back exactly."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from so_pyomo.files.output import with_guard
 from so_pyomo.files.row import Row
 
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_SIGNED_ID = re.compile(r"[+-][\w#.:-]*")  # with these characters, a spreadsheet can call nothing
 
 
 def name(row: Row, column: str) -> str:
@@ -60,12 +62,15 @@ def shared(rows: Iterable[Row], column: str, read: Any, default: Any) -> Any:
     return read(given[0], column) if given else default
 
 
-def table_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    table = pd.DataFrame([list(map(_cell, row)) for row in rows], columns=list(columns), dtype=object)
-    return table.to_csv(index=False, lineterminator="\n")
+def table_text(columns: Sequence[str], rows: Iterable[Sequence[Any]], guarded: bool = True) -> str:
+    """Simulators read these tables too, so even a `guarded` one leaves an id such as -5 or -E1#2 as it is."""
+    cells = [[_cell(value, guarded) for value in row] for row in rows]
+    return pd.DataFrame(cells, columns=list(columns), dtype=object).to_csv(index=False, lineterminator="\n")
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Any, guarded: bool) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return int(value) if isinstance(value, float) and value.is_integer() else with_guard(value)
+    if isinstance(value, str):
+        return with_guard(value) if guarded and not _SIGNED_ID.fullmatch(value) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -17,10 +17,12 @@ CROSSINGS = ("signal", "link_index", "length_m")
 _LETTERS = "GgyYrusoO"
 
 
-def read_phases(path: Path, reader: Reader) -> dict[str, Program]:
+def read_phases(path: Path, reader: Reader, known: Collection[str] = ()) -> dict[str, Program]:
+    """An id among the `known` is taken as it stands, even if it starts like a guard for spreadsheets."""
     by_signal: dict[str, list[Row]] = {}
     for row in reader.rows(path, PHASES, MORE_ON_PHASES):
-        by_signal.setdefault(fields.name(row, "signal"), []).append(row)
+        name = row.fields["signal"] if row.fields["signal"] in known else fields.name(row, "signal")
+        by_signal.setdefault(name, []).append(row)
     if not by_signal:
         raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
     return {name: _program(name, rows, by_signal) for name, rows in by_signal.items()}
@@ -43,7 +45,7 @@ def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
 
 def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Program], list[str]]:
     """Every signal's program, and notes for the user. A signal that the file leaves out keeps its own."""
-    planned, reader = read_with_notes(lambda reader: read_phases(path, reader))
+    planned, reader = read_with_notes(lambda reader: read_phases(path, reader, programs))
     plan = dict(programs)
     for name, program in planned.items():
         if name not in programs:
@@ -73,7 +75,7 @@ def as_in_tables(program: Program) -> Program:
     )
 
 
-def phases_text(programs: Mapping[str, Program]) -> str:
+def phases_text(programs: Mapping[str, Program], guarded: bool = True) -> str:
     rows = []
     for name, program in zip(programs, map(as_in_tables, programs.values()), strict=True):
         phases: list[tuple] = [
@@ -82,11 +84,12 @@ def phases_text(programs: Mapping[str, Program]) -> str:
         control = program.kind.has_detectors, program.untunable_because
         for phase in phases or [(None,) * 5]:
             rows.append((name, *phase[:3], program.offset_s, *phase[3:], *control))
-    return fields.table_text((*PHASES, *MORE_ON_PHASES), rows)
+    return fields.table_text((*PHASES, *MORE_ON_PHASES), rows, guarded)
 
 
 def plan_text(programs: Mapping[str, Program]) -> str:
-    return phases_text({name: program for name, program in programs.items() if program.phases})
+    """A plan is for a program to read, so it has no guard for spreadsheets."""
+    return phases_text({name: program for name, program in programs.items() if program.phases}, guarded=False)
 
 
 def crossings_text(programs: Mapping[str, Program]) -> str:
