@@ -4,57 +4,175 @@ import dis
 import hashlib
 import inspect
 import re
+import site
+import sysconfig
 from collections.abc import Iterator, Mapping
-from functools import partial
-from types import CodeType, FunctionType
+from contextlib import suppress
+from datetime import date, time, timedelta
+from enum import Enum
+from functools import cache, cached_property, partial
+from itertools import pairwise
+from numbers import Number
+from pathlib import Path, PurePath
+from sys import modules
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-_COLLECTS = {"append", "add", "extend", "update", "setdefault"}
+_SHOWN_WHOLE = (type(None), type(...), str, bytes, Number, range, slice, PurePath, Enum, date, time, timedelta)
+_DEEPEST = 60  # values within values, well short of Python's limit on recursion
+_PACKAGE = str(Path(__file__).parents[1])
+_ADDS = {"append", "add", "extend"}
+_READS = {"LOAD_GLOBAL", "LOAD_DEREF", "LOAD_ATTR", "LOAD_METHOD"}
+_ASSIGNS = {"STORE_GLOBAL", "STORE_DEREF"}
 
 
 def fingerprint_of(*values: Any) -> str:
     """Functions count by their code and the values that they read, and not by their place in a file."""
-    return hashlib.sha256(_described(values, set()).encode()).hexdigest()[:12]
+    return _hashed(_Describer().text(values))
 
 
-def _described(value: Any, seen: set[int]) -> str:
-    if isinstance(value, FunctionType):
-        if id(value) in seen:
+class _Describer:
+    """Turns values into text that holds no address. The code of libraries counts by its name alone."""
+
+    def __init__(self) -> None:
+        self._within: list[int] = []
+        self._objects: dict[int, tuple[Any, str]] = {}  # each is kept alive, so that no other gets its id
+
+    def text(self, value: Any) -> str:
+        if isinstance(value, _SHOWN_WHOLE):
+            return repr(value)
+        if id(value) in self._within or len(self._within) > _DEEPEST:
+            return _name(value)
+        self._within.append(id(value))
+        text = self._inside(value)
+        self._within.pop()
+        return text
+
+    def _inside(self, value: Any) -> str:
+        if isinstance(value, FunctionType):
+            return self.text([value.__code__, value.__defaults__, value.__kwdefaults__, _read_by(value)])
+        if isinstance(value, CodeType):
+            return self.text([value.co_code, value.co_names, value.co_consts])
+        if isinstance(value, partial):
+            return self.text([value.func, value.args, value.keywords])
+        if inspect.ismethod(value):
+            return self.text([value.__func__, value.__self__])
+        if isinstance(value, Mapping | set | frozenset):
+            return str(sorted(map(self.text, value.items() if isinstance(value, Mapping) else value)))
+        if isinstance(value, list | tuple):
+            return str([self.text(each) for each in value])
+        if inspect.ismodule(value) or (inspect.isclass(value) and not _is_users(value)):
             return value.__name__
-        seen = seen | {id(value)}
-        return _described([value.__code__, value.__defaults__, value.__kwdefaults__, _read_by(value)], seen)
-    if isinstance(value, CodeType):
-        return _described([value.co_code, value.co_names, value.co_consts], seen)
-    if isinstance(value, partial):
-        return _described([value.func, value.args, value.keywords], seen)
-    if inspect.ismethod(value):
-        return _described([value.__func__, value.__self__], seen)
-    if isinstance(value, Mapping | set | frozenset):
-        return str(sorted(_described(each, seen) for each in (value.items() if isinstance(value, Mapping) else value)))
-    if isinstance(value, list | tuple):
-        return str([_described(each, seen) for each in value])
-    if inspect.ismodule(value) or inspect.isclass(value):
-        return value.__name__
-    if isinstance(call := inspect.getattr_static(value, "__call__", None), FunctionType) and id(value) not in seen:
-        return _described([call, getattr(value, "__dict__", None)], seen | {id(value)})
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
+        if inspect.isbuiltin(value) and isinstance(value.__self__, ModuleType | None):
+            return repr(value)
+        if id(value) not in self._objects:
+            parts = _members(value) if inspect.isclass(value) else _state(value)
+            self._objects[id(value)] = value, _hashed(self.text(parts))
+        return self._objects[id(value)][1]
+
+
+def _members(kind: type) -> list[Any]:
+    """The methods and constants of a user's class, and its bases."""
+    members = {
+        name: _function_in(member)
+        for name, member in vars(kind).items()
+        if not re.fullmatch(r"__\w+__|_abc_impl", name) or name in ("__init__", "__call__", "__getitem__")
+    }
+    return [kind.__name__, kind.__bases__, members]
+
+
+def _function_in(member: Any) -> Any:
+    if isinstance(member, property):
+        return member.fget
+    return member.func if isinstance(member, cached_property) else getattr(member, "__func__", member)
+
+
+def _state(value: Any) -> list[Any]:
+    """What a pickle of an object would hold, without the counters and logs that its methods keep."""
+    if wrapped := inspect.getattr_static(value, "__wrapped__", None):
+        return [type(value), wrapped, vars(value)]
+    try:
+        reduced = value.__reduce_ex__(4)
+    except Exception:  # a lock or an open file, for instance
+        return [type(value)]
+    if isinstance(reduced, str):
+        return [reduced]
+    parts = [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
+    if _is_users(type(value)) and len(parts) > 1 and isinstance(parts[1], dict):
+        methods = [each for _, each in inspect.getmembers_static(type(value), inspect.isfunction)]
+        logs = _logs([step for each in methods for step in _steps(each.__code__)])
+        parts[1] = {name: held for name, held in parts[1].items() if name not in logs}
+    return [type(value), _name(reduced[0]), *parts]
 
 
 def _read_by(function: FunctionType) -> dict[str, Any]:
-    """Without counters and logs that it keeps, and without the insides of libraries."""
+    """The values that a function takes from outside, without the counters and logs that it keeps."""
     steps = list(_steps(function.__code__))
-    collects = any(step.opname == "STORE_SUBSCR" or str(step.argval) in _COLLECTS for step in steps)
-    written = {step.argval for step in steps if step.opname in ("STORE_GLOBAL", "STORE_DEREF")}
-    names = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"} & function.__globals__.keys()
-    outside = {name: function.__globals__[name] for name in names} | dict(inspect.getclosurevars(function).nonlocals)
+    names = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"} if _is_users(function) else set()
+    outside = {name: function.__globals__[name] for name in names & function.__globals__.keys()}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # the variable has no value yet
+            outside[name] = cell.cell_contents
+    assigned, logs = {step.argval for step in steps if step.opname in _ASSIGNS}, _logs(steps)
+    attributes = {step.argval for step in steps if step.opname in _READS}
     return {
-        name: value.__name__ if isinstance(value, FunctionType) and value.__module__ != function.__module__ else value
+        name: _as_used(value, attributes)
         for name, value in outside.items()
-        if name not in written and not (collects and isinstance(value, list | dict | set))
+        if name not in assigned and not (name in logs and isinstance(value, list | dict | set))
     }
+
+
+def _as_used(value: Any, attributes: set[str]) -> Any:
+    """A user's module counts by the attributes that are read, and a library's function by its name and its closure."""
+    if inspect.ismodule(value) and _is_users(value):
+        return {name: held for name, held in vars(value).items() if name in attributes}
+    if isinstance(value, FunctionType) and not _is_users(value) and not value.__closure__:
+        return value.__name__
+    return value
+
+
+def _logs(steps: list[dis.Instruction]) -> set[str]:
+    """The names of the collections that the code adds to, and of whatever it updates in place and never reads."""
+    added = {step.argval for step, then in pairwise(steps) if step.opname in _READS and _adds(then)}
+    stores = {_start(step) for step in steps if step.opname in ("STORE_SUBSCR", "STORE_ATTR")}
+    reads = [step for step in steps if step.opname in _READS]
+    return added | {step.argval for step in reads} - {step.argval for step in reads if _start(step) not in stores}
+
+
+def _adds(step: dis.Instruction) -> bool:
+    return step.opname in ("LOAD_ATTR", "LOAD_METHOD") and step.argval in _ADDS
+
+
+def _start(step: dis.Instruction) -> object:
+    """Where its expression starts in the source. In `calls[0] += 1`, the read and the store start at one place."""
+    return step.positions and (step.positions.lineno, step.positions.col_offset)
 
 
 def _steps(code: CodeType) -> Iterator[dis.Instruction]:
     yield from dis.get_instructions(code)
     for inner in code.co_consts:
         yield from _steps(inner) if isinstance(inner, CodeType) else ()
+
+
+def _is_users(code: FunctionType | type | ModuleType) -> bool:
+    """Whether it comes from outside Python, the installed packages and this package."""
+    if isinstance(code, FunctionType):
+        return not _is_library(code.__code__.co_filename)
+    module = code if isinstance(code, ModuleType) else modules.get(code.__module__)
+    if (file := getattr(module, "__file__", None)) and module is not modules["__main__"]:
+        return not _is_library(file)
+    return getattr(getattr(module, "__spec__", None), "origin", None) not in ("built-in", "frozen")
+
+
+@cache
+def _is_library(file: str) -> bool:
+    roots = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages(), _PACKAGE]
+    return file.startswith("<frozen") or any(Path(file).is_relative_to(root) for root in roots)
+
+
+def _name(value: Any) -> str:
+    return str(getattr(value, "__name__", type(value).__name__))
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:12]
