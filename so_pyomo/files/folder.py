@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json
+from so_pyomo.files.owned import LIST
 from so_pyomo.files.spare import is_table, move, spares
 
 
@@ -52,9 +53,10 @@ def check_folder(folder: Path, kind: str, inputs: Collection[Path], overwrite: b
     """For results that get a folder to themselves: refuse one that cannot be written, or where work would be lost."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
-    if folder.exists() and any(folder.iterdir()):
+    if folder.exists() and any(path.name != LIST for path in folder.iterdir()):
         if results_kind(folder) != kind:
-            raise InputError(f"{folder}: is not empty, and holds no {kind} results. Give --out a new folder.")
+            first = min(path.name for path in folder.iterdir() if path.name != LIST)
+            raise InputError(f"{folder}: holds {first}, and no {kind} results. Give --out a new folder.")
         if not overwrite:
             raise InputError(f"{folder}: already holds results. Give --out a new folder, or add --overwrite.")
         for path in inputs:
@@ -69,7 +71,7 @@ def replacing(folder: Path, outputs: Collection[str]) -> Iterator[None]:
     """Clear the outputs for the block. If it meets bad input, they come back as they were."""
     folder.mkdir(parents=True, exist_ok=True)
     present = existing_outputs(folder, outputs)
-    present += [spare.name for name in outputs for spare in spares(folder / name).values()]
+    present += [spare.name for name in outputs for spare in spares(folder / name).values() if spare.name not in outputs]
     aside = Path(tempfile.mkdtemp(prefix=".replaced-", dir=folder))
     untouched = set(present)
     try:

@@ -1,14 +1,28 @@
-"""Commands that are printed for users to paste into their own shell."""
+"""Commands as users type them: split into words, or printed to be pasted into their own shell."""
 
 import re
 import shlex
 import sys
 from collections.abc import Iterable
 
+from so_pyomo.errors import InputError
+
 
 def shell_command(words: Iterable[object]) -> str:
     texts = map(str, words)
     return " ".join(map(_for_windows, texts)) if sys.platform == "win32" else shlex.join(texts)
+
+
+def split_command(command: str) -> list[str]:
+    """The words of a command, as a shell would pass them. On Windows, a backslash is part of a path."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape = ""
+    try:
+        return list(lexer)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split into words ({error}). Check its quotes.") from None
 
 
 def _for_windows(word: str) -> str:
