@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.output import write_bytes
 
 FORMAT = 1
+JOURNAL = "journal.jsonl"
 
 
 class Journal:
@@ -24,6 +26,11 @@ class Journal:
     def begin(self, header: dict[str, Any]) -> None:
         self.header = {"format": FORMAT, **header}
         self._append(self.header)
+
+    def replace_header(self, header: dict[str, Any]) -> None:
+        runs = self.path.read_bytes()[: self._whole_bytes].partition(b"\n")[2]
+        write_bytes(self.path, content := _line(header) + runs)
+        self.header, self._whole_bytes = header, len(content)
 
     def record(self, key: str, entry: dict[str, Any]) -> None:
         self._append({"key": key, **entry})
@@ -49,7 +56,7 @@ class Journal:
             self._whole_bytes += len(line) + 1
 
     def _append(self, entry: dict[str, Any]) -> None:
-        line = json.dumps(entry, separators=(",", ":")).encode() + b"\n"
+        line = _line(entry)
         try:
             with self._lock, self.path.open("ab") as file:
                 file.truncate(self._whole_bytes)
@@ -61,3 +68,7 @@ class Journal:
             raise InputError(
                 f"{self.path}: cannot be written ({error.strerror}). Free some space, then carry on with --resume."
             ) from None
+
+
+def _line(entry: dict[str, Any]) -> bytes:
+    return json.dumps(entry, separators=(",", ":")).encode() + b"\n"

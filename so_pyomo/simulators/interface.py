@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Protocol
 
 from so_pyomo.control.program import Plan, Program
+from so_pyomo.files.watch import Watch
 from so_pyomo.traffic.counts import Count
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import Detail, Measurement
@@ -13,6 +14,7 @@ class TrafficSimulator(Protocol):
     programs: dict[str, Program]
     fingerprints: dict[str, str]  # a hash of each input, by name
     files: tuple[Path, ...]
+    watch: Watch  # of the files that its runs depend on
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
     has_walkers: bool
     counts: tuple[Count, ...]  # that its flows are held against
@@ -21,13 +23,16 @@ class TrafficSimulator(Protocol):
         """None if the simulator does not say where things are."""
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        """Thread-safe. A crash or a timeout raises SimulationError."""
+        """Thread-safe. A crash or a timeout raises SimulationError, and an input that has changed InputError."""
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         """The name and the text of the file that the simulator loads."""
 
     def read_plan(self, path: Path) -> dict[str, Program]:
         """The programs that a plan's file changes. A file that is no plan for this network raises InputError."""
+
+    def files_of_plan(self, path: Path) -> list[Path]:
+        """A plan's file, and those that it includes."""
 
     def versions(self) -> dict[str, str]: ...
 

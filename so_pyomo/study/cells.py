@@ -1,7 +1,6 @@
 """A study's cells: each checked before any runs, and named after all that decides its result."""
 
 import hashlib
-import inspect
 import json
 import re
 from dataclasses import dataclass, replace
@@ -10,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import located
+from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
 from so_pyomo.study.design import Design, Setting
+from so_pyomo.workflow.older_searches import resumed_options
 from so_pyomo.workflow.options import FILE_OPTIONS, Options, parse_options
 from so_pyomo.workflow.setup import Setup
-from so_pyomo.workflow.storage import resumed_options
 
 # Plans can be compared only where these agree.
 _MEASURE = ("reliability_ratio", "occupancy", "warm_up", "area", "routes", "command")
@@ -30,6 +30,8 @@ class Cell:
     options: Options  # without the seed
     inputs: dict[Path, str]  # the hash that each file had when the study was checked
     digest: str
+    fingerprints: dict[str, str]  # the simulator's
+    scripts: dict[Path, str]  # as `inputs`, for those that the command names
 
     @property
     def search_name(self) -> str:
@@ -59,14 +61,18 @@ def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
                     Solver(options.solver, options.solver_option)
                     solvers.add(solver)
             inputs = {file: hashed(file) for file in input_files(setup)}
-            digest_of = partial(_digest, contents=list(inputs.values()), names=setup.simulator.fingerprints)
+            named, names = named_files(options.command), setup.simulator.fingerprints
+            scripts = {file: hashed(file) for file in named.scripts}
+            digest_of = partial(_digest, contents=list(inputs.values()), names=names, scripts=named.script_hashes())
             earlier = out.glob(f"cells/*-{digest_of(options)}-seed*") if out else ()
             if any(resumed_options(options, folder) != options for folder in earlier):
                 setting = replace(setting, options=setting.options | {"objective": "delay"})
             else:
                 options = setup.options
             digest = digest_of(options)
-            cells += [Cell(name, scenario, seed, setting, options, inputs, digest) for seed in design.seeds]
+            cells += [
+                Cell(name, scenario, seed, setting, options, inputs, digest, names, scripts) for seed in design.seeds
+            ]
     # Seed by seed, so that a study that is cut short still has pairs to compare.
     return sorted(cells, key=lambda c: (list(design.scenarios).index(c.scenario_name), design.seeds.index(c.seed)))
 
@@ -76,26 +82,15 @@ def input_files(setup: Setup) -> list[Path]:
     return [*setup.files, *(each for each in code if isinstance(each, Path))]
 
 
-def _digest(options: Options, contents: list[str], names: dict[str, str]) -> str:
+def deciding_options(options: Options) -> dict[str, Any]:
     """Options at their defaults are left out, so that naming one, or a release that adds one, renames nothing."""
     defaults = Options().to_json()
     deciding = {name: value for name, value in options.to_json().items() if value != defaults[name]}
     for name in ("budget", "validate", *FILE_OPTIONS):  # in the folder's name, or counted by content
         deciding.pop(name, None)
-    described = [deciding, contents, names, _captured(options.edit_model)]
+    return deciding
+
+
+def _digest(options: Options, contents: list[str], names: dict[str, str], scripts: dict[str, str]) -> str:
+    described = [deciding_options(options), contents, names, scripts or "None"]  # stored cells are named with "None"
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:10]
-
-
-def _captured(edit: Any) -> Any:
-    """What an edit function reads from outside its own source, as far as that can be told from run to run."""
-    if isinstance(edit, partial):
-        return [Options(edit_model=edit.func).to_json()["edit_model"], _captured(edit.func), _stable(edit)]
-    if not inspect.isfunction(edit):
-        return _stable(getattr(edit, "__dict__", None))
-    outside = inspect.getclosurevars(edit)
-    values = sorted({**outside.globals, **outside.nonlocals}.items())
-    return _stable([edit.__code__.co_consts, edit.__defaults__, edit.__kwdefaults__, values])
-
-
-def _stable(value: Any) -> str:
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))

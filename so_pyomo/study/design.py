@@ -1,6 +1,6 @@
 """What a study file asks for: scenarios, seeds, and the settings that its grid spans."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import product
 from numbers import Integral
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError, located, suggest
+from so_pyomo.files.secrets import shown_command
 from so_pyomo.files.text import read_toml
 from so_pyomo.measures import Limit, Measure
 from so_pyomo.workflow.lists import files_named
@@ -89,6 +90,11 @@ def label(value: Any) -> Any:
     return getattr(value, "__name__", str(value)) if callable(value) or isinstance(value, Path) else value
 
 
+def _label(key: str, value: Any, values: Sequence[Any]) -> Any:
+    """A command's arguments may be secret, so it goes by its program and its place in the list."""
+    return f"{shown_command(str(value))} ({values.index(value) + 1})" if key == "command" and value else label(value)
+
+
 def _check_top(content: Mapping[str, Any]) -> None:
     for key in content:
         if key not in KEYS:
@@ -132,7 +138,7 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
             raise InputError(f"in [grid], '{key}' must list its values in brackets. A single value goes in [options].")
         if key in options and key != "occupancy" and not isinstance(options[key], Mapping):
             raise InputError(f"'{key}' stands in both [options] and [grid]. Remove one.")
-        _require_distinct([str(label(value)) for value in values], f"in [grid], '{key}'")
+        _require_distinct([str(_label(key, value, values)) for value in values], f"in [grid], '{key}'")
     settings = []
     for values in product(*grid.values()):
         chosen, merged = dict(zip(grid, values, strict=True)), dict(options)
@@ -142,7 +148,7 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
         if merged.get("routes"):  # before the folder joins them, since its name may hold a comma
             merged["routes"] = files_named(merged["routes"], folder)
         merged = with_paths(merged, lambda path: folder / path.expanduser())
-        settings.append(Setting({key: label(value) for key, value in chosen.items()}, merged))
+        settings.append(Setting({key: _label(key, value, grid[key]) for key, value in chosen.items()}, merged))
     return settings
 
 

@@ -10,21 +10,24 @@ from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
+from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.report import PAGE, load_report, write_report
 from so_pyomo.results.drawings import write_drawings
 from so_pyomo.results.evidence import run_on_seeds
 from so_pyomo.results.result import Result, write_result
+from so_pyomo.search.journal import JOURNAL
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.arguments import OPTIMIZE
+from so_pyomo.workflow.older_searches import resumed_options
 from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.phase_search import PhaseSearch
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
-from so_pyomo.workflow.storage import opening_journal, resumed_options
+from so_pyomo.workflow.storage import opening_journal, result_files
 from so_pyomo.workflow.summary import summarise
 
 
@@ -54,7 +57,10 @@ def optimize(
     if resume and (overwrite or out is None):
         raise InputError("--resume carries on in --out. Give that folder, and leave out --overwrite.")
     folder, chosen = None if out is None else Path(out), parse_options(options)
-    setup = Setup(scenario, resumed_options(chosen, folder) if resume and folder else chosen)
+    if resume and folder:
+        require_ours(folder, [JOURNAL])
+        chosen = resumed_options(chosen, folder)
+    setup = Setup(scenario, chosen)
     setup.require_something_to_tune()
     solver = Solver(chosen.solver, chosen.solver_option)
     with ExitStack() as whole_search:
@@ -84,9 +90,10 @@ def optimize(
 
 
 def _save(result: Result, setup: Setup, checks: dict[str, list[Record]], folder: Path) -> None:
-    (folder / PAGE).unlink(missing_ok=True)  # it shows the results that a resumed search now replaces
-    write_drawings(folder, setup.simulator.geometry(), checks)
-    write_result(result, folder)
+    with writing(folder, result_files(setup)):
+        (folder / PAGE).unlink(missing_ok=True)  # it shows the results that a resumed search now replaces
+        write_drawings(folder, setup.simulator.geometry(), checks)
+        write_result(result, folder)
 
 
 def _holds_more_runs(folder: Path, runs: int) -> bool:

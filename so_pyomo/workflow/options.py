@@ -1,7 +1,6 @@
 """The options of `optimize`. Each has one name: on the command line, in Python and in study files."""
 
 import hashlib
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cached_property
@@ -22,6 +21,8 @@ from pydantic.dataclasses import dataclass
 
 from so_pyomo.control.program import WALKING_SPEED_M_S
 from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.fingerprint import fingerprint_of
+from so_pyomo.files.secrets import sealed_command, without_password
 from so_pyomo.measures import Limit
 from so_pyomo.search.settings import PAPER, PART_BY_PART, PARTS_AND_POLYNOMIAL, Constants, Method, Settings
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective
@@ -52,7 +53,7 @@ class Options:
     seed: int = 1
     validate: int = 10
     routes: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
-    command: str | None = None
+    command: str | None = Field(default=None, repr=False)
 
     vary: Annotated[tuple[Varied, ...], BeforeValidator(listed), AfterValidator(_with_splits)] = ("splits",)
     signals: Names = ()
@@ -94,12 +95,14 @@ class Options:
 
     workers: int = 1
     run_timeout: float | None = None
-    scheduler: str | None = None
+    scheduler: str | None = Field(default=None, repr=False)
 
     @field_validator("*", mode="before")
     @classmethod
     def _within_limits(cls, value: Any, about: ValidationInfo) -> Any:
         name = str(about.field_name)
+        if name in ("command", "scheduler") and not isinstance(value, str | None):  # the value may hold a secret
+            raise InputError(f"{_flag(name)} cannot be a {type(value).__name__}. Give it as one string.")
         return None if value is None else OPTIONS[name].checked(_flag(name), value)
 
     def __post_init__(self) -> None:
@@ -156,6 +159,13 @@ class Options:
     def chosen_limits(self) -> dict[Limit, Own]:
         return read_limits(self.limits, self.reliability_ratio)
 
+    @cached_property
+    def edit_identity(self) -> str | None:
+        """It is found once, since a file may be edited and a function may keep state while the search runs."""
+        if isinstance(edit := self.edit_model, Path):
+            return f"{edit.name} ({hashlib.sha256(edit.read_bytes()).hexdigest()[:12]})"
+        return None if edit is None else f"{getattr(edit, '__name__', type(edit).__name__)} ({fingerprint_of(edit)})"
+
     @property
     def chosen_control(self) -> str:
         return "fixed" if self.fixed_time else self.control
@@ -181,12 +191,14 @@ class Options:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """A user's code is named by a hash, since that is what a resumed search must share."""
+        """A user's code and command are named by a hash, since that is what a resumed search must share."""
         content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model", "objective", "limits"})
         content["vary"] = sorted(set(self.vary))
         content |= {"objective": self.chosen_objective.identity, "traffic_model": self.chosen_traffic_model}
         content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
-        return content | {"edit_model": self.edit_model and _describe_edit(self.edit_model)}
+        content["command"] = self.command and sealed_command(self.command)
+        content["scheduler"] = self.scheduler and without_password(self.scheduler)
+        return content | {"edit_model": self.edit_identity}
 
 
 def parse_options(given: Mapping[str, Any]) -> Options:
@@ -206,15 +218,3 @@ def parse_options(given: Mapping[str, Any]) -> Options:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def _describe_edit(edit: Path | Callable[[Any], Any]) -> str:
-    if isinstance(edit, Path):
-        name, code = edit.name, edit.read_bytes()
-    else:
-        name = getattr(edit, "__name__", type(edit).__name__)
-        try:
-            code = inspect.getsource(edit).encode()
-        except (OSError, TypeError):
-            code = b""
-    return f"{name} ({hashlib.sha256(code).hexdigest()[:12]})"

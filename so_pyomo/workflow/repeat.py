@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from so_pyomo.files.secrets import shown_command
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.workflow.options import Options
 
@@ -17,7 +18,7 @@ def command_line(scenario: Path, options: Options, people_walk: bool = False) ->
     defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
     if people_walk and options.preset == "default":
         defaults["objective"] = PersonDelay.name
-    given = options.to_json()
+    given = options.to_json() | {"command": options.command and shown_command(options.command)}
     for name in ("edit_model", "objective", "limits"):
         if isinstance(code := getattr(options, name), Path):
             given[name] = str(code)

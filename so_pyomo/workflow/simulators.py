@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.simulators.command.folder import REQUIRED, table_of
+from so_pyomo.files.watch import require_unwritten, stamp
+from so_pyomo.simulators.command.folder import REQUIRED, files_in, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
@@ -24,16 +25,20 @@ _ONLY_FOR_SUMO = {
 def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, Options]:
     """The options come back with the objective that suits the scenario, if the user named none."""
     if _holds_tables(scenario, options):
+        stamps = {path: stamp(path) for path in files_in(scenario) if table_of(path)}
         simulator = _own(scenario, options)
     else:
+        stamps = {scenario: stamp(scenario)}
         read = read_scenario(scenario, options.routes, options.walking_speed)
         if read.travellers.has_walkers and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
         simulator = _sumo(read, options)
+        stamps |= {file.path: file.stamp for file in read.inputs}
     if options.scheduler:
         from so_pyomo.simulators.cluster.remote import RemoteSimulator
 
-        return RemoteSimulator(simulator, options.scheduler), options
+        simulator = RemoteSimulator(simulator, options.scheduler)  # its workers get a copy of the files as they are now
+    require_unwritten(stamps)
     return simulator, options
 
 

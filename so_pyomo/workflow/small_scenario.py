@@ -11,6 +11,7 @@ from typing import Any
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import protect_inputs
 from so_pyomo.files.output import write_text
+from so_pyomo.files.owned import writing
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.build.cut import CONFIG, FILES, ROUTES, cut_scenario
@@ -21,6 +22,7 @@ from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.simulators import open_simulator
 
 FOLDER = "small-scenario"
+CUT_FILES = tuple(f"{FOLDER}/{name}" for name in FILES)
 _ENTRY = "small scenario"
 
 
@@ -72,10 +74,12 @@ class SmallScenario:
             self.cut_s = entry["cut_s"]
             return folder / CONFIG
         started = time.perf_counter()
-        cut_scenario(self.large.scenario, self.large.area, seed, scratch, self.options.run_timeout)
+        large = self.large
+        large.watch.during(lambda: cut_scenario(large.scenario, large.area, seed, scratch, self.options.run_timeout))
         self.cut_s = time.perf_counter() - started
         if journal:
-            shutil.copytree(scratch, folder, dirs_exist_ok=True)
+            with writing(journal.path.parent, CUT_FILES):
+                shutil.copytree(scratch, folder, dirs_exist_ok=True)
             journal.record(_ENTRY, {"files": _hashes(folder), "cut_s": self.cut_s})
         return folder / CONFIG
 

@@ -2,57 +2,85 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, replacing
+from so_pyomo.files.owned import keep_list, require_ours
+from so_pyomo.files.secrets import sealed
 from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
-from so_pyomo.search.journal import Journal
+from so_pyomo.search.journal import JOURNAL, Journal
+from so_pyomo.simulators.command.named_files import NamedFiles, named_files
+from so_pyomo.workflow.older_searches import bring_up_to_date, present_header
 from so_pyomo.workflow.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.small_scenario import CUT_FILES
 
-JOURNAL = "journal.jsonl"
+_READ = "files that the command reads"
+
+
+def result_files(setup: Setup) -> list[str]:
+    """What a search writes when it ends."""
+    plan = setup.simulator.plan_file({})[0]
+    rejected = "rejected." + plan.partition(".")[2]
+    return ["summary.json", PAGE, DRAWINGS, plan, rejected, *(f"{name}.csv" for name in TABLES)]
 
 
 @contextmanager
 def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -> Iterator[Journal]:
     """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
-    outputs = [JOURNAL, "summary.json", PAGE, DRAWINGS, setup.simulator.plan_file({})[0]]
-    outputs += [f"{name}.csv" for name in TABLES]
+    outputs = [JOURNAL, *result_files(setup)]
     present = [name for name in existing_outputs(folder, outputs, setup.files) if not (resume and name == JOURNAL)]
+    require_ours(folder, [*outputs, *(CUT_FILES if setup.small and not setup.small.given else ())])
+    named = named_files(setup.options.command)
     header: dict[str, Any] = {
         "scenario": setup.scenario.name,
         "files": setup.simulator.fingerprints,
+        "scripts": named.script_hashes(),
         "options": setup.options.to_json(),
     }
-    if resume and (journal := Journal(folder / JOURNAL)).header:
-        _require_same_search(journal, header)
-        yield journal
+    if resume and (then := (journal := Journal(folder / JOURNAL)).header):
+        _require_same_search(journal, present_header(then, setup.options), header, named)
+        bring_up_to_date(folder, setup.options)
+        with _noting_what_is_read(setup, journal := Journal(folder / JOURNAL), named):
+            yield journal
         return
     if present and not overwrite:
         cure = "It has no journal to resume, so add" if resume else "Add --resume to carry on, or"
         raise InputError(f"{folder}: already holds {present[0]}. {cure} --overwrite to start again.")
+    keep_list(folder)
     with replacing(folder, outputs):
         journal = Journal(folder / JOURNAL)
         journal.begin(header)
-        yield journal
+        with _noting_what_is_read(setup, journal, named):
+            yield journal
 
 
-def resumed_options(options: Options, folder: Path) -> Options:
-    """A journal from before people were counted keeps the objective that was then the default."""
-    then = (Journal(folder / JOURNAL).header or {}).get("options", {})
-    is_older = options.objective is None and "occupancy" not in then and then.get("objective") == "delay"
-    return replace(options, objective="delay") if is_older and options.preset == "default" else options
+def changed_data(journal: Journal, named: NamedFiles) -> list[str]:
+    """The names of the files that the command read in the journal's runs, and that now hold something else."""
+    then, now = journal.entries.get(_READ, {}).get("files", {}), named.other_hashes()
+    names = {sealed(str(path)): path.name for path in named.others}
+    return [names.get(key, "a file that --command names") for key in then if then[key] != now.get(key)]
 
 
-def _require_same_search(journal: Journal, header: dict[str, Any]) -> None:
-    assert journal.header is not None
-    old_files, new_files = journal.header["files"], header["files"]
-    changes = [f"{name} has changed" for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
-    old_options = Options().to_json() | journal.header["options"]  # an older journal lacks the newer options
+@contextmanager
+def _noting_what_is_read(setup: Setup, journal: Journal, named: NamedFiles) -> Iterator[None]:
+    """Only the first run, which the block makes, tells the files that a command reads from those that it writes."""
+    watch, then = setup.simulator.watch, journal.entries.get(_READ)
+    watch.add(path for path in named.others if then and sealed(str(path)) in then["files"])
+    yield
+    if named.others and then is None:
+        read = tuple(path for path in named.others if path.absolute() in watch.check())
+        journal.record(_READ, {"files": NamedFiles(others=read).other_hashes()})
+
+
+def _require_same_search(journal: Journal, then: dict[str, Any], header: dict[str, Any], named: NamedFiles) -> None:
+    old_options = Options().to_json() | then["options"]  # an older journal lacks the newer options
+    old_files, new_files = (each["files"] | each.get("scripts", {}) for each in (then, header))
+    changed = [name for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
+    changes = [f"{name} has changed" for name in (*changed, *changed_data(journal, named))]
     changes += [
         f"--{name.replace('_', '-')} was {_shown(old_options[name])} and is now {_shown(value)}"
         for name, value in header["options"].items()

@@ -44,7 +44,7 @@ def held(monkeypatch):
 
 @pytest.fixture
 def windows(monkeypatch):
-    for module in (process, quoting, simulator):
+    for module in (process, quoting):
         monkeypatch.setattr(module, "sys", SimpleNamespace(platform="win32"))
 
 

@@ -140,7 +140,7 @@ def test_the_command_on_the_page_repeats_the_search(searched, tmp_path, monkeypa
         {},
         {"preset": "paper", "objective": "delay", "start": "random", "sample_share": 0.0},
         {"routes": ["a,b.xml", "it's.xml"], "signals": "-1#2,$HOME", "group": ["a,b", "c,d"], "fixed_time": True},
-        {"command": "python 'my sim.py' {plan} {seed}", "edit_model": "my edit.py", "warm_up": 0.5, "validate": 0},
+        {"edit_model": "my edit.py", "warm_up": 0.5, "validate": 0},
         {"solver_option": {"tol": 1e-6, "mu_strategy": "adaptive"}, "constant": {"initial_radius": 0.25}},
     ],
 )

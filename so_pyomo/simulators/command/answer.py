@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -28,13 +28,14 @@ class Answer(BaseModel):
     movement_delays_s: dict[str, float] = {}
 
 
-def read_answer(printed: str) -> Answer:
+def read_answer(printed: str, hidden: Callable[[str], str] = str) -> Answer:
+    """Whatever an error quotes from the output passes through `hidden`."""
     lines = [line.strip() for line in printed.strip().lstrip("\ufeff").splitlines()] or [""]
     if _NUMBER.fullmatch(last := lines[-1]) and math.isfinite(_number(last)):
         return Answer(objective=_number(last))
     starts = [number for number, line in enumerate(lines) if line.startswith("{")]
     if not (starts and last.endswith("}")):
-        shown = f"'{last[-200:]}' last" if last else "nothing"
+        shown = f"'{hidden(last)[-200:]}' last" if last else "nothing"
         raise SimulationError(f"The command printed {shown}. End its output with a line that holds the result alone.")
     text = "\n".join(lines[starts[-1] :])
     if text.count("{") < text.count("}") and len(starts) > 1:  # that line opened the movements' delays
@@ -43,8 +44,9 @@ def read_answer(printed: str) -> Answer:
         return Answer.model_validate_json(_TEXT_OR_NUMBER.sub(_as_json, text))
     except ValidationError as error:
         first = error.errors()[0]
+        place = hidden(" ".join(map(str, first["loc"]))) or "its text"
         raise SimulationError(
-            f"The command's JSON cannot be used: {' '.join(map(str, first['loc'])) or 'its text'}: {first['msg']}. "
+            f"The command's JSON cannot be used: {place}: {first['msg']}. "
             'Print {"objective": NUMBER}, and if you like "vehicles" and "movement_delays_s".'
         ) from None
 

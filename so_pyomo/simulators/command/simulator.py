@@ -1,10 +1,9 @@
 """A folder of tables and a command, as a traffic simulator."""
 
 import hashlib
-import shlex
+import re
 import shutil
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Iterable
@@ -17,7 +16,11 @@ from so_pyomo.control.program import WALKING_SPEED_M_S, Plan, Program
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text
 from so_pyomo.files.process import how_it_ended, run_process, stop_all_processes
+from so_pyomo.files.quoting import split_command
+from so_pyomo.files.secrets import shown_command, without_arguments
+from so_pyomo.files.watch import Watch, stamp
 from so_pyomo.simulators.command.answer import about_unknown_movements, read_answer
+from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.command.phases import plan_text, read_plan
 from so_pyomo.simulators.command.tables import read_tables
 from so_pyomo.traffic.counts import Count
@@ -56,6 +59,11 @@ class CommandSimulator:
         for (path, column), name in tables.guessed.items():  # runs made without that column cannot be resumed
             self.fingerprints[f"the reading of '{name}' in {path.name}"] = column
         self.words = None if command is None else _words(command)
+        named = named_files(command)
+        self.watch = Watch([*self.files, *named.scripts])
+        self._unsettled = {path: stamp(path) for path in named.others}
+        scripts = {str(path) for path in named.scripts}
+        self._secrets = [word for word in (self.words or [])[1:] if str(Path(word).absolute()) not in scripts]
         self.objective, self.timeout_s = objective, timeout_s
         self.notes = tables.notes
         self.counts: tuple[Count, ...] = ()
@@ -68,15 +76,25 @@ class CommandSimulator:
         self._note(on_files=notes)
         return {name: program for name, program in programs.items() if program != self.programs[name]}
 
+    def files_of_plan(self, path: Path) -> list[Path]:
+        return [path]
+
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        """A file that the command names counts as an input once a run has left it as it was."""
+        measurement = self.watch.during(lambda: self._run(plan, seed, detail))
+        unsettled, self._unsettled = self._unsettled, {}
+        self.watch.add(path for path, before in unsettled.items() if stamp(path) == before)
+        return measurement
+
+    def _run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         text = plan_text(self.programs | self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
         with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
             write_text(path := Path(folder, PLAN_FILE), text)
             started = time.perf_counter()
             printed = self._output(path, seed)
             seconds = time.perf_counter() - started
-        answer, signalled = read_answer(printed), set(map(movement_name, self.network.movements))
-        self._note(movements=answer.movement_delays_s.keys() - self._road_pairs)
+        answer, signalled = read_answer(printed, self._hidden), set(map(movement_name, self.network.movements))
+        self._note(movements=map(self._hidden, answer.movement_delays_s.keys() - self._road_pairs))
         return Measurement(
             values={self.objective: answer.objective},
             simulator_s=seconds,
@@ -107,12 +125,16 @@ class CommandSimulator:
             unknown = self._unknown_movements
             self.notes = (*self._on_files, *([about_unknown_movements(unknown, self._road_pairs)] if unknown else ()))
 
+    def _hidden(self, printed: str) -> str:
+        return without_arguments(printed, self._secrets)
+
     def _output(self, plan: Path, seed: int) -> str:
         if self.words is None:
             raise InputError(f"{self.folder}: tables need a simulator to run them. Add {_EXAMPLE}.")
         program, *rest = self.words
         if not (found := shutil.which(program)):
-            raise InputError(f"--command: '{program}' is not a program. Give its path, or start with its interpreter.")
+            shown = program if re.fullmatch(r"[^\s=]*", program) else shown_command(program)
+            raise InputError(f"--command: '{shown}' is not a program. Give its path, or start with its interpreter.")
         arguments = [word.replace("{seed}", str(seed)).replace("{plan}", str(plan)) for word in rest]
         try:
             result = run_process([found, *arguments], timeout_s=self.timeout_s)
@@ -121,21 +143,14 @@ class CommandSimulator:
         except OSError as error:
             raise InputError(f"--command: '{program}' cannot be started ({error.strerror}). Check it.") from None
         if result.returncode:
-            said = " ".join(" ".join((result.stderr.strip() or result.stdout).splitlines()[-3:]).split())
+            said = " ".join(" ".join(self._hidden(result.stderr.strip() or result.stdout).splitlines()[-3:]).split())
             raise SimulationError(f"The command failed ({how_it_ended(result)}). {said[-500:]}".strip())
         return result.stdout
 
 
 def _words(command: str) -> list[str]:
     """Split before anything is substituted, so that a path with spaces stays one argument."""
-    lexer = shlex.shlex(command, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    if sys.platform == "win32":
-        lexer.escape = ""
-    try:
-        words = list(lexer)
-    except ValueError as error:
-        raise InputError(f"--command cannot be split into words ({error}). Check its quotes.") from None
+    words = split_command(command)
     if not any("{plan}" in word for word in words[1:]):
         raise InputError(f"--command has no {{plan}}, so it would never see one. Write it like {_EXAMPLE}.")
     if operators := [word for word in words if word in ("|", "||", "&&", ";", "<", ">", ">>", "2>&1")]:

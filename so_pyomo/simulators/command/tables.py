@@ -9,8 +9,9 @@ from typing import TypeVar
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
+from so_pyomo.files.spare import spares
 from so_pyomo.simulators.command import phases, traffic
-from so_pyomo.simulators.command.folder import files_in, find_tables, is_singular, table_of
+from so_pyomo.simulators.command.folder import OPTIONAL, REQUIRED, files_in, find_tables, is_singular, table_of
 from so_pyomo.simulators.command.reader import Reader, read_with_notes
 from so_pyomo.traffic.network import Network
 
@@ -38,8 +39,9 @@ def read_tables(folder: Path) -> Tables:
 
 
 def require_no_tables(folder: Path) -> None:
+    in_the_way = [spare for name in (*REQUIRED, *OPTIONAL) for spare in spares(folder / name).values()]
     for path in files_in(folder) if folder.is_dir() else ():
-        if path.name.lower() == table_of(path):
+        if path.name.lower() == table_of(path) or path in in_the_way:
             raise InputError(f"{path}: exists, and is never overwritten. Export to another folder.")
 
 

@@ -12,6 +12,7 @@ from so_pyomo.control.kinds import controller_of, retimed
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import SimulationError
 from so_pyomo.files.process import stop_all_processes
+from so_pyomo.files.watch import Watch
 from so_pyomo.simulators.sumo.binary import sumo_version
 from so_pyomo.simulators.sumo.build.cut_entries import with_entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
@@ -27,6 +28,7 @@ from so_pyomo.simulators.sumo.measure.turning import Turning
 from so_pyomo.simulators.sumo.read.area import area_roads
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.geometry import read_geometry
+from so_pyomo.simulators.sumo.read.inputs import InputReader
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -75,6 +77,7 @@ class SumoSimulator:
         self.scenario = scenario
         self.programs, self.notes, self.counts = scenario.programs, scenario.notes, scenario.counts
         self.files, self.fingerprints = scenario.files, scenario.fingerprints
+        self.watch = Watch(scenario.files)
         self.roads = RoadIndex(scenario.roads)
         self.area = area_roads(scenario, self.roads, area) if area else None
         self.warm_up_s = warm_up_s
@@ -89,6 +92,9 @@ class SumoSimulator:
         return read_geometry(self.scenario, self.roads)
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+        return self.watch.during(lambda: self._run(plan, seed, detail))
+
+    def _run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         probe = detail if isinstance(detail, Probe) else None
         surveying = bool(probe) or detail == "survey"
         routes = detail != "value" or self.area is not None or bool(self.own)
@@ -173,6 +179,10 @@ class SumoSimulator:
 
     def read_plan(self, path: Path) -> dict[str, Program]:
         return read_plan(self.scenario, path)
+
+    def files_of_plan(self, path: Path) -> list[Path]:
+        (reader := InputReader("plan", self.scenario.begin_s, open_ended=False)).read(path.absolute())
+        return list(reader.files)
 
     def versions(self) -> dict[str, str]:
         return {"sumo": sumo_version()}

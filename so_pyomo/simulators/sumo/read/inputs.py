@@ -10,11 +10,12 @@ import io
 import re
 import shutil
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.watch import Stamp, stamp
 from so_pyomo.simulators.sumo.read.config import RECORDING_DEVICES
 from so_pyomo.simulators.sumo.read.demand import FLOWS, default_end_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, check_size, read_events, time_text
@@ -46,6 +47,7 @@ class InputFile:
     path: Path
     alias: str  # its name in a run's folder
     edited: bytes | None = None  # gzipped, and run in place of the original
+    stamp: Stamp = field(default=None, compare=False)  # from before it was read
 
 
 class InputReader:
@@ -64,16 +66,17 @@ class InputReader:
         if path.resolve() in self._reading or len(self._reading) > _MAX_INCLUDE_DEPTH:
             raise InputError(f"{path}: includes itself, directly or through other files. Remove that <include>.")
         self._reading.append(path.resolve())
+        before = stamp(path)
         needs_editing = self._visit(path, tuple(visitors), inside)
         self._reading.pop()
         edited = self._edited_copy(path, inside) if needs_editing else None
-        self.files[path] = InputFile(path, self._alias(path), edited)
+        self.files[path] = InputFile(path, self._alias(path), edited, before)
         return self._alias(path)
 
     def add_unread(self, path: Path) -> str:
         """For an input that is not XML."""
         check_size(path)
-        self.files[path] = InputFile(path, self._alias(path))
+        self.files[path] = InputFile(path, self._alias(path), stamp=stamp(path))
         return self._alias(path)
 
     def _visit(self, path: Path, visitors: tuple[Visitor, ...], inside: str) -> bool:
