@@ -10,14 +10,18 @@ import pandas as pd
 
 from so_pyomo.files.folder import replacing
 from so_pyomo.files.output import write_csv, write_json
+from so_pyomo.files.owned import ours, writing
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import Fleet
 
-_TABLES = (
-    *("by_region", "by_interval", "by_replication", "empty_trips", "by_day"),
-    *("comparison", "comparison_by_region", "history", "curve", "policy"),
-)
-_OUTPUTS = ("summary.json", "fleet.toml", "rule.json", *(f"{name}.csv" for name in _TABLES))
+_SIMULATED = ("by_region", "by_interval", "by_replication", "empty_trips")
+_TABLES = {
+    "simulate": _SIMULATED,
+    "replay": (*_SIMULATED, "by_day"),
+    "tune": (*_SIMULATED, "comparison", "comparison_by_region", "history"),
+    "size": (*_SIMULATED, "by_day", "curve"),
+    "optimal": ("policy",),
+}
 POLICY_PARTS = ("idle", "driving", "send")
 FALLS_SHORT = (
     "The replay loses clearly more than the model promised. Build the fleet again from records that have the days "
@@ -42,12 +46,20 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
     return content
 
 
+def outputs(command: str) -> list[str]:
+    """The files that a command may write, apart from the report."""
+    rule = [] if command == "optimal" else ["rule.json"]
+    return ["summary.json", "fleet.toml", *rule, *(f"{name}.csv" for name in _TABLES[command])]
+
+
 def write_folder(folder: Path, command: str, result: Any, fleet: Fleet, command_line: str) -> None:
     parts = _fields(result)
     versions = {package: version(package) for package in ("so_pyomo", "numpy", "numba", "pyomo", "highspy")}
     repeat = {"command_line": command_line, "versions": versions}
-    with replacing(folder, _OUTPUTS):
-        for name in _TABLES:
+    earlier = ours(folder, [name for each in _TABLES for name in outputs(each)])
+    names = list(dict.fromkeys([*outputs(command), *earlier]))
+    with writing(folder, names), replacing(folder, names):
+        for name in _TABLES[command]:
             if parts.get(name) is not None:
                 write_csv(folder / f"{name}.csv", parts[name])
         parts.get("fleet", fleet).save(folder / "fleet.toml")

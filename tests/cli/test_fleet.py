@@ -80,7 +80,12 @@ def test_overwriting_replaces_all_the_earlier_results_or_none(fleet, monkeypatch
         assert "No space left" in fleet("optimal two.toml --out run --overwrite", 2)
     assert {file.name: file.read_bytes() for file in Path("run").iterdir()} == before
     fleet("optimal two.toml --out run --overwrite")
-    assert {file.name for file in Path("run").iterdir()} == {"fleet.toml", "policy.csv", "report.html", "summary.json"}
+    assert {file.name for file in Path("run").glob("[!.]*")} == {
+        "fleet.toml",
+        "policy.csv",
+        "report.html",
+        "summary.json",
+    }
 
 
 def test_from_trips_to_a_simulation(fleet):

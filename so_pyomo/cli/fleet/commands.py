@@ -51,10 +51,16 @@ def from_trips(
 ) -> None:
     """Build a fleet file from trip records. The columns of New York, Chicago and bike shares are known."""
     from so_pyomo.cli.fleet import printing, progress
+    from so_pyomo.files.signatures import is_signed
 
     if out.exists():
         if out.is_dir() or any(each.exists() and out.samefile(each) for each in _inputs(path, options)):
             raise InputError(f"{out}: is a folder or one of the inputs. Give --out the name of a new TOML file.")
+        if not is_signed(out, "fleet.toml"):
+            raise InputError(
+                f"{out.parent}: already holds {out.name}, which so-pyomo did not write. "
+                "Move it, or give --out another name."
+            )
         if not overwrite:
             raise InputError(f"{out}: already exists. Give --out another name, or add --overwrite.")
     if "start_hours" in options:
@@ -76,7 +82,7 @@ def simulate(file: Path, /, **flags: Any) -> None:
     """Measure lost requests and empty driving under one rule."""
     from so_pyomo.cli.fleet import progress
 
-    fleet = _prepare(file, flags)
+    fleet = _prepare("simulate", file, flags)
     with progress.share_done("Simulating") as show:
         result = library.simulate(fleet, **_which_rule(fleet, flags), progress=show, **_among(flags, RUNS))
     _finish("simulate", result, fleet, flags)
@@ -88,7 +94,7 @@ def replay(file: Path, trips: list[Path], /, **flags: Any) -> None:
     """Run a rule against the trip records themselves, and see whether the model's promise holds."""
     from so_pyomo.cli.fleet import progress
 
-    fleet = _prepare(file, flags, trips)
+    fleet = _prepare("replay", file, flags, trips)
     with progress.status("Replaying the trips"):
         result = library.replay(fleet, trips, **_which_rule(fleet, flags), **_with_names_split(_among(flags, _REPLAY)))
     _finish("replay", result, fleet, flags)
@@ -102,7 +108,7 @@ def tune(file: Path, /, **flags: Any) -> None:
 
     names = (Path(f"{file.stem}-tuned{f'-{n}' if n > 1 else ''}") for n in count(1))
     flags.setdefault("out", next(name for name in names if not name.exists()))
-    fleet = _prepare(file, flags)
+    fleet = _prepare("tune", file, flags)
     with progress.share_done("Searching", then="Measuring on fresh seeds") as show:
         result = library.tune(fleet, progress=show, **_among(flags, TUNE))
     _finish("tune", result, fleet, flags)
@@ -114,7 +120,7 @@ def size(file: Path, /, **flags: Any) -> None:
     """Find the smallest fleet that serves a share of the requests. Exits with 1 if no size tried does."""
     from so_pyomo.cli.fleet import progress
 
-    fleet = _prepare(file, flags, flags.get("trips", ()))
+    fleet = _prepare("size", file, flags, flags.get("trips", ()))
     with progress.status("Finding the bound") as show:
         result = library.size(fleet, progress=lambda n: show(f"Trying {n} vehicles"), **_among(flags, SIZE))
     _finish("size", result, fleet, flags)
@@ -126,7 +132,7 @@ def size(file: Path, /, **flags: Any) -> None:
 @with_flags({**_FILE, **_OVERRIDES, **chosen(_OUTPUT, "json")})
 def bound(file: Path, /, **flags: Any) -> None:
     """A cost that no controller can beat."""
-    fleet = _prepare(file, flags)
+    fleet = _prepare("bound", file, flags)
     _finish("bound", library.bound(fleet), fleet, flags)
 
 
@@ -134,7 +140,7 @@ def bound(file: Path, /, **flags: Any) -> None:
 @with_flags({**_FILE, **OPTIMAL, **_OVERRIDES, **_OUTPUT})
 def optimal(file: Path, /, **flags: Any) -> None:
     """The best possible policy and its cost, for a few regions and vehicles."""
-    fleet = _prepare(file, flags)
+    fleet = _prepare("optimal", file, flags)
     with located(file):
         result = library.optimal(fleet, **_among(flags, OPTIMAL))
     _finish("optimal", result, fleet, flags)
@@ -175,13 +181,16 @@ def _inputs(files: Sequence[Path], flags: dict[str, Any]) -> list[Path]:
     return [*files, *(flags[name] for name in ("rule", "zones") if name in flags)]
 
 
-def _prepare(file: Path, flags: dict[str, Any], trips: Sequence[Path] = ()) -> "library.Fleet":
+def _prepare(command: str, file: Path, flags: dict[str, Any], trips: Sequence[Path] = ()) -> "library.Fleet":
     """Load the fleet, and check --out before any slow work."""
     from so_pyomo.files.folder import check_folder
+    from so_pyomo.files.owned import require_ours
+    from so_pyomo.fleet.results import outputs
 
     fleet = replace(library.Fleet.load(file), **_among(flags, _OVERRIDES))
     if "out" in flags:
         check_folder(flags["out"], "fleet", _inputs([file, *trips], flags), flags.get("overwrite", False))
+        require_ours(flags["out"], [*outputs(command), PAGE])
     return fleet
 
 

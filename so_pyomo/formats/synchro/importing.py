@@ -14,6 +14,7 @@ from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
+from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
 from so_pyomo.formats.synchro.demand import Demand
 from so_pyomo.formats.synchro.model import Model
@@ -52,7 +53,9 @@ def import_synchro(
     path, folder, minutes = Path(file), Path(out), IMPORT["minutes"].checked("--minutes", minutes)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
-    if (present := existing_outputs(folder, _OUTPUTS, [path])) and not overwrite:
+    present = existing_outputs(folder, _OUTPUTS, [path])
+    require_ours(folder, _OUTPUTS)
+    if present and not overwrite:
         raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
     chosen = _node_ids(nodes)
     model = Model(path, chosen)
@@ -71,7 +74,7 @@ def import_synchro(
         shutil.copyfile(path, draft / SOURCE)
         write_json(draft / RECORD, {"kind": "synchro", "file": path.name, "nodes": chosen, "minutes": minutes})
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))
-        with replacing(folder, _OUTPUTS):
+        with writing(folder, _OUTPUTS), replacing(folder, _OUTPUTS):
             for name in _OUTPUTS:
                 shutil.copyfile(draft / name, folder / name)
     controls = {name: program.kind.name for name, program in model.programs.items()}
