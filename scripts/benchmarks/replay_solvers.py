@@ -52,7 +52,9 @@ def replay(folder: Path, names: list[str], scenario: Path | None = None, edit: P
     if journal.header is None or "run 1" not in journal.entries:
         raise InputError(f"{folder}: has no journal with a run in it. Give the --out of `so-pyomo optimize`.")
     runs = next(number for number in count() if f"run {number + 1}" not in journal.entries)
-    options = parse_options(summary["options"] | {"budget": runs, "edit_model": edit, "scheduler": None})
+    options = parse_options(
+        summary["options"] | {"budget": runs, "edit_model": edit, "scheduler": None, "command": None}
+    )
     setup = Setup(scenario or summary["scenario"], options)
     if options.to_json()["edit_model"] != (edited_by := summary["options"]["edit_model"]):
         raise InputError(f"{folder}: its model was edited by {edited_by or 'nothing'}. Make --edit-model match that.")

@@ -8,8 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
+from so_pyomo.files.owned import require_ours
 from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
+from so_pyomo.report.older_commands import without_secrets
 
 KINDS = ("signals", "study", "fleet")  # each has a module KIND.page with a function `content`, and a template
 
@@ -22,8 +24,10 @@ def write_page(folder: Path) -> Path:
     summary = Saved(folder / "summary.json")
     if (kind := summary["kind"]) not in KINDS:
         raise InputError(f"{folder / 'summary.json'}: is of the kind '{kind}', which has no report. Upgrade so-pyomo.")
-    with figures.house_style():
-        content = import_module(f"so_pyomo.report.{kind}.page").content(folder, summary)
+    require_ours(folder, [PAGE])
+    with without_secrets(folder) as source, figures.house_style():
+        summary = Saved(source / "summary.json")
+        content = import_module(f"so_pyomo.report.{kind}.page").content(source, summary)
     page = _environment().get_template(f"{kind}.html").render(summary=summary, **content)
     try:
         write_text(folder / PAGE, page)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import write_text
+from so_pyomo.files.owned import LIST
 from so_pyomo.simulators.cluster.connection import Cluster
 from so_pyomo.simulators.cluster.mirror import mirrored, pack_files, unpack_files
 from so_pyomo.simulators.cluster.remote import ONLY_SUMO
@@ -85,7 +86,7 @@ def _replaced(text: str, swaps: Mapping[str, str]) -> str:
 
 
 def _read(folder: Path) -> Files:
-    files = (file for file in folder.rglob("[!.]*") if file.is_file())
+    files = (file for file in (*folder.rglob("[!.]*"), folder / LIST) if file.is_file())
     return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 

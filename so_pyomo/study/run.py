@@ -14,12 +14,14 @@ import pandas as pd
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, locked, results_kind
+from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.files.waiting import as_they_end
 from so_pyomo.report import PAGE, write_report
 from so_pyomo.simulators.cluster.processes import Processes, usable_cores
 from so_pyomo.study.cell_folder import failure_text, finished_summary, inherit_runs, search_cell
 from so_pyomo.study.cells import Cell, plan_cells
 from so_pyomo.study.design import read_design
+from so_pyomo.study.older_cells import adopt_older_cells
 from so_pyomo.study.remote import connect, search_remotely
 from so_pyomo.study.tables import TABLES, write_tables
 from so_pyomo.workflow.arguments import STUDY
@@ -48,14 +50,16 @@ def run_study(
     design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
     cells = plan_cells(design, folder)
     _require_own_folder(folder, cells)
+    adopt_older_cells(cells, folder)
     distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
     missing = [cell for cell in distinct if not finished_summary(cell, folder)]
     failures: dict[Path, str] = {}
     with ExitStack() as stack:
         search, slots = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
         stack.enter_context(locked(folder))
-        (folder / PAGE).unlink(missing_ok=True)  # it shows the tables that are now replaced
-        write_tables(design, cells, failures, folder)
+        with writing(folder, OUTPUTS):
+            (folder / PAGE).unlink(missing_ok=True)  # it shows the tables that are now replaced
+            write_tables(design, cells, failures, folder)
         tell(Progress("study", done := len(distinct) - len(missing), len(distinct)))
         try:
             with closing(_run(missing, folder, search, workers or slots)) as outcomes:
@@ -64,7 +68,8 @@ def run_study(
                         failures[cell.folder] = failure
                     tell(Progress("study", count, len(distinct)))
         finally:
-            results = write_tables(design, cells, failures, folder)
+            with writing(folder, OUTPUTS):
+                results = write_tables(design, cells, failures, folder)
         try:
             write_report(folder)
         except InputError as error:  # the caller should still get the results of hours of work
@@ -77,6 +82,7 @@ def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:
     ours = results_kind(out) == "study" if OUTPUTS[0] in present else (out / "cells").is_dir()
     if present and not ours:
         raise InputError(f"{out}: already holds a {present[0]} that no study wrote. Choose another --out.")
+    require_ours(out, OUTPUTS)
 
 
 def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[CellRunner, int]:

@@ -10,6 +10,7 @@ import pandas as pd
 from so_pyomo.arguments import documented
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.files.watch import Watch
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.results.modes import modes_table, worse_off
@@ -54,11 +55,17 @@ def evaluate(
             usual = simulator.plan_file({})[0]
             raise InputError(f"{plan}: is not a file. Give a plan, such as the {usual} that `optimize` writes.")
         named[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
+    watch = Watch(file for plan in named.values() if isinstance(plan, Path) for file in simulator.files_of_plan(plan))
     changes = {name: simulator.read_plan(plan) for name, plan in named.items() if isinstance(plan, Path)}
     tell = progress or (lambda _: None)
+
+    def on_run(done: int, total: int) -> None:
+        watch.check()
+        tell(Progress("evaluate", done, total))
+
     with Runner(simulator, chosen.workers) as runner:
         seeds = fresh_seeds(chosen.seed, chosen.replications)
-        records = run_on_seeds(runner, named, seeds, objective.needs, lambda *n: tell(Progress("evaluate", *n)))
+        records = run_on_seeds(runner, named, seeds, objective.needs, on_run)
     runs = replications_table(records, objective.key)
     table, existing = pd.DataFrame([_row(runs, name) for name in named]), records[EXISTING]
     modes = {name: modes_table(existing, records[name]) for name in named}

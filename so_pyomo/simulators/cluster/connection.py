@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import cloudpickle
 
 from so_pyomo.errors import InputError
+from so_pyomo.files.secrets import without_password
 from so_pyomo.simulators.cluster.processes import ProcessDied
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ class Cluster:
     """`install` fills a folder on each worker, once, before the first call there."""
 
     def __init__(self, address: str, install: Callable[[Path], None]) -> None:
-        self.address, self._name = address, f"so-pyomo-{uuid.uuid4().hex}"
+        self.address, self._name = without_password(address), f"so-pyomo-{uuid.uuid4().hex}"
         self._client = client = _connect(address)
         # In a thread, since the garbage collector may strike inside Dask's event loop, for which `close` waits.
         self._closing = weakref.finalize(self, threading.Thread(target=client.close, daemon=True).start)
@@ -35,10 +36,13 @@ class Cluster:
             client.register_plugin(Workshop(self._name, cloudpickle.dumps(install)))
         except ImportError as error:
             raise InputError(
-                f"--scheduler {address}: {error}. Install this version of so_pyomo for the scheduler and every worker."
+                f"--scheduler {self.address}: {error}. "
+                "Install this version of so_pyomo for the scheduler and every worker."
             ) from None
         if not (threads := sum(client.nthreads().values())):
-            logging.getLogger(__name__).warning("The scheduler at %s has no workers yet. Waiting for one.", address)
+            logging.getLogger(__name__).warning(
+                "The scheduler at %s has no workers yet. Waiting for one.", self.address
+            )
         self.slots = max(_FEWEST_SLOTS, 2 * threads)  # calls to keep under way, so that no worker waits
 
     def call(self, function: Callable[[Path], T], cancelled: Callable[[], bool]) -> T:
@@ -97,4 +101,5 @@ def _connect(address: str) -> Any:
         problem = f"no Dask scheduler answered within {CONNECT_TIMEOUT_S} s"
     except (ValueError, TypeError, RuntimeError) as error:
         problem = f"cannot be used ({error})"
-    raise InputError(f"--scheduler {address}: {problem}. Give the tcp://HOST:PORT that `dask scheduler` printed.")
+    said = without_password(f"{address}: {problem}", address)
+    raise InputError(f"--scheduler {said}. Give the tcp://HOST:PORT that `dask scheduler` printed.")
