@@ -36,6 +36,9 @@ class Limits(NamedTuple):
         raise InputError(f"{name} cannot be {value!r}. Give a {'whole ' * self.whole}number {self}.")
 
 
+WALKING_SPEEDS = Limits(0.1, 3)  # in m/s
+
+
 class Argument(NamedTuple):
     text: str
     kind: Any = None  # its type on the command line; None if only Python has it

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from so_pyomo.control.controller import Controller
 from so_pyomo.control.greens import Span, spans_in_turn, summed_up
-from so_pyomo.control.program import Phase, Program, Timing
+from so_pyomo.control.program import KEEP_MINIMUMS, Phase, Program, Timing
 from so_pyomo.control.settings import Setting, key_of
 from so_pyomo.control.shown import Range, Shown, running_free
 from so_pyomo.control.times import Extension, Times
@@ -38,6 +38,10 @@ class DetectorControl(Controller):
     @property
     def raises_a_minimum(self) -> bool:
         return any(self._today(each) not in (None, each.value) for each in self.settings if each.name == "min_green")
+
+    @property
+    def may_lower_minimums(self) -> bool:
+        return "detectors" in self.vary and not self.program.is_on(KEEP_MINIMUMS)
 
     @property
     def notes(self) -> list[str]:
@@ -87,7 +91,7 @@ class DetectorControl(Controller):
             return limit
         if not has_range(phase):
             return NO_RANGE
-        return (min_green_s if "detectors" in self.vary else limit) + self.least_range_s(phase)
+        return (min_green_s if self.may_lower_minimums else limit) + self.least_range_s(phase)
 
     def narrowed(self) -> Self:
         signal = self.with_settings()
@@ -123,7 +127,7 @@ class DetectorControl(Controller):
         if "detectors" not in self.vary:
             return Setting.for_rules("min_green", index, max(today_s, self.min_green_s), LONGEST_GREEN_S)
         needed_s = self.program.pedestrian_green_s(phase)
-        if any(index in each.phases for each in self.find_clearances()):
+        if not self.may_lower_minimums or any(index in each.phases for each in self.find_clearances()):
             needed_s = math.inf
         low = max(self.min_green_s, min(today_s, needed_s))
         return Setting("min_green", index, max(today_s, low), low, max(today_s, low, LONGEST_GREEN_S / 2))

@@ -79,7 +79,7 @@ class Nema(DetectorControl):
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         is_kept = self._is_coordinated(phase) or self.program.seconds_of(phase, VEHICLE_MINIMUM) is not None
-        may_fall = "detectors" in self.vary and not is_kept
+        may_fall = self.may_lower_minimums and not is_kept
         least_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
         return least_s + self.least_range_s(phase)
 

@@ -7,6 +7,7 @@ from typing import Any
 from so_pyomo.files.spare import newest
 from so_pyomo.files.spreadsheet import read_table
 
+REJECTED_TIMINGS = "rejected_timings.csv"
 # Each value of `rejected_because`, with the words that follow "the plan".
 REASONS = {
     "unsafe": "fails the safety check",

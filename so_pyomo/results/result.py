@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.errors import InputError
-from so_pyomo.files.output import read_json, write_csv, write_json, write_text
-from so_pyomo.files.spare import spares
+from so_pyomo.files.output import write_csv, write_json, write_text
+from so_pyomo.files.rejection import REJECTED_TIMINGS
 
 TABLES = (
     "timings",
@@ -22,7 +21,6 @@ TABLES = (
     "link_times",
     "protection",
     "count_check",
-    "rejected_timings",
 )
 
 
@@ -67,22 +65,12 @@ class Result:
 
 
 def write_result(result: Result, folder: Path) -> None:
-    """The summary comes last, so that it never speaks of files that are not there. No earlier plan's file stays."""
-    earlier = _earlier_summary(folder)
+    """The summary comes last, so that it never speaks of files that are not there."""
     for key, text in (("plan_file", result.plan_text), ("rejected_file", result.rejected_text)):
         if text is not None:
             write_text(folder / result.summary[key], text)
-        elif earlier.get(key):
-            stale = folder / Path(earlier[key]).name
-            for path in (stale, *spares(stale).values()):
-                path.unlink(missing_ok=True)
     for name in TABLES:
         write_csv(folder / f"{name}.csv", getattr(result, name))
+    if result.rejected_text is not None:
+        write_csv(folder / REJECTED_TIMINGS, result.rejected_timings)
     write_json(folder / "summary.json", result.summary)
-
-
-def _earlier_summary(folder: Path) -> dict[str, Any]:
-    try:
-        return read_json(folder / "summary.json")
-    except InputError:
-        return {}

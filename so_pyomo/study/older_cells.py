@@ -1,4 +1,4 @@
-"""Up to release 0.4, a cell with a command or an edit function had another name. Such a cell moves to its new one."""
+"""Up to release 0.4, a cell with a command or a function had another name. Such a cell moves to its new one."""
 
 import hashlib
 import inspect
@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.study.cells import Cell, deciding_options
+from so_pyomo.workflow.older_fingerprint import older_identities
 from so_pyomo.workflow.older_searches import bring_up_to_date, by_source
 
 
 def adopt_older_cells(cells: Sequence[Cell], out: Path) -> None:
     for cell in {cell.digest: cell for cell in cells}.values():
-        if cell.options.command or callable(cell.options.edit_model):
-            older = _older_digest(cell)
+        if (older := _older_digest(cell)) != cell.digest:
             for folder in list(out.glob(f"cells/*-{older}-seed*")):
                 if not (target := folder.with_name(folder.name.replace(older, cell.digest))).exists():
                     bring_up_to_date(folder, cell.options)
@@ -24,7 +24,7 @@ def adopt_older_cells(cells: Sequence[Cell], out: Path) -> None:
 
 
 def _older_digest(cell: Cell) -> str:
-    deciding, edit = deciding_options(cell.options), cell.options.edit_model
+    deciding, edit = deciding_options(cell.options) | older_identities(cell.options), cell.options.edit_model
     deciding |= {"command": cell.options.command} if cell.options.command else {}
     deciding |= {"edit_model": by_source(edit)} if callable(edit) else {}
     described = [deciding, list(cell.inputs.values()), cell.fingerprints, _captured(edit)]

@@ -66,7 +66,8 @@ class Own(Objective):
         if measure.estimate is not None and (not callable(measure.estimate) or hasattr(measure.estimate, "is_fixed")):
             raise InputError(f"The estimate of '{self.name}' must be a function. Write `lambda model: ...`.")
         bounds = (measure.at_most, measure.at_least) if isinstance(measure, Limit) else ()
-        self._fingerprint = fingerprint_of(code or (measure.value, measure.estimate), self.unit, *bounds)
+        self.definition = (code or (measure.value, measure.estimate), self.unit, *bounds)
+        self._fingerprint = fingerprint_of(*self.definition)
 
     @property
     def identity(self) -> str:

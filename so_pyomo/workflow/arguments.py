@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from so_pyomo.arguments import Argument, Limits, chosen, in_panel
+from so_pyomo.arguments import WALKING_SPEEDS, Argument, Limits, chosen, in_panel
 from so_pyomo.search.arguments import METHOD, MODEL, MOST_REPLICATIONS, REPLICATIONS, SEARCH
 from so_pyomo.traffic.objectives import OBJECTIVES
 
@@ -26,7 +26,7 @@ _VARIES = in_panel(
         float,
         "M/S",
         "1.07",
-        limits=Limits(0.1, 2.5),
+        limits=WALKING_SPEEDS,
     ),
     min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30", limits=_SIGNAL_TIME),
     max_cycle=Argument("The longest cycle.", float, "SECONDS", "120", limits=_SIGNAL_TIME),

@@ -89,7 +89,7 @@ def _phases_table(layout: Layout, network: Network) -> pd.DataFrame:
                     "cycle_s": signal.cycle_s,
                     "min_cycle_s": shortest_cycle_s,
                     "max_cycle_s": longest_cycle_s,
-                    "offset_s": signal.program.offset_s,
+                    "offset_s": signal.offset_s,
                     "offset_varies": layout.offset_varies(name),
                     "phase": index,
                     "state": phase.state,

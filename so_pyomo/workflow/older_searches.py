@@ -11,6 +11,7 @@ from so_pyomo.files.secrets import sealed_command, without_password
 from so_pyomo.report.older_commands import hide_secrets, is_plain
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.command.named_files import named_files
+from so_pyomo.workflow.older_fingerprint import older_identities
 from so_pyomo.workflow.options import Options
 
 
@@ -33,6 +34,9 @@ def present_header(header: dict[str, Any], options: Options) -> dict[str, Any]:
         then["scheduler"] = without_password(then["scheduler"])
     if callable(options.edit_model) and then.get("edit_model") == by_source(options.edit_model):
         then["edit_model"] = options.edit_identity
+    if "scripts" not in header:
+        now = options.to_json()
+        then |= {name: now[name] for name, older in older_identities(options).items() if then.get(name) == older}
     return header | scripts | {"options": then}
 
 

@@ -10,7 +10,8 @@ from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
-from so_pyomo.files.owned import require_ours, writing
+from so_pyomo.files.owned import ours, require_ours, writing
+from so_pyomo.files.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.report import PAGE, load_report, write_report
 from so_pyomo.results.drawings import write_drawings
 from so_pyomo.results.evidence import run_on_seeds
@@ -91,7 +92,12 @@ def optimize(
 
 def _save(result: Result, setup: Setup, checks: dict[str, list[Record]], folder: Path) -> None:
     with writing(folder, result_files(setup)):
-        (folder / PAGE).unlink(missing_ok=True)  # it shows the results that a resumed search now replaces
+        # A resumed search may not write these again, and they must not outlive the results that it replaces.
+        plan_file = setup.simulator.plan_file({})[0]
+        for name in ours(
+            folder, [PAGE, rejected_name(plan_file), REJECTED_TIMINGS, *[plan_file] * (not result.plan_text)]
+        ):
+            (folder / name).unlink()
         write_drawings(folder, setup.simulator.geometry(), checks)
         write_result(result, folder)
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from types import MappingProxyType
 
+from so_pyomo.control.controller import Controller
 from so_pyomo.control.coordination import check_groups
 from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
@@ -103,12 +104,10 @@ class Setup:
         return problem
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
-        """Edits the problem's model."""
+        """Edits the problem's model, and finds whether the existing plan meets what the user asked for."""
         options, signals = self.options, problem.layout.tuned.values()
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
-        raises_minimum = options.min_green > Options().min_green
-        our_own = [*problem.found_groups, *([] if raises_minimum else safety_rules_of(problem.model))]
-        as_built = [(rule, rule.expr) for rule in our_own]
+        our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
         if self.edit or (has_rules and any(signal.kind.has_detectors for signal in signals)):
             subproblem, excused = self._edited(problem, solver)
             needs_estimate = options.search_settings(learns=False).method == "metamodel"
@@ -117,15 +116,19 @@ class Setup:
             needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
         if needs_estimate:
             require_estimate(subproblem, subproblem.complete(problem.existing).state)
-        if options.chosen_control == "fixed" and any(signal.is_converted for signal in signals):
-            problem.existing_may_stay = False
-        elif has_rules or raises_minimum:  # our own rules are no reason to do worse than the existing plan
-            differs = any(signal.stand_ins_s or (raises_minimum and signal.raises_a_minimum) for signal in signals)
-            excused += [rule for rule, relation in as_built if rule.expr is relation]
-            problem.existing_may_stay = not differs and subproblem.existing_breaks_only(excused)
-        else:
-            problem.existing_may_stay = True
+        problem.existing_may_stay = not any(map(self._breaks_an_option, signals))
+        if has_rules and problem.existing_may_stay:  # our own rules are no reason to do worse than the existing plan
+            excused += [rule for rule, relation in our_own if rule.expr is relation]
+            is_itself = all(signal.durations_s == signal.existing_s for signal in signals)
+            problem.existing_may_stay = is_itself and subproblem.existing_breaks_only(excused)
         return subproblem
+
+    def _breaks_an_option(self, signal: Controller) -> bool:
+        """Whether the existing program breaks --control fixed, or a --min-green above the default."""
+        if self.options.chosen_control == "fixed" and signal.is_converted:
+            return True
+        is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
+        return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)
 
     def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
         """Also the constraints that the existing plan need not meet."""

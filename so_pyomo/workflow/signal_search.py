@@ -48,6 +48,7 @@ class SignalSearch:
         has_parts = any(not part.comes_first for part in self.problem.parts)
         self.settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))
         subproblem = setup.subproblem(self.problem, solver)
+        self.existing_breaks_a_rule = not self.problem.existing_may_stay
         draw = sampler(self.options.sampler, self.problem, self.network)
         self._cut_s, self._cut = 0.0, None if setup.small is None or setup.small.given else setup.small
         self._traffic_runs: dict[int, Future[Record]] = {}  # by seed

@@ -8,6 +8,7 @@ from so_pyomo.files.watch import require_unwritten, stamp
 from so_pyomo.simulators.command.folder import REQUIRED, files_in, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.interface import TrafficSimulator
+from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import PersonDelay
@@ -32,6 +33,11 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
         read = read_scenario(scenario, options.routes, options.walking_speed)
         if read.travellers.has_walkers and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
+        if options.control == "delay-based" and is_on(read.options, "mesosim"):
+            raise InputError(
+                f"{scenario}: --control delay-based has no effect under mesosim, where SUMO runs it as fixed-time. "
+                "Use --control actuated, or turn mesosim off."
+            )
         simulator = _sumo(read, options)
         stamps |= {file.path: file.stamp for file in read.inputs}
     if options.scheduler:

@@ -24,7 +24,6 @@ from so_pyomo.traffic.counts import counts_table
 from so_pyomo.workflow.repeat import command_line
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
-from so_pyomo.workflow.users_rules import existing_breaks_a_rule
 
 Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
@@ -34,7 +33,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     objective, programs = options.chosen_objective, setup.simulator.programs
     from_search = {"before": search.records_of(search.baseline.candidate), "after": search.records_of(search.answer)}
     changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
-    weigh = partial(_weigh, setup, changed, from_search, existing_breaks_a_rule(setup, search))
+    weigh = partial(_weigh, setup, changed, from_search, search.existing_breaks_a_rule)
     found, safety, rises = weigh(checks)
     gain, people_saved, saved = found.gain, found.person_hours_saved, vehicle_hours_saved(checks)
     # A search that is resumed with fewer fresh seeds, or is stopped, must not forget the runs that rejected its plan.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from so_pyomo.arguments import Argument, Limits
+from so_pyomo.arguments import WALKING_SPEEDS, Argument, Limits
 
 MOST_SIMULATED = 25_000  # vehicles: a judgement, for a run of up to half a minute
 
@@ -11,6 +11,9 @@ IMPORT = {
     "out": Argument("The folder for the scenario.", Path, "DIR", "scenario"),
     "nodes": Argument("Only these junctions, with stubs for their side streets.", str, "ID,ID", "all"),
     "minutes": Argument("How long the counted flows last.", float, default="60", limits=Limits(1, 1440)),
+    "walking_speed": Argument(
+        "For crossings, if the file has no PedSpeed.", float, "M/S", "1.07", limits=WALKING_SPEEDS
+    ),
     "simulate": Argument(f"Check the counts in SUMO even if there are over {MOST_SIMULATED:,} vehicles.", bool),
     "overwrite": Argument("Replace an earlier import in that folder.", bool),
 }

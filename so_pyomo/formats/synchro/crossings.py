@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from so_pyomo.arguments import WALKING_SPEEDS
 from so_pyomo.formats.synchro.movements import Movement
 from so_pyomo.formats.synchro.notes import Notes
 from so_pyomo.formats.synchro.plans import TOLERANCE_S, TimingPlan
@@ -11,12 +12,11 @@ from so_pyomo.formats.synchro.streets import FOOT_M, Streets
 from so_pyomo.formats.synchro.utdf import Utdf
 
 LANE_FT = 12  # the default that the files show
-FASTEST_M_S = 2.5
 
 
 def walking_speed_of(file: Utdf, streets: Streets) -> float | None:
     """In m/s. The file's PedSpeed is in its unit of length for each second."""
-    speed = file.table("Network").number("PedSpeed", default=0, high=FASTEST_M_S / streets.unit_m)
+    speed = file.table("Network").number("PedSpeed", default=0, high=WALKING_SPEEDS.most / streets.unit_m)
     return round(speed * streets.unit_m, 3) or None
 
 

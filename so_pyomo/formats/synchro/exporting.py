@@ -12,7 +12,7 @@ from so_pyomo.formats.synchro.arguments import EXPORT
 from so_pyomo.formats.synchro.fields import changed_cells
 from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
 from so_pyomo.formats.synchro.model import Model
-from so_pyomo.formats.synchro.safety import short_times, unsafe_lights
+from so_pyomo.formats.synchro.safety import forbidden_changes, short_times, unsafe_lights
 from so_pyomo.formats.synchro.searched import is_searched_plan, require_searched
 from so_pyomo.formats.synchro.tuned import tuned_plan
 from so_pyomo.formats.synchro.utdf import Cell
@@ -101,7 +101,10 @@ def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -
         except InputError as error:
             refusals.append(f"\n  Signal {name}: {error}.")
             continue
-        found = list(short_times(lights.plan, tuned, min_green_s))
+        found = [
+            *forbidden_changes(lights.plan, tuned, bool(changes[name])),
+            *short_times(lights.plan, tuned, min_green_s),
+        ]
         found = found or unsafe_lights(old, program, lights.with_plan(tuned), min_green_s, scenario.step_s)
         hazards += [f"\n  Signal {name}: {each}." for each in found]
     if refusals:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from so_pyomo.errors import InputError
-from so_pyomo.formats.synchro.plans import COORDINATED, TimingPlan
+from so_pyomo.formats.synchro.plans import TimingPlan
 from so_pyomo.formats.synchro.utdf import Cell, Table, Utdf
 
 
 def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, float]:
     settings, table = file.table("Timeplans", old.id), file.table("Phases", old.id)
-    if old.control_type != COORDINATED and not old.is_fixed:  # it has no clock, so its Offset stays
+    if not old.keeps_a_cycle:  # it has no clock, so its Offset stays
         new = new.with_offset(old.offset_s)
     before, after = (dict(_values(plan, old, settings, table)) for plan in (old, new))
     if before == after:

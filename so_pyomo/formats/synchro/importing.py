@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 import pandas as pd
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import WALKING_SPEED_M_S, Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
@@ -19,7 +19,7 @@ from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
 from so_pyomo.formats.synchro.demand import Demand
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.network import Network
-from so_pyomo.formats.synchro.programs import SHORT_STEP_S
+from so_pyomo.formats.synchro.programs import step_s_for
 from so_pyomo.simulators.sumo.read.counts import counts_file
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
@@ -46,6 +46,7 @@ def import_synchro(
     *,
     nodes: str | Iterable[str | int] = (),
     minutes: float = 60,
+    walking_speed: float = WALKING_SPEED_M_S,
     simulate: bool = False,
     overwrite: bool = False,
 ) -> Imported:
@@ -58,7 +59,7 @@ def import_synchro(
     if present and not overwrite:
         raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
     chosen = _node_ids(nodes)
-    model = Model(path, chosen)
+    model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed))
     network, demand = Network(model.streets, list(model.lights.values())), Demand(model.streets, model.demands_veh_h)
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
@@ -100,16 +101,14 @@ def _counts(model: Model, network: Network, demand: Demand) -> list[Count]:
 
 
 def _configuration(period_s: float, programs: Iterable[Program]) -> Element:
-    """A controller with detectors rounds each of its times up to a step, and those errors add up."""
-    times_s = (
-        time_s
-        for program in programs
-        if program.kind.has_detectors
-        for phase in program.phases
-        for time_s in (program.offset_s, phase.duration_s, phase.yellow_s + phase.red_s)
-    )
-    step_s = 1 if all(round(time_s, 3) % 1 == 0 for time_s in times_s) else SHORT_STEP_S
-    options = {"net-file": NETWORK, "route-files": ROUTES, "begin": 0, "end": f"{period_s:g}", "step-length": step_s}
+    step_s = min(map(step_s_for, programs), default=1.0)
+    options = {
+        "net-file": NETWORK,
+        "route-files": ROUTES,
+        "begin": 0,
+        "end": f"{period_s:g}",
+        "step-length": f"{step_s:g}",
+    }
     root = Element("configuration")
     for name, value in options.items():
         SubElement(root, name, value=str(value))

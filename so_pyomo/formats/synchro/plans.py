@@ -126,6 +126,10 @@ class TimingPlan:
         return first == second or (len(rings) == 2 and rings[0][0] == rings[1][0])
 
     @property
+    def keeps_a_cycle(self) -> bool:
+        return self.control_type == COORDINATED or self.is_fixed
+
+    @property
     def is_fixed(self) -> bool:
         """A controller that runs free with every phase at its maximum is fixed-time too, and keeps its offset so."""
         is_held = all(phase.recall == MAX_RECALL for phase in self.phases.values())

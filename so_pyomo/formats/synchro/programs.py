@@ -6,7 +6,17 @@ from dataclasses import replace
 from so_pyomo.control.coordinated import with_force_offs
 from so_pyomo.control.nema_rings import numbers_in
 from so_pyomo.control.offset_reference import OffsetReference
-from so_pyomo.control.program import GREEN, LOCKED, MASTER, MIN_SPLIT, VEHICLE_MINIMUM, Phase, Program, kind_with
+from so_pyomo.control.program import (
+    GREEN,
+    KEEP_MINIMUMS,
+    LOCKED,
+    MASTER,
+    MIN_SPLIT,
+    VEHICLE_MINIMUM,
+    Phase,
+    Program,
+    kind_with,
+)
 from so_pyomo.formats.synchro.lights import Lights, Stage
 from so_pyomo.formats.synchro.notes import Notes
 from so_pyomo.formats.synchro.plans import (
@@ -37,6 +47,7 @@ def program_of(lights: Lights, detector_m: float, notes: Notes) -> Program:
         notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
         program = _actuated(lights)
     rules = {key: "true" for key, applies in ((LOCKED, plan.is_locked), (MASTER, plan.is_master)) if applies}
+    rules |= {KEEP_MINIMUMS: "true"} if program.kind.has_detectors else {}
     rules |= _offset_reference(plan, program).parameters() if program.kind.keeps_a_cycle else {}
     return replace(program, parameters=program.parameters | rules)
 

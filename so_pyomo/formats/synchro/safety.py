@@ -21,6 +21,7 @@ def short_times(old: TimingPlan, new: TimingPlan, min_green_s: float) -> Iterato
             ("green", green_s, now.least_s * (now.least_s > was.least_s), "its new MinGreen"),
             ("green", green_s, old.needed_s(number), "its Walk and DontWalk"),
             ("green", green_s, min(min_green_s, today_s), "--min-green"),
+            ("split", new.splits_s[number], old.min_split_s(number), "its MinSplit"),
             ("minimum green", now.least_s, min(was.least_s, today_s) * is_lowered, "its MinGreen"),
             ("yellow", now.yellow_s, was.yellow_s, "its Yellow"),
             ("all-red", now.red_s, was.red_s, "its AllRed"),
@@ -30,6 +31,13 @@ def short_times(old: TimingPlan, new: TimingPlan, min_green_s: float) -> Iterato
             if time_s < least_s - _ROUNDING_S:
                 short.setdefault(name, f"the {name} of phase {number} is {time_s:g} s, under {source} of {least_s:g} s")
         yield from short.values()
+
+
+def forbidden_changes(old: TimingPlan, new: TimingPlan, changes_cells: bool) -> Iterator[str]:
+    if old.is_locked and changes_cells:
+        yield "its timings change, and Lock Timings is set"
+    elif old.is_master and old.keeps_a_cycle and not new.same_time(new.offset_s, old.offset_s):
+        yield f"its offset becomes {new.offset_s:g} s, and it is the Master"
 
 
 def unsafe_lights(old: Program, new: Program, lights: Lights, min_green_s: float, step_s: float) -> list[str]:

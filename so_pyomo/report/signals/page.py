@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.rejection import REASONS, rejected_because
+from so_pyomo.files.rejection import REASONS, REJECTED_TIMINGS, rejected_because
 from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
@@ -31,7 +31,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
     geometry = drawings["geometry"]
     rejected = rejected_because(folder, summary)
-    timings = "rejected_timings.csv" if summary.get("rejected_file") else "timings.csv"
+    timings = REJECTED_TIMINGS if summary.get("rejected_file") else "timings.csv"
     sheets = read_sheets(folder / timings, geometry, summary.get("phases", {}))
     labels = {sheet.signal: sheet.label for sheet in sheets}
     validation = read_frame(
