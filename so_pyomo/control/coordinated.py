@@ -87,8 +87,7 @@ class Coordinated(DetectorControl):
         return [usual_s]
 
     def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
-        share = _yield_point_s(self.program) / _cycle_s(self.program)
-        return share * times.cycle_s - sum(usual_s[: anchor_place(self, self.anchor) + 1])
+        return _yield_point_in(self.program, times.cycle_s) - sum(usual_s[: anchor_place(self, self.anchor) + 1])
 
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:
@@ -105,7 +104,7 @@ class Coordinated(DetectorControl):
             for index, (phase, time_s) in enumerate(zip(program.phases, timing.durations_s, strict=True))
         ]
         new = replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind)
-        yield_point_s = round(_yield_point_s(program) * new.cycle_s / _cycle_s(program))
+        yield_point_s = _yield_point_in(program, new.cycle_s)
         ranged = [index for index, phase in enumerate(program.phases) if has_range(phase)]
         new = replace(new, parameters=with_parameters(program, kind.logic, timing))
         return with_force_offs(new, ranged, anchor, yield_point_s or new.cycle_s, _window_s(program))
@@ -177,6 +176,14 @@ def _after(program: Program, anchor: int) -> list[int]:
 
 def _cycle_s(program: Program) -> float:
     return float(program.parameters.get("cycleTime") or sum(phase.duration_s for phase in program.phases))
+
+
+def _yield_point_in(program: Program, cycle_s: Value) -> Value:
+    """It keeps its share of the cycle. A plan with another cycle has it in whole seconds."""
+    if not isinstance(cycle_s, int | float):
+        return _yield_point_s(program) / _cycle_s(program) * cycle_s
+    is_kept = abs(cycle_s - _cycle_s(program)) < 1e-6
+    return _yield_point_s(program) if is_kept else round(_yield_point_s(program) * cycle_s / _cycle_s(program))
 
 
 def _window_s(program: Program) -> float:

@@ -33,15 +33,16 @@ def of_constraints(name: str, constraints: Sequence[Component]) -> Demand:
 
 
 def of_variables(name: str, variables: Sequence[Component], lifted_to: Limits = NO_LIMITS) -> Demand:
-    def limit(all_limits: Sequence[Limits]) -> None:
-        for variable, (bounds, value) in zip(variables, all_limits, strict=True):
-            variable.bounds, variable.fixed = bounds, value is not None
-            if value is not None:
-                variable.set_value(value, skip_validation=True)
-
     # `bounds` would give numbers for a bound that follows a mutable Param.
     present = [((each.lower, each.upper), each.value if each.fixed else None) for each in variables]
-    return Demand(name, partial(limit, [lifted_to] * len(variables)), partial(limit, present))
+    return Demand(name, partial(_limit, variables, [lifted_to] * len(variables)), partial(_limit, variables, present))
+
+
+def _limit(variables: Sequence[Component], all_limits: Sequence[Limits]) -> None:
+    for variable, (bounds, value) in zip(variables, all_limits, strict=True):
+        variable.bounds, variable.fixed = bounds, value is not None
+        if value is not None:
+            variable.set_value(value, skip_validation=True)
 
 
 def together(first: Demand, *others: Demand) -> Demand:

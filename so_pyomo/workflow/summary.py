@@ -5,6 +5,7 @@ from importlib.metadata import version
 from itertools import chain
 
 from so_pyomo.control.kinds import retimed
+from so_pyomo.control.offset_reference import POINT
 from so_pyomo.control.program import Program
 from so_pyomo.files.rejection import rejected_name
 from so_pyomo.formats.synchro.searched import source_fingerprint, text_fingerprint
@@ -95,6 +96,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "simulators": {name: {"runs": len(s), "simulator_s": round(float(s.sum()), 3)} for name, s in by_simulator},
         "tuned": list(layout.tuned),
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
+        "own_offsets": [name for name, program in programs.items() if POINT in program.parameters],
         "phases": {name: program.phasing.name for name, program in changed.items() if program.phasing},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),

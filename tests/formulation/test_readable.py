@@ -41,7 +41,8 @@ def every_kind_of_model(folder):
     yield so_pyomo.build_model(with_crossings(folder / "walkers"), limits=so_pyomo.Limit("stops", at_most=2))
     yield so_pyomo.build_model(both(folder / "nema", nema), vary=EVERYTHING)
     for control in ("actuated", "delay-based"):
-        yield so_pyomo.build_model(both(folder / control, by_next), vary=EVERYTHING, control=control, group="A,B")
+        yield so_pyomo.build_model(both(folder / control, by_next), vary=EVERYTHING, control=control, signals="A,B")
+    yield so_pyomo.build_model(both(folder / "alone", by_next), control="actuated", signals="A", vary="splits,cycle")
 
 
 def test_the_reference_says_what_the_components_docs_say(tmp_path):

@@ -132,7 +132,7 @@ def test_our_own_minimum_green_is_no_rule_of_the_users(tmp_path):
 
     config = write_scenario(tmp_path, demand=MAIN_ROAD.replace("0.2", "0.4"), additional=logic((1, 3, 23, 3)))
     result = so_pyomo.optimize(config, signals="A", budget=2, validate=2, edit_model=harmless)
-    assert result.summary["rejected_because"] == "worse" and "tlLogic" not in result.plan_text
+    assert result.summary["advice"] == "keep" and "tlLogic" not in result.plan_text
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_failed_validation_runs_count_against_their_plan(fails, advice, because,
     assert rejected_because(tmp_path / "out", older) == because
     if result.before is not None:
         plan = tmp_path / "out" / (result.summary["rejected_file"] or "plan.csv")
-        row = so_pyomo.evaluate(toy.FOLDER, plan, command=result.summary["options"]["command"]).plans.iloc[1]
+        row = so_pyomo.evaluate(toy.FOLDER, plan, command=toy.python_command(tmp_path / "simulate.py")).plans.iloc[1]
         assert (row.advice, None if pd.isna(row.rejected_because) else row.rejected_because) == (advice, because)
 
 

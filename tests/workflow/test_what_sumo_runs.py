@@ -38,7 +38,7 @@ def test_under_mesosim_a_delay_based_signal_is_tuned_as_the_fixed_time_one_that_
     assert {b - a for a, b in spans(plain_states(config, result.plan_text)["A"], 10)} == {main.duration_after_s}
     assert any("as fixed-time" in warning for warning in result.summary["warnings"])
     assert "mesosim" in result.summary["left_alone"]["B"]
-    with pytest.raises(so_pyomo.InputError, match="--control delay-based.*mesosim"):
+    with pytest.raises(so_pyomo.InputError, match=r"--control delay-based.*mesosim"):
         so_pyomo.optimize(config, control="delay-based", **QUICK)
 
 
@@ -89,7 +89,8 @@ def narrow_road(folder, signals, programs, declared=True):
     nodes = tuple((node, f'type="traffic_light" tl="{name}"') for node, name in zip("AB", signals, strict=True))
     edges = tuple((edge, text + f' bidi="{edge[::-1]}"' * declared) for edge, text in NARROW.items())
     net = network("--keep-edges.explicit", "wA,Aw,AB,BA,Be,eB", node_attributes=nodes, edge_attributes=edges)
-    demand = '<flow id="east" from="wA" to="Be" end="600" period="14"/><flow id="west" from="eB" to="Aw" end="600" period="9"/>'
+    demand = '<flow id="east" from="wA" to="Be" end="600" period="14"/>'
+    demand += '<flow id="west" from="eB" to="Aw" end="600" period="9"/>'
     config = write_scenario(folder, net=net, demand=demand, options={"end": 620})
     heads = {(name, own[0].road): n for name, p in read_scenario(config).programs.items() for n, own in p.links.items()}
 

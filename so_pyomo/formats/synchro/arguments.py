@@ -21,5 +21,5 @@ EXPORT = {
     "results": Argument("The --out of a search on an imported scenario.", Path, "RESULTS"),
     "out": Argument("The UTDF file to write.", Path, "FILE", "tuned.csv"),
     "scenario": Argument("The imported scenario's folder, if it has moved since the search.", Path, "DIR"),
-    "overwrite": Argument("Replace that file, unless it is an input.", bool),
+    "overwrite": Argument("Replace an earlier export of that name.", bool),
 }

@@ -33,7 +33,7 @@ def with_crossings(
             length_m = max(_lanes_across(streets, each) for each in crossed) * lane * streets.unit_m
             phases[number] = replace(times, crossing_s=length_m / speed_m_s)
             if phases[number].lacking_s > TOLERANCE_S:
-                text = "Looks wrong: DontWalk is too short to cross. Plans keep the green that makes up for it"
+                text = "Kept for pedestrians: green beyond Walk and DontWalk, which are short for the lanes to cross"
                 notes.add(text, f"{plan.id} D{number}")
     return replace(plan, phases=phases)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json, write_bytes
+from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.files.rejection import REASONS, rejected_because
 from so_pyomo.files.spare import newest
 from so_pyomo.formats.synchro.arguments import EXPORT
@@ -54,8 +55,9 @@ def export_synchro(
     read = read_scenario(imported / CONFIG)
     model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
     changes = _changes(model, read, plan, summary["options"]["min_green"])
-    target.parent.mkdir(parents=True, exist_ok=True)
-    write_bytes(target, model.file.rewritten({cell: value for own in changes.values() for cell, value in own.items()}))
+    cells = {cell: value for own in changes.values() for cell, value in own.items()}
+    with writing(target.parent, [target.name]):
+        write_bytes(target, model.file.rewritten(cells))
     signals = [name for name, own in changes.items() if own]
     if is_searched_plan(plan, read, summary):
         return Exported(target, signals, summary["advice"], summary["verdict"])
@@ -86,6 +88,7 @@ def _require_free(target: Path, imported: Path, results: Path, overwrite: bool) 
         raise InputError(f"{target}: is an input, and the export would replace it. Choose another --out.")
     if not overwrite:
         raise InputError(f"{target}: exists. Choose another --out, or add --overwrite.")
+    require_ours(target.parent, [target.name])
 
 
 def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, dict[Cell, float]]:

@@ -75,9 +75,9 @@ def test_a_master_keeps_its_offset(master, tmp_path):
 
 
 @pytest.mark.parametrize("referenced_to", range(5))
-@pytest.mark.parametrize("kind", ["NEMA", "fixed-time"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_an_offset_that_does_not_vary_stays_at_its_own_reference(kind, referenced_to, tmp_path):
-    changes = LAGGING_TURN | KINDS[kind]
+    changes = KINDS[kind] | ({} if kind == "actuated stages" else LAGGING_TURN)
     changes |= {"Timeplans, Referenced To, 1": {"DATA": referenced_to}, "Timeplans, Offset, 1": {"DATA": 23}}
     before, after, result = exported(tmp_path, changes, vary="splits,cycle")
     assert after["MaxGreen", "1"] != before["MaxGreen", "1"] and after["Offset", "1"] == ["23"]
@@ -126,3 +126,12 @@ def test_the_export_refuses_a_plan_that_was_edited_against_the_files_rules(recor
     (tmp_path / "out" / "plan.add.xml").write_text(f"<additional>{logic.replace(old, new)}</tlLogic></additional>")
     with pytest.raises(so_pyomo.InputError, match=message):
         so_pyomo.export_synchro(tmp_path / "out", tmp_path / "again.csv")
+
+
+def test_overwrite_replaces_an_export_and_no_file_of_the_users(tmp_path):
+    exported(tmp_path, {})
+    so_pyomo.export_synchro(tmp_path / "out", tmp_path / "tuned.csv", overwrite=True)
+    (tmp_path / "tuned.csv").write_text("my own notes")
+    with pytest.raises(so_pyomo.InputError, match=r"tuned\.csv, which so-pyomo did not write"):
+        so_pyomo.export_synchro(tmp_path / "out", tmp_path / "tuned.csv", overwrite=True)
+    assert (tmp_path / "tuned.csv").read_text() == "my own notes"
