@@ -7,7 +7,7 @@ from dataclasses import replace
 from so_pyomo.arguments import WALKING_SPEEDS
 from so_pyomo.formats.synchro.movements import Movement
 from so_pyomo.formats.synchro.notes import Notes
-from so_pyomo.formats.synchro.plans import TOLERANCE_S, TimingPlan
+from so_pyomo.formats.synchro.plans import TimingPlan
 from so_pyomo.formats.synchro.streets import FOOT_M, Streets
 from so_pyomo.formats.synchro.utdf import Utdf
 
@@ -32,7 +32,7 @@ def with_crossings(
         if times.walk_s and crossed:
             length_m = max(_lanes_across(streets, each) for each in crossed) * lane * streets.unit_m
             phases[number] = replace(times, crossing_s=length_m / speed_m_s)
-            if phases[number].lacking_s > TOLERANCE_S:
+            if phases[number].lacking_s > lane * streets.unit_m / speed_m_s:  # the length may be a lane out
                 text = "Kept for pedestrians: green beyond Walk and DontWalk, which are short for the lanes to cross"
                 notes.add(text, f"{plan.id} D{number}")
     return replace(plan, phases=phases)
