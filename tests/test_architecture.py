@@ -10,8 +10,8 @@ import pytest
 
 import so_pyomo
 from so_pyomo.arguments import typed
-from so_pyomo.workflow.arguments import OPTIONS
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.arguments import OPTIONS
+from so_pyomo.workflow.choices.options import Options
 
 PACKAGE = Path(so_pyomo.__file__).parent
 # A module may import from its own package, and from any in a later row.
@@ -25,6 +25,7 @@ LAYERS = [
     {"formulation"},
     {"control"},
     {"traffic", "search"},
+    {"modelling"},
     {"solvers"},
     {"files", "examples"},
     {"measures"},

@@ -27,7 +27,7 @@ from simopt.directory import problem_directory, solver_directory
 from simopt_estimates import ESTIMATES
 
 import so_pyomo
-from so_pyomo.search.general import REACH
+from so_pyomo.search.any_problem.search import REACH
 
 BUDGETS, SEEDS, LEVEL = (50, 200), range(1, 11), 0.05
 POINTS = 50  # `minimize` runs as many points as by default, and spends a larger budget on replications

@@ -21,7 +21,7 @@ import pandas as pd
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.simulators.sumo.binary import find_tool, run_tool
 from so_pyomo.solvers import Solver
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 

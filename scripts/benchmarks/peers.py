@@ -11,13 +11,13 @@ from xml.etree import ElementTree
 import numpy as np
 
 from so_pyomo.control.program import Plan
+from so_pyomo.modelling.problem import Point
 from so_pyomo.search.journal import Journal
-from so_pyomo.search.problem import Point
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.simulators.sumo.binary import find_tool
 from so_pyomo.simulators.sumo.run.launch import run_sumo
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey
 

@@ -20,7 +20,7 @@ from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.solvers import Solver, SolveReport
 from so_pyomo.solvers.availability import usable_solvers
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.storage import JOURNAL

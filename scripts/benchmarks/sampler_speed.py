@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.formulation.model import build_problem
-from so_pyomo.formulation.queues.sampling import sampler
+from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.traffic.network import Lane, Network, Turn
 from so_pyomo.traffic.objectives import Vehicles
 

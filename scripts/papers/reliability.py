@@ -16,7 +16,7 @@ from so_pyomo.search.journal import Journal
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.study.statistics import paired_test
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.simulators import open_simulator
 
 P1, P2, P3 = PROBLEMS = "link-time-mean", "reliability", "link-time-sd"

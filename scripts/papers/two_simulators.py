@@ -14,7 +14,7 @@ from so_pyomo.intervals import half_width
 from so_pyomo.search.journal import Journal
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.simulators import open_simulator
 
 # The two pairs of signals of ingolstadt21 that lie within 250 m of each other and have the most delay.

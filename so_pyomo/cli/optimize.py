@@ -10,7 +10,7 @@ from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.limits import print_limits
 from so_pyomo.cli.printing import console, progress_bar
 from so_pyomo.files.spare import newest
-from so_pyomo.workflow.arguments import OPTIMIZE
+from so_pyomo.workflow.choices.arguments import OPTIMIZE
 
 
 @with_flags(OPTIMIZE)

@@ -13,7 +13,7 @@ from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
 from so_pyomo.files.quoting import shell_command
 from so_pyomo.units import labelled, places_for
-from so_pyomo.workflow.arguments import EVALUATE, INSPECT
+from so_pyomo.workflow.choices.arguments import EVALUATE, INSPECT
 
 _DETECTOR_COLUMNS = {
     "nema_phase": "NEMA",

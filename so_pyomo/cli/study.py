@@ -10,7 +10,7 @@ import so_pyomo
 from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.printing import console, print_table, progress_bar
 from so_pyomo.units import labelled
-from so_pyomo.workflow.arguments import STUDY
+from so_pyomo.workflow.choices.arguments import STUDY
 
 MOST_COMPARISONS = 15
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.coordination import check_groups, find_groups
 from so_pyomo.errors import InputError
 from so_pyomo.traffic.network import Network

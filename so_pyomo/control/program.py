@@ -62,7 +62,7 @@ def kind_with(logic: str, coordinated: bool, has_force_offs: bool = False) -> Ki
 Conflicts = dict[int, frozenset[int]]  # by link index: the links that it crosses or merges with
 
 
-class Link(NamedTuple):
+class SignalledTurn(NamedTuple):
     """A way from one lane into a road. Several may share an index, and so a light."""
 
     lane: str
@@ -133,7 +133,9 @@ class Program:
     crossing_lengths_m: dict[int, float] = field(default_factory=dict)  # by link index
     conflicts: Conflicts | None = None  # None if the network does not say
     parameters: dict[str, str] = field(default_factory=dict)  # of the controller, by SUMO's names
-    links: dict[int, list[Link]] = field(default_factory=dict, compare=False)  # by link index; none for a crossing
+    links: dict[int, list[SignalledTurn]] = field(
+        default_factory=dict, compare=False
+    )  # by link index; none for a crossing
     gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a yielding green waits for
     has_conditions: bool = False  # that end its phases
     phasing: Phasing | None = None  # if its phases are not the scenario's

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.files.spare import newest
-from so_pyomo.files.spreadsheet import read_table
+from so_pyomo.files.tables.spreadsheet import read_table
 
 REJECTED_TIMINGS = "rejected_timings.csv"
 # Each value of `rejected_because`, with the words that follow "the plan".

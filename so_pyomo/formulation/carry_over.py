@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.program import Phasing
-from so_pyomo.formulation.delay.variance import variance_name
-from so_pyomo.search.lessons import Lesson, TermKey, taught
-from so_pyomo.search.problem import Part, Rows
+from so_pyomo.formulation.traffic_models.delay.variance import variance_name
+from so_pyomo.modelling.problem import Part, Rows
+from so_pyomo.search.metamodels.warm_start import Lesson, TermKey, taught
 from so_pyomo.traffic.measurement import green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 

@@ -4,20 +4,20 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 
 from so_pyomo.control.layout import Layout
-from so_pyomo.formulation.delay.model import DelayModel
-from so_pyomo.formulation.delay.variance import approach_of_links, measured_variances_s2
-from so_pyomo.formulation.estimates import TrafficModel, turn_weights
-from so_pyomo.formulation.fitted import MEAN_DELAY
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.queues.model import CompactModel, FullModel
-from so_pyomo.formulation.safety_rules import GuardedModel
+from so_pyomo.formulation.rules.safety_rules import GuardedModel
 from so_pyomo.formulation.timings import add_timings
-from so_pyomo.formulation.walkers import WALKERS
+from so_pyomo.formulation.traffic_models.delay.model import DelayModel
+from so_pyomo.formulation.traffic_models.delay.variance import approach_of_links, measured_variances_s2
+from so_pyomo.formulation.traffic_models.estimates import TrafficModel, turn_weights
+from so_pyomo.formulation.traffic_models.fitted import MEAN_DELAY
+from so_pyomo.formulation.traffic_models.pedestrians import WALKERS
+from so_pyomo.formulation.traffic_models.queues.model import CompactModel, FullModel
 from so_pyomo.measures import Limit
-from so_pyomo.search.components import Expression
-from so_pyomo.search.limit_model import add_limits
-from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Bound, Observation
+from so_pyomo.modelling.components import Expression
+from so_pyomo.modelling.limit_model import add_limits
+from so_pyomo.modelling.objective import add_metamodel, add_trust_region
+from so_pyomo.modelling.problem import Observation, SimulatedLimit
 from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
@@ -46,7 +46,9 @@ def build_problem(
     doc = "T, the traffic model's value of `--objective` [the objective's]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
     bounds = [
-        Bound(e.name, e.key, e.bound, e.sign, measured.estimate(traffic), first.values[e.key] if first else 0.0)
+        SimulatedLimit(
+            e.name, e.key, e.bound, e.sign, measured.estimate(traffic), first.values[e.key] if first else 0.0
+        )
         for e, measured in limits.items()
     ]
     problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from so_pyomo.search.problem import Point
+from so_pyomo.modelling.problem import Point
 
 # These are judgements that trade time against the quality of a start.
 SHIFTS = np.arange(10) / 10

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from so_pyomo.control.controller import Controller
-from so_pyomo.control.kinds import controller_of, retimed
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.layout import Layout, lay_out
 from so_pyomo.control.program import Plan, Program, Timing
 from so_pyomo.errors import InputError
 from so_pyomo.formulation.carry_over import Experience, with_experience
-from so_pyomo.formulation.delay.model import DelayModel
-from so_pyomo.formulation.delay.terms import TermBuilder
-from so_pyomo.formulation.estimates import turn_weights
-from so_pyomo.formulation.lights import Lights
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.timings import add_timings
+from so_pyomo.formulation.traffic_models.delay.model import DelayModel
+from so_pyomo.formulation.traffic_models.delay.terms import TermBuilder
+from so_pyomo.formulation.traffic_models.estimates import turn_weights
+from so_pyomo.formulation.traffic_models.lights import Lights
 from so_pyomo.solvers import Evaluator, Solver
 from so_pyomo.traffic.network import Network
 

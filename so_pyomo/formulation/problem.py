@@ -7,15 +7,15 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
-from so_pyomo.control.settings import FAMILIES
-from so_pyomo.formulation.lights import Lights
-from so_pyomo.formulation.offset_rules import OffsetRules
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
+from so_pyomo.formulation.rules.offset_rules import OffsetRules
 from so_pyomo.formulation.timings import variable_of
-from so_pyomo.search.problem import Component, Coordinate, Part, Point, Problem
+from so_pyomo.formulation.traffic_models.lights import Lights
+from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0

@@ -4,13 +4,13 @@ from itertools import product
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.clearances import Clearance
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.settings import FAMILIES, KEYED_IN, Setting
+from so_pyomo.control.controllers.times import Times
 from so_pyomo.control.layout import Layout
-from so_pyomo.control.settings import FAMILIES, KEYED_IN, Setting
-from so_pyomo.control.times import Times
-from so_pyomo.search.components import Set, constraints, expressions
-from so_pyomo.search.problem import Component, Relation, Value
+from so_pyomo.control.safety.clearances import Clearance
+from so_pyomo.modelling.components import Set, constraints, expressions
+from so_pyomo.modelling.problem import Component, Relation, Value
 
 OWN_RULES = {
     "green_range": "min_green ≤ green, less the 1 or 2 s that the controller needs between them [s]",

@@ -10,7 +10,7 @@ import pandas as pd
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json
 from so_pyomo.files.spare import newest
-from so_pyomo.files.spreadsheet import read_table
+from so_pyomo.files.tables.spreadsheet import read_table
 
 
 class Saved(dict[str, Any]):

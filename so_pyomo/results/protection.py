@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from so_pyomo.control.phasing.turns import Turn, greens_of
+from so_pyomo.control.phasing.turns import PermissiveTurn, greens_of
 from so_pyomo.control.program import Program
 
 COLUMNS = [
@@ -14,7 +14,7 @@ COLUMNS = [
 
 
 def protection_table(
-    programs: Mapping[str, Program], changed: Mapping[str, Program], turns: Mapping[str, Sequence[Turn]]
+    programs: Mapping[str, Program], changed: Mapping[str, Program], turns: Mapping[str, Sequence[PermissiveTurn]]
 ) -> pd.DataFrame:
     rows = []
     for name, own in turns.items():

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from so_pyomo.control.audit import Audit, quickest_cycles
 from so_pyomo.control.program import Program
+from so_pyomo.control.safety.audit import Audit, quickest_cycles
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.measurement import Hazard
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.control.controller import PLACES, SETTINGS, Controller
-from so_pyomo.control.kinds import controller_of, retimed
+from so_pyomo.control.controllers.controller import PLACES, SETTINGS, Controller
+from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import Phase, Plan
 from so_pyomo.simulators.runner import Record

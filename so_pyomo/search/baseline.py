@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from so_pyomo.modelling.problem import Point
 from so_pyomo.search.history import Candidate, comparable_means
-from so_pyomo.search.metamodel import Metamodel
-from so_pyomo.search.problem import Point
+from so_pyomo.search.metamodels.metamodel import Metamodel
 
 SEED_EFFECT_RIDGE = 1e-3  # only decides what the runs leave open: there, seeds are taken to be alike
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
 
-from so_pyomo.search.problem import Observation, Point
+from so_pyomo.modelling.problem import Observation, Point
 
 # existing: the point that the user brought; start: a drawn starting point; pair: run by both simulators
 StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]

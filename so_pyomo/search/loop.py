@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
+from so_pyomo.modelling.problem import Observation
 from so_pyomo.search.baseline import Baseline
 from so_pyomo.search.history import Candidate, Proposal, Request
-from so_pyomo.search.levels import level_cheap_runs
-from so_pyomo.search.limits import NoLimits
-from so_pyomo.search.metamodel import Metamodel
-from so_pyomo.search.problem import Observation
+from so_pyomo.search.metamodels.limits import NoLimits
+from so_pyomo.search.metamodels.metamodel import Metamodel
 from so_pyomo.search.proposals import Proposer
-from so_pyomo.search.radius import TrustRegion
-from so_pyomo.search.sampling import Sampling
 from so_pyomo.search.schedule import Schedule
+from so_pyomo.search.trust_region.radius import TrustRegion
+from so_pyomo.search.trust_region.sampling import Sampling
+from so_pyomo.search.two_simulators.levels import level_cheap_runs
 
 
 @dataclass

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from so_pyomo.errors import InputError
+from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.subproblem import UNBOUNDED_RADIUS, Subproblem
 from so_pyomo.search.history import Candidate, Proposal, Request
-from so_pyomo.search.problem import Point
-from so_pyomo.search.subproblem import UNBOUNDED_RADIUS, Subproblem
 
 # Judgements that trade the solver's time against the chance of a better basin.
 FIRST_RESTARTS = 6

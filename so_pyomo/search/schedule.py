@@ -3,10 +3,10 @@
 from collections import deque
 from typing import Protocol
 
+from so_pyomo.modelling.problem import Point
 from so_pyomo.search.history import Candidate, Proposal, Request
-from so_pyomo.search.levels import simulator_gaps
-from so_pyomo.search.problem import Point
 from so_pyomo.search.seeds import Seeds
+from so_pyomo.search.two_simulators.levels import simulator_gaps
 
 
 class SimulatorRule(Protocol):

@@ -5,22 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
+from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.baseline import Baseline
-from so_pyomo.search.by_parts import ByParts
 from so_pyomo.search.history import Candidate, Proposal
-from so_pyomo.search.limits import NoLimits, SimulatedLimits
 from so_pyomo.search.loop import Loop
-from so_pyomo.search.metamodel import Analytic, Metamodel, Polynomial
-from so_pyomo.search.noisy_region import NoisyRegion, SamplesBetweenTrials
-from so_pyomo.search.problem import Point
+from so_pyomo.search.metamodels.by_parts import ByParts
+from so_pyomo.search.metamodels.limits import NoLimits, SimulatedLimits
+from so_pyomo.search.metamodels.metamodel import Analytic, Metamodel, Polynomial
+from so_pyomo.search.metamodels.smoothed import Smoothed
 from so_pyomo.search.proposals import Proposer
-from so_pyomo.search.radius import TrustRegion
-from so_pyomo.search.sampling import LocalSampling, NoSampling, Sampling, ShareOfSamples
 from so_pyomo.search.schedule import Schedule, SimulatorRule
 from so_pyomo.search.seeds import CommonSeeds, Seeds
 from so_pyomo.search.settings import Settings
-from so_pyomo.search.smoothed import Smoothed
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.search.trust_region.noisy_region import NoisyRegion, SamplesBetweenTrials
+from so_pyomo.search.trust_region.radius import TrustRegion
+from so_pyomo.search.trust_region.sampling import LocalSampling, NoSampling, Sampling, ShareOfSamples
 
 SPARE_POINTS = 2  # a judgement: a seed serves one point for each coordinate, and this many more
 

@@ -14,8 +14,8 @@ from scipy import sparse
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import captured_output
 from so_pyomo.solvers.callback import PythonFunction
-from so_pyomo.solvers.compiled import Problem
-from so_pyomo.solvers.derivatives import Derivatives, Linearisation
+from so_pyomo.solvers.nlp.compiled import NumericProblem
+from so_pyomo.solvers.nlp.derivatives import Derivatives, Linearisation
 
 Dense = casadi.Sparsity.dense
 # CasADi must not check, time, warn or raise on its own account.
@@ -148,7 +148,7 @@ class Bridge:
         return self._solvers[label]
 
     def run(
-        self, problem: Problem, options: Mapping[str, Any], duals: Mapping[str, np.ndarray], deadline: float
+        self, problem: NumericProblem, options: Mapping[str, Any], duals: Mapping[str, np.ndarray], deadline: float
     ) -> dict[str, Any]:
         """CasADi's statistics, with the point `x`, the multipliers `lam_x` and `lam_g`, and the point `last_tried`."""
         self._problem, self._deadline, self._stop = problem, deadline, None

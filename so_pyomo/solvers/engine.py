@@ -12,8 +12,8 @@ import numpy as np
 from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin
-from so_pyomo.solvers.compiled import TOLERANCE, CompiledModel, Problem, Structure, violation
-from so_pyomo.solvers.diagnosis import evaluation_error
+from so_pyomo.solvers.nlp.compiled import TOLERANCE, CompiledModel, NumericProblem, Structure, violation
+from so_pyomo.solvers.nlp.diagnosis import evaluation_error
 from so_pyomo.solvers.suffixes import scaling_factors, starting_multipliers
 
 if TYPE_CHECKING:
@@ -39,10 +39,10 @@ STATUSES = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverStop:
     """Where a solve ended. `status` names a Pyomo termination condition; the multipliers have CasADi's signs."""
 
-    problem: Problem
+    problem: NumericProblem
     status: str
     message: str
     iterations: int
@@ -78,7 +78,9 @@ class Engine:
     def available(self) -> bool:
         return load_plugin(self._backend.plugin)
 
-    def solve(self, model: Any, options: Mapping[str, Any], *, tee: bool = False, seconds: float = np.inf) -> Outcome:
+    def solve(
+        self, model: Any, options: Mapping[str, Any], *, tee: bool = False, seconds: float = np.inf
+    ) -> SolverStop:
         """Solve from the variables' present values. The model is not changed."""
         deadline = time.monotonic() + seconds
         if self._compiled is None or not self._compiled.matches(model):
@@ -112,7 +114,7 @@ class Engine:
             self._memories[structure] = _Memory(Bridge(self._backend.plugin, structure.derivatives))
         return self._memories[structure]
 
-    def _scaled(self, model: Any, problem: Problem) -> "Bridge":
+    def _scaled(self, model: Any, problem: NumericProblem) -> "Bridge":
         from so_pyomo.solvers.scaled_bridge import ScaledBridge
 
         return ScaledBridge(self._backend.plugin, problem.structure.derivatives, scaling_factors(model, problem))
@@ -121,10 +123,10 @@ class Engine:
         self,
         bridge: "Bridge",
         duals: Mapping[str, np.ndarray] | None,
-        problem: Problem,
+        problem: NumericProblem,
         options: dict[str, Any],
         deadline: float,
-    ) -> Outcome:
+    ) -> SolverStop:
         spent = 0
         if self._backend.warm and duals:
             warm = self._judge(problem, bridge.run(problem, {**self._backend.warm, **options}, duals, deadline))
@@ -134,13 +136,13 @@ class Engine:
         cold = self._judge(problem, bridge.run(problem, options, {}, deadline))
         return replace(cold, iterations=spent + cold.iterations)
 
-    def _judge(self, problem: Problem, result: Mapping[str, Any]) -> Outcome:
+    def _judge(self, problem: NumericProblem, result: Mapping[str, Any]) -> SolverStop:
         message = str(result["return_status"])
         failure = STATUSES.get(message) or STATUSES.get(result.get("unified_return_status", ""), "error")
         return _outcome(problem, "optimal" if message in self._backend.converged else failure, message, result)
 
 
-def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, Any]) -> Outcome:
+def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping[str, Any]) -> SolverStop:
     """The solver's claim, checked against the model."""
     point = result.get("x", problem.start)
     values = problem.at(point)
@@ -151,7 +153,7 @@ def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, A
     bound_multipliers = result.get("lam_x", np.zeros(len(point)))
     multipliers = result.get("lam_g", np.zeros(problem.structure.has_variables.sum()))
     iterations, claim = result.get("iter_count", 0), str(result.get("return_status", ""))
-    outcome = Outcome(
+    outcome = SolverStop(
         problem, status, message, iterations, point, objective, worst, bound_multipliers, multipliers, claim
     )
     if status == "error" and "last_tried" in result:
@@ -159,7 +161,7 @@ def _outcome(problem: Problem, status: str, message: str, result: Mapping[str, A
     return outcome
 
 
-def _without_solver(problem: Problem) -> Outcome | None:
+def _without_solver(problem: NumericProblem) -> SolverStop | None:
     """The outcome, if the bounds or the constraints with no free variable already decide it."""
     structure, values = problem.structure, problem.values
     for node in structure.given[np.isnan(values[structure.given])]:
@@ -178,6 +180,6 @@ def _without_solver(problem: Problem) -> Outcome | None:
     return None if structure.variables else _outcome(problem, "optimal", "No variable is free.", {})
 
 
-def load_point(outcome: Outcome) -> None:
+def load_point(outcome: SolverStop) -> None:
     for variable, number in zip(outcome.problem.structure.variables, outcome.point.tolist(), strict=True):
         variable.set_value(number, skip_validation=True)

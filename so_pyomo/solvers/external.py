@@ -20,8 +20,8 @@ from pyomo.core.expr import identify_variables
 from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.solvers.backends import BACKENDS, captured_output
-from so_pyomo.solvers.compiled import TOLERANCE, violation
-from so_pyomo.solvers.evaluator import Evaluator
+from so_pyomo.solvers.nlp.compiled import TOLERANCE, violation
+from so_pyomo.solvers.nlp.evaluator import Evaluator
 
 HOW_TO_GET = {
     "ipopt": "conda install -c conda-forge ipopt, or pip install idaes-pse and then idaes get-extensions",

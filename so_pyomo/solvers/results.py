@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 from pyomo.core import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
-from so_pyomo.solvers.engine import Outcome
+from so_pyomo.solvers.engine import SolverStop
 from so_pyomo.solvers.suffixes import final_multipliers
 
 
-class Ending(NamedTuple):
+class Termination(NamedTuple):
     condition: str
     words: str
     number: int | None = None  # AMPL's solve_result_num
@@ -17,24 +17,26 @@ class Ending(NamedTuple):
 
 # Scripts test all three, so each is the executable's. It calls its own time limits `maxIterations` too.
 IPOPT_ENDINGS = {
-    "Solve_Succeeded": Ending("optimal", "Optimal Solution Found", 0),
-    "Solved_To_Acceptable_Level": Ending("optimal", "Solved To Acceptable Level.", 1),
-    "Feasible_Point_Found": Ending("optimal", "Found feasible point for square problem.", 2),
-    "Infeasible_Problem_Detected": Ending(
+    "Solve_Succeeded": Termination("optimal", "Optimal Solution Found", 0),
+    "Solved_To_Acceptable_Level": Termination("optimal", "Solved To Acceptable Level.", 1),
+    "Feasible_Point_Found": Termination("optimal", "Found feasible point for square problem.", 2),
+    "Infeasible_Problem_Detected": Termination(
         "infeasible", "Converged to a locally infeasible point. Problem may be infeasible.", 200
     ),
-    "Diverging_Iterates": Ending("unbounded", "Iterates diverging; problem might be unbounded.", 300),
-    "Maximum_Iterations_Exceeded": Ending("maxIterations", "Maximum Number of Iterations Exceeded.", 400),
-    "Maximum_CpuTime_Exceeded": Ending("maxIterations", "Maximum CPU Time Exceeded.", 401),
-    "Maximum_WallTime_Exceeded": Ending("maxIterations", "Maximum Wallclock Time Exceeded.", 402),
-    "Search_Direction_Becomes_Too_Small": Ending("internalSolverError", "Search Direction becomes Too Small.", 500),
-    "Restoration_Failed": Ending("internalSolverError", "Restoration Phase Failed.", 501),
-    "Error_In_Step_Computation": Ending("internalSolverError", "Error in step computation.", 502),
-    "Invalid_Number_Detected": Ending(
+    "Diverging_Iterates": Termination("unbounded", "Iterates diverging; problem might be unbounded.", 300),
+    "Maximum_Iterations_Exceeded": Termination("maxIterations", "Maximum Number of Iterations Exceeded.", 400),
+    "Maximum_CpuTime_Exceeded": Termination("maxIterations", "Maximum CPU Time Exceeded.", 401),
+    "Maximum_WallTime_Exceeded": Termination("maxIterations", "Maximum Wallclock Time Exceeded.", 402),
+    "Search_Direction_Becomes_Too_Small": Termination(
+        "internalSolverError", "Search Direction becomes Too Small.", 500
+    ),
+    "Restoration_Failed": Termination("internalSolverError", "Restoration Phase Failed.", 501),
+    "Error_In_Step_Computation": Termination("internalSolverError", "Error in step computation.", 502),
+    "Invalid_Number_Detected": Termination(
         "internalSolverError", "Invalid number in NLP function or derivative detected.", 550
     ),
-    "Not_Enough_Degrees_Of_Freedom": Ending("other", "Too few degrees of freedom (rethrown)!"),
-    "Invalid_Option": Ending("internalSolverError", "Invalid option setting. Solve with tee=True to see which."),
+    "Not_Enough_Degrees_Of_Freedom": Termination("other", "Too few degrees of freedom (rethrown)!"),
+    "Invalid_Option": Termination("internalSolverError", "Invalid option setting. Solve with tee=True to see which."),
 }
 _STATUSES = {"optimal": SolverStatus.ok, "internalSolverError": SolverStatus.error}  # all else is a warning
 _WITH_A_SOLUTION = {
@@ -44,10 +46,10 @@ _WITH_A_SOLUTION = {
 }
 
 
-def solver_results(outcome: Outcome) -> Any:
+def solver_results(outcome: SolverStop) -> Any:
     results, structure = SolverResults(), outcome.problem.structure
     condition = "internalSolverError" if outcome.status == "error" else outcome.status
-    ending = IPOPT_ENDINGS.get(outcome.return_status) or Ending(condition, outcome.message)
+    ending = IPOPT_ENDINGS.get(outcome.return_status) or Termination(condition, outcome.message)
     results.solver.status = _STATUSES.get(ending.condition, SolverStatus.warning)
     results.solver.termination_condition = TerminationCondition(ending.condition)
     results.solver.message = f"{ending.words} {outcome.diagnosis}".strip()
@@ -62,7 +64,7 @@ def solver_results(outcome: Outcome) -> Any:
     return results
 
 
-def _attach_solution(results: Any, outcome: Outcome, status: Any) -> None:
+def _attach_solution(results: Any, outcome: SolverStop, status: Any) -> None:
     """Put the point where `model.solutions.load_from(results)` finds it."""
     structure, symbols, solution = outcome.problem.structure, SymbolMap(), Solution()
     symbols.addSymbols([(component, component.name) for component in (*structure.variables, *structure.constraints)])

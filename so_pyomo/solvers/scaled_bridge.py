@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from so_pyomo.solvers.bridge import Bridge
-from so_pyomo.solvers.derivatives import Derivatives
+from so_pyomo.solvers.nlp.derivatives import Derivatives
 from so_pyomo.solvers.suffixes import Scaling
 
 BOUND_RELAX_FACTOR = 1e-8  # IPOPT's default

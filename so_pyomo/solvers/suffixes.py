@@ -9,7 +9,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.core import Suffix, value
 
 from so_pyomo.errors import InputError
-from so_pyomo.solvers.compiled import Problem
+from so_pyomo.solvers.nlp.compiled import NumericProblem
 
 
 class Scaling(NamedTuple):
@@ -20,7 +20,7 @@ class Scaling(NamedTuple):
     constraints: np.ndarray
 
 
-def scaling_factors(model: Any, problem: Problem) -> Scaling:
+def scaling_factors(model: Any, problem: NumericProblem) -> Scaling:
     factors, structure = _exported(model, "scaling_factor"), problem.structure
     for component, factor in factors.items():
         if not 0 < value(factor) < np.inf:
@@ -29,7 +29,7 @@ def scaling_factors(model: Any, problem: Problem) -> Scaling:
     return Scaling(objective, _numbers(factors, structure.variables, 1.0), _numbers(factors, _rows(problem), 1.0))
 
 
-def starting_multipliers(model: Any, problem: Problem) -> dict[str, np.ndarray]:
+def starting_multipliers(model: Any, problem: NumericProblem) -> dict[str, np.ndarray]:
     """With CasADi's names and signs. Empty if the model gives none."""
     duals, lower, upper = (_exported(model, name) for name in ("dual", "ipopt_zL_in", "ipopt_zU_in"))
     if not (duals or lower or upper):
@@ -41,7 +41,9 @@ def starting_multipliers(model: Any, problem: Problem) -> dict[str, np.ndarray]:
     }
 
 
-def final_multipliers(problem: Problem, of_bounds: np.ndarray, of_rows: np.ndarray) -> Iterator[tuple[str, Any, float]]:
+def final_multipliers(
+    problem: NumericProblem, of_bounds: np.ndarray, of_rows: np.ndarray
+) -> Iterator[tuple[str, Any, float]]:
     """Each suffix, component and value: the objective's change for a unit rise in the bound."""
     structure, sign = problem.structure, problem.sign
     duals = np.zeros(len(structure.constraints))
@@ -69,5 +71,5 @@ def _numbers(entries: Any, components: Sequence[Any], default: float) -> np.ndar
     return np.array([value(number) for number in found], dtype=float)
 
 
-def _rows(problem: Problem) -> list[Any]:
+def _rows(problem: NumericProblem) -> list[Any]:
     return list(compress(problem.structure.constraints, problem.structure.has_variables))

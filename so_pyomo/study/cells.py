@@ -12,9 +12,9 @@ from so_pyomo.errors import located
 from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
-from so_pyomo.study.design import Design, Setting
+from so_pyomo.study.design import Design, GridPoint
+from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options, parse_options
 from so_pyomo.workflow.older_searches import resumed_options
-from so_pyomo.workflow.options import FILE_OPTIONS, Options, parse_options
 from so_pyomo.workflow.setup import Setup
 
 # Plans can be compared only where these agree.
@@ -26,7 +26,7 @@ class Cell:
     scenario_name: str
     scenario: Path
     seed: int
-    setting: Setting
+    setting: GridPoint
     options: Options  # without the seed
     inputs: dict[Path, str]  # the hash that each file had when the study was checked
     digest: str

@@ -11,10 +11,10 @@ from so_pyomo.errors import InputError, located, suggest
 from so_pyomo.files.secrets import shown_command
 from so_pyomo.files.text import read_toml
 from so_pyomo.measures import Limit, Measure
-from so_pyomo.workflow.lists import files_named
-from so_pyomo.workflow.occupancy import read_occupancy
-from so_pyomo.workflow.options import FILE_OPTIONS, Options
-from so_pyomo.workflow.own_measures import is_python_file
+from so_pyomo.workflow.choices.lists import files_named
+from so_pyomo.workflow.choices.occupancy import read_occupancy
+from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options
+from so_pyomo.workflow.choices.own_measures import is_python_file
 
 KEYS = ("scenarios", "seeds", "options", "grid")
 PATH_OPTIONS = (*FILE_OPTIONS, "edit_model", "limits")
@@ -31,7 +31,7 @@ _GIVEN_ELSEWHERE = {
 
 
 @dataclass(frozen=True)
-class Setting:
+class GridPoint:
     """One combination of the grid's values."""
 
     labels: dict[str, Any]  # each grid value, as it fits in one cell of a table
@@ -47,7 +47,7 @@ class Design:
     file: Path | None
     scenarios: dict[str, Path]  # by the name that the user wrote
     seeds: list[int]
-    settings: list[Setting]
+    settings: list[GridPoint]
 
     @property
     def grid_keys(self) -> list[str]:
@@ -132,7 +132,7 @@ def _seeds(content: Mapping[str, Any]) -> list[int]:
     return [int(seed) for seed in seeds]
 
 
-def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path) -> list[Setting]:
+def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path) -> list[GridPoint]:
     for key, values in grid.items():
         if not isinstance(values, list | tuple | range) or not values:
             raise InputError(f"in [grid], '{key}' must list its values in brackets. A single value goes in [options].")
@@ -148,7 +148,7 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
         if merged.get("routes"):  # before the folder joins them, since its name may hold a comma
             merged["routes"] = files_named(merged["routes"], folder)
         merged = with_paths(merged, lambda path: folder / path.expanduser())
-        settings.append(Setting({key: _label(key, value, grid[key]) for key, value in chosen.items()}, merged))
+        settings.append(GridPoint({key: _label(key, value, grid[key]) for key, value in chosen.items()}, merged))
     return settings
 
 

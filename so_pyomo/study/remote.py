@@ -16,7 +16,7 @@ from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.study.cell_folder import failure_text, require_unchanged, search_cell
 from so_pyomo.study.cells import Cell, input_files
 from so_pyomo.study.design import with_paths
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.storage import JOURNAL
 

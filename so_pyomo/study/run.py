@@ -24,7 +24,7 @@ from so_pyomo.study.design import read_design
 from so_pyomo.study.older_cells import adopt_older_cells
 from so_pyomo.study.remote import connect, search_remotely
 from so_pyomo.study.tables import TABLES, write_tables
-from so_pyomo.workflow.arguments import STUDY
+from so_pyomo.workflow.choices.arguments import STUDY
 from so_pyomo.workflow.optimize import Progress
 
 OUTPUTS = ("summary.json", PAGE, *(f"{name}.csv" for name in TABLES))

@@ -24,7 +24,7 @@ class Probe:
 Detail = Literal["value", "movements", "links", "survey", "traffic"] | Probe
 
 
-class Link(NamedTuple):
+class LinkTimes(NamedTuple):
     """The vehicles that used one road."""
 
     vehicles: int
@@ -50,7 +50,7 @@ class Totals(NamedTuple):
     travel_s: float
     present_s: float  # with the time that vehicles of the warm-up stayed after it
     period_s: float
-    links: Collection[Link]
+    links: Collection[LinkTimes]
     people: float = 0.0  # over all classes, walkers too
     person_delay_s: float = 0.0
     stops: float = 0.0
@@ -144,7 +144,7 @@ class Measurement:
     teleports: int = 0
     collisions: int = 0
     movement_delays_s: dict[str, float] = field(default_factory=dict)  # summed over the vehicles, or their people
-    links: dict[str, Link] = field(default_factory=dict)
+    links: dict[str, LinkTimes] = field(default_factory=dict)
     hazards: list[Hazard] | None = None  # None if the run did not report its lights
     network: Network | None = None
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line

@@ -11,7 +11,7 @@ from so_pyomo.units import labelled
 RELIABILITY_RATIO = 1.43  # Chen, Osorio and Santos
 
 
-class Makeup(NamedTuple):
+class PriorShares(NamedTuple):
     """Before any fit: the shares of a value that come from delay and from stops. No plan changes the rest."""
 
     delay: float
@@ -33,7 +33,7 @@ class Estimates(Protocol):
 
     def link_time_sd_s(self) -> Any: ...
 
-    def fitted(self, key: str, makeup: Makeup) -> Any:
+    def fitted(self, key: str, makeup: PriorShares) -> Any:
         """Our delays and stops, scaled to fit the value that runs report under `key`."""
 
     def users(self, estimate: Callable[[Any], Any], what: str) -> Any:
@@ -171,7 +171,7 @@ class Stops(BuiltIn):
         return run.stops / (run.vehicles or 1)
 
     def estimate(self, model: Estimates) -> Any:
-        return model.fitted(self.key, Makeup(delay=0.2, stops=0.8))  # a long queue stops a vehicle more than once
+        return model.fitted(self.key, PriorShares(delay=0.2, stops=0.8))  # a long queue stops a vehicle more than once
 
 
 class Co2(BuiltIn):
@@ -181,7 +181,7 @@ class Co2(BuiltIn):
         return (run.co2_g or 0.0) / (run.vehicles or 1)
 
     def estimate(self, model: Estimates) -> Any:
-        return model.fitted(self.key, Makeup(delay=0.25, stops=0.1, typical=300.0))  # most is from cruising
+        return model.fitted(self.key, PriorShares(delay=0.25, stops=0.1, typical=300.0))  # most is from cruising
 
 
 OBJECTIVES: dict[str, type[BuiltIn]] = {

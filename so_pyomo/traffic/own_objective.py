@@ -12,14 +12,14 @@ from so_pyomo.errors import InputError, SimulationError, suggest
 from so_pyomo.files.fingerprint import fingerprint_of
 from so_pyomo.files.users_code import at_users_line, source_of
 from so_pyomo.measures import Limit, Measure, number_from
-from so_pyomo.traffic.objectives import OBJECTIVES, Estimates, Makeup, Objective
+from so_pyomo.traffic.objectives import OBJECTIVES, Estimates, Objective, PriorShares
 
 EMISSIONS = ("co2_g", "co_g", "hc_g", "nox_g", "pmx_g", "fuel_g", "electricity_wh")
 _TABLES = ("trips", "persons", "links")
 
 
 @dataclass
-class Run:
+class RunView:
     """One simulation run. docs/measures.md lists the columns of `trips`, `persons` and `links`."""
 
     seed: int
@@ -81,7 +81,7 @@ class Own(Objective):
     def by_vehicles(self) -> Objective:
         return self.built_in.by_vehicles if self.built_in else super().by_vehicles
 
-    def measured(self, run: Run, values: dict[str, float]) -> float:
+    def measured(self, run: RunView, values: dict[str, float]) -> float:
         """`values` has those of the built-in objectives."""
         if isinstance(function := self.measure.value, str):
             return values[function]
@@ -102,11 +102,11 @@ class Own(Objective):
         if self.measure.estimate is not None:
             return model.users(self.measure.estimate, f"the estimate of '{self.name}'")
         if isinstance(self.measure, Limit):
-            return model.fitted(self.key, Makeup(delay=0.7, sign=self.measure.sign, typical=self.measure.bound))
-        return self.built_in.estimate(model) if self.built_in else model.fitted(self.key, Makeup(delay=0.7))
+            return model.fitted(self.key, PriorShares(delay=0.7, sign=self.measure.sign, typical=self.measure.bound))
+        return self.built_in.estimate(model) if self.built_in else model.fitted(self.key, PriorShares(delay=0.7))
 
 
-def _hint(run: Run, error: BaseException) -> str:
+def _hint(run: RunView, error: BaseException) -> str:
     """For a column or a road that is not there."""
     if not isinstance(error, KeyError | AttributeError):
         return ""

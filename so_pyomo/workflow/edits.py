@@ -7,20 +7,20 @@ from dataclasses import replace
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentSet
 
-from so_pyomo.control.phasing.rules import Wishes
-from so_pyomo.control.settings import FAMILIES
-from so_pyomo.formulation.offset_rules import OffsetRules
+from so_pyomo.control.controllers.settings import FAMILIES
+from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.safety_rules import SafetyRules
-from so_pyomo.formulation.shown_rules import ShownRules
-from so_pyomo.formulation.user_rules import cycle_rules, rules_of
-from so_pyomo.search.conflicts import Conflicts
-from so_pyomo.search.demands import Demand, Snapshot, of_constraints, of_variables, together
-from so_pyomo.search.editing import keep_components, log_warning
-from so_pyomo.search.leaves import leaves
-from so_pyomo.search.problem import Component
-from so_pyomo.search.subproblem import Subproblem
-from so_pyomo.workflow.options import Options
+from so_pyomo.formulation.rules.offset_rules import OffsetRules
+from so_pyomo.formulation.rules.safety_rules import SafetyRules
+from so_pyomo.formulation.rules.shown_rules import ShownRules
+from so_pyomo.formulation.rules.user_rules import cycle_rules, rules_of
+from so_pyomo.modelling.edits.conflicts import Conflicts
+from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, of_constraints, of_variables, together
+from so_pyomo.modelling.edits.editing import keep_components, log_warning
+from so_pyomo.modelling.leaves import leaves
+from so_pyomo.modelling.problem import Component
+from so_pyomo.modelling.subproblem import Subproblem
+from so_pyomo.workflow.choices.options import Options
 
 # The model's own constraints that a contradiction may rest on.
 RULES = {
@@ -106,7 +106,7 @@ class Edits:
             rules.append(of_constraints("offsets that lie between 0 and the cycle", ranges))
         return Conflicts(subproblem, self._unedited, list(demands.values()), rules)
 
-    def keeping_phases(self, wishes: Mapping[str, Wishes]) -> dict[str, Wishes]:
+    def keeping_phases(self, wishes: Mapping[str, PhasingRestrictions]) -> dict[str, PhasingRestrictions]:
         """A phase that an edit uses stays. An offset means another moment under other phases, so then all stay."""
         wishes, kept, pinned = dict(wishes), dict[str, str](), dict[str, str]()
         for user, used in self._uses():
@@ -142,7 +142,7 @@ class Edits:
             if each.parent_block() in (self.model, self.model.keyed_in)
         )
 
-    def _rules(self) -> Iterator[Demand]:
+    def _rules(self) -> Iterator[ConstraintGroup]:
         is_ours = self._unedited.is_unchanged
         for wording, names in RULES.items():
             families = [self._components[name] for name in names if self._is_in_place(name)]

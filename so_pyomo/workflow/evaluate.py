@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.audit_phases import has_other_phases
 from so_pyomo.control.program import Plan
+from so_pyomo.control.safety.audit_phases import has_other_phases
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.watch import Watch
 from so_pyomo.results.comparison import compare
@@ -20,9 +20,9 @@ from so_pyomo.results.safety import check_safety
 from so_pyomo.results.verdict import grave_rises, incident_rises, kept_out_rise, verdict
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
-from so_pyomo.workflow.arguments import EVALUATE
+from so_pyomo.workflow.choices.arguments import EVALUATE
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.optimize import Progress
-from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.simulators import open_simulator
 
 EXISTING = "existing"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.kinds import controller_of
+from so_pyomo.control.controllers.kinds import controller_of
 from so_pyomo.control.layout import Layout
 from so_pyomo.errors import InputError
 from so_pyomo.results.safety import check_safety
@@ -17,8 +17,8 @@ from so_pyomo.simulators.command.tables import require_no_tables, write_tables
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
-from so_pyomo.workflow.arguments import INSPECT
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.arguments import INSPECT
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.phase_choice import alternatives_of, alternatives_table
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey

@@ -10,7 +10,7 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from so_pyomo.traffic.own_objective import Own
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.options import Options
 
 _COLLECTS = {"append", "add", "extend", "update", "setdefault"}
 

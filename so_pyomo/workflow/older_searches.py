@@ -11,8 +11,8 @@ from so_pyomo.files.secrets import sealed_command, without_password
 from so_pyomo.report.older_commands import hide_secrets, is_plain
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.command.named_files import named_files
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.older_fingerprint import older_identities
-from so_pyomo.workflow.options import Options
 
 
 def resumed_options(options: Options, folder: Path) -> Options:

@@ -22,9 +22,9 @@ from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
-from so_pyomo.workflow.arguments import OPTIMIZE
+from so_pyomo.workflow.choices.arguments import OPTIMIZE
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.older_searches import resumed_options
-from so_pyomo.workflow.options import parse_options
 from so_pyomo.workflow.phase_search import PhaseSearch
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch

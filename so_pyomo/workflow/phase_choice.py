@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import pandas as pd
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.phasing.alternatives import Alternatives, find_alternatives
-from so_pyomo.control.phasing.rules import Wishes
+from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.traffic.network import Network
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.options import Options
 
 
-def read_pins(options: Options, signals: Mapping[str, Controller], source: str) -> dict[str, Wishes]:
+def read_pins(options: Options, signals: Mapping[str, Controller], source: str) -> dict[str, PhasingRestrictions]:
     """A pin is a signal's id, or that with a colon and a link of the turn."""
-    wishes = {name: Wishes(follows_guideline=not options.ignore_turn_guideline) for name in signals}
+    wishes = {name: PhasingRestrictions(follows_guideline=not options.ignore_turn_guideline) for name in signals}
     for pin in options.pin:
         name, _, link = (pin, "", "") if pin in signals or ":" not in pin else pin.rpartition(":")
         if name not in signals:
@@ -38,7 +38,7 @@ def read_pins(options: Options, signals: Mapping[str, Controller], source: str) 
 
 
 def alternatives_of(
-    signals: Mapping[str, Controller], layout: Layout, network: Network, wishes: Mapping[str, Wishes]
+    signals: Mapping[str, Controller], layout: Layout, network: Network, wishes: Mapping[str, PhasingRestrictions]
 ) -> dict[str, Alternatives]:
     flows_veh_h: dict[str, dict[int, float]] = {name: defaultdict(float) for name in signals}
     for turn in network.turns:

@@ -13,7 +13,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.formulation.carry_over import Experience, Phasings, with_experience
 from so_pyomo.formulation.phase_ranking import Ranking
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.queues.sampling import sampler
+from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.results.safety import check_safety
 from so_pyomo.search.baseline import levels_of
 from so_pyomo.search.history import Candidate, Request

@@ -3,26 +3,26 @@
 from pathlib import Path
 from types import MappingProxyType
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.coordination import check_groups
-from so_pyomo.control.kinds import choose_controllers
 from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.safety_rules import safety_rules_of
-from so_pyomo.search.editing import edit_model, load_edit, log_warning
-from so_pyomo.search.feasibility import require_estimate, require_feasible, require_objective
+from so_pyomo.formulation.rules.safety_rules import safety_rules_of
+from so_pyomo.modelling.edits.editing import edit_model, load_edit, log_warning
+from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
+from so_pyomo.modelling.problem import Component
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import Candidate
-from so_pyomo.search.problem import Component
-from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.own_objective import Own
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.edits import Edits
-from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.phase_choice import read_pins
 from so_pyomo.workflow.simulators import open_simulator
 from so_pyomo.workflow.small_scenario import SmallScenario

@@ -11,9 +11,9 @@ from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
-from so_pyomo.formulation.queues.sampling import sampler
-from so_pyomo.formulation.route_choice.rerouting import Rerouting
-from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule, SmallOnly
+from so_pyomo.formulation.traffic_models.queues.sampling import sampler
+from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
+from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule, SmallOnly
 from so_pyomo.search.history import Candidate, Request
 from so_pyomo.search.schedule import SimulatorRule
 from so_pyomo.search.seeds import search_seed

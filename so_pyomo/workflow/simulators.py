@@ -13,7 +13,7 @@ from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.traffic.own_objective import Own
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.options import Options
 
 _ONLY_FOR_SUMO = {
     "routes": "Give the flows in turns.csv.",

@@ -16,9 +16,9 @@ from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.build.cut import CONFIG, FILES, ROUTES, cut_scenario
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.simulators import open_simulator
 
 FOLDER = "small-scenario"

@@ -14,8 +14,8 @@ from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.command.named_files import NamedFiles, named_files
+from so_pyomo.workflow.choices.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.older_searches import bring_up_to_date, present_header
-from so_pyomo.workflow.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.small_scenario import CUT_FILES
 

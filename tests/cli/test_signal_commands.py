@@ -9,7 +9,7 @@ import pytest
 
 from so_pyomo.cli.optimize import optimize
 from so_pyomo.search.settings import Constants
-from so_pyomo.workflow.options import Options
+from so_pyomo.workflow.choices.options import Options
 from tests.simulators.sumo.builders import logic, write_scenario
 
 REFERENCE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.control.audit import Audit, quickest_cycles
-from so_pyomo.control.kinds import choose_controllers, retimed
+from so_pyomo.control.controllers.kinds import choose_controllers, retimed
 from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.safety.audit import Audit, quickest_cycles
 
 
 def program_of(text, conflicts, crossings=None):

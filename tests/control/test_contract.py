@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.control.audit import Audit, quickest_cycles
-from so_pyomo.control.kinds import choose_controllers, controller_of, retimed
+from so_pyomo.control.controllers.kinds import choose_controllers, controller_of, retimed
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import KINDS, Phase, Program
+from so_pyomo.control.safety.audit import Audit, quickest_cycles
 from so_pyomo.formulation.model import build_problem
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.objectives import Delay
 from tests.formulation.corridor import corridor

@@ -1,7 +1,7 @@
 import pytest
 
 from so_pyomo import InputError
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
 from tests.formulation.corridor import EVERYTHING, corridor, layout_of

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from so_pyomo import InputError
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
+from so_pyomo.control.controllers.rounding import whole_seconds
 from so_pyomo.control.program import ACTUATED, FIXED_TIME, Phase, Program
-from so_pyomo.control.rounding import whole_seconds
 
 TWO_STAGES = (Phase(30, "Gr"), Phase(3, "yr"), Phase(2, "rr"), Phase(20, "rG"), Phase(3, "ry"))
 

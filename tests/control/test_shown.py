@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import so_pyomo
-from so_pyomo.control.kinds import choose_controllers
-from so_pyomo.control.times import Times
+from so_pyomo.control.controllers.kinds import choose_controllers
+from so_pyomo.control.controllers.times import Times
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from tests.formats.synchro.example import edited

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from so_pyomo import InputError, write_example
-from so_pyomo.files.error_values import is_error_value
+from so_pyomo.files.tables.error_values import is_error_value
 from so_pyomo.fleet import from_trips
 from so_pyomo.simulators.command.tables import read_tables
 from so_pyomo.simulators.sumo.read.counts import read_counts

@@ -13,7 +13,7 @@ import pytest
 
 from so_pyomo import InputError, SimulationError, import_synchro
 from so_pyomo.files.lines import Lines
-from so_pyomo.files.spreadsheet import read_table
+from so_pyomo.files.tables.spreadsheet import read_table
 from so_pyomo.files.text import read_toml
 from so_pyomo.fleet import Rule, from_trips
 from so_pyomo.simulators.command.answer import read_answer

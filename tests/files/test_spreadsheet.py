@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.blocks import Flaws, read_blocks
 from so_pyomo.files.output import write_csv
-from so_pyomo.files.spreadsheet import first_rows, read_table
+from so_pyomo.files.tables.blocks import Flaws, read_blocks
+from so_pyomo.files.tables.spreadsheet import first_rows, read_table
 
 
 def rows_of(tmp_path, text, encoding="utf-8"):

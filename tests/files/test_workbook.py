@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.spreadsheet import read_table
-from so_pyomo.fleet.records.zones import read_zones
+from so_pyomo.files.tables.spreadsheet import read_table
+from so_pyomo.fleet.records.read.zones import read_zones
 
 SHEET = "xl/worksheets/sheet1.xml"
 HEADER = ["signal", "green_s"]

@@ -1,10 +1,10 @@
 """A one-way road through signals "0", "1", ..., each with a side road, as the models see it."""
 
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.formulation.model import build_problem
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
 from so_pyomo.traffic.objectives import OBJECTIVES

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from so_pyomo.formulation.queues.lanes import merge_into_queues
+from so_pyomo.formulation.traffic_models.queues.lanes import merge_into_queues
 from so_pyomo.traffic.network import Lane, Network, Turn
 from tests.formulation.corridor import EVERYTHING, corridor, subproblem_of
 

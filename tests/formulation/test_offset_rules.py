@@ -5,12 +5,12 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.search.editing import edit_model
-from so_pyomo.search.feasibility import require_feasible
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.modelling.edits.editing import edit_model
+from so_pyomo.modelling.edits.feasibility import require_feasible
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.edits import Edits
-from so_pyomo.workflow.options import Options
 from tests.formulation.corridor import EVERYTHING, corridor, subproblem_of
 from tests.simulators.command import toy
 

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.formulation.delay.model import PRIORS
+from so_pyomo.formulation.traffic_models.delay.model import PRIORS
 from tests.simulators.command import toy
 from tests.workflow.test_controllers import EVERYTHING, both, by_next, nema
 from tests.workflow.test_safe_for_everyone import with_crossings

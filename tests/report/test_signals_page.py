@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import so_pyomo
 from so_pyomo.cli.main import app
-from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.repeat import command_line
+from so_pyomo.workflow.choices.options import parse_options
+from so_pyomo.workflow.choices.repeat import command_line
 from tests.report.pages import ODD_ROAD, ODD_SIGNAL, Page
 from tests.simulators.sumo.builders import plain_sumo, write_scenario
 from tests.simulators.sumo.odd_scenarios import ODD

@@ -4,10 +4,10 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.modelling.objective import add_metamodel, add_trust_region
+from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.settings import PART_BY_PART, Settings
-from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 

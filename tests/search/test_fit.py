@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from so_pyomo.search.fit import PartFit, fit_metamodel
-from so_pyomo.search.problem import Part, Term
+from so_pyomo.modelling.problem import Part, Term
+from so_pyomo.search.metamodels.fit import PartFit, fit_metamodel
 
 RNG = np.random.default_rng(0)
 X = RNG.random(30)

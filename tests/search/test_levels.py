@@ -6,16 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule, SmallOnly
+from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule, SmallOnly
+from so_pyomo.modelling.limit_model import add_limits
+from so_pyomo.modelling.objective import add_metamodel, add_trust_region
+from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, SimulatedLimit, Term
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import Candidate, Proposal, Run
-from so_pyomo.search.levels import level_cheap_runs, simulator_gaps
-from so_pyomo.search.limit_model import add_limits
-from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Bound, Coordinate, Observation, Part, Problem, Term
 from so_pyomo.search.schedule import Schedule
 from so_pyomo.search.seeds import CommonSeeds
 from so_pyomo.search.settings import PAPER, PART_BY_PART, Constants, Settings
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.search.two_simulators.levels import level_cheap_runs, simulator_gaps
 from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 
@@ -65,7 +65,7 @@ def search(level, constants=PART_BY_PART, small_only=False, limit=None, cheap_be
     problem = Problem(model, [Coordinate(model.x)], estimate, [Part("linear", terms, 0.1, 50.0)])
     add_metamodel(problem)
     add_trust_region(problem, 1.0)
-    add_limits(problem, [Bound("load", "load", limit, 1)] if limit else [])
+    add_limits(problem, [SimulatedLimit("load", "load", limit, 1)] if limit else [])
     rule = SmallOnly() if small_only else ErrorRule(problem, lambda _: 0.0, 66.0, 0.1, 2)
     loop = start_loop(Subproblem(problem, Solver()), Settings(24, constants=constants, **more), rule=rule)
     while request := loop.ask():

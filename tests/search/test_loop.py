@@ -2,12 +2,12 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Coordinate, Observation, Problem
-from so_pyomo.search.radius import TrustRegion
+from so_pyomo.modelling.objective import add_metamodel, add_trust_region
+from so_pyomo.modelling.problem import Coordinate, Observation, Problem
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.seeds import fresh_seeds, search_seed
 from so_pyomo.search.settings import PAPER, Settings
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.search.trust_region.radius import TrustRegion
 from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 

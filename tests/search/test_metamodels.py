@@ -4,15 +4,15 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from so_pyomo.search.box import StretchedBox
-from so_pyomo.search.by_parts import ByParts
-from so_pyomo.search.metamodel import Analytic, Metamodel, Polynomial
-from so_pyomo.search.objective import add_metamodel, add_trust_region
-from so_pyomo.search.problem import Coordinate, Observation, Part, Problem, Term
-from so_pyomo.search.residuals import jams
+from so_pyomo.modelling.objective import add_metamodel, add_trust_region
+from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.modelling.subproblem import Subproblem
+from so_pyomo.search.any_problem.box import StretchedBox
+from so_pyomo.search.metamodels.by_parts import ByParts
+from so_pyomo.search.metamodels.metamodel import Analytic, Metamodel, Polynomial
+from so_pyomo.search.metamodels.residuals import jams
+from so_pyomo.search.metamodels.smoothed import Smoothed
 from so_pyomo.search.settings import PART_BY_PART, Settings
-from so_pyomo.search.smoothed import Smoothed
-from so_pyomo.search.subproblem import Subproblem
 from so_pyomo.search.variants import start_loop, start_smoothed_loop
 from so_pyomo.solvers import Solver
 

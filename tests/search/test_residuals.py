@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from so_pyomo.search.residuals import model_error
+from so_pyomo.search.metamodels.residuals import model_error
 
 PLACES = np.repeat([0.0, 2.0], 10) + np.linspace(0, 0.02, 20)  # two tight clusters
 DISTANCES = np.abs(np.subtract.outer(PLACES, PLACES))

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import so_pyomo
-from so_pyomo.search.subproblem import Subproblem
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
 from tests.simulators.command import toy
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
 from so_pyomo import minimize
-from so_pyomo.search.box import StretchedBox
-from so_pyomo.search.problem import Coordinate
-from so_pyomo.search.process import Process, usual_settings
+from so_pyomo.modelling.problem import Coordinate
+from so_pyomo.search.any_problem.box import StretchedBox
+from so_pyomo.search.metamodels.process import Process, usual_settings
 from tests.search.test_general import box, values
 
 few_seeds = settings(max_examples=10, deadline=None, derandomize=True)

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.solvers.derivatives import Derivatives
-from so_pyomo.solvers.tape import Tape, evaluate
+from so_pyomo.solvers.nlp.derivatives import Derivatives
+from so_pyomo.solvers.nlp.tape import Tape, evaluate
 
 FUNCTIONS = [
     "sqrt",

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 import pytest
 
 from so_pyomo.errors import InputError
-from so_pyomo.solvers import compiled
 from so_pyomo.solvers.backends import BACKENDS
+from so_pyomo.solvers.nlp import compiled
 from tests.solvers.problems import build, hs71, point, tandem
 
 

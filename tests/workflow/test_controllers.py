@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 import so_pyomo
 from so_pyomo import InputError
 from so_pyomo.cli.main import app
-from so_pyomo.control.audit import Audit
 from so_pyomo.control.program import Timing
+from so_pyomo.control.safety.audit import Audit
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator

@@ -13,8 +13,8 @@ from so_pyomo import InputError
 from so_pyomo.cli.main import app
 from so_pyomo.search.settings import Constants
 from so_pyomo.study.design import read_design
-from so_pyomo.workflow.options import Options, parse_options
-from so_pyomo.workflow.repeat import command_line
+from so_pyomo.workflow.choices.options import Options, parse_options
+from so_pyomo.workflow.choices.repeat import command_line
 
 NUMBERS = [name for name, kind in Options.__annotations__.items() if kind in (int, float, float | None)]
 

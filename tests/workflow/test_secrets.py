@@ -13,8 +13,8 @@ from so_pyomo.files.secrets import sealed_command, shown_command, without_argume
 from so_pyomo.study.cells import plan_cells
 from so_pyomo.study.design import read_design
 from so_pyomo.study.older_cells import _older_digest
-from so_pyomo.workflow.options import parse_options
-from so_pyomo.workflow.repeat import command_line
+from so_pyomo.workflow.choices.options import parse_options
+from so_pyomo.workflow.choices.repeat import command_line
 from tests.simulators.command import toy
 from tests.simulators.sumo.builders import write_scenario
 

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from tests.simulators.sumo.builders import STATES, logic, network, plain_states, write_scenario

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.phasing.moves import Move, Moves
 from so_pyomo.control.phasing.ring_moves import RingMoves
-from so_pyomo.control.phasing.rules import Rules, Wishes
+from so_pyomo.control.phasing.rules import PhasingRestrictions, Rules
 from so_pyomo.control.phasing.stage_moves import StageMoves
-from so_pyomo.control.phasing.turns import Turn, greens_of
+from so_pyomo.control.phasing.turns import PermissiveTurn, greens_of
 from so_pyomo.control.program import Phasing
-from so_pyomo.control.safety import with_safety_rules
+from so_pyomo.control.safety.rules import with_safety_rules
 
 # Judgements. Each move is tried on this many of the simplest alternatives so far, or their number would explode.
 MOST_BASES = 8
@@ -28,7 +28,7 @@ class Alternatives:
 
     safe: dict[str, Controller] = field(default_factory=dict)
     ruled_out: dict[str, str] = field(default_factory=dict)
-    turns: Sequence[Turn] = ()
+    turns: Sequence[PermissiveTurn] = ()
 
 
 class _Drafted(NamedTuple):
@@ -36,7 +36,9 @@ class _Drafted(NamedTuple):
     draft: Any
 
 
-def find_alternatives(signal: Controller, flows_veh_h: Mapping[int, float], wishes: Wishes) -> Alternatives:
+def find_alternatives(
+    signal: Controller, flows_veh_h: Mapping[int, float], wishes: PhasingRestrictions
+) -> Alternatives:
     """`signal` is today's, before the traffic was known, and the flows are by link index."""
     if because := wishes.pinned_because or signal.left_alone_because or _why_it_keeps_its_phases(signal):
         return Alternatives(ruled_out={"any change": because})
@@ -79,7 +81,7 @@ def with_phasing(today: Controller, phasing: Phasing | None) -> Controller:
     return replace(signal, stand_ins_s=starts_s | dict(zip(signal.shortest_s, greens_s.tolist(), strict=True)))
 
 
-def _allowed_moves(moves: Moves, turns: Sequence[Turn], found: Alternatives) -> list[Move]:
+def _allowed_moves(moves: Moves, turns: Sequence[PermissiveTurn], found: Alternatives) -> list[Move]:
     allowed, vary = [], moves.signal.vary
     if "phases" in vary:
         busy = [turn for turn in turns if turn.product >= BUSY_SHARE * turn.guideline]

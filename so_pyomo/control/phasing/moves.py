@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Generic, TypeVar
 
-from so_pyomo.control.controller import Controller
-from so_pyomo.control.phasing.turns import Turn, oncoming
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.phasing.turns import PermissiveTurn, oncoming
 from so_pyomo.control.program import GREEN, Phase, Phasing, Program
 
 Draft = TypeVar("Draft")
@@ -24,11 +24,11 @@ class Moves(ABC, Generic[Draft]):
         """One for each phase that might be left out."""
 
     @abstractmethod
-    def protections(self, turns: Sequence[Turn]) -> list[Move[Draft]]:
+    def protections(self, turns: Sequence[PermissiveTurn]) -> list[Move[Draft]]:
         """Those that make turns protected only."""
 
     @abstractmethod
-    def additions(self, turns: Sequence[Turn]) -> list[Move[Draft]]:
+    def additions(self, turns: Sequence[PermissiveTurn]) -> list[Move[Draft]]:
         """Those that add a protected phase for some of the turns."""
 
     @abstractmethod
@@ -52,7 +52,7 @@ class Moves(ABC, Generic[Draft]):
     def left_out(self, first: int | None = None) -> Phase:
         return Phase(0.0, "r" * len(self.program.phases[0].state), next=() if first is None else (first,))
 
-    def waiting(self, turns: Sequence[Turn], state: str, beside: Collection[str]) -> list[Turn]:
+    def waiting(self, turns: Sequence[PermissiveTurn], state: str, beside: Collection[str]) -> list[PermissiveTurn]:
         """Those that yield in the state to oncoming traffic, which one of the states `beside` shows."""
         return [
             turn
@@ -62,5 +62,5 @@ class Moves(ABC, Generic[Draft]):
         ]
 
 
-def links_of(turns: Sequence[Turn]) -> list[int]:
+def links_of(turns: Sequence[PermissiveTurn]) -> list[int]:
     return sorted({link for turn in turns for link in turn.links})

@@ -6,10 +6,10 @@ from functools import partial
 from itertools import count, product
 from typing import NamedTuple
 
-from so_pyomo.control.controller import Controller
-from so_pyomo.control.nema_rings import Rings, numbers_in, side_by_side
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, side_by_side
 from so_pyomo.control.phasing.moves import NEW_GREEN_ROOM_S, Move, Moves, links_of
-from so_pyomo.control.phasing.turns import Turn, named, oncoming, with_letters
+from so_pyomo.control.phasing.turns import PermissiveTurn, named, oncoming, with_letters
 from so_pyomo.control.program import GREEN, Phase, Phasing, Program
 
 Side = tuple[tuple[int, ...], tuple[int, ...]]  # each ring's phases, by index
@@ -40,10 +40,10 @@ class RingMoves(Moves[RingDraft]):
     def removals(self) -> list[Move[RingDraft]]:
         return [partial(self._without, index) for index in self.today.running]
 
-    def protections(self, turns: Sequence[Turn]) -> list[Move[RingDraft]]:
+    def protections(self, turns: Sequence[PermissiveTurn]) -> list[Move[RingDraft]]:
         return [partial(self._protected_only, number, turns) for number in range(len(self.today.sides))]
 
-    def additions(self, turns: Sequence[Turn]) -> list[Move[RingDraft]]:
+    def additions(self, turns: Sequence[PermissiveTurn]) -> list[Move[RingDraft]]:
         return [partial(self._added, *place, turns) for place in product(range(len(self.today.sides)), range(2))]
 
     def orders(self) -> list[Move[RingDraft]]:
@@ -86,7 +86,7 @@ class RingMoves(Moves[RingDraft]):
         if all(side := [[each for each in ring if each != index] for ring in draft.sides[number]]):
             yield f"without NEMA phase {draft.phases[index].number}", draft.with_side(number, side)
 
-    def _protected_only(self, number: int, turns: Sequence[Turn], draft: RingDraft) -> Drafts:
+    def _protected_only(self, number: int, turns: Sequence[PermissiveTurn], draft: RingDraft) -> Drafts:
         own = {index: draft.phases[index].state for ring in draft.sides[number] for index in ring}
         both = [turn for turn in turns if turn.protection(own.values()) == "both"]
         if links := links_of([turn for state in own.values() for turn in self.waiting(both, state, own.values())]):
@@ -94,7 +94,7 @@ class RingMoves(Moves[RingDraft]):
             phases = tuple(replace(phase, state=stopped.get(n, phase.state)) for n, phase in enumerate(draft.phases))
             yield f"{named('link', links)} protected only", draft._replace(phases=phases)
 
-    def _added(self, number: int, ring: int, turns: Sequence[Turn], draft: RingDraft) -> Drafts:
+    def _added(self, number: int, ring: int, turns: Sequence[PermissiveTurn], draft: RingDraft) -> Drafts:
         """It leads the through phase that its turns yield to."""
         side = list(draft.sides[number])
         if len(side[ring]) > 1 or side[ring] != self.today.sides[number][ring] or side[ring][0] in side[1 - ring]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from so_pyomo.control.audit import Audit, quickest_cycles
-from so_pyomo.control.controller import PINNED, Controller
+from so_pyomo.control.controllers.controller import PINNED, Controller
 from so_pyomo.control.phasing.moves import Moves
-from so_pyomo.control.phasing.turns import Turn, find_turns, greens_of
+from so_pyomo.control.phasing.turns import PermissiveTurn, find_turns, greens_of
 from so_pyomo.control.program import GREEN, Phase, Program
+from so_pyomo.control.safety.audit import Audit, quickest_cycles
 
 
 @dataclass(frozen=True)
-class Wishes:
+class PhasingRestrictions:
     """What the user asks of one signal's phases."""
 
     pinned_because: str | None = None  # they all stay as they are
@@ -22,7 +22,7 @@ class Wishes:
 
 
 class Rules:
-    def __init__(self, moves: Moves, flows_veh_h: Mapping[int, float], wishes: Wishes) -> None:
+    def __init__(self, moves: Moves, flows_veh_h: Mapping[int, float], wishes: PhasingRestrictions) -> None:
         self.moves, self.wishes, self.today, self.program = moves, wishes, moves.signal, moves.program
         self._states, self._traps = moves.states(self.program), moves.traps(self.program)
         self.turns = find_turns(self.program, self._states, flows_veh_h)
@@ -85,7 +85,7 @@ class Rules:
         own_s = (p.duration_s * is_walk if p.min_duration_s is None else p.min_duration_s for p in serving)
         return max([self.today.min_green_s, *own_s])
 
-    def _unprotected(self, new: Program) -> list[Turn]:
+    def _unprotected(self, new: Program) -> list[PermissiveTurn]:
         """Those with a link that loses its protection."""
         before, after = ({n for s in greens_of(each) for n in each.foes if s[n] == "G"} for each in (self.program, new))
         return [turn for turn in self.turns if (before - after).intersection(turn.links)]

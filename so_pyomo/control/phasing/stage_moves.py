@@ -6,21 +6,21 @@ from functools import partial
 from itertools import permutations, takewhile
 from typing import NamedTuple
 
-from so_pyomo.control.controller import Controller
+from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.phasing.changes import ChangeBuilder
 from so_pyomo.control.phasing.moves import NEW_GREEN_ROOM_S, Move, Moves, links_of
-from so_pyomo.control.phasing.turns import Turn, named, oncoming, roads_of, with_letters
+from so_pyomo.control.phasing.turns import PermissiveTurn, named, oncoming, roads_of, with_letters
 from so_pyomo.control.program import GREEN, Phase, Phasing, Program
 
 MOST_STAGES_FOR_ALL_ORDERS = 4  # with more, one stage is moved at a time
 
 
-class Stage(NamedTuple):
+class DraftStage(NamedTuple):
     state: str
     phases: tuple[int, ...] = ()  # none if it is new
 
 
-Stages = tuple[Stage, ...]
+Stages = tuple[DraftStage, ...]
 
 
 class StageMoves(Moves[Stages]):
@@ -29,7 +29,7 @@ class StageMoves(Moves[Stages]):
         phases = self.program.phases
         self.today = tuple(_stages(signal))
         order = [index for index in self.program.order if phases[index].duration_s] * 2
-        self._changes: dict[tuple[Stage, Stage], list[int]] = {}
+        self._changes: dict[tuple[DraftStage, DraftStage], list[int]] = {}
         for stage, following in _in_turn(self.today):
             later = order[order.index(stage.phases[-1]) + 1 :]
             self._changes[stage, following] = list(takewhile(following.phases[0].__ne__, later))
@@ -37,12 +37,12 @@ class StageMoves(Moves[Stages]):
         self._builder = ChangeBuilder(self.program, present)
 
     def removals(self) -> list[Move[Stages]]:
-        def without(stage: Stage, stages: Stages) -> Iterator[tuple[str, Stages]]:
+        def without(stage: DraftStage, stages: Stages) -> Iterator[tuple[str, Stages]]:
             yield f"without phase {stage.phases[0]}", tuple(each for each in stages if each != stage)
 
         return [partial(without, stage) for stage in self.today]
 
-    def protections(self, turns: Sequence[Turn]) -> list[Move[Stages]]:
+    def protections(self, turns: Sequence[PermissiveTurn]) -> list[Move[Stages]]:
         def protected_only(stages: Stages) -> Iterator[tuple[str, Stages]]:
             states = [stage.state for stage in stages]
             both = [turn for turn in turns if turn.protection(states) == "both"]
@@ -53,7 +53,7 @@ class StageMoves(Moves[Stages]):
 
         return [protected_only]
 
-    def additions(self, turns: Sequence[Turn]) -> list[Move[Stages]]:
+    def additions(self, turns: Sequence[PermissiveTurn]) -> list[Move[Stages]]:
         return [partial(self._added_beside, stage, turns) for stage in self.today]
 
     def orders(self) -> list[Move[Stages]]:
@@ -98,7 +98,9 @@ class StageMoves(Moves[Stages]):
             if old[foe] in GREEN and new[foe] in GREEN
         }
 
-    def _added_beside(self, stage: Stage, turns: Sequence[Turn], stages: Stages) -> Iterator[tuple[str, Stages]]:
+    def _added_beside(
+        self, stage: DraftStage, turns: Sequence[PermissiveTurn], stages: Stages
+    ) -> Iterator[tuple[str, Stages]]:
         """For one road's turn with the rest of that road, or for all the stage's turns alone. It leads or lags."""
         if stage not in stages:
             return
@@ -110,7 +112,7 @@ class StageMoves(Moves[Stages]):
             for word, at, neighbour in (("before", place, place - 1), ("after", place + 1, (place + 1) % len(stages))):
                 state = self._protecting(links, stage.state, states[neighbour], whole_road=len(chosen) == 1)
                 words = f"a stage for {named('link', links)} {word} phase {stage.phases[0]}"
-                yield words, (*stages[:at], Stage(state), *stages[at:])
+                yield words, (*stages[:at], DraftStage(state), *stages[at:])
 
     def _protecting(self, links: Sequence[int], main: str, neighbour: str, whole_road: bool) -> str:
         """Links that go in both of the stages around it go on, where the turns leave them room."""
@@ -123,13 +125,13 @@ class StageMoves(Moves[Stages]):
             letters[link] = main[link] if goes_on and has_room else "r"
         return with_letters(main, letters)
 
-    def _new(self, stage: Stage) -> Phase:
+    def _new(self, stage: DraftStage) -> Phase:
         least_s = self.signal.min_green_s
         limits_s = (least_s, least_s + NEW_GREEN_ROOM_S) if self.program.kind.has_detectors else (None, None)
         return Phase(least_s + NEW_GREEN_ROOM_S, stage.state, *limits_s)
 
 
-def _stages(signal: Controller) -> Iterator[Stage]:
+def _stages(signal: Controller) -> Iterator[DraftStage]:
     """The greens that are no part of a change. One that only stops the walkers of the last is their clearance."""
     phases, crossings = signal.program.phases, signal.program.crossing_lengths_m
     for before, run in _in_turn([signal.stages[-1], *signal.stages[:-1]]):
@@ -137,7 +139,7 @@ def _stages(signal: Controller) -> Iterator[Stage]:
         is_green = any(n in signal.shortest_s or signal.held_because[n] == signal.own_limit(phases[n]) for n in own)
         stopped = {link: "r" for link in crossings if phases[run[0]].state[link] == "r"}
         if is_green and with_letters(earlier, stopped) != phases[run[0]].state:
-            yield Stage(phases[run[0]].state, own)
+            yield DraftStage(phases[run[0]].state, own)
 
 
 def _reordered(stages: Stages) -> Iterator[tuple[str, Stages]]:

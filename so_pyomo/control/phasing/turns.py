@@ -11,7 +11,7 @@ GUIDELINE_ONE_LANE, GUIDELINE_MORE_LANES = 50_000, 100_000
 
 
 @dataclass(frozen=True)
-class Turn:
+class PermissiveTurn:
     """The links from one road into another, of which some yield today."""
 
     road: str
@@ -46,7 +46,7 @@ def greens_of(program: Program) -> list[str]:
     return [phase.state for phase in phases if phase.duration_s and phase.serves_traffic]
 
 
-def find_turns(program: Program, states: Collection[str], flows_veh_h: Mapping[int, float]) -> list[Turn]:
+def find_turns(program: Program, states: Collection[str], flows_veh_h: Mapping[int, float]) -> list[PermissiveTurn]:
     """`states` are the greens that may show, and the flows are by link index."""
     indices: dict[tuple[str, str, str], set[int]] = defaultdict(set)
     for index, links in program.links.items():
@@ -61,7 +61,7 @@ def find_turns(program: Program, states: Collection[str], flows_veh_h: Mapping[i
             }  # not the turn opposite
             lanes = {link.lane for foe in foes for link in program.links[foe] if link.turn == "through"}
             flow, against = (sum(flows_veh_h.get(link, 0.0) for link in links) for links in (own, foes))
-            turns.append(Turn(road, kind, tuple(sorted(own)), flow, against, len(lanes)))
+            turns.append(PermissiveTurn(road, kind, tuple(sorted(own)), flow, against, len(lanes)))
     return sorted(turns, key=lambda turn: turn.links)
 
 

@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.cluster.vq import kmeans2, vq
 from scipy.sparse.csgraph import dijkstra
 
-from so_pyomo.fleet.records.log import TripLog
-from so_pyomo.fleet.records.places import UNKNOWN, Places
+from so_pyomo.fleet.records.read.log import TripLog
+from so_pyomo.fleet.records.read.places import UNKNOWN, Places
+from so_pyomo.fleet.records.read.stations import as_decimal
+from so_pyomo.fleet.records.read.zones import zone_key
 from so_pyomo.fleet.records.recipe import Grouping
-from so_pyomo.fleet.records.stations import as_decimal
-from so_pyomo.fleet.records.zones import zone_key
 
 _EARTH_KM = 6371
 # All of these are judgements.

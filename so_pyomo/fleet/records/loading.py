@@ -9,12 +9,12 @@ import numpy as np
 
 from so_pyomo.fleet.records.coverage import covered_dates, covered_spans, whole_days
 from so_pyomo.fleet.records.grouping import group, natural_order, regions_of
-from so_pyomo.fleet.records.log import TripLog
-from so_pyomo.fleet.records.places import UNKNOWN, Places
-from so_pyomo.fleet.records.reading import read_log
+from so_pyomo.fleet.records.read.log import TripLog
+from so_pyomo.fleet.records.read.places import UNKNOWN, Places
+from so_pyomo.fleet.records.read.reading import read_log
+from so_pyomo.fleet.records.read.repeats import REPEATED
+from so_pyomo.fleet.records.read.zones import zone_key
 from so_pyomo.fleet.records.recipe import Grouping, Reading
-from so_pyomo.fleet.records.repeats import REPEATED
-from so_pyomo.fleet.records.zones import zone_key
 
 # Judgements. The first admits New York's taxi zones, and the second is quick to tune.
 MOST_REGIONS, _USUAL_REGIONS = 300, 10

@@ -17,10 +17,10 @@ from so_pyomo.fleet.records.coverage import whole_days
 from so_pyomo.fleet.records.day_kinds import kind_of_each_weekday, kinds_of_day
 from so_pyomo.fleet.records.estimation import estimate_days
 from so_pyomo.fleet.records.loading import MOST_REGIONS, load_records
-from so_pyomo.fleet.records.reading import Paths, as_files
+from so_pyomo.fleet.records.read.reading import Paths, as_files
+from so_pyomo.fleet.records.read.zones import read_zones
 from so_pyomo.fleet.records.recipe import Reading, Recipe
 from so_pyomo.fleet.records.variation import estimate_variation, share_in_range
-from so_pyomo.fleet.records.zones import read_zones
 from so_pyomo.fleet.system import Fleet, Variation
 from so_pyomo.fleet.week import days_named, weekday_of
 

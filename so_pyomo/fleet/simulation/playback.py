@@ -10,7 +10,7 @@ import numpy as np
 
 from so_pyomo.fleet.compiling import compiled
 from so_pyomo.fleet.control.transportation import Workspace, plan_moves
-from so_pyomo.fleet.simulation.sample_paths import Control, Tally
+from so_pyomo.fleet.simulation.sample_paths import Control, RequestCounts
 
 # A stretch of the records' time within one date and one interval. The last three fields are filled in by `play_back`.
 SPELL = np.dtype(
@@ -38,7 +38,7 @@ def play_back(
     sends: Departures,
     spells: np.ndarray,
     travel_hours: np.ndarray,
-    tally: Tally,
+    tally: RequestCounts,
     work: Workspace,
 ) -> None:
     """Fill in the tally and the spells. An empty trip counts whole in the spell in which it starts."""

@@ -15,16 +15,16 @@ from so_pyomo.fleet.control.controllers import chosen_rule
 from so_pyomo.fleet.control.transportation import workspace
 from so_pyomo.fleet.records.counts import ratio
 from so_pyomo.fleet.records.loading import Records, load_records
-from so_pyomo.fleet.records.reading import Paths, as_files
+from so_pyomo.fleet.records.read.reading import Paths, as_files
+from so_pyomo.fleet.records.read.zones import read_zones
 from so_pyomo.fleet.records.recipe import Recipe
-from so_pyomo.fleet.records.zones import read_zones
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation.clock import random_stream
 from so_pyomo.fleet.simulation.playback import play_back
 from so_pyomo.fleet.simulation.replications import REPLAYING, Simulation, simulate
 from so_pyomo.fleet.simulation.sample_paths import control_of, empty_tally, idle_at_start
 from so_pyomo.fleet.simulation.schedule import requests_of, sends_of, spells_of
-from so_pyomo.fleet.simulation.tables import Outcome, measured
+from so_pyomo.fleet.simulation.tables import RuleCost, measured
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.week import DAY_S, WEEKDAYS, weekday_of
 
@@ -34,7 +34,7 @@ _OTHER_DEMAND = 1.25  # times or over the model's
 
 
 @dataclass(frozen=True, eq=False)
-class Replay(Outcome):
+class Replay(RuleCost):
     """The figures and tables of a Simulation, from one run. So each `_ci` is NaN."""
 
     served_share: float

@@ -13,8 +13,8 @@ from so_pyomo.fleet.control.controllers import chosen_rule
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation import work
 from so_pyomo.fleet.simulation.clock import random_stream, work_per_hour
-from so_pyomo.fleet.simulation.sample_paths import Tally, control_of, run_sample_paths
-from so_pyomo.fleet.simulation.tables import Outcome, measured
+from so_pyomo.fleet.simulation.sample_paths import RequestCounts, control_of, run_sample_paths
+from so_pyomo.fleet.simulation.tables import RuleCost, measured
 from so_pyomo.fleet.system import Fleet
 
 # Random streams of one seed. Tuning never sees the streams that its result is measured on.
@@ -25,7 +25,7 @@ _TICKS_PER_REPLICATION = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation(Outcome):
+class Simulation(RuleCost):
     """Means over the replications. Each `_ci` is the half-width of a 95% confidence interval."""
 
     hours: float
@@ -68,7 +68,7 @@ def simulate(
     work.require_in_reach(fleet, work.seconds(fleet, clock, rule, replications * length, replications), causes, rule)
     checks.whole("replications", replications, least=2, most=work.most_replications(fleet))
 
-    runs: list[tuple[list[Tally], int, int]] = []
+    runs: list[tuple[list[RequestCounts], int, int]] = []
 
     def on_hour(hour: float) -> None:
         if progress:

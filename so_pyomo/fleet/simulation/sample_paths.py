@@ -36,7 +36,7 @@ class State(NamedTuple):
     status: np.ndarray
 
 
-class Tally(NamedTuple):
+class RequestCounts(NamedTuple):
     """By interval and origin, and the last two also by destination."""
 
     requests: np.ndarray
@@ -48,7 +48,7 @@ class Tally(NamedTuple):
 class SamplePath(NamedTuple):
     control: Control
     state: State
-    tally: Tally
+    tally: RequestCounts
 
 
 def make_control(
@@ -79,9 +79,9 @@ def _spread_by_demand(fleet: Fleet) -> np.ndarray:
     return np.diff(np.rint(fleet.vehicles * demand / demand[-1]), prepend=0).astype(np.int64)
 
 
-def empty_tally(fleet: Fleet) -> Tally:
+def empty_tally(fleet: Fleet) -> RequestCounts:
     shape = fleet.requests_per_hour.shape
-    return Tally(np.zeros(shape[:2]), np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
+    return RequestCounts(np.zeros(shape[:2]), np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
 
 
 def start_sample_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
@@ -117,7 +117,7 @@ def run_sample_paths(
     clock: str,
     empty_per_hour: np.ndarray | None = None,
     on_hour: Callable[[float], object] | None = None,
-) -> tuple[list[Tally], int, int]:
+) -> tuple[list[RequestCounts], int, int]:
     """The tally of each sample path after the warm-up, and the real events and the ticks of them all."""
     ticker = Clock(fleet, clock, rng, -warm_up_hours, empty_per_hour)
     sample_paths = [start_sample_path(fleet, control, ticker) for control in controls]
@@ -130,7 +130,7 @@ def run_sample_paths(
     return [sample_path.tally for sample_path in sample_paths], events, ticker.tick_count * len(sample_paths)
 
 
-def shares(fleet: Fleet, tally: Tally, hours: float) -> tuple[float, float]:
+def shares(fleet: Fleet, tally: RequestCounts, hours: float) -> tuple[float, float]:
     """The two terms of Eq. 5: the share of requests lost, and of vehicle time driven empty."""
     return tally.lost.sum() / max(tally.requests.sum(), 1), tally.empty_hours.sum() / (hours * fleet.vehicles)
 
@@ -139,7 +139,7 @@ def shares(fleet: Fleet, tally: Tally, hours: float) -> tuple[float, float]:
 def advance(
     control: Control,
     state: State,
-    tally: Tally,
+    tally: RequestCounts,
     ticks: np.ndarray,
     travel_hours: np.ndarray,
     trip_rates: np.ndarray,

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from so_pyomo.fleet.rule import Rule
-from so_pyomo.fleet.simulation.sample_paths import Tally, shares
+from so_pyomo.fleet.simulation.sample_paths import RequestCounts, shares
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.intervals import half_width
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class RuleCost:
     """What a rule costs a fleet."""
 
     fleet: Fleet
@@ -27,11 +27,13 @@ class Outcome:
     empty_share_ci: float
 
 
-def measured(fleet: Fleet, tallies: Sequence[Tally], hours: float, hours_by_interval: np.ndarray) -> dict[str, Any]:
+def measured(
+    fleet: Fleet, tallies: Sequence[RequestCounts], hours: float, hours_by_interval: np.ndarray
+) -> dict[str, Any]:
     """Fields of a result, from the tally of each run. With one run, every `_ci` is NaN."""
     lost, empty = np.array([shares(fleet, tally, hours) for tally in tallies]).T
     samples = {"cost": fleet.cost(lost, empty), "lost_share": lost, "empty_share": empty}
-    stacked = Tally(*(np.array(counts) for counts in zip(*tallies, strict=True)))
+    stacked = RequestCounts(*(np.array(counts) for counts in zip(*tallies, strict=True)))
     return {
         **_estimates(**samples),
         "by_region": _by_region(fleet, stacked, hours),
@@ -49,7 +51,7 @@ def _estimates(**samples: np.ndarray) -> dict:
     return columns
 
 
-def _by_region(fleet: Fleet, tally: Tally, hours: float) -> pd.DataFrame:
+def _by_region(fleet: Fleet, tally: RequestCounts, hours: float) -> pd.DataFrame:
     """Empty driving is put down to the region that it supplies."""
     requests, lost = tally.requests.sum(axis=1), tally.lost.sum(axis=1)
     trips = tally.empty_trips.sum(axis=1).mean(axis=0) / hours
@@ -68,7 +70,7 @@ def _by_region(fleet: Fleet, tally: Tally, hours: float) -> pd.DataFrame:
     )
 
 
-def _by_interval(fleet: Fleet, tally: Tally, spent_hours: np.ndarray) -> pd.DataFrame:
+def _by_interval(fleet: Fleet, tally: RequestCounts, spent_hours: np.ndarray) -> pd.DataFrame:
     """An interval that a replay never reached has NaN."""
     lengths, spent = fleet.interval_hours, np.where(spent_hours > 0, spent_hours, np.nan)
     requests = tally.requests.sum(axis=2)
@@ -86,7 +88,7 @@ def _by_interval(fleet: Fleet, tally: Tally, spent_hours: np.ndarray) -> pd.Data
     )
 
 
-def _empty_trips(fleet: Fleet, tally: Tally, hours: float) -> pd.DataFrame:
+def _empty_trips(fleet: Fleet, tally: RequestCounts, hours: float) -> pd.DataFrame:
     trips = tally.empty_trips.sum(axis=1).mean(axis=0) / hours
     rows = [(fleet.regions[i], fleet.regions[j], trips[i, j]) for i, j in np.argwhere(trips)]
     return pd.DataFrame(rows, columns=["origin", "destination", "empty_per_hour"])

@@ -13,7 +13,7 @@ from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import CONTROLLERS, SIZE, TUNABLE
 from so_pyomo.fleet.control.bounds import fewest_vehicles
 from so_pyomo.fleet.records.loading import Records
-from so_pyomo.fleet.records.reading import Paths, as_files
+from so_pyomo.fleet.records.read.reading import Paths, as_files
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation import work
 from so_pyomo.fleet.simulation.replaying import play, records_for

@@ -9,25 +9,25 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.formats.synchro.movements import Movement, Road
-from so_pyomo.formats.synchro.network import Network
-from so_pyomo.formats.synchro.streets import Streets
+from so_pyomo.formats.synchro.network import NetworkDraft
+from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
+from so_pyomo.formats.synchro.read.streets import Streets
 
 GAP_M = 2.5  # SUMO's, which Synchro counts in a vehicle's length
 
 Route = tuple[Road, ...]
 
 
-class Demand:
-    def __init__(self, streets: Streets, demands_veh_h: Mapping[Movement, float]) -> None:
+class CountedRoutes:
+    def __init__(self, streets: Streets, demands_veh_h: Mapping[LaneGroup, float]) -> None:
         self._streets, self._demands_veh_h = streets, demands_veh_h
         self.counted = [node for node, own in streets.movements.items() if any(each.count_veh_h for each in own)]
-        self._leaving: dict[Road, list[Movement]] = defaultdict(list)
+        self._leaving: dict[Road, list[LaneGroup]] = defaultdict(list)
         for movement in (each for own in streets.movements.values() for each in own):
             self._leaving[movement.approach].append(movement)
         self.routes = {"car": Counter(self._trips(heavy=False)), "heavy": Counter(self._trips(heavy=True))}
 
-    def root(self, network: Network, period_s: float, lengths_m: dict[str, float]) -> Element:
+    def root(self, network: NetworkDraft, period_s: float, lengths_m: dict[str, float]) -> Element:
         """Arrivals are random, so that each seed brings other traffic."""
         root = Element("routes")
         for kind, routes in self.routes.items():

@@ -16,9 +16,9 @@ from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
 from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
-from so_pyomo.formats.synchro.demand import Demand
+from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
-from so_pyomo.formats.synchro.network import Network
+from so_pyomo.formats.synchro.network import NetworkDraft
 from so_pyomo.formats.synchro.programs import step_s_for
 from so_pyomo.simulators.sumo.read.counts import counts_file
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
@@ -60,7 +60,10 @@ def import_synchro(
         raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
     chosen = _node_ids(nodes)
     model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed))
-    network, demand = Network(model.streets, list(model.lights.values())), Demand(model.streets, model.demands_veh_h)
+    network, demand = (
+        NetworkDraft(model.streets, list(model.lights.values())),
+        CountedRoutes(model.streets, model.demands_veh_h),
+    )
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
         draft = Path(temporary)
@@ -87,7 +90,7 @@ def _node_ids(nodes: str | Iterable[str | int]) -> list[str]:
     return list(dict.fromkeys(text.replace(",", " ").split()))
 
 
-def _counts(model: Model, network: Network, demand: Demand) -> list[Count]:
+def _counts(model: Model, network: NetworkDraft, demand: CountedRoutes) -> list[Count]:
     movements = model.streets.movements
     for node in movements:
         if node not in demand.counted and len(model.streets.neighbours[node]) > 2:

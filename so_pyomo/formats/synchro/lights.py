@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from so_pyomo.formats.synchro.movements import Movement
-from so_pyomo.formats.synchro.notes import Notes
-from so_pyomo.formats.synchro.plans import TimingPlan
-from so_pyomo.formats.synchro.streets import Streets
+from so_pyomo.formats.synchro.read.movements import LaneGroup
+from so_pyomo.formats.synchro.read.notes import Notes
+from so_pyomo.formats.synchro.read.plans import TimingPlan
+from so_pyomo.formats.synchro.read.streets import Streets
 
 GREEN, YELLOW, RED = "", "y", "r"  # after a phase's number, in the name of a stage
 
@@ -30,7 +30,7 @@ class Stage(NamedTuple):
         return set(self.colours.values()) == {GREEN}
 
 
-class Lights:
+class ControllerLights:
     """`links` has a movement once for each of its lanes, in the order of the letters in a state."""
 
     def __init__(self, plan: TimingPlan, nodes: Sequence[str], streets: Streets, notes: Notes) -> None:
@@ -47,8 +47,8 @@ class Lights:
             for movement in self._movements
         }
 
-    def with_plan(self, plan: TimingPlan) -> "Lights":
-        return Lights(plan, self.nodes, self._streets, Notes())
+    def with_plan(self, plan: TimingPlan) -> "ControllerLights":
+        return ControllerLights(plan, self.nodes, self._streets, Notes())
 
     def state(self, number: int) -> str:
         """Of one phase alone."""
@@ -66,7 +66,7 @@ class Lights:
             stages.append(Stage(round(end_s - start_s, 3), colours, state))
         return stages
 
-    def _state(self, letters: dict[Movement, str]) -> str:
+    def _state(self, letters: dict[LaneGroup, str]) -> str:
         """A turn on red waits while a foe may go and yield, or SUMO would make each yield to the other."""
         for turn in (movement for movement in letters if movement.turns_on_red and letters[movement] == "r"):
             if not any(letter in "gs" and self._meet(turn, foe) for foe, letter in letters.items()):
@@ -83,7 +83,7 @@ class Lights:
                 )
         return colours
 
-    def _letter(self, movement: Movement, colours: dict[int, str]) -> str:
+    def _letter(self, movement: LaneGroup, colours: dict[int, str]) -> str:
         """A green goes on through a change of phase if what follows is no worse. A protected phase rules."""
         plan, greens = self.plan, self._greens[movement]
         if not (running := [number for number in colours if number in greens]):
@@ -95,7 +95,7 @@ class Lights:
             letters.append(greens[number] if colours[number] == GREEN or goes_on else colours[number])
         return min(letters, key="Ggyr".index)
 
-    def _green(self, movement: Movement, number: int) -> str:
+    def _green(self, movement: LaneGroup, number: int) -> str:
         """It has priority unless a foe with as good a claim can be green too. SUMO has detectors only for those."""
         has_rival = any(
             _claim(foe, other) >= _claim(movement, number) and self._meet(movement, foe)
@@ -105,7 +105,7 @@ class Lights:
         )
         return "g" if has_rival else "G"
 
-    def _meet(self, first: Movement, second: Movement) -> bool:
+    def _meet(self, first: LaneGroup, second: LaneGroup) -> bool:
         """Whether their paths merge or cross. Around a junction, each road's way out comes just before its way in."""
         if first.node != second.node or first.up == second.up:
             return False
@@ -118,6 +118,6 @@ class Lights:
         return crosses or first.dest == second.dest
 
 
-def _claim(movement: Movement, number: int) -> tuple[bool, int]:
+def _claim(movement: LaneGroup, number: int) -> tuple[bool, int]:
     is_protected = number in movement.protected or movement.turn == "T"
     return is_protected, ("URLT" if is_protected else "ULRT").index(movement.turn)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S
 from so_pyomo.errors import InputError
-from so_pyomo.formats.synchro.crossings import walking_speed_of, with_crossings
-from so_pyomo.formats.synchro.lights import Lights
-from so_pyomo.formats.synchro.movements import Movement
-from so_pyomo.formats.synchro.notes import Notes
-from so_pyomo.formats.synchro.plans import read_controllers, read_plan
+from so_pyomo.formats.synchro.lights import ControllerLights
 from so_pyomo.formats.synchro.programs import program_of
-from so_pyomo.formats.synchro.streets import BEND, FOOT_M, SIGNAL, UNSIGNALISED, Streets
-from so_pyomo.formats.synchro.utdf import Utdf
+from so_pyomo.formats.synchro.read.crossings import walking_speed_of, with_crossings
+from so_pyomo.formats.synchro.read.movements import LaneGroup
+from so_pyomo.formats.synchro.read.notes import Notes
+from so_pyomo.formats.synchro.read.plans import read_controllers, read_plan
+from so_pyomo.formats.synchro.read.streets import BEND, FOOT_M, SIGNAL, UNSIGNALISED, Streets
+from so_pyomo.formats.synchro.read.utdf import Utdf
 
 DETECTORS_M = (6.0, 30.0)  # a judgement: the range of a zone at the stop line
 MOST_LANE_VEH_H = 2400  # more than a freeway lane carries
@@ -31,12 +31,12 @@ class Model:
             raise InputError(f"{path}: has no junction with lanes. Export it again, or choose other --nodes.")
         own_speed_m_s = walking_speed_of(file, streets)
         speed_m_s = own_speed_m_s or walking_speed_m_s
-        self.lights: dict[str, Lights] = {}
+        self.lights: dict[str, ControllerLights] = {}
         for name, own in controllers.items():
             if signalled := [node for node in own if node in streets.movements and streets.types[node] == SIGNAL]:
                 movements = [each for node in signalled for each in streets.movements[node]]
                 plan = with_crossings(read_plan(file, name, notes), movements, file, streets, speed_m_s, notes)
-                lights = Lights(plan, signalled, streets, notes)
+                lights = ControllerLights(plan, signalled, streets, notes)
                 self.lights |= {name: lights} if lights.links else {}
         self.programs = {name: program_of(own, self.detector_m(name), notes) for name, own in self.lights.items()}
         for name, program in self.programs.items() if own_speed_m_s else ():
@@ -53,7 +53,7 @@ class Model:
         notes.add_not_imported(file, streets.junctions)
         self.demands_veh_h = {each: self._demand_veh_h(each) for own in streets.movements.values() for each in own}
 
-    def _demand_veh_h(self, movement: Movement) -> float:
+    def _demand_veh_h(self, movement: LaneGroup) -> float:
         """A count that cannot be true would jam the roads around it, and spoil their counts too."""
         lanes, count, share = len(movement.lanes), movement.count_veh_h, 1.0
         if lights := next((own for own in self.lights.values() if movement.node in own.nodes), None):

@@ -13,10 +13,10 @@ from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
-from so_pyomo.formats.synchro.lights import Lights
-from so_pyomo.formats.synchro.movements import Movement, Road
+from so_pyomo.formats.synchro.lights import ControllerLights
 from so_pyomo.formats.synchro.programs import fixed_program
-from so_pyomo.formats.synchro.streets import Point, Streets
+from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
+from so_pyomo.formats.synchro.read.streets import Point, Streets
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.logic_element import logic_element
 
@@ -30,15 +30,15 @@ CORNER_RADIUS_M = 8.0
 STOP = 1
 
 
-class Edge(NamedTuple):
+class StreetEdge(NamedTuple):
     id: str
     start_m: float  # from the centre of the node that the road leaves
     end_m: float
     lanes: range  # by their places at the stop line
 
 
-class Network:
-    def __init__(self, streets: Streets, signals: Sequence[Lights]) -> None:
+class NetworkDraft:
+    def __init__(self, streets: Streets, signals: Sequence[ControllerLights]) -> None:
         self._streets, self._signals = streets, signals
         self._signal_of = {node: lights.plan.id for lights in signals for node in lights.nodes}
         self._entering: dict[Road, int] = defaultdict(int)
@@ -68,7 +68,7 @@ class Network:
         indent(tree, "    ")
         tree.write(path, encoding="UTF-8", xml_declaration=True)
 
-    def _cut(self, road: Road) -> Iterator[Edge]:
+    def _cut(self, road: Road) -> Iterator[StreetEdge]:
         """A bay gets longer where an edge would be too short. The edge at the stop line has the road's name."""
         link = self._streets.links[road]
         length_m = link.length_m or polyLength(self._shapes[road])
@@ -87,7 +87,9 @@ class Network:
             cuts_m.insert(1, merge_m)
             ranges.insert(0, range(ranges[0].start - extra, ranges[0].stop))
         for place, (start_m, end_m) in enumerate(pairwise(cuts_m), start=1):
-            yield Edge("_".join(road) + (f".{place}" if place < len(ranges) else ""), start_m, end_m, ranges[place - 1])
+            yield StreetEdge(
+                "_".join(road) + (f".{place}" if place < len(ranges) else ""), start_m, end_m, ranges[place - 1]
+            )
 
     def _stop_line_m(self, road: Road) -> float:
         """From the junction's centre: past the near half of the cross street, and the corner."""
@@ -139,7 +141,7 @@ class Network:
             SubElement(plain["connections"], "connection", {"from": edges[-1].id})  # or netconvert would guess some
 
     def _add_movements(self, plain: Mapping[str, Element]) -> None:
-        signalled: set[Movement] = set()
+        signalled: set[LaneGroup] = set()
         for lights in self._signals:
             plain["tlLogics"].append(logic_element(replace(fixed_program(lights), offset_s=0)))
             signalled |= (movements := dict.fromkeys(lights.links)).keys()
@@ -150,7 +152,7 @@ class Network:
             for link in self._connections(movement):
                 SubElement(plain["connections"], "connection", link | free)
 
-    def _connections(self, movement: Movement) -> Iterator[dict[str, str]]:
+    def _connections(self, movement: LaneGroup) -> Iterator[dict[str, str]]:
         """A turn keeps to its own side of the road that it enters."""
         source, target = self.edges[movement.approach][-1], self.edges[movement.exit][0]
         spare = len(target.lanes) - len(movement.lanes)
@@ -159,7 +161,7 @@ class Network:
             yield _connection(source, target, lane, min(max(first + place, 0), len(target.lanes) - 1))
 
 
-def _connection(source: Edge, target: Edge, lane: int, target_lane: int) -> dict[str, str]:
+def _connection(source: StreetEdge, target: StreetEdge, lane: int, target_lane: int) -> dict[str, str]:
     return {"from": source.id, "to": target.id, "fromLane": str(lane), "toLane": str(target_lane)}
 
 

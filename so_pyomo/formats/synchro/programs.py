@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from so_pyomo.control.coordinated import with_force_offs
-from so_pyomo.control.nema_rings import numbers_in
-from so_pyomo.control.offset_reference import OffsetReference
+from so_pyomo.control.controllers.coordinated import with_force_offs
+from so_pyomo.control.controllers.nema.rings import numbers_in
+from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
     GREEN,
     KEEP_MINIMUMS,
@@ -17,9 +17,9 @@ from so_pyomo.control.program import (
     Program,
     kind_with,
 )
-from so_pyomo.formats.synchro.lights import Lights, Stage
-from so_pyomo.formats.synchro.notes import Notes
-from so_pyomo.formats.synchro.plans import (
+from so_pyomo.formats.synchro.lights import ControllerLights, Stage
+from so_pyomo.formats.synchro.read.notes import Notes
+from so_pyomo.formats.synchro.read.plans import (
     COORDINATED,
     DONT_WALK,
     END,
@@ -37,7 +37,7 @@ EXACT_STEP_S = 0.1  # the file has tenths
 ROOM_S = 2 * SHORT_STEP_S  # that rounding to short steps can take from a phase
 
 
-def program_of(lights: Lights, detector_m: float, notes: Notes) -> Program:
+def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Program:
     plan = lights.plan
     if plan.is_fixed or len(plan.phases) == 1:
         program = fixed_program(lights)
@@ -83,7 +83,7 @@ def _offset_reference(plan: TimingPlan, program: Program) -> OffsetReference:
     return OffsetReference("first-end", delays_s)
 
 
-def fixed_program(lights: Lights) -> Program:
+def fixed_program(lights: ControllerLights) -> Program:
     plan, stages = lights.plan, lights.stages()
     least_s = _shared_out(stages, {number: plan.least_s(number) for number in plan.phases}, 1.0)
     walks_s = _shared_out(stages, {number: plan.needed_s(number) for number in plan.phases}, 0.0)
@@ -112,7 +112,7 @@ def _shared_out(stages: list[Stage], needs_s: dict[int, float], floor_s: float) 
     return least_s
 
 
-def _actuated(lights: Lights) -> Program:
+def _actuated(lights: ControllerLights) -> Program:
     plan, stages, fixed = lights.plan, lights.stages(), fixed_program(lights)
     greens = [index for index, stage in enumerate(stages) if stage.is_green]
     is_coordinated = plan.control_type == COORDINATED
@@ -151,7 +151,7 @@ def _nema_sides(plan: TimingPlan) -> tuple[Side, Side] | None:
     return (main[0], main[-1]), (other[0], other[-1])  # a ring that is empty there shows the other's phases
 
 
-def _nema(lights: Lights, sides: tuple[Side, Side], detector_m: float, notes: Notes) -> Program:
+def _nema(lights: ControllerLights, sides: tuple[Side, Side], detector_m: float, notes: Notes) -> Program:
     plan, (main, other) = lights.plan, sides
     is_coordinated = plan.control_type == COORDINATED
     held = [next((n for n in ring if n in plan.reference and is_coordinated), ring[-1]) for ring in main]
@@ -184,7 +184,7 @@ def _nema(lights: Lights, sides: tuple[Side, Side], detector_m: float, notes: No
     return Program(plan.id, phases, offset_s, kind_with("NEMA", True), parameters=parameters)
 
 
-def _nema_phase(lights: Lights, number: int, sides: tuple[Side, Side], is_forced_off: bool) -> Phase:
+def _nema_phase(lights: ControllerLights, number: int, sides: tuple[Side, Side], is_forced_off: bool) -> Phase:
     plan, times = lights.plan, lights.plan.phases[number]
     # SUMO ends both rings' greens together at a barrier, so the one that clears sooner gets more red.
     last = ([ring[-1] for ring in side] for side in sides)
@@ -207,7 +207,7 @@ def _nema_phase(lights: Lights, number: int, sides: tuple[Side, Side], is_forced
     )
 
 
-def _without_detectors(lights: Lights, held: list[int]) -> list[int]:
+def _without_detectors(lights: ControllerLights, held: list[int]) -> list[int]:
     """The phases that a counted lane could wait for in vain: it calls only those in which it has priority."""
     plan, states = lights.plan, {number: lights.state(number) for number in lights.plan.phases}
     lanes = [(movement.approach, lane) for movement in dict.fromkeys(lights.links) for lane in movement.lanes]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from so_pyomo.files.spreadsheet import first_rows
+from so_pyomo.files.tables.spreadsheet import first_rows
 from so_pyomo.fleet.results import FALLS_SHORT, POLICY_PARTS, best_untuned, costs_less, falls_short, vehicles_listed
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.fleet.week import first_of_each_day

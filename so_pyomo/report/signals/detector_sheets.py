@@ -19,7 +19,7 @@ TEXTS = ["ring", "coordinated_phase"]
 NUMBERS = ["place", "nema_phase", "barrier", "yellow_s", "red_s", *(n.format(plan) for n in TITLES for plan in PLANS)]
 
 
-class Settings(NamedTuple):
+class SettingsTable(NamedTuple):
     titles: list[str]
     rows: list[tuple[str, list[tuple[float, float]]]]  # each phase's name, and each figure before and after
 
@@ -34,7 +34,7 @@ class Split(NamedTuple):
     after_a_barrier: bool
 
 
-def settings_of(phases: pd.DataFrame) -> Settings:
+def settings_of(phases: pd.DataFrame) -> SettingsTable:
     """Only the columns and the phases that have something to show."""
     phases = phases.assign(**{name: (100 * phases[name]).round() for name in NUMBERS if name.endswith("share")})
     phases = phases if phases.nema_phase.isna().all() else phases.sort_values("nema_phase")
@@ -43,7 +43,7 @@ def settings_of(phases: pd.DataFrame) -> Settings:
         (name_of(row), [(row[name.format("before")], row[name.format("after")]) for name in names])
         for _, row in phases.iterrows()
     ]
-    return Settings([TITLES[name] for name in names], [row for row in rows if pd.notna(row[1]).any()])
+    return SettingsTable([TITLES[name] for name in names], [row for row in rows if pd.notna(row[1]).any()])
 
 
 def are_retuned(phases: pd.DataFrame) -> bool:

@@ -28,20 +28,20 @@ class Arrow(NamedTuple):
     look: str  # protected, yielding or stopped
 
 
-class Stage(NamedTuple):
+class StageDiagram(NamedTuple):
     name: str
     green_s: float
     arrows: list[Arrow]
     walks: str  # the links of the crossings that are green
 
 
-def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[Stage]]:
+def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[StageDiagram]]:
     """For each ring. `phases` are a plan's rows of timings.csv, in their order."""
     rings = [phases[phases.ring.str.contains(ring)].sort_values(["barrier", "place"]) for ring in "12"]
     links = geometry["links"].get(signal, [])
     return [
         [
-            Stage(
+            StageDiagram(
                 name_of(row), row[f"duration_{plan}_s"], list(_arrows(row.state, links, geometry)), _walks(row, links)
             )
             for (_, row), before in zip(own.iterrows(), [*own.state[-1:], *own.state], strict=False)

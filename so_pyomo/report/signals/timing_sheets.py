@@ -13,8 +13,8 @@ import pandas as pd
 from so_pyomo.control.program import KINDS, Kind, kind_of
 from so_pyomo.report.folder import read_frame
 from so_pyomo.report.signals import detector_sheets
-from so_pyomo.report.signals.detector_sheets import Settings, Split
-from so_pyomo.report.signals.stages import Stage, stages_of
+from so_pyomo.report.signals.detector_sheets import SettingsTable, Split
+from so_pyomo.report.signals.stages import StageDiagram, stages_of
 from so_pyomo.report.wording import ranges
 
 LONGEST_LABEL = 4  # a longer id would cover the map, so the signals are numbered instead
@@ -38,7 +38,7 @@ class Group:
     movements: str
     aspects: list[str]  # in each phase; if the phases change, those of before follow
 
-    def spans(self, timing: "Timing") -> list[Span]:
+    def spans(self, timing: "SheetTimes") -> list[Span]:
         durations_s = timing.durations_s
         phases = zip(
             self.aspects[timing.first_aspect :], accumulate(durations_s, initial=0.0), durations_s, strict=False
@@ -48,7 +48,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Timing:
+class SheetTimes:
     durations_s: list[float]
     cycle_s: float
     offset_s: float
@@ -65,16 +65,16 @@ class Timing:
 class Sheet:
     signal: str
     label: str
-    before: Timing
-    after: Timing
+    before: SheetTimes
+    after: SheetTimes
     names: list[str]  # of the phases, in the order in which they run
     states: list[str]
     min_greens_s: list[float]
     groups: list[Group]
-    settings: Settings
+    settings: SettingsTable
     retunes_detectors: bool
-    was: Timing  # like `before`, but with the phases of before, in their order
-    stages: list[list[list[Stage]]]  # before and after, by ring; none unless the phases change
+    was: SheetTimes  # like `before`, but with the phases of before, in their order
+    stages: list[list[list[StageDiagram]]]  # before and after, by ring; none unless the phases change
 
     @property
     def short_name(self) -> str:
@@ -142,7 +142,7 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows.place.notna() | rows.place.isna().all()].sort_values(["ring", "place", "phase"])
 
 
-def _timing(phases: pd.DataFrame, plan: str, column: str) -> Timing:
+def _timing(phases: pd.DataFrame, plan: str, column: str) -> SheetTimes:
     first = phases.iloc[0]
     kind = KINDS.get(first[f"control_{plan}"]) or kind_of(first[column].lower() == "true")
     cycle_s, offset_s, rings = (
@@ -150,7 +150,7 @@ def _timing(phases: pd.DataFrame, plan: str, column: str) -> Timing:
         first[f"offset_{plan}_s"],
         detector_sheets.rings_of(phases, plan),
     )
-    return Timing(phases[f"duration_{plan}_s"].tolist(), cycle_s, offset_s, kind, rings)
+    return SheetTimes(phases[f"duration_{plan}_s"].tolist(), cycle_s, offset_s, kind, rings)
 
 
 def _groups(states: Sequence[str], links: Sequence[Any], geometry: Mapping[str, Any] | None) -> list[Group]:

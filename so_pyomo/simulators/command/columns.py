@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from so_pyomo.files.near_names import nearest, words
+from so_pyomo.files.tables.near_names import nearest, words
 
 # By the ending of our name: the unit in a message, and its spellings without spaces or strokes.
 _UNITS = {

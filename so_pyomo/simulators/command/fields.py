@@ -8,7 +8,7 @@ import pandas as pd
 
 from so_pyomo.errors import suggest
 from so_pyomo.files.output import with_guard
-from so_pyomo.files.row import Row
+from so_pyomo.files.tables.row import Row
 
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _SIGNED_ID = re.compile(r"[+-][\w#.:-]*")  # with these characters, a spreadsheet can call nothing

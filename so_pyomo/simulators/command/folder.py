@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.near_names import nearest, words
-from so_pyomo.files.workbook import is_workbook, read_sheets
+from so_pyomo.files.tables.near_names import nearest, words
+from so_pyomo.files.tables.workbook import is_workbook, read_sheets
 
 REQUIRED = ("lanes.csv", "turns.csv", "phases.csv")
 OPTIONAL = ("platoons.csv", "crossings.csv")

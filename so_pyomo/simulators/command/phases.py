@@ -6,8 +6,8 @@ from pathlib import Path
 
 from so_pyomo.control.program import Phase, Program, kind_of
 from so_pyomo.errors import InputError, suggest
-from so_pyomo.files.near_names import words
-from so_pyomo.files.row import Row
+from so_pyomo.files.tables.near_names import words
+from so_pyomo.files.tables.row import Row
 from so_pyomo.simulators.command import fields
 from so_pyomo.simulators.command.reader import Reader, read_with_notes
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from so_pyomo.files.row import DECIMAL_OR_THOUSANDS, Row
+from so_pyomo.files.tables.row import DECIMAL_OR_THOUSANDS, Row
 
 
-class Range(NamedTuple):
+class PlausibleRange(NamedTuple):
     unit: str
     least: float
     usual_least: float
@@ -16,21 +16,21 @@ class Range(NamedTuple):
 
 # Judgements. The usual range is narrow enough to show a wrong unit, such as m/s, km or hours. The outer one takes in
 # what SUMO scenarios hold, such as lanes of 0.1 m and placeholder greens of days, so that an export reads back.
-_FLOW = Range("veh/h", 0, 1, 4_000, 100_000)
+_FLOW = PlausibleRange("veh/h", 0, 1, 4_000, 100_000)
 _RANGES = {
-    "saturation_veh_h": Range("veh/h", 10, 500, 3_000, 100_000),
+    "saturation_veh_h": PlausibleRange("veh/h", 10, 500, 3_000, 100_000),
     "entering_veh_h": _FLOW,
     "flow_veh_h": _FLOW,
-    "speed_km_h": Range("km/h", 0.1, 15, 150, 1_000),
-    "length_m": Range("m", 0.01, 2, 10_000, 1_000_000),
-    "period_min": Range("min", 0.01, 5, 1_440, 1_000_000),
-    "duration_s": Range("s", 0.01, 1, 300, 10_000_000),
-    "min_duration_s": Range("s", 0, 1, 300, 10_000_000),
-    "max_duration_s": Range("s", 0, 1, 600, 10_000_000),
-    "offset_s": Range("s", -1e10, -600, 600, 1e10),
-    "travel_s": Range("s", 0, 1, 900, 100_000),
+    "speed_km_h": PlausibleRange("km/h", 0.1, 15, 150, 1_000),
+    "length_m": PlausibleRange("m", 0.01, 2, 10_000, 1_000_000),
+    "period_min": PlausibleRange("min", 0.01, 5, 1_440, 1_000_000),
+    "duration_s": PlausibleRange("s", 0.01, 1, 300, 10_000_000),
+    "min_duration_s": PlausibleRange("s", 0, 1, 300, 10_000_000),
+    "max_duration_s": PlausibleRange("s", 0, 1, 600, 10_000_000),
+    "offset_s": PlausibleRange("s", -1e10, -600, 600, 1e10),
+    "travel_s": PlausibleRange("s", 0, 1, 900, 100_000),
 }
-_CROSSING = Range("m", 0.1, 2, 60, 500)
+_CROSSING = PlausibleRange("m", 0.1, 2, 60, 500)
 
 
 def question_values(rows: Sequence[Row], of_crossings: bool = False) -> list[str]:
@@ -49,7 +49,7 @@ def question_values(rows: Sequence[Row], of_crossings: bool = False) -> list[str
     return notes
 
 
-def _remark(row: Row, column: str, limits: Range) -> str | None:
+def _remark(row: Row, column: str, limits: PlausibleRange) -> str | None:
     text, value = row.text(column), row.number(column)
     if value <= 0 <= limits.least:  # whether it may be 0 is for the table's reader to say
         return None

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.row import CellError, Row, has_value
-from so_pyomo.files.spreadsheet import Header, find_column, header_naming, read_rows, records
+from so_pyomo.files.tables.row import CellError, Row, has_value
+from so_pyomo.files.tables.spreadsheet import Header, find_column, header_naming, read_rows, records
 from so_pyomo.simulators.command.columns import in_unit, may_mean, stem, surely_means
 from so_pyomo.simulators.command.plausible import question_values
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from so_pyomo.control.kinds import retimed
+from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import WALKING_SPEED_M_S, Plan, Program
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.files.output import write_text

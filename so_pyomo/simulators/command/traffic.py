@@ -7,7 +7,7 @@ from pathlib import Path
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
-from so_pyomo.files.row import Row
+from so_pyomo.files.tables.row import Row
 from so_pyomo.simulators.command import fields
 from so_pyomo.simulators.command.phases import read_link
 from so_pyomo.simulators.command.reader import Reader

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
-from so_pyomo.control.audit import Audit, audit_all
-from so_pyomo.control.audit_phases import has_other_phases
 from so_pyomo.control.calibration import with_measured_saturation
-from so_pyomo.control.kinds import controller_of, retimed
+from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.program import Plan, Program
+from so_pyomo.control.safety.audit import Audit, audit_all
+from so_pyomo.control.safety.audit_phases import has_other_phases
 from so_pyomo.errors import SimulationError
 from so_pyomo.files.process import stop_all_processes
 from so_pyomo.files.watch import Watch
@@ -25,14 +25,14 @@ from so_pyomo.simulators.sumo.measure.survey import Survey
 from so_pyomo.simulators.sumo.measure.tally import Tally
 from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
 from so_pyomo.simulators.sumo.measure.turning import Turning
-from so_pyomo.simulators.sumo.read.area import area_roads
 from so_pyomo.simulators.sumo.read.config import is_on
-from so_pyomo.simulators.sumo.read.geometry import read_geometry
 from so_pyomo.simulators.sumo.read.inputs import InputReader
+from so_pyomo.simulators.sumo.read.network.area import area_roads
+from so_pyomo.simulators.sumo.read.network.geometry import read_geometry
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.plan import read_plan
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
-from so_pyomo.simulators.sumo.run.launch import Run, run_sumo
+from so_pyomo.simulators.sumo.run.launch import SumoOutput, run_sumo
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person
 from so_pyomo.simulators.sumo.run.probes import (
@@ -49,7 +49,7 @@ from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
 from so_pyomo.traffic.own_objective import Own
-from so_pyomo.traffic.own_objective import Run as UsersRun
+from so_pyomo.traffic.own_objective import SumoOutput as UsersRun
 
 
 class SumoSimulator:
@@ -130,7 +130,7 @@ class SumoSimulator:
                 )
         return replace(measurement, network=self._network(survey, run)) if surveying else measurement
 
-    def _measurement(self, run: Run, seed: int, tally: Tally, with_links: bool) -> Measurement:
+    def _measurement(self, run: SumoOutput, seed: int, tally: Tally, with_links: bool) -> Measurement:
         tally.finish()
         classes = tally.people.classes()
         if not (tally.vehicles or tally.people.walkers_due_s):
@@ -170,7 +170,7 @@ class SumoSimulator:
             return self.read_plan(plan)
         return {name: retimed(self.programs[name], timing) for name, timing in plan.items() if name in self.programs}
 
-    def _network(self, survey: Survey, run: Run) -> Network:
+    def _network(self, survey: Survey, run: SumoOutput) -> Network:
         network = survey.network(self.roads, run.lane_counts, self.area)
         return with_measured_saturation(network, self.programs, survey.peak_flows_veh_h())
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
-from so_pyomo.control.kinds import choose_controllers
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.phasing.alternatives import find_alternatives
-from so_pyomo.control.phasing.rules import Wishes
+from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from tests.simulators.sumo.builders import _run, write_scenario
 
@@ -51,7 +51,7 @@ def alternatives(config, flow_veh_h=300, vary=EVERYTHING, control="keep", **wish
     """With the same flow on every link."""
     scenario = read_scenario(config)
     signal = choose_controllers(scenario.programs, "", vary=vary, control=control)["C"]
-    wishes = Wishes(**{"follows_guideline": False, **wishes})
+    wishes = PhasingRestrictions(**{"follows_guideline": False, **wishes})
     return scenario, find_alternatives(signal, {link: flow_veh_h for link in signal.program.links}, wishes)
 
 

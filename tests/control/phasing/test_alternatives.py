@@ -3,9 +3,9 @@ from itertools import groupby
 
 import pytest
 
-from so_pyomo.control.audit import Audit
-from so_pyomo.control.audit_phases import has_other_phases
-from so_pyomo.control.kinds import retimed
+from so_pyomo.control.controllers.kinds import retimed
+from so_pyomo.control.safety.audit import Audit
+from so_pyomo.control.safety.audit_phases import has_other_phases
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from tests.control.phasing.junctions import alternatives, flows, junction, links_by_way, nema, scenario_of, timing_of

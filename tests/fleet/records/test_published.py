@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from so_pyomo.errors import InputError
-from so_pyomo.files import blocks
+from so_pyomo.files.tables import blocks
 from so_pyomo.fleet import Fleet, from_trips, replay
 from tests.fleet.records.made_up import HEADER, MONDAY, by_hour, has_note, poisson_trips, saved
 from tests.fleet.systems import quick

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from so_pyomo.errors import InputError
-from so_pyomo.files import blocks
+from so_pyomo.files.tables import blocks
 from so_pyomo.fleet import from_trips
 from tests.fleet.systems import EXAMPLES
 

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import so_pyomo
 from scripts.benchmarks.synchro import read_cells, shown_states
-from so_pyomo.formats.synchro.fields import changed_cells
+from so_pyomo.formats.synchro.export.fields import changed_cells
+from so_pyomo.formats.synchro.export.tuned import tuned_plan
 from so_pyomo.formats.synchro.model import Model
-from so_pyomo.formats.synchro.notes import Notes
 from so_pyomo.formats.synchro.programs import program_of
-from so_pyomo.formats.synchro.tuned import tuned_plan
+from so_pyomo.formats.synchro.read.notes import Notes
 from tests.formats.synchro.example import EXAMPLE, ONE_CONTROLLER, THREE_SIDES, edited, imported, rows_of, saved
 
 TIMINGS = {"Cycle Length", "Offset", "MaxGreen", "BRP", "Start", "End", "Yield", "Yield170"}

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import so_pyomo
-from so_pyomo.formats.synchro.demand import Demand
+from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
 from tests.formats.synchro.example import EXAMPLE, edited, imported, network_of, rows_of, saved
 
@@ -94,7 +94,7 @@ def test_the_routes_make_every_count_however_unbalanced(tmp_path, data):
     }
     model = Model(edited(tmp_path, {f"Lanes, Volume, {node}": cells for node, cells in volumes.items()}))
     made = Counter()
-    for routes in Demand(model.streets, model.demands_veh_h).routes.values():
+    for routes in CountedRoutes(model.streets, model.demands_veh_h).routes.values():
         for route in routes.elements():
             made.update(pairwise(route))
     for node in (node for node, cells in volumes.items() if any(cells.values())):
@@ -105,7 +105,7 @@ def test_the_routes_make_every_count_however_unbalanced(tmp_path, data):
 def test_heavy_vehicles_have_their_share_and_counts_their_growth(tmp_path):
     changes = {"Lanes, HeavyVehicles, 1": {"NBT": 20}, "Lanes, Growth, 1": {"NBT": 150}}
     model = Model(edited(tmp_path, changes))
-    routes = Demand(model.streets, model.demands_veh_h).routes
+    routes = CountedRoutes(model.streets, model.demands_veh_h).routes
     assert [routes[kind][("13", "1"), ("1", "12")] for kind in ("car", "heavy")] == [252, 63]
 
 

@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from so_pyomo.control.program import Timing
-from so_pyomo.formulation.delay import variance
-from so_pyomo.formulation.delay.terms import STOP_LOSS_S, overflow_delay_s
-from so_pyomo.search.components import present_values
+from so_pyomo.formulation.traffic_models.delay import variance
+from so_pyomo.formulation.traffic_models.delay.terms import STOP_LOSS_S, overflow_delay_s
+from so_pyomo.modelling.components import present_values
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import Link
+from so_pyomo.traffic.measurement import LinkTimes
 from so_pyomo.traffic.network import Lane, Network, Turn
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from tests.formulation.corridor import EVERYTHING, corridor, subproblem_of
@@ -100,7 +100,7 @@ def test_each_link_counts_once_and_at_the_stop_line_that_most_of_its_traffic_rea
     lanes = tuple(Lane(name, name, 100.0, 50.0) for name in ("fork", "busy", "quiet", "exit", "ring", "round"))
     turns = [Turn("fork", "busy", 300), Turn("fork", "quiet", 100), Turn("ring", "round", 9), Turn("round", "ring", 9)]
     turns += [Turn("busy", "exit", 300, "A", 0), Turn("quiet", "exit", 100, "A", 1)]
-    links = {lane.id: Link(1, 0.0, 2.0**place, 0.0) for place, lane in enumerate(lanes)}
+    links = {lane.id: LinkTimes(1, 0.0, 2.0**place, 0.0) for place, lane in enumerate(lanes)}
     assert variance.measured_variances_s2(links, variance.approach_of_links(Network(lanes, tuple(turns)))) == {
         "variance of busy": 1 + 4,
         "variance of quiet": 16,

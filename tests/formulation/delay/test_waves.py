@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.formulation.delay import waves
+from so_pyomo.formulation.traffic_models.delay import waves
 
 TIMES = (np.arange(20_000) + 0.5) / 20_000
 

@@ -1,8 +1,8 @@
 import pyomo.environ as pyo
 import pytest
 
-from so_pyomo.formulation.queues.equations import add_compact_model, add_full_model
-from so_pyomo.formulation.queues.network import QueueNetwork
+from so_pyomo.formulation.traffic_models.queues.equations import add_compact_model, add_full_model
+from so_pyomo.formulation.traffic_models.queues.network import QueueNetwork
 from so_pyomo.solvers import Solver
 
 FORK = QueueNetwork(

@@ -4,7 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, linalg, stats
 
-from so_pyomo.formulation.queues.formulas import full_probability, mean_length, power_sums, sojourn_moments
+from so_pyomo.formulation.traffic_models.queues.formulas import (
+    full_probability,
+    mean_length,
+    power_sums,
+    sojourn_moments,
+)
 
 CASES = [(rho, k) for rho in (0.05, 0.7, 1 - 1e-9, 1.0, 1.3, 4.0) for k in (1, 2, 7, 24)]
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from so_pyomo.formulation.queues.inverse_cdf import (
+from so_pyomo.formulation.traffic_models.queues.inverse_cdf import (
     GRID,
     HIGHEST_INTENSITY,
     Intensities,
@@ -12,7 +12,7 @@ from so_pyomo.formulation.queues.inverse_cdf import (
     draw_service_rates,
     length_integral,
 )
-from so_pyomo.formulation.queues.network import QueueNetwork
+from so_pyomo.formulation.traffic_models.queues.network import QueueNetwork
 
 CAPACITY = {"a": 2, "b": 5, "c": 3}
 TOP = HIGHEST_INTENSITY

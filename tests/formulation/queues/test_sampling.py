@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from so_pyomo.examples import write_example
-from so_pyomo.formulation.queues.sampling import sampler
+from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.solvers import Solver
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from tests.simulators.sumo.builders import logic, write_scenario
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from so_pyomo.formulation.route_choice.equations import OUTSIDE, Pair, Path, add_route_choice_model
-from so_pyomo.formulation.route_choice.equilibrium import Equilibrium
+from so_pyomo.formulation.traffic_models.route_choice.equations import OUTSIDE, Pair, Path, add_route_choice_model
+from so_pyomo.formulation.traffic_models.route_choice.equilibrium import Equilibrium
 from so_pyomo.solvers import Solver
 
 

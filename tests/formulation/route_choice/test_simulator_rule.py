@@ -6,12 +6,12 @@ import pytest
 
 from so_pyomo.control.program import Timing
 from so_pyomo.examples import write_example
-from so_pyomo.formulation.route_choice.choice_sets import UNDRIVEN_SHARE, choice_sets
-from so_pyomo.formulation.route_choice.rerouting import Rerouting
-from so_pyomo.formulation.route_choice.simulator_rule import ErrorRule
+from so_pyomo.formulation.traffic_models.route_choice.choice_sets import UNDRIVEN_SHARE, choice_sets
+from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
+from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import TravelTime
-from so_pyomo.workflow.options import parse_options
+from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import so_pyomo
-from so_pyomo.control.kinds import retimed
+from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import ACTUATED, Phase, Program, Timing
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.command.answer import read_answer

@@ -11,8 +11,8 @@ from so_pyomo.errors import InputError
 from so_pyomo.simulators.command.phases import as_in_tables
 from so_pyomo.simulators.command.tables import read_tables, write_tables
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.inspection import find_network
-from so_pyomo.workflow.options import Options
 from so_pyomo.workflow.setup import Setup
 from tests.simulators.command import toy
 from tests.simulators.sumo.builders import snapshot

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import pytest
 
-from so_pyomo.control.kinds import controller_of
+from so_pyomo.control.controllers.kinds import controller_of
 from so_pyomo.control.program import Timing
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario, unpack

@@ -7,12 +7,12 @@ from so_pyomo.simulators.sumo.build.cut_entries import Entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
-from so_pyomo.simulators.sumo.run.launch import Run
+from so_pyomo.simulators.sumo.run.launch import SumoOutput
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person, Walk
 
 
-def cut_traffic(scenario: Scenario, network: CutNetwork, run: Run) -> str:
+def cut_traffic(scenario: Scenario, network: CutNetwork, run: SumoOutput) -> str:
     """The text of a route file, from a run `with_entries`."""
     entries, root = Entries(scenario, run.folder), Element("routes")
     travellers = [vehicle for trip in run.trips() for vehicle in _vehicles(scenario, network, entries, trip)]

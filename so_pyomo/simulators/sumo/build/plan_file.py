@@ -4,7 +4,7 @@ from copy import deepcopy
 from itertools import chain, count, repeat
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from so_pyomo.control.kinds import retimed
+from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import Phase, Plan, Program
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.logics import TIMES, Logic

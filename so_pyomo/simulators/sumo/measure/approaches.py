@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
 from so_pyomo.traffic.capacity import PROTECTED, YIELDING, Lights, lane_capacity_veh_h
-from so_pyomo.traffic.measurement import Approach, Link, Switch
+from so_pyomo.traffic.measurement import Approach, LinkTimes, Switch
 from so_pyomo.traffic.network import Movement, Network
 
 FULL_WITHIN_M = 7.5  # a queue that leaves no space for a car fills its road
@@ -20,7 +20,7 @@ Changes = Sequence[Switch]
 
 
 def measure_approaches(
-    probed: Probed, roads: RoadIndex, wanted: Iterable[Sequence[str]], network: Network, links: Mapping[str, Link]
+    probed: Probed, roads: RoadIndex, wanted: Iterable[Sequence[str]], network: Network, links: Mapping[str, LinkTimes]
 ) -> dict[str, Approach]:
     """Only the approaches that are in `links`, which leaves out those beyond the area."""
     switches, period_s = probed.switches, probed.period_s
@@ -60,7 +60,7 @@ def road_length_m(roads: RoadIndex, road: str) -> float:
     return roads.lanes[roads.lanes_of[road][0]].length_m
 
 
-def _delay_s(chain: Sequence[str], links: Mapping[str, Link]) -> float:
+def _delay_s(chain: Sequence[str], links: Mapping[str, LinkTimes]) -> float:
     """A road further back counts for no more vehicles than reach the stop line's road."""
     arriving = max(links[chain[0]].vehicles, 1)
     return sum(links[road].delay_s * min(links[road].vehicles / arriving, 1) for road in chain if road in links)

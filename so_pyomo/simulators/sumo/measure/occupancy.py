@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from so_pyomo.simulators.sumo.read.roads import RoadLane
+from so_pyomo.simulators.sumo.read.network.roads import RoadLane
 from so_pyomo.traffic.network import MovementId
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from so_pyomo.simulators.sumo.measure.walks import Walks
-from so_pyomo.simulators.sumo.read.footways import Light
+from so_pyomo.simulators.sumo.read.network.footways import Light
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person, Ride, Walk

@@ -9,9 +9,9 @@ import pandas as pd
 
 from so_pyomo.simulators.sumo.measure.approaches import FULL_WITHIN_M, road_length_m
 from so_pyomo.simulators.sumo.measure.tally import Tally
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Probed
-from so_pyomo.traffic.measurement import Link
+from so_pyomo.traffic.measurement import LinkTimes
 from so_pyomo.traffic.own_objective import EMISSIONS
 
 _TRIPS = {
@@ -61,7 +61,7 @@ class RunTables:
     def _links(self) -> pd.DataFrame:
         roads, used = self._tally.roads, self._tally.links()
         names = sorted(self._tally.area or roads.lanes_of)
-        rows = [used.get(road, Link(0, roads.times_s[road], 0.0, 0.0)) for road in names]
+        rows = [used.get(road, LinkTimes(0, roads.times_s[road], 0.0, 0.0)) for road in names]
         columns = ["vehicles", "travel_time_mean_s", "travel_time_sd_s", "delay_s"]
         links = pd.DataFrame(rows, index=pd.Index(names, name="link"), columns=columns)
         queues = _Queues(roads, self._probed.queues())

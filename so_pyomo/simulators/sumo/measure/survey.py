@@ -8,7 +8,7 @@ import numpy as np
 
 from so_pyomo.simulators.sumo.measure.occupancy import Occupancies
 from so_pyomo.simulators.sumo.measure.people import People
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.traffic.network import Crossing, Lane, MovementId, Network, Platoon, Route, Turn
 

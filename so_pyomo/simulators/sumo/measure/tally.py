@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from so_pyomo.simulators.sumo.measure.people import People
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
-from so_pyomo.traffic.measurement import Link, Totals
+from so_pyomo.traffic.measurement import LinkTimes, Totals
 from so_pyomo.traffic.network import MovementId, movement_name
 
 
@@ -100,11 +100,11 @@ class Tally:
     def movement_delays_s(self) -> dict[str, float]:
         return {movement_name(movement): round(total_s, 2) for movement, total_s in sorted(self._movements_s.items())}
 
-    def links(self) -> dict[str, Link]:
+    def links(self) -> dict[str, LinkTimes]:
         links = {}
         for road, (count, total_s, squares, delay_s) in sorted(self._links.items()):
             variance = max(squares / count - (total_s / count) ** 2, 0.0)
-            links[road] = Link(
+            links[road] = LinkTimes(
                 round(count), round(total_s / count, 4), round(variance**0.5, 4), round(delay_s / count, 4)
             )
         return links

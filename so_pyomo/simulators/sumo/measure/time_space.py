@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 
 from so_pyomo.simulators.sumo.measure.approaches import road_length_m
-from so_pyomo.simulators.sumo.read.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
 from so_pyomo.traffic.measurement import StopLine, Switch, TimeSpace
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 
-from so_pyomo.simulators.sumo.read.footways import Footways, Leg, Light
+from so_pyomo.simulators.sumo.read.network.footways import Footways, Leg, Light
 from so_pyomo.simulators.sumo.run.persons import Walk
 
 

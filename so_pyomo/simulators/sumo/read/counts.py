@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from so_pyomo.files.spreadsheet import read_table
+from so_pyomo.files.tables.spreadsheet import read_table
 from so_pyomo.traffic.counts import Count
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.offset_reference import OffsetReference
+from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
     FIXED_TIME,
     MIN_SPLIT,

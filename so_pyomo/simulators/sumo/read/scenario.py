@@ -8,18 +8,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S, Program
-from so_pyomo.control.shared_lanes import with_shared_lanes
+from so_pyomo.control.safety.shared_lanes import with_shared_lanes
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
-from so_pyomo.simulators.sumo.read.conflicts import ConflictsReader
 from so_pyomo.simulators.sumo.read.counts import read_counts
 from so_pyomo.simulators.sumo.read.demand import DemandReader
-from so_pyomo.simulators.sumo.read.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader, runs_as_fixed_time
 from so_pyomo.simulators.sumo.read.meso import NO_EFFECT, MesoReader
-from so_pyomo.simulators.sumo.read.roads import Roads, RoadsReader
-from so_pyomo.simulators.sumo.read.shared_lanes import Upstream
+from so_pyomo.simulators.sumo.read.network.conflicts import ConflictsReader
+from so_pyomo.simulators.sumo.read.network.footways import Footways, FootwaysReader
+from so_pyomo.simulators.sumo.read.network.roads import Roads, RoadsReader
+from so_pyomo.simulators.sumo.read.network.shared_lanes import Upstream
 from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
 from so_pyomo.traffic.counts import Count

@@ -11,20 +11,20 @@ _BLOCK_BYTES, _TAIL_BYTES = 2**20, 2**17
 _PAUSE_S = 0.03
 
 
-class Ending(NamedTuple):
+class RunEnd(NamedTuple):
     """`stopped_s` is later than `end_s` where SUMO ran on to the cap through an empty network."""
 
     stopped_s: float
     end_s: float
 
 
-def ended(stopped_s: float, end_s: float) -> Future[Ending]:
-    ending: Future[Ending] = Future()
-    ending.set_result(Ending(stopped_s, end_s))
+def ended(stopped_s: float, end_s: float) -> Future[RunEnd]:
+    ending: Future[RunEnd] = Future()
+    ending.set_result(RunEnd(stopped_s, end_s))
     return ending
 
 
-def blocks(path: Path, closing_tag: str, ending: Future[Ending]) -> Iterator[str]:
+def blocks(path: Path, closing_tag: str, ending: Future[RunEnd]) -> Iterator[str]:
     """Whole lines, up to a megabyte at a time."""
     while not (path.exists() or ending.done()):
         wait([ending], _PAUSE_S)

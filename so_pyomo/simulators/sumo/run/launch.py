@@ -23,7 +23,7 @@ from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, lay_out
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 from so_pyomo.simulators.sumo.run.corrections import last_busy_s, with_time_stuck, without_untriggered
-from so_pyomo.simulators.sumo.run.growing import Ending, ended
+from so_pyomo.simulators.sumo.run.growing import RunEnd, ended
 from so_pyomo.simulators.sumo.run.outputs import (
     Trip,
     last_arrival_s,
@@ -64,7 +64,7 @@ _FOR_PERSONS = {
 
 
 @dataclass(frozen=True)
-class Run:
+class SumoOutput:
     teleports: int
     collisions: int
     emergency_stops: int
@@ -101,7 +101,7 @@ def run_sumo(
     routes: bool = True,
     lane_counts: bool = False,
     reader: TripReader = lambda trips, persons: None,
-) -> Iterator[Run]:
+) -> Iterator[SumoOutput]:
     """A path as `plan` is an additional file, loaded last. A crash, a timeout or an error raises SimulationError.
 
     `reader` has had the trips by the time that the run is given. Where it can, it reads them as SUMO writes them.
@@ -120,7 +120,7 @@ def run_sumo(
         if plan_files:
             options["additional-files"] = f"{options.get('additional-files', '')},{plan_files[-1].alias}".lstrip(",")
 
-        def simulate() -> Run:
+        def simulate() -> SumoOutput:
             with place_to_simulate():
                 seconds = _simulate(options, [*scenario.inputs, *plan_files], folder, timeout_s, at_fault)
             return _read_run(scenario, folder, seconds, lane_counts)
@@ -139,8 +139,8 @@ def run_sumo(
             raise
 
 
-def _side_by_side(simulate: Callable[[], Run], read: Callable[[Future[Ending]], None]) -> Run:
-    ending: Future[Ending] = Future()
+def _side_by_side(simulate: Callable[[], SumoOutput], read: Callable[[Future[RunEnd]], None]) -> SumoOutput:
+    ending: Future[RunEnd] = Future()
     with ThreadPoolExecutor(1) as thread:
         reading = thread.submit(read, ending)
         try:
@@ -148,13 +148,13 @@ def _side_by_side(simulate: Callable[[], Run], read: Callable[[Future[Ending]], 
         except BaseException as error:
             ending.set_exception(error)
             raise
-        ending.set_result(Ending(run._stopped_s, run.end_s))
+        ending.set_result(RunEnd(run._stopped_s, run.end_s))
         reading.result()
     return run
 
 
 def _trips(
-    scenario: Scenario, folder: Path, routes: bool, persons: Sequence[Person], ending: Future[Ending]
+    scenario: Scenario, folder: Path, routes: bool, persons: Sequence[Person], ending: Future[RunEnd]
 ) -> Iterator[Trip]:
     trips = read_trips(folder / _TRIPS, folder / _ROUTES if routes else None, ending)
     trips = without_untriggered(trips, scenario.travellers, persons)
@@ -205,7 +205,7 @@ def _simulate(
     )
 
 
-def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: bool) -> Run:
+def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: bool) -> SumoOutput:
     statistics = read_statistics(folder / _STATISTICS)
     end_s = stopped_s = float(statistics["performance"]["end"])
     if stopped_s < scenario.cap_s - scenario.step_s:  # when told to stop, SUMO still reports success
@@ -220,7 +220,7 @@ def _read_run(scenario: Scenario, folder: Path, seconds: float, lane_counts: boo
     elif scenario.end_s is None and vehicles["running"] == vehicles["waiting"] == "0":
         end_s = min(max(last_arrival_s(folder / _TRIPS) or 0.0, persons_until_s) + scenario.step_s, stopped_s)
     counts = read_lane_counts(folder / _LANES) if lane_counts else None
-    return Run(
+    return SumoOutput(
         teleports=int(statistics["teleports"]["total"]),
         collisions=int(statistics["safety"]["collisions"]),
         emergency_stops=int(statistics["safety"]["emergencyStops"]),

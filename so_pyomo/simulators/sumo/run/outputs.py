@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, read_events
-from so_pyomo.simulators.sumo.run.growing import Ending, blocks, incomplete, tail
+from so_pyomo.simulators.sumo.run.growing import RunEnd, blocks, incomplete, tail
 
 # SUMO writes one element to a line, with attributes in a fixed order, and allows no id that would need escaping.
 # Patterns read that in half the time of an XML parser, and it is the main cost of a run outside SUMO.
@@ -46,7 +46,7 @@ class Trip(NamedTuple):
 Route = tuple[list[str], list[float]]
 
 
-def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[Ending]) -> Iterator[Trip]:
+def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[RunEnd]) -> Iterator[Trip]:
     """The run may still be under way."""
     routes = _read_routes(vehroute, ending) if vehroute else iter(())
     read_ahead: dict[str, Route] = {}  # the two files are in nearly the same order
@@ -107,7 +107,7 @@ def last_arrival_s(tripinfo: Path) -> float | None:
     return max(map(float, re.findall(r' arrival="([\d.]+)"', tail(tripinfo))), default=None)
 
 
-def _read_routes(vehroute: Path, ending: Future[Ending]) -> Iterator[tuple[str, Route]]:
+def _read_routes(vehroute: Path, ending: Future[RunEnd]) -> Iterator[tuple[str, Route]]:
     vehicle = details = ""
     for block in blocks(vehroute, "</routes>", ending):
         for new_vehicle, new_details, edges, exits in _VEHICLE_OR_ROUTE.findall(block):

@@ -1,0 +1,1 @@
+"""NEMA control, with its rings and barriers."""

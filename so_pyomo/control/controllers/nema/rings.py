@@ -1,0 +1,108 @@
+"""A NEMA program's rings and barriers, and the lights that each ring goes through."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from so_pyomo.control.controllers.detectors import least_green_s, longest_green_s
+from so_pyomo.control.program import GREEN, Program
+
+_BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
+
+
+class Rings(NamedTuple):
+    sides: list[tuple[list[int], list[int]]]  # for each side of the barriers, each ring's phases by index
+    coordinated: tuple[int, ...]  # one for each ring
+    counts_to_the_end: bool  # Type 170 counts the offset to the end of the coordinated splits, and TS2 to their start
+
+    @classmethod
+    def of(cls, program: Program) -> "Rings":
+        """As in SUMO, a ring's first two places are on one side, and 0 is an empty place."""
+        index = {phase.number: place for place, phase in enumerate(program.phases)}
+        rings = [numbers_in(program, key) for key in ("ring1", "ring2")]
+        halves = [[[index[n] for n in ring[places] if n] for ring in rings] for places in (slice(2), slice(2, None))]
+        coordinated = numbers_in(program, "coordinatePhases") or numbers_in(program, "barrier2Phases")
+        sides = [(first, second) for first, second in halves if first or second]
+        return cls(
+            sides, tuple(index[number] for number in coordinated), "170" in program.parameters.get("controllerType", "")
+        )
+
+    @classmethod
+    def fault_of(cls, program: Program) -> str | None:
+        try:
+            rings = cls.of(program)
+        except KeyError as missing:
+            return f"its NEMA rings name the phase {missing}, which it lacks"
+        if not rings.sides or not all(all(side) for side in rings.sides):
+            return "one of its NEMA rings has no phase on one side of a barrier"
+        in_place = (
+            any(phase in side[ring] for side in rings.sides) for ring, phase in enumerate(rings.coordinated[:2])
+        )
+        if program.kind.keeps_a_cycle and not (len(rings.coordinated) == 2 and all(in_place)):
+            return "its coordinated NEMA phases are not one from each ring"
+        return None
+
+    @property
+    def phases(self) -> list[int]:
+        return sorted({index for side in self.sides for ring in side for index in ring})
+
+
+def numbers_in(program: Program, key: str) -> list[int]:
+    return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
+
+
+def recalled(program: Program) -> set[int]:
+    """The phases, by index, that are served in every cycle. Without the parameter, SUMO recalls them all."""
+    numbers = {*numbers_in(program, "minRecall"), *numbers_in(program, "maxRecall")}
+    return {n for n, p in enumerate(program.phases) if p.number in numbers or "minRecall" not in program.parameters}
+
+
+def side_by_side(first: str, second: str) -> str:
+    return "".join(max(pair, key=_BY_PRIORITY.find) for pair in zip(first, second, strict=False))
+
+
+def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator[tuple[str, float, int | None]]:
+    """Each state, its time and its phase. The other ring is taken to show the phase in the same place."""
+    shown = []
+    for side in Rings.of(program).sides:
+        own, others = side[ring], side[1 - ring]
+        for place, index in enumerate(own):
+            partner = others[place] if len(own) == len(others) else others[-1]
+            shown.append((index, side_by_side(program.phases[index].state, program.phases[partner].state)))
+    for (index, state), (_, following) in zip(shown, [*shown[1:], shown[0]], strict=True):
+        phase, ending = (
+            program.phases[index],
+            [old in GREEN and new not in GREEN for old, new in zip(state, following, strict=False)],
+        )
+        yield state, greens_s[index], index
+        for letter, time_s in (("y", phase.yellow_s), ("r", phase.red_s)):
+            if time_s:
+                yield "".join(letter if ends else old for old, ends in zip(state, ending, strict=False)), time_s, None
+
+
+def sheet_of(program: Program) -> dict[int, dict[str, Any]]:
+    """By phase, its row of a timing sheet. A force-off counts from the offset."""
+    rings, rows, ends_s, leads_s = Rings.of(program), dict[int, dict[str, Any]](), {}, []
+    for ring in range(2):
+        clock_s = 0.0
+        for barrier, index in ((number, index) for number, side in enumerate(rings.sides, 1) for index in side[ring]):
+            phase = program.phases[index]
+            ends_s[index] = clock_s + longest_green_s(phase)
+            if index in rings.coordinated:
+                leads_s.append(ends_s[index] + phase.yellow_s + phase.red_s if rings.counts_to_the_end else clock_s)
+            rows[index] = {
+                "place": round(clock_s, 3),
+                "nema_phase": phase.number,
+                "ring": f"{rows[index]['ring']} 2" if index in rows else str(ring + 1),
+                "barrier": barrier,
+                "coordinated_phase": program.kind.keeps_a_cycle and index in rings.coordinated,
+                "yellow_s": phase.yellow_s,
+                "red_s": phase.red_s,
+                "least_s": least_green_s(phase),
+                "most_s": longest_green_s(phase),
+                "passage_s": phase.passage_s,
+            }
+            clock_s = ends_s[index] + phase.yellow_s + phase.red_s
+    for index, end_s in ends_s.items() if program.kind.keeps_a_cycle else ():
+        rows[index]["force_off_s"] = round((end_s - min(leads_s)) % clock_s, 3)
+    return rows

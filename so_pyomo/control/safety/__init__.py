@@ -1,0 +1,1 @@
+"""The rules that keep a plan safe, and the independent audit of its lights."""

@@ -1,0 +1,1 @@
+"""Reading trip records into arrays."""

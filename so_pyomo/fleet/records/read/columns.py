@@ -1,0 +1,90 @@
+"""Which columns of a file hold what. The names are those of published records, and the plain ones."""
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.tables.blocks import column_names
+from so_pyomo.files.tables.packed import Source
+from so_pyomo.files.tables.spreadsheet import find_column, require_columns
+from so_pyomo.fleet.records.recipe import Reading
+
+COORDINATES = ("origin_latitude", "origin_longitude", "destination_latitude", "destination_longitude")
+_UNITS = {
+    "milliseconds": ("ms", "milliseconds"),
+    "seconds": ("s", "sec", "secs", "seconds", "in_secs", "in_seconds"),
+    "minutes": ("min", "mins", "minutes", "in_minutes"),
+    "hours": ("h", "hours"),
+}
+_DURATIONS = ("trip_duration", "duration", "total_duration", "trip_time", "travel_time", "ride_length")
+UNIT_OF = {
+    f"{stem}_{ending}": unit for unit, endings in _UNITS.items() for ending in endings for stem in ("trip", *_DURATIONS)
+}
+
+
+def _times(end: str, side: str, *others: str) -> list[str]:
+    new_york = [f"{prefix}{end}_datetime" for prefix in ("tpep_", "lpep_", "", "trip_")]
+    chicago, bikes = f"trip_{side}_timestamp", [f"{side}ed_at", f"{side}_time", f"{side}_datetime", f"trip_{side}_time"]
+    return [*new_york, f"{end}_time", end, chicago, *bikes, *others, f"{side}_date"]
+
+
+def _zones(new_york: str, end: str, plain: str, *sides: str) -> list[str]:
+    chicago = [f"{end}_community_area", f"{end}_census_tract"]
+    bikes = [f"{side}_station{ending}" for ending in ("_id", "_number", "_code", "", "_name") for side in sides]
+    return [new_york, f"{end}_zone", plain, f"{end}_location_id", *chicago, *bikes]
+
+
+def _degrees(stems: tuple[str, ...], *axes: str) -> list[str]:
+    return [f"{stem}_{axis}" for stem in stems for axis in axes]
+
+
+def _names(*sides: str) -> list[str]:
+    return [f"{side}_{ending}" for ending in ("station_name", "station", "zone_name", "name") for side in sides]
+
+
+_STARTS = ("pickup", "pickup_centroid", "start", "start_station", "origin", "from")
+_ENDS = ("dropoff", "dropoff_centroid", "end", "end_station", "destination", "to")
+_USUAL = {
+    "pickup": _times("pickup", "start"),
+    "dropoff": _times("dropoff", "end", "stop_time", "trip_stop_time"),
+    "duration": [*UNIT_OF, *_DURATIONS],
+    "origin": _zones("PULocationID", "pickup", "origin", "start", "from"),
+    "destination": _zones("DOLocationID", "dropoff", "destination", "end", "to"),
+    "origin_latitude": _degrees(_STARTS, "latitude", "lat"),
+    "origin_longitude": _degrees(_STARTS, "longitude", "lon", "lng", "long"),
+    "destination_latitude": _degrees(_ENDS, "latitude", "lat"),
+    "destination_longitude": _degrees(_ENDS, "longitude", "lon", "lng", "long"),
+    "origin_name": _names("start", "from", "origin", "pickup"),
+    "destination_name": _names("end", "to", "destination", "dropoff"),
+    "trip_id": ["ride_id", "trip_id", "rental_id", "journey_id", "booking_id", "order_id", "unique_key", "id"],
+}
+
+
+def find_columns(source: Source, reading: Reading, with_coordinates: bool) -> dict[str, str]:
+    """The file's name for each part of a trip that it has. It must tell when, for how long, from where and to where."""
+    chosen = {part: name for part in _USUAL if (name := getattr(reading, f"{part}_column", None))}
+    chosen |= dict(zip(COORDINATES, reading.coordinate_columns or (), strict=False))
+    spellings = {part: [chosen[part]] if part in chosen else usual for part, usual in _USUAL.items()}
+    names = column_names(source, (name for each in spellings.values() for name in each))
+    for part, name in chosen.items():
+        require_columns(source, names, {"coordinate_columns" if part in COORDINATES else f"{part}_column": [name]})
+    places = {part: find_column(source, names, each) for part, each in spellings.items()}
+    found = {part: names[place] for part, place in places.items() if place is not None}
+    if not found.keys() >= set(COORDINATES):
+        found = {part: name for part, name in found.items() if part not in COORDINATES}
+    for end in ("origin", "destination"):  # a name serves only to tell two ids apart
+        if end not in found or found[end] == found.get(f"{end}_name"):
+            found.pop(f"{end}_name", None)
+
+    def require(is_there: bool, what: str, flags: str) -> None:
+        if not is_there:
+            has = ", ".join(names)[:600]
+            raise InputError(f"{source}: has no column for {what}. Name the right one with {flags}. It has: {has}.")
+
+    require("pickup" in found, "the pickup time", "--pickup-column")
+    require("dropoff" in found or "duration" in found, "the dropoff time", "--dropoff-column or --duration-column")
+    for part in ("origin", "destination"):
+        flags = f"--{part}-column" + ", or give --coordinate-columns" * with_coordinates
+        require(
+            part in found or (with_coordinates and COORDINATES[0] in found),
+            f"the {part}'s zone" + ", nor all four coordinates" * with_coordinates,
+            flags,
+        )
+    return found

@@ -1,0 +1,97 @@
+"""When each trip of one file starts and how long it takes, with notes on what had to be assumed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from so_pyomo.errors import InputError
+from so_pyomo.files.tables.packed import Source
+from so_pyomo.files.tables.spreadsheet import column_key
+from so_pyomo.fleet.records.read.columns import UNIT_OF
+from so_pyomo.fleet.records.read.numbers import SECONDS_IN, amounts, clock_durations
+from so_pyomo.fleet.records.read.timestamps import clock_seconds, in_time_zone
+from so_pyomo.fleet.records.recipe import Reading
+
+# Judgements. Cities round to 15 minutes or to the hour, for privacy.
+_ROUNDINGS_S = (3600, 1800, 900, 600, 300)
+_TRIPS_THAT_SHOW_ROUNDING = 100
+
+
+class TripTimes:
+    def __init__(self, source: Source, columns: Mapping[str, str], reading: Reading, date_order: str | None) -> None:
+        self._source, self._columns, self._reading, self._date_order = source, columns, reading, date_order
+        units = {column_key(name): unit for name, unit in UNIT_OF.items()}
+        self._unit = reading.duration_unit or units.get(column_key(columns.get("duration", "")))
+        self._rounding_s = 0
+        self._rng = np.random.default_rng(0)
+        self.notes: set[str] = set()
+
+    def read(self, block: Mapping[str, pa.Array]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The starts since 1970 on the local clock, the durations, and the delays that spread rounded starts.
+
+        All are in seconds. What is unreadable is NaN.
+        """
+        start, lead = self._clock(block["pickup"])
+        delay = np.zeros(len(start))
+        seconds = end = np.full(len(start), np.nan)
+        if "dropoff" in block:
+            end, end_lead = self._clock(block["dropoff"])
+            seconds = end - start - np.nan_to_num(end_lead - lead)
+        if "duration" in block:
+            stated = self._durations(block["duration"], seconds)
+            rounded = (start % 60 == 0) & (end % 60 == 0)
+            wins = np.isfinite(stated) & (rounded | np.isnan(seconds) | bool(self._reading.duration_column))
+            if "dropoff" in block:
+                delay = self._delays(start, end, stated)
+            seconds = np.where(wins, stated, seconds)
+        return self._local(start, lead), seconds, delay
+
+    def _clock(self, column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        written, lead = clock_seconds(column, self._date_order)
+        return written, np.nan_to_num(lead) if self._reading.utc else lead
+
+    def _local(self, written: np.ndarray, lead: np.ndarray) -> np.ndarray:
+        zone, stated = self._reading.time_zone, np.isfinite(lead)
+        if not zone:
+            if stated.any() and not lead[stated].any():
+                self.notes.add(
+                    "The times are in UTC, and so are the hours and days here. "
+                    "For local ones, give --time-zone, such as America/New_York."
+                )
+            return written
+        if np.isfinite(written[~stated]).any():
+            self.notes.add(f"Times that state no offset were taken to be those of {zone}. If they are UTC, add --utc.")
+        return np.where(stated, in_time_zone(written - lead, zone), written)
+
+    def _durations(self, column: pa.Array, from_times: np.ndarray) -> np.ndarray:
+        bare = amounts(column, self._unit)
+        if self._unit is None and np.isfinite(bare).any():
+            self._unit = self._unit_that_fits(bare, from_times)
+            bare = amounts(column, self._unit)
+        return np.fmax(clock_durations(column), bare * SECONDS_IN.get(self._unit or "", np.nan))
+
+    def _unit_that_fits(self, bare: np.ndarray, from_times: np.ndarray) -> str | None:
+        both = (bare > 0) & (from_times > 0)
+        if both.any():
+            ratio = np.median(from_times[both] / bare[both])
+            return min(SECONDS_IN, key=lambda unit: abs(np.log(ratio / SECONDS_IN[unit])))
+        if "dropoff" in self._columns and not self._reading.duration_column:
+            return None
+        raise InputError(
+            f"{self._source}: the column '{self._columns['duration']}' does not say its unit, and has values such as "
+            f"{np.nanmedian(bare):g}. Give --duration-unit seconds or --duration-unit minutes."
+        )
+
+    def _delays(self, start: np.ndarray, end: np.ndarray, stated: np.ndarray) -> np.ndarray:
+        """Rounding makes many trips start in the same second, which a replay would meet as one burst."""
+        known = np.isfinite(start + end + stated)
+        if known.sum() >= _TRIPS_THAT_SHOW_ROUNDING:
+            times, durations = np.append(start[known], end[known]), stated[known]
+            steps = (step for step in _ROUNDINGS_S if not (times % step).any() and (durations % step).any())
+            self._rounding_s = next(steps, 0)
+        if not self._rounding_s:
+            return np.zeros(len(start))
+        minutes = self._rounding_s // 60
+        self.notes.add(f"The times are rounded to {minutes} min, so each pickup was put at random within that step.")
+        return self._rng.integers(self._rounding_s, size=len(start))

@@ -1,0 +1,1 @@
+"""Writing a plan back into its UTDF file."""

@@ -1,0 +1,117 @@
+"""`export synchro`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from so_pyomo.arguments import documented
+from so_pyomo.errors import InputError
+from so_pyomo.files.output import read_json, write_bytes
+from so_pyomo.files.owned import require_ours, writing
+from so_pyomo.files.rejection import REASONS, rejected_because
+from so_pyomo.files.spare import newest
+from so_pyomo.formats.synchro.arguments import EXPORT
+from so_pyomo.formats.synchro.export.fields import changed_cells
+from so_pyomo.formats.synchro.export.safety import forbidden_changes, short_times, unsafe_lights
+from so_pyomo.formats.synchro.export.searched import is_searched_plan, require_searched
+from so_pyomo.formats.synchro.export.tuned import tuned_plan
+from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
+from so_pyomo.formats.synchro.model import Model
+from so_pyomo.formats.synchro.read.utdf import Cell
+from so_pyomo.simulators.sumo.read.plan import read_plan
+from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
+
+_EDITED = "{} is not the plan that the search judged, so no verdict holds for it. Run `so-pyomo evaluate` on it."
+
+
+@dataclass(frozen=True)
+class Exported:
+    file: Path
+    signals: list[str]  # those whose timings changed
+    advice: str  # of the search: adopt, keep or unproven; unproven for a plan that was edited since
+    verdict: str
+
+
+@documented(EXPORT)
+def export_synchro(
+    results: str | Path, out: str | Path, *, scenario: str | Path | None = None, overwrite: bool = False
+) -> Exported:
+    """Write the UTDF file that a scenario was imported from again, with the timings that a search found."""
+    folder, target = Path(results), Path(out)
+    if not (folder / "summary.json").is_file():
+        raise InputError(f"{folder}: holds no summary.json. Give the --out of `so-pyomo optimize`.")
+    summary = read_json(folder / "summary.json")
+    if summary.get("kind") != "signals" or not summary.get("plan_file"):
+        raise InputError(f"{folder}: holds no signal plan. Give the --out of a search that found one.")
+    if because := rejected_because(folder, summary):
+        cure = "Keep the existing timings, or search again with a larger --budget or other constraints."
+        if "rejected_because" not in summary:
+            cure += " To have these runs judged again, repeat the search with --resume."
+        raise InputError(f"{folder}: the plan {REASONS[because]}, so it is rejected and is not exported. {cure}")
+    if not (plan := newest(folder / summary["plan_file"])).is_file():
+        raise InputError(f"{plan}: is missing. Repeat the search with --resume, which writes it again.")
+    imported = _imported_folder(folder, summary["scenario"], scenario)
+    _require_free(target, imported, folder, overwrite)
+    require_searched(imported, folder, summary)
+    read = read_scenario(imported / CONFIG)
+    model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
+    changes = _changes(model, read, plan, summary["options"]["min_green"])
+    cells = {cell: value for own in changes.values() for cell, value in own.items()}
+    with writing(target.parent, [target.name]):
+        write_bytes(target, model.file.rewritten(cells))
+    signals = [name for name, own in changes.items() if own]
+    if is_searched_plan(plan, read, summary):
+        return Exported(target, signals, summary["advice"], summary["verdict"])
+    return Exported(target, signals, "unproven", _EDITED.format(plan))
+
+
+def _imported_folder(results: Path, searched: str, given: str | Path | None) -> Path:
+    """The search saved the path as it was typed, from a working directory that is often above its results."""
+    places = [Path(given)] if given else [base / searched for base in (Path(), *results.absolute().parents)]
+    for place in places:
+        if ((folder := place if place.is_dir() else place.parent) / RECORD).is_file():
+            return folder
+    raise InputError(
+        f"{given or searched}: is not a scenario that `so-pyomo import synchro` wrote. "
+        "If it has moved, give its folder with --scenario."
+    )
+
+
+def _require_free(target: Path, imported: Path, results: Path, overwrite: bool) -> None:
+    if target.is_dir():
+        raise InputError(f"{target}: is a folder. Give --out a file.")
+    if not target.exists():
+        return
+    is_ours = (
+        target.resolve().parent in (imported.resolve(), results.resolve()) and b"RECORDNAME" not in target.read_bytes()
+    )
+    if is_ours or target.read_bytes() == (imported / SOURCE).read_bytes():
+        raise InputError(f"{target}: is an input, and the export would replace it. Choose another --out.")
+    if not overwrite:
+        raise InputError(f"{target}: exists. Choose another --out, or add --overwrite.")
+    require_ours(target.parent, [target.name])
+
+
+def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, dict[Cell, float]]:
+    """Give each signal's new cells. Refuse a plan that the format cannot hold, or that fails the safety check."""
+    changes, refusals, hazards = {}, [], []
+    for name, program in read_plan(scenario, plan).items():
+        try:
+            if name not in model.lights:
+                raise InputError("the file has no such controller. Leave it out with --signals")
+            lights, old = model.lights[name], scenario.programs[name]
+            tuned = tuned_plan(lights, old, program)
+            changes[name] = changed_cells(model.file, lights.plan, tuned)
+        except InputError as error:
+            refusals.append(f"\n  Signal {name}: {error}.")
+            continue
+        found = [
+            *forbidden_changes(lights.plan, tuned, bool(changes[name])),
+            *short_times(lights.plan, tuned, min_green_s),
+        ]
+        found = found or unsafe_lights(old, program, lights.with_plan(tuned), min_green_s, scenario.step_s)
+        hazards += [f"\n  Signal {name}: {each}." for each in found]
+    if refusals:
+        raise InputError(f"{plan.parent}: the plan has changes that the export cannot hold.{''.join(refusals)}")
+    if hazards:
+        raise InputError(f"{plan}: fails the safety check. Correct these, or search again.{''.join(hazards)}")
+    return changes

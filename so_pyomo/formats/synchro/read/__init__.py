@@ -1,0 +1,1 @@
+"""Reading a UTDF file's streets and timing plans."""

@@ -1,0 +1,144 @@
+"""One junction's movements, and the lanes that each of them uses."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from so_pyomo.formats.synchro.read.notes import Notes
+from so_pyomo.formats.synchro.read.percentages import read_growth, read_heavy_share
+from so_pyomo.formats.synchro.read.utdf import Table
+
+TURNS = ("R2", "R", "T", "L", "L2", "U")  # from the right
+MOST_LANES = 12
+MOST_VEH_H = 100_000
+_SHARES_LEFT, _SHARES_RIGHT = (1, 3), (2, 3)
+_FREE_PHASE = -1
+_UNSIGNALLED_CHANNELS = (1, 2, 3)  # a yield sign, none, or a stop sign
+
+Road = tuple[str, str]  # the nodes that it leaves and enters
+
+
+@dataclass(frozen=True)
+class LaneGroup:
+    node: str
+    name: str  # such as NBL
+    up: str
+    dest: str
+    lanes: tuple[int, ...] = ()  # at the stop line, counted from the right
+    count_veh_h: float = 0.0
+    heavy_share: float = 0.0
+    protected: tuple[int, ...] = ()  # the phases that serve it
+    permitted: tuple[int, ...] = ()
+    is_free: bool = False  # of the signal
+    turns_on_red: bool = False
+
+    @property
+    def turn(self) -> str:
+        return self.name[2]
+
+    @property
+    def approach(self) -> Road:
+        return self.up, self.node
+
+    @property
+    def exit(self) -> Road:
+        return self.node, self.dest
+
+    @property
+    def phases(self) -> tuple[int, ...]:
+        return self.protected + self.permitted
+
+    def __str__(self) -> str:
+        return f"{self.node} {self.name}"
+
+
+def approach_columns(table: Table) -> dict[str, list[str]]:
+    """By direction, its movements from the right."""
+    columns = [name for name in table.columns("Up Node") if re.fullmatch(f"[NSEW][BEW]({'|'.join(TURNS)})", name)]
+    columns.sort(key=lambda name: (name[:2], TURNS.index(name[2:])))
+    return {direction: list(own) for direction, own in groupby(columns, lambda name: name[:2])}
+
+
+def note_unplaced_counts(table: Table, notes: Notes) -> None:
+    placed = {column for own in approach_columns(table).values() for column in own}
+    for column in table.columns("Volume"):
+        if column not in placed and table.number("Volume", column):
+            notes.add("Left out: counts with no Up Node, or in a column that is no movement", f"{table.node} {column}")
+
+
+def lane_lengths(table: Table, columns: list[str]) -> list[float]:
+    """From the right, in the file's unit. A lane that is no bay is endless."""
+    lengths: list[float] = []
+    for column in columns:
+        lanes, storage = _lanes(table, column), table.number("Storage", column, 0)
+        bays = min(table.whole("StLanes", column, lanes), lanes) if storage else 0
+        own = [storage] * bays + [math.inf] * (lanes - bays)
+        lengths += own if column[2] == "R" else own[::-1]
+    longest = max(lengths, default=0)
+    lengths = [math.inf if length == longest else length for length in lengths]
+    # A bay can open only beside a lane that is already there.
+    return [min(max(lengths[: n + 1]), max(lengths[n:])) for n in range(len(lengths))]
+
+
+def read_movements(table: Table, columns: list[str], notes: Notes) -> list[LaneGroup]:
+    """Those of one approach that have a lane. A U-turn that nobody makes is left out."""
+    movements, used = [], _lanes_used(table, columns)
+    for column in columns:
+        if count := table.number("Volume", column, 0, high=MOST_VEH_H):
+            count = round(count * read_growth(table, column, notes), 6)
+        if not (used[column] and table.text("Dest Node", column)):
+            if count:
+                notes.add("Left out: counted movements with no lane or no exit", f"{table.node} {column}")
+            continue
+        if column[2] == "U" and not (count or _lanes(table, column)):
+            continue
+        up, dest = (str(table.whole(record, column)) for record in ("Up Node", "Dest Node"))
+        heavy_share = read_heavy_share(table, column, notes)
+        movement = LaneGroup(table.node, column, up, dest, tuple(used[column]), count, heavy_share)
+        hosts = [other for other in columns if _lanes(table, other) and set(used[other]) & set(used[column])]
+        movements.append(_with_control(movement, table, hosts))
+    return movements
+
+
+def _lanes(table: Table, column: str) -> int:
+    return table.whole("Lanes", column, 0, high=MOST_LANES)
+
+
+def _lanes_used(table: Table, columns: list[str]) -> dict[str, list[int]]:
+    """A shared lane serves its neighbours on that side, up to the first with lanes of its own."""
+    own, first = {}, 0
+    for column in columns:
+        own[column] = list(range(first, first := first + _lanes(table, column)))
+    used = {column: list(lanes) for column, lanes in own.items()}
+    for place, column in enumerate(columns):
+        shared = table.whole("Shared", column, 0, high=3)
+        sides = (columns[:place][::-1], _SHARES_RIGHT, 0), (columns[place + 1 :], _SHARES_LEFT, -1)
+        for neighbours, codes, end in sides if own[column] else ():
+            for neighbour in neighbours:
+                needs_it = not own[neighbour] and not used[neighbour] and table.number("Volume", neighbour, 0)
+                if shared in codes or needs_it:
+                    used[neighbour].append(own[column][end])
+                if own[neighbour]:
+                    break
+    return {column: sorted(set(lanes)) for column, lanes in used.items()}
+
+
+def _with_control(movement: LaneGroup, table: Table, hosts: list[str]) -> LaneGroup:
+    """A movement with no phase of its own goes with the lane that it shares."""
+
+    def phases(record: str, column: str) -> tuple[int, ...]:
+        numbers = (table.whole(f"{record}{n}", column, 0, low=_FREE_PHASE) for n in range(1, 5))
+        return tuple(dict.fromkeys(filter(None, numbers)))
+
+    column = movement.name
+    protected, permitted = phases("Phase", column), phases("PermPhase", column)
+    if not (protected or permitted):
+        permitted = tuple(n for host in hosts for record in ("Phase", "PermPhase") for n in phases(record, host))
+    is_right = movement.turn == "R"
+    is_channelled = is_right and table.whole("Right Channeled", column, 0) in _UNSIGNALLED_CHANNELS
+    if is_channelled or _FREE_PHASE in protected + permitted:
+        return replace(movement, is_free=True)
+    turns_on_red = is_right and table.is_on("Allow RTOR", column)
+    permitted = tuple(n for n in dict.fromkeys(permitted) if n not in protected)
+    return replace(movement, protected=protected, permitted=permitted, turns_on_red=turns_on_red)

@@ -1,0 +1,46 @@
+"""What an import leaves out or doubts, gathered by kind."""
+
+from so_pyomo.errors import InputError
+from so_pyomo.formats.synchro.read.utdf import Table, Utdf
+
+# By section and record: the value that changes nothing, and what is lost with any other.
+_NOT_IMPORTED = {
+    ("Lanes", "Peds"): (0, "walkers, who set minimum greens but are not simulated"),
+    ("Lanes", "Bicycles"): (0, "bicycles"),
+    ("Lanes", "BusStops"): (0, "bus stops"),
+    ("Lanes", "ParkingManeuvers"): (0, "parking"),
+    ("Lanes", "PHF"): (1, "peak-hour factors, so the demand is the hour's mean"),
+    ("Lanes", "IdealFlow"): (1900, "saturation flows, which SUMO's drivers set"),
+    ("Lanes", "Midblock"): (0, "the share of traffic from mid-block"),
+    ("Lanes", "Add Lanes"): (0, "lanes that a channelled right turn adds"),
+    ("Lanes", "DetectPos2"): (0, "advance detectors"),
+    ("Links", "Grade"): (0, "grades"),
+    ("Links", "TWLTL"): (0, "two-way left-turn lanes"),
+    ("Phases", "TimeToReduce"): (0, "gap reduction"),
+}
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._places: dict[str, dict[str, None]] = {}
+
+    def add(self, text: str, place: str) -> None:
+        self._places.setdefault(text, {})[place] = None
+
+    def add_not_imported(self, file: Utdf, nodes: list[str]) -> None:
+        for section in file.other_sections:
+            self.add("Not imported: sections", section)
+        for (section, record), (neutral, what) in _NOT_IMPORTED.items():
+            for table in (file.table(section, node) for node in nodes):
+                if not all(_is(table, record, column, neutral) for column in table.columns(record)):
+                    self.add(f"Not imported: {what}. Nodes", table.node)
+
+    def lines(self) -> list[str]:
+        return [f"{text}: {', '.join(places)}." for text, places in sorted(self._places.items())]
+
+
+def _is(table: Table, record: str, column: str, value: float) -> bool:
+    try:
+        return table.number(record, column) == value
+    except InputError:  # a value that is not imported need not be valid
+        return table.written(record, column).lower() in ("false", "no")

@@ -1,0 +1,114 @@
+"""The constraints that keep a plan safe: no edit replaces one unawares, and one that loosens them is named."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from so_pyomo.errors import InputError
+from so_pyomo.modelling.equations import TOLERANCE
+from so_pyomo.modelling.problem import Component, Relation
+
+SAFETY_RULES = ("minimum_green", "clearance", "walk_time", "green_range", "ring_barrier")
+# Edits that are older than these rules may use their names. Ours then stays in force under another.
+NEWER_RULES = SAFETY_RULES[1:]
+MOST_NAMED = 4
+
+
+class GuardedModel(pyo.ConcreteModel):
+    """Pyomo drops a component when another takes its name. This prevents that for a safety rule, and notes the rest."""
+
+    _replaced: tuple[str, ...] = ()  # the names of the constraints that were dropped so
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        present = vars(self).get(name)
+        if getattr(present, "ctype", None) is pyo.Constraint and value is not present:
+            self._guard(name)
+            self._replaced += (name,) if name in vars(self) else ()
+        super().__setattr__(name, value)
+
+    def add_component(self, name: str, val: Component) -> None:
+        self._guard(name)
+        super().add_component(name, val)
+
+    def _guard(self, name: str) -> None:
+        if name not in SAFETY_RULES or name not in vars(self) or f"built_in_{name}" in vars(self):
+            return
+        if name not in NEWER_RULES:
+            raise InputError(
+                f"'{name}' is a safety rule, which yours would replace. To add to it, give yours another name, "
+                f"such as 'my_{name}'. To do without it, call model.{name}.deactivate()."
+            )
+        self.del_component(ours := self.component(name))
+        self.add_component(f"built_in_{name}", ours)
+
+
+def safety_rules_of(model: Component) -> list[Component]:
+    return [rule for name in SAFETY_RULES if (family := model.component(name)) is not None for rule in family.values()]
+
+
+class SafetyRules:
+    """The rules as they were built."""
+
+    def __init__(self, model: Component) -> None:
+        self._model = model
+        self._families = {name: rule for name in SAFETY_RULES if (rule := model.component(name)) is not None}
+        self._relations = {
+            name: {index: member.expr for index, member in family.items()} for name, family in self._families.items()
+        }
+
+    def warnings(self) -> list[str]:
+        changes = [(name, *change) for name in self._families for change in self._changes(name).items()]
+        return [
+            *(f"The edit {change} the safety rule {name}{where}." for name, change, where in changes),
+            *(
+                f"'{name}' is a safety rule, which yours does not replace: both hold, and ours is now {family.name}. "
+                f"To do without it, call model.{family.name}.deactivate()."
+                for name, family in self._families.items()
+                if family.parent_block() is self._model and family.name != name and family.active
+            ),
+        ]
+
+    def _changes(self, name: str) -> dict[str, str]:
+        """What was done to a family, and to which members."""
+        family = self._families[name]
+        if family.parent_block() is not self._model:
+            return {"deletes": ""}
+        if not family.active:
+            return {"deactivates": ""}
+        changed: dict[str, list[Any]] = {}
+        for index, relation in self._relations[name].items():
+            if index not in family:
+                changed.setdefault("deletes", []).append(index)
+            elif not family[index].active:
+                changed.setdefault("deactivates", []).append(index)
+            elif family[index].expr is not relation and not _implies(family[index].expr, relation):
+                changed.setdefault("loosens", []).append(index)
+        return {change: f" at {_listed(indices)}" for change, indices in changed.items()}
+
+
+def _implies(new: Relation, old: Relation) -> bool:
+    """Whether it limits the same sum, at least as tightly."""
+    (new_terms, new_low, new_high), (terms, low, high) = _linear(new), _linear(old)
+    return new_terms == terms and new_low >= low - TOLERANCE and new_high <= high + TOLERANCE
+
+
+def _linear(relation: Relation) -> tuple[dict[str, float] | None, float, float]:
+    """The free variables' weights and the limits of their sum, scaled so that the first weight is 1."""
+    constraint = pyo.Constraint(expr=relation)
+    constraint.construct()
+    form = generate_standard_repn(constraint.body, quadratic=False)
+    terms = sorted(zip((each.name for each in form.linear_vars), form.linear_coefs, strict=True))
+    scale = terms[0][1] if terms else 1.0
+    limits = (
+        -math.inf if constraint.lb is None else constraint.lb,
+        math.inf if constraint.ub is None else constraint.ub,
+    )
+    low, high = sorted((limit - form.constant) / scale for limit in limits)
+    return {name: round(weight / scale, 9) for name, weight in terms} if form.is_linear() else None, low, high
+
+
+def _listed(indices: list[Any]) -> str:
+    more = f" and {len(indices) - MOST_NAMED} more" if len(indices) > MOST_NAMED else ""
+    return ", ".join(str(list(index)) for index in indices[:MOST_NAMED]) + more

@@ -1,0 +1,1 @@
+"""The analytical models of traffic, and what they share."""

@@ -1,0 +1,236 @@
+"""The terms of a movement's delay, as Pyomo expressions of the timings."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from itertools import accumulate
+
+import pyomo.environ as pyo
+
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.controllers.settings import FAMILIES
+from so_pyomo.control.layout import Layout
+from so_pyomo.control.program import GREEN
+from so_pyomo.formulation.traffic_models.delay import waves
+from so_pyomo.formulation.traffic_models.estimates import Weights
+from so_pyomo.formulation.traffic_models.lights import Lights, Ring, red_phases
+from so_pyomo.modelling.components import shared
+from so_pyomo.modelling.problem import Value
+from so_pyomo.traffic.capacity import discharge_rate, lane_capacity_veh_h
+from so_pyomo.traffic.network import Movement, MovementId, Network, Platoon
+
+# Typical values, by judgement. The fit corrects the weight of each term that they enter.
+STOP_LOSS_S = 6.0  # braking and speeding up again
+START_UP_S = 2.0  # a platoon that starts from rest is this much later than free flow
+CRUISE_SHARE = 0.93  # of the speed limit
+GAP_S = 4.5  # that a yielding driver needs
+DISPERSION = 1 / 8  # the SD of a platoon's travel time, as a share of it
+MOST_FLOW_RATIO = 0.7
+LEAST_PLATOON_SHARE = 0.04
+# The share of the nominal capacity, and the variance of arrivals as a share of Poisson's. Neither is known, so the
+# overflow term comes in several forms and the runs choose the mix. `jam` is the queue that no regularity avoids.
+OVERFLOWS = {
+    "jam": (1.0, 0.1),
+    "overflow": (1.0, 1.0),
+    "overflow_80": (0.8, 1.0),
+    "overflow_60": (0.6, 1.0),
+    "overflow_40": (0.4, 1.0),
+}
+
+
+def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float, variance: float) -> Value:
+    """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
+    excess = saturation - 1
+    return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * variance * saturation**2 / (flow_veh_h * period_h)))
+
+
+def timed_movements(layout: Layout, network: Network) -> list[Movement]:
+    """Rail crossings and signals that are switched off have no cycle to model."""
+    return [movement for movement in network.movements.values() if layout.signals[movement.signal].cycle_s]
+
+
+class TermBuilder:
+    """Builds each shared piece once, so that the solver also evaluates it once."""
+
+    def __init__(
+        self, model: pyo.ConcreteModel, layout: Layout, network: Network, lights: Lights, weights: Weights
+    ) -> None:
+        self.model, self.layout, self.network, self.lights, self.weights = model, layout, network, lights, weights
+        timed = timed_movements(layout, network)
+        self.usual = {movement.id: lights.usual(movement.signal, movement.link_index) for movement in timed}
+        self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
+        self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
+        for platoon in network.platoons:
+            source, target = network.movements[platoon.source], network.movements[platoon.target]
+            strong = platoon.flow_veh_h >= LEAST_PLATOON_SHARE * target.flow_veh_h
+            if strong and layout.in_step(source.signal, target.signal) and not all(self.rates[source.id]):
+                self.platoons[platoon.target].append(platoon)
+        self._starts, self._reds = cache(self._starts_of), cache(self._reds_of)
+        self._departures = cache(self._departures_of)
+
+    def terms(self, movement: Movement) -> dict[str, Value]:
+        signal, stops = (
+            self.layout.signals[movement.signal],
+            any(red_phases(self._stopped(movement, movement.link_index))),
+        )
+        planned, usual = self.lights.planned(signal.id, movement.link_index), self.usual[movement.id]
+        terms: dict[str, Value] = {"constant": 1.0}
+        if stops:
+            terms["red"] = self._red_wait_s(movement, self.lights.usual)
+        if yielding := [
+            (r, share) for r, share in zip(self.rates[movement.id], usual.shares, strict=True) if 0 < r < 1
+        ]:
+            terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
+        for name in OVERFLOWS:
+            flows = movement.lane_flows_veh_h.items()
+            terms[name] = sum(flow / movement.flow_veh_h * self._overflow(lane, name) for lane, flow in flows)
+        terms |= self.platoon_terms(movement)
+        if stops and usual is not planned:  # only the runs can say what long greens and short ones cost
+            terms["red_at_max"] = self._red_wait_s(movement, self.lights.planned) - terms["red"]
+            terms |= self._cut_short(movement)
+        return terms | (self._slopes(signal) if signal.kind.keeps_a_cycle else {}) | self._settings(movement)
+
+    def platoon_terms(self, movement: Movement) -> dict[str, Value]:
+        if not (self.platoons[movement.id] and any(red_phases(self._stopped(movement, movement.link_index)))):
+            return {}
+        reds, cycle_s = self._reds(movement.id), self.usual[movement.id].length_s
+        waits = self._shared(("waits", *movement.id), waves.waits(reds, cycle_s, STOP_LOSS_S))
+        arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
+        return dict(zip(("platoon", "platoon_lag"), waves.meeting(arrivals, waits), strict=True))
+
+    def stopped_share(self, movement: Movement) -> Value:
+        """Those who come during the red or its queue, with the platoons' timing."""
+        reds = self._reds(movement.id) if any(red_phases(self._stopped(movement, movement.link_index))) else []
+        share = sum(red.length for red in reds) / (1 - self._flow_ratio(movement))
+        if reds and self.platoons[movement.id]:
+            arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
+            share += waves.meeting(arrivals, waves.waits(reds, 0.0, 1.0))[0]
+        return share
+
+    def _cut_short(self, movement: Movement) -> dict[str, Value]:
+        """A green that ends before its queue does, at its maximum or for want of a call."""
+        terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network
+        for lane, flow in movement.lane_flows_veh_h.items():
+            saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
+            saturation = shared(self.model, ("usual_saturation", lane), saturation)
+            delay_s = overflow_delay_s(saturation, network.flow_veh_h[lane], period_h, 1.0)
+            terms["overflow_usual"] += (
+                flow / movement.flow_veh_h * shared(self.model, ("overflow_usual", lane), delay_s)
+            )
+        max_outs = self.lights.greens.max_out
+        if own := [max_outs[key] for phase in self._serving(movement) if (key := (movement.signal, phase)) in max_outs]:
+            terms["max_out"] = sum(own) / len(own) * self.usual[movement.id].length_s
+        return terms
+
+    def _settings(self, movement: Movement) -> dict[str, Value]:
+        """For what theory cannot say of detectors: a slope in each setting, and a bowl around its typical value."""
+        signal, values = self.layout.signals[movement.signal], self.lights[movement.signal].times.settings
+        terms, own_phases = (
+            {},
+            [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)],
+        )
+        for each in (each for each in signal.settings if each.varies and each.phase in own_phases):
+            family, name = FAMILIES[each.name], each.key.replace(":", "_")
+            ratio = (
+                values[each.key]
+                if family.is_choice
+                else pyo.log((values[each.key] + 1) / ((family.typical or each.value) + 1))
+            )
+            terms[f"setting_{name}"] = ratio = shared(self.model, ("setting", signal.id, name), ratio)
+            if family.pull_s:
+                terms[f"unusual_{name}"] = family.pull_s * ratio**2
+        return terms
+
+    def _serving(self, movement: Movement) -> list[int]:
+        phases = self.layout.signals[movement.signal].program.phases
+        return [index for index, phase in enumerate(phases) if phase.state[movement.link_index] in GREEN]
+
+    def _slopes(self, signal: Controller) -> dict[str, Value]:
+        """For what the other terms miss, in the signal's own cycle and splits."""
+        model, terms = self.model, dict[str, Value]()
+        if signal.id in self.layout.cycle_ranges_s:
+            terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
+        names: dict[str, str] = {}  # phases with one state are one green
+        for phase in signal.shortest_s:
+            name = names.setdefault(signal.program.phases[phase].state, f"split_{phase}")
+            terms[name] = (
+                terms.get(name, 0) + model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
+            )
+        return terms
+
+    def _overflow(self, lane: str, name: str) -> Value:
+        (share, variance), flow, period_h = OVERFLOWS[name], self.network.flow_veh_h[lane], self.network.period_min / 60
+        return shared(
+            self.model, (name, lane), overflow_delay_s(self.model.saturation[lane] / share, flow, period_h, variance)
+        )
+
+    def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
+        """When each step starts."""
+        cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].offset_s
+        offset = self.model.offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
+        times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
+        return [self._shared(("phase_start", name, ring, step), waves.phasors_at(time)) for step, time in times]
+
+    def _departures_of(self, movement: MovementId) -> list[waves.Phasor]:
+        flow_ratio = self._flow_ratio(self.network.movements[movement])
+        return self._shared(("departures", *movement), waves.departures(self._reds(movement), flow_ratio))
+
+    def _shared(self, key: tuple[str | int, ...], series: list[waves.Phasor]) -> list[waves.Phasor]:
+        return [
+            waves.Phasor(
+                shared(self.model, (*key, f"re{k}"), each.real), shared(self.model, (*key, f"im{k}"), each.imag)
+            )
+            for k, each in zip(waves.HARMONICS, series, strict=True)
+        ]
+
+    def _rates(self, movement: Movement, link: int) -> tuple[float, ...]:
+        states = self.lights.usual(movement.signal, link).states
+        return tuple(discharge_rate(self.network, movement.signal, state, link, movement.id[0]) for state in states)
+
+    def _stopped(self, movement: Movement, link: int) -> tuple[bool, ...]:
+        return tuple(not rate for rate in self._rates(movement, link))
+
+    def _reds_of(self, key: MovementId) -> list[waves.Red]:
+        movement, shares = self.network.movements[key], self.usual[key].shares
+        starts = self._starts(movement.signal, self.lights.ring_of(movement.signal, movement.link_index))
+        return [
+            waves.Red(sum(shares[phase] for phase in red), starts[red[0]], starts[(red[-1] + 1) % len(starts)])
+            for red in red_phases([not rate for rate in self.rates[movement.id]])
+        ]
+
+    def _red_wait_s(self, movement: Movement, ring_of: Callable[[str, int], Ring]) -> Value:
+        """Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
+        weights: dict[tuple[int, tuple[bool, ...]], float] = defaultdict(float)
+        rings = {}
+        for link, weight in self.weights[movement.id].items():
+            key = self.lights.ring_of(movement.signal, link), self._stopped(movement, link)
+            weights[key], rings[key] = weights[key] + weight, ring_of(movement.signal, link)
+        scale, wait_s = 1 / (1 - self._flow_ratio(movement)) / sum(weights.values()), 0.0
+        for key, ring in rings.items():
+            for length in (sum(ring.shares[step] for step in red) for red in red_phases(key[1])):
+                wait_s += scale * weights[key] * length * (ring.length_s * length / 2 + STOP_LOSS_S)
+        return wait_s
+
+    def _flow_ratio(self, movement: Movement) -> float:
+        """Flow over saturation flow, on the lanes that the movement uses."""
+        ratios = (
+            flow * self.network.flow_veh_h[lane] / self.network.lane[lane].saturation_veh_h
+            for lane, flow in movement.lane_flows_veh_h.items()
+        )
+        return min(sum(ratios) / movement.flow_veh_h, MOST_FLOW_RATIO)
+
+    def _arrivals(self, movement: Movement) -> list[waves.Phasor]:
+        cycle, total = self.lights[movement.signal].times.cycle_s, [waves.Phasor() for _ in waves.HARMONICS]
+        for platoon in self.platoons[movement.id]:
+            source = self.network.movements[platoon.source].signal
+            travel_s = platoon.travel_s / CRUISE_SHARE
+            in_step = (1 - self.lights[source].freedom) * (1 - self.lights[movement.signal].freedom)
+            share = in_step * platoon.flow_veh_h / movement.flow_veh_h
+            if self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
+                # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
+                share *= pyo.exp(-((cycle - self.lights[source].times.cycle_s) ** 2))
+            arriving = waves.travelled(
+                self._departures(platoon.source), travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle
+            )
+            total = [phasor + added.scaled(share) for phasor, added in zip(total, arriving, strict=True)]
+        return total

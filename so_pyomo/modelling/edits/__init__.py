@@ -1,0 +1,1 @@
+"""Applying, checking and explaining a user's edit."""

@@ -1,0 +1,185 @@
+"""Running a user's `edit(model)`, with errors that point at their line."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr import NumericExpression, RelationalExpression, identify_mutable_parameters
+
+from so_pyomo.arguments import Argument, documented
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.users_code import at_users_line, run_file, source_of
+from so_pyomo.modelling.edits.undefined import first_fault
+from so_pyomo.modelling.equations import TOLERANCE
+from so_pyomo.modelling.problem import Component, Value
+
+Edit = Callable[[Component], Any]
+_SEARCH_NEEDS = ("trust_region", "projection_objective")
+# Edits that are older than these components may use their names.
+_NEWER = (
+    *("intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
+    *("min_green", "green_weight", "usual_green", "max_out", "fitted_weight"),
+    *("approaches", "variance", "variance_weight", "variance_term", "variance_term_index"),
+)
+
+
+def load_edit(edit: str | Path | Edit) -> Edit:
+    if callable(edit):
+        return edit
+    namespace = run_file(path := Path(edit))
+    if not callable(namespace.get("edit")):
+        raise InputError(f"{path}: has no function 'edit'. Add `def edit(model): ...`.")
+    return namespace["edit"]
+
+
+@documented({"model": Argument("From `build_model`."), "edit": Argument("A function, or the path of a Python file.")})
+def edit_model(model: Component, edit: str | Path | Edit) -> None:
+    """Call `edit(model)`: a function, or the one of that name in a Python file."""
+    function, before = load_edit(edit), dict(model.component_map())
+    source = source_of(function, "edit_model")
+    try:
+        with LoggingIntercept(module="pyomo.core"):  # Pyomo would log the same error again, at length
+            returned = function(model)
+    except (Exception, SystemExit) as error:
+        raise at_users_line(error, source, _hint(model, error)) from error
+    if isinstance(returned, pyo.Model) and returned is not model:
+        raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
+    keep_components(model, before, source)
+    check_model(model, source)
+
+
+def users_expression(model: Component, function: Callable[[Component], Any], what: str) -> Value:
+    """What a user's function makes of the model."""
+    source = source_of(function, what)
+    try:
+        with LoggingIntercept(module="pyomo.core"):
+            expression = function(model)
+    except (Exception, SystemExit) as error:
+        raise at_users_line(error, source, _hint(model, error)) from error
+    if not is_one_expression(expression):
+        raise InputError(f"{source}: {what} must be a single Pyomo expression, not {type(expression).__name__}.")
+    return expression
+
+
+def is_one_expression(given: Any) -> bool:
+    return hasattr(given, "is_numeric_type") and given.is_numeric_type() and not given.is_indexed()
+
+
+def log_warning(text: str) -> None:
+    logging.getLogger(__name__).warning("Warning: %s", text)
+
+
+def keep_components(model: Component, before: dict[str, Component], source: str) -> None:
+    _restore_newer(model, before)
+    _require_kept(model, before, source)
+
+
+def check_model(model: Component, source: str) -> None:
+    if (count := len(list(model.component_data_objects(pyo.Objective, active=True)))) != 1:
+        raise InputError(
+            f"{source}: the model now has {count} active objectives. "
+            "Add to `model.objective.expr`, or deactivate `model.objective` when you add your own."
+        )
+    check_parts(model, source)
+    give_starts(model)
+    if edits := getattr(model, "_edits", None):  # a model of ours knows what it was built with
+        edits.review(source)
+
+
+def give_starts(model: Component) -> None:
+    """Solvers start a variable without a value at 0, where logarithms and quotients are undefined."""
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is None:
+            lower, upper = variable.bounds
+            if lower is not None and upper is not None:
+                start = (lower + upper) / 2
+            else:
+                start = min(1.0 if lower is None else max(1.0, lower + 1), math.inf if upper is None else upper - 1)
+            variable.set_value(start, skip_validation=True)
+
+
+def check_parts(model: Component, source: str) -> None:
+    """Slips that Pyomo lets pass, and that would otherwise fail far from their cause or do nothing."""
+    for name, attribute in vars(model).items():
+        if isinstance(attribute, RelationalExpression):
+            raise InputError(f"{source}: '{name}' is not a constraint yet. Wrap it in pyo.Constraint(expr=...).")
+    for variable in model.component_data_objects(pyo.Var):
+        if fault := _fault_of(variable):
+            raise InputError(f"{source}: {variable.getname(True, relative_to=model)} {fault}")
+    if unset := _unset_parameter(model):
+        raise InputError(f"{source}: the parameter '{unset}' has no value. Give it one, with initialize=.")
+    if fault := first_fault(_computed_limits(model), model):
+        raise InputError(f"{source}: {fault}. Correct the parameter.")
+
+
+def _computed_limits(model: Component) -> Iterator[tuple[str, Component]]:
+    for each in model.component_data_objects(pyo.Constraint, active=True):
+        for limit in each.to_bounded_expression()[::2]:
+            if isinstance(limit, NumericExpression):
+                yield each.getname(True, relative_to=model), limit
+
+
+def _restore_newer(model: Component, before: dict[str, Component]) -> None:
+    """Ours stays in force under another name."""
+    for name in sorted(before.keys() & _NEWER):
+        if (taken := model.component(name)) is not None and taken is not before[name]:
+            ours = before.pop(name)
+            if ours.parent_block() is None:  # or an earlier check has restored it
+                model.add_component(unique_component_name(model, f"built_in_{name}"), ours)
+
+
+def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
+    """Pyomo lets a new component take an old one's name, while the equations go on using the old one."""
+    needed = (*_SEARCH_NEEDS, *(("limit", "limit_objective") if "limit_excess" in before else ()))
+    for name, component in before.items():
+        replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name not in needed
+        if not replaceable and model.component(name) is not component:
+            cure = "deactivate it" if name == "trust_region" else "change it in place"
+            raise InputError(
+                f"{source}: '{name}' was replaced or deleted, but the model needs it. "
+                f"Give your own component another name, or {cure}."
+            )
+
+
+def _fault_of(variable: Component) -> str | None:
+    if not variable.fixed:
+        return None if variable.is_continuous() else "is an integer variable. The search takes real ones."
+    if variable.value is None:
+        return "is fixed, but has no value. Give one to fix()."
+    for sign, bound in zip((1, -1), variable.bounds, strict=True):
+        if bound is not None and sign * (variable.value - bound) < -TOLERANCE:
+            return f"is fixed at {variable.value:g}, beyond its bound of {bound:g}. Let it vary, or move the bound."
+    return None
+
+
+def _unset_parameter(model: Component) -> str | None:
+    families = [family for family in model.component_objects(pyo.Param) if family.mutable]
+    if all(family.default() is not family.NoValue or _is_filled(family) for family in families):
+        return None  # without a walk over every expression
+    for each in model.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
+        for parameter in identify_mutable_parameters(each.expr):
+            if pyo.value(parameter, exception=False) is None:
+                return parameter.getname(True, relative_to=model)
+    return None
+
+
+def _is_filled(family: Component) -> bool:
+    values = [pyo.value(each, exception=False) for each in family.values()]
+    return bool(values) and None not in values
+
+
+def _hint(model: Component, error: BaseException) -> str:
+    components = model.component_map()
+    if isinstance(error, AttributeError) and error.obj is model:
+        if error.name in ("queues", "queue_of", "queue_length", "spillback", "service_rate", "service_rate_equation"):
+            return "It belongs to the queueing models: add --traffic-model compact."
+        return suggest(error.name or "", map(str, components))
+    for component in model.component_objects() if isinstance(error, KeyError) else ():
+        if f"indexed component '{component.name}'" in str(error):
+            return f"Its indices include {', '.join(map(repr, list(component)[:6]))}."
+    return ""

@@ -1,0 +1,101 @@
+"""The model's constraints as arrays: to solve for its other variables at a point, and to check them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.core.expr import EqualityExpression
+from scipy.sparse import csr_array
+
+from so_pyomo.modelling.problem import Component, Point
+from so_pyomo.solvers import Evaluator
+
+TOLERANCE = 1e-6
+MOST_SWEEPS = 300
+DAMPING = 0.6  # a judgement: full steps swing around a ring of full lanes
+
+
+class Equations:
+    """Everything but the trust region, as it stood after the user's edit.
+
+    A state holds a value for each of `variables`; the decision variables come first.
+    """
+
+    def __init__(self, model: Component, decisions: Sequence[Component]) -> None:
+        taken = ComponentSet(decisions)
+        others = [variable for variable in model.component_data_objects(pyo.Var) if variable not in taken]
+        self.variables = [*decisions, *others]
+        self.constraints = [
+            constraint
+            for constraint in model.component_data_objects(pyo.Constraint, active=True)
+            if constraint is not model.trust_region
+        ]
+        self.lower, self.upper = _ranges([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
+        self.body_lower, self.body_upper = _ranges([(each.lb, each.ub) for each in self.constraints])
+        self.initial = np.clip([variable.value or 0.0 for variable in self.variables], self.lower, self.upper)
+        self.bodies = Evaluator([constraint.body for constraint in self.constraints], self.variables)
+
+        free = ComponentMap((v, len(decisions) + index) for index, v in enumerate(others) if not v.fixed)
+        definitions = _definitions(self.constraints, free)
+        self.explicit = len(definitions) == len(free)  # whether sweeps alone can complete a state
+        self._defined = np.array(list(definitions), dtype=int)
+        self._right_sides = Evaluator(list(definitions.values()), self.variables)
+
+    def read(self) -> Point:
+        return np.array([variable.value or 0.0 for variable in self.variables], dtype=float)
+
+    def load(self, state: Point) -> None:
+        for variable, value in zip(self.variables, state.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
+
+    def sweep(self, point: Point) -> tuple[Point, bool]:
+        """Iterate the equations of the form `variable == expression`; also says whether they converged.
+
+        Congested networks have several solutions, and Newton's method from afar may find none. Starting from
+        the initial values each time makes the state a function of the point alone.
+        """
+        state = np.concatenate([point, self.initial[len(point) :]])
+        right_sides = self._right_sides.frozen()
+        for _ in range(MOST_SWEEPS if len(self._defined) else 0):
+            change = right_sides(state) - state[self._defined]
+            if not np.isfinite(change).all():
+                return state, False
+            if np.abs(change).max() < TOLERANCE / 10:
+                return state, True
+            state[self._defined] += DAMPING * change
+        return state, not len(self._defined)
+
+    def allows(self, point: Point) -> bool:
+        """Whether the values, those of a point or of a whole state, lie within their bounds."""
+        lower, upper = self.lower[: len(point)], self.upper[: len(point)]
+        return bool(np.all(point >= lower - TOLERANCE) and np.all(point <= upper + TOLERANCE))
+
+    def holds(self, state: Point) -> bool:
+        bodies = self.bodies(state)
+        within = (bodies >= self.body_lower - TOLERANCE) & (bodies <= self.body_upper + TOLERANCE)
+        return self.allows(state) and not any(self.constraints[row].active for row in np.flatnonzero(~within))
+
+    def jacobian(self, state: Point) -> csr_array:
+        self.load(state)
+        return self.bodies.jacobian()
+
+
+def _ranges(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Point, Point]:
+    lower = [-np.inf if low is None else low for low, _ in pairs]
+    upper = [np.inf if high is None else high for _, high in pairs]
+    return np.array(lower, dtype=float), np.array(upper, dtype=float)
+
+
+def _definitions(constraints: Sequence[Component], positions: ComponentMap) -> dict[int, Component]:
+    definitions: dict[int, Component] = {}
+    for constraint in constraints:
+        if isinstance(constraint.expr, EqualityExpression):
+            left, right = constraint.expr.args
+            # Python swaps the sides when the right one's class derives from the left one's.
+            for variable, expression in ((left, right), (right, left)):
+                if hasattr(variable, "fixed") and variable in positions and positions[variable] not in definitions:
+                    definitions[positions[variable]] = expression
+                    break
+    return definitions

@@ -1,0 +1,143 @@
+"""What the search needs to know of a problem."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Point: TypeAlias = NDArray[np.float64]
+Component: TypeAlias = Any  # a Pyomo variable, parameter, expression or constraint
+Value: TypeAlias = Any  # a number, an array or a Pyomo expression
+Relation: TypeAlias = Any  # an equation or an inequality between values
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One entry of a point. Distances and the polynomial see (value - origin) / scale."""
+
+    variable: Component
+    origin: float = 0.0
+    scale: float = 1.0  # infinite for a coordinate that only restates others
+    circular: bool = False  # the value is a share of one turn
+    whole: bool = False  # the simulator takes it in steps of one
+    in_polynomial: bool = True
+    is_choice: bool = False  # 0 or 1. The solver holds it, and `better_choices` changes it
+
+
+class Term(NamedTuple):
+    """One summand of a part's estimate: `weight` is a mutable Param that the runs correct."""
+
+    expression: Component
+    weight: Component
+    prior: float
+    spread: float  # how far from the prior the weight may plausibly lie
+    lowest: float = -math.inf
+    reported_as: str = ""  # the part that measures it in a run, if one does
+
+
+class Rows(NamedTuple):
+    """Runs, as a part's fit takes them."""
+
+    design: Point  # each term's value in each run
+    observed: Point
+    run_weights: Point
+
+
+@dataclass(frozen=True)
+class Part:
+    """A piece of the estimate that the simulator reports by itself."""
+
+    name: str
+    terms: Sequence[Term]
+    noise: float  # the error of one run, while the part is small
+    usual: float  # a part that proves larger than this is also further from its priors
+    comes_first: bool = False  # the terms of other parts depend on its weights
+    sign: int = 1  # -1 if its terms add up to minus what the runs report
+    earlier: Rows | None = None  # runs that were made under another model
+
+    def set_weights(self, weights: Point) -> None:
+        for term, weight in zip(self.terms, weights.tolist(), strict=True):
+            term.weight.value = weight
+
+
+class SimulatedLimit(NamedTuple):
+    """What the search knows of a limit on what is simulated."""
+
+    name: str
+    key: str  # among an observation's parts
+    bound: float
+    sign: int  # 1 if a higher value is worse
+    estimate: Value = None
+    first: float = 0.0  # its value in the first run, if that is known
+
+    @property
+    def size(self) -> float:
+        """For adding up limits of different units."""
+        return max(abs(self.bound), abs(self.first)) or 1.0
+
+
+@dataclass(frozen=True)
+class Observation:
+    value: float
+    parts: Mapping[str, float] = field(default_factory=dict)
+
+
+class Problem:
+    """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
+
+    existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
+    existing_may_stay = False  # whether it may be the answer whatever it breaks
+    limits: Sequence[SimulatedLimit] = ()
+    root: Component = None  # the block from which the user's own names count, if it is not the model
+
+    def __init__(
+        self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, parts: Sequence[Part] = ()
+    ) -> None:
+        self.model = model
+        self.coordinates = coordinates
+        self.estimate = estimate  # None when there is no analytical model
+        self.parts = parts
+        self.origins = np.array([coordinate.origin for coordinate in coordinates])
+        self.scales = np.array([coordinate.scale for coordinate in coordinates])
+        self.circular = np.array([coordinate.circular for coordinate in coordinates])
+        self.choices = [each.variable for each in coordinates if each.is_choice]
+        self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
+
+    def difference(self, points: Point, center: Point) -> Point:
+        """From `center` to `points`, the short way round for circular coordinates."""
+        gap = points - center
+        return np.where(self.circular, (gap + 0.5) % 1 - 0.5, gap)
+
+    def distance(self, points: Point, center: Point) -> Point:
+        """The trust region's measure: Euclidean, with a chord for each circular coordinate."""
+        gap = points - center
+        return np.linalg.norm(np.where(self.circular, np.sin(np.pi * gap) / np.pi, gap) / self.scales, axis=-1)
+
+    def draw(self, rng: np.random.Generator) -> Point:
+        """A point to sample. The search projects it onto the feasible set."""
+        return self.origins + self.scales * rng.random(len(self.coordinates))
+
+    def nearest_runnable(self, point: Point) -> Point:
+        """The nearest point that the simulator can run exactly."""
+        return point
+
+    def rounding_target(self, point: Point, rounded: Point) -> Point:
+        """`point` again, written so that it lies next to its rounding, where a coordinate has wrapped round."""
+        return point
+
+    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
+        """Where to start the solver again, if it found nothing feasible from `point`. `project` is one solve."""
+        return ()
+
+    def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
+        """A start with the choices that the model prefers. `objective` takes rows."""
+        return center
+
+    def other_starts(
+        self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
+    ) -> list[Point]:
+        """Where else to start the solver, if the subproblem has many local minima. `objective` takes rows."""
+        return []

@@ -1,0 +1,1 @@
+"""The search for any Pyomo model and any simulator."""

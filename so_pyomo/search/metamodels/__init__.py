@@ -1,0 +1,1 @@
+"""The metamodels, and how each is fitted to the runs."""

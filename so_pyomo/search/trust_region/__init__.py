@@ -1,0 +1,1 @@
+"""The trust region's radius, and the samples that improve the fit."""

@@ -1,0 +1,1 @@
+"""A search that also runs a cheap simulator (Osorio and Selvam)."""

@@ -1,0 +1,1 @@
+"""Reading a SUMO network's roads, conflicts and shapes."""

@@ -1,0 +1,51 @@
+"""A scenario's geometry: a line for each road, and a compass name for each approach."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
+from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.traffic.geometry import Geometry, Position, SignalLink
+
+_HEADINGS = ("EB", "NEB", "NB", "NWB", "WB", "SWB", "SB", "SEB")
+
+Shapes = Mapping[str, Sequence[Position]]
+
+
+def read_geometry(scenario: Scenario, roads: RoadIndex) -> Geometry:
+    shapes = {road: list(roads.lanes[lanes[-1]].shape) for road, lanes in roads.lanes_of.items()}
+    links: dict[str, set[SignalLink]] = defaultdict(set)
+    for link in scenario.roads.connections:
+        if link.signal is not None and link.link_index is not None:
+            links[link.signal].add(SignalLink(link.link_index, link.from_edge, link.turn))
+    headings: dict[str, str] = {}
+    for its_links in links.values():
+        headings |= _headings({link.road: _angle(shapes[link.road][-2:]) for link in sorted(its_links)})
+    for name, program in scenario.programs.items():
+        links[name] |= {SignalLink(index, "", "crossing") for index in program.crossing_lengths_m}
+    ordered = {name: sorted(its_links) for name, its_links in links.items()}
+    junctions = [(shapes[road][-1], shapes[next_road][0]) for road, next_road in roads.connections]
+    positions = scenario.roads.signal_positions
+    return Geometry(shapes, junctions, positions, ordered, headings, _drives_on_left(scenario, shapes))
+
+
+def _angle(line: Sequence[Position]) -> float:
+    return math.atan2(line[-1][1] - line[0][1], line[-1][0] - line[0][0])
+
+
+def _headings(angles: Mapping[str, float]) -> dict[str, str]:
+    """Four points of the compass, or eight if those tell more of the approaches apart."""
+    four = {road: _HEADINGS[2 * (round(2 * angle / math.pi) % 4)] for road, angle in angles.items()}
+    eight = {road: _HEADINGS[round(4 * angle / math.pi) % 8] for road, angle in angles.items()}
+    return max(four, eight, key=lambda names: len(set(names.values())))
+
+
+def _drives_on_left(scenario: Scenario, shapes: Shapes) -> bool:
+    """The turn that crosses the oncoming traffic is the longer one."""
+    gaps_m: dict[str, list[float]] = {"l": [], "r": []}
+    for link in scenario.roads.connections:
+        if link.direction in gaps_m:
+            gaps_m[link.direction].append(math.dist(shapes[link.from_edge][-1], shapes[link.to_edge][0]))
+    left, right = gaps_m["l"], gaps_m["r"]
+    return bool(left and right) and sum(left) / len(left) < sum(right) / len(right)

@@ -1,0 +1,1 @@
+"""A Pyomo model as arrays, with its values and derivatives."""

@@ -1,0 +1,80 @@
+"""Why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
+
+import numpy as np
+
+from so_pyomo.solvers.nlp.compiled import NumericProblem, Structure
+from so_pyomo.solvers.nlp.derivatives import Derivatives
+from so_pyomo.solvers.nlp.operations import OPERATIONS
+from so_pyomo.solvers.nlp.tape import Tape
+from so_pyomo.solvers.nlp.walker import KINDS, LEAF
+
+VALUES_SHOWN = 6
+_WRITTEN = {"division": "{} / {}", "power": "({}) ** {}", "square": "({}) ** 2", "product": "{} * {}"}
+
+
+def evaluation_error(problem: NumericProblem, point: np.ndarray) -> str | None:
+    """A sentence about the first objective or constraint that has no value there, or else no derivative."""
+    structure, values = problem.structure, problem.at(point)
+    tape, roots = structure.derivatives.tape, np.append(structure.objective, structure.bodies)
+    if len(undefined := np.flatnonzero(~np.isfinite(values[roots]))):
+        row, fault = undefined[0], "cannot be evaluated"
+        node = _origin(tape, values, roots[row])
+    elif len(steep := _without_derivative(structure.derivatives, values)):
+        node, fault = steep[0], "cannot be differentiated"
+        row = tape.above(node)[roots].argmax()
+    else:
+        return None
+    return (
+        f"{_component(structure, row)} {fault} at {_operation(tape, values, node)}{_where(tape, values, node)}. "
+        "Give its variables start values and bounds that keep them away from there."
+    )
+
+
+def _children(tape: Tape, node: int) -> np.ndarray:
+    return tape.child[tape.first_edge[node] : tape.first_edge[node] + tape.edge_counts[node]]
+
+
+def _origin(tape: Tape, values: np.ndarray, node: int) -> int:
+    """Follow an undefined value down to the operation whose arguments are sound."""
+    while undefined := [child for child in _children(tape, node) if not np.isfinite(values[child])]:
+        node = undefined[0]
+    return node
+
+
+def _without_derivative(derivatives: Derivatives, values: np.ndarray) -> np.ndarray:
+    """The operations to blame, if the first or second derivatives that a solver gets are not finite."""
+    slopes = derivatives.at(values)
+    curvatures = derivatives.hessian.at(slopes, np.ones(len(derivatives.outputs)))
+    blamed = np.zeros(len(values), dtype=bool)
+    if not (np.isfinite(slopes.jacobian).all() and np.isfinite(curvatures).all()):
+        for kind, nodes in derivatives.operations():
+            first = {(position,): slope for position, slope in enumerate(OPERATIONS[kind].slopes)}
+            for positions, formula in [*first.items(), *OPERATIONS[kind].curvatures.items()]:
+                if terms := derivatives.terms(formula, nodes, positions):
+                    with np.errstate(all="ignore"):
+                        blamed[terms.nodes] |= ~np.isfinite(terms.at(values))
+    return np.flatnonzero(blamed & np.isfinite(values))  # the rest lie in branches that are not taken
+
+
+def _component(structure: Structure, row: int) -> str:
+    kind, component = ("Constraint", structure.constraints[row - 1]) if row else ("Objective", structure.objectives[0])
+    return f"{kind} '{component.name}'"
+
+
+def _operation(tape: Tape, values: np.ndarray, node: int) -> str:
+    kind, arguments = KINDS[tape.codes[node]], [f"{number:g}" for number in values[_children(tape, node)]]
+    if kind in ("leaf", "sum"):
+        return f"a term of {values[node]:g}"
+    return _WRITTEN[kind].format(*arguments) if kind in _WRITTEN else f"{kind}({', '.join(arguments)})"
+
+
+def _where(tape: Tape, values: np.ndarray, node: int) -> str:
+    leaves = np.flatnonzero(tape.below(np.array([node])) & (tape.codes == LEAF))
+    shown: list[str] = []
+    for leaf in leaves.tolist():
+        if name := tape.name(leaf):
+            if len(shown) == VALUES_SHOWN:
+                shown.append("...")
+                break
+            shown.append(f"{name} = {values[leaf]:g}")
+    return f", where {', '.join(shown)}" if shown else ""

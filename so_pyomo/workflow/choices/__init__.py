@@ -1,0 +1,1 @@
+"""The options of a signal search: their meaning, their checks, and their text."""

@@ -1,0 +1,47 @@
+"""The command that repeats a search."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from so_pyomo.files.secrets import shown_command
+from so_pyomo.traffic.objectives import PersonDelay
+from so_pyomo.workflow.choices.options import Options
+
+_ONE_FLAG_EACH = ("routes", "group")
+
+
+def command_line(scenario: Path, options: Options, people_walk: bool = False) -> str:
+    """Only what differs from the defaults, and without --out. Code that is not in a file has no flag."""
+    defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
+    if people_walk and options.preset == "default":
+        defaults["objective"] = PersonDelay.name
+    given = options.to_json() | {"command": options.command and shown_command(options.command)}
+    for name in ("edit_model", "objective", "limits"):
+        if isinstance(code := getattr(options, name), Path):
+            given[name] = str(code)
+        elif code and not isinstance(code, str):
+            del given[name]
+    words = ["so-pyomo", "optimize", f"./{scenario}" if str(scenario).startswith("-") else str(scenario)]
+    for name, value in given.items():
+        if value != defaults[name]:
+            words += _words("--" + name.replace("_", "-"), value, name in _ONE_FLAG_EACH)
+    return shlex.join(words)
+
+
+def _words(flag: str, value: Any, one_flag_each: bool) -> Iterator[str]:
+    if value is True:
+        yield flag
+        return
+    if isinstance(value, dict):
+        value, one_flag_each = [f"{key}={_text(item)}" for key, item in value.items()], True
+    for item in value if one_flag_each else [value]:
+        yield from (flag, _text(item))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
