@@ -14,7 +14,7 @@ from so_pyomo.control.program import Plan
 from so_pyomo.modelling.problem import Point
 from so_pyomo.search.journal import Journal
 from so_pyomo.search.seeds import search_seed
-from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.simulators.sumo.binary import find_tool
 from so_pyomo.simulators.sumo.run.launch import run_sumo
 from so_pyomo.workflow.choices.options import parse_options
@@ -136,7 +136,9 @@ class Peer:
                 if each.varies:
                     point[place] = each.low + (each.high - each.low) * value["setting", name, each]
         plan = problem.plan(problem.nearest_runnable(point))
-        record = self.runner.start(f"run {len(self.tried) + 1}", plan, search_seed(self.seed, 0), "value").result()
+        record = self.runner.start(
+            f"run {len(self.tried) + 1}", Record(plan, search_seed(self.seed, 0)), "value"
+        ).result()
         delay = record.measurement.values["delay"] if record.measurement else 10 * self.tried[0][0]
         self.tried.append((delay, plan))
         return delay

@@ -20,7 +20,7 @@ import so_pyomo
 from so_pyomo.files.output import read_json, write_csv, write_json, write_text
 from so_pyomo.search.journal import Journal
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 
@@ -117,7 +117,9 @@ def score(scenario: Path, plan: Path, count: int) -> dict[str, float]:
     if journal.header is None:
         journal.begin({})
     with Runner(SumoSimulator(read_scenario(scenario)), 1, journal) as runner:
-        records = [runner.start(f"{digest} {seed}", plan, seed, "value").result() for seed in fresh_seeds(0, count)]
+        records = [
+            runner.start(f"{digest} {seed}", Record(plan, seed), "value").result() for seed in fresh_seeds(0, count)
+        ]
     if errors := [record.error for record in records if record.error]:
         raise RuntimeError(errors[0])
     delays = pd.Series([record.measurement.values["delay"] for record in records])

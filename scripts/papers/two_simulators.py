@@ -13,7 +13,7 @@ from reproduction import PUBLISHED, compare, parse_arguments, run, scenarios
 from so_pyomo.intervals import half_width
 from so_pyomo.search.journal import Journal
 from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.simulators import open_simulator
 
@@ -51,7 +51,10 @@ def score(results: pd.DataFrame, scenario: Path, area: str, count: int, folder: 
         journal.begin({})
     with Runner(simulator, workers, journal) as runner:
         started = [
-            [runner.start(f"{cell.name} {s}", cell / "plan.add.xml", s, "value") for s in fresh_seeds(seed, count)]
+            [
+                runner.start(f"{cell.name} {s}", Record(cell / "plan.add.xml", s), "value")
+                for s in fresh_seeds(seed, count)
+            ]
             for cell, seed in zip(results.folder, results.seed, strict=True)
         ]
         return [fmean(each.result().measurement.values["travel-time"] for each in own) for own in started]

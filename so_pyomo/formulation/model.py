@@ -17,7 +17,7 @@ from so_pyomo.measures import Limit
 from so_pyomo.modelling.components import Expression
 from so_pyomo.modelling.limit_model import add_limits
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Observation, SimulatedLimit
+from so_pyomo.modelling.problem import Outcome, SimulatedLimit
 from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
@@ -72,7 +72,7 @@ class Observer:
         entering_veh_h, movements = network.entering_area_veh_h or 1.0, network.movements.values()
         self._shares = {movement_name(m.id): m.flow_veh_h / entering_veh_h for m in movements if network.is_in_area(m)}
 
-    def __call__(self, measurement: Measurement) -> Observation:
+    def __call__(self, measurement: Measurement) -> Outcome:
         totals_s = dict(measurement.movement_delays_s)
         if walkers := measurement.classes.get("pedestrian"):
             totals_s[WALKERS] = walkers.delay_s
@@ -86,4 +86,4 @@ class Observer:
             for phase, greens in phases.items():
                 parts[green_name(signal, phase)] = greens.mean_s
                 parts[max_out_name(signal, phase)] = greens.max_outs / greens.served
-        return Observation(measurement.values[self._objective], parts)
+        return Outcome(measurement.values[self._objective], parts)

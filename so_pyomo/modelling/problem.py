@@ -67,7 +67,7 @@ class SimulatedLimit(NamedTuple):
     """What the search knows of a limit on what is simulated."""
 
     name: str
-    key: str  # among an observation's parts
+    key: str  # among an outcome's parts
     bound: float
     sign: int  # 1 if a higher value is worse
     estimate: Value = None
@@ -80,16 +80,19 @@ class SimulatedLimit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Observation:
+class Outcome:
+    """What the search learns from one run."""
+
     value: float
     parts: Mapping[str, float] = field(default_factory=dict)
+    incidents: Mapping[str, float] = field(default_factory=dict)  # counts by kind, such as teleports
+    is_safe: bool = True
 
 
 class Problem:
     """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
-    existing_may_stay = False  # whether it may be the answer whatever it breaks
     limits: Sequence[SimulatedLimit] = ()
     root: Component = None  # the block from which the user's own names count, if it is not the model
 

@@ -41,7 +41,7 @@ def run_on_seeds(
     """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
     details = {seed: first_detail or detail for seed in seeds[:1]}
     started = [
-        (name, runner.start(f"{CHECK} {_digest(plan)} {seed}", plan, seed, details.get(seed, detail)))
+        (name, runner.start(f"{CHECK} {_digest(plan)} {seed}", Record(plan, seed), details.get(seed, detail)))
         for seed in seeds
         for name, plan in plans.items()
     ]

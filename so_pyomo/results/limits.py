@@ -22,12 +22,11 @@ def limits_table(limits: Mapping[Limit, Objective], records: Mapping[str, Sequen
     """
     rows = []
     for plan, runs in records.items():
-        trusted = [run for run in runs if not run.cheap] or runs
         for limit, measured in limits.items():
-            if len(values := np.array([run.measurement.values[limit.key] for run in trusted if run.measurement])):
+            if len(values := np.array([run.measurement.values[limit.key] for run in runs if run.measurement])):
                 mean, half = float(values.mean()), half_width(values)
                 room = limit.sign * (limit.bound - mean)
-                status = "broken" if room < 0 else "met" if room >= half and len(values) == len(trusted) else "unsure"
+                status = "broken" if room < 0 else "met" if room >= half and len(values) == len(runs) else "unsure"
                 figures = mean, mean - half, mean + half, len(values)
                 rows.append((plan, limit.name, measured.unit, limit.at_most, limit.at_least, *figures, status))
     return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:8], float))

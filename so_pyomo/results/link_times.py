@@ -14,6 +14,6 @@ def link_times_table(records: Mapping[str, Iterable[Record]]) -> pd.DataFrame:
         (plan, record.seed, round(m.values[LinkTimeMean.name], 3), round(m.values[LinkTimeSd.name], 3))
         for plan, runs in records.items()
         for record in runs
-        if (m := record.measurement) and m.links and not record.cheap
+        if (m := record.measurement) and m.links
     ]
     return pd.DataFrame(rows, columns=["plan", "seed", "mean_s", "sd_s"])

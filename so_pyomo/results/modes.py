@@ -21,9 +21,7 @@ COLUMNS = [
 
 def modes_table(before: Sequence[Record], after: Sequence[Record]) -> pd.DataFrame:
     """Each `_ci` is the half-width of a 95% interval."""
-    old, new = (
-        {r.seed: r.measurement.classes for r in runs if r.measurement and not r.cheap} for runs in (before, after)
-    )
+    old, new = ({r.seed: r.measurement.classes for r in runs if r.measurement} for runs in (before, after))
     rows = []
     for mode in MODES:
         pairs = [(_of_mode(old[seed], mode), _of_mode(new[seed], mode)) for seed in old if seed in new]

@@ -73,7 +73,7 @@ def _cycle_s(signal: Controller) -> float:
 
 
 def _greens(runs: Sequence[Record], signal: str, phase: int, plan: str) -> dict[str, Any]:
-    measured = (run.measurement.greens.get(signal, {}).get(phase) for run in runs if run.measurement and not run.cheap)
+    measured = (run.measurement.greens.get(signal, {}).get(phase) for run in runs if run.measurement)
     greens = [each for each in measured if each]
     served = sum(each.served for each in greens)
     return {

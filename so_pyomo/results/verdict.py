@@ -99,7 +99,7 @@ def _failed_runs(failed: FailedRuns) -> str:
 
 def kept_out_rise(objective: Objective, before: Sequence[Record], after: Sequence[Record]) -> dict[str, str]:
     """Like `incident_rises`, for an objective that may take vehicles that never get in for a gain."""
-    old, new = ([run.measurement for run in runs if run.measurement and not run.cheap] for runs in (before, after))
+    old, new = ([run.measurement for run in runs if run.measurement] for runs in (before, after))
     if objective.counts_waiting or not (old and new):
         return {}
     was, now, name = fmean(m.kept_out for m in old), fmean(m.kept_out for m in new), "vehicles that never get in"

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
 
-from so_pyomo.modelling.problem import Observation, Point
+from so_pyomo.modelling.problem import Outcome, Point
 
+FULL = "large"  # the name of the simulator whose word is final
 # existing: the point that the user brought; start: a drawn starting point; pair: run by both simulators
 StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]
 
@@ -15,11 +16,11 @@ StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]
 class Run:
     seed: int
     cheap: bool
-    observation: Observation  # at the expensive simulator's level, once that is known
-    raw: Observation | None = None  # before it was moved there
+    observation: Outcome  # at the expensive simulator's level, once that is known
+    raw: Outcome | None = None  # before it was moved there
 
     @property
-    def as_simulated(self) -> Observation:
+    def as_simulated(self) -> Outcome:
         return self.raw or self.observation
 
     @property
@@ -86,7 +87,7 @@ class Request:
     accepted: bool = False
     best: float | None = None
 
-    def record(self, observation: Observation | None) -> None:
+    def record(self, observation: Outcome | None) -> None:
         if observation is not None:
             self.value = observation.value
             self.proposal.candidate.runs.append(Run(self.seed, self.cheap, observation))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from so_pyomo.modelling.problem import Observation
+from so_pyomo.modelling.problem import Outcome
 from so_pyomo.search.baseline import Baseline
 from so_pyomo.search.history import Candidate, Proposal, Request
 from so_pyomo.search.metamodels.limits import NoLimits
@@ -50,7 +50,7 @@ class Loop:
             return trial
         return self.proposer.sample(self.iterate, self.sampling.reach(self.region), trial.solver_status)
 
-    def tell(self, request: Request, observation: Observation | None) -> None:
+    def tell(self, request: Request, observation: Outcome | None) -> None:
         """Take in a run; None says that it failed."""
         request.record(observation)
         limited = [limit.key for limit in self.metamodel.problem.limits]

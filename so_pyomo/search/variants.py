@@ -30,6 +30,7 @@ def start_loop(
     settings: Settings,
     draw: Callable[[np.random.Generator], Point] | None = None,
     rule: SimulatorRule | None = None,
+    existing_may_stay: bool = False,
 ) -> Loop:
     """The existing point always runs first. It is only a baseline if the search starts elsewhere."""
     problem, constants = subproblem.problem, settings.constants
@@ -39,10 +40,10 @@ def start_loop(
     existing = subproblem.complete(problem.existing)
     if problem.existing_is_a_point and not settings.random_start:
         iterate = proposer.remember(existing)
-        baseline = Baseline(iterate, problem.existing_may_stay or existing.feasible)
+        baseline = Baseline(iterate, existing_may_stay or existing.feasible)
         schedule.add_existing(iterate, only_once=False)
     else:
-        may_stay = problem.existing_may_stay and not settings.random_start
+        may_stay = existing_may_stay and not settings.random_start
         baseline = Baseline(Candidate(existing.point, existing.state, feasible=False), may_stay)
         schedule.add_existing(baseline.candidate, only_once=True)
         iterate = proposer.start(None if settings.random_start else existing)

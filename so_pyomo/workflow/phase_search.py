@@ -137,7 +137,7 @@ class PhaseSearch(SignalSearch):
         """None if the user's model cannot have these phases."""
         try:
             problem = self.setup.problem(self.network, self.first, phasings)
-            subproblem = self.setup.subproblem(problem, self.solver)
+            subproblem, _ = self.setup.subproblem(problem, self.solver)
             self._teach(problem)
             start = problem.point(_translated(self.best_plan() or {}, problem))
             draw = sampler(self.options.sampler, problem, self.network)

@@ -103,8 +103,8 @@ class Setup:
         )
         return problem
 
-    def subproblem(self, problem: SignalProblem, solver: Solver) -> Subproblem:
-        """Edits the problem's model, and finds whether the existing plan meets what the user asked for."""
+    def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
+        """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
         options, signals = self.options, problem.layout.tuned.values()
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
@@ -116,12 +116,12 @@ class Setup:
             needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
         if needs_estimate:
             require_estimate(subproblem, subproblem.complete(problem.existing).state)
-        problem.existing_may_stay = not any(map(self._breaks_an_option, signals))
-        if has_rules and problem.existing_may_stay:  # our own rules are no reason to do worse than the existing plan
+        may_stay = not any(map(self._breaks_an_option, signals))
+        if has_rules and may_stay:  # our own rules are no reason to do worse than the existing plan
             excused += [rule for rule, relation in our_own if rule.expr is relation]
             is_itself = all(signal.durations_s == signal.existing_s for signal in signals)
-            problem.existing_may_stay = is_itself and subproblem.existing_breaks_only(excused)
-        return subproblem
+            may_stay = is_itself and subproblem.existing_breaks_only(excused)
+        return subproblem, may_stay
 
     def _breaks_an_option(self, signal: Controller) -> bool:
         """Whether the existing program breaks --control fixed, or a --min-green above the default."""

@@ -30,7 +30,7 @@ from so_pyomo.workflow.setup import Setup
 def survey(runner: Runner, seed: int) -> Measurement:
     """The first run: the existing plan, which also shows where the traffic goes."""
     try:
-        measurement = result_of(runner.start("run 1", {}, search_seed(seed, 0), "survey")).measurement
+        measurement = result_of(runner.start("run 1", Record({}, search_seed(seed, 0)), "survey")).measurement
     except MeasureError as error:
         raise InputError(str(error)) from error
     assert measurement is not None
@@ -47,15 +47,15 @@ class SignalSearch:
         self.problem = setup.problem(self.network, first)
         has_parts = any(not part.comes_first for part in self.problem.parts)
         self.settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))
-        subproblem = setup.subproblem(self.problem, solver)
-        self.existing_breaks_a_rule = not self.problem.existing_may_stay
+        subproblem, may_stay = setup.subproblem(self.problem, solver)
+        self.existing_breaks_a_rule = not may_stay
         draw = sampler(self.options.sampler, self.problem, self.network)
         self._cut_s, self._cut = 0.0, None if setup.small is None or setup.small.given else setup.small
         self._traffic_runs: dict[int, Future[Record]] = {}  # by seed
         if setup.small:
-            runner.cheap_simulator = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
+            self._small = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
             self._cut_s = setup.small.cut_s
-        self.loop = start_loop(subproblem, self.settings, draw, self._rule(first))
+        self.loop = start_loop(subproblem, self.settings, draw, self._rule(first), may_stay)
         setup.check_start(subproblem, self.loop.iterate)
         self.layout, self.baseline = self.problem.layout, self.loop.baseline
         self.alternatives: dict[str, Alternatives] = {}
@@ -97,7 +97,7 @@ class SignalSearch:
         measured = [record.measurement for record in records]
         times_s = [m.simulator_s + self._cut_s * (run == 0) if m else float("nan") for run, m in enumerate(measured)]
         return runs_table(self.finished).assign(
-            simulator=["small" if record.cheap else "large" for record in records],
+            simulator=[record.simulator for record in records],
             simulator_s=[round(time_s, 3) for time_s in times_s],
             teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
             collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
@@ -126,15 +126,18 @@ class SignalSearch:
     def _start(self, request: Request) -> Future[Record]:
         key = f"run {request.number}"
         if (record := self.runner.recorded(key)) and isinstance(record.plan, dict):
-            self.loop.proposer.redirect(request, self.problem.point(record.plan), record.seed, record.cheap)
+            self.loop.proposer.redirect(
+                request, self.problem.point(record.plan), record.seed, record.simulator == "small"
+            )
         candidate = request.proposal.candidate
         plan = {} if candidate is self.loop.baseline.candidate else self.problem.plan(candidate.point)
         if self._renews_traffic(request):
-            self._traffic_runs[request.seed] = self.runner.start(key, plan, request.seed, "traffic")
+            self._traffic_runs[request.seed] = self.runner.start(key, Record(plan, request.seed), "traffic")
             return self._traffic_runs[request.seed]
         if request.cheap and not record:
             self._follow_traffic(request.seed)
-        return self.runner.start(key, plan, request.seed, self._detail(), request.cheap)
+        run = Record(plan, request.seed, simulator="small" if request.cheap else "large")
+        return self.runner.start(key, run, self._detail(), self._small if request.cheap else None)
 
     def _renews_traffic(self, request: Request) -> bool:
         """Drivers answer to the plan, so on new common seeds the cut takes the traffic of the iterate's large run."""
@@ -148,7 +151,7 @@ class SignalSearch:
         runs = self._traffic_runs
         for future in [runs[seed]] if seed in runs else [*runs.values()][-1:]:
             if self._cut and (measured := result_of(future).measurement) and measured.traffic:
-                self.runner.cheap_simulator = self._cut.with_traffic(measured.traffic)
+                self._small = self._cut.with_traffic(measured.traffic)
 
     def _detail(self) -> Detail:
         return (

@@ -20,6 +20,7 @@ from so_pyomo.results.result import Result
 from so_pyomo.results.safety import SafetyCheck, check_safety
 from so_pyomo.results.timings import timings_table
 from so_pyomo.results.verdict import failures, grave_rises, incident_rises, kept_out_rise, verdict
+from so_pyomo.search.history import FULL
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.counts import counts_table
 from so_pyomo.workflow.choices.repeat import command_line
@@ -47,7 +48,10 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     protection = protection_table(programs, changed, {name: own.turns for name, own in search.alternatives.items()})
     if not rejected:
         sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
-    shown, statuses = checks or from_search, set(found.limits.status[found.limits.plan == "after"])
+    shown, statuses = (
+        checks or _on_the_full_simulator(from_search),
+        set(found.limits.status[found.limits.plan == "after"]),
+    )
     modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
     warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
     warnings += [*setup.edit_warnings, *setup.notes, *failures(runs, replications)]
@@ -105,8 +109,8 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     }
     timings = timings_table(layout.signals, plan or {}, shown)
     links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
-    times = link_times_table({"search": search.records.values(), **checks})
-    before = [*from_search["before"], *checks.get("before", [])]
+    times = link_times_table(_on_the_full_simulator({"search": list(search.records.values()), **checks}))
+    before = [*_on_the_full_simulator(from_search)["before"], *checks.get("before", [])]
     return Result(
         summary,
         timings_table(layout.signals, {}, dict.fromkeys(shown, shown["before"])) if rejected else timings,
@@ -120,17 +124,22 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         found.limits,
         times,
         protection,
-        counts_table(setup.simulator.counts, [run.measurement for run in before if run.measurement and not run.cheap]),
+        counts_table(setup.simulator.counts, [run.measurement for run in before if run.measurement]),
         setup.simulator.plan_file(plan)[1] if plan and rejected else None,
         timings if rejected else timings.iloc[:0],
     )
+
+
+def _on_the_full_simulator(runs: Runs) -> Runs:
+    return {name: [run for run in own if run.simulator == FULL] for name, own in runs.items()}
 
 
 def _weigh(
     setup: Setup, changed: dict[str, Program], from_search: Runs, breaks_a_rule: bool, checks: Runs
 ) -> tuple[Comparison, SafetyCheck, dict[str, str]]:
     """Compare the plans, and name the incidents that rose. Without validation, the search's runs say what they can."""
-    options, shown, objective = setup.options, checks or from_search, setup.options.chosen_objective
+    options, objective = setup.options, setup.options.chosen_objective
+    shown = checks or _on_the_full_simulator(from_search)
     before, after = (checks.get(name, []) for name in ("before", "after"))
     every_run = [*from_search["before"], *before], [*from_search["after"], *after]
     safety = check_safety(setup.simulator.programs, changed, *every_run, options.min_green)
@@ -142,7 +151,7 @@ def _weigh(
         after,
         safe=not safety.failures,
         rises=grave_rises(rises, any(program.phasing for program in changed.values())),
-        limits=limits_table(options.chosen_limits, shown),
+        limits=limits_table(options.chosen_limits, {name: runs or from_search[name] for name, runs in shown.items()}),
         existing_breaks_a_rule=breaks_a_rule,
     )
     return found, safety, rises

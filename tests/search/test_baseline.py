@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.modelling.problem import Coordinate, Outcome, Part, Problem, Term
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.settings import PART_BY_PART, Settings
 from so_pyomo.search.variants import start_loop
@@ -26,7 +26,7 @@ def answer_of(budget, simulate, lowest=0.0, may_stay=False, **settings):
     loop = start_loop(Subproblem(problem, Solver()), Settings(budget, constants=constants, **settings))
     while request := loop.ask():
         seed_effect = np.random.default_rng(request.seed).normal(scale=30)
-        loop.tell(request, Observation(simulate(request.proposal.candidate.point[0]) + seed_effect))
+        loop.tell(request, Outcome(simulate(request.proposal.candidate.point[0]) + seed_effect))
     return loop.answer.point[0]
 
 

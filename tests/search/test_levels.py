@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule, SmallOnly
 from so_pyomo.modelling.limit_model import add_limits
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, SimulatedLimit, Term
+from so_pyomo.modelling.problem import Coordinate, Outcome, Part, Problem, SimulatedLimit, Term
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import Candidate, Proposal, Run
 from so_pyomo.search.schedule import Schedule
@@ -22,7 +22,7 @@ from so_pyomo.solvers import Solver
 
 def candidate(cheap, large):
     """Each simulator's values, on seeds 0, 1 and so on."""
-    runs = [Run(s, own is cheap, Observation(value)) for own in (cheap, large) for s, value in enumerate(own)]
+    runs = [Run(s, own is cheap, Outcome(value)) for own in (cheap, large) for s, value in enumerate(own)]
     return Candidate(np.zeros(1), np.zeros(1), True, runs)
 
 
@@ -72,7 +72,7 @@ def search(level, constants=PART_BY_PART, small_only=False, limit=None, cheap_be
         (x,) = request.proposal.candidate.point
         best, shift = (cheap_best, level) if request.cheap else (0.7, 0.0)
         value = 30 + 100 * (x - best) ** 2 + shift + np.random.default_rng(request.seed).normal(scale=0.1)
-        loop.tell(request, Observation(value, {"linear": value - 100 * x**2, "load": 10 * x + shift}))
+        loop.tell(request, Outcome(value, {"linear": value - 100 * x**2, "load": 10 * x + shift}))
     return loop
 
 

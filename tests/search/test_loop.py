@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Coordinate, Observation, Problem
+from so_pyomo.modelling.problem import Coordinate, Outcome, Problem
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.seeds import fresh_seeds, search_seed
 from so_pyomo.search.settings import PAPER, Settings
@@ -30,7 +30,7 @@ def simulate(point, seed):
 def run(loop, simulator=simulate):
     while request := loop.ask():
         value = simulator(request.proposal.candidate.point, request.seed)
-        loop.tell(request, None if value is None else Observation(value))
+        loop.tell(request, None if value is None else Outcome(value))
     return loop
 
 

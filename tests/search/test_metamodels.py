@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Coordinate, Observation, Part, Problem, Term
+from so_pyomo.modelling.problem import Coordinate, Outcome, Part, Problem, Term
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.any_problem.box import StretchedBox
 from so_pyomo.search.metamodels.by_parts import ByParts
@@ -50,7 +50,7 @@ def loop(request):
 def run(loop):
     while request := loop.ask():
         (x,) = request.proposal.candidate.point
-        loop.tell(request, Observation(1 + x**2 - 1.2 * x, {"all": x**2 - 1.2 * x}))
+        loop.tell(request, Outcome(1 + x**2 - 1.2 * x, {"all": x**2 - 1.2 * x}))
     return loop.schedule.requests
 
 

@@ -48,7 +48,7 @@ def test_both_simulators_run_and_are_counted(searched):
     assert sum(each["simulator_s"] for each in used.values()) == pytest.approx(result.summary["simulator_s"], abs=0.01)
     entries = [json.loads(line) for line in (out / "journal.jsonl").read_text().splitlines()[1:]]
     checks = [entry for entry in entries if entry["key"].startswith("check")]
-    assert checks and not any(entry.get("cheap") for entry in checks)
+    assert checks and not any(entry.get("simulator") for entry in checks)
 
 
 def test_a_threshold_of_0_keeps_trials_on_the_large_one(toy, own_cut):
@@ -81,7 +81,7 @@ def test_on_new_seeds_the_cut_takes_the_traffic_of_the_large_run(toy, tmp_path):
     entries = [json.loads(line) for line in (tmp_path / "out" / "journal.jsonl").read_text().splitlines()[1:]]
     runs = [entry | entry["measurement"] for entry in entries if "measurement" in entry]
     first, (large, twin, *_) = runs[0], [run for run in runs if run["seed"] == runs[0]["seed"] + 1]
-    assert (large.get("cheap"), twin["cheap"], twin["plan"]) == (None, True, large["plan"])
+    assert (large.get("simulator"), twin["simulator"], twin["plan"]) == (None, "small", large["plan"])
     assert abs(large["vehicles"] - first["vehicles"]) > 40
     assert twin["vehicles"] == pytest.approx(large["vehicles"], abs=5)
 

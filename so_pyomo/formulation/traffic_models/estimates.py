@@ -13,7 +13,7 @@ from so_pyomo.formulation.traffic_models.lights import Lights
 from so_pyomo.formulation.traffic_models.pedestrians import add_walk_delay
 from so_pyomo.modelling.components import shared
 from so_pyomo.modelling.edits.editing import users_expression
-from so_pyomo.modelling.problem import Component, Observation, Part, Value
+from so_pyomo.modelling.problem import Component, Outcome, Part, Value
 from so_pyomo.traffic.network import Movement, MovementId, Network
 from so_pyomo.traffic.objectives import PriorShares
 
@@ -34,7 +34,7 @@ class TrafficModel(ABC):
     """Adds its components to a model that has the timings."""
 
     delayed_veh: Value
-    first: Observation | None = None  # the run that fitted estimates start from
+    first: Outcome | None = None  # the run that fitted estimates start from
 
     def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
         """With `by_people`, a movement's delay is the mean over its people."""

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import pyomo.environ as pyo
 
 from so_pyomo.modelling.components import present_values
-from so_pyomo.modelling.problem import Component, Observation, Part, Term, Value
+from so_pyomo.modelling.problem import Component, Outcome, Part, Term, Value
 from so_pyomo.traffic.objectives import PriorShares
 
 MEAN_DELAY = "mean delay"  # the name of a part that runs report
@@ -24,7 +24,7 @@ def add_fitted_estimate(
     model: Component,
     key: str,
     makeup: PriorShares,
-    first: Observation | None,
+    first: Outcome | None,
     delays_s: Mapping[str, Value],
     stops: Value,
 ) -> tuple[Value, Part]:

@@ -7,10 +7,10 @@ from typing import Any
 from so_pyomo.errors import InputError
 from so_pyomo.files.users_code import at_users_line, source_of
 from so_pyomo.measures import Limit, number_from
-from so_pyomo.modelling.problem import Observation
+from so_pyomo.modelling.problem import Outcome
 
 
-def observed(trial: str, told: Any, limits: Sequence[Limit]) -> Observation | None:
+def observed(trial: str, told: Any, limits: Sequence[Limit]) -> Outcome | None:
     """None for a run that failed."""
     if not isinstance(told, Mapping):
         if not math.isfinite(value := _number(trial, told)):
@@ -18,11 +18,11 @@ def observed(trial: str, told: Any, limits: Sequence[Limit]) -> Observation | No
         if limits:
             cure = "Give a mapping, with the value under 'objective', and what the limits need"
             raise InputError(f"{trial} gave {told!r}, but the search has limits. {cure}.")
-        return Observation(value)
+        return Outcome(value)
     if not math.isfinite(value := _measured(trial, told, "objective")):
         return None
     parts = {limit.key: _measured(trial, told, limit.value) for limit in limits}
-    return Observation(value, parts) if all(map(math.isfinite, parts.values())) else None
+    return Outcome(value, parts) if all(map(math.isfinite, parts.values())) else None
 
 
 def _measured(trial: str, run: Mapping[str, Any], what: str | Callable[[Any], Any]) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 from statistics import fmean, median, variance
 
-from so_pyomo.modelling.problem import Observation, Point
+from so_pyomo.modelling.problem import Outcome, Point
 from so_pyomo.search.history import Candidate, Run
 
 # Judgements.
@@ -25,7 +25,7 @@ def level_cheap_runs(candidates: Sequence[Candidate], keys: Sequence[str]) -> No
     def levelled(run: Run) -> Run:
         raw = run.as_simulated
         parts = {**raw.parts, **{key: own(raw.parts[key]) for key, own in of_parts.items()}}
-        return replace(run, observation=Observation(line(raw.value), parts), raw=raw)
+        return replace(run, observation=Outcome(line(raw.value), parts), raw=raw)
 
     for candidate in candidates:
         candidate.runs = [levelled(run) if run.cheap else run for run in candidate.runs]

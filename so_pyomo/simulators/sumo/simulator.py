@@ -48,8 +48,7 @@ from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
-from so_pyomo.traffic.own_objective import Own
-from so_pyomo.traffic.own_objective import RunView
+from so_pyomo.traffic.own_objective import Own, RunView
 
 
 class SumoSimulator:

@@ -64,7 +64,7 @@ def test_in_sumo_the_draws_beat_uniform_ones(arterial):
 )
 def test_every_draw_is_feasible_before_it_is_rounded(with_turns, options):
     setup, problem, points = draws(with_turns, 10, **options)
-    subproblem = setup.subproblem(problem, Solver())
+    subproblem, _ = setup.subproblem(problem, Solver())
     assert all(subproblem.complete(point).feasible for point in points)
     assert len({point.tobytes() for point in points}) > 1
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.cluster.processes import ProcessDied
 from so_pyomo.simulators.cluster.remote import RemoteSimulator
-from so_pyomo.simulators.runner import Runner
+from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from tests.simulators.sumo.builders import write_scenario
@@ -16,5 +16,5 @@ def test_a_run_whose_worker_was_lost_stays_out_of_the_journal(tmp_path, monkeypa
     monkeypatch.setattr("so_pyomo.simulators.cluster.remote.Cluster", lambda *_: SimpleNamespace(slots=1, call=lose))
     simulator = RemoteSimulator(SumoSimulator(read_scenario(write_scenario(tmp_path))), "unused")
     with Runner(simulator, 1, journal := Journal(tmp_path / "journal.jsonl")) as runner:
-        assert "workers died" in runner.start("run 2", {}, 1, "value").result().error
+        assert "workers died" in runner.start("run 2", Record({}, 1), "value").result().error
     assert journal.entries == {}
