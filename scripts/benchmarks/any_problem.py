@@ -87,8 +87,6 @@ def cma_es(problem: Problem, budget: int, seed: int) -> np.ndarray:
 OURS = {
     "estimate": partial(ours, with_estimate=True, preset="default"),
     "no estimate": partial(ours, with_estimate=False, preset="default"),
-    "classic, estimate": partial(ours, with_estimate=True, preset="classic"),
-    "classic, no estimate": partial(ours, with_estimate=False, preset="classic"),
 }
 PEERS = {
     "ASTRO-DF": partial(simopts, name="ASTRODF"),

@@ -65,17 +65,17 @@ def measure(scenario: Path, traffic_model: str, options: dict[str, str], pounce:
     runs = search.table()
     row = {
         "lanes": len(search.network.lanes),
-        "splits": len(search.problem.model.split),
+        "splits": len(search.loop.structure.proposer.problem.model.split),
         "outside_sumo_s": time.perf_counter() - started - runs.simulator_s.sum(),
         "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-        "failed_solves": int(runs.solver_status.str.startswith("failed").sum()),
+        "failed_solves": int(runs.solve_failed.sum()),
     }
     return row | resolve(setup, search, pounce)
 
 
 def resolve(setup: Setup, search: SignalSearch, pounce: bool) -> dict[str, object]:
     """The search's next subproblem, from the iterate: re-solved, and built again for pounce."""
-    ours, iterate = search.loop.proposer.subproblem, search.loop.iterate
+    ours, iterate = search.loop.structure.proposer.subproblem, search.loop.iterates[search.loop.structure]
     times_s = []
     for radius in (0.3, 0.2, 0.25):
         ours.place(iterate.point, radius)

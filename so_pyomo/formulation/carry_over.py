@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from so_pyomo.control.controllers.controller import Controller
+import numpy as np
+
 from so_pyomo.control.program import Phasing
+from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.traffic_models.delay.variance import variance_name
 from so_pyomo.modelling.problem import Part, Rows
-from so_pyomo.search.metamodels.warm_start import Lesson, TermKey, taught
+from so_pyomo.search.metamodels.warm_start import Observations, TermKey
 from so_pyomo.traffic.measurement import green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 
@@ -20,27 +22,30 @@ _OF_THE_PHASES = ("split", "cycle")  # slopes around one program's own times
 _OF_THE_MODEL = ("bottleneck",)  # each model ranks its own
 
 
-class Experience(NamedTuple):
+class Observed(NamedTuple):
+    """What the runs with one choice of phases showed."""
+
     phasings: Phasings
-    lessons: Mapping[str, Lesson]  # by part
+    parts: Mapping[str, Observations]
 
 
-def with_experience(
-    parts: Sequence[Part], signals: Mapping[str, Controller], network: Network, earlier: Sequence[Experience]
-) -> list[Part]:
+def transferred_rows(problem: SignalProblem, network: Network, earlier: Sequence[Observed]) -> dict[str, Rows]:
+    """Give the runs of other structures as rows for the fit of each of the problem's parts."""
+    signals = problem.layout.signals
     signal_of = {movement_name(movement.id): movement.signal for movement in network.movements.values()}
     signal_of |= {variance_name(road): movement.signal for (road, _), movement in network.movements.items()}
     for name, signal in signals.items():
         phases = range(len(signal.program.phases))
         signal_of |= {of_phase(name, phase): name for phase in phases for of_phase in (green_name, max_out_name)}
 
-    def rows(part: Part, experience: Experience) -> Rows:
+    def rows(part: Part, observed: Observed) -> Rows:
         name = signal_of.get(part.name)
-        is_same = name is None or experience.phasings.get(name) == signals[name].program.phasing
+        is_same = name is None or observed.phasings.get(name) == signals[name].program.phasing
         trust = SAME_PHASES_TRUST if is_same else OTHER_PHASES_TRUST
-        return experience.lessons[part.name].rows_for(part, trust, partial(_carries_over, is_same))
+        return observed.parts[part.name].rows_for(part, trust, partial(_carries_over, is_same))
 
-    return [taught(part, (rows(part, each) for each in earlier if part.name in each.lessons)) for part in parts]
+    found = {part.name: [rows(part, each) for each in earlier if part.name in each.parts] for part in problem.parts}
+    return {name: Rows(*map(np.concatenate, zip(*own, strict=True))) for name, own in found.items() if own}
 
 
 def _carries_over(same_phases: bool, key: TermKey) -> bool:

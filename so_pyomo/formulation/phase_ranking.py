@@ -15,13 +15,14 @@ from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.layout import Layout, lay_out
 from so_pyomo.control.program import Plan, Program, Timing
 from so_pyomo.errors import InputError
-from so_pyomo.formulation.carry_over import Experience, with_experience
+from so_pyomo.formulation.carry_over import Observed, transferred_rows
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.timings import add_timings
 from so_pyomo.formulation.traffic_models.delay.model import DelayModel
 from so_pyomo.formulation.traffic_models.delay.terms import TermBuilder
 from so_pyomo.formulation.traffic_models.estimates import turn_weights
 from so_pyomo.formulation.traffic_models.lights import Lights
+from so_pyomo.search.metamodels.warm_start import fit_to_transferred
 from so_pyomo.solvers import Evaluator, Solver
 from so_pyomo.traffic.network import Network
 
@@ -36,7 +37,7 @@ class Score(NamedTuple):
 
 
 class Ranking:
-    """Of one signal. `signals` has its controller for each alternative by name, with "" for today's."""
+    """This ranks one signal's alternatives. `signals` has a controller for each by name, with "" for today's."""
 
     def __init__(
         self, signals: Mapping[str, Controller], network: Network, by_people: bool, cycles_s: Sequence[float | None]
@@ -46,8 +47,8 @@ class Ranking:
         alone = network.around([self.name])
         self._models = {name: _Alone(signal, alone, by_people, cycles_s) for name, signal in signals.items()}
 
-    def delays(self, best: SignalProblem, plan: Plan, earlier: Sequence[Experience]) -> dict[str, float]:
-        """`plan` is the best so far, and `best` its problem. Alternatives that were tried are always scored."""
+    def delays(self, best: SignalProblem, plan: Plan, earlier: Sequence[Observed]) -> dict[str, float]:
+        """Score the finalists and those that were tried. `plan` is the best so far, and `best` its problem."""
         running = {n: retimed(s.program, plan[n]) if n in plan else s.program for n, s in best.layout.signals.items()}
         neighbours = {name: running[name] for name in self._in_step(best.layout, running)}
         cycle_s = controller_of(running[self.name]).cycle_s if neighbours else None
@@ -63,7 +64,7 @@ class Ranking:
         return {name: delay + added.get(name, least) - least for name, delay in delays.items()}
 
     def _in_step(self, layout: Layout, running: Mapping[str, Program]) -> list[str]:
-        """Its neighbours that keep a cycle with it."""
+        """Name the neighbours that keep a cycle with this signal."""
         movements = self._network.movements
         pairs = [(movements[each.source].signal, movements[each.target].signal) for each in self._network.platoons]
         others = dict.fromkeys(name for pair in pairs if self.name in pair for name in pair if name != self.name)
@@ -71,7 +72,7 @@ class Ranking:
         return steady if running[self.name].kind.keeps_a_cycle else []
 
     def _platoons(self, programs: Mapping[str, Program], best: SignalProblem) -> float:
-        """What they add to the delay here and at the neighbours, with the weights that the runs gave."""
+        """Say what platoons add to the delay here and at the neighbours, with the weights that the runs gave."""
         signals = {name: controller_of(program) for name, program in programs.items()}
         signals |= {name: signal.left_alone("a neighbour") for name, signal in signals.items() if name != self.name}
         network, model = self._network.around(list(signals), platoons_of=self.name), pyo.ConcreteModel()
@@ -111,11 +112,11 @@ class _Alone:
         self.problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts])
         self._solver = Solver()
 
-    def score(self, cycle_s: float | None, earlier: Sequence[Experience]) -> Score:
-        """At the cycle of its group, if it has one and fits in that."""
+    def score(self, cycle_s: float | None, earlier: Sequence[Observed]) -> Score:
+        """Find the least delay, at the cycle of the signal's group if it has one and fits in that."""
         if (problem := self.problem) is None:
             return Score(math.inf)
-        with_experience(problem.parts, problem.layout.signals, self.network, earlier)
+        fit_to_transferred(problem.parts, transferred_rows(problem, self.network, earlier))
         if limits_s := problem.layout.cycle_ranges_s.get(self.name):
             problem.model.cycle[self.name].bounds = (max(cycle_s, limits_s[0]),) * 2 if cycle_s else limits_s
         if not (report := self._solver.solve(problem.model)).ok:

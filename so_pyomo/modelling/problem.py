@@ -56,7 +56,6 @@ class Part:
     usual: float  # a part that proves larger than this is also further from its priors
     comes_first: bool = False  # the terms of other parts depend on its weights
     sign: int = 1  # -1 if its terms add up to minus what the runs report
-    earlier: Rows | None = None  # runs that were made under another model
 
     def set_weights(self, weights: Point) -> None:
         for term, weight in zip(self.terms, weights.tolist(), strict=True):
@@ -77,6 +76,15 @@ class SimulatedLimit(NamedTuple):
     def size(self) -> float:
         """For adding up limits of different units."""
         return max(abs(self.bound), abs(self.first)) or 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A runnable point, with the values that all the model's variables take there."""
+
+    point: Point
+    state: Point
+    feasible: bool
 
 
 @dataclass(frozen=True)

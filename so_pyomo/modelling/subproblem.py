@@ -11,9 +11,8 @@ from pyomo.common.modeling import unique_component_name
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE, Equations
 from so_pyomo.modelling.objective import CompiledObjective
-from so_pyomo.modelling.problem import Component, Point, Problem, Value
+from so_pyomo.modelling.problem import Candidate, Component, Point, Problem, Value
 from so_pyomo.modelling.rounding import round_feasibly
-from so_pyomo.search.history import Candidate
 from so_pyomo.solvers import Evaluator, Solver, SolveReport
 
 UNBOUNDED_RADIUS = 1e3

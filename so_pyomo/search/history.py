@@ -1,61 +1,23 @@
-"""The points that were simulated, and what came of them."""
+"""The one history of a search: every run that was asked for, and what came of it. The journal is its file."""
 
 import math
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from so_pyomo.modelling.problem import Outcome, Point
+import numpy as np
+
+from so_pyomo.modelling.problem import Candidate, Outcome, Point
+
+if TYPE_CHECKING:
+    from so_pyomo.search.structure import Structure
 
 FULL = "large"  # the name of the simulator whose word is final
-# existing: the point that the user brought; start: a drawn starting point; pair: run by both simulators
+FAILED = Outcome(math.nan)
+# existing: the point that the user brought; start: a structure's first point; pair: run by both simulators
 StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]
-
-
-@dataclass(frozen=True)
-class Run:
-    seed: int
-    cheap: bool
-    observation: Outcome  # at the expensive simulator's level, once that is known
-    raw: Outcome | None = None  # before it was moved there
-
-    @property
-    def as_simulated(self) -> Outcome:
-        return self.raw or self.observation
-
-    @property
-    def stream(self) -> int:
-        """Shared by runs with common random numbers. A seed does not do the same in both simulators."""
-        return ~self.seed if self.cheap else self.seed
-
-
-@dataclass(eq=False)
-class Candidate:
-    """A runnable point, with the values that all the model's variables take there."""
-
-    point: Point
-    state: Point
-    feasible: bool
-    runs: list[Run] = field(default_factory=list)
-    asked: list[tuple[int, bool]] = field(default_factory=list)  # (seed, cheap), running and failed ones too
-    misleads: bool = False  # whether its expensive runs contradict its cheap ones
-
-    @property
-    def trusted_runs(self) -> list[Run]:
-        """Those of the expensive simulator, if that has run here."""
-        return [run for run in self.runs if not run.cheap] or self.runs
-
-    @property
-    def consistent_runs(self) -> list[Run]:
-        return self.trusted_runs if self.misleads else self.runs
-
-    @property
-    def is_proven(self) -> bool:
-        """Whether it has run, and meets the constraints."""
-        return self.feasible and bool(self.runs)
-
-    def mean(self) -> float:
-        return fmean(run.observation.value for run in self.trusted_runs)
 
 
 @dataclass(frozen=True)
@@ -68,35 +30,103 @@ class Proposal:
     predicted_gain: float | None = None
     length: float = 0.0
     solver_status: str = ""
+    solve_failed: bool = False
     stationarity: float = math.inf  # ε: the model's best gain for each unit of radius
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Request:
-    """One simulation run. The search fills in the last fields when it is told the result."""
+    """A run to make: a plan, a demand, a seed and a simulator. The plan is the proposal's point in its structure."""
 
     proposal: Proposal
+    structure: "Structure"
     seed: int
-    cheap: bool
-    decides: bool  # the last run of its proposal
+    demand: str = ""  # the scenario's own, unless it is named
+    simulator: str = FULL
+    decides: bool = True  # whether it is the last run of its proposal
     number: int = 0
     radius: float = 0.0
     solver_s: float = 0.0
-    value: float | None = None
-    ratio: float | None = None
-    accepted: bool = False
-    best: float | None = None
 
-    def record(self, observation: Outcome | None) -> None:
-        if observation is not None:
-            self.value = observation.value
-            self.proposal.candidate.runs.append(Run(self.seed, self.cheap, observation))
+    @property
+    def candidate(self) -> Candidate:
+        return self.proposal.candidate
 
 
-def comparable_means(first: Candidate, second: Candidate) -> tuple[float, float]:
-    """Two means that differ by the point alone, as far as the runs allow: same simulator, then same seeds."""
-    for key in (lambda run: run.stream, lambda run: run.cheap):
-        if shared := {key(run) for run in first.runs} & {key(run) for run in second.runs}:
-            one, other = (fmean(r.observation.value for r in c.runs if key(r) in shared) for c in (first, second))
-            return one, other
-    return first.mean(), second.mean()
+@dataclass(frozen=True)
+class Run:
+    request: Request
+    outcome: Outcome
+    stream: int  # shared by runs with common random numbers: the same seed, demand and simulator
+    record: Any = None  # all that the simulator reported, which the search does not read
+
+
+class History:
+    """Entries are only ever added. Fits and the selection read them through the methods below."""
+
+    def __init__(self) -> None:
+        self.requests: list[Request] = []
+        self.runs: list[Run] = []  # in the order in which they were told, failed ones too
+        self._requests_of: dict[Candidate, list[Request]] = defaultdict(list)
+        self._runs_of: dict[Candidate, list[Run]] = {}
+        self._streams: dict[tuple[int, str, str], int] = {}
+
+    def add_request(self, request: Request) -> None:
+        self.requests.append(request)
+        self._requests_of[request.candidate].append(request)
+
+    def add_run(self, request: Request, outcome: Outcome, record: Any = None) -> None:
+        stream = self._streams.setdefault((request.seed, request.demand, request.simulator), len(self._streams))
+        self.runs.append(run := Run(request, outcome, stream, record))
+        if outcome is not FAILED:
+            self._runs_of.setdefault(request.candidate, []).append(run)
+
+    def requests_of(self, candidate: Candidate) -> Sequence[Request]:
+        return self._requests_of[candidate]
+
+    def runs_of(self, candidate: Candidate) -> Sequence[Run]:
+        """Give the point's runs that have a value."""
+        return self._runs_of.get(candidate, ())
+
+    def trusted_runs(self, candidate: Candidate) -> Sequence[Run]:
+        """Give the runs by which the point is judged."""
+        return self.runs_of(candidate)
+
+    def consistent_runs(self, candidate: Candidate) -> Sequence[Run]:
+        """Give the point's runs that no trusted run contradicts."""
+        return self.runs_of(candidate)
+
+    def weights(self, runs: Sequence[Run], by_parts: bool) -> Point:
+        """Say how much each run counts in a fit."""
+        return np.ones(len(runs))
+
+    def groups(self, runs: Sequence[Run]) -> np.ndarray:
+        """Give a column for each set of runs that needs an intercept of its own in a part's fit."""
+        return np.zeros((len(runs), 0), dtype=bool)
+
+    def is_proven(self, candidate: Candidate) -> bool:
+        """Say whether the point has run, and meets the constraints."""
+        return candidate.feasible and candidate in self._runs_of
+
+    def mean(self, candidate: Candidate) -> float:
+        return fmean(run.outcome.value for run in self.trusted_runs(candidate))
+
+    def comparable_means(self, first: Candidate, second: Candidate) -> tuple[float, float]:
+        """Give two means that differ by the point alone, as far as the runs allow: same seeds, or same simulator."""
+        both = self.runs_of(first), self.runs_of(second)
+        for key in (lambda run: run.stream, lambda run: run.request.simulator):
+            if shared := set(map(key, both[0])) & set(map(key, both[1])):
+                one, other = (fmean(run.outcome.value for run in runs if key(run) in shared) for runs in both)
+                return one, other
+        return self.mean(first), self.mean(second)
+
+    def levels(self, ridge: float) -> dict[Candidate, float]:
+        """Give each point's mean less the effects of seeds and simulators, which points that ran on several reveal."""
+        pairs = [(place, run) for place, candidate in enumerate(self._runs_of) for run in self.runs_of(candidate)]
+        streams, simulators = [run.stream for _, run in pairs], [run.request.simulator for _, run in pairs]
+        of_point = np.eye(len(self._runs_of))[[place for place, _ in pairs]]
+        effects = np.column_stack([np.equal.outer(streams, np.unique(streams)), np.not_equal(simulators, FULL)]) * 1.0
+        values, means = np.array([run.outcome.value for _, run in pairs]), (of_point / of_point.sum(axis=0)).T
+        within = effects - of_point @ (means @ effects)
+        sizes = np.linalg.solve(within.T @ within + ridge * np.eye(effects.shape[1]), within.T @ values)
+        return dict(zip(self._runs_of, (means @ (values - effects @ sizes)).tolist(), strict=True))

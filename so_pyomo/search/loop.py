@@ -1,79 +1,123 @@
 """The search of Osorio and Bierlaire (§4.2), as ask and tell. Several runs may be under way at once."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from so_pyomo.modelling.problem import Outcome
-from so_pyomo.search.baseline import Baseline
-from so_pyomo.search.history import Candidate, Proposal, Request
-from so_pyomo.search.metamodels.limits import NoLimits
-from so_pyomo.search.metamodels.metamodel import Metamodel
-from so_pyomo.search.proposals import Proposer
+from so_pyomo.modelling.problem import Candidate, Outcome, Point
+from so_pyomo.search.history import FAILED, Proposal, Request
+from so_pyomo.search.reviews import Reviews
 from so_pyomo.search.schedule import Schedule
-from so_pyomo.search.trust_region.radius import TrustRegion
-from so_pyomo.search.trust_region.sampling import Sampling
-from so_pyomo.search.two_simulators.levels import level_cheap_runs
+from so_pyomo.search.selection import Answer, Existing, favourite, least_faulty, select
+from so_pyomo.search.structure import Choices, Structure
 
 
-@dataclass
+class Recorded(NamedTuple):
+    """A run that a journal holds. It is made again as it was, should another version or solver choose otherwise."""
+
+    choices: Choices
+    point_in: Callable[[Structure], Point]
+    seed: int
+    demand: str
+    simulator: str
+
+
+class Decision(NamedTuple):
+    """What the loop made of a run."""
+
+    ratio: float | None
+    accepted: bool
+    best: float | None  # the answer's mean
+
+
 class Loop:
     """The same objects and the same order of calls give the same requests, whatever the budget."""
 
-    metamodel: Metamodel
-    region: TrustRegion
-    proposer: Proposer
-    sampling: Sampling
-    schedule: Schedule
-    baseline: Baseline
-    limits: NoLimits
-    iterate: Candidate
-    steps: int = 0
-    answer: Candidate | None = None
+    def __init__(
+        self, schedule: Schedule, existing: Existing, start: Candidate, reviews: Reviews | None = None
+    ) -> None:
+        self.schedule, self.history, self.existing, self.reviews = schedule, schedule.history, existing, reviews
+        self.structure, self.iterates = existing.structure, {existing.structure: start}
+        self.answer: Answer | None = None
+        self.decisions: dict[int, Decision] = {}  # by run
+        self._steps = 0
 
-    def ask(self) -> Request | None:
-        """The next run to make; None once the search has a `stop_reason`."""
-        if self.stop_reason:
+    def ask(self, recorded: Recorded | None = None) -> Request | None:
+        """Give the next run. None if the search has a `stop_reason`, or must first be told the runs under way."""
+        if self.stop_reason or not self._choose_structure(recorded):
             return None
+        structure, iterate = self.structure, self.iterates[self.structure]
         if not self.schedule.waiting:
-            self.schedule.add(self._propose(), self.iterate, self.proposer.candidates)
-        return self.schedule.next_request(self.region.radius, self.proposer.subproblem.solver_s)
+            self.schedule.add(self._propose(structure, iterate), iterate, structure.proposer.candidates)
+        request = self.schedule.next_request(
+            structure, sum(each.proposer.subproblem.solver_s for each in self.iterates)
+        )
+        if recorded:
+            proposal = structure.proposer.redirected(request.proposal, recorded.point_in(structure))
+            _, _, seed, demand, simulator = recorded
+            request = replace(request, proposal=proposal, seed=seed, demand=demand, simulator=simulator)
+        self.history.add_request(request)
+        return request
 
-    def _propose(self) -> Proposal:
-        self.steps += 1
-        if self.sampling.is_due(self.steps, self.proposer.samples):  # step 4: model improvement
-            return self.proposer.sample(self.iterate, self.sampling.reach(self.region))
-        if self.iterate.is_proven and self.schedule.renews_seeds(self.steps):
-            return Proposal("recheck", self.iterate)
-        self.metamodel.prepare_step(self.steps, self.proposer.rng)
-        trial = self.proposer.trial(self.iterate, self.region.radius)  # step 2: step calculation
-        self.region.test_criticality(trial.stationarity)  # step 1: criticality
-        if trial.kind == "trial" and not (self.sampling.replaces_repeats and self.schedule.repeats(trial.candidate)):
-            return trial
-        return self.proposer.sample(self.iterate, self.sampling.reach(self.region), trial.solver_status)
-
-    def tell(self, request: Request, observation: Outcome | None) -> None:
-        """Take in a run; None says that it failed."""
-        request.record(observation)
-        limited = [limit.key for limit in self.metamodel.problem.limits]
-        level_cheap_runs([*dict.fromkeys([self.baseline.candidate, *self.proposer.candidates])], limited)
-        if request.decides:
-            before, candidates = self.iterate, self.proposer.candidates
-            passed = self.region.accepts(request, before, self.metamodel.objective.merit)  # step 3: acceptance
-            if passed and (request.proposal.kind == "trial" or self.sampling.may_lead or not before.is_proven):
-                self.iterate = request.proposal.candidate
-            change = self.metamodel.fit(candidates, self.iterate.point, self.region.conservative)  # step 4: the fit
-            self.limits.fit(candidates, self.iterate)
-            allowed = self.limits.allowed(candidates)
-            self.iterate = self.metamodel.best(allowed, self.limits.kept(self.iterate, allowed))
-            request.accepted = self.iterate is request.proposal.candidate and self.iterate is not before
-            self.answer = self.limits.answer(self.baseline, self.iterate, allowed, self.metamodel)
-            self.sampling.observe(request, change)
-            self.region.observe(request)  # step 5: the radius
-        request.best = self.answer.mean() if self.answer else None
-
-    def follow(self, other: "Loop") -> None:
-        """Take over the schedule that it shares with another loop."""
-        self.steps, self.proposer.subproblem.solver_s = other.steps, other.proposer.subproblem.solver_s
+    def tell(self, request: Request, outcome: Outcome | None, record: Any = None) -> Decision:
+        """Take in a run. An outcome of None says that it failed."""
+        self.history.add_run(request, outcome or FAILED, record)
+        ratio, accepted = self._learn(request) if request.decides else (None, False)
+        best = self.history.mean(self.answer.candidate) if self.answer else None
+        return self.decisions.setdefault(request.number, Decision(ratio, accepted, best))
 
     @property
     def stop_reason(self) -> str | None:
-        return self.metamodel.stop_reason(self.schedule.requests) or self.schedule.stop_reason
+        return self.structure.metamodel.stop_reason() or self.schedule.stop_reason
+
+    def _propose(self, structure: Structure, iterate: Candidate) -> Proposal:
+        proposer, region, sampling = structure.proposer, structure.region, structure.sampling
+        self._steps += 1
+        if sampling.is_due(self._steps, proposer.samples):  # step 4: model improvement
+            return proposer.sample(iterate, sampling.reach(region))
+        if self.history.is_proven(iterate) and self.schedule.renews_seeds(self._steps):
+            return Proposal("recheck", iterate)
+        structure.metamodel.prepare_step(self._steps, proposer.rng)
+        trial = proposer.trial(iterate, region.radius)  # step 2: step calculation
+        region.test_criticality(trial.stationarity)  # step 1: criticality
+        if trial.solve_failed or (sampling.replaces_repeats and self.schedule.repeats(trial.candidate)):
+            sample = proposer.sample(iterate, sampling.reach(region))
+            return replace(sample, solver_status=trial.solver_status, solve_failed=trial.solve_failed)
+        return trial
+
+    def _learn(self, request: Request) -> tuple[float | None, bool]:
+        history, structure, before = self.history, request.structure, self.iterates[request.structure]
+        candidates, region, sampling = structure.proposer.candidates, structure.region, structure.sampling
+        passed, ratio = region.accepts(request, before, history)  # step 3: acceptance
+        may_lead = request.proposal.kind == "trial" or sampling.may_lead or not history.is_proven(before)
+        iterate = request.candidate if passed and may_lead else before
+        change = structure.metamodel.fit(candidates, iterate.point, region.conservative)  # step 4: the fit
+        structure.limits.fit(
+            [*[self.existing.candidate] * (structure is self.existing.structure), *candidates], iterate
+        )
+        allowed = least_faulty(history, self.existing, dict.fromkeys(filter(history.is_proven, candidates), structure))
+        iterate = self.iterates[structure] = favourite(history, structure, list(allowed), iterate)
+        accepted = iterate is request.candidate and iterate is not before
+        self.answer = select(history, self.existing, self.iterates)
+        sampling.observe(request, accepted, change)
+        region.observe(request, accepted)  # step 5: the radius
+        return ratio, accepted
+
+    def _choose_structure(self, recorded: Recorded | None) -> bool:
+        """Change the structure if that is due. False if it has to wait, as it changes only while nothing runs."""
+        runs, tried = len(self.history.requests), list(self.iterates)
+        is_due = self.reviews and runs >= self.reviews.due_at and not self.schedule.waiting
+        if not self.reviews or not (is_due or (recorded and recorded.choices != self.structure.choices)):
+            return True
+        if len(self.history.runs) < runs:
+            return False
+        best = self.answer or Answer(self.existing.candidate, self.existing.structure)
+        choices = self.reviews.review(runs, best, tried) if is_due else {}
+        self.schedule.waiting.clear()
+        self.structure, start = self.reviews.take_up(
+            recorded.choices if recorded else choices, best, self.structure, tried
+        )
+        if start:
+            self.iterates[self.structure] = start
+            self.schedule.add(Proposal("start", start), start, [start])
+        return True

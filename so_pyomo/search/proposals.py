@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from so_pyomo.errors import InputError
-from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import UNBOUNDED_RADIUS, Subproblem
-from so_pyomo.search.history import Candidate, Proposal, Request
+from so_pyomo.search.history import Proposal
 
 # Judgements that trade the solver's time against the chance of a better basin.
 FIRST_RESTARTS = 6
@@ -34,11 +34,11 @@ class Proposer:
         return list(self._known.values())
 
     def remember(self, candidate: Candidate) -> Candidate:
-        """One record for each point, however often it comes up."""
+        """Give the one Candidate that stands for this point, however often it comes up."""
         return self._known.setdefault((candidate.point.round(9) + 0.0).tobytes(), candidate)
 
     def start(self, existing: Candidate | None) -> Candidate:
-        """A feasible point near the existing one, or else a uniformly drawn one."""
+        """Find a feasible point near the existing one, or else near a uniformly drawn one."""
         for _ in range(MOST_DRAWS):
             point = self.problem.draw(self.rng) if existing is None else existing.point
             if candidate := self.subproblem.feasible_near(point):
@@ -46,28 +46,27 @@ class Proposer:
             existing = None
         raise InputError("No point that meets the constraints was found. Loosen them, or try another solver.")
 
-    def redirect(self, request: Request, point: Point, seed: int, cheap: bool) -> None:
-        """Make a request the run that a journal holds, should another version or solver have chosen otherwise."""
-        request.seed, request.cheap = seed, cheap
-        if not np.allclose(point, request.proposal.candidate.point, rtol=0, atol=1e-9):
-            candidate = self.remember(self.subproblem.complete(point))
-            candidate.asked.append((seed, cheap))
-            request.proposal = Proposal("sample", candidate)
+    def redirected(self, proposal: Proposal, point: Point) -> Proposal:
+        """Give the proposal if it is at this point, and else a sample that is."""
+        if np.allclose(point, proposal.candidate.point, rtol=0, atol=1e-9):
+            return proposal
+        return Proposal("sample", self.remember(self.subproblem.complete(point)))
 
     def trial(self, iterate: Candidate, radius: float) -> Proposal:
-        """Step 2. A failed solve gives a proposal of another kind than "trial", with the solver's status."""
+        """Solve the subproblem (step 2). If that fails, the proposal is the iterate, with the solver's status."""
         radius = radius if iterate.feasible else UNBOUNDED_RADIUS
         self.subproblem.place(iterate.point, radius)
         restarts = FIRST_RESTARTS if not self._solved_before else LATER_RESTARTS * (radius >= WIDE_RADIUS)
         self._solved_before = True
         status, state = self.subproblem.minimize(iterate, restarts, self.rng)
         if state is None:
-            return Proposal("sample", iterate, solver_status=f"failed: {status}")
+            return Proposal("trial", iterate, solver_status=f"failed: {status}", solve_failed=True)
         here = float(self.objective(iterate.state))
         stationarity = (here - float(self.objective(state))) / min(radius, 1.0)
         candidate = self.subproblem.runnable(state[: len(iterate.point)])
         if candidate is None:
-            return Proposal("sample", iterate, solver_status="failed: no rounding meets the constraints")
+            status = "failed: no rounding meets the constraints"
+            return Proposal("trial", iterate, solver_status=status, solve_failed=True)
         return Proposal(
             "trial",
             self.remember(candidate),
@@ -80,20 +79,19 @@ class Proposer:
             else np.inf,
         )
 
-    def sample(self, iterate: Candidate, radius: float, solver_status: str = "") -> Proposal:
+    def sample(self, iterate: Candidate, radius: float) -> Proposal:
         self.samples += 1
         point = self.new_point(iterate, radius)
-        return Proposal("sample", point, float(self.objective.predict(point.state)), solver_status=solver_status)
+        return Proposal("sample", point, float(self.objective.predict(point.state)))
 
     def new_point(self, iterate: Candidate, radius: float) -> Candidate:
-        """A draw, pulled towards the iterate until it lies within the radius."""
+        """Draw a point, and pull it towards the iterate until it lies within the radius."""
         found = None
         for attempt in range(MOST_DRAWS):
             step = self.problem.difference(self.draw(self.rng), iterate.point)
             length = float(np.linalg.norm(step / self.problem.scales))
             reach = radius * 1.5**attempt  # a small step may round back to a known point
-            if candidate := self.subproblem.feasible_near(iterate.point + step * min(1.0, reach / (length or 1.0))):
-                found = self.remember(candidate)
-                if not found.asked:
-                    break
+            candidate = self.subproblem.feasible_near(iterate.point + step * min(1.0, reach / (length or 1.0)))
+            if candidate and (found := self.remember(candidate)) is candidate:
+                break
         return found or (iterate if iterate.feasible else self.start(iterate))

@@ -1,88 +1,70 @@
-"""Turning a proposed point into runs: how many, on which seeds, and by which simulator."""
+"""Turning a proposed point into runs: how many, and on which seeds."""
 
 from collections import deque
-from typing import Protocol
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from so_pyomo.modelling.problem import Point
-from so_pyomo.search.history import Candidate, Proposal, Request
-from so_pyomo.search.seeds import Seeds
-from so_pyomo.search.two_simulators.levels import simulator_gaps
+from so_pyomo.modelling.problem import Candidate
+from so_pyomo.search.history import FULL, History, Proposal, Request
+from so_pyomo.search.proposals import Proposer
+from so_pyomo.search.seeds import CommonSeeds, Seeds
+from so_pyomo.search.settings import Settings
+from so_pyomo.search.structure import Structure
 
 
-class SimulatorRule(Protocol):
-    """Chooses between an expensive simulator and a cheap one (Osorio and Selvam, §2.6)."""
-
-    paired_points: int  # samples that both run before the first step
-    cheap_only: bool
-
-    def cheap_will_do(self, point: Point, gaps: list[tuple[Point, float]]) -> bool: ...
+class Waiting(NamedTuple):
+    proposal: Proposal
+    seed: int
+    simulator: str
+    decides: bool
 
 
 class Schedule:
-    """Counts the budget, and hands out the seeds."""
+    """The schedule counts the budget, and hands out the seeds."""
 
-    def __init__(self, budget: int, seeds: Seeds, recheck_every: int, rule: SimulatorRule | None) -> None:
-        self.budget, self.seeds, self.recheck_every, self.rule = budget, seeds, recheck_every, rule
-        self.waiting: deque[Request] = deque()
-        self.requests: list[Request] = []
+    def __init__(self, settings: Settings, history: History | None = None) -> None:
+        self.history, self._settings = history or History(), settings
+        self.seeds = (CommonSeeds if settings.constants.shared_seeds else Seeds)(settings.seed, settings.replications)
+        self.waiting: deque[Waiting] = deque()
         self._renewed_at, self._solver_s = 0, 0.0
 
     @property
     def stop_reason(self) -> str | None:
-        return "budget spent" if len(self.requests) >= self.budget else None
+        return "budget spent" if len(self.history.requests) >= self._settings.budget else None
 
-    def next_request(self, radius: float, total_solver_s: float) -> Request:
-        self.requests.append(request := self.waiting.popleft())
-        request.number, request.radius = len(self.requests), radius
-        request.solver_s, self._solver_s = total_solver_s - self._solver_s, total_solver_s
-        return request
+    def begin(self, existing: Candidate, start: Candidate, proposer: Proposer) -> None:
+        """Run the existing point first. If the search starts elsewhere, one run of it is enough."""
+        self._enqueue(Proposal("existing", existing), self.seeds.next()[: None if start is existing else 1])
+        if start is not existing:
+            self.add(Proposal("start", start), start, proposer.candidates)
+
+    def add(self, proposal: Proposal, iterate: Candidate, known: Sequence[Candidate]) -> None:
+        self._enqueue(proposal, self._unused_seeds(proposal.candidate, FULL))
+
+    def next_request(self, structure: Structure, total_solver_s: float) -> Request:
+        proposal, seed, simulator, decides = self.waiting.popleft()
+        solver_s, self._solver_s = total_solver_s - self._solver_s, total_solver_s
+        number = len(self.history.requests) + 1
+        return Request(proposal, structure, seed, "", simulator, decides, number, structure.region.radius, solver_s)
 
     def renews_seeds(self, step: int) -> bool:
-        """Whether new seeds start at this step, so that no point is fitted to one seed."""
-        if due := 0 < self.recheck_every < step - self._renewed_at:
-            self._renewed_at, self.seeds.common = step, []
+        """Say whether new seeds start at this step, so that no point is fitted to one seed."""
+        if due := 0 < self._settings.constants.recheck_every < step - self._renewed_at:
+            self._renewed_at = step
+            self.seeds.renew()
         return due
 
     def repeats(self, candidate: Candidate) -> bool:
-        return any(seed in self.seeds.common for seed, _ in candidate.asked)
+        return any(seed in self.seeds.common for seed, _ in self._asked(candidate))
 
-    def add_existing(self, candidate: Candidate, only_once: bool) -> None:
-        seeds = self.seeds.next()[: 1 if only_once else None]
-        self._enqueue(Proposal("existing", candidate), seeds, cheap=False)
+    def _asked(self, candidate: Candidate) -> list[tuple[int, str]]:
+        """Give the seed and the simulator of each of the point's runs: waiting, running and failed ones too."""
+        waiting = [(each.seed, each.simulator) for each in self.waiting if each.proposal.candidate is candidate]
+        return [(each.seed, each.simulator) for each in self.history.requests_of(candidate)] + waiting
 
-    def add_pair(self, candidate: Candidate) -> None:
-        pair, seeds = Proposal("pair", candidate), self.seeds.next()
-        self._enqueue(pair, seeds, cheap=True, decides=False)
-        self._enqueue(pair, seeds, cheap=False)
-
-    def add_cheap_twin(self, existing: Candidate) -> None:
-        """The existing point's first run again, which shows how the two simulators differ in level."""
-        self._enqueue(Proposal("recheck", existing), [existing.asked[0][0]], cheap=True)
-
-    def add(self, proposal: Proposal, iterate: Candidate, known: list[Candidate]) -> None:
-        """A point is compared with the iterate by one simulator, so the iterate may have to run on it first."""
-        # On seeds of its own a sample only informs the fit, and is the expensive simulator's, as published.
-        competes = proposal.kind == "trial" or (proposal.kind == "sample" and bool(self.seeds.common))
-        cheap = False
-        if self.rule and (self.rule.cheap_only or competes):
-            cheap = self.rule.cheap_only or self.rule.cheap_will_do(proposal.candidate.point, simulator_gaps(known))
-        if self.rule and competes and not self._is_comparable(iterate, cheap):
-            self._enqueue(Proposal("recheck", iterate), self.seeds.next(), cheap, decides=False)
+    def _unused_seeds(self, candidate: Candidate, simulator: str) -> list[int]:
         seeds = self.seeds.next()
-        if (seeds[0], cheap) in proposal.candidate.asked:
-            seeds = self.seeds.new()
-        if self.rule and proposal.kind == "recheck" and not cheap and self.seeds.common:  # also tests the cheap one
-            self._enqueue(proposal, seeds, cheap)
-            cheap = True
-        self._enqueue(proposal, seeds, cheap)
+        return self.seeds.new() if (seeds[0], simulator) in self._asked(candidate) else seeds
 
-    def _is_comparable(self, iterate: Candidate, cheap: bool) -> bool:
-        """Where points share their seeds, a cheap run on those costs little."""
-        if cheap and self.seeds.common:
-            return (self.seeds.common[0], cheap) in iterate.asked
-        return any(was_cheap == cheap for _, was_cheap in iterate.asked)
-
-    def _enqueue(self, proposal: Proposal, seeds: list[int], cheap: bool, decides: bool = True) -> None:
-        for seed in seeds:
-            proposal.candidate.asked.append((seed, cheap))
-            self.waiting.append(Request(proposal, seed, cheap, decides and seed == seeds[-1]))
+    def _enqueue(self, proposal: Proposal, seeds: list[int], simulator: str = FULL, decides: bool = True) -> None:
+        self.waiting += (Waiting(proposal, seed, simulator, decides and seed == seeds[-1]) for seed in seeds)

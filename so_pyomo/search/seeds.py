@@ -6,7 +6,7 @@ _RANGE = 10**9  # two of these fit SUMO's signed 32-bit seed
 
 
 class Seeds:
-    """New seeds for every point, as in the papers."""
+    """Every point gets new seeds, as in the papers."""
 
     def __init__(self, seed: int, replications: int) -> None:
         self._seed, self._replications, self._used = seed, replications, 0
@@ -19,9 +19,12 @@ class Seeds:
     def next(self) -> list[int]:
         return self.new()
 
+    def renew(self) -> None:
+        self.common = []
+
 
 class CommonSeeds(Seeds):
-    """Common random numbers: points share their seeds until `common` is cleared."""
+    """Common random numbers: points share their seeds until they are renewed."""
 
     def next(self) -> list[int]:
         self.common = self.common or self.new()

@@ -1,23 +1,24 @@
 """From settings to the objects that make up a loop, and step 0."""
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
-from so_pyomo.search.baseline import Baseline
-from so_pyomo.search.history import Candidate, Proposal
+from so_pyomo.search.history import History
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodels.by_parts import ByParts
 from so_pyomo.search.metamodels.limits import NoLimits, SimulatedLimits
 from so_pyomo.search.metamodels.metamodel import Analytic, Metamodel, Polynomial
 from so_pyomo.search.metamodels.smoothed import Smoothed
 from so_pyomo.search.proposals import Proposer
-from so_pyomo.search.schedule import Schedule, SimulatorRule
-from so_pyomo.search.seeds import CommonSeeds, Seeds
+from so_pyomo.search.reviews import Reviews
+from so_pyomo.search.schedule import Schedule
+from so_pyomo.search.selection import Existing
 from so_pyomo.search.settings import Settings
+from so_pyomo.search.structure import Choices, Structure
 from so_pyomo.search.trust_region.noisy_region import NoisyRegion, SamplesBetweenTrials
 from so_pyomo.search.trust_region.radius import TrustRegion
 from so_pyomo.search.trust_region.sampling import LocalSampling, NoSampling, Sampling, ShareOfSamples
@@ -29,65 +30,44 @@ def start_loop(
     subproblem: Subproblem,
     settings: Settings,
     draw: Callable[[np.random.Generator], Point] | None = None,
-    rule: SimulatorRule | None = None,
+    schedule: Schedule | None = None,
+    reviews: Reviews | None = None,
     existing_may_stay: bool = False,
 ) -> Loop:
-    """The existing point always runs first. It is only a baseline if the search starts elsewhere."""
-    problem, constants = subproblem.problem, settings.constants
+    """Start the papers' loop. With `existing_may_stay`, the existing point may be the answer whatever it breaks."""
+    problem, schedule = subproblem.problem, schedule or Schedule(settings)
     proposer = Proposer(subproblem, draw or problem.draw, np.random.default_rng([settings.seed, 1]))
-    seeds = (CommonSeeds if constants.shared_seeds else Seeds)(settings.seed, settings.replications)
-    schedule = Schedule(settings.budget, seeds, constants.recheck_every, rule)
-    existing = subproblem.complete(problem.existing)
+    structure, found = new_structure(proposer, settings, schedule.history, {}), subproblem.complete(problem.existing)
     if problem.existing_is_a_point and not settings.random_start:
-        iterate = proposer.remember(existing)
-        baseline = Baseline(iterate, existing_may_stay or existing.feasible)
-        schedule.add_existing(iterate, only_once=False)
-    else:
+        start = proposer.remember(found)
+        existing = Existing(start, structure, existing_may_stay or found.feasible)
+    else:  # the existing point is only there to be beaten
+        start = proposer.start(None if settings.random_start else found)
         may_stay = existing_may_stay and not settings.random_start
-        baseline = Baseline(Candidate(existing.point, existing.state, feasible=False), may_stay)
-        schedule.add_existing(baseline.candidate, only_once=True)
-        iterate = proposer.start(None if settings.random_start else existing)
-        schedule.add(Proposal("start", iterate), iterate, proposer.candidates)
-    for _ in range(rule.paired_points if rule else 0):
-        schedule.add_pair(proposer.new_point(iterate, math.inf))
-    if rule:
-        schedule.add_cheap_twin(baseline.candidate)
-    metamodel = _metamodel(settings)(subproblem, constants)
-    limits = SimulatedLimits(subproblem, constants, baseline.candidate) if problem.limits else NoLimits()
-    return Loop(metamodel, TrustRegion(constants), proposer, _sampling(settings), schedule, baseline, limits, iterate)
+        existing = Existing(Candidate(found.point, found.state, feasible=False), structure, may_stay)
+    schedule.begin(existing.candidate, start, proposer)
+    return Loop(schedule, existing, start, reviews)
 
 
 def start_smoothed_loop(subproblem: Subproblem, settings: Settings) -> Loop:
-    """For a `StretchedBox` with a feasible start. The start is rated like any other point."""
-    metamodel = Smoothed(subproblem, settings.constants, settings.replications)
-    region = NoisyRegion(metamodel)
+    """Start the loop for a `StretchedBox` with a feasible start, which is rated like any other point."""
+    problem = subproblem.problem
+    constants = settings.constants.changed({"recheck_every": len(problem.coordinates) + SPARE_POINTS})
+    schedule = Schedule(replace(settings, constants=constants))
+    metamodel = Smoothed(subproblem, constants, schedule.history, settings.replications)
+    region, sampling = NoisyRegion(metamodel), SamplesBetweenTrials(has_estimate=problem.estimate is not None)
     proposer = Proposer(subproblem, region.draw, np.random.default_rng([settings.seed, 1]))
-    seeds = CommonSeeds(settings.seed, settings.replications)
-    schedule = Schedule(settings.budget, seeds, len(subproblem.problem.coordinates) + SPARE_POINTS, None)
-    start = proposer.remember(subproblem.complete(subproblem.problem.existing))
-    schedule.add_existing(start, only_once=False)
-    baseline = Baseline(start, may_be_answer=False)
-    sampling = SamplesBetweenTrials(has_estimate=subproblem.problem.estimate is not None)
-    return Loop(metamodel, region, proposer, sampling, schedule, baseline, NoLimits(), start)
+    start = proposer.remember(subproblem.complete(problem.existing))
+    schedule.begin(start, start, proposer)
+    structure = Structure(proposer, metamodel, NoLimits(), region, sampling)
+    return Loop(schedule, Existing(start, structure, may_be_answer=False), start)
 
 
-def following_loop(
-    earlier: Loop,
-    subproblem: Subproblem,
-    settings: Settings,
-    draw: Callable[[np.random.Generator], Point] | None,
-    rng: np.random.Generator,
-    near: Point,
-) -> Loop:
-    """A loop for another model, on the same budget and seeds. It starts at that model's best point from `near`."""
-    problem, constants = subproblem.problem, settings.constants
-    proposer = Proposer(subproblem, draw or problem.draw, rng)
-    iterate = proposer.trial(proposer.start(subproblem.complete(near)), constants.initial_radius).candidate
-    baseline = Baseline(Candidate(iterate.point, iterate.state, feasible=False), may_be_answer=False)
-    earlier.schedule.add(Proposal("start", iterate), iterate, proposer.candidates)
-    metamodel, region = _metamodel(settings)(subproblem, constants), TrustRegion(constants)
-    limits = SimulatedLimits(subproblem, constants, baseline.candidate) if problem.limits else NoLimits()
-    return Loop(metamodel, region, proposer, _sampling(settings), earlier.schedule, baseline, limits, iterate)
+def new_structure(proposer: Proposer, settings: Settings, history: History, choices: Choices) -> Structure:
+    subproblem, constants = proposer.subproblem, settings.constants
+    metamodel = _metamodel(settings)(subproblem, constants, history)
+    limits = SimulatedLimits(subproblem, constants, history) if subproblem.problem.limits else NoLimits()
+    return Structure(proposer, metamodel, limits, TrustRegion(constants), _sampling(settings), choices)
 
 
 def _metamodel(settings: Settings) -> type[Metamodel]:

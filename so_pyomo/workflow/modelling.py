@@ -14,10 +14,9 @@ from so_pyomo.errors import InputError
 from so_pyomo.modelling.edits.editing import check_model, edit_model, log_warning
 from so_pyomo.modelling.edits.feasibility import require_feasible, require_objective
 from so_pyomo.modelling.edits.undefined import CURE
-from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.results.timings import timings_table
-from so_pyomo.search.history import Candidate
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.choices.arguments import OPTIONS

@@ -25,7 +25,6 @@ from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.older_searches import resumed_options
-from so_pyomo.workflow.phase_search import PhaseSearch
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.storage import opening_journal, result_files
@@ -72,9 +71,9 @@ def optimize(
                 journal = setting_up.enter_context(opening_journal(setup, folder, resume, overwrite))
             runner = whole_search.enter_context(Runner(setup.simulator, chosen.workers, journal))
             tell(Progress("search", 0, chosen.budget))
-            search = (PhaseSearch if chosen.chooses_phases else SignalSearch)(setup, runner, solver)
+            search = SignalSearch(setup, runner, solver)
         try:
-            search.run(lambda request: tell(Progress("search", request.number, chosen.budget, request.best)))
+            search.run(lambda done, best: tell(Progress("search", done, chosen.budget, best)))
             search_s = time.perf_counter() - started
             checks = _validate(search, runner, tell, load_report if folder and report else lambda: None)
         except KeyboardInterrupt:

@@ -16,7 +16,7 @@ from so_pyomo.workflow.choices.options import Options
 
 
 def read_pins(options: Options, signals: Mapping[str, Controller], source: str) -> dict[str, PhasingRestrictions]:
-    """A pin is a signal's id, or that with a colon and a link of the turn."""
+    """Read --pin. A pin is a signal's id, or that with a colon and a link of the turn."""
     wishes = {name: PhasingRestrictions(follows_guideline=not options.ignore_turn_guideline) for name in signals}
     for pin in options.pin:
         name, _, link = (pin, "", "") if pin in signals or ":" not in pin else pin.rpartition(":")

@@ -14,9 +14,8 @@ from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.safety_rules import safety_rules_of
 from so_pyomo.modelling.edits.editing import edit_model, load_edit, log_warning
 from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
-from so_pyomo.modelling.problem import Component
+from so_pyomo.modelling.problem import Candidate, Component
 from so_pyomo.modelling.subproblem import Subproblem
-from so_pyomo.search.history import Candidate
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network

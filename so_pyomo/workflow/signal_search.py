@@ -3,157 +3,143 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 
 import pandas as pd
 
-from so_pyomo.control.phasing.alternatives import Alternatives
+from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
 from so_pyomo.formulation.traffic_models.queues.sampling import sampler
-from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
-from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule, SmallOnly
-from so_pyomo.search.history import Candidate, Request
-from so_pyomo.search.schedule import SimulatorRule
+from so_pyomo.modelling.problem import Candidate, Outcome
+from so_pyomo.results.safety import check_safety
+from so_pyomo.search.history import Request
+from so_pyomo.search.loop import Recorded
+from so_pyomo.search.reviews import Reviews
 from so_pyomo.search.seeds import search_seed
-from so_pyomo.search.table import runs_table
+from so_pyomo.search.table import finished_runs, runs_table
 from so_pyomo.search.variants import start_loop
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import Detail, Measurement
-from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.own_objective import MeasureError
+from so_pyomo.workflow.dispatch import OneSimulator, TwoSimulators, key_of
+from so_pyomo.workflow.phase_choice import alternatives_of
+from so_pyomo.workflow.phase_structures import Phases, described, phasings_of, problem_of
 from so_pyomo.workflow.setup import Setup
 
 
 def survey(runner: Runner, seed: int) -> Measurement:
-    """The first run: the existing plan, which also shows where the traffic goes."""
+    """Make the first run, of the existing plan, which also shows where the traffic goes."""
     try:
-        measurement = result_of(runner.start("run 1", Record({}, search_seed(seed, 0)), "survey")).measurement
+        measurement = result_of(runner.start(key_of(1), Record({}, search_seed(seed, 0)), "survey")).measurement
     except MeasureError as error:
         raise InputError(str(error)) from error
-    assert measurement is not None
-    return measurement
+    assert measurement is not None and measurement.network is not None
+    programs = runner.simulator.programs
+    foes = {name: program.foes for name, program in programs.items() if any((program.conflicts or {}).values())}
+    return replace(measurement, network=replace(measurement.network, foes=foes))
 
 
 class SignalSearch:
     def __init__(self, setup: Setup, runner: Runner, solver: Solver) -> None:
-        self.options, self.objective, self.runner = setup.options, setup.options.chosen_objective, runner
-        self.first = first = survey(runner, self.options.seed)
+        self.options = options = setup.options
+        self.objective, self.runner = options.chosen_objective, runner
+        first = survey(runner, options.seed)
         assert first.network is not None
-        self.network = self._network(first.network, setup)
-        self._observe = Observer(self.network, self.objective)
-        self.problem = setup.problem(self.network, first)
-        has_parts = any(not part.comes_first for part in self.problem.parts)
-        self.settings = self.options.search_settings(learns=has_parts and bool(first.movement_delays_s))
-        subproblem, may_stay = setup.subproblem(self.problem, solver)
-        self.existing_breaks_a_rule = not may_stay
-        draw = sampler(self.options.sampler, self.problem, self.network)
-        self._cut_s, self._cut = 0.0, None if setup.small is None or setup.small.given else setup.small
-        self._traffic_runs: dict[int, Future[Record]] = {}  # by seed
-        if setup.small:
-            self._small = setup.small.open(search_seed(self.options.seed, 0), runner.journal)
-            self._cut_s = setup.small.cut_s
-        self.loop = start_loop(subproblem, self.settings, draw, self._rule(first), may_stay)
-        setup.check_start(subproblem, self.loop.iterate)
-        self.layout, self.baseline = self.problem.layout, self.loop.baseline
-        self.alternatives: dict[str, Alternatives] = {}
-        self.records: dict[int, Record] = {}
+        self.network = network = first.network
+        self._observe, problem = Observer(network, self.objective), setup.problem(network, first)
+        has_parts = any(not part.comes_first for part in problem.parts)
+        settings = options.search_settings(learns=has_parts and bool(first.movement_delays_s))
+        subproblem, may_stay = setup.subproblem(problem, solver)
+        self.layout, self.existing_breaks_a_rule = problem.layout, not may_stay
+        self._dispatch = (
+            TwoSimulators(runner, settings, setup.small, problem, first)
+            if setup.small
+            else OneSimulator(runner, settings)
+        )
+        schedule, reviews, self.alternatives = self._dispatch.schedule, None, {}
+        if options.chooses_phases:
+            self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.wishes)
+            reviews = Reviews(Phases(setup, solver, settings, schedule.history, network, first, self.alternatives))
+        draw = sampler(options.sampler, problem, network)
+        self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay)
+        setup.check_start(subproblem, self.loop.iterates[self.loop.structure])
 
-    def run(self, on_run: Callable[[Request], None] = lambda _: None) -> None:
-        """Results are taken in the order of asking, so the plan depends on the workers but not on their speed.
+    def run(self, on_run: Callable[[int, float | None], None] = lambda *_: None) -> None:
+        """Search to the end, and give `on_run` each run's number and the answer's mean.
 
+        Results are taken in the order of asking, so the plan depends on the workers but not on their speed.
         The next subproblem is solved while the other workers simulate.
         """
         running: deque[tuple[Request, Future[Record]]] = deque()
         while True:
-            while len(running) < (self.options.workers if self.records else 1) and (request := self._ask(not running)):
+            while len(running) < (self.options.workers if self.loop.history.runs else 1) and (request := self._ask()):
                 running.append((request, self._start(request)))
             if not running:
                 return
             request, future = running.popleft()
-            self._tell(request, result_of(future))
-            on_run(request)
+            record = result_of(future)
+            on_run(request.number, self.loop.tell(request, self._outcome(record), record).best)
 
     @property
-    def finished(self) -> list[Request]:
-        return [request for request in self.loop.schedule.requests if request.number in self.records]
-
-    @property
-    def answer(self) -> Candidate | None:
-        return self.loop.answer
+    def records(self) -> list[Record]:
+        return [run.record for run in finished_runs(self.loop)]
 
     def records_of(self, candidate: Candidate | None) -> list[Record]:
-        return [self.records[request.number] for request in self.finished if request.proposal.candidate is candidate]
+        return [run.record for run in self.loop.history.runs if run.request.candidate is candidate]
+
+    def evidence(self) -> dict[str, list[Record]]:
+        """Give the search's runs of the existing plan as "before", and those of the answer as "after"."""
+        answer = self.loop.answer.candidate if self.loop.answer else None
+        return {"before": self.records_of(self.loop.existing.candidate), "after": self.records_of(answer)}
 
     def best_plan(self) -> Plan | None:
-        """None until a plan that meets the constraints has run; empty if that is the existing plan."""
-        return next((r.plan for r in self.records_of(self.answer) if r.measurement and isinstance(r.plan, dict)), None)
+        """Give the answer. It is None until a plan that meets the constraints has run, and empty for the existing."""
+        return next((r.plan for r in self.evidence()["after"] if r.measurement and isinstance(r.plan, dict)), None)
 
     def table(self) -> pd.DataFrame:
-        """The first run's time takes in that of cutting out the small scenario, which runs the same plan."""
-        records = [self.records[request.number] for request in self.finished]
+        """List the runs. The first one's time takes in that of cutting out the small scenario, which runs that plan."""
+        records, cut_s = self.records, self._dispatch.setup_s
         measured = [record.measurement for record in records]
-        times_s = [m.simulator_s + self._cut_s * (run == 0) if m else float("nan") for run, m in enumerate(measured)]
-        return runs_table(self.finished).assign(
+        times_s = [m.simulator_s + cut_s * (run == 0) if m else float("nan") for run, m in enumerate(measured)]
+        phases = [described(phasings_of(record.plan)) for record in records if isinstance(record.plan, dict)]
+        return runs_table(self.loop).assign(
             simulator=[record.simulator for record in records],
             simulator_s=[round(time_s, 3) for time_s in times_s],
             teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
             collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
             status=[record.error or "ok" for record in records],
             **{e.key: [m.values[e.key] if m else float("nan") for m in measured] for e in self.options.chosen_limits},
+            **({"phases": phases} if self.options.chooses_phases else {}),
         )
 
-    def _network(self, surveyed: Network, setup: Setup) -> Network:
-        return surveyed
-
-    def _ask(self, idle: bool) -> Request | None:
-        return self.loop.ask()
-
-    def _tell(self, request: Request, record: Record) -> None:
-        self.loop.tell(request, self._observe(record.measurement) if record.measurement else None)
-        self.records[request.number] = record
-
-    def _rule(self, first: Measurement) -> SimulatorRule | None:
-        options = self.options
-        if options.simulators != "both":
-            return SmallOnly() if options.simulators == "small" else None
-        error = Rerouting(self.problem, self.network, self.objective, options.route_sensitivity).error
-        scale = abs(first.values[self.objective.key])
-        return ErrorRule(self.problem, error, scale, options.error_threshold, options.paired_plans)
+    def _ask(self) -> Request | None:
+        record = self.runner.recorded(key_of(len(self.loop.history.requests) + 1))
+        if record is None or not isinstance(plan := record.plan, dict):
+            return self.loop.ask()
+        run = record.seed, record.demand, record.simulator
+        return self.loop.ask(Recorded(phasings_of(plan), lambda structure: problem_of(structure).point(plan), *run))
 
     def _start(self, request: Request) -> Future[Record]:
-        key = f"run {request.number}"
-        if (record := self.runner.recorded(key)) and isinstance(record.plan, dict):
-            self.loop.proposer.redirect(
-                request, self.problem.point(record.plan), record.seed, record.simulator == "small"
-            )
-        candidate = request.proposal.candidate
-        plan = {} if candidate is self.loop.baseline.candidate else self.problem.plan(candidate.point)
-        if self._renews_traffic(request):
-            self._traffic_runs[request.seed] = self.runner.start(key, Record(plan, request.seed), "traffic")
-            return self._traffic_runs[request.seed]
-        if request.cheap and not record:
-            self._follow_traffic(request.seed)
-        run = Record(plan, request.seed, simulator="small" if request.cheap else "large")
-        return self.runner.start(key, run, self._detail(), self._small if request.cheap else None)
+        is_existing = request.candidate is self.loop.existing.candidate
+        plan = {} if is_existing else problem_of(request.structure).plan(request.candidate.point)
+        by_parts = self.objective.needs == "value" and request.structure.metamodel.needs_parts
+        run = Record(plan, request.seed, request.demand, request.simulator)
+        return self._dispatch.start(request, run, "movements" if by_parts else self.objective.needs)
 
-    def _renews_traffic(self, request: Request) -> bool:
-        """Drivers answer to the plan, so on new common seeds the cut takes the traffic of the iterate's large run."""
-        schedule = self.loop.schedule
-        if request.cheap or request.proposal.kind != "recheck" or not (self._cut and schedule.seeds.common):
-            return False
-        return all(earlier.seed != request.seed for earlier in schedule.requests[: request.number - 1])
-
-    def _follow_traffic(self, seed: int) -> None:
-        """That of this seed, or else the latest. It waits for the large run, so that no worker's speed decides."""
-        runs = self._traffic_runs
-        for future in [runs[seed]] if seed in runs else [*runs.values()][-1:]:
-            if self._cut and (measured := result_of(future).measurement) and measured.traffic:
-                self._small = self._cut.with_traffic(measured.traffic)
-
-    def _detail(self) -> Detail:
-        return (
-            "movements" if self.objective.needs == "value" and self.loop.metamodel.needs_parts else self.objective.needs
+    def _outcome(self, record: Record) -> Outcome | None:
+        """Give a run's values with its incidents. As in the verdict, emergency stops only count against new phases."""
+        if (run := record.measurement) is None or not isinstance(plan := record.plan, dict):
+            return None
+        counts: dict[str, int | None] = {"teleports": run.teleports, "collisions": run.collisions}
+        counts |= {"emergency stops": run.emergency_stops} if phasings_of(plan) or not plan else {}
+        programs, before = self.runner.simulator.programs, self.records_of(self.loop.existing.candidate)
+        changed = {name: retimed(programs[name], timing) for name, timing in plan.items()}
+        return replace(
+            self._observe(run),
+            incidents={kind: count for kind, count in counts.items() if count is not None},
+            is_safe=not check_safety(programs, changed, before, [record], self.options.min_green).failures,
         )

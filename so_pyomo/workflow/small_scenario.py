@@ -27,7 +27,7 @@ _ENTRY = "small scenario"
 
 
 class SmallScenario:
-    """`large` is a SUMO simulator with an area. The user's scenario is checked at once; a cut waits for `open`."""
+    """The small simulator of a search. `large` is a SUMO simulator with an area. A cut waits for `open`."""
 
     def __init__(self, large: Any, options: Options, tunable: Iterable[str]) -> None:
         self.large, self.options = large, options
@@ -39,7 +39,7 @@ class SmallScenario:
             self._require_same_programs(self.given, [name for name in tunable if name in at_area])
 
     def open(self, seed: int, journal: Journal | None) -> TrafficSimulator:
-        """A cut is kept beside the journal, for a resumed search and for the user."""
+        """Open the small simulator. A cut is kept beside the journal, for a resumed search and for the user."""
         entry = journal.entries.get(_ENTRY) if journal else None
         if self.given is None:
             self._config = self._cut(seed, journal, entry)
@@ -55,7 +55,7 @@ class SmallScenario:
         return self.given
 
     def with_traffic(self, routes: str) -> TrafficSimulator:
-        """The cut that `open` made, with the traffic of a later run. One is kept for each seed in use."""
+        """Give the cut that `open` made, with the traffic of a later run. One is kept for each seed in use."""
         if routes not in self._by_traffic:
             folder = Path(tempfile.mkdtemp(dir=self._scratch.name))
             for name in FILES:
@@ -84,7 +84,7 @@ class SmallScenario:
         return folder / CONFIG
 
     def _simulator(self, config: Path) -> TrafficSimulator:
-        """It counts the area's roads; all its roads, if it knows them by other ids."""
+        """Open a simulator that counts the area's roads, or all its roads if it knows them by other ids."""
         area = self.large.area & RoadIndex(read_scenario(config).roads).lanes_of.keys()
         options = replace(self.options, routes=(), area=tuple(sorted(area)), simulators="large", small_scenario=None)
         return open_simulator(config, options)[0]

@@ -33,7 +33,7 @@ Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float, stop_reason: str | None) -> Result:
     options, layout, plan, runs = setup.options, search.layout, search.best_plan(), search.table()
     objective, programs = options.chosen_objective, setup.simulator.programs
-    from_search = {"before": search.records_of(search.baseline.candidate), "after": search.records_of(search.answer)}
+    from_search = search.evidence()
     changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
     weigh = partial(_weigh, setup, changed, from_search, search.existing_breaks_a_rule)
     found, safety, rises = weigh(checks)
@@ -56,7 +56,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
     warnings += [*setup.edit_warnings, *setup.notes, *failures(runs, replications)]
     # Where the plan changes nothing, "before" and "after" share their runs.
-    every_run = chain(search.records.values(), checks.get("before", []), checks.get("after", []) if plan else [])
+    every_run = chain(search.records, checks.get("before", []), checks.get("after", []) if plan else [])
     if killed := sum(run.killed for run in every_run):
         warnings.append(f"The machine killed {killed} of the runs. Add `--resume` to make those again.")
     usable = {} if rejected else plan
@@ -109,7 +109,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     }
     timings = timings_table(layout.signals, plan or {}, shown)
     links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
-    times = link_times_table(_on_the_full_simulator({"search": list(search.records.values()), **checks}))
+    times = link_times_table(_on_the_full_simulator({"search": search.records, **checks}))
     before = [*_on_the_full_simulator(from_search)["before"], *checks.get("before", [])]
     return Result(
         summary,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from so_pyomo.modelling.problem import Part, Term
+from so_pyomo.modelling.problem import Part, Rows, Term
 from so_pyomo.search.metamodels.fit import PartFit, fit_metamodel
 
 RNG = np.random.default_rng(0)
@@ -32,14 +32,14 @@ def test_a_seed_effect_is_not_taken_for_a_slope():
 def test_a_part_moves_from_its_prior_to_the_data_but_not_below_its_bound():
     part = Part("lane", [Term(None, None, 1.0, 1.0), Term(None, None, 1.0, 1.0, lowest=0.0)], noise=0.01, usual=1.0)
     design = np.column_stack([np.ones(30), X])
-    assert PartFit(part, design, 0.5 + 0.2 * X, np.ones(30)).weights == pytest.approx([0.5, 0.2], abs=0.01)
-    assert PartFit(part, design, 0.5 - 0.2 * X, np.ones(30)).weights[1] == 0
+    assert PartFit(part, Rows(design, 0.5 + 0.2 * X, np.ones(30))).weights == pytest.approx([0.5, 0.2], abs=0.01)
+    assert PartFit(part, Rows(design, 0.5 - 0.2 * X, np.ones(30))).weights[1] == 0
 
 
 def test_a_parts_draws_have_the_covariance_of_the_gaussian_posterior():
     part = Part("lane", [Term(None, None, 0.0, 2.0), Term(None, None, 0.0, 0.5)], noise=3.0, usual=1.0)
     design = np.column_stack([np.ones(30), X])
-    fit = PartFit(part, design, np.zeros(30), np.ones(30))
+    fit = PartFit(part, Rows(design, np.zeros(30), np.ones(30)))
     draws = np.array([fit.draw(1.0, RNG) for _ in range(20_000)])
     posterior = np.linalg.inv(design.T @ design / 9 + np.diag([1 / 4, 4]))
     assert np.cov(draws.T) == pytest.approx(posterior, abs=0.015)

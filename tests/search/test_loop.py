@@ -29,33 +29,33 @@ def simulate(point, seed):
 
 def run(loop, simulator=simulate):
     while request := loop.ask():
-        value = simulator(request.proposal.candidate.point, request.seed)
+        value = simulator(request.candidate.point, request.seed)
         loop.tell(request, None if value is None else Outcome(value))
     return loop
 
 
 def trace(loop):
-    return [(*request.proposal.candidate.point, request.seed) for request in loop.schedule.requests]
+    return [(*request.candidate.point, request.seed) for request in loop.history.requests]
 
 
 @pytest.mark.parametrize("method", ["metamodel", "polynomial"])
 def test_the_search_corrects_a_wrong_estimate(method):
     loop = run(loop_of(30, method=method))
-    assert len(loop.schedule.requests) == 30
-    assert loop.answer.point == pytest.approx([0.7, 0.3], abs=0.03)
+    assert len(loop.history.requests) == 30
+    assert loop.answer.candidate.point == pytest.approx([0.7, 0.3], abs=0.03)
 
 
 def test_the_published_algorithm_does_too_on_a_new_seed_each_run():
     loop = run(loop_of(30, constants=PAPER))
-    assert loop.answer.point == pytest.approx([0.7, 0.3], abs=0.1)
-    assert len({request.seed for request in loop.schedule.requests}) == 30
-    assert "sample" in {request.proposal.kind for request in loop.schedule.requests}
+    assert loop.answer.candidate.point == pytest.approx([0.7, 0.3], abs=0.1)
+    assert len({request.seed for request in loop.history.requests}) == 30
+    assert "sample" in {request.proposal.kind for request in loop.history.requests}
 
 
 def test_the_analytic_method_stops_at_the_estimates_optimum():
     loop = run(loop_of(30, method="analytic"))
-    assert (len(loop.schedule.requests), loop.stop_reason) == (2, "analytic optimum simulated")
-    assert loop.answer.point == pytest.approx([0.5, 0.5], abs=1e-4)
+    assert (len(loop.history.requests), loop.stop_reason) == (2, "analytic optimum simulated")
+    assert loop.answer.candidate.point == pytest.approx([0.5, 0.5], abs=1e-4)
 
 
 def test_a_larger_budget_only_extends_a_search():
@@ -63,7 +63,7 @@ def test_a_larger_budget_only_extends_a_search():
 
 
 def test_every_trial_lies_in_its_trust_region():
-    trials = [request for request in run(loop_of(20)).schedule.requests if request.proposal.kind == "trial"]
+    trials = [request for request in run(loop_of(20)).history.requests if request.proposal.kind == "trial"]
     assert all(trial.proposal.length <= trial.radius + 1e-4 for trial in trials)
 
 
@@ -75,26 +75,26 @@ def test_replications_run_each_point_on_the_same_seeds():
 @pytest.mark.parametrize(("share", "samples"), [(0.1, 2), (0.5, 10), (1.0, 20)])
 def test_the_sample_share_is_kept(share, samples):
     loop = run(loop_of(21, constants=PAPER, sample_share=share))
-    assert sum(request.proposal.kind == "sample" for request in loop.schedule.requests) == samples
+    assert sum(request.proposal.kind == "sample" for request in loop.history.requests) == samples
 
 
 def test_a_failed_run_is_never_the_answer():
     loop = run(loop_of(15), lambda point, seed: None if point[0] > 0.45 else simulate(point, seed))
-    assert any(request.value is None for request in loop.schedule.requests)
-    assert loop.answer.point[0] <= 0.45
+    assert any(np.isnan(each.outcome.value) for each in loop.history.runs)
+    assert loop.answer.candidate.point[0] <= 0.45
 
 
 def test_a_failed_solve_is_recorded_and_a_sample_runs_instead():
     loop = run(loop_of(4, solver=Solver(options={"max_iter": 1})))
-    assert [request.proposal.kind for request in loop.schedule.requests] == ["existing", "sample", "sample", "sample"]
-    assert loop.schedule.requests[1].proposal.solver_status.startswith("failed")
+    assert [request.proposal.kind for request in loop.history.requests] == ["existing", "sample", "sample", "sample"]
+    assert loop.history.requests[1].proposal.solve_failed
 
 
 def test_a_stationary_model_switches_to_conservative_mode():
     loop = loop_of(6, constants=PAPER.changed({"criticality": 1e3, "sample_threshold": 0}))
     run(loop, lambda point, seed: 5 + float(np.sum(np.abs(point - 0.1))))
-    assert loop.region.conservative
-    assert loop.metamodel.objective.parameters[0] == pytest.approx(0)
+    assert loop.structure.region.conservative
+    assert loop.structure.metamodel.objective.parameters[0] == pytest.approx(0)
 
 
 def test_the_published_radius_shrinks_only_after_ten_rejections():
@@ -106,8 +106,8 @@ def test_the_published_radius_shrinks_only_after_ten_rejections():
 
 def test_a_random_start_keeps_the_existing_point_out_of_the_search():
     loop = run(loop_of(3, random_start=True), lambda point, seed: float(point.sum() > 0.21))
-    assert [request.proposal.kind for request in loop.schedule.requests[:2]] == ["existing", "start"]
-    assert loop.answer.point.sum() > 0.21
+    assert [request.proposal.kind for request in loop.history.requests[:2]] == ["existing", "start"]
+    assert loop.answer.candidate.point.sum() > 0.21
     assert trace(loop)[1] != trace(run(loop_of(3, random_start=True, seed=2)))[1]
 
 

@@ -43,15 +43,15 @@ def loop(request):
     add_metamodel(problem)
     add_trust_region(problem, 1.0)
     loop = start_loop(Subproblem(problem, Solver()), Settings(15, **SETTINGS[request.param]))
-    assert type(loop.metamodel) is request.param
+    assert type(loop.structure.metamodel) is request.param
     return loop
 
 
 def run(loop):
     while request := loop.ask():
-        (x,) = request.proposal.candidate.point
+        (x,) = request.candidate.point
         loop.tell(request, Outcome(1 + x**2 - 1.2 * x, {"all": x**2 - 1.2 * x}))
-    return loop.schedule.requests
+    return loop.history.requests
 
 
 def test_every_kind_is_tested():
@@ -60,23 +60,25 @@ def test_every_kind_is_tested():
 
 def test_it_rates_best_a_feasible_point_that_has_run_near_the_optimum_that_it_can_see(loop):
     run(loop)
-    assert loop.answer.is_proven
-    assert loop.answer.point == pytest.approx([0.5 if isinstance(loop.metamodel, Analytic) else 0.6], abs=0.03)
+    assert loop.history.is_proven(loop.answer.candidate)
+    assert loop.answer.candidate.point == pytest.approx(
+        [0.5 if isinstance(loop.structure.metamodel, Analytic) else 0.6], abs=0.03
+    )
 
 
 def test_it_is_fitted_once_after_each_run(loop, monkeypatch):
-    fits, fit = [], loop.metamodel.fit
-    monkeypatch.setattr(loop.metamodel, "fit", lambda *given: fits.append(fit(*given)) or fits[-1])
+    fits, fit = [], loop.structure.metamodel.fit
+    monkeypatch.setattr(loop.structure.metamodel, "fit", lambda *given: fits.append(fit(*given)) or fits[-1])
     assert len(run(loop)) == len(fits)
 
 
 def test_the_pyomo_model_holds_the_fit_and_rating_leaves_it_alone(loop):
     run(loop)
-    subproblem, state = loop.proposer.subproblem, loop.answer.state
+    subproblem, state = loop.structure.proposer.subproblem, loop.answer.candidate.state
     subproblem.equations.load(state)
     fitted = pyo.value(subproblem.model.metamodel)
     assert subproblem.objective.merit(np.array([state]), np.array([7.0])) == pytest.approx([7.0])
-    loop.metamodel.best(loop.proposer.candidates, loop.iterate)
+    loop.structure.metamodel.best(loop.structure.proposer.candidates, loop.answer.candidate)
     assert pyo.value(subproblem.model.metamodel) == fitted == pytest.approx(subproblem.objective.predict(state))
 
 

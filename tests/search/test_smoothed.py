@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
 from so_pyomo import minimize
+from so_pyomo.errors import InputError
 from so_pyomo.modelling.problem import Coordinate
 from so_pyomo.search.any_problem.box import StretchedBox
 from so_pyomo.search.metamodels.process import Process, usual_settings
@@ -26,8 +27,8 @@ def drawn_process(rng):
 @given(st.integers(0, 1000))
 def test_the_posteriors_gradient_is_its_slope(seed):
     process, at = drawn_process(np.random.default_rng(seed))
-    slopes = approx_fprime(at, lambda x: process.surprise(x)[0], 1e-5)
-    assert process.surprise(at)[1] == pytest.approx(slopes, rel=1e-2, abs=1e-2)
+    slopes = approx_fprime(at, lambda x: process.negative_log_posterior(x)[0], 1e-5)
+    assert process.negative_log_posterior(at)[1] == pytest.approx(slopes, rel=1e-2, abs=1e-2)
 
 
 @few_seeds
@@ -74,8 +75,8 @@ def test_cross_terms_follow_a_diagonal_valley_where_the_papers_loop_stalls():
         return 30 * (x - 2 * y) ** 2 + (x + y + 3) ** 2
 
     model = box()
-    default, classic = (minimize(model, model.x, valley, budget=40, preset=p).value for p in ("default", "classic"))
-    assert default < min(0.05, classic / 10)
+    default, paper = (minimize(model, model.x, valley, budget=40, preset=p).value for p in ("default", "paper"))
+    assert default < min(0.05, paper / 10)
 
 
 @pytest.mark.parametrize("replications", [1, 4])
@@ -108,11 +109,15 @@ def test_the_runs_overrule_an_estimate_of_the_wrong_sign_or_unit(factor):
     assert result.value < 0.1
 
 
-def test_a_constant_chooses_the_papers_loop():
+def test_a_constant_never_changes_the_algorithm():
     def points(**options):
         model = box()
         return list(
             minimize(model, model.x, lambda point, _: sum(values(point) ** 2), budget=6, **options).runs["x[0]"]
         )
 
-    assert points(constant={"patience": 1}) == points(preset="classic") != points()
+    with pytest.raises(InputError, match="preset='paper'"):
+        points(constant={"patience": 1})
+    with pytest.raises(InputError, match="no preset 'classic'"):
+        points(preset="classic")
+    assert points(preset="paper", constant={"patience": 10}) == points(preset="paper") != points()

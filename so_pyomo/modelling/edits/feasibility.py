@@ -9,9 +9,8 @@ import numpy as np
 from so_pyomo.errors import InputError
 from so_pyomo.modelling.edits.conflicts import Conflicts
 from so_pyomo.modelling.edits.undefined import CURE
-from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
-from so_pyomo.search.history import Candidate
 
 EXTRA_STARTS = 3
 MOST_DRAWS = 100  # to find those starts where the constraints are defined; a draw needs no solve

@@ -23,7 +23,7 @@ class Box(Problem):
         return self.origins + self.scales * rng.uniform(-0.5, 0.5, len(self.coordinates))
 
     def nearest_runnable(self, point: Point) -> Point:
-        """Exactly within the bounds, since a simulator may not forgive what a solver does."""
+        """Move the point exactly within the bounds, since a simulator may not forgive what a solver does."""
         variables = [coordinate.variable for coordinate in self.coordinates]
         lower, upper = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], dtype=float).T
         return np.fmin(np.fmax(point, lower), upper)
@@ -54,17 +54,17 @@ class StretchedBox(Box):
         return np.linalg.norm(self.scaled(points) - self.scaled(center), axis=-1)
 
     def _squared_distance(self) -> Value:
-        """From the model's center, as an expression."""
+        """Give the squared distance from the model's center, as an expression."""
         ends = zip(self._expressions(), self._expressions(list(self.model.center.values())), strict=True)
         return sum((here - center) ** 2 for here, center in ends)
 
     def _basis(self) -> list[Value]:
-        """Of a quadratic in the scaled variables, with cross terms."""
+        """Give the terms of a quadratic in the scaled variables, with cross terms."""
         scaled = self._expressions()
         return [1.0, *scaled, *(each**2 for each in scaled), *(one * other for one, other in combinations(scaled, 2))]
 
     def weights(self, point: Point, gradient: Point, hessian: Point) -> Point:
-        """Of that basis, for these derivatives in the scaled variables at a point. The constant is 0."""
+        """Give the weights of the basis that have these derivatives at a point, when scaled. The constant is 0."""
         slopes, crossed = gradient - hessian @ self.scaled(point), hessian[np.triu_indices(len(point), 1)]
         return np.concatenate([[0.0], slopes, hessian.diagonal() / 2, crossed])
 

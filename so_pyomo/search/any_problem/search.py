@@ -26,7 +26,7 @@ from so_pyomo.search.any_problem.telling import observed
 from so_pyomo.search.arguments import SEARCH
 from so_pyomo.search.history import Request
 from so_pyomo.search.settings import PAPER, Constants, Method, Settings
-from so_pyomo.search.table import runs_table
+from so_pyomo.search.table import finished_runs, runs_table
 from so_pyomo.search.variants import start_loop, start_smoothed_loop
 from so_pyomo.solvers import Solver
 
@@ -36,7 +36,7 @@ _ARGUMENTS = {
     "variables": Argument("The decision variables. Their present values are the start."),
     "estimate": Argument("A Pyomo expression that approximates the simulator, in the same unit."),
     "limits": Argument("A list of Limit. The simulator then returns a mapping, with the value under 'objective'."),
-    "preset": Argument("default; classic for the papers' loop with our constants; or paper, with theirs."),
+    "preset": Argument("default, or paper for the papers' loop and constants."),
     **chosen(SEARCH, "budget", "seed", "method", "replications", "constant", "solver", "solver_option"),
 }
 
@@ -81,7 +81,7 @@ class Search:
         solver: str = "ipopt-embedded",
         solver_option: Mapping[str, Any] | None = None,
     ) -> None:
-        presets = {"default": Constants(), "classic": Constants(), "paper": PAPER}
+        presets = {"default": Constants(), "paper": PAPER}
         for name, value, known in (("method", method, get_args(Method)), ("preset", preset, presets)):
             if value not in known:
                 raise InputError(f"There is no {name} '{value}'. {suggest(value, known)}")
@@ -94,8 +94,13 @@ class Search:
         decisions = _flattened(variables, model)
         self._names = [variable.name for variable in decisions]
         self._limits = named_limits(limits)
-        # Limits, the other methods and the constants all belong to the papers' loop.
-        smoothed = preset == "default" and method == "metamodel" and not self._limits and not constant
+        # Limits and the other methods belong to the papers' loop.
+        smoothed = preset == "default" and method == "metamodel" and not self._limits
+        if smoothed and constant:
+            raise InputError(
+                "constant sets the papers' loop, which the default search does not use. Leave it out, or add "
+                "preset='paper'."
+            )
         kind = StretchedBox if smoothed else Box
         problem, empty, bounds = _copied_problem(kind, model, decisions, estimate, self._limits)
         constants = presets[preset].changed(constant or {})
@@ -106,36 +111,34 @@ class Search:
         settings = Settings(budget, seed, method, replications, constants=constants)
         self._loop = start_smoothed_loop(subproblem, settings) if smoothed else start_loop(subproblem, settings)
         self._open: dict[int, Request] = {}
-        self._limited: dict[int, Mapping[str, float]] = {}  # by run
 
     def ask(self) -> Trial | None:
-        """The next run, or None when the budget is spent. Several may be asked for before any is told."""
+        """Give the next run, or None when the budget is spent. Several may be asked for before any is told."""
         if (request := self._loop.ask()) is None:
             return None
         self._open[request.number] = request
-        return Trial(request.number, self._named(request.proposal.candidate.point), request.seed)
+        return Trial(request.number, self._named(request.candidate.point), request.seed)
 
     def tell(self, trial: Trial, value: float | Mapping[str, Any] | None) -> None:
         """Report a run. None or NaN says that it failed. With limits, give a mapping that has 'objective'."""
         if trial.number not in self._open:
             raise InputError(f"Trial {trial.number} was not asked for, or was told already. Tell each one once.")
-        observation = observed(f"Trial {trial.number}", value, self._limits)
-        self._limited[trial.number] = observation.parts if observation else {}
-        self._loop.tell(self._open.pop(trial.number), observation)
+        outcome = observed(f"Trial {trial.number}", value, self._limits)
+        self._loop.tell(self._open.pop(trial.number), outcome)
 
     def result(self) -> SearchResult:
-        """The best point so far."""
-        if (best := self._loop.answer) is None:
+        """Give the best point so far."""
+        if self._loop.answer is None:
             raise SimulationError("No run has given a number yet, so there is no best point.")
-        told = [request for request in self._loop.schedule.requests if request.number not in self._open]
-        points = pd.DataFrame([self._named(request.proposal.candidate.point) for request in told])
-        limited = pd.DataFrame([self._limited[each.number] for each in told], columns=[e.key for e in self._limits])
-        runs = runs_table(told).join(limited.astype(float))
+        best, history, told = self._loop.answer.candidate, self._loop.history, finished_runs(self._loop)
+        points = pd.DataFrame([self._named(run.request.candidate.point) for run in told])
+        limited = pd.DataFrame([run.outcome.parts for run in told], columns=[each.key for each in self._limits])
+        runs = runs_table(self._loop).join(limited.astype(float))
         points = points.rename(columns={name: f"{name}_value" for name in runs.columns})
-        means = {each.name: fmean(run.observation.parts[each.key] for run in best.runs) for each in self._limits}
+        means = {e.name: fmean(run.outcome.parts[e.key] for run in history.runs_of(best)) for e in self._limits}
         if broken := [each.name for each in self._limits if each.sign * (means[each.name] - each.bound) > 0]:
             log_warning(f"No point that was run meets the limits. The nearest breaks {', '.join(map(repr, broken))}.")
-        return SearchResult(self._named(best.point), best.mean(), runs.join(points), means, not broken)
+        return SearchResult(self._named(best.point), history.mean(best), runs.join(points), means, not broken)
 
     def _named(self, point: Point) -> dict[str, float]:
         return dict(zip(self._names, point.tolist(), strict=True))
@@ -216,7 +219,7 @@ def _copied_problem(
 
 
 def _coordinate(variable: Component) -> Coordinate:
-    """Scaled by its range. Where a bound is missing, a multiple of its starting value stands in."""
+    """Scale a variable by its range. Where a bound is missing, a multiple of its starting value stands in."""
     reach = REACH * max(abs(variable.value), 1.0)
     lower = variable.value - reach if variable.lb is None else variable.lb
     upper = variable.value + reach if variable.ub is None else variable.ub

@@ -1,4 +1,4 @@
-"""What a user's simulator returned for a trial, as an observation."""
+"""What a user's simulator returned for a trial, as an outcome."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -11,7 +11,7 @@ from so_pyomo.modelling.problem import Outcome
 
 
 def observed(trial: str, told: Any, limits: Sequence[Limit]) -> Outcome | None:
-    """None for a run that failed."""
+    """Give the run's outcome, or None if it failed."""
     if not isinstance(told, Mapping):
         if not math.isfinite(value := _number(trial, told)):
             return None

@@ -24,7 +24,7 @@ def fit_with_prior(
 def fit_metamodel(
     estimates: Point | None, basis: Point, values: Point, weights: Point, seeds: Sequence[int], prior_weight: float
 ) -> tuple[float, Point]:
-    """α and β of Eq. 5. Without estimates α is 0.
+    """Fit α and β of Eq. 5. Without estimates α is 0.
 
     A seed that several points share gets an intercept of its own, so that its seed effect is not taken for a slope.
     """
@@ -51,12 +51,13 @@ class PartFit:
     """
 
     def __init__(
-        self, part: Part, design: Point, observed: Point, run_weights: Point, groups: np.ndarray | None = None
+        self, part: Part, rows: Rows, transferred: Rows | None = None, groups: np.ndarray | None = None
     ) -> None:
         priors = [(term.prior, term.spread, term.lowest) for term in part.terms]
-        self.own_rows = Rows(design, observed, run_weights)
-        if part.earlier:
-            design, observed, run_weights = map(np.concatenate, zip(self.own_rows, part.earlier, strict=True))
+        self.own_rows = rows
+        design, observed, run_weights = (
+            map(np.concatenate, zip(rows, transferred, strict=True)) if transferred else rows
+        )
         if groups is not None and groups.size:
             design, priors = np.column_stack([design, groups]), priors + [(0.0, part.usual, -np.inf)] * groups.shape[1]
         self.part, self._design, self._observed = part, design, observed
@@ -68,7 +69,7 @@ class PartFit:
         self.weights = self._fit(observed, self._prior)
 
     def draw(self, standard_errors: float, rng: np.random.Generator) -> Point:
-        """The fit to data and a prior that are shaken by their own errors."""
+        """Fit to data and a prior that are shaken by their own errors."""
         noise, shift = (
             standard_errors * size * rng.standard_normal(len(size)) for size in (self._errors, self._spread)
         )

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from so_pyomo.modelling.problem import Point, SimulatedLimit
+from so_pyomo.modelling.problem import Candidate, Point, SimulatedLimit
 from so_pyomo.modelling.subproblem import Subproblem
-from so_pyomo.search.baseline import Baseline
-from so_pyomo.search.history import Candidate
+from so_pyomo.search.history import History
 from so_pyomo.search.metamodels.fit import fit_metamodel
-from so_pyomo.search.metamodels.metamodel import Metamodel
 from so_pyomo.search.settings import Constants
 
 # Judgements. Ten fresh seeds give an interval of ±0.7 SD of one run, and their mean is off by 0.3 SD.
@@ -21,37 +19,22 @@ MOST_PRIOR_WEIGHT = 0.3  # an estimate of a limit is rough, so the polynomial mu
 
 class NoLimits:
     def fit(self, candidates: Sequence[Candidate], center: Candidate) -> None:
-        """Called after each of the objective's fits."""
+        """Fit the limits' metamodels, after each of the objective's fits."""
 
     def excess(self, candidate: Candidate) -> float:
-        """How far a point that has run is from meeting them."""
+        """Say how far a point that has run is from meeting the limits."""
         return 0.0
-
-    def allowed(self, candidates: Sequence[Candidate]) -> Sequence[Candidate]:
-        """Those that may be the iterate."""
-        return candidates
-
-    def kept(self, accepted: Candidate, allowed: Sequence[Candidate]) -> Candidate:
-        """The point that the acceptance test left, or the best allowed one in its place."""
-        return accepted
-
-    def answer(
-        self, baseline: Baseline, iterate: Candidate, allowed: Sequence[Candidate], metamodel: Metamodel
-    ) -> Candidate | None:
-        return baseline.answer(iterate, allowed, metamodel)
 
 
 class SimulatedLimits(NoLimits):
-    """A point that meets them beats any that does not. Among the others, the nearest to meeting them is best."""
-
-    def __init__(self, subproblem: Subproblem, constants: Constants, existing: Candidate) -> None:
+    def __init__(self, subproblem: Subproblem, constants: Constants, history: History) -> None:
         self.problem, self.objective, self.model = subproblem.problem, subproblem.objective, subproblem.model
-        self.constants, self._existing = constants, existing
+        self.constants, self._history = constants, history
         self._estimates = subproblem.limit_estimates
         self._excess: dict[Candidate, float] = {}
 
     def fit(self, candidates: Sequence[Candidate], center: Candidate) -> None:
-        simulated = [each for each in dict.fromkeys([self._existing, *candidates]) if each.runs]
+        simulated = [each for each in dict.fromkeys(candidates) if self._history.runs_of(each)]
         if not simulated:
             return
         states = np.array([each.state for each in simulated])
@@ -66,11 +49,11 @@ class SimulatedLimits(NoLimits):
     def _fit_one(
         self, limit: SimulatedLimit, simulated: list[Candidate], design: Point, weights: Point, center: int
     ) -> Point:
-        """Sets its Params, and returns each point's excess as a share of the limit's size."""
-        runs = [(place, run) for place, each in enumerate(simulated) for run in each.trusted_runs]
+        """Set a limit's Params, and give each point's excess as a share of the limit's size."""
+        runs = [(place, run) for place, each in enumerate(simulated) for run in self._history.trusted_runs(each)]
         of_run, values = (
             np.array([place for place, _ in runs]),
-            np.array([r.observation.parts[limit.key] for _, r in runs]),
+            np.array([r.outcome.parts[limit.key] for _, r in runs]),
         )
         estimates = None if limit.estimate is None else design[of_run, 0]
         prior_weight, seeds = min(self.constants.prior_weight, MOST_PRIOR_WEIGHT), [run.stream for _, run in runs]
@@ -86,33 +69,13 @@ class SimulatedLimits(NoLimits):
         return np.maximum(worst, 0) / limit.size
 
     def excess(self, candidate: Candidate) -> float:
-        return self._excess[candidate]
-
-    def allowed(self, candidates: Sequence[Candidate]) -> Sequence[Candidate]:
-        proven = [each for each in candidates if each.is_proven]
-        least = min((self._excess[each] for each in proven), default=0.0)
-        return [each for each in proven if self._excess[each] <= least]
-
-    def kept(self, accepted: Candidate, allowed: Sequence[Candidate]) -> Candidate:
-        if accepted in allowed or not allowed:
-            return accepted
-        merits = self.objective.merit(np.array([each.state for each in allowed]), np.array([e.mean() for e in allowed]))
-        return allowed[int(np.argmin(merits))]
-
-    def answer(
-        self, baseline: Baseline, iterate: Candidate, allowed: Sequence[Candidate], metamodel: Metamodel
-    ) -> Candidate | None:
-        if iterate.is_proven and baseline.may_be_answer and baseline.candidate.runs:
-            existing, new = self._excess[baseline.candidate], self._excess[iterate]
-            if existing != new:
-                return baseline.candidate if existing < new else iterate
-        return super().answer(baseline, iterate, allowed, metamodel)
+        return self._excess.get(candidate, np.inf)
 
 
 def _pooled(
     values: Point, of_run: np.ndarray, seeds: np.ndarray, predicted: Point, weights: Point
 ) -> tuple[Point, Point, float]:
-    """Each point's mean and its standard error, and the SD of one run, which only repeated points show.
+    """Give each point's mean and its standard error, and the SD of one run, which only repeated points show.
 
     The noisier the runs, the more a mean is drawn towards the prediction. Without noise it is what was simulated.
     """

@@ -19,7 +19,7 @@ MOST_ITERATIONS = 15  # each tuning starts from the last
 
 
 def usual_settings(size: int) -> Point:
-    """The logarithms of the six SDs, then of a length for each coordinate."""
+    """Give the logarithms of the six SDs, then of a length for each coordinate."""
     return np.append(USUAL_SDS, np.full(size, USUAL_LENGTH))
 
 
@@ -35,14 +35,16 @@ class Process:
         self._slopes, self._squares = points @ points.T, points**2 @ (points**2).T
 
     def tuned(self, settings: Point) -> Point:
-        """The most probable settings, from these."""
+        """Find the most probable settings, starting from these."""
         usual = usual_settings(self.points.shape[1])
         bounds = np.column_stack([usual - FARTHEST, usual + FARTHEST / 2])
         options = {"maxiter": MOST_ITERATIONS, "ftol": 1e-4}
-        return minimize(self.surprise, settings, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+        return minimize(
+            self.negative_log_posterior, settings, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        ).x
 
-    def surprise(self, settings: Point) -> tuple[float, Point]:
-        """Minus the log of the posterior density, and its gradient (Rasmussen and Williams, Eq. 5.8 and 5.9)."""
+    def negative_log_posterior(self, settings: Point) -> tuple[float, Point]:
+        """Give minus the log of the posterior density, and its gradient (Rasmussen and Williams, Eq. 5.8 and 5.9)."""
         variances, scaled = np.exp(2 * settings[:6]), self.points / np.exp(settings[6:])
         smooth, falling, _ = _matern(cdist(scaled, scaled))
         parts = self._parts(variances, smooth)
@@ -61,7 +63,7 @@ class Process:
         return float(value), gradient + of_prior
 
     def condition(self, settings: Point) -> None:
-        """Sets `alpha`, and `means`: each row's value without seed effects and noise."""
+        """Set `alpha`, and `means`: each row's value without seed effects and noise."""
         self._variances, self._lengths = np.exp(2 * settings[:6]), np.exp(settings[6:])
         parts = self._parts(self._variances, self._smooth(self.points))
         self._factor = self._factored(parts)
@@ -70,7 +72,7 @@ class Process:
         self.means = self.estimates + (self._fixed + sum(parts[:3])) @ self._weights
 
     def derivatives(self, point: Point) -> tuple[Point, Point]:
-        """The gradient and Hessian of the mean, without α·estimate."""
+        """Give the gradient and Hessian of the mean, without α·estimate."""
         slopes = self._variances[0] * self._weights @ self.points
         squares = self._variances[1] * self._weights @ self.points**2
         gaps = (point - self.points) / self._lengths
@@ -81,7 +83,7 @@ class Process:
         return gradient, np.diag(diagonal) + steep.T * (weights * bending) @ steep
 
     def changes(self, points: Point, center: Point) -> tuple[Point, Point]:
-        """The mean's change from the center to each point, without α·estimate, and the SD of that change."""
+        """Give the mean's change from the center to each point, without α·estimate, and the SD of that change."""
         both, (slopes, squares, smooth) = np.vstack([center, points]), self._variances[:3]
         across = slopes * both @ self.points.T + squares * both**2 @ (self.points**2).T + smooth * self._smooth(both)
         across = across[1:] - across[0]
@@ -91,7 +93,7 @@ class Process:
         return across @ self._weights, np.sqrt(np.maximum(after, 0))
 
     def noise(self, step: Point) -> float:
-        """The SD of the difference between two rows that are a step apart and share their seeds."""
+        """Give the SD of the difference between two rows that are a step apart and share their seeds."""
         apart = 1 - _matern(np.linalg.norm([step / self._lengths], axis=1))[0].item()
         return float(np.sqrt(2 * self._same_seed[0, 0] * (self._variances[4] * apart + self._variances[5])))
 
@@ -108,7 +110,7 @@ class Process:
 
 
 def _matern(distance: Point) -> tuple[Point, Point, Point]:
-    """The correlation k at a distance r, then f = -k'/r, then -f'/r."""
+    """Give the correlation k at a distance r, then f = -k'/r, then -f'/r."""
     far = np.sqrt(5) * distance
     decay = np.exp(-far)
     return (1 + far + far**2 / 3) * decay, 5 / 3 * (1 + far) * decay, 25 / 3 * decay

@@ -19,7 +19,7 @@ MAD_TO_SD = 1.48  # for a normal distribution
 
 
 def model_error(residuals: Point, distances: Point, seeds: Sequence[int]) -> tuple[Point, Point]:
-    """At each run's point, the expected error of the model and its SD. `distances` holds each pair of runs."""
+    """Give the model's expected error and its SD at each run's point. `distances` holds each pair of runs."""
     centred = residuals - np.median(residuals)
     limit = OUTLIER_SDS * MAD_TO_SD * np.median(np.abs(centred))
     centred = np.clip(centred, -limit, limit) if limit else centred
@@ -35,7 +35,7 @@ def model_error(residuals: Point, distances: Point, seeds: Sequence[int]) -> tup
 
 
 def jams(residuals: Point, seeds: Sequence[int]) -> Point:
-    """How far each run is worse than noise explains, which `model_error` leaves out. Zero for most."""
+    """Say how far each run is worse than noise explains, which `model_error` leaves out. Zero for most."""
     by_seed = (residuals[own] for own in np.equal.outer(seeds, seeds))
     usual = np.array(
         [np.median(residuals) if len(own) == 1 else np.quantile(own, 0.5, method="lower") for own in by_seed]

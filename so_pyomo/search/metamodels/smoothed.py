@@ -5,10 +5,10 @@ from statistics import fmean
 
 import numpy as np
 
-from so_pyomo.modelling.problem import Point
+from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.any_problem.box import StretchedBox
-from so_pyomo.search.history import Candidate, comparable_means
+from so_pyomo.search.history import History
 from so_pyomo.search.metamodels.metamodel import Metamodel
 from so_pyomo.search.metamodels.process import Process, usual_settings
 from so_pyomo.search.metamodels.residuals import jams
@@ -19,24 +19,24 @@ MOST_ROWS = 150  # the nearest, since the fit's time grows with the cube of thei
 TUNE_EVERY = 3  # fits
 OUTLIER = 2.0  # in units of the values' spread; a value beyond it counts by its logarithm
 CAUTION = 0.5  # a point displaces the best one if it is rated better by this many SDs
-HOPE = 2.0  # a sample is chosen as if it were this many SDs better than predicted
+CONFIDENCE_BOUND = 2.0  # a sample is chosen as if it were this many SDs better than predicted
 
 
 class Smoothed(Metamodel):
-    """It rates a point by the runs around it too, so that no lucky run or seed chooses the iterate."""
+    """This metamodel rates a point by the runs around it too, so that no lucky run or seed chooses the iterate."""
 
     problem: StretchedBox
     _best: Candidate
 
-    def __init__(self, subproblem: Subproblem, constants: Constants, replications: int) -> None:
-        super().__init__(subproblem, constants)
+    def __init__(self, subproblem: Subproblem, constants: Constants, history: History, replications: int) -> None:
+        super().__init__(subproblem, constants, history)
         self._replications = replications
         self._settings, self._fits = usual_settings(len(self.problem.coordinates)), 0
         self._ratings: dict[Candidate, float] = {}  # empty until two points have run
         self.iterate = self.problem.existing
 
     def fit(self, candidates: Sequence[Candidate], center: Point, conservative: bool) -> float:
-        proven = [each for each in candidates if each.is_proven]
+        proven = list(filter(self.history.is_proven, candidates))
         if len(proven) < 2:
             self.iterate = center
             return 0.0
@@ -62,7 +62,8 @@ class Smoothed(Metamodel):
         ratings += CAUTION * process.changes(points, self._local(before.point))[1]
         self._ratings = {each: float(ratings[near == each].mean()) for each in near}
         # On a plateau the fit's slopes are those of runs elsewhere, and would lead ever further out.
-        self._ratings = {each: r for each, r in self._ratings.items() if each is before or not _ties(each, before)}
+        tied = {each for each in self._ratings if np.equal(*self.history.comparable_means(each, before))} - {before}
+        self._ratings = {each: rating for each, rating in self._ratings.items() if each not in tied}
         self._best = self.best(proven, before)
         self.iterate = self._best.point
         self._store_quadratic(np.median(values) + self._size * self._ratings[self._best])
@@ -72,21 +73,25 @@ class Smoothed(Metamodel):
         rated = (each for each in candidates if each in self._ratings)
         return min(rated, key=self._ratings.__getitem__, default=accepted)
 
-    def clarity(self, candidate: Candidate) -> float | None:
-        """How much worse than the best point it is, in SDs of the noise between the two. None if it has no rating."""
+    def z_score(self, candidate: Candidate) -> float | None:
+        """Say how much worse than the best a point is, in SDs of the noise between the two. None if it is unrated."""
         if candidate not in self._ratings:
             return None
         noise = self._process.noise(self._local(candidate.point) - self._local(self._best.point))
         return (self._ratings[candidate] - self._ratings[self._best]) / noise
 
     def most_promising(self, points: Point) -> Point:
-        """The one that could be lowest, so that samples follow a valley and try what is unknown."""
+        """Choose the point that could be lowest, so that samples follow a valley and try what is unknown."""
         if not self._ratings:
             return points[0]
         changes, sds = self._process.changes(self._local(points), self._local(self._best.point))
         states = np.hstack([points, np.tile(self._best.state[points.shape[1] :], (len(points), 1))])
-        hopes = self._process.alpha * self.objective.regressors(states)[:, 0] / self._size + changes - HOPE * sds
-        return points[np.argmin(np.nan_to_num(hopes, nan=np.inf))]
+        bounds = (
+            self._process.alpha * self.objective.regressors(states)[:, 0] / self._size
+            + changes
+            - CONFIDENCE_BOUND * sds
+        )
+        return points[np.argmin(np.nan_to_num(bounds, nan=np.inf))]
 
     def _store_quadratic(self, level: float) -> None:
         gradient, hessian = self._process.derivatives(self._local(self._best.point))
@@ -99,22 +104,17 @@ class Smoothed(Metamodel):
         return (self.problem.scaled(points) - self.problem.scaled(self._center)) / self._unit
 
     def _rows(self, candidate: Candidate) -> list[tuple[Candidate, int, int, float]]:
-        """For each batch of replications: its first seed, how many of its runs gave a value, and their mean."""
-        seeds, rows = [seed for seed, _ in candidate.asked], []
+        """Give, for each batch of replications, its first seed, how many of its runs gave a value, and their mean."""
+        seeds, rows = [request.seed for request in self.history.requests_of(candidate)], []
         for first in range(0, len(seeds), self._replications):
             batch = seeds[first : first + self._replications]
-            if values := [run.observation.value for run in candidate.runs if run.seed in batch]:
+            if values := [run.outcome.value for run in self.history.runs_of(candidate) if run.request.seed in batch]:
                 rows.append((candidate, batch[0], len(values), fmean(values)))
         return rows
 
 
-def _ties(first: Candidate, second: Candidate) -> bool:
-    one, other = comparable_means(first, second)
-    return one == other
-
-
 def _tamed(estimates: Point, values: Point) -> tuple[Point, Point, float]:
-    """Both about 0 and in a unit of the values' spread, and that unit. One vast value would drown the others."""
+    """Centre both, in a unit of the values' spread, and give that unit. One vast value would drown the others."""
     excess = values - values.min()
     size = float(np.median(excess[excess > 0])) if excess.any() else 1.0
     values, estimates = (values - np.median(values)) / size, (estimates - np.median(estimates)) / size

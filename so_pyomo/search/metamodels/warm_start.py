@@ -1,7 +1,6 @@
-"""Carrying what the runs taught about a part over to another model of it."""
+"""Transferring the observations of a part to another structure's model of it."""
 
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from so_pyomo.search.metamodels.fit import PartFit
 TermKey = tuple[str, Hashable]  # the name and the index of its weight
 
 
-class Lesson(NamedTuple):
+class Observations(NamedTuple):
     """One part's runs under one model."""
 
     terms: dict[TermKey, Point]  # each term's value in each run
@@ -21,13 +20,13 @@ class Lesson(NamedTuple):
     run_weights: Point
 
     @classmethod
-    def of(cls, fit: PartFit) -> "Lesson":
+    def of(cls, fit: PartFit) -> "Observations":
         keys, (design, observed, run_weights) = list(map(key_of, fit.part.terms)), fit.own_rows
         fitted = dict(zip(keys, fit.weights.tolist(), strict=True))
         return cls(dict(zip(keys, design.T, strict=True)), fitted, observed, run_weights)
 
     def rows_for(self, part: Part, trust: float, carries_over: Callable[[TermKey], bool]) -> Rows:
-        """The fitted effect of a term that the part lacks, or that means something else there, is taken out."""
+        """Give the runs less the fitted effect of each term that the part lacks, or that means something else there."""
         keys, none = list(map(key_of, part.terms)), np.zeros(len(self.observed))
         kept = {key: values for key, values in self.terms.items() if key in keys and carries_over(key)}
         rest = sum((self.fitted[key] * values for key, values in self.terms.items() if key not in kept), none)
@@ -39,10 +38,7 @@ def key_of(term: Term) -> TermKey:
     return term.weight.parent_component().local_name, term.weight.index()
 
 
-def taught(part: Part, rows: Iterable[Rows]) -> Part:
-    """Its weights are fitted to the rows, and each later fit has them beside its own runs."""
-    if not (rows := list(rows)):
-        return part
-    part = replace(part, earlier=Rows(*map(np.concatenate, zip(*rows, strict=True))))
-    part.set_weights(PartFit(part, np.empty((0, len(part.terms))), np.empty(0), np.empty(0)).weights)
-    return part
+def fit_to_transferred(parts: Iterable[Part], transferred: Mapping[str, Rows]) -> None:
+    for part in parts:
+        if part.name in transferred:
+            part.set_weights(PartFit(part, transferred[part.name]).weights)

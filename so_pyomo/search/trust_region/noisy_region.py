@@ -34,27 +34,27 @@ class NoisyRegion(TrustRegion):
     def test_criticality(self, stationarity: float) -> None:
         """Samples go on where the model sees no gain."""
 
-    def observe(self, request: Request) -> None:
+    def observe(self, request: Request, accepted: bool) -> None:
         if request.proposal.kind in ("trial", "sample"):
-            radius = self._reach * self._factor(request)
+            radius = self._reach * self._factor(request, accepted)
             self.radius = min(radius, MOST_RADIUS) if radius >= LEAST_RADIUS else USUAL_RADIUS
 
-    def _factor(self, request: Request) -> float:
+    def _factor(self, request: Request, accepted: bool) -> float:
         """One run says less of many variables than of few, so it then changes the radius less."""
         proposal, size = request.proposal, len(self.problem.coordinates)
-        if request.accepted:
+        if accepted:
             return GROW if abs(proposal.length / self._reach - 1) < AT_EDGE else 1.0
-        if not proposal.candidate.runs:
+        if not self.metamodel.history.runs_of(proposal.candidate):
             return SHRINK
-        clarity = self.metamodel.clarity(proposal.candidate)  # None on a plateau
+        z_score = self.metamodel.z_score(proposal.candidate)  # None on a plateau
         if proposal.kind == "trial":
-            return SHRINK ** (size**-0.5) if clarity is not None and clarity > UNCLEAR else 1.0
-        if clarity is None or (clarity < UNCLEAR and self._reach < USUAL_RADIUS):
+            return SHRINK ** (size**-0.5) if z_score is not None and z_score > UNCLEAR else 1.0
+        if z_score is None or (z_score < UNCLEAR and self._reach < USUAL_RADIUS):
             return SHRINK ** (-1 / size)
-        return SHRINK ** (1 / size) if clarity > CLEAR else 1.0
+        return SHRINK ** (1 / size) if z_score > CLEAR else 1.0
 
     def draw(self, rng: np.random.Generator) -> Point:
-        """A point in the outer half of the region, as far as the bounds allow."""
+        """Draw a point in the outer half of the region, as far as the bounds allow."""
         problem, center = self.problem, self.problem.scaled(self.metamodel.iterate)
         steps = rng.standard_normal((DRAWS, len(center)))
         steps *= self._reach * rng.uniform(0.5, 1, (DRAWS, 1)) / np.linalg.norm(steps, axis=1, keepdims=True)
@@ -70,9 +70,9 @@ class SamplesBetweenTrials(Sampling):
         super().__init__(0.0, may_lead=True)
         self._owed = 0 if has_estimate else FIRST_SAMPLES
 
-    def observe(self, request: Request, change: float) -> None:
+    def observe(self, request: Request, accepted: bool, change: float) -> None:
         if request.proposal.kind == "trial":
-            self._owed = (not request.accepted) + (request.proposal.length < request.radius / 2)
+            self._owed = (not accepted) + (request.proposal.length < request.radius / 2)
 
     def is_due(self, steps: int, samples: int) -> bool:
         self._owed -= 1

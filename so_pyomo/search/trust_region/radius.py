@@ -1,11 +1,7 @@
 """The trust region: its tests, its radius, and the mode that goes with it."""
 
-from collections.abc import Callable
-
-import numpy as np
-
-from so_pyomo.modelling.problem import Point
-from so_pyomo.search.history import Candidate, Request, comparable_means
+from so_pyomo.modelling.problem import Candidate
+from so_pyomo.search.history import History, Request
 from so_pyomo.search.settings import Constants
 
 UNIT_RADIUS = 0.5  # half the range of one coordinate
@@ -19,28 +15,30 @@ class TrustRegion:
         self._rejections = 0
 
     def test_criticality(self, stationarity: float) -> None:
-        """Step 1."""
+        """Notice that the model sees no gain near the iterate (step 1)."""
         if stationarity <= self.constants.criticality:
             self._run_out()
 
-    def accepts(self, request: Request, iterate: Candidate, merit: Callable[[Point, Point], Point]) -> bool:
-        """Step 3. It takes a real improvement, since the ratio alone is also positive when both gains are negative."""
-        candidate, predicted_gain = request.proposal.candidate, request.proposal.predicted_gain
-        if not candidate.is_proven or candidate is iterate:
-            return False
-        if not iterate.is_proven:
-            return True
-        old, new = merit(np.array([iterate.state, candidate.state]), np.array(comparable_means(iterate, candidate)))
-        if predicted_gain is not None and predicted_gain > 0:
-            request.ratio = float(old - new) / predicted_gain
-        return bool(new < old) and (request.ratio or 1) >= self.constants.accept_ratio
+    def accepts(self, request: Request, iterate: Candidate, history: History) -> tuple[bool, float | None]:
+        """Test a point against the iterate (step 3), and give the ratio of the gain to the predicted gain.
 
-    def observe(self, request: Request) -> None:
+        It takes a real improvement, since the ratio alone is also positive when both gains are negative.
+        """
+        candidate, predicted_gain = request.candidate, request.proposal.predicted_gain
+        if not history.is_proven(candidate) or candidate is iterate:
+            return False, None
+        if not history.is_proven(iterate):
+            return True, None
+        old, new = request.structure.merit([iterate, candidate], history.comparable_means(iterate, candidate))
+        ratio = float(old - new) / predicted_gain if predicted_gain is not None and predicted_gain > 0 else None
+        return bool(new < old) and (ratio or 1) >= self.constants.accept_ratio, ratio
+
+    def observe(self, request: Request, accepted: bool) -> None:
         if request.proposal.kind == "trial":
-            self.update(request.accepted, request.proposal.length)
+            self.update(accepted, request.proposal.length)
 
     def update(self, accepted: bool, step_length: float) -> None:
-        """Step 5."""
+        """Move the radius (step 5)."""
         constants, size = self.constants, self.radius
         if constants.binding_radius:  # follow the step, but let no single short one close the region
             size = max(min(size, step_length), constants.shrink * min(size, UNIT_RADIUS))
@@ -56,7 +54,7 @@ class TrustRegion:
             self._run_out()
 
     def _run_out(self) -> None:
-        """The model sees no way on from here."""
+        """Change the mode or start the radius again, since the model sees no way on from here."""
         if self.constants.conservative_mode:
             self.conservative = True
         if self.constants.binding_radius and self.radius <= self.constants.min_radius:

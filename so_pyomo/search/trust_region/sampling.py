@@ -7,7 +7,7 @@ from so_pyomo.search.trust_region.radius import TrustRegion
 
 
 class Sampling:
-    """Osorio and Bierlaire, step 4: a sample from anywhere, after a trial that hardly changed the fit."""
+    """A sample from anywhere follows a trial that hardly changed the fit (Osorio and Bierlaire, step 4)."""
 
     replaces_repeats = True  # whether a sample also runs when the trial has run already
 
@@ -16,7 +16,7 @@ class Sampling:
         self.may_lead = may_lead  # whether a sample that wins becomes the iterate
         self._stalled = False
 
-    def observe(self, request: Request, change: float) -> None:
+    def observe(self, request: Request, accepted: bool, change: float) -> None:
         self._stalled = request.proposal.kind == "trial" and change < self.threshold
 
     def is_due(self, steps: int, samples: int) -> bool:
@@ -28,24 +28,24 @@ class Sampling:
 
 
 class LocalSampling(Sampling):
-    """Inside the trust region, and only after a trial that was rejected."""
+    """A sample lies inside the trust region, and only follows a trial that was rejected."""
 
-    def observe(self, request: Request, change: float) -> None:
-        super().observe(request, math.inf if request.accepted else change)
+    def observe(self, request: Request, accepted: bool, change: float) -> None:
+        super().observe(request, accepted, math.inf if accepted else change)
 
     def reach(self, region: TrustRegion) -> float:
         return region.radius
 
 
 class ShareOfSamples(Sampling):
-    """Tay and Osorio, Algorithm 3: `threshold` is the share of the steps that are samples."""
+    """`threshold` is the share of the steps that are samples (Tay and Osorio, Algorithm 3)."""
 
     def is_due(self, steps: int, samples: int) -> bool:
         return samples + 1 <= self.threshold * steps + 1e-9
 
 
 class NoSampling(Sampling):
-    """For a metamodel that learns nothing from a run."""
+    """No sample runs, since the metamodel learns nothing from a run."""
 
     replaces_repeats = False
 

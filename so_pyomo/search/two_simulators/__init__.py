@@ -1,1 +1,1 @@
-"""A search that also runs a cheap simulator (Osorio and Selvam)."""
+"""A search with a large simulator and a small one: which of them runs, and how their runs compare."""

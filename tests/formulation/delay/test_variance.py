@@ -114,9 +114,10 @@ def test_the_fit_brings_the_sd_to_what_sumo_measures(tmp_path):
     with Runner(setup.simulator, 1) as runner:
         search = SignalSearch(setup, runner, Solver("ipopt-embedded"))
         search.run()
-    search.loop.metamodel.prepare_step(1, np.random.default_rng(0))  # the fitted weights, and not a draw
-    search.loop.proposer.subproblem.equations.load(search.loop.answer.state)
-    model, simulated = search.problem.model, search.records_of(search.answer)[0].measurement.values["link-time-sd"]
+    answer, structure = search.loop.answer
+    structure.metamodel.prepare_step(1, np.random.default_rng(0))  # the fitted weights, and not a draw
+    structure.proposer.subproblem.equations.load(answer.state)
+    model, simulated = structure.proposer.problem.model, search.records_of(answer)[0].measurement.values["link-time-sd"]
     fitted = math.sqrt(sum(present_values(model.variance.values())))
     unfitted = math.sqrt(sum(variance.PRIORS[name][0] * term() for (_, name), term in model.variance_term.items()))
     assert abs(fitted - simulated) < abs(unfitted - simulated) / 2

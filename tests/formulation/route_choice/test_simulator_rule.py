@@ -8,7 +8,7 @@ from so_pyomo.control.program import Timing
 from so_pyomo.examples import write_example
 from so_pyomo.formulation.traffic_models.route_choice.choice_sets import UNDRIVEN_SHARE, choice_sets
 from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
-from so_pyomo.formulation.traffic_models.route_choice.simulator_rule import ErrorRule
+from so_pyomo.search.two_simulators.rule import ErrorRule
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import TravelTime
 from so_pyomo.workflow.choices.options import parse_options
@@ -68,8 +68,8 @@ def test_a_way_round_the_area_is_offered_though_nobody_of_that_pair_took_it(toy)
 
 def test_before_any_paired_run_the_analytical_error_decides(toy):
     problem = toy[2]
-    for error, cheap in ((0.05, True), (0.15, False), (None, False)):
-        assert ErrorRule(problem, lambda _, e=error: e, 80, 0.1, 0).cheap_will_do(problem.existing, []) == cheap
+    for error, small in ((0.05, True), (0.15, False), (None, False)):
+        assert ErrorRule(problem, lambda _, e=error: e, 80, 0.1, 0).small_will_do(problem.existing, []) == small
 
 
 def test_the_fit_recovers_an_error_of_its_own_form(toy):
@@ -89,10 +89,10 @@ def test_the_fit_recovers_an_error_of_its_own_form(toy):
 
 def test_paired_runs_overrule_a_model_that_sees_no_error(toy):
     point = toy[2].existing
-    assert not ErrorRule(toy[2], lambda _: 0.0, 80, 0.1, 0).cheap_will_do(point, [(point, 20.0)])
+    assert not ErrorRule(toy[2], lambda _: 0.0, 80, 0.1, 0).small_will_do(point, [(point, 20.0)])
 
 
 def test_one_chance_jam_is_no_error_but_two_are(toy):
     point, rule = toy[2].existing, ErrorRule(toy[2], lambda _: 0.0, 80, 0.1, 0)
-    assert rule.cheap_will_do(point, [(point, gap) for gap in (0.0, 2.0, 150.0, 1.0)])
-    assert not rule.cheap_will_do(point, [(point, gap) for gap in (0.0, 90.0, 150.0, 1.0)])
+    assert rule.small_will_do(point, [(point, gap) for gap in (0.0, 2.0, 150.0, 1.0)])
+    assert not rule.small_will_do(point, [(point, gap) for gap in (0.0, 90.0, 150.0, 1.0)])

@@ -17,16 +17,14 @@ Gaps = list[tuple[Point, float]]
 
 
 class SmallOnly:
-    paired_points, cheap_only = 0, True
+    paired_points = 0
 
-    def cheap_will_do(self, point: Point, gaps: Gaps) -> bool:
+    def small_will_do(self, point: Point, gaps: Gaps) -> bool:
         return True
 
 
 class ErrorRule:
     """Errors are shares of `scale`, the simulated objective of the existing plan."""
-
-    cheap_only = False
 
     def __init__(
         self,
@@ -37,18 +35,18 @@ class ErrorRule:
         paired_points: int,
     ) -> None:
         self.analytical_error, self.scale, self.threshold = analytical_error, scale or 1.0, threshold
-        self.paired_points = paired_points
+        self.paired_points = paired_points  # samples that both simulators run before the first step
         variables = [coordinate.variable for coordinate in problem.coordinates]
         self._basis = Evaluator(list(problem.model.polynomial_basis.values()), variables)
         self._origin = self._basis(problem.existing)
         self._known: dict[bytes, float | None] = {}
 
-    def cheap_will_do(self, point: Point, gaps: Gaps) -> bool:
-        """Eq. 5."""
+    def small_will_do(self, point: Point, gaps: Gaps) -> bool:
+        """Say whether the expected error is below the threshold (Eq. 5)."""
         return self.threshold > 0 and self.expected_error(point, gaps) < self.threshold
 
     def expected_error(self, point: Point, gaps: Gaps) -> float:
-        """Eq. 6, fitted by Eq. 23. With nothing to fit it is the analytical error; without that, infinite."""
+        """Give Eq. 6, fitted by Eq. 23. With nothing to fit it is the analytical error; without that, infinite."""
         if (here := self._terms(point)) is None:
             return math.inf
         known = [(terms, gap / self.scale) for other, gap in gaps if (terms := self._terms(other)) is not None]
@@ -62,7 +60,7 @@ class ErrorRule:
         return float(weights @ here)
 
     def _terms(self, point: Point) -> Point | None:
-        """ẽ, 1, and the polynomial's other terms, measured from the existing plan."""
+        """Give ẽ, 1, and the polynomial's other terms, measured from the existing plan."""
         if point.tobytes() not in self._known:
             self._known[point.tobytes()] = self.analytical_error(point)
         error = self._known[point.tobytes()]

@@ -1,0 +1,63 @@
+"""Which structure runs next. Nothing depends on the budget, so a resumed search makes the same choices."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Protocol
+
+from so_pyomo.modelling.problem import Candidate
+from so_pyomo.search.selection import Answer
+from so_pyomo.search.structure import Choices, Structure
+
+# These were tuned on the benchmark.
+TRIAL_RUNS = 4  # that a structure gets before the next review
+TRIALS_UNTIL_RUN = 24  # after that, a new structure is tried only each time that the runs have doubled
+OPTIMISM = {2: 0.2, 3: 0.2}  # by review, from 1: the model may overrate the cost of an untried choice by this share
+MOST_TRIALS = 2  # of one structure that has not become the best
+
+
+class StructureKind(Protocol):
+    """What the search must know of one kind of discrete choice."""
+
+    def promising(self, best: Answer, tried: Sequence[Structure], optimism: float) -> Choices:
+        """Give the choices of which the model expects most."""
+
+    def build(self, choices: Choices, best: Answer, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
+        """Give a new structure and its first point, or None if the user's model cannot have these choices."""
+
+    def warm_start(self, structure: Structure, tried: Sequence[Structure]) -> None:
+        """Give a structure's fit what the other structures' runs showed."""
+
+
+class Reviews:
+    """The existing plan's structure runs first. Then the most promising one gets a few runs at each review."""
+
+    def __init__(self, kind: StructureKind) -> None:
+        self._kind = kind
+        self._trials: Counter[Structure] = Counter()
+        self._refused: list[Choices] = []
+        self.due_at, self._reviews, self._has_settled = TRIAL_RUNS, 0, False
+
+    def review(self, runs: int, best: Answer, tried: Sequence[Structure]) -> Choices:
+        """Give the most promising choices, or the best plan's if those have had their chance."""
+        self._reviews += 1
+        if runs >= TRIALS_UNTIL_RUN and not self._has_settled:
+            self.due_at, self._has_settled = 2 * runs, True
+            return best.structure.choices
+        self.due_at, self._has_settled = runs + TRIAL_RUNS, False
+        promising = self._kind.promising(best, tried, OPTIMISM.get(self._reviews, 0.0))
+        spent = [*self._refused, *(each.choices for each, trials in self._trials.items() if trials >= MOST_TRIALS)]
+        return best.structure.choices if promising in spent else promising
+
+    def take_up(
+        self, choices: Choices, best: Answer, current: Structure, tried: Sequence[Structure]
+    ) -> tuple[Structure, Candidate | None]:
+        """Give the structure for these choices, and its first point if it is new."""
+        structure, start = next((each for each in tried if each.choices == choices), None), None
+        if structure is None:
+            if (built := self._kind.build(choices, best, tried)) is None:
+                self._refused.append(choices)
+            structure, start = built or (best.structure, None)
+        elif structure is not current:
+            self._kind.warm_start(structure, tried)
+        self._trials[structure] += structure is not best.structure
+        return structure, start
