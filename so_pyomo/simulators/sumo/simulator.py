@@ -48,8 +48,7 @@ from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
-from so_pyomo.traffic.own_objective import Own
-from so_pyomo.traffic.own_objective import SumoOutput as UsersRun
+from so_pyomo.traffic.own_objective import Own, RunView
 
 
 class SumoSimulator:
@@ -142,7 +141,7 @@ class SumoSimulator:
         values = values_of(tally.totals(self.scenario.end_s, emissions), self.reliability_ratio)
         tables = RunTables(tally, Probed(run.folder, (tally.start_s, run.end_s), {}), emissions)
         own = {
-            each.key: each.measured(UsersRun(seed, run.teleports, run.collisions, tables), values) for each in self.own
+            each.key: each.measured(RunView(seed, run.teleports, run.collisions, tables), values) for each in self.own
         }
         return Measurement(
             values=values | own,
