@@ -1,4 +1,4 @@
-"""A limit on the depth of TOML and JSON, whose parsers run out of stack or memory on deeply nested text."""
+"""Limits the depth of TOML and JSON, whose parsers run out of stack or memory on deeply nested text."""
 
 import re
 

@@ -1,25 +1,24 @@
-"""Text files as editors and spreadsheets save them: any byte-order mark, UTF-16, Windows-1252, any line ending."""
+"""Reads text files as editors and spreadsheets save them: in Unicode or Windows-1252, with any line ending."""
 
-import codecs
+import io
 import math
 import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
+
+from charset_normalizer import from_bytes
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.lines import MOST_IN_A_LINE, MOST_IN_A_ROW, Lines
 from so_pyomo.files.nesting import require_shallow
 
-HEAD_BYTES = 65_536  # from which the encoding is judged
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+WESTERN = "cp1252"  # the only code page that is guessed, since a guess among several is often wrong
+_NARROW = ["utf_8", WESTERN]
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_SAMPLE_BYTES = 65_536
 _PACKED_FILES = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
@@ -29,30 +28,22 @@ _PACKED_FILES = {
 }
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-# Falling back byte by byte lets a stream be decoded without a first pass over all of it.
-codecs.register_error("so_pyomo.windows_1252", _as_windows_1252)
-
-
 def decode(printed: bytes) -> str:
-    """What a program printed. On Windows, most use the code page and not UTF-8."""
-    return printed.decode("utf-8-sig", errors="so_pyomo.windows_1252")
+    """Decode what a program printed. On Windows, most use the code page and not UTF-8."""
+    return printed.decode(_best_encoding(printed, _NARROW) or "utf_8", "replace").removeprefix("\ufeff")
 
 
 @contextmanager
 def open_text(path: Path, encoding: str | None = None, most_in_a_line: int = MOST_IN_A_ROW) -> Iterator[Lines]:
-    """A stream of the file's lines, with every line ending turned into `\\n`."""
-    try:
-        with path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    with path.open(encoding=find_encoding(path, head, encoding), errors="so_pyomo.windows_1252") as text:
-        yield Lines(text, path, most_in_a_line)
+    """Stream the file's lines, with every line ending turned into `\\n`."""
+    encoding = encoding_of(path, encoding)
+    with path.open("rb") as file:
+        yield decoded_lines(path, file, encoding, most_in_a_line)
+
+
+def decoded_lines(name: object, file: BinaryIO, encoding: str, most_in_a_line: int = MOST_IN_A_ROW) -> Lines:
+    text = io.TextIOWrapper(file, "utf_8_sig" if encoding == "utf_8" else encoding, "surrogateescape")
+    return Lines(text, name, most_in_a_line)
 
 
 def read_text(path: Path, most_in_a_line: int = MOST_IN_A_LINE) -> str:
@@ -61,18 +52,17 @@ def read_text(path: Path, most_in_a_line: int = MOST_IN_A_LINE) -> str:
 
 
 def read_nested(path: Path) -> str:
-    """The text of a TOML or JSON file, which is safe to give to its parser."""
+    """Read a TOML or JSON file as text that is safe to give to its parser."""
     require_shallow(path, text := read_text(path))
     return text
 
 
 def as_saved(path: Path) -> tuple[str, str]:
-    """The text, and an encoding that turns it back into the same bytes with the error handler `surrogateescape`."""
-    content = path.read_bytes()
-    encoding = find_encoding(path, content[:HEAD_BYTES]).removesuffix("-sig")
-    if encoding in ("utf-16", "utf-32"):  # the mark stays in the text
-        encoding += "-le" if content.startswith(codecs.BOM_UTF16_LE) else "-be"
-    return content.decode(encoding, "surrogateescape"), encoding
+    """Return the text, with any byte-order mark, and the encoding that turns it back into the same bytes."""
+    content, encoding = path.read_bytes(), encoding_of(path)
+    if encoding in ("utf_16", "utf_32"):
+        encoding += "_le" if content.startswith(b"\xff") else "_be"
+    return content.decode(encoding), encoding
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -83,29 +73,43 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
 
 
-def find_encoding(path: object, head: bytes, stated: str | None = None) -> str:
-    """A `stated` encoding holds unless the file shows itself to be Unicode, so one flag can serve a mix of files."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(mark):
-            return encoding
+def encoding_of(path: Path, stated: str | None = None) -> str:
+    try:
+        with path.open("rb") as file:
+            return find_encoding(path, file, stated)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+
+
+def find_encoding(name: object, file: BinaryIO, stated: str | None = None) -> str:
+    """Judge a file's encoding. A `stated` one holds unless the file is Unicode, so one flag serves a mix of files."""
+    sample = file.read(_SAMPLE_BYTES)
     for start, kind in _PACKED_FILES.items():
-        if head.startswith(start):
-            raise InputError(f"{path}: is {kind}, not text. Unpack it, or save it as text (CSV for a table).")
-    # UTF-16 without a mark: the high byte of every Latin letter is zero.
-    if head[1::2].count(0) > len(head) // 4 > head[::2].count(0):
-        return "utf-16-le"
-    if head[::2].count(0) > len(head) // 4 > head[1::2].count(0):
-        return "utf-16-be"
-    if b"\0" in head[:1024]:
-        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
-    if stated and (head.isascii() or "\ufffd" in head.decode(errors="replace")[:-1]):
+        if sample.startswith(start):
+            raise InputError(f"{name}: is {kind}, not text. Unpack it, or save it as text (CSV for a table).")
+    is_wide, line = b"\0" in sample[:1024], 1
+    while sample and sample.isascii() and not is_wide:  # the first accent may come late
+        line += sample.count(b"\n")
+        sample = file.read(_SAMPLE_BYTES)
+    while not sample[-1:].isascii() and len(sample) < 2 * _SAMPLE_BYTES and (more := file.read(4)):
+        sample += more  # so that no letter is cut in two
+    found = _best_encoding(sample, _WIDE if is_wide else _NARROW)
+    if is_wide and not (found and re.search("[ -~]{2}", sample.decode(found))):  # most bytes pass for UTF-16
+        raise InputError(f"{name}: is not a text file. Save it as UTF-8 text.")
+    if stated and (not sample or found in (WESTERN, None)):
         return stated
     # Western text has its accents one or two at a time. A longer run is another script, in a code page unknown to us.
-    for run in re.finditer(rb"[\x80-\xff]{4,}+(?=[\x00-\x7f])", head):
-        if run[0].decode(errors="ignore").encode() != run[0]:
-            line = head.count(b"\n", 0, run.start()) + 1
-            raise InputError(f"{path}, line {line}: is neither UTF-8 nor Western text. Save the file as UTF-8.")
-    return "utf-8-sig"
+    if found in (WESTERN, None) and (foreign := re.search(rb"[\x80-\xff]{4}" if found else rb"[\x80-\xff]", sample)):
+        line += sample.count(b"\n", 0, foreign.start())
+        raise InputError(f"{name}, line {line}: is neither UTF-8 nor Western text. Save the file as UTF-8.")
+    return found or "utf_8"
+
+
+def _best_encoding(sample: bytes, candidates: list[str]) -> str | None:
+    """Choose an encoding. Tables look like noise to charset-normalizer, so noise rejects none, and valid UTF-8 wins."""
+    found = from_bytes(sample, cp_isolation=candidates, threshold=math.inf, preemptive_behaviour=False)
+    fitting = [match.encoding for match in found]
+    return "utf_8" if "utf_8" in fitting else next(iter(fitting), None)
 
 
 def _toml_cure(text: str, complaint: str) -> str:

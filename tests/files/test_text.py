@@ -32,6 +32,25 @@ def test_bad_files_get_a_cure(tmp_path, content, message):
         read_toml(tmp_path / "a.toml")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("plain_bytes", [65_534, 65_535, 200_000])
+def test_the_first_accent_may_come_anywhere(tmp_path, encoding, plain_bytes):
+    text = "\n" * plain_bytes + "é€\n"
+    (tmp_path / "a.txt").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a.txt") == text
+
+
+def test_utf_8_that_looks_like_noise_is_still_utf_8(tmp_path):
+    (tmp_path / "a.txt").write_text(text := '"ÄÖÜ","É"\n' * 300, encoding="utf-8")
+    assert read_text(tmp_path / "a.txt") == text
+
+
+def test_a_late_change_of_encoding_is_refused_with_its_line(tmp_path):
+    (tmp_path / "a.txt").write_bytes("Köln".encode() + b"\n" * 70_000 + "Süd".encode("cp1252"))
+    with pytest.raises(InputError, match="line 70001: is not in the file's encoding"):
+        read_text(tmp_path / "a.txt")
+
+
 def test_a_missing_file_or_a_folder_is_named(tmp_path):
     for path in (tmp_path / "absent.toml", tmp_path):
         with pytest.raises(InputError, match=f"{path.name}: cannot be read"):

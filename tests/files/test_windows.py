@@ -126,11 +126,10 @@ def test_json_keeps_such_an_id(tmp_path):
     assert "Łódź" in json.loads(in_code_page("fleet", "bound", fleet, "--json").stdout)["regions"]
 
 
-def test_a_simulator_may_print_in_either_encoding(monkeypatch):
-    monkeypatch.setenv("LC_ALL", "C")
-    monkeypatch.setenv("PYTHONUTF8", "0")
-    script = r"import os; print('\u0141\xf3d\u017a', flush=True); os.write(1, b'K\xf6ln')"
-    assert process.run_process([sys.executable, "-c", script]).stdout.split() == ["Łódź", "Köln"]
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_simulator_may_print_in_either_encoding(encoding):
+    script = f"import os; os.write(1, {'Köln'.encode(encoding)})"
+    assert process.run_process([sys.executable, "-c", script]).stdout == "Köln"
 
 
 @pytest.mark.parametrize("word", ["a b", "", "C:\\my folder\\", 'say "no" \\"twice\\"'])

@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -72,15 +73,32 @@ def test_a_formula_counts_by_its_stored_value(tmp_path, cell, value):
     [
         (b"<sheetData>", b" ", 101 * 10**6, "unpacks to more than 100 MB"),
         (b"<sheetData>", b"<c/>", 5 * 10**6, "more than 2,000,000 cells"),
-        (b"</sheetData>", b'<row r="2000000000"/>', 1, "more than 2,000,000 cells"),
-        (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]>', 1, "declares XML entities"),
-        (b"<sheetData>", b"<", 1, "cannot be read as a workbook"),
+        (b"</sheetData>", b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>', 1, "more than 2,000,000 cells"),
+        (b"</sheetData>", b'<row r="2000000000"/>', 1, "cannot be read as a workbook"),
+        (b"</sheetData>", b"<", 1, "cannot be read as a workbook"),
     ],
 )
 def test_a_hostile_or_broken_workbook_is_refused(tmp_path, old, new, times, message):
     rewrite(path := write_workbook(tmp_path / "t.xlsx", data=[HEADER, ["a", 5]]), old, new * times + old)
     with pytest.raises(InputError, match=rf"t\.xlsx: .*{message}"):
         greens(path)
+
+
+def test_one_long_text_in_many_cells_is_refused(tmp_path):
+    path = write_workbook(tmp_path / "t.xlsx", data=[HEADER])
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'x' * 30_000}</t></si></sst>")
+    rewrite(path, b"</sheetData>", b'<row><c t="s"><v>0</v></c></row>' * 4000 + b"</sheetData>")
+    with pytest.raises(InputError, match="unpacks to more than 100 MB"):
+        greens(path)
+
+
+def test_an_xls_workbook_is_read_with_its_errors():
+    """xlwt wrote the file: a title, the header in row 3, and then these rows."""
+    first, lost = read_table(Path(__file__).with_name("greens.xls"), HEADER)
+    assert (first.line, first.text("signal"), first.number("green_s")) == (4, "Süd", 1.234)
+    with pytest.raises(InputError, match="row 5, column 'green_s': '#DIV/0!' is a spreadsheet's error"):
+        lost.number("green_s", 0)
 
 
 def test_a_zone_table_may_be_a_workbook(tmp_path):

@@ -1,1 +1,1 @@
-"""Reading tables as people and spreadsheets save them."""
+"""Reads tables as people and spreadsheets save them."""

@@ -1,10 +1,12 @@
-"""A few columns of a table that is too large for memory, a block of rows at a time: CSV, Parquet or a workbook.
+"""Reads a few columns of a large CSV file, Parquet file or workbook, a block of rows at a time.
 
 `spreadsheet` has the rules for the header, the columns and ragged rows. Only the splitting is left to pyarrow.
 """
 
+import csv
 import io
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, zip_longest
@@ -18,40 +20,38 @@ import pyarrow.parquet
 from so_pyomo.errors import InputError
 from so_pyomo.files.lines import Lines
 from so_pyomo.files.tables.packed import Source
-from so_pyomo.files.tables.quotes import ends_in_quotes, split_line, whole_rows
 from so_pyomo.files.tables.spreadsheet import (
     Header,
     Spellings,
     cleaned,
-    counting,
+    column_key,
     header_naming,
     require_columns,
+    split_rows,
     text_header,
 )
 from so_pyomo.files.tables.workbook import is_workbook, read_sheets
-from so_pyomo.files.text import HEAD_BYTES, decode, find_encoding
+from so_pyomo.files.text import WESTERN, decoded_lines
 
 # Judgements: blocks that are long enough to read quickly, and short enough to take little memory.
 _BLOCK_BYTES = 1 << 22
 _BLOCK_ROWS = 1 << 17
-_AROUND_A_NAME = ' \t"\ufeff'
 
 Block = list[pa.Array]  # an array for each column that was asked for
 
 
 @dataclass
 class Flaws:
-    """What was wrong with a table, for the caller to report."""
+    """Collects what was wrong with a table, for the caller to report."""
 
     bad_rows: int = 0  # left out, since they lack one of the columns or are wider than the header
     first_bad_row: str = ""
     repeated_headers: list[int] = field(default_factory=list)  # the lines that were passed over
-    stray_quotes: list[int] = field(default_factory=list)  # the lines on which a quote was passed over
     encoding_guessed: bool = False
 
 
 def column_names(source: Source, known: Iterable[str]) -> list[str]:
-    """The header is the row that has most of the `known` names."""
+    """Return the names in the header, which is the row that has most of the `known` names."""
     if _is_parquet(source):
         with _parquet(source) as file:
             return file.schema_arrow.names
@@ -59,7 +59,7 @@ def column_names(source: Source, known: Iterable[str]) -> list[str]:
 
 
 def read_blocks(file: Path | Source, columns: Spellings, flaws: Flaws | None = None) -> Iterator[Block]:
-    """Blank rows are passed over. What else is left out or mended is put in `flaws`."""
+    """Yield the columns in blocks. Blank rows are passed over, and whatever else is left out is put in `flaws`."""
     source = file if isinstance(file, Source) else Source(file)
     if _is_parquet(source):
         yield from _parquet_blocks(source, columns)
@@ -79,7 +79,7 @@ def _sheet_blocks(source: Source, header: Header, places: list[int], flaws: Flaw
 
 
 def _repeats_header(source: Source, header: Header, cells: list[str], line: int, flaws: Flaws) -> bool:
-    """As it does where files were joined end to end."""
+    """Tell whether a row repeats the header, as it does where files were joined end to end."""
     if not set(filter(None, header.names)) <= set(cells):
         return False
     if any(name not in ("", cell) for name, cell in zip_longest(header.names, cells, fillvalue="")):
@@ -123,90 +123,79 @@ def _parquet_blocks(source: Source, columns: Spellings) -> Iterator[Block]:
 
 @contextmanager
 def _text(source: Source) -> Iterator[Lines]:
-    """In a file taken for UTF-8, other bytes are kept as surrogates, so that the reader can tell that it met some."""
-    encoding = find_encoding(source, source.head(HEAD_BYTES), source.encoding)
     with _readable(source), source.open() as file:
-        errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
-        yield Lines(io.TextIOWrapper(file, encoding, errors), source)
-
-
-def _as_windows_1252(text: str) -> str:
-    return text if text.isascii() else decode(text.encode(errors="surrogateescape"))
+        yield decoded_lines(source, file, source.text_encoding)
 
 
 def _header(source: Source, known: Iterable[str]) -> Header:
     if not source.layers and is_workbook(source.path):
         return header_naming(source.path, known)
     with _text(source) as file:
-        return text_header(source, map(_as_windows_1252, file), counting(known))
+        return text_header(source, file, {column_key(name) for name in known})
 
 
 def _csv_blocks(source: Source, header: Header, places: list[int], flaws: Flaws) -> Iterator[Block]:
+    flaws.encoding_guessed = source.text_encoding == WESTERN and not source.encoding
     with _text(source) as file:
-
-        def read(size: int = 0) -> str:
-            raw = file.read(size) if size else file.read_line()
-            text = _as_windows_1252(raw)
-            flaws.encoding_guessed |= text != raw.removeprefix("\ufeff") and not raw.isascii()
-            return text
-
         for _ in range(header.line):
             file.read_line()
-        line = header.line
-        while text := read(_BLOCK_BYTES):
-            block, bad_rows = _parse_csv(text, header, places)
-            lines = text.count("\n") + (not text.endswith("\n"))
-            if not _is_plain(text, lines - len(block[0]) - len(bad_rows), block[0], bad_rows, header):
-                text, lines = _mended(source, text, read, header, line, flaws)
-                block, bad_rows = _parse_csv(text, header, places)
+        line = header.line + 1
+        while text := file.read(_BLOCK_BYTES):
+            text = _with_quotes_closed(source, header, text, line, file)
+            block, bad_rows = _parse_csv(_without_headers(source, header, text, line, flaws), header, places)
             flaws.bad_rows += len(bad_rows)
             flaws.first_bad_row = flaws.first_bad_row or "".join(bad_rows[:1])
-            line += lines
+            line += text.count("\n")
             yield block
 
 
-def _is_plain(text: str, lines_left_over: int, column: pa.Array, bad_rows: list[str], header: Header) -> bool:
-    """Whether each line made one row, and no row may be blank or a repeat of the header."""
-    last_line = text[text.rfind("\n", 0, -1) + 1 :]
-    if '"' in text and (lines_left_over or ends_in_quotes(last_line, header)):
-        return False
-    if any(max(header.names, key=len) in row for row in bad_rows):
-        return False
-    return not pc.any(pc.is_in(pc.utf8_trim(column, _AROUND_A_NAME), pa.array(["", *header.names]))).as_py()
+def _with_quotes_closed(source: Source, header: Header, text: str, line: int, file: Lines) -> str:
+    """Read on to the end of a quoted cell. Refuse a stray quote, after which pyarrow would make one cell of rows."""
+    end = rf"{header.separator}\n"
+    cell_on_one_line = rf'(?:"(?:[^"\n]|"")*"|[^"{end}][^{end}]*)?'
+    if '"' not in text or pc.match_substring_regex(f"{text}\n", f"^(?:{cell_on_one_line}[{end}])*$").as_py():
+        return text
+    lines, rows = io.StringIO(text), []
+    for _, row in split_rows(source, chain(lines, file), header, line):
+        rows.append(row)
+        if lines.tell() == len(text):
+            break
+    return "".join(rows)
 
 
-def _mended(
-    source: Source, text: str, read_line: Callable[[], str], header: Header, line: int, flaws: Flaws
-) -> tuple[str, int]:
-    """The slow way, a line at a time. Returns text with one row on each line, and how many lines it stood on."""
-    rows, lines, longest_name = [], 0, max(header.names, key=len)
-    for row, count, had_stray_quote in whole_rows(text, read_line, header):
-        lines += count
-        if had_stray_quote:
-            flaws.stray_quotes.append(line + lines)
-        cells = cleaned(split_line(row.lstrip("\ufeff"), header)) if longest_name in row else []
-        is_header = bool(cells) and _repeats_header(source, header, cells, line + lines, flaws)
-        if row.strip(_AROUND_A_NAME + header.separator) and not is_header:
-            rows.append(row)
-    return "\n".join(rows) + "\n", lines
+def _without_headers(source: Source, header: Header, text: str, line: int, flaws: Flaws) -> str:
+    name = max(header.names, key=len)
+    if name not in text:
+        return text
+    return "\n".join(
+        row
+        for number, row in enumerate(text.split("\n"), start=line)
+        if name not in row or not _repeats_header(source, header, _cells(row, header), number, flaws)
+    )
+
+
+def _cells(row: str, header: Header) -> list[str]:
+    line = row.lstrip("\ufeff").replace("\n", " ")[: csv.field_size_limit()]
+    return cleaned(next(csv.reader([line], delimiter=header.separator), []))
 
 
 def _parse_csv(text: str, header: Header, places: list[int]) -> tuple[Block, list[str]]:
-    """The block, and the bad rows."""
+    """Return the block, and the rows that have a wrong number of cells."""
     names = [str(place) for place in range(len(header.names))]
     wanted = [names[place] for place in places]
     ragged: list[list[str]] = []
     bad_rows: list[str] = []
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        fields = cleaned(split_line(row.text.replace("\n", " "), header))
+        fields = _cells(row.text, header)
         if len(fields) > max(places) and header.covers(fields):
             ragged.append(fields)
         elif any(fields):
             bad_rows.append(row.text)
         return "skip"
 
-    data = text.encode()
+    blank_row = rf'\n(?:[ \t{re.escape(header.separator)}]|"")++(?=\n)'
+    data = re.sub(blank_row, "", f"\n{text}\n").encode()
     table = pyarrow.csv.read_csv(
         pa.BufferReader(data),
         pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),

@@ -1,7 +1,8 @@
-"""What a spreadsheet shows, and saves as CSV, where it has no value for a cell."""
+"""Recognises what a spreadsheet shows, and saves as CSV, where it has no value for a cell."""
 
 import re
 
+UNCALCULATED = "#UNCALCULATED!"  # ours, for a formula that a script wrote and no spreadsheet has worked out
 _ERROR_VALUE = re.compile(
     r"""\#[¡¿]?[^\W\d][\w/. ]*[!?]  # most of them, in any language: #REF!, #DIV/0!, #WERT!, #¿NOMBRE?
     | \#[^\W\d]/[^\W\d] | \#(na|nv|yok|brak|hiányzik|není_k_dispozici|nedostupný)  # #N/A and its translations

@@ -1,4 +1,4 @@
-"""Whether a column or a file was probably meant to have another name."""
+"""Judges whether a column or a file was probably meant to have another name."""
 
 import re
 import unicodedata
@@ -11,20 +11,20 @@ _FILLERS = ("per", "the")
 
 
 def words(name: str) -> list[str]:
-    """`minDur (%)` as min, dur and %. A symbol is kept, since it may be a unit."""
+    """Split a name such as `minDur (%)` into min, dur and %. A symbol is kept, since it may be a unit."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return re.findall(r"[^\W\d_]+|\d+|[%°'\"′]", spaced.casefold())
 
 
 def nearest(name: str, phrases: Mapping[str, Iterable[str]]) -> str | None:
-    """The key with the phrase that `name` is most like, if any is near."""
+    """Return the key with the phrase that `name` is most like, if any is near."""
     likeness = {key: max(_likeness(name, phrase) for phrase in each) for key, each in phrases.items()}
     best = max(likeness, key=likeness.__getitem__, default=None)
     return best if best is not None and likeness[best] >= LEAST_LIKENESS else None
 
 
 def _likeness(name: str, phrase: str) -> float:
-    """Above 1 if the name has every word of the phrase, in any order, and the more words the higher."""
+    """Score a name above 1 if it has every word of the phrase, in any order, and higher for more words."""
     given, wanted = [word for word in words(name[:100]) if word not in _FILLERS], words(phrase)
     whole, meant = "".join(given), "".join(wanted)
     if whole.startswith(meant) and len(meant) > _SHORTEST_ABBREVIATION:

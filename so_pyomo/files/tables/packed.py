@@ -1,4 +1,4 @@
-"""The files inside .gz and .zip archives, read as streams so that nothing is unpacked onto the disk."""
+"""Reads the files inside .gz and .zip archives as streams, so that nothing is unpacked onto the disk."""
 
 import gzip
 import lzma
@@ -7,11 +7,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.lines import TooLargeError
+from so_pyomo.files.text import find_encoding
 
 _MOST_LAYERS = 3  # a judgement: a year's archive may hold one for each month
 # Judgements: real records unpack to between 3 and 30 times their size, and a small file is harmless at any ratio.
@@ -22,7 +24,7 @@ _GZIP = None
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or one inside an archive."""
+    """A source is a file, which may be inside an archive."""
 
     path: Path
     encoding: str | None = None  # if the user stated one
@@ -33,7 +35,7 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[Any]:
-        """Its bytes."""
+        """Open the unpacked content as a stream of bytes."""
         with ExitStack() as stack:
             try:
                 file: Any = stack.enter_context(self.path.open("rb"))
@@ -47,6 +49,11 @@ class Source:
             # A password raises RuntimeError, and so does a way of packing that Python lacks.
             except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError) as error:
                 raise InputError(f"{self}: cannot be unpacked ({error}). Fetch it again, or unpack it.") from None
+
+    @cached_property
+    def text_encoding(self) -> str:
+        with self.open() as file:
+            return find_encoding(self, file, self.encoding)
 
     def head(self, size: int) -> bytes:
         with self.open() as file:
@@ -62,7 +69,7 @@ class Source:
 
 
 def unpacked(source: Source) -> list[Source]:
-    """The files that it holds, or else itself. Archives are known by their content, whatever their names."""
+    """List the files in an archive, or else the source itself. Archives are known by their content."""
     head = source.head(4)
     layers: list[str | None]
     if head.startswith(b"\x1f\x8b"):
@@ -87,5 +94,5 @@ def unpacked(source: Source) -> list[Source]:
 
 
 def _is_clutter(name: str) -> bool:
-    """Folders, and what macOS adds to an archive."""
+    """Tell whether an archive's member is a folder, or something that macOS adds."""
     return name.endswith("/") or name.startswith("__MACOSX") or PurePosixPath(name).name.startswith(".")

@@ -1,4 +1,4 @@
-"""One row of a table, and its numbers as people write them: decimal commas, thousands, and NA for none."""
+"""Reads a row of a table, with numbers as people write them: decimal commas, thousands, and NA for none."""
 
 import math
 import re
@@ -8,8 +8,8 @@ from pathlib import Path
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import without_guard
-from so_pyomo.files.tables.error_values import is_error_value
-from so_pyomo.files.tables.workbook import StoredNumber, Uncalculated
+from so_pyomo.files.tables.error_values import UNCALCULATED, is_error_value
+from so_pyomo.files.tables.workbook import StoredNumber
 
 DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBER_WITH_DECIMAL_MARK = {
@@ -22,7 +22,7 @@ _NO_VALUE = {"", "-", "--", "–", "—", *WORDS_FOR_NO_VALUE}
 
 
 class CellError(InputError):
-    """`place` is the file and the column."""
+    """A cell's value does not fit its column. `place` is the file and the column."""
 
     place: tuple[Path, str]
 
@@ -35,8 +35,8 @@ class Row:
     decimal_mark: str | None  # None when the file does not show which one it uses
 
     def text(self, column: str) -> str:
-        """As it stands, since an id may be NA. A lost value raises no CellError, since it is wrong in any column."""
-        if isinstance(field := self.fields[column], Uncalculated):
+        """Return the field as it stands, since an id may be NA. A lost value fits no column, so is no CellError."""
+        if (field := self.fields[column]) == UNCALCULATED:
             cure = "Recalculate and save it in a spreadsheet."
             raise InputError(self.about(column, f"is a formula with no stored value. {cure}"))
         if is_error_value(field):
@@ -45,11 +45,11 @@ class Row:
         return without_guard(field)
 
     def entry(self, column: str) -> str:
-        """The text of a field that may be left out. NA and its like are empty."""
+        """Return the text of a field that may be left out. NA and its like are empty."""
         return self.text(column) if has_value(self.fields[column]) else ""
 
     def number(self, column: str, default: float | None = None) -> float:
-        """A finite number. An empty field gives `default`, or an error when there is none."""
+        """Return a finite number. An empty field gives `default`, or an error when there is none."""
         if not (field := _plain_number(self.entry(column))):
             if default is None:
                 written = f" ('{self.text(column)}')" if self.text(column) else ""
@@ -70,7 +70,7 @@ class Row:
         return f"{self.path}, row {self.line}, column '{column}': {message}"
 
     def error(self, column: str, message: str) -> CellError:
-        """The error to raise about this row's field."""
+        """Make the error to raise about this row's field."""
         error = CellError(self.about(column, message))
         error.place = self.path, column
         return error
@@ -81,7 +81,7 @@ def has_value(field: str) -> bool:
 
 
 def decimal_mark(fields: Iterable[str], separator: str) -> str | None:
-    """How to read a field such as 1.234: as the other fields show, or else as is usual with this separator."""
+    """Decide how to read a field such as 1.234: as the other fields show, or else as is usual with this separator."""
     numbers = [_plain_number(field) for field in fields if not isinstance(field, StoredNumber)]
     if shown := {_mark_shown(number) for number in numbers} - {None}:
         return shown.pop() if len(shown) == 1 else None
@@ -95,6 +95,6 @@ def _plain_number(field: str) -> str:
 
 
 def _mark_shown(field: str) -> str | None:
-    """The decimal mark of a number that can be read in one way only."""
+    """Return the decimal mark of a number that can be read in one way only."""
     marks = [mark for mark, pattern in _NUMBER_WITH_DECIMAL_MARK.items() if pattern.fullmatch(field)]
     return marks[0] if len(marks) == 1 else None

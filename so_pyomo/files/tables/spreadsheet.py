@@ -1,11 +1,12 @@
-"""Tables as spreadsheets save them: CSV with any separator, or a workbook; title rows; headers in another case."""
+"""Reads tables as spreadsheets save them: CSV with any separator or a workbook, with titles and in any case."""
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, tee
 from pathlib import Path
+from typing import Any
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.row import Row, decimal_mark
@@ -20,7 +21,7 @@ Spellings = Mapping[str, Sequence[str]]  # the names that each column may have, 
 
 @dataclass(frozen=True)
 class Header:
-    """Where a table starts, and how its fields are separated."""
+    """A header says where a table starts, and how its fields are separated."""
 
     separator: str
     line: int  # counted from 1
@@ -28,13 +29,16 @@ class Header:
     sheet: str | None = None  # of a workbook, which has no separator
     encoding: str | None = None  # if the user stated one
 
+    def count_known(self, keys: set[str]) -> int:
+        return len(keys.intersection(map(column_key, self.names)))
+
     def covers(self, fields: Sequence[str]) -> bool:
-        """Whether all of a row's text is under a name. Programs differ in the empty fields that they end it with."""
+        """Tell whether all of a row's text is under a name. Programs differ in the empty fields that end a row."""
         return not any(fields[len(self.names) :])
 
 
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
-    """The rows under the header that names the `required` columns. Blank rows and other columns are passed over."""
+    """Read the rows under the header that names the `required` columns, without blank rows and other columns."""
     header = header_naming(path, required)
     places = {name: find_column(path, header.names, [name]) for name in (*required, *optional)}
     if missing := [name for name in required if places[name] is None]:
@@ -46,36 +50,27 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
 
 
 def first_rows(path: Path, known_column: str, count: int) -> list[Row]:
-    """Every column of the first rows. The rest of the file is not read."""
+    """Read every column of the first rows. The rest of the file is not read."""
     header = header_naming(path, [known_column])
     return read_rows(path, header, {name: place for place, name in enumerate(header.names)}, count)
 
 
 def column_key(name: str) -> str:
-    """What two spellings of one column's name have in common."""
+    """Return what two spellings of one column's name have in common."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def header_naming(path: Path, columns: Iterable[str], encoding: str | None = None) -> Header:
-    """The header that names most of these columns."""
-    return find_header(path, counting(columns), encoding)
-
-
-def counting(columns: Iterable[str]) -> Callable[[Collection[str]], int]:
-    """Tells how many of these columns a row's keys name."""
+    """Find the header that names most of these columns."""
     known = {column_key(name) for name in columns}
-    return lambda keys: len(known.intersection(keys))
-
-
-def find_header(path: Path, count_known: Callable[[Collection[str]], int], encoding: str | None = None) -> Header:
     if is_workbook(path):
-        return _workbook_header(path, count_known)
+        return _workbook_header(path, known)
     with open_text(path, encoding) as file:
-        return replace(text_header(path, file, count_known), encoding=encoding)
+        return replace(text_header(path, file, known), encoding=encoding)
 
 
-def text_header(path: object, file: Iterable[str], count_known: Callable[[Collection[str]], int]) -> Header:
-    """The line and separator that give most known column keys, and then most columns."""
+def text_header(path: object, file: Iterable[str], known: set[str]) -> Header:
+    """Find the line and separator that give most of the `known` column keys, and then most columns."""
     lines = [line[: csv.field_size_limit()] for line in islice(file, _MOST_TITLE_LINES)]
     candidates = [
         Header(separator, number, [name.strip() for name in next(_split([line], separator))])
@@ -85,11 +80,11 @@ def text_header(path: object, file: Iterable[str], count_known: Callable[[Collec
     ]
     if not candidates:
         raise InputError(f"{path}: is empty. Give a table whose first row names its columns.")
-    return max(candidates, key=lambda h: (count_known([column_key(name) for name in h.names]), len(h.names)))
+    return max(candidates, key=lambda header: (header.count_known(known), len(header.names)))
 
 
 def find_column(path: object, names: Sequence[str], spellings: Sequence[str]) -> int | None:
-    """The place among `names` of the first of `spellings` that is there."""
+    """Find the place among `names` of the first of `spellings` that is there."""
     for spelling in spellings:
         places = [place for place, name in enumerate(names) if column_key(name) == column_key(spelling)]
         # `simulator_s` and `simulators` share a key, yet are two columns.
@@ -102,7 +97,7 @@ def find_column(path: object, names: Sequence[str], spellings: Sequence[str]) ->
 
 
 def require_columns(path: object, names: Sequence[str], columns: Spellings) -> list[int]:
-    """The place of each column among `names`."""
+    """Find the place of each column among `names`."""
     places = []
     for option, spellings in columns.items():
         place = find_column(path, names, spellings)
@@ -116,12 +111,12 @@ def require_columns(path: object, names: Sequence[str], columns: Spellings) -> l
 
 
 def cleaned(row: Iterable[str]) -> list[str]:
-    """Without the spaces and the invisible marks that programs leave around a field."""
+    """Strip the spaces and the invisible marks that programs leave around each field."""
     return [field.strip().strip("\x1a\ufeff\u200b") for field in row]
 
 
 def read_rows(path: Path, header: Header, places: Mapping[str, int | None], count: int | None = None) -> list[Row]:
-    """The fields at these places, under the caller's names."""
+    """Read the fields at these places, under the caller's names."""
     chosen = [
         (line, {name: "" if place is None else fields[place] for name, place in places.items()})
         for line, fields in records(path, header, count)
@@ -131,7 +126,7 @@ def read_rows(path: Path, header: Header, places: Mapping[str, int | None], coun
 
 
 def records(path: Path, header: Header, count: int | None = None) -> Iterator[tuple[int, list[str]]]:
-    """Each row that is not blank, with its number in a spreadsheet, and as wide as the header."""
+    """Yield each row that is not blank, with its number in a spreadsheet, and as wide as the header."""
     width = len(header.names)
     if header.sheet is None:
         rows = _csv_rows(path, header, count)
@@ -142,20 +137,32 @@ def records(path: Path, header: Header, count: int | None = None) -> Iterator[tu
             yield line, fields + [""] * (width - len(fields))
 
 
-def _split(lines: Iterator[str] | list[str], separator: str) -> Iterator[list[str]]:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def split_rows(name: object, lines: Iterable[str], header: Header, line: int) -> Iterator[tuple[list[str], str]]:
+    """Yield each row's fields and its text. `line` is the first one's number, for the refusal of a stray quote."""
+    lines, copy = tee(lines)
+    rows, start = _split(lines, header.separator), 0
+    try:
+        for row in rows:
+            spanned = list(islice(copy, rows.line_num - start))
+            if any("\n" in field for field in row):
+                list(_split(spanned, header.separator, strict=True))
+                # The lines of a real cell share one row's separators, so only one of them can look like a whole row.
+                if sum(text.count(header.separator) >= len(header.names) - 1 for text in spanned) > 1:
+                    raise csv.Error
+            yield cleaned(row), "".join(spanned)
+            start = rows.line_num
+    except csv.Error:
+        raise InputError(f"{name}, line {line + start}: a quote is never closed. Close it, or remove it.") from None
+
+
+def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _csv_rows(path: Path, header: Header, count: int | None) -> Iterator[tuple[int, list[str]]]:
     with open_text(path, header.encoding) as file:
-        try:
-            rows = list(islice(_split(islice(file, header.line, None), header.separator), count))
-        except csv.Error as error:
-            raise InputError(f"{path}: cannot be read as CSV ({error}). Look for an unclosed quote.") from None
-    if any("\n" in field for row in rows for field in row):
-        _require_closed_quotes(path, header, len(rows))
-    for line, row in enumerate(rows, start=header.line + 1):
-        fields = cleaned(row)
+        rows = list(islice(split_rows(path, islice(file, header.line, None), header, header.line + 1), count))
+    for line, (fields, _) in enumerate(rows, start=header.line + 1):
         if not header.covers(fields):
             raise InputError(
                 f"{path}, row {line}: has {len(fields)} cells under {len(header.names)} column names. "
@@ -164,35 +171,16 @@ def _csv_rows(path: Path, header: Header, count: int | None) -> Iterator[tuple[i
         yield line, fields
 
 
-def _require_closed_quotes(path: Path, header: Header, count: int) -> None:
-    """A stray quote makes one cell of the rows after it."""
-    with open_text(path, header.encoding) as file:
-        rows = csv.reader(
-            islice(file, header.line, None), delimiter=header.separator, skipinitialspace=True, strict=True
-        )
-        for line in range(header.line + 1, header.line + 1 + count):
-            lines_before = rows.line_num
-            try:
-                next(rows, None)
-            except csv.Error as error:
-                if rows.line_num > lines_before + 1 or "end of data" in str(error):
-                    raise InputError(f"{path}, row {line}: a quote is never closed. Close it, or remove it.") from None
-
-
-def _workbook_header(path: Path, count_known: Callable[[Collection[str]], int]) -> Header:
-    """On the sheet that names most known columns. Of several such sheets, only one named as the file is will do."""
-
-    def known(header: Header) -> int:
-        return count_known([column_key(name) for name in header.names])
-
+def _workbook_header(path: Path, known: set[str]) -> Header:
+    """Find the header on the sheet that names most known columns. Of several, only the file's namesake will do."""
     headers = []
     for sheet, rows in read_sheets(path).items():
         if candidates := [Header("", line, row, sheet) for line, row in islice(rows.items(), _MOST_TITLE_LINES)]:
-            headers.append(max(candidates, key=lambda header: (known(header), len(header.names))))
+            headers.append(max(candidates, key=lambda header: (header.count_known(known), len(header.names))))
     if not headers:
         raise InputError(f"{path}: is empty. Give a table whose first row names its columns.")
-    most = max(map(known, headers))
-    best = [header for header in headers if known(header) == most]
+    most = max(header.count_known(known) for header in headers)
+    best = [header for header in headers if header.count_known(known) == most]
     best = [header for header in best if column_key(header.sheet or "") == column_key(path.stem)] or best
     if len(best) > 1 and most:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Which file of a folder holds which table."""
+"""Finds which file of a folder holds which table."""
 
 from pathlib import Path
 
@@ -8,13 +8,13 @@ from so_pyomo.files.tables.workbook import is_workbook, read_sheets
 
 REQUIRED = ("lanes.csv", "turns.csv", "phases.csv")
 OPTIONAL = ("platoons.csv", "crossings.csv")
-_READ = (".csv", ".xlsx")
-_TABULAR = (*_READ, ".tsv", ".tab", ".txt", ".dat", ".cvs", ".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".gz", "")
+_READ = (".csv", ".xlsx", ".xls")
+_TABULAR = (*_READ, ".tsv", ".tab", ".txt", ".dat", ".cvs", ".xlsm", ".xlsb", ".ods", ".numbers", ".gz", "")
 _RELATED = {"crossings.csv": ("crosswalk", "xing"), "turns.csv": ("movement",)}
 
 
 def table_of(path: Path) -> str | None:
-    """The table that a file's name stands for: in any letter case, singular or plural, as CSV or a workbook."""
+    """Name the table that a file stands for, in any letter case, singular or plural, as CSV or a workbook."""
     name = path.stem.strip().lower().removesuffix("s") + "s.csv"
     return name if name in (*REQUIRED, *OPTIONAL) and path.suffix.lower() in _READ else None
 
@@ -31,9 +31,9 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def find_tables(folder: Path) -> tuple[dict[str, Path], list[str]]:
-    """Each table's file, and notes on the files that are like one and are not read."""
+    """Return each table's file, and notes on the files that are like one and are not read."""
     paths, files, notes = files_in(folder), dict[str, Path](), []
-    for path in sorted(paths, key=_rank):
+    for path in sorted(filter(table_of, paths), key=_rank):
         if (table := table_of(path)) and (first := files.setdefault(table, path)) != path:
             if first.name.lower() == path.name.lower():
                 raise InputError(f"{folder}: has both {first.name} and {path.name}. Keep one of them.")
@@ -54,9 +54,9 @@ def find_tables(folder: Path) -> tuple[dict[str, Path], list[str]]:
     return dict(sorted(files.items(), key=lambda item: item[1])), notes
 
 
-def _rank(path: Path) -> tuple[bool, bool, bool]:
+def _rank(path: Path) -> tuple[bool, int, bool]:
     """A CSV file comes before the workbook that it was saved from."""
-    return is_singular(path), path.suffix.lower() != ".csv", path.stem != path.stem.strip()
+    return is_singular(path), _READ.index(path.suffix.lower()), path.stem != path.stem.strip()
 
 
 def _may_be(name: str, tables: list[str]) -> str | None:

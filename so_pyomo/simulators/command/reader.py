@@ -1,4 +1,4 @@
-"""Reading tables that people made, with a note on whatever is guessed, passed over or unusual."""
+"""Reads tables that people made, with a note on whatever is guessed, passed over or unusual."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TypeVar
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.row import CellError, Row, has_value
 from so_pyomo.files.tables.spreadsheet import Header, find_column, header_naming, read_rows, records
+from so_pyomo.files.text import WESTERN, encoding_of
 from so_pyomo.simulators.command.columns import in_unit, may_mean, stem, surely_means
 from so_pyomo.simulators.command.plausible import question_values
 
@@ -24,6 +25,10 @@ class Reader:
     ) -> list[Row]:
         columns = (*required, *optional)
         header = header_naming(path, [*columns, *map(stem, columns)])
+        if header.sheet is None and encoding_of(path) == WESTERN:
+            self.notes.append(
+                f"{path}: is not UTF-8, and was read as Windows-1252. If ids look wrong, save it as UTF-8."
+            )
         places = {column: find_column(path, header.names, [column]) for column in columns}
         for column in columns:
             if places[column] is None:
@@ -46,7 +51,7 @@ class Reader:
         return fitting[0]
 
     def _note_passed_over(self, path: Path, header: Header, places: Mapping[str, int | None]) -> None:
-        """A column is unrelated, as lane_width is to lane, when the one that it is like has values of its own."""
+        """Note unread columns that are like ours. One such as lane_width is unrelated if lane has values of its own."""
         filled = {place for _, fields in records(path, header) for place, text in enumerate(fields) if has_value(text)}
         unfilled = [column for column, place in places.items() if place not in filled]
         for name in (header.names[place] for place in sorted(filled) if place not in places.values()):
@@ -63,7 +68,7 @@ class Reader:
 
 
 def read_with_notes(read: Callable[[Reader], Read]) -> tuple[Read, Reader]:
-    """A guessed column whose cells do not fit, such as a `period` of "AM peak", was something else after all."""
+    """Read, and read again without any guessed column whose cells do not fit, such as a `period` of "AM peak"."""
     declined: dict[tuple[Path, str], str] = {}
     while True:
         reader = Reader(declined)

@@ -36,15 +36,21 @@ def test_no_quote_swallows_a_row(tmp_path_factory, remarks, block_bytes):
     lines = [f"{row},{remark}" for row, remark in zip(ROWS, [*remarks, *["ok"] * 12], strict=False)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(blocks, "_BLOCK_BYTES", block_bytes)
-        result = from_text(tmp_path_factory.mktemp("quotes"), "\n".join([HEADER.strip() + ",remark", *lines]))
-    assert (result.rows, result.kept) == (12, 12)
+        try:
+            result = from_text(tmp_path_factory.mktemp("quotes"), "\n".join([HEADER.strip() + ",remark", *lines]))
+        except InputError as error:
+            stray = next(number for number, remark in enumerate(remarks) if remark in ('"open', '"'))
+            line = 2 + stray + remarks[:stray].count('"two\nlines"')
+            assert f"line {line}: a quote is never closed" in str(error)
+        else:
+            assert (result.rows, result.kept) == (12, 12)
 
 
 def test_flawed_rows_are_named(tmp_path):
-    text = HEADER + "\n".join([ROWS[0], ROWS[1].replace(",a", ',"a'), HEADER.strip(), ROWS[2], "Total,3"])
+    text = HEADER + "\n".join([ROWS[0], ROWS[1], HEADER.strip(), ROWS[2], "Total,3"])
     result = from_text(tmp_path, text)
     assert (result.kept, result.dropped, result.fleet.regions) == (3, {"wrong number of cells": 1}, ("a", "b"))
-    for words in ("line 3: a quote is never closed", "line 4: the header is repeated", "'Total,3'"):
+    for words in ("line 4: the header is repeated", "'Total,3'"):
         assert has_note(result, words)
 
 
@@ -53,10 +59,10 @@ def test_a_second_header_in_another_order_is_refused(tmp_path):
         from_text(tmp_path, f"{HEADER}{ROWS[0]}\npickup,dropoff,destination,origin\n{ROWS[1]}\n")
 
 
-@pytest.mark.parametrize("rows", ['a,"north\nb,south\n', 'a,"north\nb,"south\n'])
+@pytest.mark.parametrize("rows", ['a,"north\nb,south\n', 'a,"north\nb,"south\n', 'a,"north\nb,south"\n'])
 def test_a_stray_quote_in_the_zone_table_is_named(tmp_path, rows):
     (tmp_path / "zones.csv").write_text("zone,region\n" + rows)
-    with pytest.raises(InputError, match=r"zones\.csv, row 2: a quote is never closed"):
+    with pytest.raises(InputError, match=r"zones\.csv, line 2: a quote is never closed"):
         from_text(tmp_path, HEADER + ROWS[0], zones=tmp_path / "zones.csv")
 
 

@@ -89,7 +89,7 @@ def test_small_blocks_give_the_same_fleet(tmp_path, table, plain, monkeypatch):
 
 def test_unclear_day_and_month_need_a_flag(tmp_path):
     text = HEADER + "03/04/2025 08:00,03/04/2025 08:10,a,b\n04/04/2025 08:00,04/04/2025 08:10,b,a\n"
-    with pytest.raises(InputError, match=r"'03/04/2025 08:00'.*--date-order"):
+    with pytest.raises(InputError, match=r"'03/04/2025'.*--date-order"):
         from_text(tmp_path, text)
     assert from_text(tmp_path, text, date_order="day-first").first_day == "2025-04-03"
     assert from_text(tmp_path, text, date_order="month-first").first_day == "2025-03-04"

@@ -120,12 +120,18 @@ def test_a_file_in_the_singular_is_read(folder):
 
 
 @pytest.mark.parametrize(
-    "name", ["crosings.csv", "crossings.csv.txt", "crossings.xls", "ped_crossings.csv", "platoon.csv", "lanes.xlsx"]
+    "name", ["crosings.csv", "crossings.csv.txt", "crossings.ods", "ped_crossings.csv", "platoon.csv", "lanes.xlsx"]
 )
 def test_a_near_file_is_named(folder, name):
     (folder / name).write_text(CROSSING)
     assert content(folder) == content(toy.FOLDER)
     assert f"{name}: is not read" in only_note(folder)
+
+
+def test_a_guessed_code_page_is_named(folder):
+    add_column(folder / "lanes.csv", "street name", "S?d")
+    (folder / "lanes.csv").write_bytes((folder / "lanes.csv").read_bytes().replace(b"?", "ü".encode("cp1252")))
+    assert "lanes.csv: is not UTF-8, and was read as Windows-1252" in only_note(folder)
 
 
 def test_a_near_file_is_offered_for_a_missing_table(folder):

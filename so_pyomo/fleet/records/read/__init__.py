@@ -1,1 +1,1 @@
-"""Reading trip records into arrays."""
+"""Reads trip records into arrays."""

@@ -1,4 +1,4 @@
-"""Which columns of a file hold what. The names are those of published records, and the plain ones."""
+"""Finds which columns of a file hold what, by the names in published records and by plain ones."""
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.blocks import column_names
@@ -58,7 +58,7 @@ _USUAL = {
 
 
 def find_columns(source: Source, reading: Reading, with_coordinates: bool) -> dict[str, str]:
-    """The file's name for each part of a trip that it has. It must tell when, for how long, from where and to where."""
+    """Find the file's name for each part of a trip. It must tell when, for how long, from where and to where."""
     chosen = {part: name for part in _USUAL if (name := getattr(reading, f"{part}_column", None))}
     chosen |= dict(zip(COORDINATES, reading.coordinate_columns or (), strict=False))
     spellings = {part: [chosen[part]] if part in chosen else usual for part, usual in _USUAL.items()}

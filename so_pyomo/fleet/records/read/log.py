@@ -1,4 +1,4 @@
-"""The trips that were read, as arrays, with a count of those that were dropped."""
+"""Holds the trips that were read, as arrays, with a count of those that were dropped."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ ARRAYS = {"start_s": np.float64, "duration_s": np.float32, "origin": np.int32, "
 
 @dataclass
 class TripLog:
-    """An entry in each array for each trip. The ends are numbers of places at first, and then of regions."""
+    """A log has an entry in each array for each trip. The ends are numbers of places at first, and then of regions."""
 
     start_s: np.ndarray = field(init=False)  # since 1970, on the local clock
     duration_s: np.ndarray = field(init=False)
@@ -32,7 +32,7 @@ class TripLog:
             setattr(self, name, getattr(self, name)[which])
 
     def renumber(self, numbers: np.ndarray) -> None:
-        """Give each end the number that stands at its present one."""
+        """Replace each end's number `n` with `numbers[n]`."""
         self.origin = numbers[self.origin]
         self.destination = numbers[self.destination]
 

@@ -1,4 +1,4 @@
-"""Durations and coordinates as trip records spell them, read a column at a time. What is unreadable is NaN."""
+"""Reads durations and coordinates as trip records spell them, a column at a time. What is unreadable is NaN."""
 
 import re
 from contextlib import suppress
@@ -26,7 +26,7 @@ def degrees(column: pa.Array) -> np.ndarray:
 
 
 def clock_durations(column: pa.Array) -> np.ndarray:
-    """The seconds of those that need no unit, such as 0:09:30."""
+    """Return the seconds of the durations that need no unit, such as 0:09:30."""
     if pa.types.is_duration(column.type):
         return column.cast(pa.duration("ns")).cast(pa.int64()).to_numpy(zero_copy_only=False) / 1e9
     text = column.cast(pa.string())
@@ -34,7 +34,7 @@ def clock_durations(column: pa.Array) -> np.ndarray:
 
 
 def amounts(column: pa.Array, unit: str | None) -> np.ndarray:
-    """Durations that are bare numbers. 1,260 is over a thousand if they are seconds, which nobody gives to 0.001."""
+    """Read durations that are bare numbers. In seconds, which nobody gives to 0.001, 1,260 is over a thousand."""
     if pa.types.is_duration(column.type):
         return np.full(len(column), np.nan)
     has_thousands, text = unit not in ("minutes", "hours"), column.cast(pa.string())

@@ -1,4 +1,4 @@
-"""The distinct places at which trips start and end: zones, or else squares of about 100 m around coordinates."""
+"""Numbers the places at which trips start and end: zones, or else squares of about 100 m around coordinates."""
 
 from collections.abc import Collection, Mapping
 
@@ -18,7 +18,7 @@ _BEFORE_NAME = "\x1f"  # a control character, which no id has
 
 
 class Places:
-    """Numbers them as they are met, so that a trip takes a few bytes however its ends are spelled."""
+    """Numbers places as they are met, so that a trip takes a few bytes however its ends are spelled."""
 
     def __init__(self, with_coordinates: bool) -> None:
         self._with_coordinates = with_coordinates
@@ -32,17 +32,17 @@ class Places:
 
     @property
     def zones(self) -> dict[int, str]:
-        """The key of each place that is a zone."""
+        """Return the key of each place that is a zone."""
         return {self._numbers[key]: key for key in self.zone_names}
 
     @property
     def points(self) -> np.ndarray:
-        """The mean latitude and longitude of each place, or NaN."""
+        """Return the mean latitude and longitude of each place, or NaN."""
         sums = self._grown_sums()
         return (sums[:2] / np.where(sums[2], sums[2], np.nan)).T
 
     def number(self, block: Mapping[str, pa.Array], end: str) -> np.ndarray:
-        """The place of each trip's `end`, which is "origin" or "destination"."""
+        """Return the place of each trip's `end`, which is "origin" or "destination"."""
         rows = len(block["pickup"])
         places = lookup(_with_names(block, end), self._zone_number, UNKNOWN) if end in block else np.full(rows, UNKNOWN)
         if f"{end}_latitude" in block and (self._with_coordinates or any(map(as_decimal, self.zone_names))):

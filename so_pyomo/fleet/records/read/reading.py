@@ -1,4 +1,4 @@
-"""From files to a log of trips between places. Every row is kept, or counted under the reason for dropping it."""
+"""Turns files into a log of trips. Every row is kept, or counted under the reason for dropping it."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -24,7 +24,7 @@ Paths = str | Path | Sequence[str | Path]
 
 
 class _Sparse:
-    """A column that most records lack, so that its blocks take memory only if they are not all 0."""
+    """Holds a column that most records lack, so that its blocks take memory only if they are not all 0."""
 
     def __init__(self, kind: type) -> None:
         self._kind, self._blocks = kind, dict[int, np.ndarray]()
@@ -55,7 +55,7 @@ def as_files(paths: Paths) -> list[Path]:
 def read_log(
     files: Sequence[Path], reading: Reading, with_coordinates: bool, listed: Collection[str]
 ) -> tuple[TripLog, Places]:
-    """`listed` has the keys of the zones that a fleet or a table of zones already names."""
+    """Read the files' trips. `listed` has the keys of the zones that a fleet or a table of zones already names."""
     log, places = TripLog(), Places(with_coordinates)
     found = {
         source: columns for file in files for source, columns in _tables(file, reading, with_coordinates, log.notes)
@@ -93,7 +93,7 @@ def read_log(
 def _tables(
     file: Path, reading: Reading, with_coordinates: bool, notes: list[str]
 ) -> Iterator[tuple[Source, dict[str, str]]]:
-    """Each table of trips in the file, with its columns. An archive may also hold a licence or a list of stations."""
+    """Yield each table of trips in the file, with its columns. An archive may also hold other files."""
     sources, errors = unpacked(Source(file, reading.encoding)), []
     for source in sources:
         try:
@@ -108,7 +108,7 @@ def _tables(
 
 
 def _date_orders(tables: dict[Source, dict[str, str]], reading: Reading, notes: list[str]) -> dict[Source, str | None]:
-    """A file whose dates do not show their order takes that of the others."""
+    """Find each file's order of day, month and year. One whose dates do not show it takes that of the others."""
     if reading.date_order:
         return dict.fromkeys(tables, reading.date_order)
     found = {
@@ -143,12 +143,9 @@ def _usable(start: np.ndarray, seconds: np.ndarray, reading: Reading, dropped: C
 
 def _notes_on(source: Source, flaws: Flaws, places: Places) -> list[str]:
     notes = encoding_note(source, list(places.zone_names.values())) if flaws.encoding_guessed else []
-    for what, lines in {
-        "a quote is never closed. The row was read without it": flaws.stray_quotes,
-        "the header is repeated. It was passed over": flaws.repeated_headers,
-    }.items():
+    if lines := flaws.repeated_headers:
         more = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
-        notes += [f"{source}, line {line}{more}: {what}." for line in lines[:1]]
+        notes.append(f"{source}, line {lines[0]}{more}: the header is repeated. It was passed over.")
     if flaws.bad_rows:
         notes.append(f"{source}: the first row with a wrong number of cells reads: {flaws.first_bad_row[:200]!r}.")
     return notes

@@ -1,4 +1,4 @@
-"""Finding the trips that the records list more than once.
+"""Finds the trips that the records list more than once.
 
 A trip with an id is known by that id. Without ids, trips are alike if they share their start, duration and ends. Alike
 trips in one table are all genuine, since coarse records are full of them. Between two tables they are repeats, unless
@@ -31,7 +31,7 @@ class TripTable(NamedTuple):
 
 
 class _Keyed(NamedTuple):
-    """Those trips of a table that start at a time which another table has too, in the order of their keys."""
+    """Holds a table's trips that start at a time which another table has too, in the order of their keys."""
 
     table: TripTable
     keys: np.ndarray
@@ -39,7 +39,7 @@ class _Keyed(NamedTuple):
 
 
 def find_repeats(log: TripLog, tables: Sequence[TripTable], ids: np.ndarray) -> np.ndarray:
-    """Whether each trip repeats an earlier one. What was found is added to the log's notes."""
+    """Tell whether each trip repeats an earlier one. What was found is added to the log's notes."""
     repeats = _by_id(log, tables, ids)
     pairs = [(a, b) for a, b in combinations(range(len(tables)), 2) if not tables[a].ids.tell_apart(tables[b].ids)]
     times = _shared_times(log, tables) if pairs else np.zeros(0)
@@ -63,7 +63,7 @@ def find_repeats(log: TripLog, tables: Sequence[TripTable], ids: np.ndarray) -> 
 
 
 def _by_id(log: TripLog, tables: Sequence[TripTable], ids: np.ndarray) -> np.ndarray:
-    """Operators use an id again, so its trips must also share their ends and their minute."""
+    """Find repeats by their ids. Operators use an id again, so the trips must also share their ends and minute."""
     repeats = np.zeros(len(log), bool)
     if not ids.any():
         return repeats
@@ -80,14 +80,14 @@ def _by_id(log: TripLog, tables: Sequence[TripTable], ids: np.ndarray) -> np.nda
 
 
 def _shared_times(log: TripLog, tables: Sequence[TripTable]) -> np.ndarray:
-    """The starts that are in more than one table, in order."""
+    """Return the starts that are in more than one table, in order."""
     times = np.concatenate([np.unique(log.start_s[table.rows]) for table in tables])
     times.sort()
     return np.unique(times[1:][times[1:] == times[:-1]])
 
 
 def _keyed(log: TripLog, table: TripTable, times: np.ndarray, repeats: np.ndarray) -> _Keyed:
-    """Among alike trips, those that are known repeats come first, so that they are the ones to be matched."""
+    """Sort trips by their keys. Among alike trips, known repeats come first, so that they are the ones matched."""
     keys, index = np.empty(table.rows.stop - table.rows.start, np.int64), pd.Index(times)
     for rows in _pieces(table.rows):
         look = _hash(log.duration_s[rows].round(), log.origin[rows], log.destination[rows]) % (1 << _TIME_SHIFT)
@@ -98,7 +98,7 @@ def _keyed(log: TripLog, table: TripTable, times: np.ndarray, repeats: np.ndarra
 
 
 def _matched(keys: np.ndarray, others: np.ndarray, shift: int = 0) -> np.ndarray:
-    """Whether each of the sorted keys, plus `shift`, has a partner of its own among the sorted `others`."""
+    """Tell whether each of the sorted keys, plus `shift`, has a partner of its own among the sorted `others`."""
     matched = np.zeros(len(keys), bool)
     for rows in _pieces(slice(0, len(keys) if len(others) else 0)):
         equal_before = np.arange(rows.start, rows.stop) - np.searchsorted(keys, keys[rows])
@@ -108,7 +108,7 @@ def _matched(keys: np.ndarray, others: np.ndarray, shift: int = 0) -> np.ndarray
 
 
 def _are_repeats(log: TripLog, earlier: _Keyed, later: _Keyed, alike: int, times: np.ndarray) -> bool:
-    """They are if the tables agree throughout the time that they share, or if chance gives far fewer alike trips."""
+    """Take alike trips for repeats if the tables agree throughout their shared time, or chance gives far fewer."""
     one, other = (np.bincount(each.keys >> _TIME_SHIFT, minlength=len(times)) for each in (earlier, later))
     both = np.flatnonzero(np.minimum(one, other))
     if len(both) == 1:  # one table may just go on where the other ends

@@ -1,4 +1,4 @@
-"""Ids such as 4100.10, which become 4100.1 wherever a program has taken them for numbers."""
+"""Matches ids such as 4100.10, which become 4100.1 wherever a program has taken them for numbers."""
 
 import math
 import re
@@ -11,7 +11,7 @@ _METRES_PER_DEGREE = 111_195
 
 
 class Station(NamedTuple):
-    """An id with decimals, and what the records say of it. An id that comes with two names is two of these."""
+    """A station is an id with decimals, and what the records say of it. An id with two names is two stations."""
 
     key: str
     name: str  # empty if unknown
@@ -20,12 +20,12 @@ class Station(NamedTuple):
 
 
 def as_decimal(key: str) -> float | None:
-    """The number that a zone's key spells, if it has decimals."""
+    """Return the number that a zone's key spells, if it has decimals."""
     return float(key.replace(",", ".")) if re.fullmatch(r"[0-9]{1,9}[.,][0-9]+", key) else None
 
 
 def true_keys(stations: Iterable[Station], listed: Collection[str]) -> dict[tuple[str, str], str]:
-    """For each key and name, the fullest spelling of that station.
+    """Return the fullest spelling of the station for each key and name.
 
     Two keys that are both `listed` are two stations, unless the shorter comes with the names of both.
     """
@@ -43,7 +43,7 @@ def true_keys(stations: Iterable[Station], listed: Collection[str]) -> dict[tupl
 
 
 def _is_other(one: Station, other: Station, group: list[Station], keys: set[str], listed: Collection[str]) -> bool:
-    """Rows without a name are judged by the names that their id has elsewhere."""
+    """Tell whether two stations differ. Rows without a name are judged by the names that their id has elsewhere."""
     names, other_names = (
         {each.name} - {""} or {peer.name for peer in group if peer.key == each.key} - {""} for each in (one, other)
     )

@@ -1,4 +1,4 @@
-"""When each trip of one file starts and how long it takes, with notes on what had to be assumed."""
+"""Works out when each trip of one file starts and how long it takes, with notes on what had to be assumed."""
 
 from collections.abc import Mapping
 
@@ -28,7 +28,7 @@ class TripTimes:
         self.notes: set[str] = set()
 
     def read(self, block: Mapping[str, pa.Array]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The starts since 1970 on the local clock, the durations, and the delays that spread rounded starts.
+        """Return the starts since 1970 on the local clock, the durations, and delays that spread rounded starts.
 
         All are in seconds. What is unreadable is NaN.
         """
@@ -84,7 +84,7 @@ class TripTimes:
         )
 
     def _delays(self, start: np.ndarray, end: np.ndarray, stated: np.ndarray) -> np.ndarray:
-        """Rounding makes many trips start in the same second, which a replay would meet as one burst."""
+        """Draw delays for rounded times, since a replay would meet the trips of one second as a burst."""
         known = np.isfinite(start + end + stated)
         if known.sum() >= _TRIPS_THAT_SHOW_ROUNDING:
             times, durations = np.append(start[known], end[known]), stated[known]

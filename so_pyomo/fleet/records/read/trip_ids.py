@@ -1,4 +1,4 @@
-"""The ids that records give their trips, as small numbers that are equal where the ids are."""
+"""Turns the ids that records give their trips into small numbers that are equal where the ids are."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class TripIds:
     is_complete: bool = False  # whether every row has an id
 
     def read(self, block: Mapping[str, pa.Array]) -> np.ndarray:
-        """A number for each row, or NO_ID. The first rows decide whether the column holds ids of trips at all."""
+        """Return a number for each row, or NO_ID. The first rows decide whether the column holds ids of trips."""
         if self.column is None:
             return np.zeros(len(block["pickup"]), np.uint32)
         numbers = _hashed(block["trip_id"])
@@ -37,13 +37,13 @@ class TripIds:
         return numbers
 
     def tell_apart(self, other: "TripIds") -> bool:
-        """Whether different ids in the two tables mean different trips. They do not if each counts its rows afresh."""
+        """Tell whether different ids in two tables mean different trips, as they do unless each counts afresh."""
         is_same_column = column_key(self.column or "") == column_key(other.column or "")
         return self.is_complete and other.is_complete and is_same_column and self.first != other.first
 
 
 def _hashed(ids: pa.Array) -> np.ndarray:
-    """7, 007 and 7.0 are one id. A placeholder is none, and nor is an id that a spreadsheet has cut to 1.23E+15."""
+    """Hash ids, with 7, 007 and 7.0 as one. A placeholder is no id, and nor is one that was cut to 1.23E+15."""
     text = pc.ascii_lower(pc.ascii_trim_whitespace(ids.cast(pa.string()).fill_null("")))
     is_plain = pc.match_substring_regex(text, r"^[a-z_-]*\d[\w.-]*$")  # only the others need a closer look
     odd = pc.unique(text.filter(pc.invert(is_plain))).to_pylist()

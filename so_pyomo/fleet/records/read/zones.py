@@ -1,4 +1,4 @@
-"""The names of zones, and the table that groups them into regions."""
+"""Reads the names of zones, and the table that groups them into regions."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from so_pyomo.files.tables.error_values import is_error_value
 from so_pyomo.files.tables.spreadsheet import header_naming, read_rows, require_columns
-from so_pyomo.files.text import read_text
+from so_pyomo.files.text import WESTERN, encoding_of
 from so_pyomo.fleet.records.recipe import Grouping
 
 _PLACEHOLDER = re.compile(
@@ -20,14 +20,14 @@ _PLACEHOLDER = re.compile(
 
 
 def is_placeholder(name: str) -> bool:
-    """Whether it is what programs write where a value is missing."""
+    """Tell whether a name is what programs write where a value is missing."""
     return bool(_PLACEHOLDER.fullmatch(name.casefold())) or is_error_value(name)
 
 
 def read_zones(
     path: Path, zone_column: str | None, region_column: str | None, encoding: str | None
 ) -> tuple[Grouping, list[str]]:
-    """The zones of each region, and notes. A zone may be listed twice if both rows agree."""
+    """Return the zones of each region, and notes. A zone may be listed twice if both rows agree."""
     columns = {
         "zone_column": [zone_column] if zone_column else ["LocationID", "zone_id", "zone", "station_id", "station"],
         "region_column": [region_column] if region_column else ["region", "borough"],
@@ -50,26 +50,21 @@ def read_zones(
         if regions.setdefault(key, name) != name:
             raise row.error(region, f"zone {row.text(zone)} is in both {regions[key]} and {name}. Keep one of them.")
     zones = {name: [key for key in regions if regions[key] == name] for name in first_spelling.values()}
-    guessed = header.sheet is None and not encoding and not _is_unicode(path)
+    guessed = header.sheet is None and not encoding and encoding_of(path) == WESTERN
     notes = encoding_note(path, [*zones, *regions]) if guessed else []
     more = f" {len(errors):,} rows have such errors." if len(errors) > 1 else ""
     return Grouping(zones), notes + [error + more for error in errors[:1]]
 
 
-def _is_unicode(path: Path) -> bool:
-    content = path.read_bytes()
-    return b"\0" in content or read_text(path).isascii() or "\ufffd" not in content.decode(errors="replace")
-
-
 def encoding_note(file: object, names: list[str]) -> list[str]:
-    """For a file whose encoding was guessed, if that touched any of these names."""
+    """Make a note for a file whose encoding was guessed, if the guess touched any of these names."""
     touched = [name for name in names if not name.isascii()]
     cure = "If that is wrong, give --encoding, such as cp1250 for Central Europe."
     return [f"{file} is not UTF-8. Read as Windows-1252, it has the name '{name}'. {cure}" for name in touched[:1]]
 
 
 def zone_key(zone: str) -> str:
-    """What the spellings of one zone have in common: 7, 007 and 7.0 are the same."""
+    """Return what the spellings of one zone have in common: 7, 007 and 7.0 are the same."""
     zone = tidy(zone).casefold()
     if re.fullmatch(r"\d([.,]\d+)?e\+\d\d", zone):
         zone = f"{Decimal(zone.replace(',', '.')):f}"

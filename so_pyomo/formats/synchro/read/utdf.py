@@ -1,4 +1,4 @@
-"""The sections, rows and cells of a UTDF file, also after a spreadsheet has saved it."""
+"""Reads the sections, rows and cells of a UTDF file, also after a spreadsheet has saved it."""
 
 import csv
 import io
@@ -14,8 +14,8 @@ from so_pyomo.files.lines import MOST_IN_A_ROW
 from so_pyomo.files.tables.error_values import is_error_value
 from so_pyomo.files.tables.row import WORDS_FOR_NO_VALUE, Row, decimal_mark, has_value
 from so_pyomo.files.tables.spreadsheet import cleaned, column_key
-from so_pyomo.files.tables.workbook import Uncalculated, is_workbook, read_sheets
-from so_pyomo.files.text import as_saved, read_text
+from so_pyomo.files.tables.workbook import is_workbook, read_sheets
+from so_pyomo.files.text import WESTERN, as_saved, encoding_of, read_text
 
 SECTIONS = {
     "Network": "the units",
@@ -42,7 +42,7 @@ class UtdfRow(Row):
 
 @dataclass
 class Table:
-    """One node's rows in one section. A record or a cell that the file lacks is empty."""
+    """Holds one node's rows in one section. A record or a cell that the file lacks is empty."""
 
     file: "Utdf"
     section: str
@@ -62,12 +62,12 @@ class Table:
         return (line, places[column]) if column in places else None
 
     def columns(self, name: str) -> list[str]:
-        """Those in which the record has a value, or has lost one, which is refused when it is read."""
+        """List the columns in which the record has a value, or has lost one, which is refused when it is read."""
         cells = {column: self.written(name, column) for column in self.rows.get(column_key(name), (0, {}))[1]}
         return [column for column, text in cells.items() if has_value(text) or self._is_unknown(name, text)]
 
     def written(self, name: str, column: str) -> str:
-        """The cell as it stands, even if that is a spreadsheet's error."""
+        """Return the cell as it stands, even if that is a spreadsheet's error."""
         return self.record(name, column).fields[column]
 
     def text(self, name: str, column: str = "DATA") -> str:
@@ -111,6 +111,7 @@ class Utdf:
         self.path, self.sections = path, dict[str, dict[str, Table]]()
         self.other_sections: list[str] = []
         self._separator, self.lines = _read_lines(path)
+        self.encoding_guessed = not is_workbook(path) and encoding_of(path) == WESTERN
         self.decimal_mark = decimal_mark({cell for row in self.lines.values() for cell in row}, self._separator)
         self.has_empty_cells = any("" in row for row in self.lines.values())
         self._read_sections()
@@ -123,7 +124,7 @@ class Utdf:
         return self.sections[section].get(node) or Table(self, section, node)
 
     def rewritten(self, changes: Mapping[Cell, float]) -> bytes:
-        """The file with other numbers in these cells, and every other byte as it was. A workbook becomes CSV."""
+        """Return the file with new numbers in these cells, and every other byte as it was. A workbook becomes CSV."""
         by_line: dict[int, dict[int, str]] = defaultdict(dict)
         for (line, place), value in changes.items():
             by_line[line][place] = f"{value:g}".replace(".", self.decimal_mark or ".")
@@ -131,7 +132,7 @@ class Utdf:
         parts = re.split(r"(\r\n|\r|\n)", text)
         for line, cells in by_line.items():
             parts[2 * line - 2] = _with_cells(parts[2 * line - 2], cells, self._separator)
-        return "".join(parts).encode(encoding, "surrogateescape")
+        return "".join(parts).encode(encoding)
 
     def _as_csv(self) -> str:
         rows = (self.lines.get(line, ()) for line in range(1, max(self.lines) + 1))
@@ -152,9 +153,9 @@ class Utdf:
                 self._add_row(section, line, cells, header)
 
     def _require_names(self, line: int, names: list[str]) -> None:
-        """A row or a column that has lost its name would be passed over, with all its values."""
+        """Refuse a row or a column that has lost its name, since it would be passed over with all its values."""
         for place, name in enumerate(names, start=1):
-            if is_error_value(name) or isinstance(name, Uncalculated):
+            if is_error_value(name):
                 raise InputError(
                     f"{self.path}, row {line}, column {place}: has a spreadsheet's error or an uncalculated formula "
                     "in place of a name. Type the name."
@@ -189,7 +190,7 @@ class Utdf:
 
 
 def _read_lines(path: Path) -> tuple[str, dict[int, list[str]]]:
-    """The separator, and the rows that are not blank. Each line stands alone, so a stray quote swallows no other."""
+    """Return the separator and the rows that are not blank. Each line stands alone, so a quote swallows no other."""
     if is_workbook(path):
         sheets = list(read_sheets(path).values()) or [{}]
         return ",", max(sheets, key=lambda rows: sum(row[0].startswith("[") for row in rows.values()))
