@@ -94,9 +94,23 @@ def test_heavy_vehicles_that_could_be_either_are_refused(tmp_path):
         Model(edited(tmp_path, {"Lanes, HeavyVehicles, 1": dict.fromkeys(columns, 0.2)}))
 
 
-@pytest.mark.parametrize(("value", "number_format"), [(0.25, "0%"), (25, '0"%"')])
-def test_a_workbooks_percentage_is_read_as_it_is_shown(tmp_path, value, number_format):
-    assert through(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", value, number_format))[1] == 0.25
+@pytest.mark.parametrize(("value", "number_format", "share"), [(0.04, "0%", 0.04), (25, '0"%"', 0.25)])
+def test_a_workbooks_percentage_is_read_as_it_is_shown(tmp_path, value, number_format, share):
+    assert through(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", value, number_format))[1] == share
+
+
+def test_a_workbooks_percentage_that_could_be_a_plain_number_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"column EBT: could be 0\.25% or 25%"):
+        Model(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", 0.25, "0%"))
+    assert "100% is read as 1%" in through(workbook(tmp_path, "Lanes, HeavyVehicles, 1", "EBT", 1, "0%"))[2]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_a_file_is_written_back_in_its_own_encoding(tmp_path, encoding):
+    content = EXAMPLE.read_text().replace("Main St", "Süd – Ost").encode(encoding)
+    (tmp_path / "a.csv").write_bytes(content)
+    assert Model(tmp_path / "a.csv").file.rewritten({}) == content
+    assert ("Windows-1252" in through(tmp_path / "a.csv")[2]) == (encoding == "cp1252")
 
 
 def test_an_error_in_a_cell_that_is_not_imported_does_no_harm(tmp_path):

@@ -28,6 +28,8 @@ class Notes:
         self._places.setdefault(text, {})[place] = None
 
     def add_not_imported(self, file: Utdf, nodes: list[str]) -> None:
+        if file.encoding_guessed:
+            self.add("Not UTF-8. If names look wrong, save the file as UTF-8. It was read as", "Windows-1252")
         for section in file.other_sections:
             self.add("Not imported: sections", section)
         for (section, record), (neutral, what) in _NOT_IMPORTED.items():

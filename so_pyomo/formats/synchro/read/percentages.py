@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from so_pyomo.files.tables.workbook import StoredNumber
 from so_pyomo.formats.synchro.read.notes import Notes
 from so_pyomo.formats.synchro.read.utdf import Table
 
@@ -29,11 +30,16 @@ def read_heavy_share(table: Table, column: str, notes: Notes) -> float:
     """The share of heavy vehicles in the movement, from 0 to 1."""
     record = "HeavyVehicles"
     value, has_sign = _percentage(table, record, column, 0, 100)
+    may_hide_sign = isinstance(table.written(record, column), StoredNumber)  # a workbook stores 25% as 0.25
+    if may_hide_sign and value == 1:
+        notes.add(f"A workbook's {record} of 1 or 100% is read as 1%. For all vehicles, write 100. Nodes", table.node)
     if has_sign or not 0 < value < 1:
         return value / 100
     if value < _LEAST_HEAVY:
         notes.add(f"Looks wrong: {record} is a percentage, so {value:g} is read as {100 * value:g}%. Nodes", table.node)
         return value
+    if may_hide_sign:
+        raise table.error(record, column, f"could be {value:g}% or {value:.0%}. Save the sheet as CSV, with % signs.")
     if any(_percentage(table, record, other, 0, 100)[0] > 1 for other in table.columns(record)):
         return value / 100
     raise table.error(record, column, f"{value:g} could be a percentage or a share. Write {value:g}% or {value:.0%}.")
