@@ -1,30 +1,28 @@
-"""Comparing settings as the papers do: empirical cdfs and paired one-sided t-tests."""
+"""Compares settings as the papers do, by empirical cdfs and paired one-sided t-tests."""
 
-import math
+import warnings
 from collections.abc import Iterator, Mapping
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+from scipy.stats import ttest_rel
 
 EXISTING = "existing"
 _TEST_COLUMNS = ["pairs", "mean", "mean_against", "gain", "t", "p_value"]
 
 
 def paired_test(values: np.ndarray, against: np.ndarray) -> dict[str, float]:
-    """A small `p_value` says that `values` are lower. It is NaN for one pair, and where no pair differs."""
-    gains, t = against - values, math.nan
-    if len(gains) > 1 and gains.any():
-        error = gains.std(ddof=1) / math.sqrt(len(gains))
-        t = gains.mean() / error if error else math.copysign(math.inf, gains.mean())
-    figures = len(gains), values.mean(), against.mean(), gains.mean(), t, stdtr(len(gains) - 1, -t)
+    """Test whether `values` are lower than `against`. `p_value` is NaN for one pair, and where no pair differs."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # about gains that do not vary
+        test = ttest_rel(against, values, alternative="greater")
+    figures = len(values), values.mean(), against.mean(), (against - values).mean(), test.statistic, test.pvalue
     return dict(zip(_TEST_COLUMNS, figures, strict=True))
 
 
 def comparisons_table(replications: pd.DataFrame, measures: Mapping[str, str]) -> pd.DataFrame:
-    """Each setting against the existing plan, and against each other setting that measures the same thing.
+    """Test each setting against the existing plan, and against each other setting that measures the same thing.
 
     A row with a `seed` compares two plans, paired by fresh seed. A row without compares two settings, paired by
     search seed: the runs of one plan are not independent evidence about the method that found it.
@@ -44,7 +42,7 @@ def comparisons_table(replications: pd.DataFrame, measures: Mapping[str, str]) -
 
 
 def cdf_table(replications: pd.DataFrame) -> pd.DataFrame:
-    """Over all of a setting's plans and their replications: the share of runs at or below each value."""
+    """Tabulate the share of runs at or below each value, over all of a setting's plans and their replications."""
     keys = ["scenario", "setting", "plan"]
     runs = replications.dropna(subset="value")
     groups = runs.groupby(keys, sort=False)
