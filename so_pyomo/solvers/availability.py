@@ -1,4 +1,4 @@
-"""Which solvers work on this machine."""
+"""Finds which solvers work on this machine."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from so_pyomo.solvers.solver import Solver
 
 
 def usable_solvers() -> Iterator[tuple[str, bool, str]]:
-    """Each solver's name, whether it solved a small problem, and a note. Rarer ones appear only if installed."""
+    """List each solver's name, whether it solved a small problem, and a note. Rarer ones appear only if installed."""
     for name in (*BACKENDS, *HOW_TO_GET, *OTHER_NLP_SOLVERS):
         try:
             Solver(name)

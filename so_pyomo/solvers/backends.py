@@ -1,4 +1,4 @@
-"""The solvers in CasADi's wheel that pass the tests, and the settings of each."""
+"""Lists the solvers in CasADi's wheel that pass the tests, and the settings of each."""
 
 import io
 import os
@@ -11,7 +11,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Backend:
-    """A CasADi plugin, with its own options for every solve, for a quiet one, and for a start near the answer."""
+    """A backend is a CasADi plugin, with its options for every solve, for a quiet one, and for a warm start."""
 
     plugin: str
     description: str

@@ -24,7 +24,7 @@ OWN_OPTIONS = {"sleqp": ("max_iter", "max_wall_time", "print_level")}  # CasADi 
 
 
 class Bridge:
-    """One CasADi plugin for one structure. It remembers the last point, since solvers ask about each many times."""
+    """Joins one CasADi plugin to one structure. It remembers the last point, which solvers ask about many times."""
 
     def __init__(self, plugin: str, derivatives: Derivatives) -> None:
         self._plugin, self._derivatives = plugin, derivatives
@@ -39,7 +39,7 @@ class Bridge:
         self._functions = self._make_functions()
 
     def _make_functions(self) -> dict[str, PythonFunction]:
-        """The functions that the plugins would otherwise derive symbolically, under the names that they look for."""
+        """Make the functions that the plugins would otherwise derive, under the names that they look for."""
         order, hessian = self._jacobian_order, self._derivatives.hessian
         rows, width = order.shape
         jacobian = casadi.Sparsity(rows, width, order.indptr.tolist(), order.indices.tolist())
@@ -150,7 +150,7 @@ class Bridge:
     def run(
         self, problem: NumericProblem, options: Mapping[str, Any], duals: Mapping[str, np.ndarray], deadline: float
     ) -> dict[str, Any]:
-        """CasADi's statistics, with the point `x`, the multipliers `lam_x` and `lam_g`, and the point `last_tried`."""
+        """Solve, and return CasADi's statistics with `x`, the multipliers `lam_x` and `lam_g`, and `last_tried`."""
         self._problem, self._deadline, self._stop = problem, deadline, None
         self._point_key, self._hessian_key = b"", ()
         structure = problem.structure
@@ -179,7 +179,7 @@ class Bridge:
 
     @contextmanager
     def _catching_interrupts(self) -> Iterator[None]:
-        """Left alone, Ctrl-C would be raised inside CasADi, which reports it as a failed solve."""
+        """Hold back Ctrl-C, which would otherwise be raised inside CasADi and reported as a failed solve."""
         handler = signal.getsignal(signal.SIGINT)
         if threading.current_thread() is not threading.main_thread() or not callable(handler):
             yield

@@ -1,4 +1,4 @@
-"""A CasADi function that is computed in Python."""
+"""Defines a CasADi function that is computed in Python."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

@@ -40,7 +40,7 @@ STATUSES = {
 
 @dataclass(frozen=True)
 class SolverStop:
-    """Where a solve ended. `status` names a Pyomo termination condition; the multipliers have CasADi's signs."""
+    """Records where a solve ended. `status` is a Pyomo termination condition; multipliers have CasADi's signs."""
 
     problem: NumericProblem
     status: str
@@ -57,7 +57,7 @@ class SolverStop:
 
 @dataclass
 class _Memory:
-    """What carries over between solves of one structure."""
+    """Holds what carries over between solves of one structure."""
 
     bridge: "Bridge"
     solution: np.ndarray | None = None
@@ -143,7 +143,7 @@ class Engine:
 
 
 def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping[str, Any]) -> SolverStop:
-    """The solver's claim, checked against the model."""
+    """Check the solver's claim against the model."""
     point = result.get("x", problem.start)
     values = problem.at(point)
     objective = float(values[problem.structure.objective])
@@ -162,7 +162,7 @@ def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping
 
 
 def _without_solver(problem: NumericProblem) -> SolverStop | None:
-    """The outcome, if the bounds or the constraints with no free variable already decide it."""
+    """Return the outcome, if the bounds or the constraints with no free variable already decide it."""
     structure, values = problem.structure, problem.values
     for node in structure.given[np.isnan(values[structure.given])]:
         if name := structure.derivatives.tape.name(node):

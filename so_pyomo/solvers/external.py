@@ -1,4 +1,4 @@
-"""Any solver that Pyomo knows, held to the same rules as the embedded ones."""
+"""Holds any solver that Pyomo knows to the same rules as the embedded ones."""
 
 import importlib
 import importlib.util
@@ -32,7 +32,7 @@ OTHER_NLP_SOLVERS = ("baron", "bonmin", "conopt", "couenne", "knitroampl", "mino
 
 
 class Attempt(NamedTuple):
-    """How a solve ended. The model holds the answer if the status is `optimal`, and is otherwise unchanged."""
+    """Records how a solve ended. The model holds the answer if the status is `optimal`, and is otherwise unchanged."""
 
     status: str
     message: str
@@ -93,7 +93,7 @@ class ExternalSolver:
         return attempt
 
     def _complaint(self) -> str:
-        """The last line of the solver's log that speaks of a fault."""
+        """Return the last line of the solver's log that speaks of a fault."""
         faults = re.findall(r"^.*(?:error|unknown|invalid|not a valid|failed).*$", self._log(), re.I | re.M)
         return faults[-1].strip() if faults else ""
 
@@ -128,7 +128,7 @@ def _has_free_variable(component: Any) -> bool:
 
 
 def _objective_value(objective: Any) -> float:
-    """Pyomo's `value` evaluates a shared term again at each use, which takes seconds for a city."""
+    """Evaluate the objective. Pyomo's `value` repeats a shared term at each use, which takes seconds for a city."""
     try:
         return float(Evaluator([objective.expr], [])()[0])
     except InputError:  # a function that only the solver knows
@@ -143,7 +143,7 @@ def _number(expression: Any) -> float:
 
 
 def _worst_violation(parts: list[Any]) -> float:
-    """The largest violation among constraints and variables."""
+    """Return the largest violation among constraints and variables."""
     values = [_number(part.body if part.ctype is pyo.Constraint else part) for part in parts]
     lower = [-np.inf if part.lb is None else part.lb for part in parts]
     upper = [np.inf if part.ub is None else part.ub for part in parts]

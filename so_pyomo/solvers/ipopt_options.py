@@ -1,4 +1,4 @@
-"""Options as scripts give them to the `ipopt` executable, turned into those of the IPOPT library."""
+"""Turns the options that scripts give to the `ipopt` executable into those of the IPOPT library."""
 
 import re
 from collections.abc import Mapping

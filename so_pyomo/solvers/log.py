@@ -1,4 +1,4 @@
-"""Where an embedded solver's log goes. CasADi prints it through Python's own streams."""
+"""Directs an embedded solver's log, which CasADi prints through Python's own streams."""
 
 import io
 import sys

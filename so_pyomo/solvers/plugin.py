@@ -1,4 +1,4 @@
-"""The embedded solvers as Pyomo's SolverFactory offers them, so that a script written for `ipopt` runs unchanged."""
+"""Offers the embedded solvers through Pyomo's SolverFactory, so that a script for `ipopt` runs unchanged."""
 
 import re
 import time
@@ -61,11 +61,11 @@ class EmbeddedSolver(OptSolver):
         return True
 
     def executable(self) -> str:
-        """There is none, but Pyomo takes None to mean that a solver is missing."""
+        """Return the solver's name. It has no executable, but Pyomo takes None to mean that a solver is missing."""
         return self.type
 
     def set_executable(self, name: str | None = None, validate: bool = True) -> None:
-        """Accepted and passed over, as the `executable` keyword is."""
+        """Accept an executable and pass over it, as with the `executable` keyword."""
 
     def solve(
         self,
@@ -144,7 +144,7 @@ class EmbeddedIpopt(EmbeddedSolver):
         return library_options(options)
 
     def _get_version(self) -> tuple[int, ...]:
-        """CasADi does not say which IPOPT it holds, but IPOPT's log does."""
+        """Read IPOPT's version from its log, since CasADi does not say which one it holds."""
         return _four_numbers(self._trial_log({}).partition("Ipopt version")[2].partition(",")[0])
 
     def _trial_log(self, options: dict[str, Any]) -> str:

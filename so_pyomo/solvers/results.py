@@ -1,4 +1,4 @@
-"""An outcome as Pyomo's SolverResults, with the status that the `ipopt` executable would have been given."""
+"""Turns an outcome into Pyomo's SolverResults, with the status that the `ipopt` executable would get."""
 
 from typing import Any, NamedTuple
 

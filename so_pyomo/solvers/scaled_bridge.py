@@ -1,4 +1,4 @@
-"""A user's scaling factors for IPOPT. CasADi cannot pass them on, so IPOPT is given the scaled problem instead."""
+"""Applies a user's scaling factors. CasADi cannot pass them on, so IPOPT is given the scaled problem instead."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ TIGHTEST_TOLERANCE = 1e-12  # any less is lost in the rounding of terms near 1
 
 
 class ScaledBridge(Bridge):
-    """Takes and returns everything in the model's own units."""
+    """Scales the problem for the solver, and takes and returns everything in the model's own units."""
 
     def __init__(self, plugin: str, derivatives: Derivatives, scaling: Scaling) -> None:
         super().__init__(plugin, derivatives)
@@ -29,7 +29,7 @@ class ScaledBridge(Bridge):
         return result
 
     def _options(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        """These tolerances are meant in the model's units, so they shrink with the smallest factor."""
+        """Shrink the tolerances with the smallest factor, since they are meant in the model's units."""
         _, x, g = self.scaling
         relaxation = options.get("bound_relax_factor", BOUND_RELAX_FACTOR) * np.append(x, g).min(initial=1)
         changed = {"nlp_scaling_method": "none", "bound_relax_factor": float(relaxation)}

@@ -1,4 +1,4 @@
-"""One way to call any NLP solver, whose answer is checked before it is believed."""
+"""Calls any NLP solver in one way, and checks its answer before believing it."""
 
 import time
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from so_pyomo.solvers.external import HOW_TO_GET, Attempt, ExternalSolver
 
 @dataclass(frozen=True)
 class SolveReport:
-    """How a solve ended. `ok` means that the solver converged and that the constraints hold at its answer.
+    """Records how a solve ended. `ok` means that the solver converged and that the constraints hold at its answer.
 
     `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
     `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
@@ -44,7 +44,7 @@ class _Embedded:
 
 
 class Solver:
-    """An NLP solver by its Pyomo name. A solver or an option that cannot work raises InputError at once."""
+    """Calls an NLP solver by its Pyomo name. A solver or an option that cannot work raises InputError at once."""
 
     def __init__(self, name: str = "ipopt-embedded", options: Mapping[str, Any] | None = None) -> None:
         self.name, self.options = name, dict(options or {})
@@ -103,7 +103,7 @@ def _reason(attempt: Attempt) -> str:
 
 
 def trial_model() -> Any:
-    """Neither linear nor quadratic."""
+    """Build a tiny model that is neither linear nor quadratic."""
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0.1, 10), initialize=1.5)
     model.y = pyo.Var(bounds=(0.1, 10), initialize=1.5)

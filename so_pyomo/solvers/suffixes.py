@@ -1,4 +1,4 @@
-"""What Pyomo's suffixes tell a solver and what they are told, under the names and signs of the `ipopt` executable."""
+"""Reads and fills in Pyomo's suffixes, under the names and signs of the `ipopt` executable."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
@@ -30,7 +30,7 @@ def scaling_factors(model: Any, problem: NumericProblem) -> Scaling:
 
 
 def starting_multipliers(model: Any, problem: NumericProblem) -> dict[str, np.ndarray]:
-    """With CasADi's names and signs. Empty if the model gives none."""
+    """Return the model's starting multipliers, if it gives any, with CasADi's names and signs."""
     duals, lower, upper = (_exported(model, name) for name in ("dual", "ipopt_zL_in", "ipopt_zU_in"))
     if not (duals or lower or upper):
         return {}
@@ -44,7 +44,7 @@ def starting_multipliers(model: Any, problem: NumericProblem) -> dict[str, np.nd
 def final_multipliers(
     problem: NumericProblem, of_bounds: np.ndarray, of_rows: np.ndarray
 ) -> Iterator[tuple[str, Any, float]]:
-    """Each suffix, component and value: the objective's change for a unit rise in the bound."""
+    """Give each suffix, component and value, which is the objective's change for a unit rise in the bound."""
     structure, sign = problem.structure, problem.sign
     duals = np.zeros(len(structure.constraints))
     duals[structure.has_variables] = -sign * of_rows
@@ -57,7 +57,7 @@ def final_multipliers(
 
 
 def _exported(model: Any, name: str) -> Any:
-    """The entries of every suffix of that name. An outer block overrules an inner one."""
+    """Collect the entries of every suffix of that name. An outer block overrules an inner one."""
     entries = ComponentMap()
     for suffix in reversed(list(model.component_objects(Suffix, active=True))):
         if suffix.local_name == name and suffix.export_enabled():
@@ -66,7 +66,7 @@ def _exported(model: Any, name: str) -> Any:
 
 
 def _numbers(entries: Any, components: Sequence[Any], default: float) -> np.ndarray:
-    """An entry for an indexed component stands for those of its members that have none."""
+    """Look up each member's number. An indexed component's entry stands for those of its members that have none."""
     found = (entries.get(each, entries.get(each.parent_component(), default)) for each in components)
     return np.array([value(number) for number in found], dtype=float)
 

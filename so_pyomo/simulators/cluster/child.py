@@ -1,4 +1,4 @@
-"""The other end of `Processes`: answers calls until its input closes, as it also does when the parent is killed."""
+"""Answers the calls of `Processes` until its input closes, as it also does when the parent is killed."""
 
 import os
 import pickle

@@ -1,8 +1,11 @@
-"""Calls in child processes.
+"""Runs calls in child processes.
 
 Unlike `multiprocessing`, this needs no `__main__` guard, works inside a Dask worker, and loses only one call when a
 process crashes.
 """
+
+# loky 3.7 does that too, but its workers run on after their parent is killed, and it cancels a call by killing it, so
+# the call cannot tidy up. Ours is interrupted in both cases, which stops its simulator and removes its files.
 
 import os
 import pickle
@@ -34,14 +37,14 @@ def usable_cores() -> int:
 
 
 class Processes:
-    """One process for each call under way. Each is used again, since the imports take longer than a short run."""
+    """Keeps a process for each call under way, and uses it again, since the imports take longer than a short run."""
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []
         self._lock = threading.Lock()
 
     def call(self, function: Callable[[], T], cancelled: Callable[[], bool]) -> T:
-        """Thread-safe. Once `cancelled()` is true, the function gets a KeyboardInterrupt and its process ends."""
+        """Run the function, from any thread. Once `cancelled()`, it gets a KeyboardInterrupt and its process ends."""
         request, process = cloudpickle.dumps(function), self._take()
         reply: Future[Any] = Future()
         threading.Thread(target=_exchange, args=(process, request, reply), daemon=True).start()

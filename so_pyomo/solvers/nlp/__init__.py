@@ -1,1 +1,1 @@
-"""A Pyomo model as arrays, with its values and derivatives."""
+"""Holds a Pyomo model as arrays, with its values and derivatives."""

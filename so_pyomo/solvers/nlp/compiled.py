@@ -1,4 +1,4 @@
-"""A Pyomo model compiled once, and the problem that it poses as its parts are fixed, bounded and switched off."""
+"""Compiles a Pyomo model once, and poses its problem as its parts are fixed, bounded and switched off."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,7 +17,7 @@ STRUCTURES_KEPT = 4
 
 
 def violation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    """How far each value is outside its bounds, relative to a bound beyond ±1. Infinite if it is undefined."""
+    """Measure how far each value is outside its bounds, relative to a bound beyond ±1. NaN is infinitely far."""
     with np.errstate(all="ignore"):
         nearest = np.clip(values, lower, upper)
         excess = np.abs(values - nearest) / np.maximum(1, np.abs(nearest))
@@ -25,12 +25,12 @@ def violation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.nd
 
 
 def _components(model: Any, kind: type) -> list[Any]:
-    """Every component of a kind, on inactive blocks too."""
+    """List every component of a kind, on inactive blocks too."""
     return [data for component in model.component_objects(kind) for data in component.values()]
 
 
 class Structure:
-    """What is left for a solver under one choice of objective, active constraints and fixed variables."""
+    """Holds what is left for a solver under one choice of objective, active constraints and fixed variables."""
 
     def __init__(self, compiled: "CompiledModel", objective: int, active: np.ndarray, fixed: np.ndarray) -> None:
         tape = compiled.tape
@@ -61,7 +61,7 @@ class Structure:
 
 @dataclass(frozen=True)
 class NumericProblem:
-    """A structure with the numbers of one solve. `sign` times the objective is minimised."""
+    """Holds a structure with the numbers of one solve. `sign` times the objective is minimised."""
 
     structure: Structure
     sign: float
@@ -70,18 +70,18 @@ class NumericProblem:
     variable_bounds: tuple[np.ndarray, np.ndarray]
 
     def at(self, point: np.ndarray) -> np.ndarray:
-        """The value of every node at a point."""
+        """Compute the value of every node at a point."""
         values = self.values.copy()
         values[self.structure.inputs] = point
         return evaluate(self.structure.varying_steps, values)
 
     def violations(self, values: np.ndarray) -> np.ndarray:
-        """The violation of each active constraint, given the value of every node."""
+        """Compute the violation of each active constraint, given the value of every node."""
         return violation(values[self.structure.bodies], values[self.structure.lower], values[self.structure.upper])
 
 
 class CompiledModel:
-    """All constraints and objectives of a model, active or not, on one tape."""
+    """Holds all constraints and objectives of a model, active or not, on one tape."""
 
     def __init__(self, model: Any) -> None:
         self.constraints, self.objectives = _components(model, Constraint), _components(model, Objective)
@@ -93,7 +93,7 @@ class CompiledModel:
         self._structure = lru_cache(STRUCTURES_KEPT)(self._new_structure)
 
     def matches(self, model: Any) -> bool:
-        """Whether the model still has exactly the expressions that were compiled."""
+        """Tell whether the model still has exactly the expressions that were compiled."""
         parts = _components(model, Constraint) + _components(model, Objective)
         return (
             len(parts) == len(self._expressions)
@@ -106,7 +106,7 @@ class CompiledModel:
         return Structure(self, objective, np.frombuffer(active, dtype=bool), np.frombuffer(fixed, dtype=bool))
 
     def problem(self, model: Any) -> NumericProblem:
-        """The problem that the model poses now."""
+        """Return the problem that the model poses now."""
         _refuse_other_components(model)
         objectives = np.flatnonzero(_activity(model, self.objectives))
         if len(objectives) > 1:

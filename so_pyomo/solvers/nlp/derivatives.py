@@ -1,10 +1,14 @@
-"""Exact sparse first and second derivatives on a tape.
+"""Computes exact sparse first and second derivatives on a tape.
 
 One sweep upwards gives G, the sparse gradient of every node, whose output rows are the Jacobian. One sweep
 downwards gives each node's weight in the Lagrangian. The Hessian is then GᵀDG, where D holds each operation's own
 second derivatives times its weight. Nothing is coloured or built symbolically, so the set-up costs about as much
 as a few evaluations, even when one variable touches everything.
 """
+
+# CasADi's own derivatives cost too much to set up. For the delay model of 3,356 lanes (the larger grid of
+# scripts/benchmarks/city_scale.py), its SX graph and derivatives take 44 s of CPU and 970 MB, and these 0.3 s and
+# 70 MB. For the compact model it is 23 s against 0.3 s. CasADi then saves 5 to 13 ms in each iteration.
 
 from collections.abc import Callable
 from functools import cached_property
@@ -21,7 +25,7 @@ Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Terms(NamedTuple):
-    """One derivative formula, and the nodes that it applies to."""
+    """Holds one derivative formula, and the nodes that it applies to."""
 
     formula: Formula
     nodes: np.ndarray
@@ -32,7 +36,7 @@ class Terms(NamedTuple):
 
 
 class ChainRule(NamedTuple):
-    """For one level: entry `target` of its gradients gains the slope of `edge` times entry `source` of G."""
+    """In one level, entry `target` of the gradients gains the slope of `edge` times entry `source` of G."""
 
     entries: slice
     target: np.ndarray
@@ -47,7 +51,7 @@ def _guarded(sweep: Callable[[Product], np.ndarray]) -> np.ndarray:
 
 
 class Derivatives:
-    """The derivatives of the output nodes with respect to the input nodes."""
+    """Computes the derivatives of the output nodes with respect to the input nodes."""
 
     def __init__(self, tape: Tape, outputs: np.ndarray, inputs: np.ndarray) -> None:
         self.tape, self.outputs, self.inputs = tape, outputs, inputs
@@ -64,13 +68,13 @@ class Derivatives:
         self._jacobian_entries, self.jacobian_pattern = self.rows(outputs)
 
     def operations(self) -> list[tuple[str, np.ndarray]]:
-        """The varying nodes of each kind, except for leaves and sums."""
+        """List the varying nodes of each kind, except for leaves and sums."""
         nodes = np.flatnonzero(self.varies & (self.tape.codes > SUM))
         codes = self.tape.codes[nodes]
         return [(KINDS[code], nodes[codes == code]) for code in np.flatnonzero(np.bincount(codes))]
 
     def terms(self, formula: Formula, nodes: np.ndarray, positions: tuple[int, ...]) -> Terms | None:
-        """The formula on those of the nodes whose arguments at these positions vary."""
+        """Put the formula on those of the nodes whose arguments at these positions vary."""
         arguments = self.tape.arguments(nodes)
         keep = np.logical_and.reduce([self.varies[arguments[position]] for position in positions])
         return Terms(formula, nodes[keep], [argument[keep] for argument in arguments]) if keep.any() else None
@@ -96,14 +100,14 @@ class Derivatives:
         self._columns = columns[:size].copy()
 
     def rows(self, nodes: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
-        """Where these nodes' gradients are among the entries of G, and their pattern as a matrix of ones."""
+        """Return where these nodes' gradients are among the entries of G, and their pattern as a matrix of ones."""
         entries = ranges(self._start[nodes], self._count[nodes])
         row_starts = np.concatenate([[0], np.cumsum(self._count[nodes])])
         layout = (np.ones(len(entries)), self._columns[entries], row_starts)
         return entries, sparse.csr_array(layout, shape=(len(nodes), len(self.inputs)))
 
     def at(self, values: np.ndarray) -> "Linearisation":
-        """The first derivatives at a point, given the values of all nodes there."""
+        """Compute the first derivatives at a point, given the values of all nodes there."""
         slopes = self.tape.weight.copy()
 
         def sweep_up(times: Product) -> np.ndarray:
@@ -129,7 +133,7 @@ class Derivatives:
 
 
 class Linearisation(NamedTuple):
-    """A point: each node's value, each edge's slope, the entries of G, and the Jacobian's entries row by row."""
+    """Holds a point's node values, edge slopes, entries of G, and Jacobian entries row by row."""
 
     values: np.ndarray
     slopes: np.ndarray
@@ -138,7 +142,7 @@ class Linearisation(NamedTuple):
 
 
 class Hessian:
-    """The upper triangle of the Hessian of a weighted sum of the outputs, column by column."""
+    """Computes the upper triangle of the Hessian of a weighted sum of the outputs, column by column."""
 
     def __init__(self, first: Derivatives) -> None:
         tape = first.tape
@@ -173,7 +177,7 @@ class Hessian:
         self._mirror_factor = np.where(self.rows == self.columns, 2.0, 1.0)
 
     def _product(self) -> tuple[np.ndarray, np.ndarray]:
-        """The entries of GᵀDG, and the place of each when folded into the upper triangle."""
+        """Compute the entries of GᵀDG, and the place of each when folded into the upper triangle."""
         product = self._left @ (self._middle @ self._right)
         rows, columns = np.repeat(np.arange(self._width), np.diff(product.indptr)), product.indices
         return np.maximum(rows, columns) * self._width + np.minimum(rows, columns), product.data

@@ -1,4 +1,4 @@
-"""Why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
+"""Explains why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _WRITTEN = {"division": "{} / {}", "power": "({}) ** {}", "square": "({}) ** 2",
 
 
 def evaluation_error(problem: NumericProblem, point: np.ndarray) -> str | None:
-    """A sentence about the first objective or constraint that has no value there, or else no derivative."""
+    """Write a sentence about the first objective or constraint that has no value there, or else no derivative."""
     structure, values = problem.structure, problem.at(point)
     tape, roots = structure.derivatives.tape, np.append(structure.objective, structure.bodies)
     if len(undefined := np.flatnonzero(~np.isfinite(values[roots]))):
@@ -42,7 +42,7 @@ def _origin(tape: Tape, values: np.ndarray, node: int) -> int:
 
 
 def _without_derivative(derivatives: Derivatives, values: np.ndarray) -> np.ndarray:
-    """The operations to blame, if the first or second derivatives that a solver gets are not finite."""
+    """Find the operations to blame, if the first or second derivatives that a solver gets are not finite."""
     slopes = derivatives.at(values)
     curvatures = derivatives.hessian.at(slopes, np.ones(len(derivatives.outputs)))
     blamed = np.zeros(len(values), dtype=bool)

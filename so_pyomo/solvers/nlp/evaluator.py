@@ -1,4 +1,4 @@
-"""Fast values and Jacobians of Pyomo expressions, with no solve."""
+"""Computes fast values and Jacobians of Pyomo expressions, with no solve."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ LEAST_BATCH = 10  # but one point alone costs over twice as much as each of thes
 
 
 class Evaluator:
-    """Expressions as a function of some variables. Mutable Params and other variables are read at each call.
+    """Evaluates expressions as a function of some variables. Mutable Params and other variables are read at each call.
 
     An expression that is undefined at a point is NaN there. The model is never changed.
     """
@@ -40,11 +40,11 @@ class Evaluator:
         return self._tape.read(None if with_listed else self._unlisted)
 
     def __call__(self, values: np.ndarray | None = None) -> np.ndarray:
-        """The expressions at one point, at each row of points, or by default at the variables' present values."""
+        """Evaluate the expressions at one point, at each row of points, or by default at the present values."""
         return self._evaluate(self._read(with_listed=values is None), values)
 
     def frozen(self) -> Callable[[np.ndarray], np.ndarray]:
-        """The same function with the model read once, for many calls during which it does not change."""
+        """Return the same function with the model read once, for many calls during which it does not change."""
         return partial(self._evaluate, self._read(with_listed=False))
 
     def _evaluate(self, leaves: np.ndarray, values: np.ndarray | None) -> np.ndarray:
@@ -64,7 +64,7 @@ class Evaluator:
         return results
 
     def jacobian(self) -> sparse.csr_array:
-        """A row for each expression and a column for each variable, at the present values."""
+        """Compute the Jacobian at the present values, with a row for each expression and a column for each variable."""
         leaves = self._read()
         if self._derivatives is None:
             self._derivatives = Derivatives(self._tape, self._outputs, self._inputs)

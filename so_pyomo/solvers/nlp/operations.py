@@ -1,4 +1,4 @@
-"""The elementary operations of an expression, each with its first and second derivatives, on whole arrays."""
+"""Defines the elementary operations of an expression, with their first and second derivatives, on whole arrays."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ Formula = Callable[..., np.ndarray | float]
 
 @dataclass(frozen=True)
 class Operation:
-    """A function of one or two arguments. Its derivatives take the function's value `y`, then the arguments."""
+    """An operation has one or two arguments. Its derivatives take its value `y`, and then the arguments."""
 
     value: Callable[..., np.ndarray]
     slopes: tuple[Formula, ...]
@@ -18,7 +18,7 @@ class Operation:
 
 
 def strong_zero_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """a·b, where zero times anything is zero, so that an undefined term that is switched off does no harm."""
+    """Multiply so that zero times anything is zero, and an undefined term that is switched off does no harm."""
     return np.where((a == 0) | (b == 0), 0.0, a * b)
 
 

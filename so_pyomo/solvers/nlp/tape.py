@@ -1,4 +1,4 @@
-"""Pyomo expressions as flat arrays, so that NumPy evaluates all nodes of one depth and kind in one call."""
+"""Stores Pyomo expressions as flat arrays, so that NumPy evaluates all nodes of one depth and kind in one call."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
@@ -16,18 +16,18 @@ Step = tuple[slice | np.ndarray, Callable[..., np.ndarray], list[np.ndarray]]
 
 
 def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The ranges from each start, of each count, end to end."""
+    """Join the ranges from each start, of each count, end to end."""
     return np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
 
 
 def runs(keys: np.ndarray) -> list[slice]:
-    """The stretches of equal keys."""
+    """Find the stretches of equal keys."""
     cuts = [0, *(np.flatnonzero(np.diff(keys)) + 1).tolist(), len(keys)]
     return [slice(start, stop) for start, stop in pairwise(cuts) if stop > start]
 
 
 class Tape:
-    """A graph of nodes, sorted by depth and kind. An edge leads from a node to each of its arguments, in order."""
+    """A tape is a graph of nodes, sorted by depth and kind. An edge leads from a node to each argument, in order."""
 
     def __init__(self, expressions: Iterable[Any]) -> None:
         walker = Walker()
@@ -60,11 +60,11 @@ class Tape:
         self.all_steps = self.steps(np.ones(self.size, dtype=bool))
 
     def is_stale(self) -> bool:
-        """Whether a named expression has been given a new body."""
+        """Tell whether a named expression has been given a new body."""
         return any(named.args[0] is not body for named, body in self._named_expressions)
 
     def read(self, only: np.ndarray | None = None) -> np.ndarray:
-        """A value for each node, with the leaves as they are in the model now. What has no value is NaN.
+        """Return a value for each node, with the leaves as they are in the model now. What has no value is NaN.
 
         `only` picks the variables to read, by their places in `variables`.
         """
@@ -76,12 +76,12 @@ class Tape:
         return values
 
     def name(self, node: int) -> str | None:
-        """The name of the variable or parameter at a node."""
+        """Return the name of the variable or parameter at a node."""
         places = np.flatnonzero(np.concatenate([self.variable_nodes, self._parameter_nodes]) == node)
         return (self.variables + self._parameters)[places[0]].name if len(places) else None
 
     def below(self, nodes: np.ndarray) -> np.ndarray:
-        """A mask of these nodes and of all that they are computed from."""
+        """Return a mask of these nodes and of all that they are computed from."""
         mask = np.zeros(self.size, dtype=bool)
         mask[nodes] = True
         for edges in reversed(self.edges_by_level):
@@ -89,7 +89,7 @@ class Tape:
         return mask
 
     def above(self, nodes: np.ndarray) -> np.ndarray:
-        """A mask of these nodes and of all that is computed from them."""
+        """Return a mask of these nodes and of all that is computed from them."""
         mask = np.zeros(self.size, dtype=bool)
         mask[nodes] = True
         for edges in self.edges_by_level:
@@ -97,11 +97,11 @@ class Tape:
         return mask
 
     def arguments(self, nodes: np.ndarray) -> list[np.ndarray]:
-        """The nodes of the first argument, the second and so on, for nodes of one operation."""
+        """Return the nodes of the first argument, the second and so on, for nodes of one operation."""
         return [self.child[self.first_edge[nodes] + position] for position in range(self.edge_counts[nodes[0]])]
 
     def steps(self, mask: np.ndarray) -> list[Step]:
-        """The calls that compute the nodes in the mask from the others."""
+        """List the calls that compute the nodes in the mask from the others."""
         nodes = np.flatnonzero(mask & (self.codes != LEAF))
         return [self._step(nodes[run]) for run in runs(self.levels[nodes] * len(KINDS) + self.codes[nodes])]
 

@@ -37,7 +37,7 @@ def _kind_of_class(cls: type) -> str:
 
 
 class Walker:
-    """A growing list of nodes, children before parents. A sum is multiplied by its weight."""
+    """Keeps a growing list of nodes, children before parents. A sum is multiplied by its weight."""
 
     def __init__(self) -> None:
         self.codes: list[int] = []
