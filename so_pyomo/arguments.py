@@ -13,7 +13,7 @@ Public = TypeVar("Public", bound=Callable[..., Any])
 
 
 class Limits(NamedTuple):
-    """The numbers that an argument may be."""
+    """Limits give the range of numbers that an argument may take."""
 
     least: float
     most: float = math.inf
@@ -26,7 +26,7 @@ class Limits(NamedTuple):
         return f"from {self.least:,.13g} " + (f"to {self.most:,.13g}" if self.most < math.inf else "up")
 
     def checked(self, name: str, value: Any) -> Any:
-        """The number that `value` is or spells."""
+        """Return the number that `value` is or spells, or raise an error if it is outside the limits."""
         with suppress(TypeError, ValueError, ArithmeticError):
             number = int(typed(value)) if self.whole else float(value)
             is_exact = not self.whole or number == typed(value)
@@ -67,12 +67,12 @@ def chosen(arguments: Arguments, *names: str) -> Arguments:
 
 
 def is_boolean(value: Any) -> bool:
-    """Python's or NumPy's. Either would pass for 0 or 1."""
+    """Say whether a value is a boolean of Python or NumPy. Either would pass for 0 or 1."""
     return type(value).__name__ == "bool"
 
 
 def typed(value: Any) -> Any:
-    """Text as the number that it spells, if it spells one."""
+    """Convert text to the number that it spells, and return anything else unchanged."""
     for kind in (int, float) if isinstance(value, str) else ():
         with suppress(ValueError):
             return kind(value)
@@ -80,7 +80,7 @@ def typed(value: Any) -> Any:
 
 
 def documented(arguments: Arguments) -> Callable[[Public], Public]:
-    """Adds the arguments to the docstring of a public function or class."""
+    """Make a decorator that adds the arguments to the docstring of a public function or class."""
 
     def add(public: Public) -> Public:
         texts = (f"{name}: {a.help}{f' Default: {a.default}.' if a.default else ''}" for name, a in arguments.items())

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Something that the user can correct. The text names the file, the place and the cure."""
+    """The input has a fault that the user can correct. The text names the file, the place and the cure."""
 
 
 class SimulationError(RuntimeError):
@@ -27,7 +27,7 @@ def located(place: object) -> Iterator[None]:
 
 
 def suggest(typed: str, known: Iterable[str]) -> str:
-    """The cure for a mistyped name: the nearest known one, or else the first few."""
+    """Suggest a cure for a mistyped name: the nearest known one, or else the first few."""
     names = sorted(known)
     if close := get_close_matches(typed, names, n=1):
         return f"Did you mean '{close[0]}'?"

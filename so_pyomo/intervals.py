@@ -12,7 +12,7 @@ SIGNIFICANCE = 0.05
 
 
 def half_width(sample: ArrayLike) -> Any:
-    """A float, or an array with one for each column of a table. NaN for fewer than two values."""
+    """Return the half-width of the mean's confidence interval, by column for a table. Under two values give NaN."""
     values = np.asarray(sample, dtype=float)
     if len(values) < 2:
         return math.nan

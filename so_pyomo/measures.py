@@ -31,7 +31,7 @@ _BOUNDS = {
 @documented(_MEASURE)
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A number from each run. Given as `objective`, its mean is minimised."""
+    """A measure takes one number from each run. Given as `objective`, its mean is minimised."""
 
     value: Callable[[Any], Any] | str
     _: KW_ONLY
@@ -55,7 +55,7 @@ class Measure:
 @documented(_MEASURE | _BOUNDS)
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Limit(Measure):
-    """A number from each run, whose mean must stay on one side of a bound."""
+    """A limit takes one number from each run, whose mean must stay on one side of a bound."""
 
     at_most: float | None = None
     at_least: float | None = None
@@ -75,17 +75,17 @@ class Limit(Measure):
 
     @property
     def sign(self) -> int:
-        """1 if a higher value is worse."""
+        """Return 1 if a higher value is worse, and -1 if a lower one is."""
         return 1 if self.at_least is None else -1
 
     @property
     def key(self) -> str:
-        """Under which a run reports it."""
+        """Return the key under which a run reports this limit's value."""
         return f"limit {self.name}"
 
 
 def named_limits(limits: Limit | Iterable[Limit]) -> tuple[Limit, ...]:
-    """Each with a name of its own."""
+    """Check the limits, and give each a name of its own."""
     given = list(limits) if isinstance(limits, Iterable) and not isinstance(limits, str) else [limits]
     named: dict[str, Limit] = {}
     for number, limit in enumerate(given, start=1):
@@ -98,7 +98,7 @@ def named_limits(limits: Limit | Iterable[Limit]) -> tuple[Limit, ...]:
 
 
 def number_from(result: Any) -> float | None:
-    """None for what is not one number. NaN stays NaN."""
+    """Convert a result to a float, or to None if it is not one number. NaN stays NaN."""
     try:
         return None if isinstance(result, str | bytes) or getattr(result, "shape", ()) != () else float(result)
     except (TypeError, ValueError):

@@ -8,7 +8,7 @@ def labelled(title: str, unit: str) -> str:
 
 
 def places_for(size: float | None, unit: str) -> int:
-    """Decimals for figures of about this size: one for seconds, and otherwise enough for three digits."""
+    """Choose the decimals for figures of this size: one for seconds or vehicles, else enough for three digits."""
     if unit in ("s", "veh") or not size or not math.isfinite(size):
         return 1
     return min(max(1, 2 - math.floor(math.log10(abs(size)))), 12)

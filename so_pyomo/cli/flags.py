@@ -12,7 +12,7 @@ from so_pyomo.errors import InputError
 
 
 def _key_values(pairs: list[str], name: str) -> dict[str, Any]:
-    """["max_iter=50"] as {"max_iter": 50}."""
+    """Parse pairs such as ["max_iter=50"] into {"max_iter": 50}."""
     values = {}
     for pair in pairs:
         key, equals, text = pair.partition("=")
@@ -23,12 +23,12 @@ def _key_values(pairs: list[str], name: str) -> dict[str, Any]:
 
 
 def _a_list_each(texts: list[str]) -> list[list[str]]:
-    """Each use of the flag is a list of its own, even with one item."""
+    """Wrap each use of a flag in a list of its own, even with one item."""
     return [[text] for text in texts]
 
 
 def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command a flag for each argument that has a `kind`. It gets only the flags that were given.
+    """Give a command a flag for each argument that has a `kind`. It gets only the flags that were given.
 
     Its parameters before `/` are positional on the command line too.
     """

@@ -12,7 +12,7 @@ from so_pyomo.units import places_for
 
 
 def console(stderr: bool = False) -> Console:
-    """Output that goes to a file or a pipe is not wrapped."""
+    """Make a console that reads no markup, and does not wrap output that goes to a file or a pipe."""
     plain = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
     if not plain.is_terminal:
         plain.width = 10_000
@@ -20,7 +20,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int | None = None) -> None:
-    """Figures are set to the right, after the columns of text."""
+    """Print a table. The figures after the first `text_columns` are aligned to the right."""
     table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
     for column in table.columns[text_columns or len(headings) :]:
         column.justify = "right"
@@ -31,7 +31,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[Any], None]]:
-    """Takes the library's `Progress` events. In a log file, each is a line."""
+    """Show a progress bar, and yield a function that takes `Progress` events. In a log file, each is a line."""
     output, tasks = console(stderr=True), dict[str, TaskID]()
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TextColumn("{task.fields[best]}")
     with Progress(*columns, TimeRemainingColumn(), console=output, disable=not output.is_terminal) as bar:

@@ -45,13 +45,13 @@ def one_per_region(name: str, values: Any, regions: Sequence[str], what: str = "
 
 
 def counts(name: str, values: Any, regions: Sequence[str], each: str) -> np.ndarray:
-    """A number of vehicles for each region. An error calls one of them "`each` of north"."""
+    """Check a number of vehicles for each region. An error calls one of them "`each` of north"."""
     by_region = zip(regions, one_per_region(name, values, regions), strict=True)
     return np.array([whole(f"{each} of {region}", n, most=MOST_VEHICLES) for region, n in by_region], np.int64)
 
 
 def matrix(name: str, rows: Any, regions: Sequence[str], *, positive: bool = False) -> np.ndarray:
-    """A read-only square array, with origins as rows."""
+    """Check a matrix, and return it as a read-only square array with origins as rows."""
     checked = np.empty((len(regions), len(regions)))
     for i, row in enumerate(one_per_region(name, rows, regions, "rows")):
         values = one_per_region(f"{name} row {i + 1} ({regions[i]})", row, regions)
@@ -65,7 +65,7 @@ def matrix(name: str, rows: Any, regions: Sequence[str], *, positive: bool = Fal
 
 
 def profile(rows: Any, regions: Sequence[str]) -> np.ndarray:
-    """A read-only array, with a row for each step and a column for each region."""
+    """Check a profile, and return it as a read-only array with a row for each step and a column for each region."""
     if not isinstance(rows, list | tuple | np.ndarray) or not 0 < len(rows) <= _MOST_STEPS:
         raise InputError(f"profile must be a list of 1 to {_MOST_STEPS:,} rows, each with a factor for each region.")
     named = ((f"profile row {step}", row) for step, row in enumerate(rows, start=1))

@@ -32,7 +32,7 @@ _EXCESS_LOSSES, _LEAST_SHORTFALL = 0.3, 0.005
 
 
 def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = False) -> dict[str, Any]:
-    """The result's fields under their Python names. A tuned or sized rule's simulation is merged in."""
+    """Collect the result's fields under their Python names. A tuned or sized rule's simulation is merged in."""
     content = {"kind": "fleet", "command": command, "vehicles": fleet.vehicles, "weight": fleet.weight}
     content["regions"] = list(fleet.regions)
     for name, value in _fields(result).items():
@@ -47,7 +47,7 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
 
 
 def outputs(command: str) -> list[str]:
-    """The files that a command may write, apart from the report."""
+    """List the files that a command may write, apart from the report."""
     rule = [] if command == "optimal" else ["rule.json"]
     return ["summary.json", "fleet.toml", *rule, *(f"{name}.csv" for name in _TABLES[command])]
 
@@ -69,24 +69,24 @@ def write_folder(folder: Path, command: str, result: Any, fleet: Fleet, command_
 
 
 def best_untuned(comparison: pd.DataFrame) -> pd.Series:
-    """The cheapest of the rules that `tune` compares its own with. The tuned rule and the bound come last."""
+    """Pick the cheapest of the rules that `tune` compares its own with. The tuned rule and the bound come last."""
     return comparison.loc[comparison["cost"].iloc[:-2].idxmin()]
 
 
 def costs_less(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Clearly so: the two confidence intervals do not overlap."""
+    """Say whether one rule costs clearly less than the other: their confidence intervals do not overlap."""
     return one["cost"] + one["cost_ci"] < other["cost"] - other["cost_ci"]
 
 
 def falls_short(replayed_share: float | None, promised_share: float | None, scale: float) -> bool:
-    """Copies of a sample are burstier than the demand that it stands for, so they cannot break a promise."""
+    """Say whether a replay broke the promise. A scaled one cannot, as copies of a sample are burstier than demand."""
     if replayed_share is None or promised_share is None or scale > 1:
         return False
     return promised_share - replayed_share > max(_EXCESS_LOSSES * (1 - promised_share), _LEAST_SHORTFALL)
 
 
 def vehicles_listed(state: Mapping[str, float], part: str) -> list[str]:
-    """One of the POLICY_PARTS of a row of the policy, such as ["2 north", "1 south"]."""
+    """List one of the POLICY_PARTS of a row of the policy, such as ["2 north", "1 south"]."""
     prefix = f"{part}: "
     return [f"{n:.0f} {name.removeprefix(prefix)}" for name, n in state.items() if name.startswith(prefix) and n]
 

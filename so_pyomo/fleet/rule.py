@@ -31,7 +31,7 @@ _SHORTEST_PERIOD_MINUTES = 0.1  # a judgement: the simulator stops at every time
 @documented(RULE)
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """When and where to send empty vehicles.
+    """A rule says when and where to send empty vehicles.
 
     Give each parameter once, or as a list with one for each interval. It is kept as an array by interval.
     A list for one day's intervals serves for every day of a week.
@@ -72,7 +72,7 @@ class Rule:
         return float(value)
 
     def fitted_to(self, fleet: Fleet) -> "Rule":
-        """This rule with one set of parameters for each interval of `fleet`, or an error if it cannot apply."""
+        """Return this rule with parameters for each interval of `fleet`. Raise an error if it cannot apply."""
         if self.regions != fleet.regions:
             raise InputError(
                 f"the rule is for the regions {', '.join(self.regions)}, but the fleet has "
@@ -120,7 +120,7 @@ class Rule:
 
 
 def _is_one_day(intervals: int, fleet: Fleet) -> bool:
-    """Whether the fleet's cycle is a week whose every day has this many intervals."""
+    """Say whether the fleet's cycle is a week whose every day has this many intervals."""
     return first_of_each_day(fleet.interval_hours) == list(range(0, 8 * intervals, intervals))
 
 

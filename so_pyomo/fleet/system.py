@@ -24,7 +24,7 @@ MOST_CV = 3.0  # a judgement: beyond it, a few spells hold nearly all of the dem
 @documented(INTERVAL)
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """A stretch of time with one set of a rule's parameters. Rows are origins and columns are destinations."""
+    """An interval is a stretch of time with one set of a rule's parameters. Rows are origins, columns destinations."""
 
     requests_per_hour: ArrayLike
     travel_minutes: ArrayLike
@@ -35,7 +35,7 @@ class Interval:
 @documented(VARIATION)
 @dataclass(frozen=True)
 class Variation:
-    """Four random factors, which all multiply the rates of requests. Each is gamma-distributed with a mean of 1."""
+    """Four random factors multiply the rates of requests. Each is gamma-distributed with a mean of 1."""
 
     day_cv: float = 0.0
     hour_cv: float = 0.0
@@ -50,7 +50,7 @@ class Variation:
 @documented(FLEET)
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """Vehicles, regions and demand. The intervals follow one another from hour 0, and then repeat."""
+    """A fleet has vehicles, regions and demand. Its intervals follow one another from hour 0, and then repeat."""
 
     vehicles: int
     weight: float
@@ -87,34 +87,34 @@ class Fleet:
 
     @property
     def is_steady(self) -> bool:
-        """Whether it has just one interval."""
+        """Say whether the fleet has just one interval."""
         return len(self.intervals) == 1
 
     @property
     def is_poisson(self) -> bool:
-        """Whether requests come at the intervals' own rates, as in the paper."""
+        """Say whether requests come at the intervals' own rates, as in the paper."""
         return self.variation is None and all(interval.profile is None for interval in self.intervals)
 
     @property
     def is_whole_days(self) -> bool:
-        """Whether `from_trips` built it without start hours. Such a fleet may stand wherever a steady one may."""
+        """Say whether `from_trips` built the fleet without start hours. It may then stand wherever a steady one may."""
         return self.records is not None and bool((self.interval_hours == 24).all())
 
     @cached_property
     def profiles(self) -> list[np.ndarray]:
-        """For each interval, the factors on its rates by step and origin. Their mean over the steps is 1."""
+        """Return the factors on each interval's rates, by step and origin. Their mean over the steps is 1."""
         even = np.ones((1, len(self.regions)))
         given = [even if each.profile is None else np.asarray(each.profile) for each in self.intervals]
         return [factors / factors.mean(axis=0) for factors in given]
 
     @cached_property
     def requests_per_hour(self) -> np.ndarray:
-        """By interval, origin and destination."""
+        """Return the rates of requests by interval, origin and destination."""
         return np.array([interval.requests_per_hour for interval in self.intervals])
 
     @cached_property
     def travel_hours(self) -> np.ndarray:
-        """By interval, origin and destination."""
+        """Return the mean travel times by interval, origin and destination."""
         return np.array([interval.travel_minutes for interval in self.intervals]) / 60
 
     @cached_property
@@ -130,12 +130,12 @@ class Fleet:
         return float(np.average(self.requests_per_hour.sum(axis=(1, 2)), weights=self.interval_hours))
 
     def interval_at(self, hour: float) -> int:
-        """The interval, counted from 0, that is in force `hour` hours after the first began."""
+        """Return the interval, counted from 0, that is in force `hour` hours after the first began."""
         ends = np.cumsum(self.interval_hours)
         return int(np.searchsorted(ends[:-1], hour % ends[-1], side="right"))
 
     def cost(self, lost_share: Any, empty_share: Any) -> Any:
-        """Eq. 5, from the `lost_share` of requests and the `empty_share` of vehicle time.
+        """Compute the cost (Eq. 5) from the `lost_share` of requests and the `empty_share` of vehicle time.
 
         They may be numbers, arrays or Pyomo expressions.
         """

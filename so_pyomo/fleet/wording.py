@@ -18,7 +18,7 @@ def time_in_words(seconds: float) -> str:
 
 
 def interval_names(hours: Sequence[float], dash: str = "-") -> list[str]:
-    """From their lengths. Such as "6-10 h", or "Tue 6-10 h" if they make up the days of a week."""
+    """Name intervals from their lengths, such as "6-10 h", or "Tue 6-10 h" if they make up the days of a week."""
     starts = [0, *accumulate(hours)]
     if not first_of_each_day(hours):
         return [f"{start:g}{dash}{start + length:g} h" for start, length in zip(starts, hours, strict=False)]
@@ -29,7 +29,7 @@ def interval_names(hours: Sequence[float], dash: str = "-") -> list[str]:
 
 
 def rule_tables(rule: Mapping[str, Any], hours: Sequence[float], dash: str = "-") -> list[tuple[str, Columns]]:
-    """How to lay out a rule with levels: the days that each table is for, and its columns. Like days stand once."""
+    """Lay out a rule with levels as tables, each with its days and its columns. Days that are alike stand once."""
     firsts = first_of_each_day(hours)
     if not firsts:
         return _cut("", list(zip(interval_names(hours, dash), range(len(hours)), strict=True)))

@@ -20,19 +20,19 @@ class TrafficSimulator(Protocol):
     counts: tuple[Count, ...]  # that its flows are held against
 
     def geometry(self) -> Geometry | None:
-        """None if the simulator does not say where things are."""
+        """Return where the roads and signals are, or None if the simulator does not say."""
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        """Thread-safe. A crash or a timeout raises SimulationError, and an input that has changed InputError."""
+        """Run a plan, from any thread. A crash or a timeout raises SimulationError, and a changed input InputError."""
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
-        """The name and the text of the file that the simulator loads."""
+        """Return the name and the text of the plan file that the simulator loads."""
 
     def read_plan(self, path: Path) -> dict[str, Program]:
-        """The programs that a plan's file changes. A file that is no plan for this network raises InputError."""
+        """Read the programs that a plan's file changes. A file that is no plan for this network raises InputError."""
 
     def files_of_plan(self, path: Path) -> list[Path]:
-        """A plan's file, and those that it includes."""
+        """List a plan's file, and those that it includes."""
 
     def versions(self) -> dict[str, str]: ...
 

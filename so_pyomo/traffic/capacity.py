@@ -16,7 +16,7 @@ Lights = Callable[[str, int], Sequence[tuple[str, Any]]]
 
 
 def discharge_rate(network: Network, signal: str, state: str, link_index: int, road: str) -> float:
-    """The share of the saturation flow that a link gets. A yielding green waits for gaps."""
+    """Return the share of the saturation flow that a link gets in a state. A permissive green waits for gaps."""
     if state[link_index] not in YIELDING:
         return float(state[link_index] in PROTECTED)
     others = [m for m in network.movements_at[signal] if m.id[0] != road and state[m.link_index] == "G"]
@@ -27,7 +27,7 @@ def discharge_rate(network: Network, signal: str, state: str, link_index: int, r
 
 
 def lane_capacity_veh_h(network: Network, lights: Lights, lane_id: str) -> Any:
-    """Chen, Osorio and Santos, Eq. 43. Turns that share a lane take up its time one after the other."""
+    """Return a lane's capacity (Chen, Osorio and Santos, Eq. 43). Turns that share it take up its time in turn."""
     lane = network.lane[lane_id]
     flows: dict[object, float] = {}  # turns with the same lights are one
     greens = []

@@ -13,7 +13,7 @@ Flows = Mapping[str, Mapping[str, float]]
 
 
 def approach_roads(network: Network) -> dict[str, tuple[str, ...]]:
-    """By the road with the stop line, and from there back.
+    """Map each road with a stop line to the roads of its approach, from the stop line back.
 
     Networks cut a street wherever a lane is added, so an approach runs back along the way that most of its traffic
     came, as far as the previous signal.
@@ -34,7 +34,7 @@ def approach_roads(network: Network) -> dict[str, tuple[str, ...]]:
 
 
 def busiest_corridor(network: Network) -> tuple[tuple[str, ...], ...]:
-    """Its roads in the busier direction, then those of the way back if there is one."""
+    """Return the busiest corridor's roads in the busier direction, then those of the way back if there is one."""
     inside = {lane.road for lane in network.lanes if lane.in_area}
     if not (movements := [movement for movement in network.movements.values() if movement.id[0] in inside]):
         return ()
@@ -74,13 +74,13 @@ def _busiest_chain(network: Network, platoons: Sequence[Platoon]) -> list[Moveme
 
 
 def _leads_on(network: Network, chain: Sequence[MovementId]) -> bool:
-    """One signal may have several stop lines in a row, but a corridor never comes back to it."""
+    """Say whether a chain never comes back to a signal. One signal may still have several stop lines in a row."""
     signals = [signal for signal, _ in groupby(network.movements[movement].signal for movement in chain)]
     return len(set(signals)) == len(signals) and len(set(chain)) == len(chain)
 
 
 def _unsignalled_flows(network: Network) -> Flows:
-    """From each road into each next one."""
+    """Sum the flows in veh/h from each road into each next one, where no signal controls the turn."""
     onward: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for turn in network.turns:
         road, next_road = network.lane[turn.from_lane].road, network.lane[turn.to_lane].road
@@ -97,7 +97,7 @@ def _roads_along(network: Network, chain: Sequence[MovementId]) -> tuple[str, ..
 
 
 def _way_between(onward: Flows, start: str, end: str) -> list[str]:
-    """The way whose quietest turn is busiest, as in Prim's algorithm."""
+    """Find the way between two roads whose quietest turn is busiest, as in Prim's algorithm."""
     ways = {start: [start]}
     while end not in ways:
         steps = [(flow, road, to) for road in ways for to, flow in onward[road].items() if to not in ways]

@@ -23,7 +23,7 @@ class Count(NamedTuple):
 
 
 def counts_table(counts: Sequence[Count], runs: Sequence[Measurement]) -> pd.DataFrame:
-    """The flows are means over the runs that measured them, and empty if none did."""
+    """Tabulate each count with its GEH and its mean simulated flow, which are empty if no run measured it."""
     table = pd.DataFrame(counts, columns=list(Count._fields)).astype({"count_veh_h": float})
     flows = pd.DataFrame(
         [run.turning_veh_h for run in runs], columns=list({count.key for count in counts}), dtype=float

@@ -7,7 +7,7 @@ Position = tuple[float, float]  # metres east and north
 
 
 class SignalLink(NamedTuple):
-    """One place in a signal's states."""
+    """A signal link is one place in a signal's states."""
 
     link_index: int
     road: str  # empty for a pedestrian crossing

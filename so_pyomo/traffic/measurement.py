@@ -12,7 +12,7 @@ LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capac
 
 @dataclass(frozen=True)
 class Probe:
-    """Asks for what the report shows. Every run gets the same roads, so that plans compare like with like."""
+    """A probe asks for what the report shows. Every run gets the same roads, so that plans compare like with like."""
 
     approaches: tuple[tuple[str, ...], ...] = ()  # the roads of each, from the stop line back
     corridors: tuple[tuple[str, ...], ...] = ()  # the roads along which to follow vehicles for a few minutes
@@ -25,7 +25,7 @@ Detail = Literal["value", "movements", "links", "survey", "traffic"] | Probe
 
 
 class LinkTimes(NamedTuple):
-    """The vehicles that used one road."""
+    """These are the travel times of the vehicles that used one road."""
 
     vehicles: int
     mean_s: float
@@ -34,7 +34,7 @@ class LinkTimes(NamedTuple):
 
 
 class ClassDelay(NamedTuple):
-    """Sums over the vehicles of one class, or the walkers, that count in one run."""
+    """These are sums over the vehicles of one class, or the pedestrians, that count in one run."""
 
     count: float  # type: ignore[assignment]  # hides the method of tuples
     delay_s: float
@@ -43,7 +43,7 @@ class ClassDelay(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """Over the vehicles that count in one run. Each objective takes its value from these."""
+    """These are sums over the vehicles that count in one run. Each objective takes its value from them."""
 
     vehicles: float
     delay_s: float
@@ -51,14 +51,14 @@ class Totals(NamedTuple):
     present_s: float  # with the time that vehicles of the warm-up stayed after it
     period_s: float
     links: Collection[LinkTimes]
-    people: float = 0.0  # over all classes, walkers too
+    people: float = 0.0  # over all classes, pedestrians too
     person_delay_s: float = 0.0
     stops: float = 0.0
     co2_g: float | None = None  # None unless it was asked for
 
 
 class Approach(NamedTuple):
-    """The traffic on one road into a signal. docs/report.md gives each method."""
+    """An approach holds the measures of the traffic on one road into a signal. docs/report.md gives each method."""
 
     signal: str
     storage_m: float
@@ -84,7 +84,7 @@ _HAZARDS = {
 
 
 class Hazard(NamedTuple):
-    """The worst case of one kind of unsafe lights at a signal."""
+    """A hazard is the worst case of one kind of unsafe lights at a signal."""
 
     signal: str
     kind: str  # one of _HAZARDS
@@ -103,7 +103,7 @@ class Hazard(NamedTuple):
 
 
 class Switch(NamedTuple):
-    """A change of a signal's lights."""
+    """A switch is a change of a signal's lights."""
 
     time_s: float
     state: str
@@ -111,7 +111,7 @@ class Switch(NamedTuple):
 
 
 class Greens(NamedTuple):
-    """The greens of one phase that detectors extend, in one run."""
+    """These figures sum up the greens of one actuated phase in one run."""
 
     served: int
     mean_s: float
@@ -127,7 +127,7 @@ class StopLine(NamedTuple):
 
 @dataclass(frozen=True)
 class TimeSpace:
-    """One direction of a corridor over a few minutes."""
+    """A time-space diagram shows one direction of a corridor over a few minutes."""
 
     start_s: float
     end_s: float
@@ -149,7 +149,7 @@ class Measurement:
     network: Network | None = None
     approaches: dict[str, Approach] = field(default_factory=dict)  # by the road that has the stop line
     time_spaces: list[TimeSpace] = field(default_factory=list)  # one for each corridor of a Probe
-    classes: dict[str, ClassDelay] = field(default_factory=dict)  # by SUMO's vClass; walkers are "pedestrian"
+    classes: dict[str, ClassDelay] = field(default_factory=dict)  # by SUMO's vClass, with "pedestrian"
     greens: dict[str, dict[int, Greens]] = field(default_factory=dict)  # by signal and phase
     kept_out: int = 0  # vehicles that were due, and never got in
     traffic: str = ""  # the text of a route file for the cut
@@ -158,7 +158,7 @@ class Measurement:
 
 
 def green_name(signal: str, phase: int) -> str:
-    """The name of a part of the estimate. So is `max_out_name`."""
+    """Name the part of the estimate that holds a phase's green."""
     return f"green of {signal} {phase}"
 
 

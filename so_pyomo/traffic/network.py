@@ -35,7 +35,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class Crossing:
-    """The walkers whom one of a signal's lights holds up."""
+    """A crossing carries the pedestrians whom one of a signal's lights holds up."""
 
     signal: str
     link_index: int
@@ -44,7 +44,7 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Platoon:
-    """The vehicles that pass one signalled movement and then, with no signal between, another."""
+    """A platoon is the vehicles that pass one signalled movement and then, with no signal between, another."""
 
     source: MovementId
     target: MovementId
@@ -60,7 +60,7 @@ class Route:
 
 @dataclass(frozen=True)
 class Movement:
-    """The signalled turns from one road into another."""
+    """A movement joins the signalled turns from one road into another."""
 
     id: MovementId
     signal: str
@@ -81,7 +81,7 @@ class Network:
     routes: tuple[Route, ...] = field(default=(), compare=False)  # for route choice; only with an area
     crossings: tuple[Crossing, ...] = ()  # only those in the area
     walkers_per_h: float = 0.0
-    people_per_h: float = 0.0  # everyone who counts, walkers too
+    people_per_h: float = 0.0  # everyone who counts, pedestrians too
     foes: dict[str, dict[int, frozenset[int]]] = field(default_factory=dict)  # by signal and link index, if known
 
     @cached_property
@@ -97,7 +97,7 @@ class Network:
 
     @cached_property
     def flow_veh_h(self) -> dict[str, float]:
-        """Into each lane."""
+        """Return the flow into each lane."""
         flows = {lane.id: lane.entering_veh_h for lane in self.lanes}
         for turn in self.turns:
             flows[turn.to_lane] += turn.flow_veh_h
@@ -129,14 +129,14 @@ class Network:
 
     @cached_property
     def movements_at(self) -> dict[str, list[Movement]]:
-        """By signal; one that nobody uses is missing."""
+        """Group the movements by signal. A signal that nobody uses is missing."""
         movements: dict[str, list[Movement]] = {}
         for movement in self.movements.values():
             movements.setdefault(movement.signal, []).append(movement)
         return movements
 
     def around(self, signals: Collection[str], platoons_of: str | None = None) -> "Network":
-        """Only the turns and crossings of some signals, with the same flows. It keeps the platoons to and from one."""
+        """Keep only the turns and crossings of some signals, with the same flows, and the platoons to and from one."""
         turns = tuple(turn for turn in self.turns if turn.signal in signals)
         entering = {lane: self.flow_veh_h[lane] for turn in turns for lane in (turn.from_lane, turn.to_lane)}
         for turn in turns:
@@ -158,5 +158,5 @@ def _movement(name: MovementId, turns: list[Turn]) -> Movement:
 
 
 def movement_name(movement: MovementId) -> str:
-    """How measurements refer to a movement."""
+    """Return the name by which measurements refer to a movement."""
     return ">".join(movement)

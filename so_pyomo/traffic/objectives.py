@@ -12,7 +12,7 @@ RELIABILITY_RATIO = 1.43  # Chen, Osorio and Santos
 
 
 class PriorShares(NamedTuple):
-    """Before any fit: the shares of a value that come from delay and from stops. No plan changes the rest."""
+    """Prior shares say how much of a value comes from delay and from stops, before any fit. The rest is constant."""
 
     delay: float
     stops: float = 0.0
@@ -21,7 +21,7 @@ class PriorShares(NamedTuple):
 
 
 class Estimates(Protocol):
-    """What a traffic model says of the area, as Pyomo expressions."""
+    """A traffic model offers these estimates for the area, as Pyomo expressions."""
 
     delayed_veh: Any
     moving_veh: Any  # at the speed limit
@@ -34,10 +34,10 @@ class Estimates(Protocol):
     def link_time_sd_s(self) -> Any: ...
 
     def fitted(self, key: str, makeup: PriorShares) -> Any:
-        """Our delays and stops, scaled to fit the value that runs report under `key`."""
+        """Scale the model's delays and stops to fit the value that runs report under `key`."""
 
     def users(self, estimate: Callable[[Any], Any], what: str) -> Any:
-        """What a user's function makes of the Pyomo model."""
+        """Return the expression that a user's function makes of the Pyomo model."""
 
 
 class Objective(ABC):
@@ -58,17 +58,17 @@ class Objective(ABC):
 
     @property
     def identity(self) -> str:
-        """With the reliability ratio, all that decides its value."""
+        """Return a text that, with the reliability ratio, identifies all that decides the objective's value."""
         return self.name
 
     @property
     def key(self) -> str:
-        """Among a measurement's values."""
+        """Return the objective's key among a measurement's values."""
         return self.name
 
     @property
     def subject(self) -> str:
-        """At the start of a sentence."""
+        """Return the objective's title as it stands at the start of a sentence."""
         keeps_case = not self.article or self.title[:2].isupper()
         return self.article + (self.title if keeps_case else self.title.lower())
 
@@ -78,7 +78,7 @@ class Objective(ABC):
 
     @property
     def by_vehicles(self) -> "Objective":
-        """What stands in for it in a model that knows only how many vehicles it holds."""
+        """Return the objective that stands in for this one in a model that knows only how many vehicles it holds."""
         return TravelTime() if self.needs == "links" else self if self.counts_waiting else Delay()
 
 
@@ -94,7 +94,7 @@ class Delay(BuiltIn):
         return run.delay_s / (run.vehicles or 1)
 
     def estimate(self, model: Estimates) -> Any:
-        """By Little's law, over all the demand, since those turned away count too (Osorio and Selvam, Eq. 18)."""
+        """Apply Little's law over all the demand, since those turned away count too (Osorio and Selvam, Eq. 18)."""
         return 3600 * model.delayed_veh / model.entering_veh_h
 
 
@@ -153,7 +153,7 @@ class LinkTimeSd(BuiltIn):
 
 
 class Reliability(BuiltIn):
-    """Chen, Osorio and Santos, Eq. 37."""
+    """Reliability is the mean link travel time plus a multiple of its SD (Chen, Osorio and Santos, Eq. 37)."""
 
     name, title, article, needs = "reliability", "Reliability objective", "The ", "links"
 
@@ -191,7 +191,7 @@ OBJECTIVES: dict[str, type[BuiltIn]] = {
 
 
 def values_of(run: Totals, reliability_ratio: float) -> dict[str, float]:
-    """Each objective that the run recorded enough for."""
+    """Compute each built-in objective that the run recorded enough for."""
     kinds = [kind for kind in OBJECTIVES.values() if run.links or kind.needs == "value"]
     kinds = [kind for kind in kinds if run.co2_g is not None or not kind.needs_emissions]
     return {kind.name: kind(reliability_ratio).value(run) for kind in kinds}

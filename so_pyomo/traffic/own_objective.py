@@ -20,7 +20,7 @@ _TABLES = ("trips", "persons", "links")
 
 @dataclass
 class RunView:
-    """One simulation run. docs/measures.md lists the columns of `trips`, `persons` and `links`."""
+    """A user's function sees one run through this. docs/measures.md lists the columns of its three tables."""
 
     seed: int
     teleports: int
@@ -45,12 +45,12 @@ class MeasureError(SimulationError):
 
 
 class Own(Objective):
-    """Also what a limit measures."""
+    """This objective wraps a user's `Measure`, which may be a `Limit`."""
 
     counts_waiting = False
 
     def __init__(self, measure: Measure, reliability_ratio: float, code: str = "") -> None:
-        """`code` is that of its file. Unlike a compiled function, it is the same under every Python."""
+        """Wrap a measure. `code` is its file's text, which is the same under every Python, unlike its bytecode."""
         super().__init__(reliability_ratio)
         self.measure, self.name = measure, measure.name_or("objective")
         self.built_in = None
@@ -82,7 +82,7 @@ class Own(Objective):
         return self.built_in.by_vehicles if self.built_in else super().by_vehicles
 
     def measured(self, run: RunView, values: dict[str, float]) -> float:
-        """`values` has those of the built-in objectives."""
+        """Measure one run, given the `values` of the built-in objectives."""
         if isinstance(function := self.measure.value, str):
             return values[function]
         source = source_of(function, self.name)
@@ -107,7 +107,7 @@ class Own(Objective):
 
 
 def _hint(run: RunView, error: BaseException) -> str:
-    """For a column or a road that is not there."""
+    """Suggest a cure if a user's function asked for a column or a road that is not there."""
     if not isinstance(error, KeyError | AttributeError):
         return ""
     missing = str((error.args[0] if error.args else "") if isinstance(error, KeyError) else error.name)

@@ -151,7 +151,7 @@ def _among(flags: dict[str, Any], arguments: Arguments) -> dict[str, Any]:
 
 
 def _numbers(flag: str, text: str) -> list[float]:
-    """The value of a flag such as `--levels 5,3,4`."""
+    """Parse the value of a flag such as `--levels 5,3,4`."""
     try:
         return [float(part) for part in text.replace(",", " ").split()]
     except ValueError:
@@ -165,7 +165,7 @@ def _with_names_split(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _which_rule(fleet: "library.Fleet", flags: dict[str, Any]) -> dict[str, Any]:
-    """The arguments `controller` and `rule`, with any parameters that flags change."""
+    """Return the arguments `controller` and `rule`, with any parameters that flags change."""
     from so_pyomo.fleet.control.controllers import default_rule
 
     controller, file, changes = flags.get("controller"), flags.get("rule"), _among(flags, RULE_PARAMETERS)

@@ -201,7 +201,7 @@ def _figures(table: pd.DataFrame, label: str, *names: str) -> None:
 
 
 def _figure(row: Mapping[str, Any], name: str) -> str:
-    """With its confidence interval, if it has one."""
+    """Format a row's figure, with its confidence interval if it has one."""
     style, half_width = _FIGURES[name][1], row.get(f"{name}_ci", math.nan)
     if math.isnan(row[name]):
         return "-"

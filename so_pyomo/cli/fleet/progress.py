@@ -16,7 +16,7 @@ _SECONDS_BEFORE_A_FORECAST = 5
 
 @contextmanager
 def status(text: str) -> Iterator[Callable[[str], None]]:
-    """Gives the function that changes the text."""
+    """Show a status line, and yield the function that changes its text."""
     output, last_line = console(stderr=True), time.monotonic()
     with output.status(text) as spinner:
 
@@ -33,7 +33,7 @@ def status(text: str) -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def share_done(doing: str, then: str | None = None) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the share of the work that is done."""
+    """Show the progress of a job, and yield a function that takes the share that is done."""
     start = time.monotonic()
     with status(doing) as show:
 

@@ -45,7 +45,7 @@ class Bound:
 
 @documented(EDITABLE)
 def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
-    """No controller has a lower long-run cost."""
+    """Find a lower bound on the long-run cost of any controller."""
     model = bound_model(fleet)
     solve_lp(model, edit_model)
     lost, empty = max(pyo.value(model.lost_share), 0.0), max(pyo.value(model.empty_share), 0.0)
@@ -53,7 +53,7 @@ def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
 
 
 def fewest_vehicles(fleet: Fleet, served_share: float) -> int:
-    """No controller serves this share of the requests with fewer."""
+    """Find a fleet size below which no controller serves this share of the requests."""
     model = bound_model(fleet)
     model.vehicles.unfix()
     model.objective.set_value(model.vehicles)
@@ -63,7 +63,7 @@ def fewest_vehicles(fleet: Fleet, served_share: float) -> int:
 
 
 def bound_model(fleet: Fleet) -> pyo.ConcreteModel:
-    """Steady demand has a single step. Demand that varies has a ring of them, the last leading to the first."""
+    """Build the bound's LP. Steady demand has one step, and other demand a ring of them, the last before the first."""
     steps = min(_STEPS, _STEPS_TIMES_PAIRS / len(fleet.regions) ** 2)
     longest = max(_SHORTEST_STEP_HOURS, fleet.cycle_hours / steps)
     is_coarse = not (fleet.is_steady or fleet.is_poisson) and fleet.requests_per_hour.size > _MOST_TRACKED_PAIRS
@@ -105,7 +105,7 @@ def _full_per_hour(m: pyo.ConcreteModel, t: int, i: str, j: str) -> Any:
 
 
 def _add_steady_flows(model: pyo.ConcreteModel) -> None:
-    """Little's law gives the vehicles on the road, and as many enter each region as leave it."""
+    """Add steady flows. Little's law gives the vehicles on the road, and as many enter each region as leave it."""
 
     @model.Expression(model.steps, model.regions, model.regions, doc=_MEAN_FULL)
     def mean_full(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
@@ -119,7 +119,7 @@ def _add_steady_flows(model: pyo.ConcreteModel) -> None:
 
 
 def _add_flows_by_departure(model: pyo.ConcreteModel, fleet: Fleet) -> None:
-    """For a large week. A vehicle counts for its destination as soon as it leaves, so no pair needs constraints."""
+    """Add a large week's flows. A vehicle counts for its destination once it leaves, so no pair needs constraints."""
     model.present = _amounts(model.steps, model.regions, doc="Vehicles idle or inbound as a step starts [veh]")
     everywhere = model.regions, model.regions
     model.least_hours = param(fleet.travel_hours.min(axis=0), *everywhere, doc="The shortest mean time of a trip [h]")
@@ -143,7 +143,7 @@ def _add_flows_by_departure(model: pyo.ConcreteModel, fleet: Fleet) -> None:
 
 
 def _add_trips_under_way(model: pyo.ConcreteModel, fleet: Fleet) -> None:
-    """Trips carry over between steps. `full` and `empty` count them as a step starts, `mean_` ones over all of it."""
+    """Carry trips over between steps. `full` and `empty` count them as a step starts, `mean_` ones over all of it."""
     peaks = [dict(zip(fleet.regions, profile.max(axis=0).tolist(), strict=True)) for profile in fleet.profiles]
     everywhere = model.steps * model.regions * model.regions
     model.full = _amounts(everywhere, doc="Full trips under way as a step starts [veh]")
@@ -162,7 +162,7 @@ def _add_trips_under_way(model: pyo.ConcreteModel, fleet: Fleet) -> None:
         return m.empty[m.steps.nextw(t), i, j] == m.empty[t, i, j] + m.hours[t] * growth_per_hour
 
     def survival(t: int, i: str, j: str) -> float:
-        """The least chance that a trip outlasts the step: that of one under way from its start. Rounded down."""
+        """Return, rounded down, the least chance that a trip outlasts the step: that of one under way at its start."""
         return math.floor(1e4 * math.exp(-model.hours[t] / model.travel_hours[t, i, j])) / 1e4
 
     @model.Constraint(everywhere, doc="Some full trips outlast the step [veh]")
@@ -200,7 +200,7 @@ def _add_idle_stock(model: pyo.ConcreteModel) -> None:
 
 
 def _add_fleet_size(model: pyo.ConcreteModel, overhang_hours: np.ndarray | None) -> None:
-    """Where trips count whole in the step that they start in, each vehicle may drive on for that step's overhang."""
+    """Cap the vehicles that drive. Where trips count whole in their first step, each may drive on for its overhang."""
 
     @model.Constraint(model.steps, doc="No more vehicles drive than there are [veh]")
     def fleet_size(m: pyo.ConcreteModel, t: int) -> object:

@@ -18,7 +18,7 @@ from so_pyomo.fleet.system import Fleet
 
 @dataclass(frozen=True)
 class Layer:
-    """The states with one number of idle vehicles, and where each move takes them (−1 if it cannot be made)."""
+    """A layer holds the states with one number of idle vehicles, and where each move takes them (−1 if it cannot)."""
 
     states: np.ndarray
     after_move: np.ndarray
@@ -37,7 +37,7 @@ class Chain:
 
 
 def state_count(fleet: Fleet) -> int:
-    """As the paper counts them."""
+    """Count the states as the paper does, with full and empty trips apart."""
     return comb(fleet.vehicles + 2 * len(fleet.regions) ** 2 - 1, fleet.vehicles)
 
 
@@ -50,7 +50,7 @@ def merged_state_count(fleet: Fleet) -> int:
 
 
 def build_chain(fleet: Fleet) -> Chain:
-    """Costs are scaled so that their mean per tick is Eq. 5."""
+    """Build the uniformised Markov chain, with costs scaled so that their mean per tick is Eq. 5."""
     size, requests, travel = len(fleet.regions), fleet.requests_per_hour[0], fleet.travel_hours[0]
     space = _Space(fleet.vehicles, place_count(fleet))
     counts = space.counts
@@ -84,7 +84,7 @@ def build_chain(fleet: Fleet) -> Chain:
 
 
 class _Space:
-    """Every way to put the vehicles in the places, numbered in lexicographic order."""
+    """The state space lists every way to put the vehicles in the places, numbered in lexicographic order."""
 
     def __init__(self, vehicles: int, places: int) -> None:
         bars = np.fromiter(chain.from_iterable(combinations(range(vehicles + places - 1), places - 1)), np.int16)
@@ -96,7 +96,7 @@ class _Space:
         )
 
     def after_moving(self, source: int, target: int) -> np.ndarray:
-        """By state: the state with one vehicle moved between two places, or −1 if there is none to move."""
+        """Return for each state the one with a vehicle moved between two places, or −1 if there is none to move."""
         able = np.flatnonzero(self.counts[:, source])
         between = np.arange(min(source, target), max(source, target))
         before = self._further[np.ix_(able, between)]

@@ -13,7 +13,7 @@ from so_pyomo.fleet.system import Fleet
 
 
 def chosen_rule(fleet: Fleet, controller: str | None, rule: Rule | None) -> Rule:
-    """The `rule`, or else the `controller` untuned, with parameters for each interval."""
+    """Return the `rule`, or else the `controller` untuned, with parameters for each interval."""
     if rule and controller not in (None, rule.controller):
         raise InputError(f"controller is '{controller}', but the rule is for '{rule.controller}'. Leave one out.")
     return (rule or default_rule(fleet, controller or "none")).fitted_to(fleet)
@@ -35,7 +35,7 @@ def even_levels(fleet: Fleet) -> np.ndarray:
 
 
 def stock_levels(fleet: Fleet, cover: float, safety: float) -> np.ndarray:
-    """Levels as in inventory control: `cover` times the vehicles usually inbound, plus `safety` standard deviations."""
+    """Set levels as in inventory control: `cover` times the vehicles usually inbound, plus `safety` SDs."""
     requests, travel = fleet.requests_per_hour, fleet.travel_hours
     leaving, arriving = requests.sum(axis=2), requests.sum(axis=1)
     # Empty vehicles are taken to come from the regions that gain vehicles, in proportion to their gain.
@@ -46,7 +46,7 @@ def stock_levels(fleet: Fleet, cover: float, safety: float) -> np.ndarray:
 
 
 def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
-    """Whole levels, scaled down in each interval where they add up to more than the fleet."""
+    """Round the levels, and scale them down in each interval where they add up to more than the fleet."""
     rounded = np.rint(np.maximum(levels, 0))
     scale = vehicles / np.maximum(rounded.sum(axis=1, keepdims=True), vehicles)
     return np.diff(np.rint(rounded.cumsum(axis=1) * scale), prepend=0).astype(np.int64)
@@ -54,7 +54,7 @@ def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
 
 @documented(EDITABLE)
 def static_rule(fleet: Fleet, *, edit_model: Edit | None = None) -> Rule:
-    """The state-blind rates of empty trips that balance every region."""
+    """Find the state-blind rates of empty trips that balance every region."""
     model = static_model(fleet)
     if model.pairs:
         solve_lp(model, edit_model)
@@ -62,7 +62,7 @@ def static_rule(fleet: Fleet, *, edit_model: Edit | None = None) -> Rule:
 
 
 def static_model(fleet: Fleet) -> pyo.ConcreteModel:
-    """Eq. 15, for each interval."""
+    """Build the static controller's LP (Eq. 15) for all the intervals."""
     model = region_model(fleet, "static controller's LP")
     model.intervals = pyo.RangeSet(0, len(fleet.intervals) - 1, doc="The intervals [-]")
     add_demand(model, model.intervals, fleet.requests_per_hour, fleet.travel_hours)

@@ -36,7 +36,7 @@ def dispatch(
     hour: float | None = None,
     edit_model: Edit | None = None,
 ) -> list[Move]:
-    """The empty vehicles to send now, as a list of (origin, destination, vehicles).
+    """Return the empty vehicles to send now, as a list of (origin, destination, vehicles).
 
     Call it after every change for an event-driven rule, and every `rule.every_minutes` for a time-driven one.
     With `edit_model`, the moves come from the edited Pyomo model.
@@ -78,7 +78,7 @@ def _interval_for_any_hour(fleet: Fleet) -> int:
 def dispatch_model(
     fleet: Fleet, travel_hours: np.ndarray, free: np.ndarray, present: np.ndarray, levels: np.ndarray
 ) -> pyo.ConcreteModel:
-    """Eq. 12. `free` vehicles may be sent, and `present` ones are idle or inbound."""
+    """Build the dispatch problem (Eq. 12). `free` vehicles may be sent, and `present` ones are idle or inbound."""
     model = region_model(fleet, "dispatch problem")
     model.free = param(free, model.regions, mutable=True, doc="Idle vehicles beyond the reserve [veh]")
     model.present = param(present, model.regions, mutable=True, doc="Vehicles that are idle or inbound [veh]")

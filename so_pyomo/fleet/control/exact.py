@@ -40,7 +40,7 @@ class Optimum:
 
 @documented(OPTIMAL)
 def optimal(fleet: Fleet, *, method: str = "value-iteration") -> Optimum:
-    """The least long-run cost of any controller, and the moves that reach it.
+    """Find the least long-run cost of any controller, and the moves that reach it.
 
     The methods are "value-iteration", "policy-iteration" and "lp".
     """
@@ -88,7 +88,7 @@ def _refuse_if_out_of_reach(fleet: Fleet, method: str) -> None:
 
 
 def _value_iteration(chain: Chain, values: np.ndarray | None = None) -> tuple[float, np.ndarray]:
-    """Relative value iteration. The least and the greatest change in a sweep bracket the optimal cost."""
+    """Solve by relative value iteration. The least and the greatest change in a sweep bracket the optimal cost."""
     values = np.zeros(len(chain.counts)) if values is None else values
     for _ in range(_MOST_STATE_UPDATES // (len(values) + 2000)):
         waiting = chain.waiting_cost + chain.step @ values
@@ -104,7 +104,7 @@ def _value_iteration(chain: Chain, values: np.ndarray | None = None) -> tuple[fl
 
 
 def _after_best_moves(chain: Chain, waiting: np.ndarray) -> np.ndarray:
-    """Each state's value when it may send vehicles before it waits. The extra last entry is a move not allowed."""
+    """Value each state when it may send vehicles before it waits. The extra last entry is a move not allowed."""
     values = np.append(waiting, np.inf)
     for layer in chain.layers:
         # With moves as rows, the minimum runs along whole rows, which is several times faster.
@@ -141,7 +141,7 @@ def _policy_iteration(chain: Chain) -> tuple[float, np.ndarray]:
 
 
 def _linear_program(chain: Chain) -> tuple[float, np.ndarray]:
-    """Eq. 9, with one constraint for waiting and one for each move."""
+    """Solve the LP of Eq. 9, with one constraint for waiting and one for each move."""
     model = pyo.ConcreteModel("exact LP")
     model.states = pyo.RangeSet(0, len(chain.counts) - 1, doc="The merged states [-]")
     model.cost = pyo.Var(doc="The long-run cost [-]")
@@ -174,7 +174,7 @@ _METHODS: dict[str, Callable[[Chain], tuple[float, np.ndarray]]] = {
 
 
 def _follow(chain: Chain, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By state: the post-decision state, in which the policy stops sending, and how often it made each move."""
+    """Follow the policy from each state until it stops sending. Return where it stops, and the count of each move."""
     post_decision, sent = np.arange(len(actions)), np.zeros((len(actions), len(chain.moves)), int)
     for layer in chain.layers:
         rows = np.flatnonzero(actions[layer.states] != WAIT)
@@ -186,7 +186,7 @@ def _follow(chain: Chain, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _long_run_shares(chain: Chain, post_decision: np.ndarray) -> np.ndarray:
-    """The share of ticks that lead to each state, before the policy acts on it."""
+    """Return the long-run share of ticks that lead to each state, before the policy acts on it."""
     backward = sparse.csr_array(chain.step[post_decision].T)
     shares = np.full(len(post_decision), 1 / len(post_decision))
     for _ in range(_MOST_STATE_UPDATES // (len(post_decision) + 2000)):

@@ -28,7 +28,7 @@ def region_model(fleet: Fleet, name: str) -> pyo.ConcreteModel:
 
 
 def param(values: np.ndarray, *sets: pyo.Set, doc: str, mutable: bool = False) -> pyo.Param:
-    """From an array with an axis for each set."""
+    """Make a Pyomo parameter from an array with an axis for each set."""
     entries = dict(zip(product(*sets), values.ravel().tolist(), strict=True))
     return pyo.Param(*sets, initialize=entries, mutable=mutable, doc=doc)
 
@@ -44,7 +44,7 @@ def add_demand(model: pyo.ConcreteModel, times: pyo.Set, requests: np.ndarray, t
 
 
 def add_flow_balance(model: pyo.ConcreteModel, times: pyo.Set, full_per_hour: Callable[..., Any]) -> None:
-    """As many vehicles enter each region as leave it. `full_per_hour` takes the model, a time and two regions."""
+    """Require as many vehicles to enter each region as leave it. `full_per_hour` takes a model, a time, two regions."""
 
     @model.Constraint(times, model.regions, doc="As many vehicles enter a region as leave it [veh/h]")
     def flow_balance(m: pyo.ConcreteModel, t: int, i: str) -> object:
@@ -55,7 +55,7 @@ def add_flow_balance(model: pyo.ConcreteModel, times: pyo.Set, full_per_hour: Ca
 
 
 def solved_empty_rates(model: pyo.ConcreteModel, times: pyo.Set) -> np.ndarray:
-    """By time, origin and destination."""
+    """Return the solved rates of empty trips by time, origin and destination."""
     rates = np.zeros((len(times), len(model.regions), len(model.regions)))
     for (t, i, j), rate in model.empty_per_hour.items():
         rates[t, model.regions.ord(i) - 1, model.regions.ord(j) - 1] = max(rate.value, 0)

@@ -13,7 +13,7 @@ from so_pyomo.fleet.compiling import compiled
 
 
 class Workspace(NamedTuple):
-    """Arrays that are made once, since the event loop solves millions of these problems."""
+    """A workspace holds arrays that are made once, since the event loop solves millions of these problems."""
 
     moves: np.ndarray  # the answer, by origin and destination; the diagonal counts vehicles that must stay
     counts: np.ndarray
@@ -71,7 +71,7 @@ def plan_moves(
 
 @compiled
 def _nearest_spare(start: int, travel: np.ndarray, moves: np.ndarray, counts: np.ndarray, amounts: np.ndarray) -> int:
-    """Dijkstra's algorithm, back from a sink, over costs that the prices keep from being negative."""
+    """Find a sink's nearest spare vehicle by Dijkstra's algorithm, over costs that the prices keep non-negative."""
     size = len(moves)
     for i in range(size):
         amounts[_SOURCE_DISTANCE, i] = np.inf

@@ -29,7 +29,7 @@ def with_vehicles_guessed(fleet: Fleet) -> tuple[Fleet, str]:
 
 
 def _peak(fleet: Fleet, amounts: np.ndarray) -> float:
-    """The sum at the busiest step, of amounts by interval and origin that rise and fall with the demand."""
+    """Return the sum at the busiest step of amounts, by interval and origin, that rise and fall with the demand."""
     return max(float((profile @ each).max()) for profile, each in zip(fleet.profiles, amounts, strict=True))
 
 

@@ -15,7 +15,7 @@ QUARTERS = 4
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Each interval is cut into equal steps of at most an hour, and each step into quarters."""
+    """Trips are counted in quarters of steps. Each interval is cut into equal steps of at most an hour."""
 
     dates: np.ndarray
     edges_s: np.ndarray  # of the steps, since midnight
@@ -25,7 +25,7 @@ class Counts:
     rows: np.ndarray  # of the log, at which each quarter starts and the last one ends, by date
 
     def each_date(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """The date's rows of the log, with the step and the quarter of each. A date at a time saves memory."""
+        """Yield each date's rows of the log, with the step and the quarter of each. A date at a time saves memory."""
         for edges in self.rows:
             step, quarter = np.divmod(np.repeat(np.arange(len(edges) - 1), np.diff(edges)), QUARTERS)
             yield slice(edges[0], edges[-1]), step, quarter
@@ -49,5 +49,5 @@ def count_trips(records: Records, start_hours: np.ndarray, spans: np.ndarray) ->
 
 
 def ratio(amount: np.ndarray, over: np.ndarray, otherwise: np.ndarray | float = 0.0) -> np.ndarray:
-    """`amount / over`, and `otherwise` where `over` is not above 0."""
+    """Return `amount / over`, or `otherwise` where `over` is not above 0."""
     return np.where(over > 0, amount / np.where(over > 0, over, 1), otherwise)

@@ -16,7 +16,7 @@ _HOUR_S, _FINEST_S = 3600, 300
 
 
 def covered_dates(start_s: np.ndarray) -> np.ndarray:
-    """In days since 1970, from sorted times. Meters with a wrong clock add other dates."""
+    """Find the dates that sorted times cover, in days since 1970, without those that meters with a wrong clock add."""
     days = pd.unique(start_s // DAY_S).astype(np.int64)
     trips = _between(start_s, days * DAY_S, (days + 1) * DAY_S)
     ordered = np.sort(trips)
@@ -32,7 +32,7 @@ def covered_dates(start_s: np.ndarray) -> np.ndarray:
 
 
 def _runs_on(start_s: np.ndarray, day: int, full: np.ndarray) -> bool:
-    """Whether a thin date is the few hours by which records pass midnight: as busy as those hours usually are."""
+    """Say whether a thin date is the few hours by which records pass midnight: as busy as those hours usually are."""
     own = start_s[slice(*np.searchsorted(start_s, [day * DAY_S, (day + 1) * DAY_S]))] - day * DAY_S
     for neighbour, (first, last) in {day - 1: (0, own[-1] + 1), day + 1: (own[0], DAY_S)}.items():
         if neighbour in full:
@@ -42,13 +42,13 @@ def _runs_on(start_s: np.ndarray, day: int, full: np.ndarray) -> bool:
 
 
 def whole_days(dates: np.ndarray) -> np.ndarray:
-    """The start and the end, in seconds, of each run of consecutive dates."""
+    """Return the start and the end, in seconds, of each run of consecutive dates."""
     runs = np.split(dates, np.flatnonzero(np.diff(dates) > 1) + 1)
     return np.array([(run[0], run[-1] + 1) for run in runs], float) * DAY_S
 
 
 def covered_spans(start_s: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    """Each run of dates, from the hour of its first trip to that of its last.
+    """Return the span of each run of dates, from the hour of its first trip to that of its last.
 
     It is taken from midnight to midnight if the other days show that the hours this adds are quiet.
     """
@@ -66,7 +66,7 @@ def covered_spans(start_s: np.ndarray, dates: np.ndarray) -> np.ndarray:
 
 
 def _tight(start_s: np.ndarray) -> tuple[float, float]:
-    """Whole hours, unless the trips of the first or the last one keep to a part of it beyond chance."""
+    """Span the trips in whole hours, unless those of the first or the last hour keep to a part of it beyond chance."""
     first, last = start_s[0] // _HOUR_S * _HOUR_S, (start_s[-1] // _HOUR_S + 1) * _HOUR_S
 
     def without_trips(hour_s: float, empty_s: float) -> float:
@@ -79,7 +79,7 @@ def _tight(start_s: np.ndarray) -> tuple[float, float]:
 
 
 def seconds_covered(spans: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """How much of each stretch from `starts` to `ends` lies in the spans."""
+    """Return how many seconds of each stretch from `starts` to `ends` lie in the spans."""
     so_far = np.repeat(np.append(0, np.diff(spans).cumsum()), 2)[1:-1]
     return np.interp(ends, spans.ravel(), so_far) - np.interp(starts, spans.ravel(), so_far)
 

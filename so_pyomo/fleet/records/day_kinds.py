@@ -16,7 +16,7 @@ _MAIN_ORIGINS = 4
 
 
 def kinds_of_day(counts: Counts) -> list[list[int]]:
-    """Groups of the weekdays that the records have. The two most alike are merged, until all differ."""
+    """Group the weekdays that the records have, by merging the two most alike until all differ."""
     trips, hours = _in_blocks(counts)
     weekdays = weekday_of(counts.dates)
     kinds = [[int(day)] for day in np.unique(weekdays)]
@@ -36,7 +36,7 @@ def kinds_of_day(counts: Counts) -> list[list[int]]:
 
 
 def kind_of_each_weekday(kinds: list[list[int]]) -> list[int]:
-    """A weekday that the records lack takes the kind with most days of its own part of the week."""
+    """Give each weekday its kind. One that the records lack takes the kind with most days of its part of the week."""
 
     def likeness(day: int, kind: list[int]) -> tuple[bool, int, int]:
         return day in kind, sum(_same_part(day, other) for other in kind), len(kind)
@@ -49,7 +49,7 @@ def _same_part(day: int, other: int) -> bool:
 
 
 def _in_blocks(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
-    """Trips and hours by date, block of the day and origin. Small origins are pooled, so that cells are well filled."""
+    """Sum trips and hours by date, block of the day and origin. Small origins are pooled, to fill the cells well."""
     firsts = np.unique(counts.edges_s[:-1] // _BLOCK_S, return_index=True)[1]
     trips = np.add.reduceat(counts.trips.sum(axis=2, dtype=float), firsts, axis=1)
     busiest = np.argsort(-trips.sum(axis=(0, 1)), kind="stable")
@@ -58,7 +58,7 @@ def _in_blocks(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _excess_variance(trips: np.ndarray, hours: np.ndarray, classes: np.ndarray) -> float:
-    """The squared coefficient of variation that counts have beyond Poisson's, among the dates of one class."""
+    """Estimate the squared coefficient of variation that counts have beyond Poisson's, among dates of one class."""
     excess = scale = 0.0
     for each in np.unique(classes):
         own, share = trips[classes == each], ratio(hours[classes == each], hours[classes == each].sum(axis=0))
@@ -69,7 +69,7 @@ def _excess_variance(trips: np.ndarray, hours: np.ndarray, classes: np.ndarray) 
 
 
 def _chance_alike(trips: np.ndarray, hours: np.ndarray, sides: list[np.ndarray], noise: float) -> float:
-    """The p-value of a chi-squared test that two sets of dates have the same rates."""
+    """Return the p-value of a chi-squared test that two sets of dates have the same rates."""
     totals, times = ([each[side].sum(axis=0) for side in sides] for each in (trips, hours))
     pooled = ratio(totals[0] + totals[1], times[0] + times[1])
     variance = sum(

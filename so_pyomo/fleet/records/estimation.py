@@ -18,7 +18,7 @@ _STANDARD_ERRORS = 3  # by which a profile must stand out from chance
 def estimate_days(
     records: Records, counts: Counts, kind_of_date: np.ndarray, scale: float, with_profiles: bool
 ) -> tuple[list[list[Interval]], np.ndarray, Workload]:
-    """The intervals of each kind of day, the pace that their profiles hold at each step, and the workload."""
+    """Estimate the intervals of each kind of day, the pace that their profiles hold at each step, and the workload."""
     trips, minutes = _by_pair(records, counts, kind_of_date)
     hours = np.array([counts.hours[kind_of_date == kind].sum(axis=(0, 2)) for kind in range(len(trips))])
     travel = _travel_minutes(np.add.reduceat(trips, np.unique(counts.interval, return_index=True)[1], axis=1), minutes)
@@ -46,7 +46,7 @@ def estimate_days(
 
 
 def _by_pair(records: Records, counts: Counts, kind_of_date: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Trips by kind of day, step, origin and destination. Their minutes likewise, but by interval."""
+    """Count trips by kind of day, step, origin and destination. Sum their minutes likewise, but by interval."""
     log, kinds, pairs = records.log, kind_of_date.max() + 1, (len(records.regions),) * 2
     trips, minutes = np.zeros((kinds, len(counts.interval), *pairs)), np.zeros((kinds, counts.interval[-1] + 1, *pairs))
     for kind, (day, step, _) in zip(kind_of_date, counts.each_date(), strict=True):
@@ -57,7 +57,7 @@ def _by_pair(records: Records, counts: Counts, kind_of_date: np.ndarray) -> tupl
 
 
 def _travel_minutes(trips: np.ndarray, minutes: np.ndarray) -> np.ndarray:
-    """By kind of day and interval. With too few trips, a pair takes that interval's mean, or else the overall one."""
+    """Estimate travel times by kind of day and interval. A thin pair takes its interval's mean, or its overall one."""
     travel = _with_gaps_filled(ratio(minutes.sum(axis=(0, 1)), trips.sum(axis=(0, 1)), np.nan))
     for count, total in ((trips.sum(axis=0), minutes.sum(axis=0)), (trips, minutes)):
         travel = np.where(count >= _TRIPS_FOR_OWN_TRAVEL_TIME, ratio(total, count), travel)
@@ -73,7 +73,7 @@ def _with_gaps_filled(minutes: np.ndarray) -> np.ndarray:
 
 
 def _pace(trips: np.ndarray, sums: np.ndarray, squares: np.ndarray) -> np.ndarray:
-    """How long each step's trips take, against those of the whole interval."""
+    """Estimate how long each step's trips take, relative to those of the whole interval."""
     count, work = (each.sum(axis=(0, 2, 3), dtype=float)[:, None] for each in (trips, sums))
     if count.sum() < _TRIPS_FOR_A_PROFILE:
         return np.ones(count.shape)
@@ -83,7 +83,7 @@ def _pace(trips: np.ndarray, sums: np.ndarray, squares: np.ndarray) -> np.ndarra
 
 
 def _profile(trips: np.ndarray, hours: np.ndarray, pace: np.ndarray) -> np.ndarray | None:
-    """From trips by step and origin: the shape that all origins share, and each one's departure from it."""
+    """Estimate a profile from trips by step and origin: a shape that all origins share, and each one's departure."""
     if trips.sum() < _TRIPS_FOR_A_PROFILE:
         return None
     even = ratio(hours, hours.sum())[:, None] * trips.sum(axis=0)
@@ -96,7 +96,7 @@ def _profile(trips: np.ndarray, hours: np.ndarray, pace: np.ndarray) -> np.ndarr
 
 
 def _factors(trips: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """Trips over those expected, drawn towards 1 by as much as chance could explain (empirical Bayes)."""
+    """Divide trips by those expected, and shrink towards 1 by as much as chance could explain (empirical Bayes)."""
     cells = np.count_nonzero(expected)
     free = cells - np.count_nonzero(expected.any(axis=0))  # each column has been fitted to its total
     excess = ratio((trips - expected) ** 2, expected).sum() - free
@@ -107,5 +107,5 @@ def _factors(trips: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
-    """To five figures, so that the file is readable and holds just what the fleet does."""
+    """Round to five figures, so that the file is readable and holds just what the fleet does."""
     return np.array([[float(f"{value:.5g}") for value in row] for row in values.tolist()])

@@ -21,7 +21,7 @@ _LEAST_REACH_KM, _REACH_TO_RADIUS = 10.0, 5
 
 
 def regions_of(places: Places, grouping: Grouping, regions: list[str]) -> np.ndarray:
-    """The number of each place's region among `regions`. The extra last entry is for the place UNKNOWN."""
+    """Return the number of each place's region among `regions`. The extra last entry is for the place UNKNOWN."""
     numbers = {region: number for number, region in enumerate(regions)}
     found = np.full(len(places) + 1, UNKNOWN, np.int32)
     if grouping.centres:
@@ -40,7 +40,7 @@ def regions_of(places: Places, grouping: Grouping, regions: list[str]) -> np.nda
 
 
 def group(log: TripLog, places: Places, count: int) -> tuple[Grouping, str]:
-    """At most `count` regions, the busiest first, and what they were made from."""
+    """Group the places into at most `count` regions, the busiest first, and say what they were made from."""
     ends = sum(np.bincount(each[each != UNKNOWN], minlength=len(places)) for each in (log.origin, log.destination))
     weights, points = np.asarray(ends), places.points
     located = np.isfinite(points[:, 0]) & (weights > 0)
@@ -54,7 +54,7 @@ def group(log: TripLog, places: Places, count: int) -> tuple[Grouping, str]:
 
 
 def _centres(points: np.ndarray, weights: np.ndarray, count: int) -> tuple[np.ndarray, float]:
-    """In degrees. A wrong fix in the ocean would take a centre for itself, so far-off points are left out first."""
+    """Find the centres in degrees, and their reach. Far-off points are left out, or a bad fix would take a centre."""
     km = _in_km(points)
     sample = km[_sampled(km, weights, _SAMPLED_ENDS)]
     middle = np.median(sample, axis=0)
@@ -66,7 +66,7 @@ def _centres(points: np.ndarray, weights: np.ndarray, count: int) -> tuple[np.nd
 
 
 def _by_travel_time(log: TripLog, places: Places, weights: np.ndarray, count: int) -> Grouping:
-    """Two zones are near each other if they are about as far, by chains of trips, from each of some landmarks."""
+    """Group zones that are about equally far, by chains of trips, from each of some landmarks."""
     some = slice(None, None, len(log) // _SAMPLED_TRIPS + 1)
     known = (log.origin[some] != UNKNOWN) & (log.destination[some] != UNKNOWN)
     origin, destination, seconds = (each[some][known] for each in (log.origin, log.destination, log.duration_s))
@@ -94,7 +94,7 @@ def _k_means(points: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
 
 
 def _sampled(points: np.ndarray, weights: np.ndarray, size: int) -> np.ndarray:
-    """Indexes of points in proportion to their weights, whatever the order of the rows that they came from."""
+    """Pick indexes of points in proportion to their weights, whatever the order of the rows that they came from."""
     order = np.lexsort(points.round(3).T)
     shares = weights[order].cumsum() / weights.sum()
     return order[np.searchsorted(shares, (np.arange(size) + 0.5) / size)]
@@ -105,7 +105,7 @@ def _nearest(points: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _in_km(points: np.ndarray) -> np.ndarray:
-    """From the Earth's centre, so that distances hold at any latitude and across the date line."""
+    """Convert degrees to km from the Earth's centre, so distances hold at any latitude and across the date line."""
     latitude, longitude = np.radians(points).T
     across = np.cos(latitude)
     return _EARTH_KM * np.column_stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
@@ -125,6 +125,6 @@ def _zones_by_region(places: Places, found: np.ndarray) -> dict[str, list[str]]:
 
 
 def natural_order(name: str) -> tuple[bool, int, str]:
-    """Numbers by their value, and "region 10" after "region 9"."""
+    """Return a sort key that orders numbers by their value, and "region 10" after "region 9"."""
     number = name.removeprefix("region ")
     return not number.isdecimal(), int(number) if number.isdecimal() else 0, name.casefold()

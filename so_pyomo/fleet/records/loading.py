@@ -30,7 +30,7 @@ class Records:
     spans: np.ndarray  # the start and the end of each stretch that is covered, in seconds since 1970
 
     def account(self) -> dict:
-        """What became of the rows, as fields of a result."""
+        """Report what became of the rows, as fields of a result."""
         kept, dropped = len(self.log), dict((+self.log.dropped).most_common())
         first, last = (str(np.datetime64(int(day), "D")) for day in self.dates[[0, -1]])
         rows = kept + sum(dropped.values())
@@ -46,7 +46,7 @@ class Records:
 
     @property
     def lost(self) -> Counter[str]:
-        """The dropped rows by reason, without the repeats, whose trips still count."""
+        """Count the dropped rows by reason, without the repeats, whose trips still count."""
         return Counter({reason: count for reason, count in self.log.dropped.items() if reason != REPEATED})
 
 
@@ -58,7 +58,7 @@ def load_records(
     regions: Sequence[str] | None = None,
     region_count: int | None = None,
 ) -> Records:
-    """Between these `regions`, or else those that have trips. Without a `grouping`, one is made if it is needed."""
+    """Load the trips between `regions`, or else those that have trips. A `grouping` is made if one is needed."""
     listed = [zone for zones in grouping.zones.values() for zone in zones] if grouping else regions or []
     with_coordinates = bool(grouping.centres) if grouping else not regions
     log, places = read_log(files, reading, with_coordinates, set(map(zone_key, listed)))
@@ -86,7 +86,7 @@ def load_records(
 
 
 def _new_grouping(log: TripLog, places: Places, count: int | None) -> Grouping | None:
-    """None if the zones can be the regions."""
+    """Group the places into regions, or return None if the zones can be the regions."""
     zones = len(places.zones)
     if not len(places) or (count is None and 0 < zones <= MOST_REGIONS):
         if len(places) > zones:

@@ -16,7 +16,7 @@ from so_pyomo.fleet.arguments import DATE_ORDERS, DURATION_UNITS
 
 @dataclass(frozen=True)
 class Reading:
-    """The options that say how to read trip records. `arguments.READING` explains them."""
+    """These options say how to read trip records. `arguments.READING` explains them."""
 
     min_minutes: float = 1.0
     max_minutes: float = 180.0
@@ -66,7 +66,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Grouping:
-    """A trip's end is in the region of its zone, or else in that of the nearest centre within `reach_km`."""
+    """A grouping puts a trip's end in the region of its zone, or else of the nearest centre within `reach_km`."""
 
     zones: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by region
     centres: Mapping[str, Sequence[float]] = field(default_factory=dict)  # latitude and longitude, by region
@@ -81,7 +81,7 @@ class Recipe:
     grouping: Grouping | None = None  # None if each zone is a region
 
     def toml_lines(self, folder: Path) -> list[str]:
-        """For a fleet file in `folder`. Paths are relative, so that it can be moved along with the records."""
+        """Write the recipe for a fleet file in `folder`. Paths are relative, so that it can move with the records."""
         chosen = {name: value for name, value in vars(self.reading).items() if value != getattr(Reading, name)}
         entries = {"files": [_relative(file, folder) for file in self.files], "scale": self.scale, **chosen}
         lines = ["", "[records]  # what the fleet was built from; `replay` and `size` read trips in the same way"]
@@ -114,7 +114,7 @@ class Recipe:
 
 
 def toml_value(value: Any) -> str:
-    """Text, a number or a list of them. TOML is JSON here, but for one control character."""
+    """Write text, a number or a list of them as TOML, which is JSON here but for one control character."""
     text = json.dumps(value, ensure_ascii=False, default=float).replace("\x7f", "\\u007f")
     return text.encode(errors="replace").decode()  # a file's name need not be Unicode
 

@@ -132,7 +132,7 @@ def _checked_starts(start_hours: Sequence[float]) -> np.ndarray:
 
 
 def _model_rates(fleet: Fleet, counts: Counts) -> np.ndarray:
-    """By date, step and origin."""
+    """Return the model's requests per hour by date, step and origin."""
     steps, by_origin = np.bincount(counts.interval), fleet.requests_per_hour.sum(axis=2)
     parts = [np.ones((steps[k % len(steps)], 1)) * by_origin[k] * each for k, each in enumerate(fleet.profiles)]
     by_day = np.concatenate(parts).reshape(-1, steps.sum(), len(fleet.regions))
@@ -140,7 +140,7 @@ def _model_rates(fleet: Fleet, counts: Counts) -> np.ndarray:
 
 
 def _mean_day_rates(counts: Counts) -> np.ndarray:
-    """By step and origin."""
+    """Return the requests per hour of one mean day, by step and origin."""
     firsts = np.unique(counts.interval, return_index=True)[1]
     trips, hours = (np.add.reduceat(each.sum(axis=(0, 2)), firsts) for each in (counts.trips, counts.hours))
     return ratio(trips, hours[:, None])[counts.interval]

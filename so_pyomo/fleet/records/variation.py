@@ -14,7 +14,7 @@ RANGE = 0.9
 
 
 def estimate_variation(counts: Counts, workload: Workload, per_hour: np.ndarray, kind_of_date: np.ndarray) -> Variation:
-    """By the method of moments. Sums at each scale hold that scale's factor, and every wider one.
+    """Estimate the factors by the method of moments. Sums at each scale hold its factor, and every wider one.
 
     `per_hour` has the model's rates by date, step and origin. They were fitted to these very days, and will miss other
     days by more. The factors allow for that.
@@ -38,7 +38,7 @@ def estimate_variation(counts: Counts, workload: Workload, per_hour: np.ndarray,
 def _fitted(
     counts: Counts, workload: Workload, per_hour: np.ndarray, kind_of_date: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The model's mean for each sum, and its share of all those with the same kind of day, interval and origin."""
+    """Return the model's mean for each sum, and its share of those with the same kind of day, interval and origin."""
     mean = (per_hour[:, :, None] * counts.hours[..., None]).astype(np.float32)
     share = np.zeros_like(mean)
     for kind in np.unique(kind_of_date):
@@ -49,13 +49,13 @@ def _fitted(
 
 
 def _by_interval(counts: Counts, values: np.ndarray) -> np.ndarray:
-    """For each date, step and origin, the total over the step's interval."""
+    """Total the values over each step's interval, by date, step and origin."""
     firsts = np.unique(counts.interval, return_index=True)[1]
     return np.add.reduceat(values.sum(axis=2, dtype=float, keepdims=True), firsts, axis=1)[:, counts.interval]
 
 
 def _excess(parts: list[np.ndarray], by_step: bool) -> tuple[float, float]:
-    """Squared coefficients of variation: of the sums beyond chance, and of the rates' own error.
+    """Estimate two squared coefficients of variation: of the sums beyond chance, and of the rates' own error.
 
     Each origin counts by its trips. Both are 0 unless the excess stands out from chance.
     """
@@ -69,7 +69,7 @@ def _excess(parts: list[np.ndarray], by_step: bool) -> tuple[float, float]:
 
 
 def share_in_range(counts: Counts, per_hour: np.ndarray, variation: Variation) -> float:
-    """The share of the counts by step and origin that lie in the middle RANGE of the model's. It should be RANGE.
+    """Return the share of the counts by step and origin in the middle RANGE of the model's. It should be RANGE.
 
     `per_hour` has the model's rates by date, step and origin. Each origin counts by its trips. A count on the edge of
     the range counts in part, since whole numbers cannot make up a range exactly.

@@ -10,14 +10,14 @@ from so_pyomo.fleet.records.loading import Records
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """A trip counts as its duration over the model's time for it. Both arrays are shaped like `Counts.trips`."""
+    """A workload counts each trip as its duration over the model's time for it, in arrays like `Counts.trips`."""
 
     sums: np.ndarray
     squares: np.ndarray  # the variance that chance alone gives to the sums
 
 
 def measure_workload(records: Records, counts: Counts, kind_of_date: np.ndarray, minutes: np.ndarray) -> Workload:
-    """`minutes` has the model's travel times, by kind of day, interval, origin and destination."""
+    """Weigh each trip against `minutes`, the model's travel times by kind of day, interval, origin and destination."""
     log, sums, squares = records.log, np.zeros_like(counts.trips), np.zeros_like(counts.trips)
     for date, (rows, step, quarter) in enumerate(counts.each_date()):
         origin = log.origin[rows]

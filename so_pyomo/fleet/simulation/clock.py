@@ -24,7 +24,7 @@ _TICKS_PER_REGION_HOUR = 20  # a judgement: what drawing the random factors cost
 
 
 class _Rates(NamedTuple):
-    """By interval: the events of Eq. 20 or Eq. 26 laid end to end on [0, 1], and an index for finding one at once."""
+    """Each interval's events (Eq. 20 or Eq. 26) lie end to end on [0, 1], with an index for finding one at once."""
 
     edges: np.ndarray
     first_in_bucket: np.ndarray
@@ -39,7 +39,7 @@ def random_stream(*key: int) -> np.random.Generator:
 
 
 def work_per_hour(fleet: Fleet, clock: str, every_minutes: float | None) -> float:
-    """Roughly how long a simulated hour takes, in ticks. Default run lengths are set from it.
+    """Estimate how long a simulated hour takes, in ticks. Default run lengths are set from it.
 
     What a change of interval and a timeout cost, in ticks, are judgements.
     """
@@ -65,7 +65,7 @@ class Clock:
         self.tick_count = 0
 
     def ticks_until(self, hour: float) -> Iterator[np.ndarray]:
-        """Blocks of ticks, each valid until the next. The last tick is an INTERVAL one, which closes the tallies."""
+        """Yield blocks of ticks, each valid until the next. The last tick is an INTERVAL one, to close the tallies."""
         while self.hour < hour:
             end = min(hour, self._interval_end)
             expected = (end - self.hour) * self._rates.total[self.interval]
@@ -143,7 +143,7 @@ def _fill(
 
 @compiled
 def _merged(ticks: np.ndarray, requests: np.ndarray) -> np.ndarray:
-    """In order of time. Every request comes before the last tick."""
+    """Merge ticks and requests in order of time. Every request comes before the last tick."""
     merged, taken = np.empty(len(ticks) + len(requests), ticks.dtype), 0
     for n in range(len(ticks)):
         while taken < len(requests) and requests[taken].hour < ticks[n].hour:

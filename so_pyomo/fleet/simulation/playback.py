@@ -22,7 +22,7 @@ SPELL = np.dtype(
 
 
 class Departures(NamedTuple):
-    """In order of time: recorded requests, or the empty trips that the static controller calls for."""
+    """Departures are recorded requests, or the empty trips that the static controller calls for, in order of time."""
 
     start_s: np.ndarray
     duration_s: np.ndarray

@@ -35,7 +35,7 @@ _OTHER_DEMAND = 1.25  # times or over the model's
 
 @dataclass(frozen=True, eq=False)
 class Replay(RuleCost):
-    """The figures and tables of a Simulation, from one run. So each `_ci` is NaN."""
+    """A replay has the figures and tables of a Simulation, but from one run, so each `_ci` is NaN."""
 
     served_share: float
     promised_share: float  # to be served on the same days, by the fleet's model
@@ -122,7 +122,7 @@ def play(promise: Simulation, records: Records, scale: float, seed: int) -> Repl
 
 
 def _with_promise(spells: np.ndarray, promise: Simulation) -> pd.DataFrame:
-    """Each spell, with the requests and the losses that the model expects in its interval."""
+    """Tabulate the spells, each with the requests and the losses that the model expects in its interval."""
     table = pd.DataFrame(spells).assign(hours=(spells["end_s"] - spells["start_s"]) / 3600)
     table["promised_requests"] = table["hours"] * promise.fleet.requests_per_hour.sum(axis=(1, 2))[spells["interval"]]
     table["promised_lost"] = (

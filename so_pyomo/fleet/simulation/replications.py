@@ -26,7 +26,7 @@ _TICKS_PER_REPLICATION = 5_000_000
 
 @dataclass(frozen=True, eq=False)
 class Simulation(RuleCost):
-    """Means over the replications. Each `_ci` is the half-width of a 95% confidence interval."""
+    """A simulation holds means over the replications. Each `_ci` is the half-width of a 95% confidence interval."""
 
     hours: float
     warm_up_hours: float
@@ -94,7 +94,7 @@ def simulate(
 
 
 def usual_seconds(fleet: Fleet, replications: int) -> float:
-    """About how long `simulate` takes with runs of the default length."""
+    """Estimate how long `simulate` takes with runs of the default length."""
     rule = Rule("none", fleet.regions)
     length = sum(_run_lengths(fleet, rule, "variation", None, None))
     return work.seconds(fleet, "variation", rule, replications * length, replications)
@@ -113,7 +113,7 @@ def _run_lengths(
 
 
 def whole_cycles(fleet: Fleet, hours: float) -> float:
-    """Round up, so that every interval gets its due share of a run."""
+    """Round the hours up to whole cycles, so that every interval gets its due share of a run."""
     if fleet.is_steady and fleet.is_poisson:
         return float(hours)
     return float(math.ceil(hours / fleet.cycle_hours - 1e-9) * fleet.cycle_hours)

@@ -11,7 +11,7 @@ _REQUESTS_AT_ONCE, _MOST_DAYS_AT_ONCE = 10_000, 7  # judgements: NumPy is quick 
 
 
 class Requests:
-    """Drawn some whole days ahead, and handed out in order of time."""
+    """Requests are drawn some whole days ahead, and handed out in order of time."""
 
     def __init__(self, fleet: Fleet, rng: np.random.Generator, start_hour: float) -> None:
         self._fleet, self._rng = fleet, rng
@@ -27,7 +27,7 @@ class Requests:
         self.before(start_hour)
 
     def before(self, hour: float) -> np.ndarray:
-        """The ticks up to `hour` that have not been handed out yet."""
+        """Return the ticks up to `hour` that have not been handed out yet."""
         if self._drawn_until < hour:
             drawn = [self._waiting]
             while self._drawn_until < hour:
@@ -40,7 +40,7 @@ class Requests:
         return ticks
 
     def _draw(self, midnight: float) -> np.ndarray:
-        """Time is cut wherever a rate changes. Between two cuts, requests are Poisson."""
+        """Draw the requests of some days. Time is cut wherever a rate changes, and they are Poisson between cuts."""
         rng, regions, cycle, hours = self._rng, len(self._fleet.regions), self._fleet.cycle_hours, 24 * self._days
         cycles = np.arange(midnight // cycle, (midnight + hours) // cycle + 1)[:, None] * cycle
         cuts = np.union1d(np.arange(4 * hours + 1) / 4, (cycles + self._step_starts - midnight).clip(0, hours))
@@ -62,7 +62,7 @@ class Requests:
         return ticks
 
     def _factors(self) -> np.ndarray:
-        """By quarter of an hour and origin."""
+        """Draw the random factors on demand, by quarter of an hour and origin."""
         variation, days, regions = self._fleet.variation or Variation(), self._days, len(self._fleet.regions)
         factors = np.ones((days, 24, 4, regions))
         for cv, shape in (

@@ -21,7 +21,7 @@ _STATUS = np.dtype([("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("h
 
 
 class Control(NamedTuple):
-    """Both threshold controllers, by interval. A trigger that is not used is NEVER."""
+    """A control holds the parameters of both threshold controllers, by interval. An unused trigger is NEVER."""
 
     levels: np.ndarray
     reserve: np.ndarray
@@ -37,7 +37,7 @@ class State(NamedTuple):
 
 
 class RequestCounts(NamedTuple):
-    """By interval and origin, and the last two also by destination."""
+    """A run tallies requests by interval and origin, and empty driving also by destination."""
 
     requests: np.ndarray
     lost: np.ndarray
@@ -69,7 +69,7 @@ def control_of(fleet: Fleet, rule: Rule) -> Control:
 
 
 def idle_at_start(fleet: Fleet) -> np.ndarray:
-    """Every vehicle starts idle, spread in proportion to the requests."""
+    """Return each region's idle vehicles at the start: the whole fleet, spread in proportion to the requests."""
     return _spread_by_demand(fleet).copy()
 
 
@@ -118,7 +118,7 @@ def run_sample_paths(
     empty_per_hour: np.ndarray | None = None,
     on_hour: Callable[[float], object] | None = None,
 ) -> tuple[list[RequestCounts], int, int]:
-    """The tally of each sample path after the warm-up, and the real events and the ticks of them all."""
+    """Run the sample paths. Return each one's tally after the warm-up, and the real events and ticks of them all."""
     ticker = Clock(fleet, clock, rng, -warm_up_hours, empty_per_hour)
     sample_paths = [start_sample_path(fleet, control, ticker) for control in controls]
     run_until(fleet, sample_paths, ticker, 0.0, on_hour)
@@ -131,7 +131,7 @@ def run_sample_paths(
 
 
 def shares(fleet: Fleet, tally: RequestCounts, hours: float) -> tuple[float, float]:
-    """The two terms of Eq. 5: the share of requests lost, and of vehicle time driven empty."""
+    """Return the two terms of Eq. 5: the share of requests lost, and of vehicle time driven empty."""
     return tally.lost.sum() / max(tally.requests.sum(), 1), tally.empty_hours.sum() / (hours * fleet.vehicles)
 
 

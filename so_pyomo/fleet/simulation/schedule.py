@@ -16,7 +16,7 @@ _COPIES_WITHIN_S = 1800
 
 
 def spells_of(fleet: Fleet, records: Records) -> np.ndarray:
-    """A week starts on a Monday, and any other cycle at the midnight before the first trip."""
+    """Cut the records' time into spells. A week starts on a Monday, any other cycle at the first date's midnight."""
     first_day, cycle_s = records.dates[0], 3600 * fleet.cycle_hours
     zero_s = DAY_S * (first_day - weekday_of(first_day) * is_week(fleet.cycle_hours))
     starts_s = 3600 * (fleet.interval_hours.cumsum() - fleet.interval_hours)
@@ -36,7 +36,7 @@ def spells_of(fleet: Fleet, records: Records) -> np.ndarray:
 
 
 def requests_of(records: Records, scale: float, rng: np.random.Generator) -> Departures:
-    """Each trip `scale` times on average. The first is as recorded, and its copies start a little earlier or later."""
+    """Request each trip `scale` times on average: first as recorded, and its copies a little earlier or later."""
     log = records.log
     if scale == 1:
         return Departures(log.start_s, log.duration_s, log.origin, log.destination)
@@ -51,7 +51,7 @@ def requests_of(records: Records, scale: float, rng: np.random.Generator) -> Dep
 
 
 def sends_of(rule: Rule, spells: np.ndarray, rng: np.random.Generator) -> Departures:
-    """The Poisson calls of the static controller. The others make none."""
+    """Draw the static controller's Poisson calls for empty trips. The other controllers make none."""
     times, pairs, regions = [np.zeros(0)], [np.zeros(0, np.int32)], len(rule.regions)
     if rule.controller == "static":
         rates = rule.empty_per_hour.reshape(-1, regions**2)

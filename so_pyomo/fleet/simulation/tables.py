@@ -15,7 +15,7 @@ from so_pyomo.intervals import half_width
 
 @dataclass(frozen=True, eq=False)
 class RuleCost:
-    """What a rule costs a fleet."""
+    """These figures say what a rule costs a fleet."""
 
     fleet: Fleet
     rule: Rule
@@ -30,7 +30,7 @@ class RuleCost:
 def measured(
     fleet: Fleet, tallies: Sequence[RequestCounts], hours: float, hours_by_interval: np.ndarray
 ) -> dict[str, Any]:
-    """Fields of a result, from the tally of each run. With one run, every `_ci` is NaN."""
+    """Compute the fields of a result from the tally of each run. With one run, every `_ci` is NaN."""
     lost, empty = np.array([shares(fleet, tally, hours) for tally in tallies]).T
     samples = {"cost": fleet.cost(lost, empty), "lost_share": lost, "empty_share": empty}
     stacked = RequestCounts(*(np.array(counts) for counts in zip(*tallies, strict=True)))
@@ -44,7 +44,7 @@ def measured(
 
 
 def _estimates(**samples: np.ndarray) -> dict:
-    """The mean and the half-width of each quantity, whose first axis is the replication."""
+    """Return the mean and the half-width of each quantity, whose first axis is the replication."""
     columns = {}
     for name, values in samples.items():
         columns[name], columns[f"{name}_ci"] = values.mean(axis=0).tolist(), half_width(values)
@@ -52,7 +52,7 @@ def _estimates(**samples: np.ndarray) -> dict:
 
 
 def _by_region(fleet: Fleet, tally: RequestCounts, hours: float) -> pd.DataFrame:
-    """Empty driving is put down to the region that it supplies."""
+    """Tabulate the tallies by region. Empty driving is put down to the region that it supplies."""
     requests, lost = tally.requests.sum(axis=1), tally.lost.sum(axis=1)
     trips = tally.empty_trips.sum(axis=1).mean(axis=0) / hours
     return pd.DataFrame(
@@ -71,7 +71,7 @@ def _by_region(fleet: Fleet, tally: RequestCounts, hours: float) -> pd.DataFrame
 
 
 def _by_interval(fleet: Fleet, tally: RequestCounts, spent_hours: np.ndarray) -> pd.DataFrame:
-    """An interval that a replay never reached has NaN."""
+    """Tabulate the tallies by interval, with NaN for one that a replay never reached."""
     lengths, spent = fleet.interval_hours, np.where(spent_hours > 0, spent_hours, np.nan)
     requests = tally.requests.sum(axis=2)
     return pd.DataFrame(

@@ -25,17 +25,17 @@ _MOST_VARIED_PER_DAY = 20_000_000
 
 
 def steps_per_hour(fleet: Fleet, clock: str, every_minutes: float | None) -> float:
-    """The work of a simulated hour. Real events take the longest."""
+    """Estimate the work of a simulated hour. Real events take the longest."""
     return 4 * fleet.mean_requests_per_hour + work_per_hour(fleet, clock, every_minutes) / 3
 
 
 def seconds_per_step(fleet: Fleet, controller: str) -> float:
-    """Planning the moves takes longer among more regions."""
+    """Estimate the time of one step of work. Planning the moves takes longer among more regions."""
     return _SECONDS_PER_STEP * (1 + (controller in TUNABLE) * len(fleet.regions) / _REGIONS_THAT_DOUBLE_IT)
 
 
 def seconds(fleet: Fleet, clock: str, rule: Rule, hours: float, runs: int) -> float:
-    """For runs that simulate this many `hours` in all."""
+    """Estimate the time taken by runs that simulate this many `hours` in all."""
     steps = steps_per_hour(fleet, clock, rule.every_minutes.min() if rule.controller == "time" else None)
     if rule.controller == "static":
         steps += rule.empty_per_hour.sum(axis=(1, 2)).max()
@@ -43,12 +43,12 @@ def seconds(fleet: Fleet, clock: str, rule: Rule, hours: float, runs: int) -> fl
 
 
 def most_replications(fleet: Fleet) -> int:
-    """The tallies of all of them are held at once."""
+    """Return the most replications that fit in memory, since the tallies of all of them are held at once."""
     return int(np.clip(_MOST_TALLIES // fleet.requests_per_hour.size, 100, _MOST_REPLICATIONS))
 
 
 def require_in_reach(fleet: Fleet, seconds: float, flags: Mapping[str, float], rule: Rule | None = None) -> None:
-    """`flags` are those that set the length of the job, with their values."""
+    """Refuse a job that is too long or too large. `flags` are those that set its length, with their values."""
     requests, shortest = fleet.mean_requests_per_hour, 60 * fleet.travel_hours.min()
     would_take = f"this would take about {time_in_words(seconds)}"
     ticks = 60 * fleet.vehicles / shortest
@@ -71,7 +71,7 @@ def require_in_reach(fleet: Fleet, seconds: float, flags: Mapping[str, float], r
 
 
 def _facts(fleet: Fleet, rule: Rule | None) -> list[str]:
-    """What sets the work of a simulated hour, and the least length of a run."""
+    """List what sets the work of a simulated hour, and the least length of a run."""
     facts = [f"{fleet.vehicles:,} vehicles", f"{fleet.mean_requests_per_hour:,.4g} requests an hour"]
     facts.append(f"a shortest trip of {60 * fleet.travel_hours.min():.3g} minutes")
     if not fleet.is_steady:

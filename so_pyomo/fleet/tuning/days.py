@@ -18,7 +18,7 @@ from so_pyomo.fleet.week import days_named, first_of_each_day
 
 
 class DayTuners:
-    """A Tuner for each kind of day. Any other cycle, and the paper's Poisson model, has just one for all of it."""
+    """Each kind of day gets its own Tuner. A cycle that is no week, or the paper's Poisson model, gets just one."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class DayTuners:
         return replace(week[0], **joined)
 
     def account(self) -> dict[str, Any]:
-        """What the search did, as fields of a result."""
+        """Report what the search did, as fields of a result."""
         rounds, paths = [], 0
         for days, tuner in self._tuners.items():
             named = {"days": days_named(days)} if len(self._tuners) > 1 else {}
@@ -68,7 +68,7 @@ class DayTuners:
 
 
 def _kinds_of_day(fleet: Fleet) -> dict[tuple[int, ...], Fleet]:
-    """A fleet with the cycle of a day, for each set of weekdays that are the same."""
+    """Make a fleet with the cycle of a day for each set of weekdays that are the same."""
     whole: dict[tuple[int, ...], Fleet] = {tuple(range(7)): fleet}
     firsts = first_of_each_day(fleet.interval_hours)
     if fleet.is_poisson or not firsts:
@@ -89,7 +89,7 @@ def _kinds_of_day(fleet: Fleet) -> dict[tuple[int, ...], Fleet]:
 
 
 def _one_day(week: Fleet, intervals: slice) -> Fleet:
-    """Its weight is such that a lost request is worth as much empty driving as it is over the week."""
+    """Cut one day from a week, weighted so that a lost request is worth as much empty driving as over the week."""
     day = replace(week, intervals=week.intervals[intervals])
     lost = week.weight * day.mean_requests_per_hour / week.mean_requests_per_hour
     return replace(day, weight=min(lost / (lost + (1 - week.weight)), 1))

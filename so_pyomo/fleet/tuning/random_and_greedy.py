@@ -48,7 +48,7 @@ class Tuner:
         self._share_done = 0.0
 
     def seconds(self, effort: float) -> float:
-        """About how long `run` takes. However small the effort, each sample path has a shortest length."""
+        """Estimate how long `run` takes. However small the effort, each sample path has a shortest length."""
         hours = max(self._budget(effort), _USUAL_PATHS * sum(self._lengths(0)))
         return hours * self._steps_per_hour * work.seconds_per_step(self.fleet, self.controller)
 
@@ -77,7 +77,7 @@ class Tuner:
         return {"levels": point[:, :-2], "reserve": point[:, -2], trigger: point[:, -1]}
 
     def _projected(self, point: np.ndarray) -> np.ndarray:
-        """Onto the feasible set."""
+        """Project a point onto the feasible set."""
         fleet, by_time = self.fleet, self.controller == "time"
         levels = even_levels(fleet) if self.paper and by_time else within_fleet(point[:, :-2], fleet.vehicles)
         reserve = point[:, -2].clip(0, 0 if self.paper else fleet.vehicles)
@@ -98,7 +98,7 @@ class Tuner:
         ]
 
     def _greedy(self, point: np.ndarray, share: float) -> list[np.ndarray]:
-        """Move to the best neighbour, with runs that lengthen as the steps shrink. Returns the last few points."""
+        """Move to the best neighbour, with runs that lengthen as the steps shrink. Return the last few points."""
         visited = []
         lengths = np.geomspace(1, 3, _GREEDY_ROUNDS)
         for number, length in enumerate(lengths):
@@ -110,7 +110,7 @@ class Tuner:
         return visited[-_GREEDY_ROUNDS // 2 :]
 
     def _neighbours(self, point: np.ndarray, stride: float) -> Iterator[np.ndarray]:
-        """One parameter up or down, as in the paper; also all levels at once, alone and along with the threshold."""
+        """Step each parameter up or down, as in the paper, and all levels at once, alone and with the threshold."""
         count, width = point.shape
         steps = np.maximum(1, np.rint(stride * np.sqrt(point)))
         steps[:, -1] = np.maximum(1, np.rint(point[:, -1] * max(stride, 0.15)))
@@ -141,7 +141,7 @@ class Tuner:
         return self._race("random", winners, 0.1 * share)
 
     def _race(self, stage: str, points: Sequence[np.ndarray], share: float) -> np.ndarray:
-        """The best point. Each heat drops the worse two thirds, so that the close calls get the longest runs."""
+        """Find the best point. Each heat drops the worse two thirds, so that the close calls get the longest runs."""
         points = _distinct(points)
         heats = max(1, math.ceil(math.log(len(points), 3) - 1e-9))
         totals, hours = np.zeros(len(points)), 0.0
@@ -157,13 +157,13 @@ class Tuner:
         return points[0]
 
     def _lengths(self, length: float) -> tuple[float, float]:
-        """The hours to warm up and to measure, in a run of about this length."""
+        """Return the hours to warm up and to measure, in a run of about this length."""
         # Without a warm-up, a rule that does nothing would live off the even start.
         warm_up = max(length / 8, 10 * self.fleet.vehicles / self.fleet.mean_requests_per_hour)
         return warm_up, whole_cycles(self.fleet, max(length - warm_up, warm_up))
 
     def _costs(self, points: Sequence[np.ndarray], length: float, share: float) -> tuple[np.ndarray, float]:
-        """Eq. 5 at every point from one clock, and the hours that it was measured over."""
+        """Estimate the cost (Eq. 5) at every point from one clock. Also return the hours that it was measured over."""
         fleet, (warm_up, hours) = self.fleet, self._lengths(length)
         controls = [make_control(fleet, **self._parameters(point)) for point in points]
 

@@ -29,7 +29,7 @@ _USUAL_SIZES = 8  # that are tried
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
-    """`vehicles` is None when no size that was tried serves enough. The rest is then about the largest one."""
+    """A sizing describes the smallest fleet that serves enough, or the largest tried if `vehicles` is None."""
 
     vehicles: int | None
     target_share: float
@@ -103,7 +103,7 @@ def size(
 
 
 def _records(fleet: Fleet, trips: Paths | None) -> tuple[Records | None, list[str]]:
-    """Those that were given, or else the fleet's own if they can still be read. And why not, if not."""
+    """Load the given records, or else the fleet's own. If its own can no longer be read, a note says why."""
     if trips is not None:
         return records_for(fleet, as_files(trips)), []
     try:

@@ -28,7 +28,7 @@ class CountedRoutes:
         self.routes = {"car": Counter(self._trips(heavy=False)), "heavy": Counter(self._trips(heavy=True))}
 
     def root(self, network: NetworkDraft, period_s: float, lengths_m: dict[str, float]) -> Element:
-        """Arrivals are random, so that each seed brings other traffic."""
+        """Build the route file's root element. Arrivals are random, so that each seed brings other traffic."""
         root = Element("routes")
         for kind, routes in self.routes.items():
             vehicle_class, length_m = "truck" if kind == "heavy" else "passenger", max(lengths_m[kind] - GAP_M, 2.0)
@@ -78,7 +78,7 @@ class CountedRoutes:
         return tuple(route)
 
     def _onward(self, road: Road) -> Route:
-        """To the next counted junction. Traffic goes straight through those without counts."""
+        """Follow a road to the next counted junction. Traffic goes straight through those without counts."""
         route = [road]
         while route[-1][1] not in self.counted and (movements := self._leaving.get(route[-1])):
             main = max(movements, key=lambda each: (each.turn == "T", len(each.lanes), each.turn == "R"))

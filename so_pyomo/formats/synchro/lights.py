@@ -14,7 +14,7 @@ GREEN, YELLOW, RED = "", "y", "r"  # after a phase's number, in the name of a st
 
 
 class Stage(NamedTuple):
-    """A time in which no ring changes."""
+    """A stage is a time in which no ring changes."""
 
     duration_s: float
     colours: dict[int, str]  # by running phase
@@ -22,7 +22,7 @@ class Stage(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Such as 2y+6."""
+        """Name the stage by its phases and their colours, such as 2y+6."""
         return "+".join(f"{number}{colour}" for number, colour in self.colours.items())
 
     @property
@@ -31,7 +31,7 @@ class Stage(NamedTuple):
 
 
 class ControllerLights:
-    """`links` has a movement once for each of its lanes, in the order of the letters in a state."""
+    """These are one controller's lights. `links` has a movement once per lane, in the order of a state's letters."""
 
     def __init__(self, plan: TimingPlan, nodes: Sequence[str], streets: Streets, notes: Notes) -> None:
         self.plan, self.nodes, self._streets = plan, nodes, streets
@@ -51,7 +51,7 @@ class ControllerLights:
         return ControllerLights(plan, self.nodes, self._streets, Notes())
 
     def state(self, number: int) -> str:
-        """Of one phase alone."""
+        """Return the state that one phase shows alone."""
         return self._state({movement: greens.get(number, "r") for movement, greens in self._greens.items()})
 
     def stages(self) -> list[Stage]:
@@ -67,7 +67,7 @@ class ControllerLights:
         return stages
 
     def _state(self, letters: dict[LaneGroup, str]) -> str:
-        """A turn on red waits while a foe may go and yield, or SUMO would make each yield to the other."""
+        """Build a state. A turn on red waits while a foe may go and yield, or in SUMO each would yield to the other."""
         for turn in (movement for movement in letters if movement.turns_on_red and letters[movement] == "r"):
             if not any(letter in "gs" and self._meet(turn, foe) for foe, letter in letters.items()):
                 letters[turn] = "s"
@@ -84,7 +84,7 @@ class ControllerLights:
         return colours
 
     def _letter(self, movement: LaneGroup, colours: dict[int, str]) -> str:
-        """A green goes on through a change of phase if what follows is no worse. A protected phase rules."""
+        """Pick a movement's light. Protected phases rule, and green outlasts a change if what follows is no worse."""
         plan, greens = self.plan, self._greens[movement]
         if not (running := [number for number in colours if number in greens]):
             return "r"
@@ -96,7 +96,7 @@ class ControllerLights:
         return min(letters, key="Ggyr".index)
 
     def _green(self, movement: LaneGroup, number: int) -> str:
-        """It has priority unless a foe with as good a claim can be green too. SUMO has detectors only for those."""
+        """Return G, or g if a foe with as good a claim can be green too. SUMO has detectors only for G."""
         has_rival = any(
             _claim(foe, other) >= _claim(movement, number) and self._meet(movement, foe)
             for foe in self._movements
@@ -106,7 +106,7 @@ class ControllerLights:
         return "g" if has_rival else "G"
 
     def _meet(self, first: LaneGroup, second: LaneGroup) -> bool:
-        """Whether their paths merge or cross. Around a junction, each road's way out comes just before its way in."""
+        """Say whether two paths merge or cross. Around a junction, each road's way out comes just before its way in."""
         if first.node != second.node or first.up == second.up:
             return False
 

@@ -23,7 +23,7 @@ _LENGTHS_FT = {"car": ("vehLength", 25), "heavy": ("heavyvehlength", 45)}  # wit
 
 class Model:
     def __init__(self, path: Path, nodes: Collection[str] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> None:
-        """The file's own walking speed overrules the one that is given."""
+        """Read a UTDF file, or the corridor of some `nodes`. Its own walking speed overrules the one given."""
         self.file, self.notes = file, notes = Utdf(path), Notes()
         controllers = read_controllers(file)
         self.streets = streets = Streets(file, nodes, controllers, notes)
@@ -54,7 +54,7 @@ class Model:
         self.demands_veh_h = {each: self._demand_veh_h(each) for own in streets.movements.values() for each in own}
 
     def _demand_veh_h(self, movement: LaneGroup) -> float:
-        """A count that cannot be true would jam the roads around it, and spoil their counts too."""
+        """Return the flow to simulate. An impossible count is cut, or its jam would spoil the counts around it."""
         lanes, count, share = len(movement.lanes), movement.count_veh_h, 1.0
         if lights := next((own for own in self.lights.values() if movement.node in own.nodes), None):
             greens_s = [lights.plan.green_s(number) for number in movement.phases if number in lights.plan.phases]

@@ -48,7 +48,7 @@ class NetworkDraft:
         self.edges = {road: list(self._cut(road)) for road in streets.links}
 
     def write(self, path: Path, programs: Mapping[str, Program], source: Path) -> None:
-        """netconvert takes the right of way from the states that are shown together, so it gets fixed-time programs."""
+        """Write the network. netconvert gets fixed-time programs, since it takes right of way from their states."""
         plain = {kind: Element(kind) for kind in ("nodes", "edges", "connections", "tlLogics")}
         self._add_nodes(plain["nodes"])
         for road in self.edges:
@@ -69,7 +69,7 @@ class NetworkDraft:
         tree.write(path, encoding="UTF-8", xml_declaration=True)
 
     def _cut(self, road: Road) -> Iterator[StreetEdge]:
-        """A bay gets longer where an edge would be too short. The edge at the stop line has the road's name."""
+        """Cut a road into edges, lengthening a bay where one would be too short. The last edge has the road's name."""
         link = self._streets.links[road]
         length_m = link.length_m or polyLength(self._shapes[road])
         first_m, starts_m = JUNCTION_M + SHORTEST_EDGE_M, {}
@@ -92,7 +92,7 @@ class NetworkDraft:
             )
 
     def _stop_line_m(self, road: Road) -> float:
-        """From the junction's centre: past the near half of the cross street, and the corner."""
+        """Estimate the stop line's distance from the junction's centre: half the cross street, and the corner."""
         streets, (up, node), lanes = self._streets, road, 0
         for other in streets.neighbours[node] - {up} if node in streets.movements else ():
             to_the_right = math.sin(streets.bearing(node, other) - streets.bearing(node, up))
@@ -153,7 +153,7 @@ class NetworkDraft:
                 SubElement(plain["connections"], "connection", link | free)
 
     def _connections(self, movement: LaneGroup) -> Iterator[dict[str, str]]:
-        """A turn keeps to its own side of the road that it enters."""
+        """Connect a movement's lanes to its exit. A turn keeps to its own side of the road that it enters."""
         source, target = self.edges[movement.approach][-1], self.edges[movement.exit][0]
         spare = len(target.lanes) - len(movement.lanes)
         first = spare if movement.turn in "LU" else 0

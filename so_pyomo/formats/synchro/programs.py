@@ -53,7 +53,7 @@ def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Pro
 
 
 def step_s_for(program: Program) -> float:
-    """A controller with detectors rounds each of its times up to a step, and those errors add up.
+    """Choose the simulation step. An actuated controller rounds each time up to a step, and those errors add up.
 
     SUMO then skips a NEMA phase whose minimum no longer fits before its force-off.
     """
@@ -102,7 +102,7 @@ def fixed_program(lights: ControllerLights) -> Program:
 
 
 def _shared_out(stages: list[Stage], needs_s: dict[int, float], floor_s: float) -> list[float]:
-    """A least time for each stage, so that each phase gets what it needs. None is above today's."""
+    """Give each stage a minimum time, never above today's, so that each phase gets what it needs."""
     least_s = [min(stage.duration_s, floor_s) if stage.is_green else stage.duration_s for stage in stages]
     own = {number: [n for n, stage in enumerate(stages) if stage.colours.get(number) == ""] for number in needs_s}
     for number in sorted(own, key=lambda number: len(own[number])):
@@ -137,7 +137,7 @@ def _actuated(lights: ControllerLights) -> Program:
 
 
 def _nema_sides(plan: TimingPlan) -> tuple[Side, Side] | None:
-    """SUMO has two sides with two rings of up to two phases. The coordinated side comes first here."""
+    """Arrange the phases in SUMO's two barrier groups, coordinated first, of two rings of up to two, if they fit."""
     sides = list(plan.sides)
     if all(len(side) == 1 for side in sides):  # with one ring, the barriers may lie anywhere
         ring = [number for (own,) in sides for number in own]
@@ -208,7 +208,7 @@ def _nema_phase(lights: ControllerLights, number: int, sides: tuple[Side, Side],
 
 
 def _without_detectors(lights: ControllerLights, held: list[int]) -> list[int]:
-    """The phases that a counted lane could wait for in vain: it calls only those in which it has priority."""
+    """List the phases that a counted lane could wait for in vain: it calls only those in which it has priority."""
     plan, states = lights.plan, {number: lights.state(number) for number in lights.plan.phases}
     lanes = [(movement.approach, lane) for movement in dict.fromkeys(lights.links) for lane in movement.lanes]
     calling = {lanes[link] for state in states.values() for link, letter in enumerate(state) if letter == "G"}

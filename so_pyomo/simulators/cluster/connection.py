@@ -21,7 +21,7 @@ _FEWEST_SLOTS = 256  # a batch system may start the workers long after we connec
 
 
 class Cluster:
-    """`install` fills a folder on each worker, once, before the first call there."""
+    """A cluster runs calls on Dask's workers. `install` fills a folder on each, once, before the first call there."""
 
     def __init__(self, address: str, install: Callable[[Path], None]) -> None:
         self.address, self._name = without_password(address), f"so-pyomo-{uuid.uuid4().hex}"
@@ -46,7 +46,7 @@ class Cluster:
         self.slots = max(_FEWEST_SLOTS, 2 * threads)  # calls to keep under way, so that no worker waits
 
     def call(self, function: Callable[[Path], T], cancelled: Callable[[], bool]) -> T:
-        """Thread-safe. `function` gets the folder, in a child process of a worker. If that dies, another takes over."""
+        """Call `function` on the folder in a worker's child process, and again if that dies. This is thread-safe."""
         try:
             return self._call_once(function, cancelled)
         except ProcessDied:  # a batch system may end a worker's children just before the worker
@@ -109,7 +109,7 @@ def _connect(address: str) -> Any:
 
 
 def _require_certificate(address: str) -> None:
-    """The client takes its certificate from Dask's own configuration, and does not say what is wrong with that."""
+    """Check the client's certificate. Dask takes it from its own configuration, and does not say what is wrong."""
     from distributed import Security
 
     try:

@@ -12,7 +12,7 @@ from so_pyomo.errors import InputError
 
 
 def pack_files(files: Collection[Path]) -> dict[Path, bytes]:
-    """Where one XML file names another by an absolute path, the copy has a relative one."""
+    """Compress files to send. Where one XML file names another by an absolute path, the copy has a relative one."""
     return {file: gzip.compress(_portable(file, files), compresslevel=1) for file in files}
 
 

@@ -15,7 +15,7 @@ from so_pyomo.simulators.cluster.processes import Processes
 
 
 class Workshop(WorkerPlugin):
-    """A folder and child processes on each worker. Dask sends a plugin to each worker once, to latecomers too."""
+    """This plugin keeps a folder and child processes on each worker. Dask sends it to each once, to latecomers too."""
 
     def __init__(self, name: str, install: bytes) -> None:
         self.name, self.install = name, install
@@ -40,7 +40,7 @@ class Workshop(WorkerPlugin):
 
 
 class Sweeper(SchedulerPlugin):
-    """Removes a workshop when its client leaves, even a client that was killed."""
+    """This plugin removes a workshop when its client leaves, even a client that was killed."""
 
     def __init__(self, name: str, client_id: str) -> None:
         self.name, self.client_id = name, client_id
@@ -52,7 +52,7 @@ class Sweeper(SchedulerPlugin):
 
 
 def work(name: str, function: bytes) -> Any:
-    """The Dask task."""
+    """Run a pickled function in this worker's workshop. This is the task that Dask gets."""
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     try:

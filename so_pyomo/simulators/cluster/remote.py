@@ -30,7 +30,7 @@ _SIMULATOR = "simulator.pickle"
 
 
 class RemoteSimulator:
-    """Whatever needs no run, such as `programs`, is answered by the local simulator."""
+    """This simulator sends its runs to a cluster. The local one answers whatever needs no run, such as `programs`."""
 
     def __init__(self, simulator: TrafficSimulator, address: str) -> None:
         if not isinstance(simulator, SumoSimulator):
@@ -46,7 +46,7 @@ class RemoteSimulator:
         return getattr(self._local, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy, such as that in a pickled model, has no connection."""
+        """Pickle as the local simulator, since a copy, such as that in a pickled model, has no connection."""
         return copy, (self._local,)
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:

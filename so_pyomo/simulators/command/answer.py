@@ -29,7 +29,7 @@ class Answer(BaseModel):
 
 
 def read_answer(printed: str, hidden: Callable[[str], str] = str) -> Answer:
-    """Whatever an error quotes from the output passes through `hidden`."""
+    """Read the result that ends a command's output. Whatever an error quotes from it passes through `hidden`."""
     lines = [line.strip() for line in printed.strip().lstrip("\ufeff").splitlines()] or [""]
     if _NUMBER.fullmatch(last := lines[-1]) and math.isfinite(_number(last)):
         return Answer(objective=_number(last))
@@ -64,5 +64,5 @@ def _number(text: str) -> float:
 
 
 def _as_json(token: re.Match[str]) -> str:
-    """JSON has no 730., .5, +1 or 4.15D+01."""
+    """Respell a number for JSON, which has no 730., .5, +1 or 4.15D+01."""
     return token[0] if token[1] is None else repr(_number(token[0])).replace("inf", "Infinity")

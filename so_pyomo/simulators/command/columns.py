@@ -35,17 +35,17 @@ _RELATED = {
 
 
 def stem(column: str) -> str:
-    """Our name without its unit."""
+    """Return our name for a column without its unit."""
     return column.removesuffix(_ending(column))
 
 
 def in_unit(column: str) -> str:
-    """The words that follow a column's name in a message."""
+    """Return the words that give a column's unit after its name in a message."""
     return f", in {_UNITS[ending][0]}" if (ending := _ending(column)) else ""
 
 
 def surely_means(name: str, column: str) -> bool:
-    """Whether the name differs only by a plural, or by leaving out our unit or spelling it otherwise."""
+    """Say whether a name differs from ours only by a plural, or by leaving out our unit or spelling it otherwise."""
     stems = {"".join(words(each)) + plural for each in (stem(column), *_SAME.get(column, ())) for plural in ("", "s")}
     units = _UNITS[ending][1] if (ending := _ending(column)) else ("id",)
     given = words(name)

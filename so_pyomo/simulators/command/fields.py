@@ -54,7 +54,7 @@ def yes_or_no(row: Row, column: str, default: bool = False) -> bool:
 
 
 def shared(rows: Iterable[Row], column: str, read: Any, default: Any) -> Any:
-    """A value that holds for all these rows: it may stand in one of them, or be repeated."""
+    """Read a value that holds for all these rows. It may stand in one of them, or be repeated."""
     given = [row for row in rows if row.entry(column)]
     for row in given:
         if read(row, column) != read(given[0], column):
@@ -63,7 +63,7 @@ def shared(rows: Iterable[Row], column: str, read: Any, default: Any) -> Any:
 
 
 def table_text(columns: Sequence[str], rows: Iterable[Sequence[Any]], guarded: bool = True) -> str:
-    """Simulators read these tables too, so even a `guarded` one leaves an id such as -5 or -E1#2 as it is."""
+    """Write a table as CSV. Simulators read it too, so even a `guarded` one keeps an id such as -5 or -E1#2."""
     cells = [[_cell(value, guarded) for value in row] for row in rows]
     return pd.DataFrame(cells, columns=list(columns), dtype=object).to_csv(index=False, lineterminator="\n")
 

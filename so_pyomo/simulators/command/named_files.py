@@ -34,19 +34,19 @@ class NamedFiles:
     others: tuple[Path, ...] = ()  # inputs, unless the command turns out to write them
 
     def script_hashes(self) -> dict[str, str]:
-        """By the file's name, so that the scripts may move."""
+        """Hash the scripts by file name, so that they may move."""
         hashes: dict[str, str] = {}
         for path in self.scripts:
             hashes[path.name] = hashes.get(path.name, "") + str(content_hash(path))
         return hashes
 
     def other_hashes(self) -> dict[str, str]:
-        """Both the name and the content are sealed, since either may be a key."""
+        """Hash the other files. Both the name and the content are sealed, since either may be a key."""
         return {sealed(str(path)): sealed(str(content_hash(path))) for path in self.others}
 
 
 def named_files(command: str | None) -> NamedFiles:
-    """Paths count wherever they stand: as a word, after `--flag=`, in a list, or within a shell's line."""
+    """Find the files that a command names: as a word, after `--flag=`, in a list, or within a shell's line."""
     words = split_command(command or "")
     pieces = [piece for word in words for piece in _pieces(word)]
     files = [Path(piece) for piece in pieces if os.path.isfile(piece)]
@@ -83,14 +83,14 @@ def _is_code(path: Path) -> bool:
 
 
 def _import_folders(pieces: Sequence[str]) -> list[Path]:
-    """The folders of PYTHONPATH, as the command sets it or inherits it."""
+    """List the folders of PYTHONPATH, as the command sets it or inherits it."""
     given = [piece.removeprefix("PYTHONPATH=") for piece in pieces if piece.startswith("PYTHONPATH=")]
     listed = os.pathsep.join([*given, os.environ.get("PYTHONPATH", "")])
     return [Path(folder).absolute() for folder in listed.split(os.pathsep) if folder]
 
 
 def _module_files(name: str, folders: Sequence[Path]) -> list[Path]:
-    """The file of a module, or every file of a package."""
+    """Find the file of a module, or every file of a package."""
     for folder in folders:
         if (file := folder / f"{name}.py").is_file():
             return [file]
@@ -100,7 +100,7 @@ def _module_files(name: str, folders: Sequence[Path]) -> list[Path]:
 
 
 def _installed_files(name: str, programs: Sequence[Path]) -> list[Path]:
-    """Look in the environment of the command's own Python, and then in ours."""
+    """Find an installed module's files in the environment of the command's own Python, and then in ours."""
     if name in sys.stdlib_module_names:
         return []
     layouts = ("lib/python*/site-packages", "Lib/site-packages")
@@ -111,7 +111,7 @@ def _installed_files(name: str, programs: Sequence[Path]) -> list[Path]:
 
 
 def _imports(script: Path) -> Iterator[str]:
-    """The top-level names that a Python script imports."""
+    """Yield the top-level names that a Python script imports."""
     with suppress(OSError, SyntaxError, ValueError):
         for node in ast.walk(ast.parse(script.read_bytes())) if script.suffix == ".py" else ():
             if isinstance(node, ast.Import):

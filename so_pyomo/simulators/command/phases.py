@@ -18,7 +18,7 @@ _LETTERS = "GgyYrusoO"
 
 
 def read_phases(path: Path, reader: Reader, known: Collection[str] = ()) -> dict[str, Program]:
-    """An id among the `known` is taken as it stands, even if it starts like a guard for spreadsheets."""
+    """Read each signal's program. A `known` id is taken as it stands, even if it starts like a spreadsheet guard."""
     by_signal: dict[str, list[Row]] = {}
     for row in reader.rows(path, PHASES, MORE_ON_PHASES):
         name = row.fields["signal"] if row.fields["signal"] in known else fields.name(row, "signal")
@@ -44,7 +44,7 @@ def read_link(row: Row, programs: Mapping[str, Program]) -> tuple[str, int]:
 
 
 def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Program], list[str]]:
-    """Every signal's program, and notes for the user. A signal that the file leaves out keeps its own."""
+    """Read every signal's program, with notes for the user. A signal that the file leaves out keeps its own."""
     planned, reader = read_with_notes(lambda reader: read_phases(path, reader, programs))
     plan = dict(programs)
     for name, program in planned.items():
@@ -61,7 +61,7 @@ def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Pr
 
 
 def as_in_tables(program: Program) -> Program:
-    """Tables hold one ring in its order, of fixed-time or of plain actuated phases."""
+    """Reduce a program to what tables hold: one ring in its order, of fixed-time or of plain actuated phases."""
     phases = (program.phases[index] for index in (range(len(program.phases)) if program.branches else program.order))
     plain = tuple(Phase(p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for p in phases if p.duration_s)
     is_plain = not (
@@ -88,7 +88,7 @@ def phases_text(programs: Mapping[str, Program], guarded: bool = True) -> str:
 
 
 def plan_text(programs: Mapping[str, Program]) -> str:
-    """A plan is for a program to read, so it has no guard for spreadsheets."""
+    """Write a plan as a table of phases. It is for a program to read, so it has no guard for spreadsheets."""
     return phases_text({name: program for name, program in programs.items() if program.phases}, guarded=False)
 
 
@@ -102,7 +102,7 @@ def _letters(program: Program) -> int:
 
 
 def _program(name: str, rows: list[Row], signals: Collection[str]) -> Program:
-    """A signal that is left alone, such as a rail crossing, may have a row without a phase."""
+    """Build a signal's program. One that is left alone, such as a rail crossing, may have a row without a phase."""
     timed = [row for row in rows if row.entry("phase") or row.entry("state") or not row.entry("left_alone_because")]
     timed.sort(key=lambda row: fields.index(row, "phase"))
     for expected, row in enumerate(timed):

@@ -34,7 +34,7 @@ _CROSSING = PlausibleRange("m", 0.1, 2, 60, 500)
 
 
 def question_values(rows: Sequence[Row], of_crossings: bool = False) -> list[str]:
-    """A warning for each column with unusual values. A value that cannot be meant raises InputError."""
+    """Return a warning for each column with unusual values. A value that cannot be meant raises InputError."""
     notes = []
     for column, limits in ({"length_m": _CROSSING} if of_crossings else _RANGES).items():
         given = [row for row in rows if column in row.fields and row.entry(column)]

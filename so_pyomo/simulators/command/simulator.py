@@ -33,7 +33,7 @@ _EXAMPLE = '--command "python simulate.py {plan} {seed}"'
 
 
 class CommandSimulator:
-    """What the command prints counts as `objective`. Without a command it can do all but run.
+    """This simulator runs a command, and takes what it prints as `objective`. Without one it can do all but run.
 
     `notes` grows as plan files are read and as the command answers.
     """
@@ -80,7 +80,7 @@ class CommandSimulator:
         return [path]
 
     def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        """A file that the command names counts as an input once a run has left it as it was."""
+        """Run the command on a plan. A file that it names counts as an input once a run has left it as it was."""
         measurement = self.watch.during(lambda: self._run(plan, seed, detail))
         unsettled, self._unsettled = self._unsettled, {}
         self.watch.add(path for path, before in unsettled.items() if stamp(path) == before)
@@ -104,12 +104,12 @@ class CommandSimulator:
         )
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
-        """Every signal is listed, so that the command needs no other source of timings."""
+        """Return the plan file's name and text. It lists every signal, so the command needs no other timings."""
         changed = {name: retimed(self.programs[name], timing) for name, timing in plan.items()}
         return PLAN_FILE, plan_text(self.programs | changed)
 
     def geometry(self) -> None:
-        """Tables hold no coordinates."""
+        """Return None, since tables hold no coordinates."""
 
     def versions(self) -> dict[str, str]:
         return {}
@@ -118,7 +118,7 @@ class CommandSimulator:
         stop_all_processes()
 
     def _note(self, on_files: Iterable[str] = (), movements: Iterable[str] = ()) -> None:
-        """Each thing once, however many runs meet it."""
+        """Add notes for the user, each only once however many runs meet it."""
         with _NOTING:
             self._on_files += [note for note in on_files if note not in self._on_files]
             self._unknown_movements.update(movements)
@@ -149,7 +149,7 @@ class CommandSimulator:
 
 
 def _words(command: str) -> list[str]:
-    """Split before anything is substituted, so that a path with spaces stays one argument."""
+    """Split the command before anything is substituted, so that a path with spaces stays one argument."""
     words = split_command(command)
     if not any("{plan}" in word for word in words[1:]):
         raise InputError(f"--command has no {{plan}}, so it would never see one. Write it like {_EXAMPLE}.")

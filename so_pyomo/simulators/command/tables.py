@@ -76,7 +76,7 @@ def _guesses_matter(files: Mapping[str, Path], reader: Reader, read: tuple[Netwo
 
 
 def _optional(table: str, files: dict[str, Path], read: Callable[[Path, Reader], Read], reader: Reader) -> Read | None:
-    """A file that only nearly has the table's name may hold something else. If it does not fit, it leaves `files`."""
+    """Read an optional table. A file with only nearly its name may hold something else, and leaves `files` if so."""
     if table not in files:
         return None
     try:

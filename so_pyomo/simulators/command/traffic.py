@@ -25,7 +25,7 @@ MOST_PLATOON_LANES = 200
 
 
 def read_traffic(lanes_path: Path, turns_path: Path, programs: Mapping[str, Program], reader: Reader) -> Network:
-    """Without platoons. Lanes and turns that carry nothing are left out."""
+    """Read the network, without platoons. Lanes and turns that carry nothing are left out."""
     rows: dict[str, Row] = {}
     for row in reader.rows(lanes_path, LANES, MORE_ON_LANES):
         if (first := rows.setdefault(fields.name(row, "lane"), row)) is not row:
@@ -60,7 +60,7 @@ def with_platoons(network: Network, path: Path, reader: Reader) -> Network:
 
 
 def with_estimated_platoons(network: Network) -> Network:
-    """As if every driver chose each turn afresh, by the turning shares."""
+    """Estimate the platoons as if every driver chose each turn afresh, by the turning shares."""
     flows: dict[tuple[MovementId, MovementId], float] = defaultdict(float)
     times_s: dict[tuple[MovementId, MovementId], float] = defaultdict(float)
     for turn in network.turns:
@@ -95,7 +95,7 @@ def _read_turns(rows: Iterable[Row], lanes: Mapping[str, Row], programs: Mapping
 
 
 def _is_signalled(row: Row, programs: Mapping[str, Program]) -> bool:
-    """NA in both cells is no signal, even where a signal has that id."""
+    """Say whether a turn has a signal. NA in both cells is no signal, even where a signal has that id."""
     lacks_its_link = row.text("signal") in programs and not row.text("link_index")
     return bool(row.entry("signal") or row.entry("link_index") or lacks_its_link)
 
@@ -120,7 +120,7 @@ def _lane(row: Row, arriving_veh_h: float, leaving_veh_h: float) -> Lane:
 
 
 def _require_ways_in_and_out(network: Network, rows: Mapping[str, Row], leaving: Mapping[str, float]) -> None:
-    """The flow equations of a closed ring have no solution."""
+    """Require a way in and a way out for every lane, since the flow equations of a closed ring have no solution."""
     steps = [(turn.from_lane, turn.to_lane) for turn in network.turns]
     fed = _reached([lane.id for lane in network.lanes if lane.entering_veh_h], steps)
     exits = [lane for lane, flow in network.flow_veh_h.items() if leaving[lane] < flow]
@@ -154,7 +154,7 @@ def _roads(network: Network, turn: Turn) -> MovementId:
 
 
 def _next_signalled_turns(network: Network, first: Turn) -> list[tuple[Turn, float, float]]:
-    """Each with the flow that comes to it from `first`, and the time that this takes."""
+    """List the signalled turns that come next after `first`, each with the flow from it and the travel time."""
     found, streams = [], [(first.to_lane, first.flow_veh_h, 0.0)]
     for _ in range(MOST_PLATOON_LANES):
         onward = [

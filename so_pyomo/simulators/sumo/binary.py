@@ -18,7 +18,7 @@ _DEBIAN_PACKAGES = "libx11-6 libxext6 libxrender1 libgl1 libatomic1 libexpat1"
 
 
 def find_tool(name: str) -> Path:
-    """The program that `SUMO_BINARY` (for netconvert, `NETCONVERT_BINARY`), `SUMO_HOME` or the wheel gives."""
+    """Find a program by `SUMO_BINARY` (for netconvert, `NETCONVERT_BINARY`), `SUMO_HOME`, the wheel or the PATH."""
     variable = f"{name.upper()}_BINARY"
     if chosen := os.environ.get(variable):
         if found := shutil.which(chosen):
@@ -34,14 +34,14 @@ def find_tool(name: str) -> Path:
 
 
 def sumo_version() -> str:
-    """Such as "1.28.0"."""
+    """Return SUMO's version, such as "1.28.0"."""
     return _version_of(find_tool("sumo"))
 
 
 def run_tool(
     tool: Path, arguments: Sequence[str], folder: Path | None = None, timeout_s: float | None = None
 ) -> subprocess.CompletedProcess[str]:
-    """Run to the end. On a timeout (subprocess.TimeoutExpired) or an interrupt, the process is killed first."""
+    """Run a tool to its end. On a timeout (subprocess.TimeoutExpired) or an interrupt, it is killed first."""
     try:
         result = run_process(
             [str(tool), *arguments], folder=folder, environment=_environment(tool), timeout_s=timeout_s
@@ -57,7 +57,7 @@ def run_tool(
 
 
 def error_text(result: subprocess.CompletedProcess[str]) -> str:
-    """What SUMO said went wrong, on one line."""
+    """Return what SUMO said went wrong, on one line."""
     lines = [line.strip() for line in result.stderr.splitlines()]
     said = [line for line in lines if line and not line.startswith(("Warning:", "Quitting"))]
     return " ".join(dict.fromkeys(said[:12])) or how_it_ended(result)
@@ -79,7 +79,7 @@ def _wheel_home() -> Path | None:
 
 
 def _without_wrapper(program: Path, name: str) -> Path:
-    """The wheel puts a Python script on the PATH, whose child would outlive it."""
+    """Find the real program behind the Python script that the wheel puts on the PATH, whose child would outlive it."""
     home = _wheel_home()
     if home and program.parent == Path(sys.executable).parent and program.stem == name:
         return Path(shutil.which(name, path=home / "bin") or program)
@@ -87,7 +87,7 @@ def _without_wrapper(program: Path, name: str) -> Path:
 
 
 def _environment(tool: Path) -> dict[str, str]:
-    """The wheel's programs need to be told where their data is."""
+    """Return a tool's environment. The wheel's programs need to be told where their data is."""
     home = _wheel_home()
     if home is None or tool.parent.parent != home:
         return dict(os.environ)

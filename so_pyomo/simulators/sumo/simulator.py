@@ -67,9 +67,9 @@ class SumoSimulator:
         min_green_s: float = 5.0,
         asked: Sequence[Objective] = (),
     ) -> None:
-        """`occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds.
+        """Set up the runs. Each reports what is `asked`: the objective and the limits.
 
-        Every run reports what is `asked`: the objective and the limits.
+        `occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds.
         """
         self.own = [each for each in asked if isinstance(each, Own)]
         self.needs_emissions = any(each.needs_emissions for each in asked)
@@ -191,7 +191,7 @@ class SumoSimulator:
 
 
 class _Counts:
-    """What one run's trips add up to, once `read` has had them."""
+    """This holds what one run's trips add up to, once `read` has had them."""
 
     def __init__(self, simulator: SumoSimulator, surveying: bool) -> None:
         self._simulator, self._surveying = simulator, surveying

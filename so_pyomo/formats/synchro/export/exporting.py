@@ -65,7 +65,7 @@ def export_synchro(
 
 
 def _imported_folder(results: Path, searched: str, given: str | Path | None) -> Path:
-    """The search saved the path as it was typed, from a working directory that is often above its results."""
+    """Find the imported scenario. The search saved its path as typed, often from a directory above its results."""
     places = [Path(given)] if given else [base / searched for base in (Path(), *results.absolute().parents)]
     for place in places:
         if ((folder := place if place.is_dir() else place.parent) / RECORD).is_file():

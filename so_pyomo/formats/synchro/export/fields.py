@@ -59,7 +59,7 @@ def _values(
 
 
 def _places(plan: TimingPlan, old: TimingPlan, table: Table) -> dict[int, float]:
-    """The phases of a ring trade their positions, and the sides their barriers."""
+    """Return each phase's new BRP code. A ring's phases trade positions, and barrier groups trade barriers."""
     codes = {number: table.whole("BRP", f"D{number}") for number in old.phases}
     places: dict[int, float] = {}
     for side, old_side in zip(plan.sides, old.sides, strict=True):

@@ -22,7 +22,7 @@ class Placed(NamedTuple):
 
 
 def tuned_plan(lights: ControllerLights, old: Program, new: Program) -> TimingPlan:
-    """`old` is the program that `lights` were imported as. Raises InputError with what the format cannot hold."""
+    """Convert a tuned program to a timing plan, or raise InputError. `old` is what `lights` were imported as."""
     if new.kind != old.kind:
         raise InputError(f"its control changes from {old.kind.name} to {new.kind.name}. Search without --control")
     if changed := [key for key in _NO_FIELD if old.parameters.get(key) != new.parameters.get(key)]:
@@ -72,7 +72,7 @@ def _split_s(phase: Phase) -> float:
 
 
 def _stages(program: Program) -> list[tuple[float, float, Phase]]:
-    """Each with its start on the clock and its longest time."""
+    """List a program's stages, each with its start on the clock and its longest time."""
     signal = controller_of(program)
     times_s = [step.seconds for step in signal.rings[0]]
     first_s = program.offset_s + signal.start_s(Times({}, signal.cycle_s, {}), 0, times_s)
@@ -103,7 +103,7 @@ def _placed_in_stages(lights: ControllerLights, old: Program, new: Program) -> d
 
 
 def _colours(lights: ControllerLights, number: int, phases: list[Phase]) -> list[str | None]:
-    """A stage's name tells them. In a change of stage that the search wrote, the phase's own links do."""
+    """Read a phase's colour in each stage from the stage's name, or from its links in a change that we wrote."""
     state, others = lights.state(number), [lights.state(n) for n in lights.plan.phases if n != number]
     own = [n for n, letter in enumerate(state) if letter in "Gg" and all(other[n] != letter for other in others)]
     colours: list[str | None] = [None]
@@ -118,7 +118,7 @@ def _colours(lights: ControllerLights, number: int, phases: list[Phase]) -> list
 
 
 def _in_order(old: TimingPlan, placed: dict[int, Placed], cycle_s: float) -> TimingPlan:
-    """Each phase stays in its ring and between its barriers."""
+    """Order the phases by their new starts. Each stays in its ring and its barrier group."""
 
     def after_s(origin_s: float, number: int) -> float:
         return (placed[number].start_s - origin_s + TOLERANCE_S) % cycle_s
@@ -143,6 +143,6 @@ def _shows_the_same(lights: ControllerLights, program: Program) -> bool:
 
 
 def _by_state(stages: list[tuple[str, float]]) -> dict[str, float]:
-    """A turn on red counts as red."""
+    """Sum the time spent in each state. A turn on red counts as red."""
     states = sorted((state.replace("s", "r"), time_s) for state, time_s in stages)
     return {state: round(sum(time_s for _, time_s in own), 1) for state, own in groupby(states, lambda each: each[0])}

@@ -15,7 +15,7 @@ LANE_FT = 12  # the default that the files show
 
 
 def walking_speed_of(file: Utdf, streets: Streets) -> float | None:
-    """In m/s. The file's PedSpeed is in its unit of length for each second."""
+    """Return the file's PedSpeed in m/s, if it has one. The file gives it in its unit of length per second."""
     speed = file.table("Network").number("PedSpeed", default=0, high=WALKING_SPEEDS.most / streets.unit_m)
     return round(speed * streets.unit_m, 3) or None
 
@@ -23,7 +23,7 @@ def walking_speed_of(file: Utdf, streets: Streets) -> float | None:
 def with_crossings(
     plan: TimingPlan, movements: Sequence[LaneGroup], file: Utdf, streets: Streets, speed_m_s: float, notes: Notes
 ) -> TimingPlan:
-    """A phase's pedestrians walk beside its through traffic, across the lanes of the road on its right."""
+    """Add each phase's crossing time. Its pedestrians walk beside its through traffic, across the road on its right."""
     lane = file.table("Network").number("DefWidth", default=LANE_FT * FOOT_M / streets.unit_m, high=100)
     phases = dict(plan.phases)
     for number, times in plan.phases.items():
@@ -39,6 +39,6 @@ def with_crossings(
 
 
 def _lanes_across(streets: Streets, turn: LaneGroup) -> int:
-    """At this end of the road, only the lanes that come in have turn bays."""
+    """Count the lanes of the road that a turn enters. At this end, only the lanes that come in have turn bays."""
     coming, going = streets.links.get(turn.exit[::-1]), streets.links.get(turn.exit)
     return len(coming.lane_lengths_m if coming else ()) + sum(map(math.isinf, going.lane_lengths_m if going else ()))

@@ -54,7 +54,7 @@ class LaneGroup:
 
 
 def approach_columns(table: Table) -> dict[str, list[str]]:
-    """By direction, its movements from the right."""
+    """Group the movements' columns by direction, each in order from the right."""
     columns = [name for name in table.columns("Up Node") if re.fullmatch(f"[NSEW][BEW]({'|'.join(TURNS)})", name)]
     columns.sort(key=lambda name: (name[:2], TURNS.index(name[2:])))
     return {direction: list(own) for direction, own in groupby(columns, lambda name: name[:2])}
@@ -68,7 +68,7 @@ def note_unplaced_counts(table: Table, notes: Notes) -> None:
 
 
 def lane_lengths(table: Table, columns: list[str]) -> list[float]:
-    """From the right, in the file's unit. A lane that is no bay is endless."""
+    """List an approach's lane lengths from the right, in the file's unit. A lane that is no bay is endless."""
     lengths: list[float] = []
     for column in columns:
         lanes, storage = _lanes(table, column), table.number("Storage", column, 0)
@@ -82,7 +82,7 @@ def lane_lengths(table: Table, columns: list[str]) -> list[float]:
 
 
 def read_movements(table: Table, columns: list[str], notes: Notes) -> list[LaneGroup]:
-    """Those of one approach that have a lane. A U-turn that nobody makes is left out."""
+    """Read the movements of one approach that have a lane. A U-turn that nobody makes is left out."""
     movements, used = [], _lanes_used(table, columns)
     for column in columns:
         if count := table.number("Volume", column, 0, high=MOST_VEH_H):
@@ -106,7 +106,7 @@ def _lanes(table: Table, column: str) -> int:
 
 
 def _lanes_used(table: Table, columns: list[str]) -> dict[str, list[int]]:
-    """A shared lane serves its neighbours on that side, up to the first with lanes of its own."""
+    """List each movement's lanes. A shared lane serves its neighbours on that side, up to the first with its own."""
     own, first = {}, 0
     for column in columns:
         own[column] = list(range(first, first := first + _lanes(table, column)))
@@ -125,7 +125,7 @@ def _lanes_used(table: Table, columns: list[str]) -> dict[str, list[int]]:
 
 
 def _with_control(movement: LaneGroup, table: Table, hosts: list[str]) -> LaneGroup:
-    """A movement with no phase of its own goes with the lane that it shares."""
+    """Add a movement's phases and its turn on red. One with no phase of its own goes with the lane that it shares."""
 
     def phases(record: str, column: str) -> tuple[int, ...]:
         numbers = (table.whole(f"{record}{n}", column, 0, low=_FREE_PHASE) for n in range(1, 5))

@@ -12,7 +12,7 @@ _LEAST_HEAVY = 0.1  # percent: an hour's count cannot show fewer than one in a t
 
 
 def read_growth(table: Table, column: str, notes: Notes) -> float:
-    """The factor by which the movement's Volume is multiplied."""
+    """Read the factor by which the movement's Volume is multiplied."""
     value, has_sign = _percentage(table, "Growth", column, 100, _MOST_GROWTH)
     if not has_sign and _GROWTH_FACTORS[0] <= value < _GROWTH_FACTORS[1]:
         notes.add(f"Looks wrong: Growth is a percentage, so {value:g} is read as {100 * value:g}%. Nodes", table.node)
@@ -26,7 +26,7 @@ def read_growth(table: Table, column: str, notes: Notes) -> float:
 
 
 def read_heavy_share(table: Table, column: str, notes: Notes) -> float:
-    """The share of heavy vehicles in the movement, from 0 to 1."""
+    """Read the share of heavy vehicles in the movement, from 0 to 1."""
     record = "HeavyVehicles"
     value, has_sign = _percentage(table, record, column, 0, 100)
     if has_sign or not 0 < value < 1:
@@ -40,7 +40,7 @@ def read_heavy_share(table: Table, column: str, notes: Notes) -> float:
 
 
 def _percentage(table: Table, name: str, column: str, default: float, most: float) -> tuple[float, bool]:
-    """The cell's number, and whether a percent sign follows it."""
+    """Read a cell's number, and whether a percent sign follows it."""
     if not (text := table.text(name, column)).endswith("%"):
         return table.number(name, column, default, high=most), False
     value = replace(table.record(name, column), fields={column: text[:-1].rstrip()}).number(column)

@@ -39,7 +39,7 @@ class PhaseTimes:
 
     @property
     def lacking_s(self) -> float:
-        """What DontWalk, the yellow and the all-red lack for a pedestrian who steps off as Walk ends."""
+        """Return the time that DontWalk, yellow and all-red lack for a pedestrian who steps off as Walk ends."""
         return max(round(self.crossing_s - self.dont_walk_s - self.clearance_s, 1), 0.0)
 
 
@@ -51,13 +51,13 @@ class TimingPlan:
     sides: tuple[Side, ...]
     reference: tuple[int, ...]  # the phases that the offset refers to
     referenced_to: int
-    start_s: float = 0.0  # of the first side, on the clock that offsets count from
+    start_s: float = 0.0  # of the first barrier group, on the clock that offsets count from
     is_locked: bool = False
     is_master: bool = False
 
     @cached_property
     def splits_s(self) -> dict[int, float]:
-        """A ring that is shorter than the other holds its last green until the barrier."""
+        """Return each phase's split. A ring that is shorter than the other holds its last green until the barrier."""
         splits_s = {number: phase.most_s + phase.clearance_s for number, phase in self.phases.items()}
         for side in self.sides:
             rings_s = [sum(splits_s[number] for number in ring) for ring in side]
@@ -71,7 +71,7 @@ class TimingPlan:
 
     @cached_property
     def starts_s(self) -> dict[int, float]:
-        """From the start of the first side."""
+        """Return each phase's start, counted from the start of the first barrier group."""
         starts_s, side_start_s = {}, 0.0
         for side in self.sides:
             for ring in side:
@@ -85,15 +85,15 @@ class TimingPlan:
         return round(self.splits_s[number] - self.phases[number].clearance_s, 3)
 
     def needed_s(self, number: int) -> float:
-        """The green that walkers need, as far as they get it today."""
+        """Return the green that a phase's pedestrians need, as far as they get it today."""
         return min(self.phases[number].walk_s + self.phases[number].lacking_s, self.green_s(number))
 
     def min_split_s(self, number: int) -> float:
-        """As far as today's split meets it."""
+        """Return a phase's MinSplit, as far as today's split meets it."""
         return min(self.phases[number].min_split_s, self.splits_s[number])
 
     def least_s(self, number: int) -> float:
-        """SUMO's controllers have no push button, so a phase that walkers call always lasts their time."""
+        """Return a phase's minimum green. SUMO has no push buttons, so it includes the time of pedestrians who call."""
         phase, green_s = self.phases[number], self.green_s(number)
         return min(max(phase.least_s, phase.walk_s * (phase.has_walkers and phase.walk_s <= green_s)), green_s)
 
@@ -105,7 +105,7 @@ class TimingPlan:
 
     @property
     def reference_s(self) -> float:
-        """From the start of the first side."""
+        """Return the time that the offset refers to, counted from the start of the first barrier group."""
         starts_s = [self.starts_s[number] for number in self.reference]
         if self.referenced_to in (LAST_GREEN, FIRST_GREEN):
             return max(starts_s) if self.referenced_to == LAST_GREEN else min(starts_s)
@@ -131,13 +131,13 @@ class TimingPlan:
 
     @property
     def is_fixed(self) -> bool:
-        """A controller that runs free with every phase at its maximum is fixed-time too, and keeps its offset so."""
+        """Say whether the plan is fixed-time, as is a free one with all phases on max recall. It keeps its offset."""
         is_held = all(phase.recall == MAX_RECALL for phase in self.phases.values())
         return self.control_type == PRETIMED or (is_held and self.control_type != COORDINATED)
 
 
 def read_controllers(file: Utdf) -> dict[str, list[str]]:
-    """The nodes that each controller runs."""
+    """Read the nodes that each controller runs."""
     controllers, runs = {}, dict[str, str]()
     for name, table in sorted(file.sections["Timeplans"].items(), key=lambda item: int(item[0])):
         listed = takewhile(bool, (table.whole(f"Node {place}", default=0) for place in count()))
@@ -190,7 +190,7 @@ def _phase(table: Table, column: str) -> PhaseTimes:
 
 
 def _sides(table: Table, numbers: list[int]) -> tuple[Side, ...]:
-    """BRP is a digit each for the barrier, the ring and the position."""
+    """Read the barrier groups from BRP, which has a digit each for the barrier, the ring and the position."""
     sides: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for place, number in sorted((table.whole("BRP", f"D{n}", low=111, high=999), n) for n in numbers):
         sides[place // 100][place // 10].append(number)
@@ -198,7 +198,7 @@ def _sides(table: Table, numbers: list[int]) -> tuple[Side, ...]:
 
 
 def _check(plan: TimingPlan, settings: Table, table: Table, notes: Notes) -> None:
-    """Against the fields that say the same thing again."""
+    """Check the plan against the fields that say the same thing again, and note where they differ."""
     if abs((cycle_s := settings.number("Cycle Length", default=plan.cycle_s)) - plan.cycle_s) > TOLERANCE_S:
         place = f"{plan.id} ({plan.cycle_s:g} s, not {cycle_s:g} s)"
         notes.add("Looks wrong: the splits do not add up to the Cycle Length. Their sum is used", place)

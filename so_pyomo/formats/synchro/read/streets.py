@@ -40,10 +40,10 @@ class Street:
 
 
 class Streets:
-    """`junctions` are the nodes that traffic passes through. Every other node in `points` is an end."""
+    """Streets are a file's nodes and roads. Traffic passes through `junctions`, and the other `points` are ends."""
 
     def __init__(self, file: Utdf, chosen: Collection[str], controllers: Mapping[str, list[str]], notes: Notes) -> None:
-        """No `chosen` nodes means all of them. `controllers` has the nodes that each one runs."""
+        """Read the streets of the `chosen` nodes, or else of all. `controllers` has the nodes that each one runs."""
         self._file, self._notes = file, notes
         is_metric = file.table("Network").whole("Metric", high=1)
         self.unit_m, self._speed_unit_m_s = (1.0, 1 / 3.6) if is_metric else (FOOT_M, MILE_M / 3600)
@@ -63,12 +63,12 @@ class Streets:
         self.movements = {node: self._movements(node) for node in self.junctions}
 
     def bearing(self, node: str, towards: str) -> float:
-        """In radians, anticlockwise."""
+        """Return the direction in which a road leaves a node, in radians anticlockwise from the x axis."""
         (x, y), (far_x, far_y) = self.points[node], self._curve_point((towards, node)) or self.points[towards]
         return math.atan2(far_y - y, far_x - x)
 
     def shape(self, road: Road) -> list[Point]:
-        """A curve is a cubic Bézier. Each direction of a street has the control point near the node that it enters."""
+        """Return a road's line. A curve is a cubic Bézier, and each direction has the control point near its end."""
         start, end = (self.points[node] for node in road)
         first, second = self._curve_point((road[1], road[0])), self._curve_point(road)
         if not (first or second):
@@ -89,7 +89,7 @@ class Streets:
         return directions
 
     def _corridor(self, chosen: Collection[str], controllers: Mapping[str, list[str]]) -> set[str]:
-        """With the nodes on their controllers, and the bends and unsignalised nodes that lie between."""
+        """Add to the chosen nodes those on their controllers, and the bends and unsignalised nodes that lie between."""
         junctions = [node for node, kind in self.types.items() if kind != END]
         for node in chosen:
             if node not in junctions:
@@ -176,7 +176,7 @@ class Streets:
         return self._straight_on(node)
 
     def _straight_on(self, node: str) -> list[LaneGroup]:
-        """At a bend, or at a junction whose lanes the file does not give."""
+        """Make through movements for a bend, or for a junction whose lanes the file does not give."""
         movements = []
         for up in sorted(self.neighbours[node]):
             exits = sorted(other for other in self.neighbours[node] - {up} if (node, other) in self.links)

@@ -50,7 +50,7 @@ def _inputs(scenario: Scenario, options: Iterable[str]) -> list[Path]:
 
 
 def _programs(scenario: Scenario, signals: Iterable[str]) -> Iterator[Element]:
-    """Those that really run. A railway's signals have none."""
+    """Yield the programs that really run at these signals. A railway's signals have none."""
     for logic in (scenario.logics[signal] for signal in sorted(signals) if signal in scenario.logics):
         if len(logic.definition.findall("phase")):
             program = deepcopy(logic.definition)
@@ -65,7 +65,7 @@ def _drop_own_detectors(scenario: Scenario, program: Element) -> None:
 
 
 def _vehicle_types(scenario: Scenario) -> list[Element]:
-    """Those in a distribution too, since each vehicle keeps the type that it drew."""
+    """Collect the vehicle types, those in a distribution too, since each vehicle keeps the type that it drew."""
     unread = _inputs(scenario, ["net-file", "load-state", *OTHER_INPUTS])
     types: dict[str, Element] = {}
     for path in (file.path for file in scenario.inputs if file.path not in unread):

@@ -24,7 +24,7 @@ def with_entries(scenario: Scenario, edges: Iterable[str]) -> Scenario:
 
 
 class Entries:
-    """Read from the folder of a run `with_entries`."""
+    """Entries say how each vehicle was first seen on each edge. They are read from a run made `with_entries`."""
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._lanes, time_s = scenario.roads.lanes, 0.0
@@ -38,7 +38,7 @@ class Entries:
         self._speed_factors = {trip["id"]: trip["speedFactor"] for trip in trips}
 
     def departure(self, vehicle: str, edge: str, after_s: float) -> Attributes:
-        """A vehicle may not have been seen: on a very short edge, on its second lap, or in a mesoscopic run."""
+        """Say how a vehicle enters. It may be unseen on a very short edge, on a second lap, or in a mesoscopic run."""
         time_s, seen = self._first.get((vehicle, edge), (-math.inf, {}))
         if time_s < after_s:
             return {"depart": time_text(after_s), "departLane": "best", "departSpeed": "max"}

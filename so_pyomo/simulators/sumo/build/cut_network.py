@@ -15,7 +15,7 @@ SHORTEST_ENTRY_M = 10.0  # a car and its gap. SUMO inserts vehicles into each ot
 
 
 class CutNetwork:
-    """Every junction that the area touches stays whole. The far ends of its other roads become dead ends."""
+    """The cut keeps whole every junction that the area touches. The far ends of their other roads become dead ends."""
 
     def __init__(self, scenario: Scenario, area: Iterable[str]) -> None:
         alias = scenario.options["net-file"].partition(",")[0]
@@ -67,7 +67,7 @@ class CutNetwork:
         return True
 
     def _junction_after(self, edge: str) -> str:
-        """An edge inside a junction is named ":JUNCTION_NUMBER"."""
+        """Return the junction that an edge ends at or lies in. One inside a junction is named ":JUNCTION_NUMBER"."""
         return self._ends[edge][1] if edge in self._ends else edge[1:].rpartition("_")[0]
 
     def _dead_end(self, junction: Element) -> Element:

@@ -1,4 +1,4 @@
-"""The vehicles and walkers that one run of the whole scenario brought to the cut."""
+"""The vehicles and pedestrians that one run of the whole scenario brought to the cut."""
 
 from collections.abc import Callable, Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -13,7 +13,7 @@ from so_pyomo.simulators.sumo.run.persons import Person, Walk
 
 
 def cut_traffic(scenario: Scenario, network: CutNetwork, run: SumoOutput) -> str:
-    """The text of a route file, from a run `with_entries`."""
+    """Return the text of the cut's route file, from a run made `with_entries`."""
     entries, root = Entries(scenario, run.folder), Element("routes")
     travellers = [vehicle for trip in run.trips() for vehicle in _vehicles(scenario, network, entries, trip)]
     travellers += [walker for person in run.persons for walker in _walkers(network, person)]
@@ -27,7 +27,7 @@ def xml_text(root: Element) -> str:
 
 
 def _stretches(network: CutNetwork, edges: Sequence[str], joined: Callable[[str, str], bool]) -> list[range]:
-    """The places in a route of each pass through the cut."""
+    """Return the places in a route of each pass through the cut."""
     stretches: list[range] = []
     for place, edge in enumerate(edges):
         if edge in network.edges:
@@ -37,7 +37,7 @@ def _stretches(network: CutNetwork, edges: Sequence[str], joined: Callable[[str,
 
 
 def _vehicles(scenario: Scenario, network: CutNetwork, entries: Entries, trip: Trip) -> Iterator[Element]:
-    """One for each time that it entered. One still on its way goes on to the edge of the cut."""
+    """Yield a vehicle for each time that a trip entered the cut. One still on its way goes on to the cut's edge."""
     entered_s = [max(trip.due_s, scenario.begin_s), *trip.exit_times_s]
     kind = trip.vehicle_type.removesuffix(f"@{trip.id}")
     stretches = _stretches(network, trip.edges, lambda edge, _: network.edges[edge][1] in network.junctions)
@@ -51,7 +51,7 @@ def _vehicles(scenario: Scenario, network: CutNetwork, entries: Entries, trip: T
 
 
 def _walkers(network: CutNetwork, person: Person) -> Iterator[Element]:
-    """One for each time that a walk entered. A walker may go either way along a road."""
+    """Yield a pedestrian for each time that a walk entered the cut. Pedestrians may go either way along a road."""
 
     def joined(edge: str, next_edge: str) -> bool:
         return bool(network.junctions.intersection(network.edges[edge], network.edges[next_edge]))

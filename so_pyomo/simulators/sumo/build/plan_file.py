@@ -54,7 +54,7 @@ def _elements(logic: Logic, old: Program, new: Program, begin_s: float) -> list[
 
 
 def _retime(element: Element, old: Phase, new: Phase, in_full: bool) -> None:
-    """`in_full` also writes the times that SUMO would otherwise derive from others."""
+    """Write a phase's changes into its element. `in_full` also writes the times that SUMO would derive from others."""
     for attribute, field in TIMES.items():
         old_s, new_s = getattr(old, field), getattr(new, field)
         if new_s is None and old_s is not None:

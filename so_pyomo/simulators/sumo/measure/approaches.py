@@ -22,7 +22,7 @@ Changes = Sequence[Switch]
 def measure_approaches(
     probed: Probed, roads: RoadIndex, wanted: Iterable[Sequence[str]], network: Network, links: Mapping[str, LinkTimes]
 ) -> dict[str, Approach]:
-    """Only the approaches that are in `links`, which leaves out those beyond the area."""
+    """Measure the approaches that are in `links`, which leaves out those beyond the area."""
     switches, period_s = probed.switches, probed.period_s
     movements: dict[str, list[Movement]] = defaultdict(list)
     for movement in network.movements.values():
@@ -61,13 +61,13 @@ def road_length_m(roads: RoadIndex, road: str) -> float:
 
 
 def _delay_s(chain: Sequence[str], links: Mapping[str, LinkTimes]) -> float:
-    """A road further back counts for no more vehicles than reach the stop line's road."""
+    """Sum an approach's delay per vehicle. A road further back counts for no more vehicles than reach the last road."""
     arriving = max(links[chain[0]].vehicles, 1)
     return sum(links[road].delay_s * min(links[road].vehicles / arriving, 1) for road in chain if road in links)
 
 
 def _green_ends_s(changes: Changes, link_index: int, period_s: Period) -> Sequence[float]:
-    """Cycles are cut here, so that each holds one whole queue."""
+    """List the times at which a link's green ends. Cycles are cut there, so that each holds one whole queue."""
     greens = [(time_s, state[link_index] in PROTECTED + YIELDING) for time_s, state, _ in changes]
     ends_s = [time_s for (_, was_green), (time_s, green) in pairwise(greens) if was_green and not green]
     return ends_s or range(int(period_s[0]), int(period_s[1]), STAND_IN_CYCLE_S)
@@ -79,7 +79,7 @@ def _longest_queues_m(
     chains: Mapping[str, Sequence[str]],
     green_ends_s: Mapping[str, Sequence[float]],
 ) -> dict[str, dict[int, float]]:
-    """By approach and cycle. A queue goes on into the next road back only if it filled this one in that cycle."""
+    """Find the longest queue by approach and cycle. It goes on into the road behind only if it filled this one."""
     heads_of: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for head, chain in chains.items():
         for road in chain:
@@ -102,7 +102,7 @@ def _longest_queues_m(
 
 
 def _back_of_queue_m(stretches_m: Iterable[tuple[float, float]]) -> float:
-    """From the queue on each road and that road's length, starting at the stop line."""
+    """Find the back of a queue from its part on each road and that road's length, starting at the stop line."""
     back_m = passed_m = 0.0
     for queue_m, length_m in stretches_m:
         if queue_m:
@@ -114,7 +114,7 @@ def _back_of_queue_m(stretches_m: Iterable[tuple[float, float]]) -> float:
 
 
 def _as_shown(network: Network, switches: Switches, period_s: Period) -> Lights:
-    """Each signal with the share of the time that it really spent in each state, as an actuated one needs."""
+    """Give each signal the share of the time that it really spent in each state, as an actuated one needs."""
     lights = {}
     for name in network.movements_at:
         shown_s: dict[str, float] = defaultdict(float)

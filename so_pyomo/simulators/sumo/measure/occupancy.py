@@ -19,7 +19,7 @@ class Occupancies:
             self._people[movement, vehicle_class] += people
 
     def by_lane(self, movement: MovementId, lanes: Collection[RoadLane]) -> dict[str, float]:
-        """Lane counts are not by class, so a class that has a lane closed to cars is taken to keep to it."""
+        """Estimate lanes' occupancies. Counts lack classes, so a class is taken to keep to its car-free lane."""
         seen = self._vehicles[movement].keys()
         others = seen - {name for lane in lanes if not lane.allows_cars for name in lane.classes}
         return {

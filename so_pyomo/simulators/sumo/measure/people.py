@@ -14,7 +14,7 @@ WALKING = "pedestrian"
 
 
 class People:
-    """SUMO's persons are counted one by one, and everyone else with their vehicle."""
+    """This sums a run's delay by class. SUMO's persons are counted one by one, and everyone else with their vehicle."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class People:
         return trip.id in self._ridden_s
 
     def load(self, trip: Trip) -> float:
-        """Everyone in the vehicle, on average over its trip."""
+        """Count everyone in the vehicle, on average over its trip."""
         if trip.duration_s > 0:
             return self._unseen_in(trip) + self._ridden_s.get(trip.id, 0.0) / trip.duration_s
         return self._unseen_in(trip) + trip.has_device("person")
@@ -58,11 +58,11 @@ class People:
         sums[3] += people * delay_s
 
     def add_ridden(self, trip: Trip, losses_s: Sequence[float]) -> None:
-        """Its riders may count even where it does not. Only an area needs the loss on each of its roads."""
+        """Keep a vehicle whose riders may count even where it does not. Only an area needs the loss on each road."""
         self._vehicles[trip.id] = trip, losses_s
 
     def add_persons(self, counts: Callable[[float], bool]) -> None:
-        """After the vehicles. `counts` is asked with the time when a person was due."""
+        """Add the persons, after the vehicles. `counts` is asked with the time when each was due."""
         for person in self._persons:
             if person.due_s is not None and counts(person.due_s):
                 self._add_person(person, person.due_s, self._wait_to_start_s(person))
@@ -74,7 +74,7 @@ class People:
         return self._walks.crossings(self._counted_walks)
 
     def _unseen_in(self, trip: Trip) -> float:
-        """Those who are not persons of SUMO's. The files decide it, so a bus that its riders miss gains nobody."""
+        """Count occupants who are not SUMO persons. The files decide, so a bus that its riders miss gains nobody."""
         travellers = self._travellers
         traits = travellers.traits_of(trip.id)
         has_riders = travellers.has_persons and (
@@ -85,7 +85,7 @@ class People:
         return self._occupancy.get(self.class_of(trip), 1.0)
 
     def _wait_to_start_s(self, person: Person) -> float:
-        """SUMO books none for one who starts in a vehicle that waits to get in."""
+        """Return a person's wait to start. SUMO books none for one who starts in a vehicle that waits to get in."""
         first = next(iter(person.stages), None)
         if person.starts_aboard and isinstance(first, Ride) and (trip := self._vehicle_of(first)):
             return trip.depart_delay_s
@@ -120,7 +120,7 @@ class People:
         return self.class_of(trip) if trip else self._travellers.class_of_line(ride.lines)
 
     def _ride_delay_s(self, ride: Ride, wait_to_start_s: float) -> float | None:
-        """None outside the area. The wait for the vehicle counts, or holding a bus back would spare its riders."""
+        """Return a ride's delay, or None outside the area. Waits count, or holding a bus back would spare riders."""
         trip, losses_s = self._vehicles.get(ride.vehicle, (None, ()))
         wait_s, loss_s = wait_to_start_s + ride.waiting_s, ride.time_loss_s
         if loss_s is None:  # the most that it can be

@@ -24,14 +24,14 @@ _PERSONS = {"id": str, "due_s": float, "delay_s": float, "walk_delay_s": float, 
 
 
 class RunTables:
-    """Valid while the run's folder lasts."""
+    """These tables describe one run, and can be made only while its folder lasts."""
 
     def __init__(self, tally: Tally, probed: Probed, emissions: Mapping[str, tuple[float, ...]] | None) -> None:
         self._tally, self._probed, self._emissions = tally, probed, emissions
         self._made: dict[str, pd.DataFrame] = {}
 
     def __call__(self, name: str) -> pd.DataFrame:
-        """A copy, since a user's function may change it."""
+        """Return a copy of a table, since a user's function may change it."""
         if name not in self._made:
             self._made[name] = {"trips": self._trips, "persons": self._persons, "links": self._links}[name]()
         return self._made[name].copy()
@@ -71,7 +71,7 @@ class RunTables:
 
 
 class _Queues:
-    """At each sample. A queue that fills its road goes on into those that feed it, as far as the previous signal."""
+    """This holds the queues at each sample. One that fills its road goes on into its feeders, up to the last signal."""
 
     def __init__(self, roads: RoadIndex, samples: Iterable[tuple[float, Mapping[str, float]]]) -> None:
         self._roads, taken = roads, [queues_m for _, queues_m in samples]

@@ -23,7 +23,7 @@ Edges = tuple[str, ...]
 
 
 class Survey:
-    """Counts trips as they stream past."""
+    """A survey counts trips as they stream past, and builds the network from them."""
 
     def __init__(self, people: People, walkers_heed_signals: bool) -> None:
         self._people, self._walkers_heed_signals = people, walkers_heed_signals
@@ -47,13 +47,13 @@ class Survey:
 
     @property
     def period_s(self) -> tuple[float, float]:
-        """From the first counted vehicle or walker that was due, to the last."""
+        """Return when the first and the last counted vehicle or pedestrian were due."""
         walkers_s = self._people.walkers_due_s
         first_s, last_s = min([self._first_s, *walkers_s]), max([self._last_s, *walkers_s])
         return first_s, last_s
 
     def peak_flows_veh_h(self) -> dict[str, float]:
-        """The most that left each road for a sustained time."""
+        """Return the highest flow that left each road for a sustained time."""
         peaks = {}
         for road, counts in self._left.items():
             by_minute = np.bincount(np.array(list(counts)) - min(counts), list(counts.values()))
@@ -114,7 +114,7 @@ class Survey:
     def _occupancies(
         self, roads: RoadIndex, by_lane: Mapping[str, Mapping[str, Mapping[str, float]]]
     ) -> dict[tuple[str, str], float]:
-        """By lane and next road."""
+        """Return the people in each vehicle, by lane and next road."""
         occupancies, aboard = Occupancies(), {}
         for (route, vehicle_class, load), count in self._loads.items():
             occupancies.add(route, vehicle_class, count, count * load)
@@ -126,7 +126,7 @@ class Survey:
         return aboard
 
     def _demand(self, roads: RoadIndex) -> dict[Edges, float]:
-        """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
+        """Count vehicles by route. SUMO gives none for those that never got in, so they follow those that waited."""
         starts: Counter[str] = Counter()
         for route, count in self._routes.items():
             starts[route[0]] += count
@@ -142,7 +142,7 @@ class Survey:
 def _share_out(
     roads: RoadIndex, road: str, flows: Mapping[str, float], lane_counts: Mapping[str, float]
 ) -> dict[str, dict[str, float]]:
-    """Each lane's flow to each next road: iterative proportional fitting to the lanes' counts."""
+    """Share the flow to each next road among the lanes, by iterative proportional fitting to the lanes' counts."""
     lanes, targets = roads.lanes_of[road], list(flows)
     counts = np.array([lane_counts.get(lane, 0.0) + 1e-3 for lane in lanes])
     totals = np.array([flows[target] for target in targets])
@@ -177,5 +177,5 @@ def _platoons(
 
 
 def _tidy(number: float) -> float:
-    """Six digits, so that the exported tables are readable and hold exactly this network."""
+    """Round to six digits, so that the exported tables are readable and hold exactly this network."""
     return float(f"{number:.6g}")

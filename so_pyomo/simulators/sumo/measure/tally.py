@@ -11,7 +11,7 @@ from so_pyomo.traffic.network import MovementId, movement_name
 
 
 class Tally:
-    """Counts the vehicles that were due after the warm-up; with an area, only their time inside it.
+    """A tally counts the vehicles that were due after the warm-up; with an area, only their time inside it.
 
     Waiting to enter is time on the first road, and a vehicle that is stuck has the time so far, so that neither
     gridlock nor keeping traffic out can look like a gain.
@@ -57,7 +57,7 @@ class Tally:
             self._count_whole(trip)
 
     def finish(self) -> None:
-        """SUMO gives no route for a vehicle that never got in, so those follow the ones that waited to."""
+        """Add the persons, and the vehicles that never got in. With no route, those follow the ones that waited."""
         # A road can fill and stay full before anyone has had to wait.
         waits_s = self._entry_waits_s or (self._blocking_s if self._kept_out else {})
         waited_s, kept_out_s = sum(waits_s.values()), sum(t.depart_delay_s for t in self._kept_out)
@@ -87,7 +87,7 @@ class Tally:
         return round(self._vehicles)
 
     def totals(self, end_s: float | None, emissions: Mapping[str, tuple[float, ...]] | None = None) -> Totals:
-        """With no end time, the period is that of the demand, which is the same for every plan."""
+        """Sum up the run. With no end time, the period is that of the demand, which is the same for every plan."""
         period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
         present_s = self._travel_s + self._present_s
         classes = self.people.classes().values()
@@ -117,7 +117,7 @@ class Tally:
         self._keep(trip, trip.time_loss_s + trip.depart_delay_s, trip.duration_s + trip.depart_delay_s)
 
     def _keep(self, trip: Trip, delay_s: float, travel_s: float) -> None:
-        """SUMO does not say where a vehicle stopped, so its stops count wherever they were."""
+        """Record a counted trip. SUMO does not say where a vehicle stopped, so its stops count wherever they were."""
         self._stops += trip.stops
         if self._keeps_trips:
             self.counted.append((trip, delay_s, travel_s))
@@ -177,7 +177,7 @@ class Tally:
             self._keep(trip, inside_s, travel_s)
 
     def _times_on_roads_s(self, trip: Trip) -> tuple[list[float], list[float]]:
-        """The time and the time loss on each road that the vehicle reached."""
+        """Return the time and the time loss on each road that the vehicle reached."""
         leaving_s, edges, free_time_s = _leaving_times_s(trip), trip.edges, self.roads.free_time_s
         entered_s = trip.due_s + trip.depart_delay_s
         times_s = [left - entered for entered, left in zip([entered_s, *leaving_s], leaving_s, strict=False)]
@@ -191,7 +191,7 @@ class Tally:
 
 
 def _leaving_times_s(trip: Trip) -> list[float]:
-    """The end of the run stands in for the road that a vehicle is still on."""
+    """List when a vehicle left each road. The end of the run stands in for the road that it is still on."""
     if len(trip.exit_times_s) >= len(trip.edges):
         return trip.exit_times_s[: len(trip.edges)]
     return [*trip.exit_times_s, trip.due_s + trip.depart_delay_s + trip.duration_s]

@@ -72,7 +72,7 @@ def _unbroken(points: Sequence[Point]) -> Iterator[Sequence[Point]]:
 
 
 def _simplified(points: Sequence[Point]) -> list[Point]:
-    """Douglas and Peucker's algorithm."""
+    """Simplify a trajectory by Douglas and Peucker's algorithm."""
     (first_s, first_m), (last_s, last_m) = points[0], points[-1]
     speed_m_s = (last_m - first_m) / (last_s - first_s)
     errors_m = [abs(first_m + speed_m_s * (time_s - first_s) - distance_m) for time_s, distance_m in points]

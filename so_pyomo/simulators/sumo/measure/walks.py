@@ -8,7 +8,7 @@ from so_pyomo.simulators.sumo.run.persons import Walk
 
 
 class Walks:
-    """With an area, a junction is inside it when one of the area's roads ends there, as its queue then is."""
+    """This measures walks. A junction is inside the area when one of its roads ends there, as its queue then is."""
 
     def __init__(self, footways: Footways, area: Collection[str] | None, walks: Iterable[Walk]) -> None:
         self._footways, self._area = footways, area
@@ -18,7 +18,7 @@ class Walks:
         self._slowed_share = slowed_s / max(sum(sum(walk.times_s) - walk.waiting_s for _, walk in finished), 1.0)
 
     def is_inside(self, walk: Walk) -> bool:
-        """By its whole route, so that it does not depend on how far the walker got."""
+        """Say whether a walk's whole route touches the area, however far the pedestrian got along it."""
         if self._area is None:
             return True
         junctions = (leg.junction for leg in self._legs(walk))
@@ -28,14 +28,14 @@ class Walks:
         return self._area is None or any(edge in self._area for edge in walk.edges[:1])
 
     def delay_s(self, walk: Walk) -> float:
-        """Of an unfinished walk SUMO gives only the standing time. On the move, it loses as the finished ones did."""
+        """Return a walk's delay. An unfinished one has only its standing time, and is slowed like finished ones."""
         loss_s = walk.time_loss_s
         if loss_s is None:
             loss_s = walk.waiting_s + self._slowed_share * (sum(walk.times_s) - walk.waiting_s)
         return loss_s if self._area is None or not loss_s else loss_s * self._share_inside(walk, self._area)
 
     def crossings(self, walks: Iterable[Walk]) -> dict[Light, float]:
-        """From the routes, so that those who never got across count too."""
+        """Count the pedestrians at each light from their routes, so that those who never got across count too."""
         turns = Counter(
             (edge, leg.junction, next_edge)
             for walk in walks

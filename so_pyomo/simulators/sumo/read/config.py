@@ -89,7 +89,7 @@ def _check_is_config(path: Path) -> None:
 
 
 def _as_sumo_reads_it(path: Path) -> ElementTree.Element:
-    """SUMO itself resolves short names and the other spellings. It loads and writes nothing for this."""
+    """Have SUMO itself resolve a configuration's short names and other spellings. It loads and writes nothing."""
     arguments = [f"--configuration-file={path.name}", "--save-configuration", "stdout"]
     result = run_tool(find_tool("sumo"), arguments, path.parent)
     start, end = result.stdout.find("<?xml"), result.stdout.rfind(">")

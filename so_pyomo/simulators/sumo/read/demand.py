@@ -15,7 +15,7 @@ _PARKED_FOR_GOOD_S = _DAY_S  # a judgement: nobody waits for the end of a longer
 
 
 class DemandReader:
-    """A visitor of route and additional files."""
+    """This visitor of route and additional files finds whether and when anyone travels."""
 
     def __init__(self, begin_s: float, end_s: float | None) -> None:
         self.has_travellers = False
@@ -45,7 +45,7 @@ class DemandReader:
             self._add_stay(attributes, self._route if parent == "route" else {})
 
     def cap_s(self, random_offset_s: float) -> float:
-        """When to stop a run that has no end time. It depends on the demand alone, so it is fair to all plans."""
+        """Choose when to stop a run with no end time. That depends on the demand alone, so it is fair to all plans."""
         stays_s = sum(self._longest_stays_s.values())
         return float(math.ceil(self._last_s + max(random_offset_s, 0.0) + stays_s + _TIME_TO_CLEAR_S))
 
@@ -89,7 +89,7 @@ class DemandReader:
 
 
 def default_end_s(flow: Attributes, begin_s: float) -> float | None:
-    """The end that SUMO gives a flow when neither it nor the simulation has one; None if it needs none."""
+    """Return the end that SUMO gives a flow when neither it nor the simulation has one, or None if it needs none."""
     has_rate = any(name in flow for name in ("period", "probability", *_HOURLY_RATES))
     if "end" in flow or ("number" in flow and has_rate):
         return None
@@ -110,5 +110,5 @@ def _headway_s(flow: Attributes) -> float:
 
 
 def _time_or(text: str, default_s: float) -> float:
-    """A departure may also be a word, such as "triggered"."""
+    """Parse a time, or return the default if it is empty or a word, such as the departure "triggered"."""
     return default_s if not text or text[0].isalpha() else seconds(text)

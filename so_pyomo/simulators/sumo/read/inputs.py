@@ -51,7 +51,7 @@ class InputFile:
 
 
 class InputReader:
-    """Reads files in SUMO's order, following includes, and collects them in `files`."""
+    """This reader takes files in SUMO's order, follows their includes, and collects them in `files`."""
 
     def __init__(self, prefix: str, begin_s: float, open_ended: bool) -> None:
         self.files: dict[Path, InputFile] = {}
@@ -74,7 +74,7 @@ class InputReader:
         return self._alias(path)
 
     def add_unread(self, path: Path) -> str:
-        """For an input that is not XML."""
+        """Add an input that is not XML, and return its alias."""
         check_size(path)
         self.files[path] = InputFile(path, self._alias(path), stamp=stamp(path))
         return self._alias(path)
@@ -114,7 +114,7 @@ class InputReader:
         return self._aliases.setdefault(path, f"{self._prefix}-{len(self._aliases)}_{suffix[0] if suffix else ''}")
 
     def _edit(self, path: Path, tag: str, attributes: Attributes, parent: str) -> Attributes | None:
-        """The attributes as a run needs them, or None to leave the element out."""
+        """Return an element's attributes as a run needs them, or None to leave it out."""
         if (tag in _ONLY_OUTPUT or tag == "vaporizer") and parent:
             return None
         edited = dict(attributes)
@@ -135,7 +135,7 @@ class InputReader:
         return edited
 
     def _edited_copy(self, path: Path, inside: str) -> bytes:
-        """Elements keep their lines, so that SUMO's errors point to the right place in the original."""
+        """Make an edited, gzipped copy. Elements keep their lines, so that SUMO's errors point into the original."""
         packed = io.BytesIO()
         parents, skipped_depth, at_line = [inside], 0, 1
         open_tags: list[str] = []
@@ -182,7 +182,7 @@ def fingerprint(path: Path) -> str:
 
 
 def _only_wraps(root: Attributes) -> bool:
-    """SUMO passes over such a root, so its children belong to the element that includes the file."""
+    """Say whether SUMO passes over this root, so that its children belong to the element that includes the file."""
     return all(name.startswith(("xmlns", "xsi:")) or name == "version" for name in root)
 
 

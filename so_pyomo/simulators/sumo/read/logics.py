@@ -45,7 +45,7 @@ _REASON_BY_TYPE = {
 
 @dataclass
 class Logic:
-    """A program as it was written, for a plan to copy what it does not change."""
+    """A logic is a program as it was written, so that a plan can copy what it does not change."""
 
     definition: Element
     amendments: list[Element] = field(default_factory=list)  # later entries with only an offset or parameters
@@ -61,7 +61,7 @@ class Logic:
 
 
 class LogicsReader:
-    """A visitor of network and additional files."""
+    """This visitor of network and additional files finds the program that runs at each signal."""
 
     def __init__(self, running: dict[str, Logic] | None = None) -> None:
         self.running = running or {}
@@ -131,7 +131,7 @@ class LogicsReader:
 
 
 def read_phase(phase: Attributes, actuated: bool) -> Phase:
-    """In an actuated program, a phase with one end of a range gets the other as SUMO gives it."""
+    """Read a phase. In an actuated program, one with only one end of a range gets the other as SUMO gives it."""
     times_s = {field: seconds(phase[name]) for name, field in TIMES.items() if name in phase}
     times_s |= {f"{name}_s": seconds(phase[name]) for name in ("yellow", "red") if name in phase}
     if actuated and times_s.keys() & {"min_duration_s", "max_duration_s"}:
@@ -143,14 +143,14 @@ def read_phase(phase: Attributes, actuated: bool) -> Phase:
 
 
 def _in_program(phase: Phase, index: int, count: int, kind: Kind, parameters: Mapping[str, str]) -> Phase:
-    """Without a `next` that changes nothing, as none does under delay-based control."""
+    """Add a phase's walk time, and drop a `next` that changes nothing, as none does under delay-based control."""
     following = tuple(each for each in phase.next if 0 <= each < count and kind.logic != "delay_based")
     walk_s = seconds(parameters.get(WALK_TIME + phase.name, "0"))
     return replace(phase, next=() if following == ((index + 1) % count,) else following, walk_s=walk_s)
 
 
 def _kind(logic: Logic, options: Mapping[str, str]) -> Kind:
-    """`coordinated` alone does nothing: phases keep a cycle only by their earliestEnd and latestEnd."""
+    """Find the kind of control. `coordinated` alone keeps no cycle: the phases need an earliestEnd or a latestEnd."""
     name = logic.definition.get("type", "static")
     if runs_as_fixed_time(logic, options):
         return FIXED_TIME
@@ -162,7 +162,7 @@ def _kind(logic: Logic, options: Mapping[str, str]) -> Kind:
 
 
 def runs_as_fixed_time(logic: Logic, options: Mapping[str, str]) -> bool:
-    """SUMO's mesoscopic model shows each phase of these controllers for its `duration`."""
+    """Say whether SUMO's mesoscopic model runs this actuated controller by showing each phase for its `duration`."""
     return is_on(options, "mesosim") and logic.definition.get("type") in ("delay_based", "NEMA")
 
 

@@ -10,7 +10,7 @@ _PENALTIES = {"tlsPenalty": "meso-tls-penalty", "tlsFlowPenalty": "meso-tls-flow
 
 
 class MesoReader:
-    """A visitor of network and additional files. An edge type's <meso> overrules the options."""
+    """This visitor finds the signals that the mesoscopic model heeds. An edge type's <meso> overrules the options."""
 
     def __init__(self, options: Mapping[str, str]) -> None:
         controlled = is_on(options, "meso-junction-control") or is_on(options, "meso-junction-control.limited")

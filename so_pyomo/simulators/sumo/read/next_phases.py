@@ -8,7 +8,7 @@ from so_pyomo.control.program import Program
 
 
 def true_offset_s(program: Program, begin_s: float) -> float:
-    """From a program that has the file's offset."""
+    """Return when the ring's first phase really starts, for a program that has the file's offset."""
     if not _is_reordered(program):
         return program.offset_s
     durations_s, index = [phase.duration_s for phase in program.phases], 0
@@ -22,7 +22,7 @@ def true_offset_s(program: Program, begin_s: float) -> float:
 
 
 def file_offset_s(program: Program, begin_s: float) -> float:
-    """The inverse of `true_offset_s`.
+    """Return the offset to write in the file, which is the inverse of `true_offset_s`.
 
     Until the time of its offset, SUMO holds a coordinated phase for a whole cycle. An earlier offset avoids that.
     """

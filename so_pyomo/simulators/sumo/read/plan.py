@@ -18,7 +18,7 @@ _IN_THE_PROGRAM = (*TIMES, "state", "name", "next")
 
 
 def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
-    """The programs that differ from the scenario's."""
+    """Read the programs of a plan file that differ from the scenario's."""
     if kind := _OTHER_ROOTS.get(root_tag(path)):
         raise InputError(f"{path}: is {kind}, not a plan. {_CURE}")
     logics, tags = LogicsReader(deepcopy(scenario.logics)), list[str]()
@@ -56,7 +56,7 @@ def _require_every_link(path: Path, old: Program, new: Program) -> None:
 
 
 def _settings(logic: Logic) -> object:
-    """All that a Program leaves out."""
+    """Return the settings of a logic that a Program leaves out."""
     children = (child for child in logic.definition if child.tag != "param")
     rest = [{name: text for name, text in child.items() if name not in _IN_THE_PROGRAM} for child in children]
     return logic.definition.get("type", "static"), logic.parameters, rest

@@ -47,13 +47,13 @@ class Scenario:
     counts: tuple[Count, ...] = field(default=(), repr=False)
 
     def pack(self) -> bytes:
-        """The scenario with the content of its files, for a machine that cannot see them."""
+        """Pack the scenario with the content of its files, for a machine that cannot see them."""
         contents = {file.alias: file.path.read_bytes() for file in self.inputs if file.edited is None}
         return gzip.compress(pickle.dumps((self, contents)), compresslevel=1)
 
 
 def unpack(packed: bytes, folder: Path) -> Scenario:
-    """A scenario that runs from `folder`. `packed` is a pickle, so it must come from our own `Scenario.pack`."""
+    """Unpack a scenario to run from `folder`. `packed` is a pickle, so it must come from our own `Scenario.pack`."""
     scenario, contents = pickle.loads(gzip.decompress(packed))
     folder = folder.absolute()
     folder.mkdir(parents=True, exist_ok=True)
@@ -64,7 +64,7 @@ def unpack(packed: bytes, folder: Path) -> Scenario:
 
 
 def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> Scenario:
-    """`path` is a .sumocfg, or a network when `routes` are given. A signal's own walking speed overrules this one."""
+    """Read a .sumocfg, or a network when `routes` are given. A signal's own walking speed overrules this one."""
     path = Path(path).absolute()
     config = _network_config(path, routes) if routes else read_config(path)
     begin_s, end_s, step_s, random_offset_s = _read_times(path, config)

@@ -30,7 +30,7 @@ _TRIGGERS = ("triggered", "containerTriggered", "split")
 
 
 class Traits(NamedTuple):
-    """Of a vehicle, or of all in a flow."""
+    """Traits say who is aboard a vehicle, or each in a flow, and whether it waits for a trigger."""
 
     person_number: int = 0
     is_triggered: bool = False
@@ -51,13 +51,13 @@ class Travellers:
     calibrators: frozenset[str]
 
     def class_of(self, vehicle_type: str) -> str:
-        """SUMO names a type that it changed for one vehicle `type@vehicle`."""
+        """Return a vehicle type's class. SUMO names a type that it changed for one vehicle `type@vehicle`."""
         while vehicle_type not in self.classes and "@" in vehicle_type:
             vehicle_type = vehicle_type.rpartition("@")[0]
         return self.classes.get(vehicle_type, "passenger")
 
     def class_of_line(self, lines: tuple[str, ...]) -> str:
-        """For a ride that has not begun."""
+        """Return the vehicle class of a ride that has not begun, from the lines that it names."""
         names = (*(line.partition(":")[0] if line.startswith("taxi:") else line for line in lines), "ANY")
         sources = (source for name in names if (source := _source(name, self.line_classes)))
         return self.line_classes.get(next(sources, ""), "bus")
@@ -76,7 +76,7 @@ class _Vehicle(NamedTuple):
 
 
 class TravellersReader:
-    """A visitor of route files, additional files and saved states."""
+    """This visitor of route files, additional files and saved states finds who travels, and in what."""
 
     def __init__(self) -> None:
         self._has_persons = self._has_walkers = False
@@ -160,7 +160,7 @@ class TravellersReader:
 
 
 def _source(vehicle: str, known: Container[str]) -> str:
-    """The vehicle itself, its flow or the one that `scale` copied, whichever is known; else nothing."""
+    """Return whichever is known of the vehicle itself, its flow and the one that `scale` copied, or else ""."""
     return next((name for name in _stems(vehicle) if name in known), "")
 
 

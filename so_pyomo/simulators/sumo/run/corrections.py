@@ -13,7 +13,7 @@ SLOW_PACE_S_M = 0.2  # a judgement: a bicycle's
 
 
 def without_untriggered(trips: Iterable[Trip], travellers: Travellers, persons: Sequence[Person]) -> Iterator[Trip]:
-    """SUMO lists a vehicle that nobody has come for as if it had waited to get in since time 0."""
+    """Drop the vehicles that nobody has come for, which SUMO lists as if they had waited to get in since time 0."""
     own = {  # SUMO makes these for personTrips
         line
         for person in persons
@@ -29,7 +29,7 @@ def without_untriggered(trips: Iterable[Trip], travellers: Travellers, persons: 
 
 
 def with_time_stuck(trips: Iterable[Trip]) -> Iterator[Trip]:
-    """The mesoscopic model books time loss when a vehicle leaves a segment, so it has none for one that is stuck."""
+    """Add the time loss of stuck vehicles. The mesoscopic model books it only when a vehicle leaves a segment."""
     paces_s_m: dict[str, float] = {}  # the slowest of each type, without delay; finished trips come first
     for trip in trips:
         moving_s = trip.duration_s - trip.stop_s - trip.time_loss_s
@@ -41,7 +41,7 @@ def with_time_stuck(trips: Iterable[Trip]) -> Iterator[Trip]:
 
 
 def last_busy_s(scenario: Scenario, trips: Iterable[Trip], persons_until_s: float) -> float:
-    """The last step before plain `sumo` finds the network empty. It does not wait for what a calibrator might add."""
+    """Find the last step before plain `sumo` sees an empty network. It does not wait for what a calibrator may add."""
     busy_s, added = max(persons_until_s, scenario.random_flows_end_s), []
     for trip in trips:
         left_s = trip.due_s + trip.depart_delay_s + trip.duration_s if trip.departed else math.inf

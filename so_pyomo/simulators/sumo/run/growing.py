@@ -12,7 +12,7 @@ _PAUSE_S = 0.03
 
 
 class RunEnd(NamedTuple):
-    """`stopped_s` is later than `end_s` where SUMO ran on to the cap through an empty network."""
+    """A run ends at `end_s`. `stopped_s` is later where SUMO ran on to the cap through an empty network."""
 
     stopped_s: float
     end_s: float
@@ -25,7 +25,7 @@ def ended(stopped_s: float, end_s: float) -> Future[RunEnd]:
 
 
 def blocks(path: Path, closing_tag: str, ending: Future[RunEnd]) -> Iterator[str]:
-    """Whole lines, up to a megabyte at a time."""
+    """Yield a growing file's whole lines, up to a megabyte at a time."""
     while not (path.exists() or ending.done()):
         wait([ending], _PAUSE_S)
     with path.open("rb") as file:

@@ -78,13 +78,13 @@ class SumoOutput:
     _last_due_s: float  # plain `sumo` would have stopped before any later vehicle
 
     def trips(self) -> Iterator[Trip]:
-        """Every vehicle that was due, unfinished and undeparted too. Read it before leaving `run_sumo`."""
+        """Yield every vehicle that was due, unfinished and undeparted too. Read them before leaving `run_sumo`."""
         ending, routes = ended(self._stopped_s, self.end_s), (self.folder / _ROUTES).exists()
         trips = _trips(self._scenario, self.folder, routes, self.persons, ending)
         return (trip for trip in trips if trip.due_s <= self._last_due_s)
 
     def emissions(self) -> dict[str, tuple[float, ...]]:
-        """Empty unless the vehicles had the device for them."""
+        """Read each vehicle's emissions, which are empty unless the vehicles had the device for them."""
         return read_emissions(self.folder / _TRIPS)
 
 
@@ -102,7 +102,7 @@ def run_sumo(
     lane_counts: bool = False,
     reader: TripReader = lambda trips, persons: None,
 ) -> Iterator[SumoOutput]:
-    """A path as `plan` is an additional file, loaded last. A crash, a timeout or an error raises SimulationError.
+    """Run SUMO once, loading a `plan` that is a path last. A crash, a timeout or an error raises SimulationError.
 
     `reader` has had the trips by the time that the run is given. Where it can, it reads them as SUMO writes them.
     """
@@ -162,7 +162,7 @@ def _trips(
 
 
 def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[InputFile]:
-    """The plan comes last, after what it includes. It is read as any input is, since it may declare outputs."""
+    """List a plan's files, with itself last. It is read as any input is, since it may declare outputs."""
     if not plan:
         return []
     if isinstance(plan, dict):
@@ -176,7 +176,7 @@ def _plan_files(scenario: Scenario, plan: Plan | Path, folder: Path) -> list[Inp
 def _simulate(
     options: dict[str, str], files: Sequence[InputFile], folder: Path, timeout_s: float | None, at_fault: Path | None
 ) -> float:
-    """`at_fault` is the scenario's file if it runs as the user gave it, with no plan."""
+    """Run SUMO, and return its wall time. `at_fault` is the scenario's file if it runs as given, with no plan."""
     config = Element("configuration")
     for name, value in options.items():
         SubElement(config, name, value=value)

@@ -39,7 +39,7 @@ class Trip(NamedTuple):
     exit_times_s: list[float]  # one for each edge that it has left
 
     def has_device(self, name: str) -> bool:
-        """A vehicle gets the devices "person" and "container" when the first one boards."""
+        """Say whether the vehicle has a device. It gets "person" and "container" when the first one boards."""
         return f"{name}_{self.id}" in self.devices
 
 
@@ -47,7 +47,7 @@ Route = tuple[list[str], list[float]]
 
 
 def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[RunEnd]) -> Iterator[Trip]:
-    """The run may still be under way."""
+    """Yield the trips of a run, which may still be under way."""
     routes = _read_routes(vehroute, ending) if vehroute else iter(())
     read_ahead: dict[str, Route] = {}  # the two files are in nearly the same order
     for block in blocks(tripinfo, "</tripinfos>", ending):
@@ -79,7 +79,7 @@ def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[RunEnd]) ->
 
 
 def read_emissions(tripinfo: Path) -> dict[str, tuple[float, ...]]:
-    """By vehicle: the grams of CO2, CO, HC, NOx, PMx and fuel, and the watt-hours of electricity."""
+    """Read each vehicle's grams of CO2, CO, HC, NOx, PMx and fuel, and its watt-hours of electricity."""
     emitted, vehicle = {}, ""
     for tag, attributes in elements(tripinfo):
         if tag == "tripinfo":
@@ -103,7 +103,7 @@ def read_statistics(statistics: Path) -> dict[str, Attributes]:
 
 
 def last_arrival_s(tripinfo: Path) -> float | None:
-    """Trips are written as they end, so the end of the file is enough."""
+    """Return the time of the last arrival. Trips are written as they end, so the end of the file is enough."""
     return max(map(float, re.findall(r' arrival="([\d.]+)"', tail(tripinfo))), default=None)
 
 
@@ -119,7 +119,7 @@ def _read_routes(vehroute: Path, ending: Future[RunEnd]) -> Iterator[tuple[str, 
 
 
 def _driven(edges: list[str], exits: int, vehicle_details: str) -> list[str]:
-    """Without the edges before the departure or after the arrival, which SUMO lists all the same."""
+    """Drop a route's edges before the departure or after the arrival, which SUMO lists all the same."""
     if exits == len(edges):
         return edges
     first, last = (re.search(rf' {name}Edge="(\d+)"', vehicle_details) for name in ("depart", "arrival"))

@@ -45,7 +45,7 @@ class Person(NamedTuple):
 
 
 def read_persons(personinfo: Path, routes: Path, stopped_s: float) -> list[Person]:
-    """Everyone who was due to travel."""
+    """Read everyone who was due to travel."""
     if not personinfo.exists():  # SUMO opens it for the first person
         return []
     plans = {person["id"]: (person, stages) for person, stages in _records(routes, "person")}
@@ -67,7 +67,7 @@ def read_persons(personinfo: Path, routes: Path, stopped_s: float) -> list[Perso
 
 
 def waiting_until(person: Person, end_s: float, stopped_s: float) -> Person:
-    """Without the wait for a ride after `end_s`, while SUMO ran on to the cap through an empty network."""
+    """Drop a person's wait for a ride after `end_s`, while SUMO ran on to the cap through an empty network."""
     stages = [
         stage._replace(waiting_s=max(stage.waiting_s - (stopped_s - end_s), 0.0))
         if isinstance(stage, Ride) and stage.is_waiting
@@ -137,7 +137,7 @@ def _ride(plan: Attributes, result: Attributes, last_edge: str) -> Ride:
 
 
 def _active_until_s(done: _Stages, depart_s: float | None, stopped_s: float) -> float:
-    """Someone who waits for a ride does not keep SUMO running."""
+    """Return until when a person kept SUMO running, which one who waits for a ride does not."""
     until_s = depart_s or 0.0
     for tag, stage in done:
         if tag == "ride" and _number(stage, "depart") is None:
@@ -147,6 +147,6 @@ def _active_until_s(done: _Stages, depart_s: float | None, stopped_s: float) -> 
 
 
 def _number(attributes: Attributes, name: str) -> float | None:
-    """SUMO writes a negative number for what has not happened."""
+    """Read a number, or None for what has not happened, which SUMO writes as a negative number."""
     text = attributes.get(name, "-")
     return None if text[0] == "-" else float(text)

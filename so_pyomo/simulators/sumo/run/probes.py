@@ -39,7 +39,7 @@ def read_switches(folder: Path) -> Switches:
 
 
 def with_emissions(scenario: Scenario) -> Scenario:
-    """Fitted by quota, since a draw would change which vehicles get the scenario's other devices."""
+    """Fit the emissions device by quota, since a draw would change which vehicles get the scenario's other devices."""
     options = {"device.emissions.probability": "1", "device.emissions.deterministic": "true"}
     return replace(scenario, options=scenario.options | options | {"emissions.volumetric-fuel": "false"})
 
@@ -57,25 +57,25 @@ def with_probes(scenario: Scenario, corridors: Sequence[Sequence[str]]) -> Scena
 
 
 class Probed:
-    """The probes' outputs in a run's folder. `period_s` is when the counted vehicles were due."""
+    """This reads the probes' outputs in a run's folder. `period_s` is when the counted vehicles were due."""
 
     def __init__(self, folder: Path, period_s: Period, switches: Switches) -> None:
         self._folder, self.period_s, self.switches = folder, period_s, switches
 
     def queues(self) -> Iterator[tuple[float, dict[str, float]]]:
-        """At each sample, the metres from the end of each lane to the back of its last standing vehicle."""
+        """Yield at each sample the metres from the end of each lane to the back of its last standing vehicle."""
         for time_s, rows in _samples(self._folder / _QUEUES, _QUEUE, self.period_s):
             yield time_s, {lane: float(length) for lane, length in rows}
 
     def positions(self, window_s: Period) -> Iterator[tuple[float, str, str, float]]:
-        """The time, the vehicle, its lane, and its metres along that."""
+        """Yield each sampled position: the time, the vehicle, its lane, and its metres along that."""
         for time_s, rows in _samples(self._folder / _POSITIONS, _POSITION, window_s):
             for vehicle, position, lane in rows:
                 yield time_s, vehicle, lane, float(position)
 
 
 def _samples(path: Path, pattern: re.Pattern[str], period_s: Period) -> Iterator[tuple[float, list[list[str]]]]:
-    """The pattern's first group is the time that opens a sample, and the others make a row of it."""
+    """Yield the period's samples. The pattern's first group is a sample's time, and the others make a row of it."""
     if not path.exists():
         return
     time_s, rows = -1.0, list[list[str]]()

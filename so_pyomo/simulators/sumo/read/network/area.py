@@ -11,7 +11,7 @@ APPROACH_M = 250.0  # a judgement: some 35 queued cars
 
 
 def area_roads(scenario: Scenario, roads: RoadIndex, names: Sequence[str]) -> frozenset[str]:
-    """An edge stands for itself. A signal stands for its exits, and its approaches as far as a queue may reach."""
+    """List the area's roads: each named edge, and a named signal's exits and approaches as far as a queue may reach."""
     feeders = defaultdict(list)
     for road, next_road in roads.connections:
         if (road, next_road) not in roads.signalled:

@@ -11,7 +11,7 @@ Link = tuple[str, int]  # a signal, and a place in its states
 
 
 class ConflictsReader:
-    """A visitor of network files. A junction numbers its links by incoming lane, and then in the file's order."""
+    """This visitor finds the conflicts. A junction numbers its links by incoming lane, and then in the file's order."""
 
     def __init__(self) -> None:
         self._functions: dict[str, str] = {}  # by edge
@@ -31,7 +31,7 @@ class ConflictsReader:
             self._add_connection(attributes)
 
     def conflicts(self) -> tuple[dict[str, Conflicts], dict[str, Conflicts]]:
-        """By signal: each link's foes, and those that it gives way to. A link without a connection is missing."""
+        """Return by signal each link's foes, and those that it gives way to. A link with no connection is missing."""
         foes = {signal: {index: set[int]() for index in sorted(used)} for signal, used in self._used.items()}
         unheeded: dict[Link, set[int]] = defaultdict(set)
         for (signal, index), (other_signal, other), gives_way in self._meetings():
@@ -44,7 +44,7 @@ class ConflictsReader:
         )
 
     def _meetings(self) -> Iterator[tuple[Link, Link, bool]]:
-        """Each pair of foes from both sides, and whether the first gives way."""
+        """Yield each pair of foes from both sides, and whether the first gives way."""
         for lanes, requests in self._junctions:
             links = [places for lane in lanes for places in self._leaving.get(lane, ())] if requests else []
             if not any(links):
@@ -70,5 +70,5 @@ class ConflictsReader:
 
 
 def _pairs(bits_of: dict[int, str]) -> set[tuple[int, int]]:
-    """A request's bits count from the right."""
+    """Return the pairs of links whose bit is set. A request's bits count from the right."""
     return {(number, other) for number, bits in bits_of.items() for other, bit in enumerate(bits[::-1]) if bit == "1"}

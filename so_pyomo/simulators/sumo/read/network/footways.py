@@ -1,4 +1,4 @@
-"""The network as walkers use it: edges in both directions, joined by corners and crossings."""
+"""The network as pedestrians use it: edges in both directions, joined by corners and crossings."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ class Edge(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """One edge of a walk."""
+    """A leg is one edge of a walk."""
 
     junction: str  # where it was entered; empty for the first
     length_m: float
@@ -31,7 +31,7 @@ class Footways:
     signalled: frozenset[str]  # junctions
 
     def legs(self, route: Sequence[str], from_m: float | None, to_m: float | None) -> list[Leg]:
-        """As in SUMO, a walk that could start in either direction takes the shorter way."""
+        """Split a walk into legs. As in SUMO, one that could start in either direction takes the shorter way."""
         edges = [self.edges.get(name, Edge("", "", 0.0)) for name in route]
         from_m = edges[0].length_m / 2 if from_m is None else from_m
         to_m = edges[-1].length_m / 2 if to_m is None else to_m
@@ -44,7 +44,7 @@ class Footways:
         return min(ways, key=lambda way: (way[0], sum(leg.length_m for leg in way[1])))[1]
 
     def lights(self, edge: str, junction: str, next_edge: str) -> dict[Light, float]:
-        """The share of walkers that each light holds up, where all ways with the fewest crossings are used alike."""
+        """Return the share of pedestrians at each light, if all ways with the fewest crossings are used alike."""
         start, goal = self.corners.get((edge, junction), ""), self.corners.get((next_edge, junction))
         ways: list[tuple[str, tuple[Light | None, ...]]] = [(start, ())]
         seen = {start}
@@ -64,7 +64,7 @@ class Footways:
 
 
 def _follow(edges: Sequence[Edge], junction: str, first_m: float, to_m: float) -> tuple[int, list[Leg]]:
-    """The number of gaps in the way that leaves the first edge at `junction`, and its legs."""
+    """Follow the way that leaves the first edge at `junction`. Return its number of gaps, and its legs."""
     gaps, legs = 0, [Leg("", first_m)]
     for index, edge in enumerate(edges[1:], start=2):
         gaps += junction not in (edge.start, edge.end)
@@ -76,7 +76,7 @@ def _follow(edges: Sequence[Edge], junction: str, first_m: float, to_m: float) -
 
 
 class FootwaysReader:
-    """A visitor of network files."""
+    """This visitor of network files collects the edges, corners and crossings that pedestrians use."""
 
     def __init__(self) -> None:
         self._edge: Attributes = {}

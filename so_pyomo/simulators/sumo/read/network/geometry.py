@@ -35,14 +35,14 @@ def _angle(line: Sequence[Position]) -> float:
 
 
 def _headings(angles: Mapping[str, float]) -> dict[str, str]:
-    """Four points of the compass, or eight if those tell more of the approaches apart."""
+    """Name the approaches by four points of the compass, or by eight if those tell more of them apart."""
     four = {road: _HEADINGS[2 * (round(2 * angle / math.pi) % 4)] for road, angle in angles.items()}
     eight = {road: _HEADINGS[round(4 * angle / math.pi) % 8] for road, angle in angles.items()}
     return max(four, eight, key=lambda names: len(set(names.values())))
 
 
 def _drives_on_left(scenario: Scenario, shapes: Shapes) -> bool:
-    """The turn that crosses the oncoming traffic is the longer one."""
+    """Say whether traffic drives on the left. The turn that crosses the oncoming traffic is the longer one."""
     gaps_m: dict[str, list[float]] = {"l": [], "r": []}
     for link in scenario.roads.connections:
         if link.direction in gaps_m:

@@ -26,7 +26,7 @@ class RoadIndex:
         }
 
     def free_time_s(self, road: str, next_road: str) -> float:
-        """From the end of one road to the end of the next, at the speed limit."""
+        """Return the time from the end of one road to the end of the next, at the speed limit."""
         return self._step_times_s.get((road, next_road)) or self.times_s.get(next_road, 0.0)
 
     def control(self, road: str, next_road: str, lane: str) -> tuple[str | None, int | None]:

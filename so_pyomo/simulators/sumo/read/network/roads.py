@@ -57,7 +57,7 @@ class Roads:
     bidirectional: frozenset[tuple[str, str]] = frozenset()  # pairs of edges that are one road, driven both ways
 
     def links(self) -> dict[str, dict[int, list[SignalledTurn]]]:
-        """By signal and link index."""
+        """Group the signalled turns by signal and link index."""
         links: dict[str, dict[int, list[SignalledTurn]]] = defaultdict(dict)
         for each in self.connections:
             if each.signal is not None and each.link_index is not None:
@@ -67,7 +67,7 @@ class Roads:
 
 
 class RoadsReader:
-    """A visitor of network files, which list edges, then junctions, then connections."""
+    """This visitor collects lanes and connections. Network files list edges, then junctions, then connections."""
 
     def __init__(self) -> None:
         self.crossing_lengths_m: dict[str, dict[int, float]] = defaultdict(dict)  # by signal and link index

@@ -22,7 +22,7 @@ class Upstream:
         self._lengths_m = {lane.edge: lane.length_m for lane in roads.lanes.values()}
 
     def opposed_links(self) -> set[tuple[SignalHead, SignalHead]]:
-        """Each pair that sends traffic into one lane from its two ends, in both orders."""
+        """Find each pair of links that sends traffic into one lane from its two ends, in both orders."""
         by_ends: dict[tuple[object, object], list[RoadLane]] = defaultdict(list)
         for lane in self._roads.lanes.values():
             by_ends[_place(lane.shape[0]), _place(lane.shape[-1])].append(lane)
@@ -33,7 +33,7 @@ class Upstream:
         return {(a, b) for pair in pairs for a, b in (pair, pair[::-1]) if a != b}
 
     def inner_links(self) -> dict[str, frozenset[int]]:
-        """By signal, the links whose traffic has all passed another of its links just before."""
+        """Find, by signal, the links whose traffic has all passed another of its links just before."""
         inner, entering = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
         for each in self._roads.connections:
             if each.signal is not None and each.link_index is not None:
@@ -42,7 +42,7 @@ class Upstream:
         return {signal: frozenset(inner[signal] - links) for signal, links in entering.items()}
 
     def _signals_feeding(self, edge: str) -> set[str | None]:
-        """The signals at the start of an edge's road. It ends at any junction, so a way round the block is no road."""
+        """Find the signals at the start of an edge's road. Any junction ends it, so a way round the block is none."""
         passed = {edge}
         while len(before := {each.from_edge for each in self._into[edge]} - passed) == 1:
             goes_on = all(each.signal is None and each.turn == "through" for each in self._into[edge])
@@ -52,7 +52,7 @@ class Upstream:
         return {each.signal for each in self._into[edge]}
 
     def _sources(self, edge: str) -> Iterator[SignalHead]:
-        """The last link that each way to the edge passes, within reach."""
+        """Yield the last link that each way to the edge passes, within reach."""
         waiting, seen = [(edge, 0.0)], {edge}
         for road, distance_m in waiting:
             for each in self._into[road] if distance_m <= REACH_M else ():
@@ -64,7 +64,7 @@ class Upstream:
 
 
 def _coincide(first: RoadLane, second: RoadLane) -> bool:
-    """Two lanes may be drawn on top of each other without being declared bidirectional."""
+    """Say whether two lanes are drawn on top of each other, as they may be without being declared bidirectional."""
     return first.edge != second.edge and [*map(_place, first.shape)] == [*map(_place, second.shape[::-1])]
 
 
