@@ -11,7 +11,7 @@ def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, fl
     settings, table = file.table("Timeplans", old.id), file.table("Phases", old.id)
     if not old.keeps_a_cycle:  # it has no clock, so its Offset stays
         new = new.with_offset(old.offset_s)
-    before, after = (dict(_values(plan, old, settings, table)) for plan in (old, new))
+    before, after = (dict(_values(plan, old, table)) for plan in (old, new))
     if before == after:
         return {}
     cells = {}
@@ -27,9 +27,7 @@ def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, fl
     return cells
 
 
-def _values(
-    plan: TimingPlan, old: TimingPlan, settings: Table, table: Table
-) -> Iterator[tuple[tuple[str, str, str], float]]:
+def _values(plan: TimingPlan, old: TimingPlan, table: Table) -> Iterator[tuple[tuple[str, str, str], float]]:
     yield ("Timeplans", "Cycle Length", "DATA"), plan.cycle_s
     yield ("Timeplans", "Offset", "DATA"), plan.offset_s
     places = _places(plan, old, table)
