@@ -11,7 +11,7 @@ def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, fl
     settings, table = file.table("Timeplans", old.id), file.table("Phases", old.id)
     if not old.keeps_a_cycle:  # it has no clock, so its Offset stays
         new = new.with_offset(old.offset_s)
-    before, after = (dict(_values(plan, old, settings, table)) for plan in (old, new))
+    before, after = (dict(_values(plan, old, table)) for plan in (old, new))
     if before == after:
         return {}
     cells = {}
@@ -27,9 +27,7 @@ def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, fl
     return cells
 
 
-def _values(
-    plan: TimingPlan, old: TimingPlan, settings: Table, table: Table
-) -> Iterator[tuple[tuple[str, str, str], float]]:
+def _values(plan: TimingPlan, old: TimingPlan, table: Table) -> Iterator[tuple[tuple[str, str, str], float]]:
     yield ("Timeplans", "Cycle Length", "DATA"), plan.cycle_s
     yield ("Timeplans", "Offset", "DATA"), plan.offset_s
     places = _places(plan, old, table)
@@ -59,7 +57,7 @@ def _values(
 
 
 def _places(plan: TimingPlan, old: TimingPlan, table: Table) -> dict[int, float]:
-    """The phases of a ring trade their positions, and the sides their barriers."""
+    """Return each phase's new BRP code. A ring's phases trade positions, and barrier groups trade barriers."""
     codes = {number: table.whole("BRP", f"D{number}") for number in old.phases}
     places: dict[int, float] = {}
     for side, old_side in zip(plan.sides, old.sides, strict=True):
