@@ -7,7 +7,6 @@ from .formats.synchro.importing import Imported as Imported
 from .formats.synchro.importing import import_synchro as import_synchro
 from .measures import Limit as Limit
 from .measures import Measure as Measure
-from .modelling.edits.editing import edit_model as edit_model
 from .report import write_report as write_report
 from .results.result import Result as Result
 from .search.any_problem.search import Search as Search
@@ -20,5 +19,6 @@ from .workflow.evaluate import evaluate as evaluate
 from .workflow.inspection import inspect as inspect
 from .workflow.modelling import Solution as Solution
 from .workflow.modelling import build_model as build_model
+from .workflow.modelling import edit_model as edit_model
 from .workflow.modelling import solve_model as solve_model
 from .workflow.optimize import optimize as optimize

@@ -58,6 +58,12 @@ def test_only_controllers_and_the_simulators_files_know_the_kinds_of_control():
     assert {path.parts[0] for path in knowing} == {"control", "simulators"}
 
 
+def test_only_controllers_and_sumos_own_files_test_what_a_kind_of_control_does():
+    tests = re.compile(r"\.logic\b|\b(keeps_a_cycle|has_detectors|has_force_offs)\b")
+    testing = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py") if tests.search(path.read_text("utf-8"))]
+    assert [path for path in testing if not path.as_posix().startswith(("control/", "simulators/sumo/"))] == []
+
+
 @pytest.mark.parametrize("name", [name for name in so_pyomo.__all__ if name[0].islower() or name == "Search"])
 def test_help_explains_every_argument(name):
     public = getattr(so_pyomo, name)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.coordination import check_groups, find_groups
+from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.traffic.network import Network
 
@@ -27,6 +28,11 @@ class Layout:
         return {name: signal for name, signal in self.signals.items() if not signal.left_alone_because}
 
     @cached_property
+    def responsive(self) -> dict[str, Controller]:
+        """The tuned signals whose lights respond to the traffic, and so can differ from their plans."""
+        return {name: signal for name, signal in self.tuned.items() if signal.kind.has_detectors}
+
+    @cached_property
     def leader(self) -> dict[str, str]:
         return {name: group[0] for group in self.groups for name in group}
 
@@ -42,6 +48,10 @@ class Layout:
         if first in self.cycle_ranges_s or second in self.cycle_ranges_s:
             return self.leader[first] == self.leader[second]
         return one.cycle_s == other.cycle_s
+
+    def in_step_under(self, running: Mapping[str, Program], first: str, second: str) -> bool:
+        """Whether two signals are in step while they run these programs, which may have given up the cycle."""
+        return self.in_step(first, second) and all(running[name].kind.keeps_a_cycle for name in (first, second))
 
 
 def lay_out(
@@ -72,6 +82,14 @@ def check_something_varies(signals: Mapping[str, Controller], source: str) -> No
     if all(signal.left_alone_because for signal in signals.values()):
         reasons = "; ".join(f"'{name}': {signal.left_alone_because}" for name, signal in list(signals.items())[:5])
         raise InputError(f"{source}: no signal can be tuned ({reasons}). `so-pyomo inspect` lists them all.")
+
+
+def check_cycle_limits(
+    signals: Mapping[str, Controller], source: str, min_cycle_s: float | None, max_cycle_s: float | None
+) -> None:
+    for signal in signals.values():
+        if "cycle" in signal.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
+            cycle_range_s([signal], source, min_cycle_s, max_cycle_s)
 
 
 def cycle_range_s(

@@ -27,6 +27,17 @@ class Kind(NamedTuple):
     def has_detectors(self) -> bool:
         return self.logic != "static"
 
+    @property
+    def columns(self) -> dict[str, bool | str]:
+        """The columns that name it in our tables."""
+        return {"actuated": self.has_detectors, "control": self.name}
+
+    def described(self, cycle_facts: list[str]) -> list[str]:
+        """Describe a signal of this kind to a user. The facts about its cycle count only if it keeps one."""
+        if not self.keeps_a_cycle:
+            return [f"{self.name}: {self.note}"]
+        return [self.name, *cycle_facts] if self.has_detectors else cycle_facts
+
 
 _FREE = "a green's time is its maximum, so the cycle varies with the traffic"
 _FORCED_OFF = "a green may end before its force-off, and the cycle is then shorter"
@@ -171,6 +182,26 @@ class Program:
     @property
     def cycle_s(self) -> float:
         return sum(self.phases[index].duration_s for index in set(self.order))
+
+    @property
+    def min_greens_s(self) -> list[tuple[str, float | None]]:
+        """Each phase's name and minimum green, where detectors can end a green at it."""
+        return [(phase.name, phase.min_duration_s) for phase in self.phases if self.kind.has_detectors]
+
+    @property
+    def stepped_times_s(self) -> list[float]:
+        """The times that the controller rounds up to a simulation step, one by one."""
+        times_s = [self.offset_s, *(s for p in self.phases for s in (p.duration_s, p.yellow_s + p.red_s))]
+        return times_s if self.kind.has_detectors else []
+
+    def as_in_tables(self) -> "Program":
+        """Reduce it to what tables hold: one ring in its order, of fixed-time or of plain actuated phases."""
+        kind = self.kind
+        phases = (self.phases[index] for index in (range(len(self.phases)) if self.branches else self.order))
+        plain = tuple(Phase(p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for p in phases if p.duration_s)
+        is_plain = not (self.branches or (kind.has_detectors and kind.keeps_a_cycle) or kind.logic == "NEMA")
+        because = self.untunable_because or (None if is_plain else f"tables cannot describe its {kind.name} control")
+        return Program(self.id, plain, self.offset_s, kind_of(kind.has_detectors), because, self.crossing_lengths_m)
 
     def successors(self, index: int) -> tuple[int, ...]:
         """Without detectors there is no choice, and the first is taken."""

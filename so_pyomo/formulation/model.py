@@ -1,12 +1,13 @@
 """The Pyomo model of a signal problem: timings, a traffic model, and its estimate of the objective."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from types import MappingProxyType
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.safety_rules import GuardedModel
 from so_pyomo.formulation.timings import add_timings
+from so_pyomo.formulation.traffic_models.block import add_traffic_block
 from so_pyomo.formulation.traffic_models.delay.model import DelayModel
 from so_pyomo.formulation.traffic_models.delay.variance import approach_of_links, measured_variances_s2
 from so_pyomo.formulation.traffic_models.estimates import TrafficModel, turn_weights
@@ -22,7 +23,7 @@ from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
 
-TRAFFIC_MODELS: dict[str, Callable[..., TrafficModel]] = {
+TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {
     "delay": DelayModel,
     "compact": CompactModel,
     "full": FullModel,
@@ -37,12 +38,13 @@ def build_problem(
     radius: float,
     limits: Mapping[Limit, Objective] = MappingProxyType({}),
     first: Measurement | None = None,
+    model: GuardedModel | None = None,
 ) -> SignalProblem:
-    """`limits` has what each measures. Estimates that are scaled to fit start from the `first` run."""
-    model = GuardedModel(name="signal timings", doc="The trust-region subproblem")
+    """Fill an empty `model`, or a new one. `limits` has what each measures. Fitted estimates start from `first`."""
+    model = GuardedModel() if model is None else model
     add_timings(model, layout)
-    traffic = TRAFFIC_MODELS[traffic_model](model, layout, network, objective.counts_people)
-    traffic.first = Observer(network, objective)(first) if first else None
+    outcome = Observer(network, objective)(first) if first else None
+    traffic = TRAFFIC_MODELS[traffic_model](add_traffic_block(model), layout, network, objective.counts_people, outcome)
     doc = "T, the traffic model's value of `--objective` [the objective's]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
     bounds = [
@@ -51,10 +53,10 @@ def build_problem(
         )
         for e, measured in limits.items()
     ]
-    problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts])
+    problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts], bounds)
     add_metamodel(problem)
     add_trust_region(problem, radius)
-    add_limits(problem, bounds)
+    add_limits(problem)
     return problem
 
 

@@ -1,7 +1,7 @@
 """Signal timing as a problem for the search: points to plans, uniform draws, whole seconds."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,10 +12,9 @@ from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
-from so_pyomo.formulation.rules.offset_rules import OffsetRules
 from so_pyomo.formulation.timings import variable_of
 from so_pyomo.formulation.traffic_models.lights import Lights
-from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem
+from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem, SimulatedLimit
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
@@ -27,12 +26,17 @@ GREEN_RULES = ("minimum_green", "clearance", "walk_time")
 class SignalProblem(Problem):
     """A point holds every timing variable. `green` and `offset` restate the others in seconds."""
 
-    offset_rules: OffsetRules | None = None  # of an edited model
-
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, lights: Lights, parts: Sequence[Part] = ()) -> None:
+    def __init__(
+        self,
+        model: pyo.ConcreteModel,
+        layout: Layout,
+        lights: Lights,
+        parts: Sequence[Part] = (),
+        limits: Sequence[SimulatedLimit] = (),
+    ) -> None:
         self.layout, self.lights = layout, lights
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
-        super().__init__(model, coordinates, model.estimate, parts)
+        super().__init__(model, coordinates, model.estimate, parts, limits)
         self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
         self.greens = {n: [self._place[model.green[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
         self.splits = {n: [self._place[model.split[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
@@ -50,9 +54,6 @@ class SignalProblem(Problem):
 
     def start_with(self, variable: Component, value: float) -> None:
         self.existing[self._place[variable]] = value
-
-    def start_from(self, point: Point) -> None:
-        self.existing[:] = point
 
     def plan(self, point: Point) -> Plan:
         times_s = [round(time_s, 3) for time_s in point.tolist()]
@@ -100,20 +101,8 @@ class SignalProblem(Problem):
             )
         return runnable
 
-    def rounding_target(self, point: Point, rounded: Point) -> Point:
-        target, gaps = point.copy(), self.difference(point, rounded)
-        for name, place in self._moving_offsets().items() if self._has_differences() else ():
-            target[self.offsets[name]] = rounded[self.offsets[name]] + gaps[place] * rounded[self.cycles[name]]
-        return target
-
-    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
-        return self.offset_rules.starts(point, project) if self.offset_rules and self._has_differences() else ()
-
-    def _has_differences(self) -> bool:
-        return bool(self.offset_rules and self.offset_rules.differences)
-
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
-        moving = self._moving_offsets()
+        moving = self.moving_offsets()
         places = {place: moving.get(name) for name, place in self._open_choices().items()}
         return self._with_offsets_in_seconds(climb_choices(center, places, objective, rng)) if places else center
 
@@ -122,7 +111,7 @@ class SignalProblem(Problem):
     ) -> list[Point]:
         """The delay is not convex in the offsets, nor in the cycle once they follow it."""
         count = min(count, math.ceil(count * SIGNALS_FOR_ALL_STARTS / len(self.layout.tuned)))
-        moving, choices, starts = self._moving_offsets(), list(self._open_choices().values()), []
+        moving, choices, starts = self.moving_offsets(), list(self._open_choices().values()), []
         for number in range(count if moving else 0):
             point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
@@ -141,7 +130,7 @@ class SignalProblem(Problem):
             starts[-1][choices] = 0
         return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
 
-    def _moving_offsets(self) -> dict[str, int]:
+    def moving_offsets(self) -> dict[str, int]:
         return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
 
     def _open_choices(self) -> dict[str, int]:
@@ -151,7 +140,7 @@ class SignalProblem(Problem):
         return {name: place for name, place in places if self.coordinates[place].variable in open_ones}
 
     def _with_offsets_in_seconds(self, point: Point) -> Point:
-        for name, place in self._moving_offsets().items():
+        for name, place in self.moving_offsets().items():
             if abs(point[place] * point[self.cycles[name]] - point[self.offsets[name]]) > 1e-9:
                 point[self.offsets[name]] = point[place] * point[self.cycles[name]]
         return point

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 from pyomo.common.numeric_types import native_types
 from pyomo.core.base.expression import ExpressionData, IndexedExpression, ScalarExpression
 from pyomo.core.base.set import OrderedScalarSet
@@ -99,11 +100,18 @@ def expressions(block: Component, index: Component) -> Callable[[Callable[..., V
     return _family(block, index, Expressions)
 
 
+def add_constraints(model: Component, name: str, members: dict[Any, Value], doc: str) -> Component:
+    """Add a family after the user's edit, under another name if the edit has taken this one."""
+    family = pyo.Constraint(list(members), rule=members, doc=doc)
+    model.add_component(unique_component_name(model, name), family)
+    return family
+
+
 def shared(block: Component, key: Iterable[Any], value: Value) -> Value:
     """Names a piece that is used several times, so that it is printed, and written to an .nl file, once."""
     if isinstance(value, int | float):
         return value
-    if block.component("shared_term") is None:
+    if not hasattr(block, "shared_term"):
         doc = "A piece that several terms use. The first index says which [its own]"
         block.shared_term = Expressions(pyo.Any, initialize={}, doc=doc)
     if (key := tuple(key)) not in block.shared_term:

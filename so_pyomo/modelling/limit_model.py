@@ -1,19 +1,17 @@
 """Limits on what is simulated, in the subproblem: a metamodel for each, and a constraint on it."""
 
-from collections.abc import Sequence
-
 import pyomo.environ as pyo
 
 from so_pyomo.modelling.components import Set, constraints, expressions
-from so_pyomo.modelling.problem import Problem, Relation, SimulatedLimit, Value
+from so_pyomo.modelling.problem import Problem, Relation, Value
 
 SOFTNESS = 0.01  # of the corner where an excess begins, as a share of the limit's size
 EXCESS_SCALE = 100  # an excess is small against the solver's tolerance
 
 
-def add_limits(problem: Problem, bounds: Sequence[SimulatedLimit]) -> None:
+def add_limits(problem: Problem) -> None:
     """After the objective's metamodel, whose basis they share. Only the search of a trial activates them."""
-    problem.limits, model = bounds, problem.model
+    bounds, model = problem.limits, problem.model
     if not bounds:
         return
     by_name, basis = {each.name: each for each in bounds}, model.polynomial_basis

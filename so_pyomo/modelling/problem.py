@@ -89,17 +89,34 @@ class Outcome:
     is_safe: bool = True
 
 
+class Wrapping:
+    """Help for the solver and for rounding, where constraints hold modulo a turn. This base class gives none."""
+
+    def rounding_target(self, point: Point, rounded: Point) -> Point:
+        """Rewrite `point` so that it lies next to its rounding, where a coordinate has wrapped round."""
+        return point
+
+    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
+        """Give other starts, for when the solver found nothing feasible from `point`. `project` is one solve."""
+        return ()
+
+
 class Problem:
     """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
-    limits: Sequence[SimulatedLimit] = ()
-    root: Component = None  # the block from which the user's own names count, if it is not the model
 
     def __init__(
-        self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, parts: Sequence[Part] = ()
+        self,
+        model: Component,
+        coordinates: Sequence[Coordinate],
+        estimate: Component,
+        parts: Sequence[Part] = (),
+        limits: Sequence[SimulatedLimit] = (),
+        root: Component = None,
     ) -> None:
-        self.model = model
+        """`root` is the block from which the user's own names count, if it is not the model."""
+        self.model, self.limits, self.root = model, limits, root
         self.coordinates = coordinates
         self.estimate = estimate  # None when there is no analytical model
         self.parts = parts
@@ -108,6 +125,10 @@ class Problem:
         self.circular = np.array([coordinate.circular for coordinate in coordinates])
         self.choices = [each.variable for each in coordinates if each.is_choice]
         self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
+
+    def start_from(self, point: Point) -> None:
+        """Make a point the search's start, where the user's rules do not allow the present one."""
+        self.existing[:] = point
 
     def difference(self, points: Point, center: Point) -> Point:
         """From `center` to `points`, the short way round for circular coordinates."""
@@ -126,14 +147,6 @@ class Problem:
     def nearest_runnable(self, point: Point) -> Point:
         """The nearest point that the simulator can run exactly."""
         return point
-
-    def rounding_target(self, point: Point, rounded: Point) -> Point:
-        """`point` again, written so that it lies next to its rounding, where a coordinate has wrapped round."""
-        return point
-
-    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
-        """Where to start the solver again, if it found nothing feasible from `point`. `project` is one solve."""
-        return ()
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
         """A start with the choices that the model prefers. `objective` takes rows."""

@@ -22,7 +22,7 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
         return None
     pick = sparse.eye_array(size, format="csr")[whole]
     unit = sparse.eye_array(count)
-    wanted = problem.rounding_target(target, state[: len(target)])[whole] - state[whole]
+    wanted = target[whole] - state[whole]
     slopes, bodies = equations.jacobian(state), equations.bodies(state)
     if not (np.isfinite(bodies).all() and np.isfinite(slopes.data).all()):
         return None

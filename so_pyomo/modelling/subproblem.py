@@ -1,7 +1,7 @@
 """Solving the trust-region subproblem, and turning its solutions into points that can be run."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -11,7 +11,7 @@ from pyomo.common.modeling import unique_component_name
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE, Equations
 from so_pyomo.modelling.objective import CompiledObjective
-from so_pyomo.modelling.problem import Component, Point, Problem, Value
+from so_pyomo.modelling.problem import Component, Point, Problem, Value, Wrapping
 from so_pyomo.modelling.rounding import round_feasibly
 from so_pyomo.search.history import Candidate
 from so_pyomo.solvers import Evaluator, Solver, SolveReport
@@ -23,8 +23,8 @@ ROUNDING_MARGINS = (0.0, 0.0, 0.0, 0.5, 1.0, 3.0)  # one for each attempt; most 
 class Subproblem:
     """A problem whose model has its metamodel, and the user's edits."""
 
-    def __init__(self, problem: Problem, solver: Solver) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, solver: Solver, wrapping: Wrapping | None = None) -> None:
+        self.problem, self.wrapping = problem, wrapping or Wrapping()
         self.model = problem.model
         self.solver = solver
         if problem.limits:  # their metamodels change with each fit, so they say nothing of what is feasible
@@ -98,7 +98,7 @@ class Subproblem:
             return self.equations.sweep(start)[0]
 
         yield state_at(point)
-        yield from map(state_at, self.problem.second_starts(point, lambda start: self._solved_point(state_at(start))))
+        yield from map(state_at, self.wrapping.second_starts(point, lambda start: self._solved_point(state_at(start))))
         if self.known_feasible:
             yield self.known_feasible.state
 
@@ -169,7 +169,8 @@ class Subproblem:
         for margin in ROUNDING_MARGINS:
             if candidate.feasible:
                 break
-            rounded = round_feasibly(self.problem, self.equations, candidate.state, point, margin)
+            target = self.wrapping.rounding_target(point, candidate.state[: len(point)])
+            rounded = round_feasibly(self.problem, self.equations, candidate.state, target, margin)
             if rounded is None:
                 break
             candidate = self.complete(self.problem.nearest_runnable(rounded))
@@ -182,6 +183,14 @@ class Subproblem:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
+
+    def find_feasible(self, starts: Iterable[Point]) -> Point | None:
+        """Return the first start near which a point is feasible, and keep that point for when other starts fail."""
+        for start in starts:
+            if candidate := self.feasible_near(start):
+                self.known_feasible = candidate
+                return start
+        return None
 
 
 @contextmanager

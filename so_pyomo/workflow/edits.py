@@ -16,7 +16,7 @@ from so_pyomo.formulation.rules.shown_rules import ShownRules
 from so_pyomo.formulation.rules.user_rules import cycle_rules, rules_of
 from so_pyomo.modelling.edits.conflicts import Conflicts
 from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, of_constraints, of_variables, together
-from so_pyomo.modelling.edits.editing import keep_components, log_warning
+from so_pyomo.modelling.edits.editing import log_warning, require_kept
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component
 from so_pyomo.modelling.subproblem import Subproblem
@@ -38,7 +38,7 @@ _BY_PHASE = ("green", "split", "min_green", "max_green", "passage_time", "usual_
 
 
 class Edits:
-    """Made before the first edit. The model keeps it, so that `edit_model` and `solve_model` find it."""
+    """Remembers a model as it was built, to review the edits that follow and to give their rules a meaning."""
 
     def __init__(self, problem: SignalProblem, options: Options, warnings: list[str] | None = None) -> None:
         self._cycle_rules = cycle_rules(problem, options.min_cycle, options.max_cycle)
@@ -49,7 +49,6 @@ class Edits:
         self._unedited, self._safety = Snapshot(self.model), SafetyRules(self.model)
         self._decisions = [coordinate.variable for coordinate in problem.coordinates]
         self.remember_values()
-        self.model._edits = self
 
     def remember_values(self) -> None:
         self._values = [variable.value for variable in self._decisions]
@@ -62,35 +61,32 @@ class Edits:
 
     def review(self, source: str) -> None:
         """Refuse or warn of what was done to the model, by whatever means, since it was built."""
-        keep_components(self.model, self._components, source)
+        require_kept(self.model, self._components, source)
         for text in (*self._safety.warnings(), *self._replacements(), *self._objective_slips(), *self._assignments()):
             self.warn(text)
         self.remember_values()
 
-    def apply_rules(self) -> None:
+    def apply_rules(self) -> OffsetRules:
         """Give the user's rules their meaning on the street: under detectors, and for offsets that wrap round."""
         problem, unedited = self.problem, self._unedited
         self._constraints, self._limits = unedited.new_constraints(), unedited.new_limits()
-        has_detectors = any(signal.kind.has_detectors for signal in problem.layout.tuned.values())
-        rules = rules_of(unedited, ComponentSet(self._decisions)) if has_detectors else []
+        rules = rules_of(unedited, ComponentSet(self._decisions)) if problem.layout.responsive else []
         self.shown = ShownRules(problem, [*rules, *self._cycle_rules], self._grouped)
-        problem.offset_rules = OffsetRules(self.model, problem.layout, self._decisions, self._constraints, self.warn)
+        self._offsets = OffsetRules(problem, self._constraints, self.warn)
+        return self._offsets
 
     @contextmanager
-    def with_rules(self) -> Iterator[None]:
-        """For a model that the user goes on editing, and should find as they wrote it."""
-        self.apply_rules()
+    def with_rules(self) -> Iterator[OffsetRules]:
+        """Apply the rules, and then leave the model as the user wrote it, for further edits."""
+        offsets = self.apply_rules()
         try:
-            yield
+            yield offsets
         finally:
-            assert self.problem.offset_rules is not None
-            self.problem.offset_rules.undo()
+            offsets.undo()
             self.shown.undo()
-            self.problem.offset_rules = None
 
     def conflicts(self, subproblem: Subproblem) -> Conflicts:
-        offsets = self.problem.offset_rules
-        assert offsets is not None
+        offsets = self._offsets
         written = [
             of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
             for each in self._constraints
@@ -158,7 +154,7 @@ class Edits:
     def _replacements(self) -> Iterator[str]:
         ours = [name for name, each in self._components.items() if each.ctype is pyo.Constraint]
         taken = [name for name in ours if not self._is_in_place(name) and self.model.component(name) is not None]
-        for name in (*taken, *self.model._replaced):
+        for name in (*taken, *self.model.replaced_constraint_names):
             yield (
                 f"The edit replaces the constraint '{name}', so the earlier one no longer holds. "
                 "To have both, give yours another name."

@@ -11,7 +11,8 @@ import pyomo.environ as pyo
 
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError
-from so_pyomo.modelling.edits.editing import check_model, edit_model, log_warning
+from so_pyomo.formulation.rules.safety_rules import GuardedModel
+from so_pyomo.modelling.edits.editing import Edit, check_model, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_feasible, require_objective
 from so_pyomo.modelling.edits.undefined import CURE
 from so_pyomo.modelling.problem import Point
@@ -38,17 +39,35 @@ class Solution:
     plan_text: str | None = field(default=None, repr=False)
 
 
+class BuiltModel(GuardedModel):
+    """The model that `build_model` returns. It owns what solving it needs, so a clone or a pickle has that too.
+
+    Its attributes have long names, which leave the short ones to the user's components.
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__()
+        self.edits_since_built = Edits(setup.fill(self, *find_traffic(setup)), setup.options)
+        self.simulator_of_scenario = setup.simulator
+
+
 @documented(OPTIONS)
 def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
     """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    problem = setup.problem(*find_traffic(setup))
-    problem.model._origin = problem, setup.simulator
-    Edits(problem, setup.options)
+    model = BuiltModel(setup)
     if setup.edit:
-        edit_model(problem.model, setup.edit)
-    return problem.model
+        edit_model(model, setup.edit)
+    return model
+
+
+@documented({"model": Argument("From `build_model`."), "edit": Argument("A function, or the path of a Python file.")})
+def edit_model(model: pyo.ConcreteModel, edit: str | Path | Edit) -> None:
+    """Call `edit(model)`: a function, or the one of that name in a Python file."""
+    source = run_edit(model, edit)
+    if isinstance(model, BuiltModel):
+        model.edits_since_built.review(source)
 
 
 @documented({"model": Argument("From `build_model`."), **chosen(OPTIONS, "solver", "solver_option")})
@@ -56,27 +75,29 @@ def solve_model(
     model: pyo.ConcreteModel, *, solver: str = "ipopt-embedded", solver_option: Mapping[str, Any] | None = None
 ) -> Solution:
     """Solve a model from `build_model`. Its variables then hold the rounded plan, or what they held if that failed."""
-    if not hasattr(model, "_origin"):
+    if not isinstance(model, BuiltModel):
         raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
-    problem, simulator = model._origin
+    edits = model.edits_since_built
+    problem = edits.problem
     check_model(model, "solve_model")
-    with model._edits.with_rules():
-        subproblem = Subproblem(problem, Solver(solver, solver_option))
+    edits.review("solve_model")
+    with edits.with_rules() as wrapping:
+        subproblem = Subproblem(problem, Solver(solver, solver_option), wrapping)
         found = subproblem.equations.read()
         center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
         status, rounded = _solve(subproblem, subproblem.complete(found[: len(center)]), center, radius)
-        if rounded is None and (start := _another_start(subproblem, model._edits)):
+        if rounded is None and (start := _another_start(subproblem, edits)):
             status, rounded = _solve(subproblem, start, center, radius)
         subproblem.place(center, radius)
         subproblem.equations.load(rounded.state if rounded else found)
         (objective,) = model.component_data_objects(pyo.Objective, active=True)
         value = pyo.value(objective) if rounded else None
-    model._edits.remember_values()
+    edits.remember_values()
     if rounded is None:
         return Solution(False, status)
     plan = problem.plan(rounded.point)
     timings = timings_table(problem.layout.signals, plan)
-    return Solution(True, status, value, timings, simulator.plan_file(plan)[1])
+    return Solution(True, status, value, timings, model.simulator_of_scenario.plan_file(plan)[1])
 
 
 def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: float) -> tuple[str, Candidate | None]:

@@ -6,13 +6,13 @@ from types import MappingProxyType
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.coordination import check_groups
-from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
+from so_pyomo.control.layout import Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.rules.safety_rules import safety_rules_of
-from so_pyomo.modelling.edits.editing import edit_model, load_edit, log_warning
+from so_pyomo.formulation.rules.safety_rules import GuardedModel, safety_rules_of
+from so_pyomo.modelling.edits.editing import load_edit, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.modelling.problem import Component
 from so_pyomo.modelling.subproblem import Subproblem
@@ -46,9 +46,7 @@ class Setup:
             control=options.chosen_control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
-        for signal in self.signals.values():
-            if "cycle" in options.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
-                cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
+        check_cycle_limits(self.signals, str(scenario), options.min_cycle, options.max_cycle)
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
         self._edits: Edits | None = None
         self.edit_warnings: list[str] = []
@@ -88,27 +86,24 @@ class Setup:
         )
 
     def problem(self, network: Network, first: Measurement | None = None, phasings: Phasings = TODAY) -> SignalProblem:
-        """With the metamodel and the trust region, and not yet edited."""
+        """Build the problem with its metamodel and its trust region, not yet edited."""
+        return self.fill(GuardedModel(), network, first, phasings)
+
+    def fill(
+        self, model: GuardedModel, network: Network, first: Measurement | None, phasings: Phasings = TODAY
+    ) -> SignalProblem:
         options, layout = self.options, self.layout(network, phasings)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
-        problem = build_problem(
-            layout,
-            network,
-            options.chosen_traffic_model,
-            options.chosen_objective,
-            radius,
-            options.chosen_limits,
-            first,
-        )
-        return problem
+        objective, limits = options.chosen_objective, options.chosen_limits
+        return build_problem(layout, network, options.chosen_traffic_model, objective, radius, limits, first, model)
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
         options, signals = self.options, problem.layout.tuned.values()
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
-        if self.edit or (has_rules and any(signal.kind.has_detectors for signal in signals)):
+        if self.edit or (has_rules and problem.layout.responsive):
             subproblem, excused = self._edited(problem, solver)
             needs_estimate = options.search_settings(learns=False).method == "metamodel"
         else:
@@ -135,11 +130,10 @@ class Setup:
         is_first, self._edits = self._edits is None, Edits(problem, self.options, self.edit_warnings)
         edits = self._edits
         if self.edit:
-            edit_model(edits.model, self.edit)
+            edits.review(run_edit(edits.model, self.edit))
         if is_first and self.options.chooses_phases:
             self.wishes = edits.keeping_phases(self.wishes)
-        edits.apply_rules()
-        subproblem = Subproblem(problem, solver)
+        subproblem = Subproblem(problem, solver, edits.apply_rules())
         require_feasible(edits.conflicts(subproblem), edits.warn)
         return subproblem, list(edits.shown.excused)
 

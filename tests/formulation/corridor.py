@@ -24,12 +24,14 @@ def corridor(travel_s=(15.0,), main=600.0, side=200.0):
     return Network(tuple(lanes), tuple(turns), tuple(platoons))
 
 
-def layout_of(network, vary=("splits",), greens_s=None, **options):
+def layout_of(network, vary=("splits",), greens_s=None, control="keep", **options):
     programs = {}
     for name in network.movements_at:
         green = (greens_s or {}).get(name, 27)
         programs[name] = Program(name, (Phase(green, "Gr"), Phase(3, "yr"), Phase(green, "rG"), Phase(3, "ry")))
-    return lay_out(choose_controllers(programs, "corridor", vary=vary), network, "corridor", vary=vary, **options)
+    return lay_out(
+        choose_controllers(programs, "corridor", vary=vary, control=control), network, "corridor", vary=vary, **options
+    )
 
 
 def subproblem_of(network, traffic_model="delay", objective="delay", solver="ipopt-embedded", **options):

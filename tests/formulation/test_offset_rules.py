@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.modelling.edits.editing import edit_model
+from so_pyomo.modelling.edits.editing import run_edit
 from so_pyomo.modelling.edits.feasibility import require_feasible
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
@@ -27,9 +27,8 @@ def edited(relations, vary):
         for relation in relations(model, [model.offset[name] for name in "0123"]):
             model.mine.add(relation)
 
-    edit_model(problem.model, edit)
-    edits.apply_rules()
-    subproblem = Subproblem(problem, Solver())
+    edits.review(run_edit(problem.model, edit))
+    subproblem = Subproblem(problem, Solver(), edits.apply_rules())
     require_feasible(edits.conflicts(subproblem), edits.warn)
     return subproblem, edits.warnings
 

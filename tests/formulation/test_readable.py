@@ -30,10 +30,10 @@ def printed(model):
 
 def documented(model):
     """Each component as a row of the reference."""
-    model._edits.apply_rules()
+    model.edits_since_built.apply_rules()
     for each in model.component_objects():
         text, unit = re.fullmatch(r"(.+) \[([^][]+)\]", each.doc).groups()
-        yield each.name, each.ctype.__name__, unit, text
+        yield each.name if " " not in each.name else repr(each.local_name), each.ctype.__name__, unit, text
 
 
 def every_kind_of_model(folder):
@@ -47,7 +47,7 @@ def every_kind_of_model(folder):
 
 def test_the_reference_says_what_the_components_docs_say(tmp_path):
     rows = re.findall(
-        r"^\| `([\w.]+)[^|]*\| (Block|Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
+        r"^\| `([\w.' ]+)[^|]*\| (Block|Set|Var|Param|Expression|Constraint|Objective) \| (.*?) \| (.*) \|$", PAGE, re.M
     )
     assert {row for model in every_kind_of_model(tmp_path) for row in documented(model)} == set(rows)
     terms = PAGE.partition("## The terms of a delay")[2].partition("\n## ")[0]

@@ -12,7 +12,7 @@ from tests.simulators.command import toy
 def subproblem_with(relation):
     model = so_pyomo.build_model(toy.FOLDER)
     model.mine = pyo.Constraint(expr=relation(model.green["mill", 0], model.green["park", 0]))
-    return Subproblem(model._origin[0], Solver())
+    return Subproblem(model.edits_since_built.problem, Solver())
 
 
 def rounded(subproblem, mill_s, park_s):

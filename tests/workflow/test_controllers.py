@@ -117,7 +117,7 @@ def test_coordinated_signals_run_one_cycle_and_keep_it_unless_it_varies(write, v
 @pytest.mark.parametrize("controller", ["TS2", "Type 170"])
 def test_the_model_knows_when_the_coordinated_nema_green_ends(controller, tmp_path):
     config = both(tmp_path, lambda name: nema(name, offset=17, controllerType=controller))
-    ring = so_pyomo.build_model(config)._origin[0].lights["A"].usual[0]
+    ring = so_pyomo.build_model(config).edits_since_built.problem.lights["A"].usual[0]
     expected_s = 17 + 80 * pyo.value(ring.start + ring.shares[0])
     ends = [end for _, end in spans(plain_states(config)["A"], 10)[2:]]
     assert ends and all(abs((end - expected_s + 40) % 80 - 40) <= 1.5 for end in ends)
@@ -127,7 +127,7 @@ def test_the_model_skips_a_nema_phase_that_nobody_calls_unless_it_is_on_recall(t
     shares = {}
     for recall in ("2,6", "2,3,4,6"):
         config = both(tmp_path / recall.replace(",", ""), lambda name, on=recall: nema(name, minRecall=on))
-        ring = so_pyomo.build_model(config)._origin[0].lights["A"].usual[0]
+        ring = so_pyomo.build_model(config).edits_since_built.problem.lights["A"].usual[0]
         shown = mean(state[10] == "G" for time, state in plain_states(config)["A"] if 80 <= time < 560)
         shares[recall] = pyo.value(ring.shares[0])
         assert shares[recall] == pytest.approx(shown, abs=0.07)

@@ -53,10 +53,9 @@ def test_a_controllers_own_rules_are_safety_rules(tmp_path, caplog):
     model = so_pyomo.build_model(both(tmp_path, nema), vary=EVERYTHING, edit_model=lambda m: m.green_range.deactivate())
     assert "deactivates the safety rule green_range." in caplog.text
     ours = model.ring_barrier
-    model.ring_barrier = pyo.Constraint(expr=model.green["A", 0] >= 30)  # as an edit from before the rule may
-    assert so_pyomo.solve_model(model).ok and model.green["A", 0].value >= 30
-    assert model.built_in_ring_barrier is ours and all(each.body() == pytest.approx(each.ub) for each in ours.values())
-    assert "both hold, and ours is now built_in_ring_barrier" in caplog.text and "replaces" not in caplog.text
+    with pytest.raises(InputError, match=r"edit.py, line 3: 'ring_barrier' is a safety rule.*'my_ring_barrier'"):
+        so_pyomo.edit_model(model, edit_file(tmp_path, demand("m.green['A', 0] >= 30", "ring_barrier")))
+    assert model.ring_barrier is ours and ours.active
 
 
 @pytest.mark.parametrize(
@@ -100,10 +99,10 @@ def test_solve_model_refuses_a_replaced_parameter(model):
         so_pyomo.solve_model(model)
 
 
-def test_an_older_edit_may_use_a_newer_name(model):
-    so_pyomo.edit_model(model, lambda m: directly(m, demand("m.green['mill', 2] >= 30", "intergreens")))
-    assert so_pyomo.solve_model(model).ok and model.green["mill", 2].value == 30
-    assert model.built_in_intergreens.ctype is pyo.Set
+@pytest.mark.parametrize("name", ["intergreens", "delay"])
+def test_an_edit_that_takes_the_name_of_a_component_is_refused(name, model, tmp_path):
+    with pytest.raises(InputError, match=f"edit.py: '{name}' was replaced.* another name"):
+        so_pyomo.edit_model(model, edit_file(tmp_path, demand("m.green['mill', 2] >= 30", name)))
 
 
 def test_a_deactivated_rule_is_named_beside_the_verdict(tmp_path):

@@ -74,7 +74,7 @@ def test_a_type_170_offset_counts_to_the_coordinated_split_that_ends_first(rings
     parameters |= {"coordinate-mode": "true", "total-cycle-length": 80, "controllerType": "Type 170"}
     parameters |= {"maxRecall": "1,2,4,5,6,8"}
     config = write_scenario(tmp_path, additional=program("A", "NEMA", phases, parameters, offset=11), **LONGER)
-    ring = so_pyomo.build_model(config)._origin[0].lights["A"].planned[0]
+    ring = so_pyomo.build_model(config).edits_since_built.problem.lights["A"].planned[0]
     side = next(place for place, state in enumerate(ring.states) if state[1] == "G")
     expected_s = 11 + 80 * pyo.value(ring.start + sum(ring.shares[:side]))
     starts_s = [start_s for start_s, _ in spans(plain_states(config)["A"], 1)[2:]]

@@ -107,6 +107,18 @@ class Controller(ABC):
         return not (self.is_converted or self.stand_ins_s or self.raises_a_minimum)
 
     @property
+    def shows_its_plan_today(self) -> bool:
+        """Whether the existing program's lights follow its times exactly, whatever the traffic."""
+        return not self.program.kind.has_detectors
+
+    @property
+    def why_it_drifts(self) -> str:
+        """The reason to give a user where its lights do not keep their offset."""
+        return (
+            "SUMO's delay-based control does not keep in step" if self.kind.logic == "delay_based" else "it runs free"
+        )
+
+    @property
     def raises_a_minimum(self) -> bool:
         """Whether the program lets a green end before `min_green_s`."""
         return False
@@ -206,6 +218,24 @@ class Controller(ABC):
     def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
         """Its own constraints, each with the name of its family and its index there."""
         return iter(())
+
+    def cycle_limits(
+        self, low_s: float | None, high_s: float | None
+    ) -> list[tuple[str, float | None, float | None, bool]]:
+        """List each limit on the cycle: its flag, its two ends, and whether the cycle's range imposes it already."""
+        limits = [("--min-cycle", low_s, None), ("--max-cycle", None, high_s)]
+        return [(flag, lower, upper, self.kind.keeps_a_cycle) for flag, lower, upper in limits if lower or upper]
+
+    def slopes(self, cycle_s: Value, splits: Mapping[int, Value]) -> dict[str, Value]:
+        """Give a delay's linear terms in the cycle and the splits, by name. `cycle_s` is None unless it varies."""
+        if not self.kind.keeps_a_cycle:
+            return {}
+        terms = {} if cycle_s is None else {"cycle": cycle_s - self.cycle_s}
+        names: dict[str, str] = {}  # phases with one state are one green
+        for phase, split in splits.items():
+            name = names.setdefault(self.program.phases[phase].state, f"split_{phase}")
+            terms[name] = terms.get(name, 0) + split - self.durations_s[phase] / self.cycle_s
+        return terms
 
     # The greens that traffic will meet.
 

@@ -92,6 +92,11 @@ def retimed(program: Program, timing: Timing) -> Program:
     return _class_for(kind, program).retimed(program.with_phasing(timing.phasing), timing)
 
 
+def baseline_of(signal: Controller, new: Controller) -> Controller:
+    """Choose whose times a new plan is compared with. For a fixed-time plan, the nominal times count."""
+    return controller_of(signal.program) if new.kind.has_detectors else signal
+
+
 def _class_for(kind: Kind, program: Program) -> type[Controller]:
     if not kind.has_detectors:
         return FixedTime

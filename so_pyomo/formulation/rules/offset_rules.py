@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.common.modeling import unique_component_name
 
-from so_pyomo.control.layout import Layout
+from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.offset_differences import Difference, read_difference, says_nothing, with_both_limits
+from so_pyomo.modelling.components import add_constraints
 from so_pyomo.modelling.edits.constraint_groups import lifted, of_constraints
 from so_pyomo.modelling.leaves import leaves
-from so_pyomo.modelling.problem import Component, Point, Relation, Value
+from so_pyomo.modelling.problem import Component, Point, Value, Wrapping
 from so_pyomo.solvers import Evaluator
 
 RANGE_DOC = "0 ≤ offset_share ≤ 0.995. Added after your edit, for each offset that you constrain by itself [-]"
@@ -20,18 +20,13 @@ LAG_DOC = "The other end of a difference of offsets that you limit on one side. 
 MOST_ROOTS = 2  # a judgement: each costs a solve whenever a point cannot be projected
 
 
-class OffsetRules:
+class OffsetRules(Wrapping):
     """Rewrites the user's `constraints` in the model, until `undo`."""
 
-    def __init__(
-        self,
-        model: Component,
-        layout: Layout,
-        decisions: Sequence[Component],
-        constraints: Sequence[Component],
-        warn: Callable[[str], None],
-    ) -> None:
-        self._model, self._layout, self._decisions, self._warn = model, layout, ComponentSet(decisions), warn
+    def __init__(self, problem: SignalProblem, constraints: Sequence[Component], warn: Callable[[str], None]) -> None:
+        self._problem, self._layout, self._warn = problem, problem.layout, warn
+        self._model = model = problem.model
+        self._decisions = ComponentSet(coordinate.variable for coordinate in problem.coordinates)
         read = [found for constraint in constraints if (found := self._read(constraint))]
         read = [with_both_limits(each, read) for each in read]
         self.differences = [each for each in read if not says_nothing(each)]
@@ -45,7 +40,8 @@ class OffsetRules:
             if not offset.fixed and (offset in plain or offset.bounds != (None, None))
         }
         ends = {each.constraint.name: each.lag - each.excess <= each.high for each in self.differences if each.is_open}
-        self.ranges, self.ends = self._add("offset_range", ranges, RANGE_DOC), self._add("lag_range", ends, LAG_DOC)
+        self.ranges = add_constraints(model, "offset_range", ranges, RANGE_DOC)
+        self.ends = add_constraints(model, "lag_range", ends, LAG_DOC)
         for each in self.differences:
             each.constraint.set_value(each.wrapped())
         for constraint in self._idle:
@@ -60,8 +56,16 @@ class OffsetRules:
         self._model.del_component(self.ranges)
         self._model.del_component(self.ends)
 
-    def starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterator[Point]:
+    def rounding_target(self, point: Point, rounded: Point) -> Point:
+        problem, target, gaps = self._problem, point.copy(), self._problem.difference(point, rounded)
+        for name, place in problem.moving_offsets().items() if self.differences else ():
+            target[problem.offsets[name]] = rounded[problem.offsets[name]] + gaps[place] * rounded[problem.cycles[name]]
+        return target
+
+    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterator[Point]:
         """The solver keeps the number of turns that each difference starts with, and only some numbers agree."""
+        if not self.differences:
+            return
         yield self._aligned(point, kept=())
         ties = [each for each in (*self._as_written, *self.ends.values()) if each.active]
         if ties and len(self.ranges):
@@ -135,8 +139,3 @@ class OffsetRules:
         start = turns * np.random.default_rng(0).random(len(offsets))
         values = Evaluator([expression], offsets)(np.vstack([start, start + np.diag(turns)]))
         return np.allclose(values, values[0], equal_nan=True)
-
-    def _add(self, name: str, members: dict[str, Relation], doc: str) -> Component:
-        family = pyo.Constraint(list(members), rule=members, doc=doc)
-        self._model.add_component(unique_component_name(self._model, name), family)  # the user may have the name
-        return family

@@ -11,21 +11,21 @@ from so_pyomo.modelling.equations import TOLERANCE
 from so_pyomo.modelling.problem import Component, Relation
 
 SAFETY_RULES = ("minimum_green", "clearance", "walk_time", "green_range", "ring_barrier")
-# Edits that are older than these rules may use their names. Ours then stays in force under another.
-NEWER_RULES = SAFETY_RULES[1:]
 MOST_NAMED = 4
 
 
 class GuardedModel(pyo.ConcreteModel):
-    """Pyomo drops a component when another takes its name. This prevents that for a safety rule, and notes the rest."""
+    """Pyomo drops a component when another takes its name. This refuses that for a safety rule, and notes the rest."""
 
-    _replaced: tuple[str, ...] = ()  # the names of the constraints that were dropped so
+    def __init__(self) -> None:
+        super().__init__(name="signal timings", doc="The trust-region subproblem")
+        self.replaced_constraint_names: list[str] = []
 
     def __setattr__(self, name: str, value: Any) -> None:
         present = vars(self).get(name)
         if getattr(present, "ctype", None) is pyo.Constraint and value is not present:
             self._guard(name)
-            self._replaced += (name,) if name in vars(self) else ()
+            self.replaced_constraint_names.append(name)
         super().__setattr__(name, value)
 
     def add_component(self, name: str, val: Component) -> None:
@@ -33,15 +33,11 @@ class GuardedModel(pyo.ConcreteModel):
         super().add_component(name, val)
 
     def _guard(self, name: str) -> None:
-        if name not in SAFETY_RULES or name not in vars(self) or f"built_in_{name}" in vars(self):
-            return
-        if name not in NEWER_RULES:
+        if name in SAFETY_RULES and name in vars(self):
             raise InputError(
                 f"'{name}' is a safety rule, which yours would replace. To add to it, give yours another name, "
                 f"such as 'my_{name}'. To do without it, call model.{name}.deactivate()."
             )
-        self.del_component(ours := self.component(name))
-        self.add_component(f"built_in_{name}", ours)
 
 
 def safety_rules_of(model: Component) -> list[Component]:
@@ -60,15 +56,7 @@ class SafetyRules:
 
     def warnings(self) -> list[str]:
         changes = [(name, *change) for name in self._families for change in self._changes(name).items()]
-        return [
-            *(f"The edit {change} the safety rule {name}{where}." for name, change, where in changes),
-            *(
-                f"'{name}' is a safety rule, which yours does not replace: both hold, and ours is now {family.name}. "
-                f"To do without it, call model.{family.name}.deactivate()."
-                for name, family in self._families.items()
-                if family.parent_block() is self._model and family.name != name and family.active
-            ),
-        ]
+        return [f"The edit {change} the safety rule {name}{where}." for name, change, where in changes]
 
     def _changes(self, name: str) -> dict[str, str]:
         """What was done to a family, and to which members."""

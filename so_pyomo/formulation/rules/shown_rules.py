@@ -8,7 +8,6 @@ from collections.abc import Collection, Sequence
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.common.modeling import unique_component_name
 from pyomo.repn import generate_standard_repn
 
 from so_pyomo.control.controllers.settings import FAMILIES
@@ -17,6 +16,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.user_rules import UserRule
 from so_pyomo.formulation.rules.worst_case import Uncertain, slopes, substituted
+from so_pyomo.modelling.components import add_constraints
 from so_pyomo.modelling.edits.constraint_groups import lifted, of_variables
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Relation, Value
@@ -36,7 +36,7 @@ class ShownRules:
 
     def __init__(self, problem: SignalProblem, rules: Sequence[UserRule], grouped: Collection[str]) -> None:
         self._problem, self._model = problem, problem.model
-        self._signals = {name: signal for name, signal in problem.layout.tuned.items() if signal.kind.has_detectors}
+        self._signals = problem.layout.responsive
         self._times = {name: problem.lights[name].times for name in self._signals}
         self._held = ComponentMap(
             (variable, (name, each))
@@ -77,8 +77,8 @@ class ShownRules:
         for rule, timings in named:
             own = self._worst_cases(rule, timings) if timings else {}
             members |= own
-            # A signal that is fixed-time today shows its plan, so the rule as written judges the existing plan.
-            excused += [] if any(self._signals[name].program.kind.has_detectors for name in timings) else own
+            # Where the existing lights show their plan exactly, the rule as written judges that plan.
+            excused += own if all(self._signals[name].shows_its_plan_today for name in timings) else []
         moved = self._release([*members.values(), *(rule[1:4] for rule in rules)])
         ties = {
             (name, key): relation
@@ -86,7 +86,8 @@ class ShownRules:
             for key, relation in signal.ties(self._times[name])
             if self._times[name].settings[key] in moved
         }
-        self.worst_cases, self.ties = self._family("as_shown", members, SHOWN_DOC), self._family("ties", ties, TIES_DOC)
+        self.worst_cases = add_constraints(self._model, "as_shown", members, SHOWN_DOC)
+        self.ties = add_constraints(self._model, "ties", ties, TIES_DOC)
         self.excused = [self.worst_cases[key] for key in excused]
 
     def _timings_in(self, body: Value) -> Timings:
@@ -121,9 +122,7 @@ class ShownRules:
 
     def _require_offset(self, rule: str, name: str) -> None:
         if not self._shown(name).keeps_its_offset:
-            is_delay_based = self._signals[name].kind.logic == "delay_based"
-            why = "SUMO's delay-based control does not keep in step" if is_delay_based else "it runs free"
-            raise _refusal(rule, name, why, _OTHER_CONTROL)
+            raise _refusal(rule, name, self._signals[name].why_it_drifts, _OTHER_CONTROL)
 
     def _worst_cases(self, rule: UserRule, timings: Timings) -> dict[tuple[str, str], Relation]:
         for name in (name for name, own in timings.items() if own.keys() & _OFFSETS):
@@ -205,11 +204,6 @@ class ShownRules:
             variable.bounds = max(min(values), variable.lb), min(max(values), variable.ub)
             variable.fixed = variable.lb == variable.ub
         return ComponentSet(reach)
-
-    def _family(self, name: str, members: dict[tuple[str, str], Relation], doc: str) -> Component:
-        family = pyo.Constraint(list(members), rule=members, doc=doc)
-        self._model.add_component(unique_component_name(self._model, name), family)  # the user may have the name
-        return family
 
 
 def _needs(lower: Value, body: Value, upper: Value, used: Sequence[Component]) -> list[float]:

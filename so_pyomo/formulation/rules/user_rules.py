@@ -24,13 +24,11 @@ class UserRule(NamedTuple):
 
 
 def cycle_rules(problem: SignalProblem, min_cycle_s: float | None, max_cycle_s: float | None) -> list[UserRule]:
-    """For the signals with detectors. The range of a cycle that is kept is in the model already."""
-    limits = [("--min-cycle", min_cycle_s, None), ("--max-cycle", None, max_cycle_s)]
+    """State the limits on the cycle as rules, for the signals whose lights can differ from their plans."""
     return [
-        UserRule(flag, lower, problem.model.cycle[name], upper, is_in_the_model=signal.kind.keeps_a_cycle)
-        for name, signal in problem.layout.tuned.items()
-        for flag, lower, upper in limits
-        if signal.kind.has_detectors and (lower or upper)
+        UserRule(flag, lower, problem.model.cycle[name], upper, is_in_the_model=is_in_its_range)
+        for name, signal in problem.layout.responsive.items()
+        for flag, lower, upper, is_in_its_range in signal.cycle_limits(min_cycle_s, max_cycle_s)
     ]
 
 

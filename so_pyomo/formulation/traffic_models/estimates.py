@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import GREEN
+from so_pyomo.formulation.traffic_models.block import TrafficBlock
 from so_pyomo.formulation.traffic_models.fitted import MEAN_DELAY, add_fitted_estimate
 from so_pyomo.formulation.traffic_models.lights import Lights
 from so_pyomo.formulation.traffic_models.pedestrians import add_walk_delay
@@ -31,19 +32,24 @@ def turn_weights(network: Network, by_people: bool) -> Weights:
 
 
 class TrafficModel(ABC):
-    """Adds its components to a model that has the timings."""
+    """Fills a block from the timings of the block's model, and from a network with one demand's flows."""
 
-    delayed_veh: Value
-    first: Outcome | None = None  # the run that fitted estimates start from
-
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
-        """With `by_people`, a movement's delay is the mean over its people."""
-        self.model, self.layout, self.network, self.parts = model, layout, network, list[Part]()
-        self.lights = Lights(model, layout, network)
+    def __init__(
+        self, block: pyo.Block, layout: Layout, network: Network, by_people: bool, first: Outcome | None = None
+    ) -> None:
+        """With `by_people`, a movement's delay is the mean over its people. Fitted estimates start from `first`."""
+        self._first = first
+        self.block, self.layout, self.network, self.parts = block, layout, network, list[Part]()
+        self.lights = Lights(block, layout, network)
         self.weights = turn_weights(network, by_people)
         self._lanes = [lane for lane in network.lanes if lane.in_area]
         self.moving_veh = sum(network.flow_veh_h[lane.id] * lane.free_time_s for lane in self._lanes) / 3600
         self.entering_veh_h = network.entering_area_veh_h or 1.0
+        self.delayed_veh = self._fill()
+
+    @abstractmethod
+    def _fill(self) -> Value:
+        """Add this model's own components, and return the mean number of delayed vehicles."""
 
     @abstractmethod
     def link_delay_s(self) -> Value:
@@ -66,23 +72,26 @@ class TrafficModel(ABC):
         return sum(share for state, share in lights if state[movement.link_index] not in GREEN)
 
     def fitted(self, key: str, makeup: PriorShares) -> Value:
-        model, per_vehicle = self.model, 1 / self.entering_veh_h
+        block, per_vehicle = self.block, 1 / self.entering_veh_h
         movements = [
             m for m in self.network.movements.values() if m.signal in self.lights and self.network.is_in_area(m)
         ]
         stops = shared(
-            model, ("stops", "mean"), per_vehicle * sum(m.flow_veh_h * self.stopped_share(m) for m in movements)
+            block, ("stops", "mean"), per_vehicle * sum(m.flow_veh_h * self.stopped_share(m) for m in movements)
         )
-        delays_s = {MEAN_DELAY: shared(model, ("delay", "mean"), 3600 * per_vehicle * self.delayed_veh)}
-        estimate, part = add_fitted_estimate(model, key, makeup, self.first, delays_s | self.movement_delays_s(), stops)
+        delays_s = {MEAN_DELAY: shared(block, ("delay", "mean"), 3600 * per_vehicle * self.delayed_veh)}
+        estimate, part = add_fitted_estimate(
+            block, key, makeup, self._first, delays_s | self.movement_delays_s(), stops
+        )
         self.parts.append(part)
         return estimate
 
     def users(self, estimate: Callable[[Component], Value], what: str) -> Value:
-        return users_expression(self.model, estimate, what)
+        is_first = isinstance(self.block, TrafficBlock) and self.block.is_first
+        return users_expression(self.block.model() if is_first else self.block, estimate, what)
 
     def person_delay_s(self) -> Value:
-        waiting, parts = add_walk_delay(self.model, self.lights, self.network)
+        waiting, parts = add_walk_delay(self.block, self.lights, self.network)
         self.parts += parts
         return 3600 * (self.delayed_riders() + waiting) / (self.network.people_per_h or self.entering_veh_h)
 
@@ -91,9 +100,9 @@ class TrafficModel(ABC):
 
     def link_time_sd_s(self) -> Value:
         """The variance has a variable of its own; under the root it would make the Hessian dense."""
-        model, variance = self.model, shared(self.model, ("link_variance", "total"), self.link_variance_s2())
+        block, variance = self.block, shared(self.block, ("link_variance", "total"), self.link_variance_s2())
         doc = "Only for the objectives `reliability` and `link-time-sd` [s²]"
-        model.link_time_variance = pyo.Var(bounds=(1e-6, None), initialize=100.0, doc=doc)
+        block.link_time_variance = pyo.Var(bounds=(1e-6, None), initialize=100.0, doc=doc)
         doc = "link_time_variance = the sum of the links' variances (Chen, Osorio and Santos, Eq. 12) [s²]"
-        model.variance_equation = pyo.Constraint(expr=model.link_time_variance == variance, doc=doc)
-        return pyo.sqrt(model.link_time_variance)
+        block.variance_equation = pyo.Constraint(expr=block.link_time_variance == variance, doc=doc)
+        return pyo.sqrt(block.link_time_variance)

@@ -38,8 +38,8 @@ class PhaseFlows(NamedTuple):
 
 
 class GreenModel:
-    def __init__(self, model: Component, network: Network) -> None:
-        self.model, self.network, self.parts = model, network, list[Part]()
+    def __init__(self, block: Component, network: Network) -> None:
+        self.block, self.network, self.parts = block, network, list[Part]()
         self.max_out: dict[tuple[str, int], Value] = {}
 
     def of_signal(self, signal: Controller, times: Times) -> dict[int, Extended]:
@@ -56,14 +56,14 @@ class GreenModel:
         in_ring = {step.phase: extensions[step.phase] for step in signal.rings[0] if step.phase in extensions}
         free_s = lost_s + sum(each.least_s + _held(first_s[p], each, scatters_s[p]) for p, each in in_ring.items())
         freedom, extended = signal.freedom(times), {}
-        cycle_s = shared(self.model, ("first_cycle", signal.id), freedom * free_s + (1 - freedom) * times.cycle_s)
+        cycle_s = shared(self.block, ("first_cycle", signal.id), freedom * free_s + (1 - freedom) * times.cycle_s)
         for phase, each in extensions.items():
-            need_s = shared(self.model, ("needed_green", signal.id, phase), _need_s(each, demands[phase], cycle_s))
+            need_s = shared(self.block, ("needed_green", signal.id, phase), _need_s(each, demands[phase], cycle_s))
             mean_s, spare_s = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust)
             served = 1.0
             if each.needs_a_call:  # by the chance that somebody arrives in a cycle
                 served = shared(
-                    self.model, ("served", signal.id, phase), 1 - pyo.exp(-demands[phase].flow_per_s * cycle_s)
+                    self.block, ("served", signal.id, phase), 1 - pyo.exp(-demands[phase].flow_per_s * cycle_s)
                 )
             extended[phase] = Extended(ExpectedGreen(mean_s, served), spare_s + (1 - served) * mean_s)
         return extended
@@ -72,14 +72,14 @@ class GreenModel:
         self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float
     ) -> tuple[Value, Value]:
         """The mean green, and the time that it could get on top."""
-        model = self._model_with_families()
+        block = self._block_with_families()
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
         extra_s["whole_range"] = limits.most_s - limits.least_s
         priors = {form: (prior * trust, 0.4, 0.0) for form, (_, prior) in NEEDS.items()} | {
             "whole_range": (0.0, 0.15, 0.0)
         }
         terms = [self._term(name, phase, form, extra_s[form], priors[form]) for form in extra_s]
-        model.usual_green[name, phase] = limits.least_s + sum(term.weight * term.expression for term in terms)
+        block.usual_green[name, phase] = limits.least_s + sum(term.weight * term.expression for term in terms)
         seen = [term._replace(expression=limits.applies * term.expression) for term in terms]
         rest = limits.applies * limits.least_s + (1 - limits.applies) * limits.most_s
         seen.append(self._term(name, phase, "minimum", rest, (1.0, 1e-3, 0.0)))
@@ -91,27 +91,27 @@ class GreenModel:
             self._term(name, phase, f"max_out_{form}", _beyond(size * need_s, limits, size * scatter_s), priors[form])
             for form, (size, _) in NEEDS.items()
         ]
-        model.max_out[name, phase] = limits.applies * sum(term.weight * term.expression for term in ends)
-        self.max_out[name, phase] = model.max_out[name, phase]
+        block.max_out[name, phase] = limits.applies * sum(term.weight * term.expression for term in ends)
+        self.max_out[name, phase] = block.max_out[name, phase]
         ends = [term._replace(expression=limits.applies * term.expression) for term in ends]
         self.parts.append(Part(max_out_name(name, phase), ends, MAX_OUT_NOISE, math.inf, comes_first=True))
         responds = pyo.tanh(1.5 * sum(term.weight for term in terms))
-        mean_s = model.usual_green[name, phase]
+        mean_s = block.usual_green[name, phase]
         return mean_s, limits.applies * responds * _softly_positive(limits.most_s - mean_s, 1.0)
 
     def _term(self, name: str, phase: int, form: str, value: Value, prior: tuple[float, float, float]) -> Term:
-        self.model.green_weight[name, phase, form] = prior[0]
-        return Term(shared(self.model, (form, name, phase), value), self.model.green_weight[name, phase, form], *prior)
+        self.block.green_weight[name, phase, form] = prior[0]
+        return Term(shared(self.block, (form, name, phase), value), self.block.green_weight[name, phase, form], *prior)
 
-    def _model_with_families(self) -> Component:
+    def _block_with_families(self) -> Component:
         if not self.parts:
             doc = "The mix of a phase's needs, fitted to its simulated greens and max-outs [-]"
-            self.model.green_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)
+            self.block.green_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)
             doc = "The mean green that detectors give: the minimum, and the part of the need that fits above it [s]"
-            self.model.usual_green = Expressions(pyo.Any, initialize={}, doc=doc)
+            self.block.usual_green = Expressions(pyo.Any, initialize={}, doc=doc)
             doc = "The share of the greens that run to their maximum or their force-off [-]"
-            self.model.max_out = Expressions(pyo.Any, initialize={}, doc=doc)
-        return self.model
+            self.block.max_out = Expressions(pyo.Any, initialize={}, doc=doc)
+        return self.block
 
     def _demand(self, signal: Controller, phase: int) -> PhaseFlows:
         state, network, flows, mixed = signal.program.phases[phase].state, self.network, dict[str, float](), set[str]()

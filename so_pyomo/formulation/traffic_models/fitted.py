@@ -21,7 +21,7 @@ LEAST_DELAY_S, LEAST_STOPS = 5.0, 0.1  # no weight is scaled by less
 
 
 def add_fitted_estimate(
-    model: Component,
+    block: Component,
     key: str,
     makeup: PriorShares,
     first: Outcome | None,
@@ -29,16 +29,16 @@ def add_fitted_estimate(
     stops: Value,
 ) -> tuple[Value, Part]:
     """`delays_s` has MEAN_DELAY and each movement, by their parts' names. It starts at the first run's value."""
-    if model.component("fitted_weight") is None:
+    if not hasattr(block, "fitted_weight"):
         doc = "In an estimate that is scaled to fit: the weight of a delay, of the stops or of 1 [its unit for each]"
-        model.fitted_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)
+        block.fitted_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)
     seen = first.parts if first else {}
     level = seen.get(key, makeup.typical)
     size, terms, explained = abs(level) or abs(makeup.typical) or 1.0, [], 0.0
 
     def add(name: str, value: Value, prior: float, spread: float, lowest: float) -> None:
-        model.fitted_weight[key, name] = prior
-        terms.append(Term(value, model.fitted_weight[key, name], prior, spread, lowest, name))
+        block.fitted_weight[key, name] = prior
+        terms.append(Term(value, block.fitted_weight[key, name], prior, spread, lowest, name))
 
     values = {**delays_s, STOPPING: stops}
     modelled = dict(zip(values, present_values(values.values()), strict=True))
@@ -51,7 +51,7 @@ def add_fitted_estimate(
         explained += prior * now
     at_start = sum(term.prior * modelled[term.reported_as] for term in terms)
     add("constant", 1.0, makeup.sign * level - explained, size, -math.inf)
-    model.fitted_weight[key, "constant"] = makeup.sign * level - at_start
+    block.fitted_weight[key, "constant"] = makeup.sign * level - at_start
     part = Part(key, terms, NOISE * size, math.inf, comes_first=True, sign=makeup.sign)
     # A limit from below is on something that delay lowers, so its terms enter with a minus.
     return makeup.sign * sum(term.weight * term.expression for term in terms), part

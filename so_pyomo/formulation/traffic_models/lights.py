@@ -26,42 +26,41 @@ class Ring:
 class SignalLights:
     """`planned` has every green at its planned time, and `usual` at its mean. Without detectors they are one."""
 
-    def __init__(self, model: Component, signal: Controller, greens: GreenModel) -> None:
-        self.signal, self.times = signal, times_of(model, signal)
-        self._reference_s = shared(model, ("offset_reference", signal.id), signal.reference_s(self.times))
+    def __init__(self, block: Component, signal: Controller, greens: GreenModel) -> None:
+        self.signal, self.times = signal, times_of(block.model(), signal)
+        self._reference_s = shared(block, ("offset_reference", signal.id), signal.reference_s(self.times))
         self.freedom = signal.freedom(self.times)
-        self.planned = self.usual = [self._planned(model, ring) for ring in range(len(signal.rings))]
+        self.planned = self.usual = [self._planned(block, ring) for ring in range(len(signal.rings))]
         self.at_capacity = [list(zip(ring.states, ring.shares, strict=True)) for ring in self.planned]
         if extended := greens.of_signal(signal, self.times):
             usual_s = signal.usual_s(self.times, {phase: each.usual for phase, each in extended.items()})
-            self.usual = [self._usual(model, ring, times_s) for ring, times_s in enumerate(usual_s)]
+            self.usual = [self._usual(block, ring, times_s) for ring, times_s in enumerate(usual_s)]
             spare_s = {phase: each.spare_s for phase, each in extended.items()}
-            self.at_capacity = [self._at_capacity(model, ring, spare_s) for ring in range(len(usual_s))]
+            self.at_capacity = [self._at_capacity(block, ring, spare_s) for ring in range(len(usual_s))]
 
-    def _planned(self, model: Component, ring: int) -> Ring:
+    def _planned(self, block: Component, ring: int) -> Ring:
         signal, steps, cycle_s = self.signal, self.signal.rings[ring], self.times.cycle_s
-        shares = [
-            model.split[signal.id, s.phase] if s.phase in signal.shortest_s else s.seconds / cycle_s for s in steps
-        ]
+        split = block.model().split
+        shares = [split[signal.id, s.phase] if s.phase in signal.shortest_s else s.seconds / cycle_s for s in steps]
         start = (signal.start_s(self.times, ring, list(map(self.times.of, steps))) - self._reference_s) / cycle_s
         return Ring([step.state for step in steps], cycle_s, shares, start)
 
-    def _usual(self, model: Component, ring: int, times_s: list[Value]) -> Ring:
+    def _usual(self, block: Component, ring: int, times_s: list[Value]) -> Ring:
         name = self.signal.id
-        times_s = [shared(model, ("usual_duration", name, ring, step), time_s) for step, time_s in enumerate(times_s)]
+        times_s = [shared(block, ("usual_duration", name, ring, step), time_s) for step, time_s in enumerate(times_s)]
         keeps_it = isinstance(self.freedom, float) and not self.freedom
-        length_s = self.times.cycle_s if keeps_it else shared(model, ("usual_cycle", name), sum(times_s))
+        length_s = self.times.cycle_s if keeps_it else shared(block, ("usual_cycle", name), sum(times_s))
         start = (self.signal.start_s(self.times, ring, times_s) - self._reference_s) / length_s
         return Ring(self.planned[ring].states, length_s, [time_s / length_s for time_s in times_s], start)
 
-    def _at_capacity(self, model: Component, ring: int, spare_s: dict[int, Value]) -> list[tuple[str, Value]]:
+    def _at_capacity(self, block: Component, ring: int, spare_s: dict[int, Value]) -> list[tuple[str, Value]]:
         """The most of the cycle that each phase can have, while the others last as usual."""
         usual, lights = self.usual[ring], []
         for place, (step, share) in enumerate(zip(self.signal.rings[ring], usual.shares, strict=True)):
             if step.phase in spare_s:
                 more = spare_s[step.phase] / usual.length_s
                 share = shared(
-                    model, ("longest_share", self.signal.id, ring, place), (share + more) / (1 + self.freedom * more)
+                    block, ("longest_share", self.signal.id, ring, place), (share + more) / (1 + self.freedom * more)
                 )
             elif step.phase in self.signal.shortest_s:
                 share -= (1 - self.freedom) * UNSURE_SHARE * (share - self.planned[ring].shares[place])
@@ -72,11 +71,11 @@ class SignalLights:
 class Lights(dict[str, SignalLights]):
     """By signal. Rail crossings and signals that are switched off have no cycle to model."""
 
-    def __init__(self, model: Component, layout: Layout, network: Network) -> None:
-        self.greens = GreenModel(model, network)
+    def __init__(self, block: Component, layout: Layout, network: Network) -> None:
+        self.greens = GreenModel(block, network)
         for name in dict.fromkeys([*network.movements_at, *(crossing.signal for crossing in network.crossings)]):
             if layout.signals[name].cycle_s:
-                self[name] = SignalLights(model, layout.signals[name], self.greens)
+                self[name] = SignalLights(block, layout.signals[name], self.greens)
 
     def ring_of(self, signal: str, link: int) -> int:
         return self[signal].signal.ring_of(link)

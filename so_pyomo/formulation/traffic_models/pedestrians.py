@@ -14,26 +14,26 @@ PRIORS = {"red": (1.0, 0.4, 0.3), "constant": (2.0, 8.0, -float("inf"))}
 NOISE_S, USUAL_WAIT_S = 0.5, 30.0
 
 
-def add_walk_delay(model: pyo.ConcreteModel, lights: Lights, network: Network) -> tuple[Value, list[Part]]:
+def add_walk_delay(block: pyo.Block, lights: Lights, network: Network) -> tuple[Value, list[Part]]:
     """Returns the mean number of walkers who wait, and their part. A run reports one total for all crossings."""
     flows = {(c.signal, c.link_index): c.flow_per_h for c in network.crossings if c.signal in lights}
     if not sum(flows.values()):
         return 0.0, []
-    model.crossings = Set(dimen=2, initialize=list(flows), doc="The signal and link index of each used crossing [-]")
-    model.walkers = pyo.Param(model.crossings, initialize=flows, doc="Those who cross, from the first run [1/h]")
+    block.crossings = Set(dimen=2, initialize=list(flows), doc="The signal and link index of each used crossing [-]")
+    block.walkers = pyo.Param(block.crossings, initialize=flows, doc="Those who cross, from the first run [1/h]")
     priors = {name: prior for name, (prior, _, _) in PRIORS.items()}
     doc = "The weights of `red` and `constant`, fitted to the walkers' simulated delay [s for each unit]"
-    model.walk_weight = pyo.Param(list(priors), mutable=True, initialize=priors, doc=doc)
-    waits_s = {key: shared(model, ("walk_wait", *key), _wait_s(lights.usual(*key), key[1])) for key in flows}
+    block.walk_weight = pyo.Param(list(priors), mutable=True, initialize=priors, doc=doc)
+    waits_s = {key: shared(block, ("walk_wait", *key), _wait_s(lights.usual(*key), key[1])) for key in flows}
 
-    @expressions(model, model.crossings)
-    def walk_delay(m: pyo.Block, signal: str, link: int) -> Value:
+    @expressions(block, block.crossings)
+    def walk_delay(b: pyo.Block, signal: str, link: int) -> Value:
         """walk_weight[red] · Σ cycle · R² / 2 over the crossing's reds + walk_weight[constant] [s]"""
-        return m.walk_weight["red"] * waits_s[signal, link] + m.walk_weight["constant"]
+        return b.walk_weight["red"] * waits_s[signal, link] + b.walk_weight["constant"]
 
     values = {"red": sum(flow * waits_s[key] for key, flow in flows.items()) / sum(flows.values()), "constant": 1.0}
-    terms = [Term(values[name], model.walk_weight[name], *prior) for name, prior in PRIORS.items()]
-    waiting = sum(model.walkers[key] * model.walk_delay[key] for key in flows) / 3600
+    terms = [Term(values[name], block.walk_weight[name], *prior) for name, prior in PRIORS.items()]
+    waiting = sum(block.walkers[key] * block.walk_delay[key] for key in flows) / 3600
     return waiting, [Part(WALKERS, terms, NOISE_S, USUAL_WAIT_S)]
 
 

@@ -77,8 +77,7 @@ class Conflicts:
 
     def _doubt(self) -> str:
         """A solver that cannot take an expression fails as it does on a contradiction, but says so differently."""
-        self.subproblem.last_status = "infeasible"  # as it is if bounds cross, with no solve
-        if self._can_hold() or (status := self.subproblem.last_status) == "infeasible":
+        if self._bounds_cross() or self._can_hold() or (status := self.subproblem.last_status) == "infeasible":
             return ""
         return f" The solver '{self.subproblem.solver.name}' stopped with '{status}', so it may be at fault instead."
 
@@ -90,11 +89,12 @@ class Conflicts:
         fault = subproblem.fault_at(equations.sweep(within_bounds)[0], in_objective=False)
         return fault and f"{fault}. {CURE}"
 
-    def _projected(self) -> Point | None:
+    def _bounds_cross(self) -> bool:
         variables = self.subproblem.equations.variables
-        if not all(each.fixed or None in each.bounds or each.lb <= each.ub for each in variables):
-            return None
-        return self.subproblem.project(self.subproblem.problem.existing)
+        return not all(each.fixed or None in each.bounds or each.lb <= each.ub for each in variables)
+
+    def _projected(self) -> Point | None:
+        return None if self._bounds_cross() else self.subproblem.project(self.subproblem.problem.existing)
 
     def _can_hold(self) -> bool:
         return self._projected() is not None
@@ -105,7 +105,7 @@ class Conflicts:
     def _as_it_stands(self) -> Subproblem:
         """A subproblem reads its constraints and bounds once, and some may have been lifted since."""
         self.subproblem.equations.load(self.subproblem.equations.initial)
-        return Subproblem(self.subproblem.problem, self.subproblem.solver)
+        return Subproblem(self.subproblem.problem, self.subproblem.solver, self.subproblem.wrapping)
 
 
 def irreducible(demands: Sequence[ConstraintGroup], can_hold: Callable[[], bool]) -> list[ConstraintGroup]:

@@ -8,10 +8,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
-from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import NumericExpression, RelationalExpression, identify_mutable_parameters
 
-from so_pyomo.arguments import Argument, documented
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.users_code import at_users_line, run_file, source_of
 from so_pyomo.modelling.edits.undefined import first_fault
@@ -20,12 +18,6 @@ from so_pyomo.modelling.problem import Component, Value
 
 Edit = Callable[[Component], Any]
 _SEARCH_NEEDS = ("trust_region", "projection_objective")
-# Edits that are older than these components may use their names.
-_NEWER = (
-    *("intergreens", "crossings", "walkers", "walk_delay", "walk_weight", "riders"),
-    *("min_green", "green_weight", "usual_green", "max_out", "fitted_weight"),
-    *("approaches", "variance", "variance_weight", "variance_term", "variance_term_index"),
-)
 
 
 def load_edit(edit: str | Path | Edit) -> Edit:
@@ -37,33 +29,33 @@ def load_edit(edit: str | Path | Edit) -> Edit:
     return namespace["edit"]
 
 
-@documented({"model": Argument("From `build_model`."), "edit": Argument("A function, or the path of a Python file.")})
-def edit_model(model: Component, edit: str | Path | Edit) -> None:
-    """Call `edit(model)`: a function, or the one of that name in a Python file."""
+def run_edit(model: Component, edit: str | Path | Edit) -> str:
+    """Call an edit and check what it leaves. Return the edit's file, for messages."""
     function, before = load_edit(edit), dict(model.component_map())
     source = source_of(function, "edit_model")
-    try:
-        with LoggingIntercept(module="pyomo.core"):  # Pyomo would log the same error again, at length
-            returned = function(model)
-    except (Exception, SystemExit) as error:
-        raise at_users_line(error, source, _hint(model, error)) from error
+    returned = _called(function, model, source)
     if isinstance(returned, pyo.Model) and returned is not model:
         raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
-    keep_components(model, before, source)
+    require_kept(model, before, source)
     check_model(model, source)
+    return source
 
 
 def users_expression(model: Component, function: Callable[[Component], Any], what: str) -> Value:
     """What a user's function makes of the model."""
     source = source_of(function, what)
-    try:
-        with LoggingIntercept(module="pyomo.core"):
-            expression = function(model)
-    except (Exception, SystemExit) as error:
-        raise at_users_line(error, source, _hint(model, error)) from error
+    expression = _called(function, model, source)
     if not is_one_expression(expression):
         raise InputError(f"{source}: {what} must be a single Pyomo expression, not {type(expression).__name__}.")
     return expression
+
+
+def _called(function: Edit, model: Component, source: str) -> Any:
+    try:
+        with LoggingIntercept(module="pyomo.core"):  # Pyomo would log the same error again, at length
+            return function(model)
+    except (Exception, SystemExit) as error:
+        raise at_users_line(error, source, _hint(model, error)) from error
 
 
 def is_one_expression(given: Any) -> bool:
@@ -74,11 +66,6 @@ def log_warning(text: str) -> None:
     logging.getLogger(__name__).warning("Warning: %s", text)
 
 
-def keep_components(model: Component, before: dict[str, Component], source: str) -> None:
-    _restore_newer(model, before)
-    _require_kept(model, before, source)
-
-
 def check_model(model: Component, source: str) -> None:
     if (count := len(list(model.component_data_objects(pyo.Objective, active=True)))) != 1:
         raise InputError(
@@ -87,8 +74,6 @@ def check_model(model: Component, source: str) -> None:
         )
     check_parts(model, source)
     give_starts(model)
-    if edits := getattr(model, "_edits", None):  # a model of ours knows what it was built with
-        edits.review(source)
 
 
 def give_starts(model: Component) -> None:
@@ -124,16 +109,7 @@ def _computed_limits(model: Component) -> Iterator[tuple[str, Component]]:
                 yield each.getname(True, relative_to=model), limit
 
 
-def _restore_newer(model: Component, before: dict[str, Component]) -> None:
-    """Ours stays in force under another name."""
-    for name in sorted(before.keys() & _NEWER):
-        if (taken := model.component(name)) is not None and taken is not before[name]:
-            ours = before.pop(name)
-            if ours.parent_block() is None:  # or an earlier check has restored it
-                model.add_component(unique_component_name(model, f"built_in_{name}"), ours)
-
-
-def _require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
+def require_kept(model: Component, before: Mapping[str, Component], source: str) -> None:
     """Pyomo lets a new component take an old one's name, while the equations go on using the old one."""
     needed = (*_SEARCH_NEEDS, *(("limit", "limit_objective") if "limit_excess" in before else ()))
     for name, component in before.items():

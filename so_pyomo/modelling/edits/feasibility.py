@@ -22,14 +22,12 @@ Warn = Callable[[str], None]
 def require_feasible(conflicts: Conflicts, warn: Warn) -> Candidate:
     """A feasible point, near the existing one if possible. The subproblem keeps it, for when other starts fail."""
     subproblem = conflicts.subproblem
-    for start in _starts(subproblem):
-        if candidate := subproblem.feasible_near(start):
-            existing = subproblem.problem.existing
-            if start is not existing and (fault := subproblem.fault_at(subproblem.equations.sweep(existing)[0])):
-                warn(f"{fault}. The search starts from a drawn point instead. {CURE}")
-            subproblem.known_feasible = candidate
-            return candidate
-    raise InputError(conflicts.explanation())
+    existing, start = subproblem.problem.existing, subproblem.find_feasible(_starts(subproblem))
+    if subproblem.known_feasible is None or start is None:
+        raise InputError(conflicts.explanation())
+    if start is not existing and (fault := subproblem.fault_at(subproblem.equations.sweep(existing)[0])):
+        warn(f"{fault}. The search starts from a drawn point instead. {CURE}")
+    return subproblem.known_feasible
 
 
 def require_estimate(subproblem: Subproblem, state: Point) -> None:

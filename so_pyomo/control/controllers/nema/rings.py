@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from so_pyomo.control.controllers.detectors import least_green_s, longest_green_s
-from so_pyomo.control.program import GREEN, Program
+from so_pyomo.control.program import GREEN, Phase, Program
 
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
 
@@ -49,6 +50,24 @@ class Rings(NamedTuple):
 
 def numbers_in(program: Program, key: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
+
+
+def split_s(phase: Phase) -> float:
+    return (phase.max_duration_s or 0.0) + phase.yellow_s + phase.red_s
+
+
+def phase_starts_s(program: Program) -> dict[int, float]:
+    """Find when each NEMA phase starts, by index, on the clock that offsets count from. Other programs have none."""
+    if program.kind.logic != "NEMA":
+        return {}
+    rings, starts_s, cycle_s = Rings.of(program), dict[int, float](), 0.0
+    for side in rings.sides:
+        for ring in side:
+            *own_s, end_s = accumulate((split_s(program.phases[index]) for index in ring), initial=cycle_s)
+            starts_s |= dict(zip(ring, own_s, strict=True))
+        cycle_s = end_s
+    shift_s = program.offset_s - min(starts_s[n] for n in rings.coordinated) if program.kind.keeps_a_cycle else 0.0
+    return {index: start_s + shift_s for index, start_s in starts_s.items()}
 
 
 def recalled(program: Program) -> set[int]:

@@ -9,7 +9,6 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.traffic_models.delay.terms import TermBuilder, timed_movements
 from so_pyomo.formulation.traffic_models.delay.variance import add_link_variance
 from so_pyomo.formulation.traffic_models.estimates import TrafficModel
@@ -49,92 +48,92 @@ PRIORS = {
 
 
 class DelayModel(TrafficModel):
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
-        super().__init__(model, layout, network, by_people)
+    def _fill(self) -> Value:
+        block, layout, network = self.block, self.layout, self.network
         movements = [movement for movement in timed_movements(layout, network) if network.is_in_area(movement)]
         flows = {movement.id: movement.flow_veh_h for movement in movements}
         doc = "The pairs of roads that meet at a signal and carry traffic [-]"
-        model.movements = Set(dimen=2, initialize=list(flows), doc=doc)
-        model.flow = pyo.Param(model.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
-        add_lane_saturation(model, self.lights.at_capacity, network, movements)
-        self._builder = builder = TermBuilder(model, layout, network, self.lights, self.weights)
+        block.movements = Set(dimen=2, initialize=list(flows), doc=doc)
+        block.flow = pyo.Param(block.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
+        add_lane_saturation(block, self.lights.at_capacity, network, movements)
+        self._builder = builder = TermBuilder(block, layout, network, self.lights, self.weights)
         terms = {movement.id: builder.terms(movement) for movement in movements}
-        add_bottleneck_terms(model, terms, network)
-        add_blocked_terms(model, terms, network)
-        add_delay(model, terms)
+        add_bottleneck_terms(block, terms, network)
+        add_blocked_terms(block, terms, network)
+        add_delay(block, terms)
         self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
-        self.delayed_veh = sum(model.flow[movement] * model.delay[movement] for movement in model.movements) / 3600
+        return sum(block.flow[movement] * block.delay[movement] for movement in block.movements) / 3600
 
     def movement_delays_s(self) -> dict[str, Value]:
-        return {movement_name(movement): self.model.delay[movement] for movement in self.model.movements}
+        return {movement_name(movement): self.block.delay[movement] for movement in self.block.movements}
 
     def stopped_share(self, movement: Movement) -> Value:
         return self._builder.stopped_share(movement)
 
     def delayed_riders(self) -> Value:
-        model, people = (
-            self.model,
-            {movement: sum(self.weights[movement].values()) for movement in self.model.movements},
+        block, people = (
+            self.block,
+            {movement: sum(self.weights[movement].values()) for movement in self.block.movements},
         )
-        model.riders = pyo.Param(model.movements, initialize=people, doc="The people in a movement's vehicles [1/h]")
-        return sum(model.riders[movement] * model.delay[movement] for movement in model.movements) / 3600
+        block.riders = pyo.Param(block.movements, initialize=people, doc="The people in a movement's vehicles [1/h]")
+        return sum(block.riders[movement] * block.delay[movement] for movement in block.movements) / 3600
 
     def link_delay_s(self) -> Value:
         """Over the roads that lead to signals."""
-        model, road_flows = self.model, defaultdict[str, float](float)
-        for movement, flow in model.flow.items():
+        block, road_flows = self.block, defaultdict[str, float](float)
+        for movement, flow in block.flow.items():
             road_flows[movement[0]] += flow
-        shares = {movement: flow / road_flows[movement[0]] for movement, flow in model.flow.items()}
-        return sum(share * model.delay[movement] for movement, share in shares.items())
+        shares = {movement: flow / road_flows[movement[0]] for movement, flow in block.flow.items()}
+        return sum(share * block.delay[movement] for movement, share in shares.items())
 
     def link_variance_s2(self) -> Value:
-        self.parts += add_link_variance(self.model, self._builder)
-        return sum(self.model.variance.values())
+        self.parts += add_link_variance(self.block, self._builder)
+        return sum(self.block.variance.values())
 
     def link_time_sd_s(self) -> Value:
         """An earlier run's state has the variance of an earlier fit. A step of Heron's method brings it up to date."""
         root = super().link_time_sd_s()
-        return (root + sum(self.model.variance.values()) / root) / 2
+        return (root + sum(self.block.variance.values()) / root) / 2
 
     def _part(self, movement: Movement, names: Iterable[str]) -> Part:
         keys, vehicles = [(*movement.id, name) for name in names], movement.flow_veh_h * self.network.period_min / 60
-        terms = [Term(self.model.delay_term[key], self.model.delay_weight[key], *_prior(key[2])) for key in keys]
+        terms = [Term(self.block.delay_term[key], self.block.delay_weight[key], *_prior(key[2])) for key in keys]
         noise_s = LEAST_NOISE_S + NOISE_OF_ONE_VEHICLE_S / math.sqrt(vehicles)
         return Part(movement_name(movement.id), terms, noise_s, USUAL_DELAY_S)
 
 
-def add_lane_saturation(model: pyo.ConcreteModel, lights: Lights, network: Network, movements: list[Movement]) -> None:
+def add_lane_saturation(block: pyo.Block, lights: Lights, network: Network, movements: list[Movement]) -> None:
     lanes = dict.fromkeys(lane for movement in movements for lane in movement.lane_flows_veh_h)
-    model.lanes = Set(initialize=list(lanes), doc="The lanes that the movements leave from [-]")
+    block.lanes = Set(initialize=list(lanes), doc="The lanes that the movements leave from [-]")
 
-    @expressions(model, model.lanes)
+    @expressions(block, block.lanes)
     def capacity(_: pyo.Block, lane: str) -> Value:
         """The saturation flow · G (Chen, Osorio and Santos, Eq. 43) [veh/h]"""
         return lane_capacity_veh_h(network, lights, lane)
 
-    @expressions(model, model.lanes)
-    def saturation(m: pyo.Block, lane: str) -> Value:
+    @expressions(block, block.lanes)
+    def saturation(b: pyo.Block, lane: str) -> Value:
         """X, the lane's flow / capacity [-]"""
-        return network.flow_veh_h[lane] / m.capacity[lane]
+        return network.flow_veh_h[lane] / b.capacity[lane]
 
 
-def add_delay(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]]) -> None:
+def add_delay(block: pyo.Block, terms: dict[MovementId, dict[str, Value]]) -> None:
     values = {(*movement, name): value for movement, own in terms.items() for name, value in own.items()}
-    model.delay_term_index = Set(dimen=3, initialize=list(values), doc="Each movement with each of its terms [-]")
+    block.delay_term_index = Set(dimen=3, initialize=list(values), doc="Each movement with each of its terms [-]")
     doc = "One cause of the movement's delay [s; `constant`, `split` and `setting` have none]"
-    model.delay_term = Expressions(model.delay_term_index, initialize=values, doc=doc)
+    block.delay_term = Expressions(block.delay_term_index, initialize=values, doc=doc)
     priors = {key: _prior(key[2])[0] for key in values}
     doc = "Starts at traffic theory's value, and is fitted to the movement's simulated delays [s for each unit]"
-    model.delay_weight = pyo.Param(model.delay_term_index, mutable=True, initialize=priors, doc=doc)
+    block.delay_weight = pyo.Param(block.delay_term_index, mutable=True, initialize=priors, doc=doc)
 
-    @expressions(model, model.movements)
-    def delay(m: pyo.Block, road: str, next_road: str) -> Value:
+    @expressions(block, block.movements)
+    def delay(b: pyo.Block, road: str, next_road: str) -> Value:
         """Σ delay_weight · delay_term, for each vehicle [s]"""
         keys = [(road, next_road, name) for name in terms[road, next_road]]
-        return sum(m.delay_weight[key] * m.delay_term[key] for key in keys)
+        return sum(b.delay_weight[key] * b.delay_term[key] for key in keys)
 
 
-def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+def add_bottleneck_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
     """A long queue also holds up traffic that is bound elsewhere. The runs show whose."""
     jams_s = dict(zip(terms, present_values(own["jam"] for own in terms.values()), strict=True))
     jammed = [movement for movement in terms if jams_s[movement] > USUAL_DELAY_S]
@@ -143,13 +142,13 @@ def add_bottleneck_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[
     for movement in jammed:
         worst.setdefault(movement[0], movement)
     for rank, source in enumerate(list(worst.values())[:MOST_BOTTLENECKS]):
-        jam = shared(model, ("bottleneck", *source), terms[source]["jam"])
+        jam = shared(block, ("bottleneck", *source), terms[source]["jam"])
         for movement, own in terms.items():
             if movement != source:
                 own[f"bottleneck_{rank}"] = jam
 
 
-def add_blocked_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+def add_blocked_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
     """A jam that a new plan makes backs up to the signal before, and holds up all of the road that feeds it."""
     ahead: dict[str, dict[MovementId, float]] = defaultdict(lambda: defaultdict(float))  # by road: shares of its flow
     for platoon in network.platoons:
@@ -159,7 +158,7 @@ def add_blocked_terms(model: pyo.ConcreteModel, terms: dict[MovementId, dict[str
         if jams := [
             share * terms[target]["jam"] for target, share in ahead[road].items() if share >= LEAST_BLOCKED_SHARE
         ]:
-            own["blocked"] = shared(model, ("blocked", road), sum(jams))
+            own["blocked"] = shared(block, ("blocked", road), sum(jams))
 
 
 def _prior(name: str) -> tuple[float, float, float]:

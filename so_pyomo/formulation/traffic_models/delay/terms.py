@@ -7,7 +7,6 @@ from itertools import accumulate
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import GREEN
@@ -52,10 +51,8 @@ def timed_movements(layout: Layout, network: Network) -> list[Movement]:
 class TermBuilder:
     """Builds each shared piece once, so that the solver also evaluates it once."""
 
-    def __init__(
-        self, model: pyo.ConcreteModel, layout: Layout, network: Network, lights: Lights, weights: Weights
-    ) -> None:
-        self.model, self.layout, self.network, self.lights, self.weights = model, layout, network, lights, weights
+    def __init__(self, block: pyo.Block, layout: Layout, network: Network, lights: Lights, weights: Weights) -> None:
+        self.block, self.layout, self.network, self.lights, self.weights = block, layout, network, lights, weights
         timed = timed_movements(layout, network)
         self.usual = {movement.id: lights.usual(movement.signal, movement.link_index) for movement in timed}
         self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
@@ -88,7 +85,10 @@ class TermBuilder:
         if stops and usual is not planned:  # only the runs can say what long greens and short ones cost
             terms["red_at_max"] = self._red_wait_s(movement, self.lights.planned) - terms["red"]
             terms |= self._cut_short(movement)
-        return terms | (self._slopes(signal) if signal.kind.keeps_a_cycle else {}) | self._settings(movement)
+        model = self.block.model()
+        cycle_s = model.cycle[signal.id] if signal.id in self.layout.cycle_ranges_s else None
+        splits = {phase: model.split[signal.id, phase] for phase in signal.shortest_s}
+        return terms | signal.slopes(cycle_s, splits) | self._settings(movement)
 
     def platoon_terms(self, movement: Movement) -> dict[str, Value]:
         if not (self.platoons[movement.id] and any(red_phases(self._stopped(movement, movement.link_index)))):
@@ -112,10 +112,10 @@ class TermBuilder:
         terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network
         for lane, flow in movement.lane_flows_veh_h.items():
             saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
-            saturation = shared(self.model, ("usual_saturation", lane), saturation)
+            saturation = shared(self.block, ("usual_saturation", lane), saturation)
             delay_s = overflow_delay_s(saturation, network.flow_veh_h[lane], period_h, 1.0)
             terms["overflow_usual"] += (
-                flow / movement.flow_veh_h * shared(self.model, ("overflow_usual", lane), delay_s)
+                flow / movement.flow_veh_h * shared(self.block, ("overflow_usual", lane), delay_s)
             )
         max_outs = self.lights.greens.max_out
         if own := [max_outs[key] for phase in self._serving(movement) if (key := (movement.signal, phase)) in max_outs]:
@@ -136,7 +136,7 @@ class TermBuilder:
                 if family.is_choice
                 else pyo.log((values[each.key] + 1) / ((family.typical or each.value) + 1))
             )
-            terms[f"setting_{name}"] = ratio = shared(self.model, ("setting", signal.id, name), ratio)
+            terms[f"setting_{name}"] = ratio = shared(self.block, ("setting", signal.id, name), ratio)
             if family.pull_s:
                 terms[f"unusual_{name}"] = family.pull_s * ratio**2
         return terms
@@ -145,29 +145,16 @@ class TermBuilder:
         phases = self.layout.signals[movement.signal].program.phases
         return [index for index, phase in enumerate(phases) if phase.state[movement.link_index] in GREEN]
 
-    def _slopes(self, signal: Controller) -> dict[str, Value]:
-        """For what the other terms miss, in the signal's own cycle and splits."""
-        model, terms = self.model, dict[str, Value]()
-        if signal.id in self.layout.cycle_ranges_s:
-            terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
-        names: dict[str, str] = {}  # phases with one state are one green
-        for phase in signal.shortest_s:
-            name = names.setdefault(signal.program.phases[phase].state, f"split_{phase}")
-            terms[name] = (
-                terms.get(name, 0) + model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
-            )
-        return terms
-
     def _overflow(self, lane: str, name: str) -> Value:
         (share, variance), flow, period_h = OVERFLOWS[name], self.network.flow_veh_h[lane], self.network.period_min / 60
         return shared(
-            self.model, (name, lane), overflow_delay_s(self.model.saturation[lane] / share, flow, period_h, variance)
+            self.block, (name, lane), overflow_delay_s(self.block.saturation[lane] / share, flow, period_h, variance)
         )
 
     def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
         """When each step starts."""
         cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].offset_s
-        offset = self.model.offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
+        offset = self.block.model().offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
         times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
         return [self._shared(("phase_start", name, ring, step), waves.phasors_at(time)) for step, time in times]
 
@@ -178,7 +165,7 @@ class TermBuilder:
     def _shared(self, key: tuple[str | int, ...], series: list[waves.Phasor]) -> list[waves.Phasor]:
         return [
             waves.Phasor(
-                shared(self.model, (*key, f"re{k}"), each.real), shared(self.model, (*key, f"im{k}"), each.imag)
+                shared(self.block, (*key, f"re{k}"), each.real), shared(self.block, (*key, f"im{k}"), each.imag)
             )
             for k, each in zip(waves.HARMONICS, series, strict=True)
         ]

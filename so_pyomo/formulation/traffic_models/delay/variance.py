@@ -56,28 +56,28 @@ def queue_variance_s2(delay_s: Value, red_s: Value, period_s: float) -> Value:
     return seen_s * (red_s + seen_s / 3)
 
 
-def add_link_variance(model: pyo.ConcreteModel, builder: TermBuilder) -> list[Part]:
+def add_link_variance(block: pyo.Block, builder: TermBuilder) -> list[Part]:
     network, at_stop_line = builder.network, defaultdict[str, list[Movement]](list)
-    for key in model.movements:
+    for key in block.movements:
         at_stop_line[key[0]].append(network.movements[key])
-    terms = {road: _terms(model, builder, movements) for road, movements in at_stop_line.items()}
+    terms = {road: _terms(block, builder, movements) for road, movements in at_stop_line.items()}
     terms[OTHER_LINKS] = {"constant": 1.0}
     values = {(road, name): value for road, own in terms.items() for name, value in own.items()}
     doc = "Each road that has a stop line, and `other links` [-]"
-    model.approaches = Set(initialize=list(terms), doc=doc)
-    model.variance_term_index = Set(dimen=2, initialize=list(values), doc="Each approach with each of its terms [-]")
+    block.approaches = Set(initialize=list(terms), doc=doc)
+    block.variance_term_index = Set(dimen=2, initialize=list(values), doc="Each approach with each of its terms [-]")
     doc = "One cause of the variance of the approach's travel times [s²; `constant` has none]"
-    model.variance_term = Expressions(model.variance_term_index, initialize=values, doc=doc)
+    block.variance_term = Expressions(block.variance_term_index, initialize=values, doc=doc)
     priors = {key: PRIORS[key[1]][0] for key in values}
     doc = "Starts at queueing theory's value, and is fitted to the approach's simulated variances [s² for each unit]"
-    model.variance_weight = pyo.Param(model.variance_term_index, mutable=True, initialize=priors, doc=doc)
+    block.variance_weight = pyo.Param(block.variance_term_index, mutable=True, initialize=priors, doc=doc)
 
-    @expressions(model, model.approaches)
-    def variance(m: pyo.Block, road: str) -> Value:
+    @expressions(block, block.approaches)
+    def variance(b: pyo.Block, road: str) -> Value:
         """Σ variance_weight · variance_term, summed over the links that lead to the stop line [s²]"""
-        return sum(m.variance_weight[road, name] * m.variance_term[road, name] for name in terms[road])
+        return sum(b.variance_weight[road, name] * b.variance_term[road, name] for name in terms[road])
 
-    return [_part(model, network, road, list(own)) for road, own in terms.items()]
+    return [_part(block, network, road, list(own)) for road, own in terms.items()]
 
 
 def approach_of_links(network: Network) -> dict[str, str]:
@@ -106,7 +106,7 @@ def measured_variances_s2(links: Mapping[str, LinkTimes], approach_of: Mapping[s
     return variances
 
 
-def _terms(model: pyo.ConcreteModel, builder: TermBuilder, movements: list[Movement]) -> dict[str, Value]:
+def _terms(block: pyo.Block, builder: TermBuilder, movements: list[Movement]) -> dict[str, Value]:
     """A road's vehicles are a mixture of its movements', so unequal waits at the red add to its variance."""
     flow_veh_h, period_s = sum(each.flow_veh_h for each in movements), 60 * builder.network.period_min
     terms: dict[str, Value] = defaultdict(float, constant=1.0)
@@ -115,30 +115,30 @@ def _terms(model: pyo.ConcreteModel, builder: TermBuilder, movements: list[Movem
         share, ring = movement.flow_veh_h / flow_veh_h, builder.usual[movement.id]
         reds = red_phases([not rate for rate in builder.rates[movement.id]])
         reds_s = [
-            shared(model, ("red_length", *movement.id, red[0]), ring.length_s * sum(ring.shares[step] for step in red))
+            shared(block, ("red_length", *movement.id, red[0]), ring.length_s * sum(ring.shares[step] for step in red))
             for red in reds
         ]
         if reds_s:
-            stopped = shared(model, ("stopped", *movement.id), builder.stopped_share(movement))
+            stopped = shared(block, ("stopped", *movement.id), builder.stopped_share(movement))
             mean_s, square_s2 = red_wait_moments(stopped, reds_s)
             mean_wait_s += share * mean_s
             terms["red"] += share * square_s2
-        if (key := (*movement.id, "yield")) in model.delay_term:  # a wait for a gap is about exponential
-            terms["yield"] += share * model.delay_term[key] ** 2
+        if (key := (*movement.id, "yield")) in block.delay_term:  # a wait for a gap is about exponential
+            terms["yield"] += share * block.delay_term[key] ** 2
         for name in QUEUES:
-            if (key := (*movement.id, name)) in model.delay_term:
-                terms[name] += share * queue_variance_s2(model.delay_term[key], sum(reds_s), period_s)
+            if (key := (*movement.id, name)) in block.delay_term:
+                terms[name] += share * queue_variance_s2(block.delay_term[key], sum(reds_s), period_s)
     if "red" in terms:
         terms["red"] -= mean_wait_s**2
     return terms
 
 
-def _part(model: pyo.ConcreteModel, network: Network, road: str, names: list[str]) -> Part:
+def _part(block: pyo.Block, network: Network, road: str, names: list[str]) -> Part:
     terms = []
     for name in names:
         prior, spread = PRIORS[name]
         lowest = prior * LEAST_PRIOR_SHARE.get(name, 0.0)
-        terms.append(Term(model.variance_term[road, name], model.variance_weight[road, name], prior, spread, lowest))
+        terms.append(Term(block.variance_term[road, name], block.variance_weight[road, name], prior, spread, lowest))
     vehicles = network.road_flow_veh_h.get(road, math.inf) * network.period_min / 60
     noise_s2 = LEAST_NOISE_S2 + USUAL_VARIANCE_S2 * math.sqrt(2 / vehicles)
     return Part(variance_name(road), terms, noise_s2, USUAL_VARIANCE_S2)

@@ -4,7 +4,6 @@ from functools import cached_property
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.layout import Layout
 from so_pyomo.formulation.traffic_models.estimates import TrafficModel
 from so_pyomo.formulation.traffic_models.queues.equations import add_compact_model, add_full_model
 from so_pyomo.formulation.traffic_models.queues.formulas import sojourn_moments
@@ -18,19 +17,19 @@ from so_pyomo.traffic.network import Network, Turn
 class CompactModel(TrafficModel):
     add_equations = staticmethod(add_compact_model)
 
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, network: Network, by_people: bool) -> None:
-        super().__init__(model, layout, network, by_people)
+    def _fill(self) -> Value:
+        block, network = self.block, self.network
         merged = merge_into_queues(network)
         self.queues = merged.network
-        model.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
+        block.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
         doc = "The queue that a lane belongs to [-]"
-        model.queue_of = pyo.Param(pyo.Any, initialize=merged.of_lane, within=model.queues, doc=doc)
-        add_service_rate(model, self.lights.at_capacity, network)
-        self.add_equations(model, self.queues)
+        block.queue_of = pyo.Param(pyo.Any, initialize=merged.of_lane, within=block.queues, doc=doc)
+        add_service_rate(block, self.lights.at_capacity, network)
+        self.add_equations(block, self.queues)
         # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.
-        self._inside, waiting_h = [q for q in model.queues if network.lane[q].in_area], network.period_min / 120
-        self._delayed = {q: model.queue_length[q] + waiting_h * model.turned_away[q] for q in self._inside}
-        self.delayed_veh = sum(self._delayed.values())
+        self._inside, waiting_h = [q for q in block.queues if network.lane[q].in_area], network.period_min / 120
+        self._delayed = {q: block.queue_length[q] + waiting_h * block.turned_away[q] for q in self._inside}
+        return sum(self._delayed.values())
 
     def delayed_riders(self) -> Value:
         occupancy = {q: _occupancy(self.network.turns_from[q]) for q in self._inside}
@@ -45,12 +44,12 @@ class CompactModel(TrafficModel):
     @cached_property
     def _link_moments(self) -> tuple[Value, Value]:
         """Chen, Osorio and Santos, Eq. 8 and 12. A link's lanes count by their share of its flow."""
-        model, network, period_s, means, variances = self.model, self.network, 60 * self.network.period_min, [], []
+        block, network, period_s, means, variances = self.block, self.network, 60 * self.network.period_min, [], []
         for queue in self._inside:
             share = network.flow_veh_h[queue] / network.road_flow_veh_h[network.lane[queue].road]
-            moments = sojourn_moments(model.intensity[queue], self.queues.capacity[queue], model.service_time[queue])
-            first, second = (shared(model, ("stay_moment", queue, n), m) for n, m in enumerate(moments, start=1))
-            kept_out = model.turned_away[queue] / self.queues.free_flow[queue]
+            moments = sojourn_moments(block.intensity[queue], self.queues.capacity[queue], block.service_time[queue])
+            first, second = (shared(block, ("stay_moment", queue, n), m) for n, m in enumerate(moments, start=1))
+            kept_out = block.turned_away[queue] / self.queues.free_flow[queue]
             means.append(share * (first + kept_out * period_s / 2))
             variances.append(share * (second - first**2 + kept_out * period_s**2 / 3))
         return sum(means), sum(variances)
@@ -64,10 +63,10 @@ def _occupancy(turns: list[Turn]) -> float:
     return sum(t.flow_veh_h * t.occupancy for t in turns) / sum(t.flow_veh_h for t in turns) if turns else 1.0
 
 
-def add_service_rate(model: pyo.ConcreteModel, lights: Lights, network: Network) -> None:
-    model.service_rate = pyo.Var(model.queues, bounds=(1e-3, None), initialize=1800.0, doc="μ [veh/h]")
+def add_service_rate(block: pyo.Block, lights: Lights, network: Network) -> None:
+    block.service_rate = pyo.Var(block.queues, bounds=(1e-3, None), initialize=1800.0, doc="μ [veh/h]")
 
-    @constraints(model, model.queues)
-    def service_rate_equation(m: pyo.Block, queue: str) -> Relation:
+    @constraints(block, block.queues)
+    def service_rate_equation(b: pyo.Block, queue: str) -> Relation:
         """μ = the saturation flow · G (Chen, Osorio and Santos, Eq. 43) [veh/h]"""
-        return m.service_rate[queue] == shared(m, ("capacity", queue), lane_capacity_veh_h(network, lights, queue))
+        return b.service_rate[queue] == shared(b, ("capacity", queue), lane_capacity_veh_h(network, lights, queue))
