@@ -105,15 +105,13 @@ def _about_signal(signal: Any) -> str:
     facts = [f"{signal.flow_veh_h} veh/h"]
     if signal.left_alone_because:
         facts.append(f"left alone: {signal.left_alone_because}")
-    elif not (kind := KINDS[signal.control]).keeps_a_cycle:
-        facts.append(f"{kind.name}: {kind.note}")
     else:
-        facts += [kind.name] if kind.has_detectors else []
         span = f"varies from {signal.min_cycle_s:g} to {signal.max_cycle_s:g} s"
-        facts.append(f"cycle {signal.cycle_s:g} s, {span if signal.min_cycle_s < signal.max_cycle_s else 'kept'}")
-        facts.append(f"offset {signal.offset_s:g} s, {'varies' if signal.offset_varies else 'kept'}")
+        cycle = [f"cycle {signal.cycle_s:g} s, {span if signal.min_cycle_s < signal.max_cycle_s else 'kept'}"]
+        cycle.append(f"offset {signal.offset_s:g} s, {'varies' if signal.offset_varies else 'kept'}")
         if signal.group != signal.signal:
-            facts.append(f"in step with {signal.group}")
+            cycle.append(f"in step with {signal.group}")
+        facts += KINDS[signal.control].described(cycle)
     return "; ".join(facts)
 
 

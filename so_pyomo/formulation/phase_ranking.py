@@ -67,8 +67,7 @@ class Ranking:
         movements = self._network.movements
         pairs = [(movements[each.source].signal, movements[each.target].signal) for each in self._network.platoons]
         others = dict.fromkeys(name for pair in pairs if self.name in pair for name in pair if name != self.name)
-        steady = [name for name in others if layout.in_step(name, self.name) and running[name].kind.keeps_a_cycle]
-        return steady if running[self.name].kind.keeps_a_cycle else []
+        return [name for name in others if layout.in_step_under(running, name, self.name)]
 
     def _platoons(self, programs: Mapping[str, Program], best: SignalProblem) -> float:
         """What they add to the delay here and at the neighbours, with the weights that the runs gave."""

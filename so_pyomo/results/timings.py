@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.control.controllers.controller import PLACES, SETTINGS, Controller
-from so_pyomo.control.controllers.kinds import controller_of, retimed
+from so_pyomo.control.controllers.kinds import baseline_of, controller_of, retimed
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import Phase, Plan
 from so_pyomo.simulators.runner import Record
@@ -26,7 +26,7 @@ def timings_table(
     for name, signal in signals.items():
         existing = controller_of(signal.program)
         new = controller_of(retimed(signal.program, plan[name])) if name in plan else existing
-        old = signal if name in plan and not new.kind.has_detectors else existing  # converted, its nominal times count
+        old = baseline_of(signal, new) if name in plan else existing
         sheets = {"before": existing.sheet(), "after": new.sheet()}
         tuned = with_phasing(signal, new.program.phasing)
         for index, (was, phase) in enumerate(zip_longest(signal.program.phases, tuned.program.phases)):
@@ -39,7 +39,7 @@ def timings_table(
                 "phase": index,
                 "state": phase.state if phase.duration_s else was.state,
                 "varies": index in tuned.shortest_s,
-                "actuated": new.program.kind.has_detectors,
+                "actuated": new.program.kind.columns["actuated"],
                 "duration_before_s": old.existing_s[index] if was.duration_s else 0.0,
                 "duration_after_s": new.existing_s[index],
                 "cycle_before_s": _cycle_s(old),
@@ -47,7 +47,7 @@ def timings_table(
                 "offset_before_s": old.offset_s,
                 "offset_after_s": new.offset_s,
                 "min_green_s": tuned.shortest_s.get(index),
-                "actuated_before": existing.program.kind.has_detectors,
+                "actuated_before": existing.program.kind.columns["actuated"],
                 "control_before": existing.program.kind.name,
                 "control_after": new.program.kind.name,
             }

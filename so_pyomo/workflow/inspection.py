@@ -82,7 +82,7 @@ def _phases_table(layout: Layout, network: Network) -> pd.DataFrame:
             rows.append(
                 {
                     "signal": name,
-                    "actuated": signal.kind.has_detectors,
+                    "actuated": signal.kind.columns["actuated"],
                     "flow_veh_h": round(sum(movement.flow_veh_h for movement in network.movements_at.get(name, []))),
                     "left_alone_because": signal.left_alone_because or "",
                     "group": layout.leader.get(name, name),

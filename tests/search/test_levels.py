@@ -62,10 +62,11 @@ def search(level, constants=PART_BY_PART, small_only=False, limit=None, cheap_be
     model.rest = pyo.Param(mutable=True, initialize=55.0)
     terms = [Term(model.x, model.slope, -100.0, 50.0), Term(1.0, model.rest, 55.0, 50.0)]
     estimate = 100 * model.x**2 + model.slope * model.x + model.rest
-    problem = Problem(model, [Coordinate(model.x)], estimate, [Part("linear", terms, 0.1, 50.0)])
+    limits = [SimulatedLimit("load", "load", limit, 1)] if limit else []
+    problem = Problem(model, [Coordinate(model.x)], estimate, [Part("linear", terms, 0.1, 50.0)], limits)
     add_metamodel(problem)
     add_trust_region(problem, 1.0)
-    add_limits(problem, [SimulatedLimit("load", "load", limit, 1)] if limit else [])
+    add_limits(problem)
     rule = SmallOnly() if small_only else ErrorRule(problem, lambda _: 0.0, 66.0, 0.1, 2)
     loop = start_loop(Subproblem(problem, Solver()), Settings(24, constants=constants, **more), rule=rule)
     while request := loop.ask():

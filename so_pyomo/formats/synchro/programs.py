@@ -39,7 +39,7 @@ ROOM_S = 2 * SHORT_STEP_S  # that rounding to short steps can take from a phase
 
 def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Program:
     plan = lights.plan
-    if plan.is_fixed or len(plan.phases) == 1:
+    if is_fixed := plan.is_fixed or len(plan.phases) == 1:
         program = fixed_program(lights)
     elif sides := _nema_sides(plan):
         program = _nema(lights, sides, detector_m, notes)
@@ -47,8 +47,8 @@ def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Pro
         notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
         program = _actuated(lights)
     rules = {key: "true" for key, applies in ((LOCKED, plan.is_locked), (MASTER, plan.is_master)) if applies}
-    rules |= {KEEP_MINIMUMS: "true"} if program.kind.has_detectors else {}
-    rules |= _offset_reference(plan, program).parameters() if program.kind.keeps_a_cycle else {}
+    rules |= {} if is_fixed else {KEEP_MINIMUMS: "true"}
+    rules |= _offset_reference(plan, program).parameters() if is_fixed or plan.has_offset else {}
     return replace(program, parameters=program.parameters | rules)
 
 
@@ -57,8 +57,7 @@ def step_s_for(program: Program) -> float:
 
     SUMO then skips a NEMA phase whose minimum no longer fits before its force-off.
     """
-    times_s = [program.offset_s, *(s for p in program.phases for s in (p.duration_s, p.yellow_s + p.red_s))]
-    if not program.kind.has_detectors or _are_multiples(times_s, 1.0):
+    if _are_multiples(times_s := program.stepped_times_s, 1.0):
         return 1.0
     coordinated = numbers_in(program, "coordinatePhases")
     forced_off = [phase for phase in program.phases if coordinated and phase.number not in coordinated]

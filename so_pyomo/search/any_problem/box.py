@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -32,8 +33,8 @@ class Box(Problem):
 class StretchedBox(Box):
     """A variable with one bound, such as a rate or a stock, moves by factors: its scale is about logarithmic."""
 
-    def __init__(self, model: Component, coordinates: Sequence[Coordinate], estimate: Component) -> None:
-        super().__init__(model, coordinates, estimate)
+    def __init__(self, model: Component, coordinates: Sequence[Coordinate], estimate: Component, **more: Any) -> None:
+        super().__init__(model, coordinates, estimate, **more)
         bounds = np.array([each.variable.bounds for each in coordinates], dtype=float)
         self._stretched = np.isnan(bounds).sum(axis=1) == 1
         self._zeros = np.where(self._stretched, np.nansum(bounds, axis=1), self.origins)

@@ -97,12 +97,12 @@ class Search:
         # Limits, the other methods and the constants all belong to the papers' loop.
         smoothed = preset == "default" and method == "metamodel" and not self._limits and not constant
         kind = StretchedBox if smoothed else Box
-        problem, empty, bounds = _copied_problem(kind, model, decisions, estimate, self._limits)
+        problem, empty = _copied_problem(kind, model, decisions, estimate, self._limits)
         constants = presets[preset].changed(constant or {})
         problem.add_search_components(constants.initial_radius)
-        add_limits(problem, bounds)
+        add_limits(problem)
         subproblem = Subproblem(problem, Solver(solver, solver_option))
-        problem.existing = _checked_start(subproblem, empty)
+        problem.start_from(_checked_start(subproblem, empty))
         settings = Settings(budget, seed, method, replications, constants=constants)
         self._loop = start_smoothed_loop(subproblem, settings) if smoothed else start_loop(subproblem, settings)
         self._open: dict[int, Request] = {}
@@ -158,7 +158,7 @@ def minimize(
 
 
 def _checked_start(subproblem: Subproblem, empty: Snapshot) -> Point:
-    root = subproblem.problem.root = subproblem.model.given
+    root = subproblem.problem.root
     demands = [
         of_constraints(each.getname(True, relative_to=root), [each]) for each in subproblem.equations.constraints
     ]
@@ -186,7 +186,7 @@ def _flattened(variables: Component | Iterable[Component], model: Component) -> 
 
 def _copied_problem(
     kind: type[Box], model: Component, decisions: list[Component], estimate: Component, limits: Sequence[Limit]
-) -> tuple[Box, Snapshot, list[SimulatedLimit]]:
+) -> tuple[Box, Snapshot]:
     """The copy sits in a block of its own, so that no name of the user's can clash with the metamodel's."""
     outer, copies = pyo.ConcreteModel(), dict[int, Any]()
     empty = Snapshot(outer)
@@ -212,7 +212,7 @@ def _copied_problem(
         SimulatedLimit(e.name, e.key, e.bound, e.sign, copied(e.estimate, f"The estimate of '{e.name}'"))
         for e in limits
     ]
-    return kind(outer, coordinates, copied(estimate, "estimate")), empty, bounds
+    return kind(outer, coordinates, copied(estimate, "estimate"), limits=bounds, root=outer.given), empty
 
 
 def _coordinate(variable: Component) -> Coordinate:

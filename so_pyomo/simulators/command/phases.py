@@ -60,28 +60,13 @@ def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Pr
     return plan, reader.notes
 
 
-def as_in_tables(program: Program) -> Program:
-    """Tables hold one ring in its order, of fixed-time or of plain actuated phases."""
-    phases = (program.phases[index] for index in (range(len(program.phases)) if program.branches else program.order))
-    plain = tuple(Phase(p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for p in phases if p.duration_s)
-    is_plain = not (
-        program.branches or (program.kind.has_detectors and program.kind.keeps_a_cycle) or program.kind.logic == "NEMA"
-    )
-    because = program.untunable_because or (
-        None if is_plain else f"tables cannot describe its {program.kind.name} control"
-    )
-    return Program(
-        program.id, plain, program.offset_s, kind_of(program.kind.has_detectors), because, program.crossing_lengths_m
-    )
-
-
 def phases_text(programs: Mapping[str, Program], guarded: bool = True) -> str:
     rows = []
-    for name, program in zip(programs, map(as_in_tables, programs.values()), strict=True):
+    for name, program in zip(programs, map(Program.as_in_tables, programs.values()), strict=True):
         phases: list[tuple] = [
             (index, p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for index, p in enumerate(program.phases)
         ]
-        control = program.kind.has_detectors, program.untunable_because
+        control = program.kind.columns["actuated"], program.untunable_because
         for phase in phases or [(None,) * 5]:
             rows.append((name, *phase[:3], program.offset_s, *phase[3:], *control))
     return fields.table_text((*PHASES, *MORE_ON_PHASES), rows, guarded)

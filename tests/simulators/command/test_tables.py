@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import so_pyomo
 from so_pyomo.control.program import ACTUATED, Phase, Program
 from so_pyomo.errors import InputError
-from so_pyomo.simulators.command.phases import as_in_tables
 from so_pyomo.simulators.command.tables import read_tables, write_tables
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
 from so_pyomo.workflow.choices.options import Options
@@ -48,7 +47,7 @@ def assert_reads_back(config, folder):
     # Tables describe vehicles, and leave conflicts to be told from the states.
     turns = tuple(replace(turn, occupancy=1.0) for turn in network.turns)
     assert tables.network == replace(network, turns=turns, crossings=(), walkers_per_h=0, people_per_h=0)
-    assert tables.programs == {name: as_in_tables(program) for name, program in setup.simulator.programs.items()}
+    assert tables.programs == {name: program.as_in_tables() for name, program in setup.simulator.programs.items()}
 
 
 @pytest.mark.parametrize("options", [{"vary": toy.EVERYTHING}, {"traffic_model": "compact"}])

@@ -9,7 +9,7 @@ from so_pyomo.formats.synchro.read.utdf import Cell, Table, Utdf
 
 def changed_cells(file: Utdf, old: TimingPlan, new: TimingPlan) -> dict[Cell, float]:
     settings, table = file.table("Timeplans", old.id), file.table("Phases", old.id)
-    if not old.keeps_a_cycle:  # it has no clock, so its Offset stays
+    if not old.has_offset:  # it has no clock, so its Offset stays
         new = new.with_offset(old.offset_s)
     before, after = (dict(_values(plan, old, settings, table)) for plan in (old, new))
     if before == after:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from so_pyomo.control.controllers.nema.rings import phase_starts_s
 from so_pyomo.control.program import Program
 from so_pyomo.control.safety.audit import Audit, quickest_cycles
 from so_pyomo.control.safety.audit_phases import PhaseAudit, has_other_phases
@@ -36,7 +37,7 @@ def short_times(old: TimingPlan, new: TimingPlan, min_green_s: float) -> Iterato
 def forbidden_changes(old: TimingPlan, new: TimingPlan, changes_cells: bool) -> Iterator[str]:
     if old.is_locked and changes_cells:
         yield "its timings change, and Lock Timings is set"
-    elif old.is_master and old.keeps_a_cycle and not new.same_time(new.offset_s, old.offset_s):
+    elif old.is_master and old.has_offset and not new.same_time(new.offset_s, old.offset_s):
         yield f"its offset becomes {new.offset_s:g} s, and it is the Master"
 
 
@@ -46,7 +47,7 @@ def unsafe_lights(old: Program, new: Program, lights: ControllerLights, min_gree
     NEMA rings have no one cycle, and keep their barriers, so only a new order in them can add a yellow trap.
     """
     rephased = has_other_phases(old, new)
-    if new.kind.logic != "NEMA":
+    if not phase_starts_s(new):
         hazards = Audit(old, min_green_s, step_s).hazards(quickest_cycles(new), rephased)
     else:
         states = [stage.state for stage in lights.stages()] * 2 if rephased else []

@@ -5,7 +5,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from so_pyomo.control.controllers.kinds import controller_of
-from so_pyomo.control.controllers.nema.rings import Rings, numbers_in
+from so_pyomo.control.controllers.nema.rings import numbers_in, phase_starts_s, split_s
 from so_pyomo.control.controllers.times import Times
 from so_pyomo.control.program import VEHICLE_MINIMUM, Phase, Program
 from so_pyomo.errors import InputError
@@ -27,28 +27,21 @@ def tuned_plan(lights: ControllerLights, old: Program, new: Program) -> TimingPl
         raise InputError(f"its control changes from {old.kind.name} to {new.kind.name}. Search without --control")
     if changed := [key for key in _NO_FIELD if old.parameters.get(key) != new.parameters.get(key)]:
         raise InputError(f"its {changed[0]} changes. Search without `detectors` in --vary")
-    is_nema = new.kind.logic == "NEMA"
-    placed = _placed_in_rings(lights, old, new) if is_nema else _placed_in_stages(lights, old, new)
+    starts_s = phase_starts_s(new)
+    placed = _placed_in_rings(lights, old, new, starts_s) if starts_s else _placed_in_stages(lights, old, new)
     if lost := sorted(lights.plan.phases.keys() - placed.keys()):
         raise InputError(f"its phase {lost[0]} is left out. Search without `phases` in --vary")
     plan = _in_order(lights.plan, placed, controller_of(new).cycle_s)
     follows = all(plan.same_time(plan.on_the_clock(plan.starts_s[n]), each.start_s) for n, each in placed.items())
-    if not follows or not (is_nema or _shows_the_same(lights.with_plan(plan), new)):
+    if not follows or not (starts_s or _shows_the_same(lights.with_plan(plan), new)):
         raise InputError("its new stages do not fit its rings and barriers. Search without `order` and `phases`")
     return plan
 
 
-def _placed_in_rings(lights: ControllerLights, old: Program, new: Program) -> dict[int, Placed]:
-    rings, was = Rings.of(new), {phase.number: phase for phase in old.phases}
-    starts_s, cycle_s = dict[int, float](), 0.0
-    for side in rings.sides:
-        for ring in side:
-            *own_s, end_s = accumulate((_split_s(new.phases[index]) for index in ring), initial=cycle_s)
-            starts_s |= dict(zip(ring, own_s, strict=True))
-        cycle_s = end_s
-    first_s = min(starts_s[index] for index in rings.coordinated)
-    shift_s = new.offset_s - first_s if new.kind.keeps_a_cycle else 0.0
-    placed = {}
+def _placed_in_rings(
+    lights: ControllerLights, old: Program, new: Program, starts_s: dict[int, float]
+) -> dict[int, Placed]:
+    was, placed = {phase.number: phase for phase in old.phases}, {}
     for index, start_s in starts_s.items():
         phase, number = new.phases[index], new.phases[index].number or 0
         if number not in was or phase.state != was[number].state:
@@ -61,14 +54,10 @@ def _placed_in_rings(lights: ControllerLights, old: Program, new: Program) -> di
         elif phase.min_duration_s != before.min_duration_s:
             times = replace(times, least_s=phase.min_duration_s or 0.0)
         recall = MAX_RECALL if number in numbers_in(new, "maxRecall") else times.recall
-        most_s = round(_split_s(phase) - times.clearance_s, 3)
+        most_s = round(split_s(phase) - times.clearance_s, 3)
         times = replace(times, most_s=most_s, passage_s=phase.passage_s or 0.0, recall=recall)
-        placed[number] = Placed(start_s + shift_s, times)
+        placed[number] = Placed(start_s, times)
     return placed
-
-
-def _split_s(phase: Phase) -> float:
-    return (phase.max_duration_s or 0.0) + phase.yellow_s + phase.red_s
 
 
 def _stages(program: Program) -> list[tuple[float, float, Phase]]:
@@ -82,10 +71,10 @@ def _stages(program: Program) -> list[tuple[float, float, Phase]]:
 
 def _placed_in_stages(lights: ControllerLights, old: Program, new: Program) -> dict[int, Placed]:
     stages, least_s = _stages(new), {phase.name: phase.min_duration_s for phase in old.phases}
-    for phase in new.phases if new.kind.has_detectors else ():
-        if phase.name in least_s and phase.min_duration_s != least_s[phase.name]:
+    for name, min_green_s in new.min_greens_s:
+        if name in least_s and min_green_s != least_s[name]:
             raise InputError(
-                f"the minimum of its stage {phase.name} changes, and the file has one for each phase. "
+                f"the minimum of its stage {name} changes, and the file has one for each phase. "
                 "Search without `detectors` in --vary"
             )
     placed = {}

@@ -126,7 +126,7 @@ class TimingPlan:
         return first == second or (len(rings) == 2 and rings[0][0] == rings[1][0])
 
     @property
-    def keeps_a_cycle(self) -> bool:
+    def has_offset(self) -> bool:
         return self.control_type == COORDINATED or self.is_fixed
 
     @property
