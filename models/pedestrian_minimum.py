@@ -1,4 +1,4 @@
-"""Give walkers time to cross. For the arterial example:
+"""Give pedestrians time to cross. For the arterial example:
 
 so-pyomo optimize arterial.sumocfg --edit-model pedestrian_minimum.py
 """

@@ -33,7 +33,7 @@ def check_groups(
 def find_groups(
     signals: Mapping[str, Controller], network: Network, cycle_varies: bool, named_groups: Sequence[Sequence[str]]
 ) -> tuple[dict[str, str], list[list[str]]]:
-    """A maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart."""
+    """Find a maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart."""
     steady = [name for name, s in signals.items() if s.kind.keeps_a_cycle and not s.program.untunable_because]
     named = {name: number for number, group in enumerate(named_groups) for name in group}
 
@@ -69,7 +69,7 @@ def find_groups(
 
 
 def _jams_at(cycle_s: float, signal: Controller, network: Network) -> bool:
-    """Whether a movement whose greens are all fixed would be overloaded. It would hold its group's cycle down."""
+    """Say whether a movement with fixed greens would be overloaded, and so hold its group's cycle down."""
     for movement in network.movements_at.get(signal.id, ()):
         greens = [
             index for index, phase in enumerate(signal.program.phases) if phase.state[movement.link_index] in "Gg"
@@ -82,7 +82,7 @@ def _jams_at(cycle_s: float, signal: Controller, network: Network) -> bool:
 
 
 def _couplings(network: Network) -> list[tuple[tuple[str, str], float]]:
-    """For each pair of signals, strongest first: their platoons as a share of the quieter one's traffic."""
+    """Rank the pairs of signals by their platoons, as a share of the quieter one's traffic."""
     totals = {name: sum(m.flow_veh_h for m in movements) for name, movements in network.movements_at.items()}
     flows: dict[tuple[str, str], float] = defaultdict(float)
     for platoon in network.platoons:

@@ -29,7 +29,7 @@ class Layout:
 
     @cached_property
     def responsive(self) -> dict[str, Controller]:
-        """The tuned signals whose lights respond to the traffic, and so can differ from their plans."""
+        """Return the tuned signals whose lights respond to the traffic, and so can differ from their plans."""
         return {name: signal for name, signal in self.tuned.items() if signal.kind.has_detectors}
 
     @cached_property
@@ -41,7 +41,7 @@ class Layout:
         return "offsets" in self.vary and name in self.tuned and follows
 
     def in_step(self, first: str, second: str) -> bool:
-        """Whether platoons from one keep meeting the same part of the other's cycle."""
+        """Say whether platoons from one keep meeting the same part of the other's cycle."""
         one, other = self.signals[first], self.signals[second]
         if first not in self.leader or second not in self.leader:
             return False
@@ -50,7 +50,7 @@ class Layout:
         return one.cycle_s == other.cycle_s
 
     def in_step_under(self, running: Mapping[str, Program], first: str, second: str) -> bool:
-        """Whether two signals are in step while they run these programs, which may have given up the cycle."""
+        """Say whether two signals are in step while they run these programs, which may have given up the cycle."""
         return self.in_step(first, second) and all(running[name].kind.keeps_a_cycle for name in (first, second))
 
 
@@ -95,7 +95,7 @@ def check_cycle_limits(
 def cycle_range_s(
     group: Sequence[Controller], source: str, min_cycle_s: float | None, max_cycle_s: float | None
 ) -> tuple[int, int]:
-    """Without limits from the user, the usual range, widened to take in the present cycles."""
+    """Return a group's range of cycles. By default it is the usual one, widened to take in the present cycles."""
     cycles = [signal.cycle_s for signal in group]
     tightest = max(group, key=lambda signal: signal.shortest_cycle_s)
     wanted = min_cycle_s or min(USUAL_CYCLES_S[0], max_cycle_s or math.inf, *cycles)

@@ -14,7 +14,7 @@ WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Con
 
 
 class Kind(NamedTuple):
-    """A kind of control, as far as a file, a page or a message needs to know it."""
+    """Describe a kind of control, as far as a file, a page or a message needs to know it."""
 
     name: str
     logic: str  # SUMO's type
@@ -29,7 +29,7 @@ class Kind(NamedTuple):
 
     @property
     def columns(self) -> dict[str, bool | str]:
-        """The columns that name it in our tables."""
+        """Return the columns that name it in our tables."""
         return {"actuated": self.has_detectors, "control": self.name}
 
     def described(self, cycle_facts: list[str]) -> list[str]:
@@ -61,7 +61,7 @@ KINDS = {
 
 
 def kind_of(actuated: bool) -> Kind:
-    """From the column or field `actuated` of our files."""
+    """Return the kind that the column or field `actuated` of our files stands for."""
     return ACTUATED if actuated else FIXED_TIME
 
 
@@ -74,7 +74,7 @@ Conflicts = dict[int, frozenset[int]]  # by link index: the links that it crosse
 
 
 class SignalledTurn(NamedTuple):
-    """A way from one lane into a road. Several may share an index, and so a light."""
+    """Describe a way from one lane into a road. Several may share an index, and so a light."""
 
     lane: str
     road: str
@@ -88,7 +88,7 @@ class SignalHead(NamedTuple):
 
 
 class SharedLane(NamedTuple):
-    """A lane that a link's traffic and the traffic of a link at its other end use in turn."""
+    """Describe a lane that a link's traffic and the traffic of a link at its other end use in turn."""
 
     link: int
     other: SignalHead
@@ -109,23 +109,23 @@ class Phase:
     passage_s: float | None = None
     yellow_s: float = 0.0
     red_s: float = 0.0
-    walk_s: float = 0.0  # the green that walkers need, where the network has no crossing to show it
+    walk_s: float = 0.0  # the green that pedestrians need, where the network has no crossing to show it
     name: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
-        """It is a part of a Timing's, so it too shows only the fields that are set."""
+        """Show only the fields that are set, since this is a part of a Timing's repr."""
         values = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default}
         return f"Phase({', '.join(f'{name}={value!r}' for name, value in values.items())})"
 
     @property
     def serves_traffic(self) -> bool:
-        """Some link is green, and none is changing."""
+        """A phase serves traffic if some link is green, and none is changing."""
         return bool(set(self.state) & set(GREEN)) and not set(self.state) & set("yYu")
 
 
 @dataclass(frozen=True)
 class Phasing:
-    """Other phases for a signal. Today's keep their indices, and last 0 s if they are left out. New ones follow."""
+    """Describe other phases for a signal. Today's keep their indices, and last 0 s if left out. New ones follow."""
 
     name: str  # what changes, in words
     phases: tuple[Phase, ...]
@@ -134,7 +134,7 @@ class Phasing:
 
 @dataclass(frozen=True)
 class Program:
-    """What runs at one signal."""
+    """Describe what runs at one signal."""
 
     id: str
     phases: tuple[Phase, ...]
@@ -147,7 +147,7 @@ class Program:
     links: dict[int, list[SignalledTurn]] = field(
         default_factory=dict, compare=False
     )  # by link index; none for a crossing
-    gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a yielding green waits for
+    gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a permissive green waits for
     has_conditions: bool = False  # that end its phases
     phasing: Phasing | None = None  # if its phases are not the scenario's
     starts_in_step: bool = field(default=False, compare=False)  # its plan's file spares it SUMO's long first green
@@ -157,11 +157,11 @@ class Program:
 
     @cached_property
     def crossing_times_s(self) -> dict[int, float]:
-        """The time that pedestrians need for each crossing, by link index."""
+        """Return the time that pedestrians need for each crossing, by link index."""
         return {link: length_m / self.walking_speed_m_s for link, length_m in self.crossing_lengths_m.items()}
 
     def pedestrian_green_s(self, phase: Phase) -> float:
-        """The green that pedestrians need in a phase, for its longest crossing or for a walk that is not simulated."""
+        """Return the green that pedestrians need in a phase, for its longest crossing or an unsimulated walk."""
         crossed_s = (
             time_s for link, time_s in self.crossing_times_s.items() if phase.state[link : link + 1] in {*GREEN}
         )
@@ -171,7 +171,7 @@ class Program:
         return self.parameters.get(key, "").lower() in TRUE
 
     def seconds_of(self, phase: Phase, key: str) -> float | None:
-        """A parameter of the phase, such as its MIN_SPLIT."""
+        """Return a parameter of the phase, such as its MIN_SPLIT."""
         return None if (text := self.parameters.get(key + phase.name)) is None else float(text)
 
     def with_phasing(self, phasing: Phasing | None) -> "Program":
@@ -185,12 +185,12 @@ class Program:
 
     @property
     def min_greens_s(self) -> list[tuple[str, float | None]]:
-        """Each phase's name and minimum green, where detectors can end a green at it."""
+        """Return each phase's name and minimum green, where detectors can end a green at it."""
         return [(phase.name, phase.min_duration_s) for phase in self.phases if self.kind.has_detectors]
 
     @property
     def stepped_times_s(self) -> list[float]:
-        """The times that the controller rounds up to a simulation step, one by one."""
+        """Return the times that the controller rounds up to a simulation step, one by one."""
         times_s = [self.offset_s, *(s for p in self.phases for s in (p.duration_s, p.yellow_s + p.red_s))]
         return times_s if self.kind.has_detectors else []
 
@@ -214,7 +214,7 @@ class Program:
 
     @cached_property
     def order(self) -> tuple[int, ...]:
-        """The phases of one cycle. Where they branch, a round that visits them all, and some more than once."""
+        """List the phases of one cycle. Where they branch, the round visits them all, and some more than once."""
         walk, visits = [0] if self.phases else [], [0] * len(self.phases)
         for _ in range(len(self.phases) ** 2 + len(self.phases)):
             visits[walk[-1]] += 1
@@ -226,7 +226,7 @@ class Program:
 
     @property
     def written_order(self) -> list[int]:
-        """The phases in a plan's file. SUMO's delay-based control ignores `next`, so it gets them as they run.
+        """List the phases of a plan's file. SUMO's delay-based control ignores `next`, so it gets them as they run.
 
         So does a program whose phases we chose, which is easier to read that way.
         """
@@ -249,7 +249,7 @@ class Program:
 
 @dataclass(frozen=True, repr=False)
 class Timing:
-    """New times for one signal, as journals hold them. A phase of 0 s is left out of the plan's file."""
+    """Hold new times for one signal, as journals hold them. A phase of 0 s is left out of the plan's file."""
 
     durations_s: tuple[float, ...]  # the times that the kind of control calls its own, such as maximum greens
     offset_s: float

@@ -61,7 +61,7 @@ def build_problem(
 
 
 class Observer:
-    """Turns runs into what the search takes. A part is a delay for each of those whom the model expects."""
+    """Turn runs into what the search takes. A part is a delay for each of those whom the model expects."""
 
     def __init__(self, network: Network, objective: Objective) -> None:
         per_h = {

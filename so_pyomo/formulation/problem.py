@@ -76,7 +76,7 @@ class SignalProblem(Problem):
         return point
 
     def draw(self, rng: np.random.Generator) -> Point:
-        """Uniform over the safe plans of a uniformly drawn cycle."""
+        """Draw a cycle uniformly, and then one of its safe plans uniformly."""
         layout, point, cycles = self.layout, self.existing.copy(), self._draw_cycles(rng)
         for name, signal in layout.tuned.items():
             greens, cycle = signal.draw(cycles.get(name, signal.cycle_s), rng)
@@ -134,7 +134,7 @@ class SignalProblem(Problem):
         return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
 
     def _open_choices(self) -> dict[str, int]:
-        """The place of each that the user has neither fixed nor bounded."""
+        """Return the place of each choice that the user has neither fixed nor bounded."""
         open_ones = ComponentSet(each for each in self.choices if not each.fixed and each.bounds == (0, 1))
         places = ((name, place) for name, own in self.settings.items() for place in own.values())
         return {name: place for name, place in places if self.coordinates[place].variable in open_ones}
@@ -146,7 +146,7 @@ class SignalProblem(Problem):
         return point
 
     def _set_settings(self, point: Point, name: str, values: dict[str, float]) -> None:
-        """After the greens, which they must go with."""
+        """Write a signal's settings into a point that has its greens already, since they must go with those."""
         if own := self.settings[name]:
             signal = self.layout.signals[name]
             values = signal.fitted(values, dict(zip(signal.shortest_s, point[self.greens[name]], strict=True)))
@@ -164,7 +164,7 @@ class SignalProblem(Problem):
         }
 
     def _shortest_s(self, signal: Controller) -> Point:
-        """As the model has them now, since the user may have lowered or deactivated one."""
+        """Read the minimum greens from the model, since the user may have lowered or deactivated one."""
         shortest = []
         for phase in signal.shortest_s:
             keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(GREEN_RULES[1:], (signal.id, phase, phase))

@@ -34,7 +34,7 @@ def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
 
 
 def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """Each starts at the existing plan. A cycle or an offset that does not vary is fixed."""
+    """Add the timing variables, which start at the existing plan. A cycle or an offset that does not vary is fixed."""
     tuned = layout.tuned
     phases = [(name, phase) for name in tuned for phase in tuned[name].shortest_s]
     model.signals = Set(initialize=list(tuned), doc="The signals that are tuned [-]")
@@ -65,7 +65,7 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
 
 
 def add_settings(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """A variable for each family of detector settings that may change. Those that only a rule moves are fixed."""
+    """Add a variable for each family of detector settings that may change. Those that only a rule moves are fixed."""
     settings = [(signal.id, each) for signal in layout.tuned.values() for each in signal.settings if each.is_variable]
     for (name, family), only_for_rules in product(FAMILIES.items(), (False, True)):
         members = {s.index(signal): s for signal, s in settings if (s.name, s.only_for_rules) == (name, only_for_rules)}
@@ -171,7 +171,7 @@ def add_offset_time(model: pyo.ConcreteModel) -> None:
 
 
 def add_own_rules(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """The constraints that only some kinds of controller have."""
+    """Add the constraints that only some kinds of controller have."""
     families: dict[str, dict[tuple[str, int], Relation]] = {}
     for name, signal in layout.tuned.items():
         for family, index, relation in signal.relations(times_of(model, signal)):

@@ -38,7 +38,7 @@ class _Evaluation(StreamBasedExpressionVisitor):
 
 
 def present_values(expressions: Iterable[Value]) -> list[float]:
-    """Like `pyo.value` of each, with what they share worked out once."""
+    """Return `pyo.value` of each expression, with what they share worked out once."""
     evaluation, kept = _Evaluation(), list(expressions)  # an id stays unique only while its expression lives
     return [evaluation.walk_expression(each) if _is_compound(each) else pyo.value(each) for each in kept]
 
@@ -91,12 +91,12 @@ class Set(_WrapsLines, OrderedScalarSet):
 
 
 def constraints(block: Component, index: Component) -> Callable[[Callable[..., Value]], None]:
-    """Like `@block.Constraint(index)`. The rule's docstring is the doc, and None leaves a member out."""
+    """Decorate a rule as `@block.Constraint(index)` does. Its docstring is the doc, and None leaves a member out."""
     return _family(block, index, pyo.Constraint)
 
 
 def expressions(block: Component, index: Component) -> Callable[[Callable[..., Value]], None]:
-    """Like `@block.Expression(index)`. The rule's docstring is the doc."""
+    """Decorate a rule as `@block.Expression(index)` does. Its docstring is the doc."""
     return _family(block, index, Expressions)
 
 
@@ -108,7 +108,7 @@ def add_constraints(model: Component, name: str, members: dict[Any, Value], doc:
 
 
 def shared(block: Component, key: Iterable[Any], value: Value) -> Value:
-    """Names a piece that is used several times, so that it is printed, and written to an .nl file, once."""
+    """Name a piece that is used several times, so that it is printed, and written to an .nl file, once."""
     if isinstance(value, int | float):
         return value
     if not hasattr(block, "shared_term"):

@@ -17,7 +17,7 @@ DAMPING = 0.6  # a judgement: full steps swing around a ring of full lanes
 
 
 class Equations:
-    """Everything but the trust region, as it stood after the user's edit.
+    """Hold every constraint but the trust region, as it stood after the user's edit.
 
     A state holds a value for each of `variables`; the decision variables come first.
     """
@@ -68,7 +68,7 @@ class Equations:
         return state, not len(self._defined)
 
     def allows(self, point: Point) -> bool:
-        """Whether the values, those of a point or of a whole state, lie within their bounds."""
+        """Say whether the values, those of a point or of a whole state, lie within their bounds."""
         lower, upper = self.lower[: len(point)], self.upper[: len(point)]
         return bool(np.all(point >= lower - TOLERANCE) and np.all(point <= upper + TOLERANCE))
 

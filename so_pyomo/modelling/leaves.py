@@ -7,7 +7,7 @@ from so_pyomo.modelling.problem import Component, Value
 
 
 def leaves(expression: Value, *, as_written: bool = False) -> Iterator[Component]:
-    """Each variable and mutable Param once, from the left. As written, one of our named expressions is a leaf too.
+    """Yield each variable and mutable Param once, from the left. As written, our named expressions are leaves too.
 
     Pyomo's own walkers enter a named expression at each use, which takes minutes where they nest deeply.
     """

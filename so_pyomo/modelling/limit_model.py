@@ -10,7 +10,7 @@ EXCESS_SCALE = 100  # an excess is small against the solver's tolerance
 
 
 def add_limits(problem: Problem) -> None:
-    """After the objective's metamodel, whose basis they share. Only the search of a trial activates them."""
+    """Add the limits after the objective's metamodel, whose basis they share. Only a trial's search activates them."""
     bounds, model = problem.limits, problem.model
     if not bounds:
         return

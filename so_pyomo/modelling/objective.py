@@ -65,7 +65,7 @@ def _squared_distance(problem: Problem) -> Value:
 
 
 class CompiledObjective:
-    """The active objective and the metamodel's pieces, at states. A state is a value for each of `variables`."""
+    """Hold the active objective and the metamodel's pieces, at states. A state is a value for each of `variables`."""
 
     def __init__(self, problem: Problem, variables: Sequence[Component]) -> None:
         self.model = problem.model
@@ -80,7 +80,7 @@ class CompiledObjective:
 
     @property
     def parameters(self) -> Point:
-        """ν = (α, β)."""
+        """Return ν = (α, β)."""
         return np.array([self.model.alpha.value, *(beta.value for beta in self.model.beta.values())], dtype=float)
 
     @parameters.setter
@@ -92,24 +92,24 @@ class CompiledObjective:
         return self._evaluate(states)[..., 0]
 
     def regressors(self, states: Point) -> Point:
-        """The estimate, then the polynomial's basis."""
+        """Return the estimate, then the polynomial's basis."""
         return self._evaluate(states)[..., 1 : self._first_term]
 
     def terms(self, states: Point) -> Point:
-        """Those of every part, end to end."""
+        """Return the terms of every part, end to end."""
         return self._evaluate(states)[..., self._first_term :]
 
     def predict(self, states: Point) -> Point:
         return self.regressors(states) @ self.parameters
 
     def merit(self, states: Point, simulated: Point) -> Point:
-        """The objective with simulated values in the metamodel's place, so that the user's own terms count."""
+        """Return the objective with simulated values in the metamodel's place, so that the user's own terms count."""
         evaluate = self._evaluator.frozen()
         predicted = evaluate(self._inputs(states))[..., 1 : self._first_term] @ self.parameters
         return evaluate(self._inputs(states, correction=simulated - predicted))[..., 0]
 
     def of_points(self, state: Point) -> Callable[[Point], Point]:
-        """A fast function of rows of points, until the next fit. The other variables stay as in `state`."""
+        """Return a fast function of rows of points, valid until the next fit. Other variables stay as in `state`."""
         evaluate, inputs = self._evaluator.frozen(), np.append(state, self.model.beta[0].value)
 
         def objective(points: Point) -> Point:

@@ -16,7 +16,7 @@ Relation: TypeAlias = Any  # an equation or an inequality between values
 
 @dataclass(frozen=True)
 class Coordinate:
-    """One entry of a point. Distances and the polynomial see (value - origin) / scale."""
+    """Describe one entry of a point. Distances and the polynomial see (value - origin) / scale."""
 
     variable: Component
     origin: float = 0.0
@@ -28,7 +28,7 @@ class Coordinate:
 
 
 class Term(NamedTuple):
-    """One summand of a part's estimate: `weight` is a mutable Param that the runs correct."""
+    """Describe one summand of a part's estimate: `weight` is a mutable Param that the runs correct."""
 
     expression: Component
     weight: Component
@@ -39,7 +39,7 @@ class Term(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Runs, as a part's fit takes them."""
+    """Hold runs, as a part's fit takes them."""
 
     design: Point  # each term's value in each run
     observed: Point
@@ -48,7 +48,7 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Part:
-    """A piece of the estimate that the simulator reports by itself."""
+    """Describe a piece of the estimate that the simulator reports by itself."""
 
     name: str
     terms: Sequence[Term]
@@ -64,7 +64,7 @@ class Part:
 
 
 class SimulatedLimit(NamedTuple):
-    """What the search knows of a limit on what is simulated."""
+    """Hold what the search knows of a limit on what is simulated."""
 
     name: str
     key: str  # among an outcome's parts
@@ -75,13 +75,13 @@ class SimulatedLimit(NamedTuple):
 
     @property
     def size(self) -> float:
-        """For adding up limits of different units."""
+        """Return a scale for adding up limits of different units."""
         return max(abs(self.bound), abs(self.first)) or 1.0
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What the search learns from one run."""
+    """Hold what the search learns from one run."""
 
     value: float
     parts: Mapping[str, float] = field(default_factory=dict)
@@ -90,7 +90,7 @@ class Outcome:
 
 
 class Wrapping:
-    """Help for the solver and for rounding, where constraints hold modulo a turn. This base class gives none."""
+    """Help the solver and the rounding where constraints hold modulo a turn. This base class does nothing."""
 
     def rounding_target(self, point: Point, rounded: Point) -> Point:
         """Rewrite `point` so that it lies next to its rounding, where a coordinate has wrapped round."""
@@ -102,7 +102,7 @@ class Wrapping:
 
 
 class Problem:
-    """A Pyomo model, its decision variables and an estimate. Subclasses add what they know of the space."""
+    """A problem is a Pyomo model, its decision variables and an estimate. Subclasses know more of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
 
@@ -131,29 +131,29 @@ class Problem:
         self.existing[:] = point
 
     def difference(self, points: Point, center: Point) -> Point:
-        """From `center` to `points`, the short way round for circular coordinates."""
+        """Return the step from `center` to `points`, the short way round for circular coordinates."""
         gap = points - center
         return np.where(self.circular, (gap + 0.5) % 1 - 0.5, gap)
 
     def distance(self, points: Point, center: Point) -> Point:
-        """The trust region's measure: Euclidean, with a chord for each circular coordinate."""
+        """Measure as the trust region does: Euclidean, with a chord for each circular coordinate."""
         gap = points - center
         return np.linalg.norm(np.where(self.circular, np.sin(np.pi * gap) / np.pi, gap) / self.scales, axis=-1)
 
     def draw(self, rng: np.random.Generator) -> Point:
-        """A point to sample. The search projects it onto the feasible set."""
+        """Return a point to sample. The search projects it onto the feasible set."""
         return self.origins + self.scales * rng.random(len(self.coordinates))
 
     def nearest_runnable(self, point: Point) -> Point:
-        """The nearest point that the simulator can run exactly."""
+        """Return the nearest point that the simulator can run exactly."""
         return point
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
-        """A start with the choices that the model prefers. `objective` takes rows."""
+        """Return a start with the choices that the model prefers. `objective` takes rows."""
         return center
 
     def other_starts(
         self, center: Point, count: int, objective: Callable[[Point], Point], rng: np.random.Generator
     ) -> list[Point]:
-        """Where else to start the solver, if the subproblem has many local minima. `objective` takes rows."""
+        """Say where else to start the solver, if the subproblem has many local minima. `objective` takes rows."""
         return []

@@ -21,7 +21,7 @@ ROUNDING_MARGINS = (0.0, 0.0, 0.0, 0.5, 1.0, 3.0)  # one for each attempt; most 
 
 
 class Subproblem:
-    """A problem whose model has its metamodel, and the user's edits."""
+    """Solve a problem whose model has its metamodel, and the user's edits."""
 
     def __init__(self, problem: Problem, solver: Solver, wrapping: Wrapping | None = None) -> None:
         self.problem, self.wrapping = problem, wrapping or Wrapping()
@@ -42,7 +42,7 @@ class Subproblem:
         self.model.radius.value = radius
 
     def solve(self, start: Point) -> tuple[SolveReport, Point]:
-        """From a state. The state that comes back means nothing unless the report is `ok`."""
+        """Solve from a state. The state that comes back means nothing unless the report is `ok`."""
         self.equations.load(start)
         for choice in self.problem.choices:
             choice.set_value(float(np.clip(round(choice.value), choice.lb, choice.ub)), skip_validation=True)
@@ -53,7 +53,7 @@ class Subproblem:
         return report, self.equations.read()
 
     def minimize(self, center: Candidate, restarts: int, rng: np.random.Generator) -> tuple[str, Point | None]:
-        """The solver's status, and the best state found from the center and from the problem's other starts."""
+        """Return the solver's status, and the best state found from the center and from the problem's other starts."""
         objective = self.objective.of_points(center.state)
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
@@ -80,14 +80,14 @@ class Subproblem:
         return report.status, state
 
     def breaks_limits(self, state: Point) -> bool:
-        """As their metamodels have it."""
+        """Say whether a state breaks a limit, as the limits' metamodels have it."""
         if not self.problem.limits:
             return False
         self.equations.load(state)
         return any(excess() > TOLERANCE for excess in self.model.limit_excess.values())
 
     def project(self, point: Point) -> Point | None:
-        """The nearest point that meets the constraints, before rounding."""
+        """Return the nearest point that meets the constraints, before rounding."""
         self.place(point, UNBOUNDED_RADIUS)
         with _switched([self.objective.component, self.model.projection_objective]):
             nearest = map(self._solved_point, self._starts_for(point))
@@ -107,7 +107,7 @@ class Subproblem:
         return state[: len(self.problem.coordinates)] if report.ok else None
 
     def extreme(self, expression: Value, sense: int) -> float | None:
-        """Its least or greatest value under the constraints, from the variables' present values."""
+        """Find an expression's least or greatest value under the constraints, from the variables' present values."""
         objective = pyo.Objective(expr=expression, sense=sense)
         self.model.add_component(unique_component_name(self.model, "extreme"), objective)
         try:
@@ -118,7 +118,7 @@ class Subproblem:
             self.model.del_component(objective)
 
     def can_leave(self, start: Candidate) -> bool:
-        """Whether the solver gets anywhere from it."""
+        """Say whether the solver gets anywhere from a start."""
         self.place(start.point, UNBOUNDED_RADIUS)
         return self.solve(start.state)[0].ok
 
@@ -126,11 +126,11 @@ class Subproblem:
         return bool(np.isfinite([self.objective.regressors(state)[0], *self.limit_estimates(state)]).all())
 
     def is_defined(self, point: Point) -> bool:
-        """Whether every constraint has a value there."""
+        """Say whether every constraint has a value there."""
         return bool(np.isfinite(self.equations.bodies(self.equations.sweep(point)[0])).all())
 
     def fault_at(self, state: Point, *, in_objective: bool = True, slopes: bool = False) -> str | None:
-        """In words, the first operation that cannot be evaluated there."""
+        """Describe the first operation that cannot be evaluated at a state."""
         self.equations.load(state)
         root, estimate = self.problem.root, self.problem.estimate
         named = [(each.getname(True, relative_to=root), each.body) for each in self.equations.constraints]
@@ -164,7 +164,7 @@ class Subproblem:
         return Candidate(point, solved if report.ok else state, report.ok)
 
     def runnable(self, point: Point) -> Candidate | None:
-        """A nearby point that the simulator can run and that meets every constraint."""
+        """Return a nearby point that the simulator can run and that meets every constraint."""
         candidate = self.complete(self.problem.nearest_runnable(point))
         for margin in ROUNDING_MARGINS:
             if candidate.feasible:
@@ -177,7 +177,7 @@ class Subproblem:
         return candidate if candidate.feasible else None
 
     def feasible_near(self, point: Point) -> Candidate | None:
-        """Like `runnable`, for a point that may be far outside the constraints."""
+        """Find a runnable point near one that may be far outside the constraints."""
         candidate = self.complete(self.problem.nearest_runnable(point))
         if candidate.feasible:
             return candidate
@@ -207,7 +207,7 @@ def _held(variables: Sequence[Component]) -> Iterator[None]:
 
 @contextmanager
 def _switched(components: Sequence[Component]) -> Iterator[None]:
-    """For the block, the active ones are inactive and the others active."""
+    """Within the `with` block, deactivate the active components and activate the others."""
 
     def switch() -> None:
         for component in components:

@@ -27,7 +27,7 @@ RULES = {
     "the cycle": ("cycle_time", "green_time"),
     "the minimum greens": ("minimum_green",),
     "the clearances": ("clearance",),
-    "the walkers' time to cross": ("walk_time",),
+    "the pedestrians' time to cross": ("walk_time",),
     "the room above min_green": ("green_range",),
     "the NEMA barriers": ("ring_barrier",),
     "the group's common cycle": ("common_cycle",),
@@ -38,7 +38,7 @@ _BY_PHASE = ("green", "split", "min_green", "max_green", "passage_time", "usual_
 
 
 class Edits:
-    """Remembers a model as it was built, to review the edits that follow and to give their rules a meaning."""
+    """Remember a model as it was built, to review the edits that follow and to give their rules a meaning."""
 
     def __init__(self, problem: SignalProblem, options: Options, warnings: list[str] | None = None) -> None:
         self._cycle_rules = cycle_rules(problem, options.min_cycle, options.max_cycle)
@@ -54,7 +54,7 @@ class Edits:
         self._values = [variable.value for variable in self._decisions]
 
     def warn(self, text: str) -> None:
-        """Once for each model."""
+        """Log a warning about an edit, unless it has been given already."""
         if text not in self.warnings:
             self.warnings.append(text)
             log_warning(text)
@@ -124,7 +124,7 @@ class Edits:
         return wishes
 
     def _uses(self) -> Iterator[tuple[str, Component]]:
-        """Each of our variables and named expressions that the edits name, with the place that names it."""
+        """Return each of our variables and named expressions that the edits name, with the place that names it."""
         objectives = self.model.component_data_objects(pyo.Objective, active=True)
         found = [
             (each.name, leaves(each.expr, as_written=True)) for each in (*self._unedited.new_constraints(), *objectives)

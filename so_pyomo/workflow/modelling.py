@@ -30,7 +30,7 @@ from so_pyomo.workflow.setup import Setup
 
 @dataclass(frozen=True)
 class Solution:
-    """The subproblem's plan in whole seconds, which has not been simulated. The rest is None unless it is `ok`."""
+    """Hold the subproblem's plan in whole seconds, not yet simulated. The rest is None unless it is `ok`."""
 
     ok: bool
     status: str
@@ -40,7 +40,7 @@ class Solution:
 
 
 class BuiltModel(GuardedModel):
-    """The model that `build_model` returns. It owns what solving it needs, so a clone or a pickle has that too.
+    """`build_model` returns this model. It owns what solving it needs, so a clone or a pickle has that too.
 
     Its attributes have long names, which leave the short ones to the user's components.
     """
@@ -53,7 +53,7 @@ class BuiltModel(GuardedModel):
 
 @documented(OPTIONS)
 def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
-    """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
+    """Build the first subproblem of `optimize` with these options. A SUMO scenario runs once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
     model = BuiltModel(setup)
@@ -116,7 +116,7 @@ def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: floa
 
 
 def _another_start(subproblem: Subproblem, edits: Edits) -> Candidate | None:
-    """A feasible one, as a search would find it. What would stop a search is a warning here."""
+    """Find a feasible start, as a search would. What would stop a search is a warning here."""
     try:
         start = require_feasible(edits.conflicts(subproblem), log_warning)
         require_objective(subproblem, start, log_warning)

@@ -31,7 +31,7 @@ TODAY: Phasings = MappingProxyType({})
 
 
 class Setup:
-    """Raises InputError for whatever can be known to be wrong without a run."""
+    """Check a scenario and its options, and raise InputError for whatever is wrong that shows without a run."""
 
     def __init__(self, scenario: str | Path, options: Options) -> None:
         self.scenario = Path(scenario)
@@ -56,16 +56,16 @@ class Setup:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Every input of the simulators."""
+        """Return every input of the simulators."""
         return (*self.simulator.files, *(self.small.given.files if self.small and self.small.given else ()))
 
     @property
     def notes(self) -> list[str]:
-        """For the user: what is odd about the scenario, or is not followed."""
+        """Tell the user what is odd about the scenario, or is not followed."""
         return [*self.simulator.notes, *(note for signal in self.signals.values() for note in signal.notes)]
 
     def warn(self, text: str) -> None:
-        """Of an edit, once."""
+        """Log a warning about an edit, unless it has been given already."""
         if text not in self.edit_warnings:
             self.edit_warnings.append(text)
             log_warning(text)
@@ -119,14 +119,14 @@ class Setup:
         return subproblem, may_stay
 
     def _breaks_an_option(self, signal: Controller) -> bool:
-        """Whether the existing program breaks --control fixed, or a --min-green above the default."""
+        """Say whether the existing program breaks --control fixed, or a --min-green above the default."""
         if self.options.chosen_control == "fixed" and signal.is_converted:
             return True
         is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
         return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)
 
     def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
-        """Also the constraints that the existing plan need not meet."""
+        """Return the edited subproblem, and the constraints that the existing plan need not meet."""
         is_first, self._edits = self._edits is None, Edits(problem, self.options, self.edit_warnings)
         edits = self._edits
         if self.edit:

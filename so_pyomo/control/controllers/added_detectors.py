@@ -46,7 +46,7 @@ class AddedDetectors(DetectorControl):
         return replace(self, program=fixed.program, stand_ins_s=fixed.stand_ins_s)
 
     def least_range_s(self, phase: Phase) -> float:
-        """Its maximum is above `green`."""
+        """Ask for no room above the minimum green, since the maximum is above `green`."""
         return 0.0
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:

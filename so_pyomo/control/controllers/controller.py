@@ -27,7 +27,7 @@ LONGEST_YELLOW_S = 10.0  # a judgement: the US Manual on Uniform Traffic Control
 
 @dataclass(frozen=True)
 class Controller(ABC):
-    """A program, and what the search may change in it. `greens` are the times of the phases that vary."""
+    """A controller is a program, and what the search may change in it. `greens` are the varying phases' times."""
 
     program: Program
     kind: Kind
@@ -51,11 +51,11 @@ class Controller(ABC):
     @property
     @abstractmethod
     def existing_s(self) -> tuple[float, ...]:
-        """The time of each phase that a plan sets."""
+        """Return the time of each phase that a plan sets."""
 
     @cached_property
     def offset_s(self) -> float:
-        """At the controller's own reference."""
+        """Return the existing offset, counted to the controller's own reference."""
         if self.offset_today_s is not None:
             return self.offset_today_s
         return self._shifted_s(self.program.offset_s, self.existing_s, +1)
@@ -66,7 +66,7 @@ class Controller(ABC):
 
     @cached_property
     def durations_s(self) -> tuple[float, ...]:
-        """Where the search starts."""
+        """Return the time of each phase at which the search starts."""
         return tuple(self.stand_ins_s.get(index, time_s) for index, time_s in enumerate(self.existing_s))
 
     @cached_property
@@ -77,7 +77,7 @@ class Controller(ABC):
         ]
 
     def ring_of(self, link: int) -> int:
-        """The ring that says when a link may go."""
+        """Return the ring that says when a link may go."""
         return 0
 
     @property
@@ -98,39 +98,39 @@ class Controller(ABC):
 
     @property
     def is_converted(self) -> bool:
-        """Whether it replaces another kind of control."""
+        """Say whether this controller replaces another kind of control."""
         return self.kind != self.program.kind
 
     @property
     def starts_as_it_is(self) -> bool:
-        """Whether the search's first timing is the one that runs today."""
+        """Say whether the search's first timing is the one that runs today."""
         return not (self.is_converted or self.stand_ins_s or self.raises_a_minimum)
 
     @property
     def shows_its_plan_today(self) -> bool:
-        """Whether the existing program's lights follow its times exactly, whatever the traffic."""
+        """Say whether the existing program's lights follow its times exactly, whatever the traffic."""
         return not self.program.kind.has_detectors
 
     @property
     def why_it_drifts(self) -> str:
-        """The reason to give a user where its lights do not keep their offset."""
+        """Return the reason to give a user where its lights do not keep their offset."""
         return (
             "SUMO's delay-based control does not keep in step" if self.kind.logic == "delay_based" else "it runs free"
         )
 
     @property
     def raises_a_minimum(self) -> bool:
-        """Whether the program lets a green end before `min_green_s`."""
+        """Say whether the program lets a green end before `min_green_s`."""
         return False
 
     @property
     def coordinated_phases(self) -> Sequence[int]:
-        """Those that are held for coordination, whatever their detectors say."""
+        """Return the phases that are held for coordination, whatever their detectors say."""
         return ()
 
     @property
     def notes(self) -> list[str]:
-        """For the user: what is odd about the program."""
+        """Tell the user what is odd about the program."""
         phases = [self.program.phases[index] for index in self.program.order]
         yellow_s = max((p.duration_s if set(p.state) & set(YELLOW) else p.yellow_s for p in phases), default=0.0)
         if yellow_s <= LONGEST_YELLOW_S or self.program.untunable_because:
@@ -141,14 +141,14 @@ class Controller(ABC):
         ]
 
     def sheet(self) -> list[dict[str, Any]]:
-        """For each phase, every one of PLACES and SETTINGS. None where it has no such thing."""
+        """Return a timing sheet: every one of PLACES and SETTINGS for each phase, or None where it has none."""
         rows: list[dict[str, Any]] = [dict.fromkeys((*PLACES, *SETTINGS)) for _ in self.program.phases]
         for place, index in enumerate(dict.fromkeys(self.program.order)):
             rows[index]["place"] = place
         return rows
 
     def greens_shown(self, switches: Sequence[Switch], step_s: float) -> dict[int, Greens]:
-        """By phase, the greens that detectors gave in a run."""
+        """Sum up, by phase, the greens that detectors gave in a run."""
         return {}
 
     # What may vary.
@@ -158,12 +158,12 @@ class Controller(ABC):
         return program.untunable_because
 
     def prepared(self) -> Self:
-        """With its program in the form that is tuned."""
+        """Return the controller with its program in the form that is tuned."""
         return self
 
     @property
     def stages(self) -> list[list[int]]:
-        """Runs of phases with one state, also across the end of the cycle."""
+        """Group the phases into runs with one state, also across the end of the cycle."""
         order, phases = list(dict.fromkeys(self.program.order)), self.program.phases
         starts = [n for n, index in enumerate(order) if phases[index].state != phases[order[n - 1]].state] or [0]
         ends = [*starts[1:], starts[0] + len(order)]
@@ -173,17 +173,17 @@ class Controller(ABC):
         return find_clearances(self.program, self.durations_s)
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
-        """The shortest time that the program and `min_green_s` allow a green, or why the green cannot vary."""
+        """Return the shortest time that the program and `min_green_s` allow a green, or why the green cannot vary."""
         pinned = phase.min_duration_s is not None and phase.min_duration_s == phase.max_duration_s
         return PINNED if pinned else max(phase.min_duration_s or 0.0, min_green_s)
 
     @abstractmethod
     def narrowed(self) -> Self:
-        """With only what `vary` asks for; left alone if that is nothing."""
+        """Let only what `vary` asks for change, and leave the signal alone if that is nothing."""
 
     @property
     def varies(self) -> bool:
-        """Whether anything but its offset does."""
+        """Say whether anything but the offset varies."""
         return bool(self.shortest_s) or any(setting.varies for setting in self.settings)
 
     def with_greens_held(self, because: str) -> Self:
@@ -191,32 +191,32 @@ class Controller(ABC):
         return replace(self, shortest_s={}, least_green_s={}, clearances=(), held_because=held)
 
     def given_flows(self, flows_veh_h: Mapping[int, float]) -> Self:
-        """Once the traffic on each link is known."""
+        """Adapt the controller to the traffic on each link, once that is known."""
         return self
 
     def coordination_for_rules(self) -> float | None:
-        """Where it may keep its cycle or run free: the value of `coordinated` under which a cycle can be promised."""
+        """Return the value of `coordinated` under which a cycle can be promised, if the signal has that choice."""
         return None
 
     def on_its_own(self) -> Self:
-        """When no other signal runs in step with it."""
+        """Adapt the controller to having no other signal in step with it."""
         return self
 
     def left_alone(self, because: str) -> Self:
         return type(self)(self.program, self.kind, left_alone_because=self.left_alone_because or because)
 
     def longest_s(self, phase: int) -> float | None:
-        """A limit on a green, other than the cycle."""
+        """Return a limit on a green, other than the cycle."""
         return None
 
     def own_cycle_range_s(self) -> tuple[float, float] | None:
-        """For a cycle that follows from the greens, whatever `--vary` says."""
+        """Return the range of a cycle that follows from the greens, whatever `--vary` says."""
         if self.kind.keeps_a_cycle or not self.shortest_s:
             return None
         return self.shortest_cycle_s, self.cycle_of([self.longest_s(phase) or 0.0 for phase in self.shortest_s])
 
     def relations(self, times: Times) -> Iterator[tuple[str, int, Relation]]:
-        """Its own constraints, each with the name of its family and its index there."""
+        """Yield the controller's own constraints, each with the name of its family and its index there."""
         return iter(())
 
     def cycle_limits(
@@ -243,27 +243,27 @@ class Controller(ABC):
         return {}
 
     def usual_s(self, times: Times, extended: Mapping[int, ExpectedGreen]) -> list[list[Value]]:
-        """How long each step of each ring lasts on average, given the greens that detectors extend."""
+        """Say how long each step of each ring lasts on average, given the greens that detectors extend."""
         greens_s = {phase: each.green_s for phase, each in extended.items()}
         return [[greens_s.get(step.phase, times.of(step)) for step in ring] for ring in self.rings]  # type: ignore[arg-type]
 
     def freedom(self, times: Times) -> Value:
-        """1 if the cycle follows the traffic, and 0 if it is kept."""
+        """Return 1 if the cycle follows the traffic, and 0 if it is kept."""
         return float(not self.kind.keeps_a_cycle)
 
     def start_s(self, times: Times, ring: int, usual_s: Sequence[Value]) -> Value:
-        """How long after the offset the ring's first step usually starts."""
+        """Say how long after the offset the ring's first step usually starts."""
         return 0.0
 
     def reference_s(self, times: Times) -> Value:
-        """How long after SUMO's offset the controller's own reference comes, if every green runs to its planned end."""
+        """Say how long after SUMO's offset the controller's reference comes, if each green runs to its planned end."""
         if not self.kind.keeps_a_cycle or not (reference := OffsetReference.of(self.program.parameters)):
             return 0.0
         starts_s = [self.start_s(times, ring, list(map(times.of, steps))) for ring, steps in enumerate(self.rings)]
         return reference.moment_s(self.program, self.rings, starts_s, times)
 
     def _shifted_s(self, offset_s: float, durations_s: Sequence[float], sign: int) -> float:
-        """From SUMO's offset to the controller's own, or back."""
+        """Convert SUMO's offset to the controller's own, or back."""
         times = Times(dict(enumerate(durations_s)), 0.0, {})
         cycle_s = sum(map(times.of, self.rings[0]))
         if not (cycle_s and (reference_s := self.reference_s(times._replace(cycle_s=cycle_s)))):
@@ -271,26 +271,26 @@ class Controller(ABC):
         return round(round(offset_s + sign * reference_s, 3) % cycle_s, 3) % cycle_s
 
     def shown(self, times: Times) -> Shown | None:
-        """The limits of what its lights can show. None if they show the plan exactly."""
+        """Return the limits of what the lights can show, or None if they show the plan exactly."""
         return None
 
     # Points and plans.
 
     def draw(self, cycle_s: float, rng: np.random.Generator) -> tuple[Point, float]:
-        """Uniformly drawn greens, and their cycle. It is `cycle_s` if the controller keeps one."""
+        """Draw greens uniformly, and return them with their cycle, which is `cycle_s` if the controller keeps one."""
         shares = rng.dirichlet(np.ones(len(self.shortest_s))) if self.shortest_s else np.empty(0)
         return np.array(list(self.shortest_s.values())) + shares * (cycle_s - self.shortest_cycle_s), cycle_s
 
     def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
-        """Greens like these that fill the cycle, and that a controller can be given."""
+        """Return greens like these that fill the cycle, and that a controller can be given."""
         return whole_seconds(greens, np.ceil(shortest - 1e-9), cycle_s - self.fixed_s)
 
     def ties(self, times: Times) -> Iterator[tuple[str, Relation]]:
-        """What must hold of each setting, by key, once a rule has made it move."""
+        """Return what must hold of each setting, by key, once a rule has made it move."""
         return iter(())
 
     def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:
-        """The nearest settings that go with the greens."""
+        """Return the nearest settings that go with the greens."""
         return settings
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
@@ -312,4 +312,4 @@ class Controller(ABC):
     @classmethod
     @abstractmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:
-        """The program that a timing of this kind makes."""
+        """Return the program that a timing of this kind makes."""

@@ -53,7 +53,7 @@ class Coordinated(DetectorControl):
 
     @property
     def starts_as_it_is(self) -> bool:
-        """Its force-offs are written afresh, and may not be in the form that the file has."""
+        """The start is not today's timing, since the force-offs are written afresh, maybe in another form."""
         return False
 
     @property
@@ -61,7 +61,7 @@ class Coordinated(DetectorControl):
         return [index for index, phase in enumerate(self.program.phases) if phase.earliest_end_s is not None]
 
     def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
-        """Or was forced off."""
+        """Say whether a green ran to its maximum or was forced off."""
         if (force_off_s := self.program.phases[index].latest_end_s) is not None:
             late_s = (green[1] - self.program.offset_s - force_off_s + step_s / 2) % _cycle_s(self.program)
             if late_s < 1.5 * step_s:
@@ -124,7 +124,7 @@ def with_force_offs(
     window_s: float,
     least_window_s: float = LEAST_WINDOW_S,
 ) -> Program:
-    """From a program whose durations are the splits. The coordinated phase may end `window_s` before its yield point.
+    """Give force-offs to a program of splits. The coordinated phase may end `window_s` before its yield point.
 
     SUMO cuts a phase to its minimum if it starts before the cycle's end and has its force-off after that. Such a
     phase gets no latestEnd, and its split is its maximum.
@@ -185,7 +185,7 @@ def _cycle_s(program: Program) -> float:
 
 
 def _yield_point_in(program: Program, cycle_s: Value) -> Value:
-    """It keeps its share of the cycle. A plan with another cycle has it in whole seconds."""
+    """Scale the yield point to a cycle. It keeps its share, in whole seconds if the cycle changes."""
     if not isinstance(cycle_s, int | float):
         return _yield_point_s(program) / _cycle_s(program) * cycle_s
     is_kept = abs(cycle_s - _cycle_s(program)) < 1e-6
@@ -193,7 +193,7 @@ def _yield_point_in(program: Program, cycle_s: Value) -> Value:
 
 
 def _window_s(program: Program) -> float:
-    """How long before its yield point the coordinated phase may end."""
+    """Say how long before its yield point the coordinated phase may end."""
     earliest_s = program.phases[_anchor(program)].earliest_end_s
     return (_yield_point_s(program) - (earliest_s or _yield_point_s(program))) % _cycle_s(program)
 

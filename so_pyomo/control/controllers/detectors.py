@@ -116,11 +116,11 @@ class DetectorControl(Controller):
         return replace(self, settings=[*settings, *self.caps()], stand_ins_s=self.stand_ins_s | raised_s)
 
     def caps(self) -> list[Setting]:
-        """For the greens that can outlast their planned time."""
+        """Return a cap for each green that can outlast its planned time."""
         return []
 
     def min_green(self, index: int) -> Setting:
-        """It is never cut where walkers or a clearance rely on it."""
+        """Return a phase's minimum green, which is never cut where pedestrians or a clearance rely on it."""
         today_s, phase = least_green_s(self.program.phases[index]), self.program.phases[index]
         if index not in self.shortest_s:
             return Setting.held("min_green", index, max(today_s, self.min_green_s))
@@ -169,7 +169,7 @@ class DetectorControl(Controller):
         return free._replace(reds=dict.fromkeys(greens, Range(0.0, None)), cycle=Range(0.0, None))
 
     def green_ranges(self, times: Times) -> dict[int, Range]:
-        """In the order of running, each green that detectors extend from its minimum to its maximum."""
+        """Return, in running order, the range of each green that detectors extend from its minimum to its maximum."""
         program, ranges, extensions = self.program, {}, DetectorControl.extensions(self, times)
         is_held_longer = program.is_on("extendMaxDur") or any(
             key.startswith("linkMinDur") for key in program.parameters
@@ -208,7 +208,7 @@ class DetectorControl(Controller):
         return value if name == "max_gap" else 1 + value / RANGE_SPEED_M_S
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
-        """It holds only what differs from the program."""
+        """Make a timing whose settings hold only what differs from the program."""
         values = {each: (settings or {}).get(each.key, each.value) for each in self.settings}
         changed = {each.key: float(value) for each, value in values.items() if value != self._today(each)}
         control = self.kind.name if self.is_converted or self.kind.keeps_a_cycle else ""
@@ -221,7 +221,7 @@ class DetectorControl(Controller):
         return self.least_range_s(self.program.phases[index])
 
     def _today(self, setting: Setting) -> float | None:
-        """None for a setting that the program lacks."""
+        """Return a setting's existing value, or None if the program lacks it."""
         if setting.name == "max_green":
             return setting.value
         if not self.program.kind.has_detectors:
@@ -264,6 +264,6 @@ def with_parameters(program: Program, logic: str, timing: Timing) -> dict[str, s
 
 
 def _own_detectors(program: Program, logic: str) -> list[str]:
-    """The lanes whose parameter names a detector that another logic cannot use: one takes loops, the other zones."""
+    """List the lanes whose parameter names a detector that another logic cannot use: loops, or zones."""
     lanes = {link.lane for links in program.links.values() for link in links}
     return [key for key in program.parameters if logic != program.kind.logic and (key in lanes or key.startswith(":"))]

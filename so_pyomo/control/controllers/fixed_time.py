@@ -72,7 +72,7 @@ class FixedTime(Controller):
 
 
 def _retimed(phase: Phase, time_s: float) -> Phase:
-    """Its limits widen to take in the new duration."""
+    """Give a phase a new duration, and widen its limits to take that in."""
     if time_s == phase.duration_s:
         return phase
     low_s, high_s = phase.min_duration_s, phase.max_duration_s

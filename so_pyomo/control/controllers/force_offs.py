@@ -23,7 +23,7 @@ class ForcedOff(FreeRunning):
 
     @property
     def starts_as_it_is(self) -> bool:
-        """Its force-offs are written afresh, and may not be the file's where those cannot be reached."""
+        """The start is not today's timing, since force-offs that cannot be reached are written afresh."""
         return False
 
     def caps(self) -> list[Setting]:
@@ -70,7 +70,7 @@ def _greens_s(program: Program) -> tuple[float, ...]:
 
 
 def _windows_s(program: Program) -> dict[int, float]:
-    """For each phase with an earliestEnd, how long before its planned end that lies."""
+    """Say, for each phase with an earliestEnd, how long before its planned end that lies."""
     windows_s, greens_s, clock_s = {}, _greens_s(program), 0.0
     for index in dict.fromkeys(program.order):
         clock_s += greens_s[index]

@@ -21,7 +21,7 @@ def summed_up(spans: Sequence[Span], maxed_out: Callable[[Span], bool] | None) -
 def spans_in_turn(
     program: Program, limits_s: Mapping[int, tuple[float, float]], switches: Sequence[Switch]
 ) -> dict[int, list[Span]]:
-    """Where one phase runs at a time. `limits_s` has the least and the most time of each that detectors extend.
+    """Find the greens where one phase runs at a time. `limits_s` has the minimum and maximum of each extended one.
 
     Phases that follow each other with one state show as one. The first is taken to be extended first.
     """
@@ -41,7 +41,7 @@ def spans_in_turn(
 
 
 def _stage_from(program: Program, first: int) -> list[int]:
-    """The phases that keep its state. None, if a branch decides which they are."""
+    """List the phases that keep the state of `first`, or none if a branch decides which they are."""
     stage, state = [first], program.phases[first].state
     while same := [n for n in program.successors(stage[-1]) if program.phases[n].state == state and n not in stage]:
         if len(set(program.successors(stage[-1]))) > 1:
@@ -51,7 +51,7 @@ def _stage_from(program: Program, first: int) -> list[int]:
 
 
 def spans_side_by_side(program: Program, switches: Sequence[Switch]) -> dict[int, list[Span]]:
-    """Where several phases run at once. Each is known by a link that no other phase gives priority to."""
+    """Find the greens where several phases run at once. Each is known by a link that only it gives priority to."""
     spans = {}
     for index, phase in enumerate(program.phases):
         others = [other.state for other in program.phases if other is not phase]

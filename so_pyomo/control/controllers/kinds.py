@@ -58,7 +58,7 @@ def choose_controllers(
 
 
 def _why_it_stays(program: Program, chosen: Collection[str]) -> str | None:
-    """Such a signal keeps its timing, but the model knows it, and others may run in step with it."""
+    """Say why a signal keeps its timing. The model still knows it, and others may run in step with it."""
     if program.is_on(LOCKED):
         return "its timings are locked"
     for lane in program.shared_lanes:
@@ -80,7 +80,7 @@ def _only_rounding_is_too_long(signal: Controller) -> bool:
 
 
 def controller_of(program: Program) -> Controller:
-    """The program as it is. Of one that cannot be tuned, the nominal durations are all that is known."""
+    """Return the controller of a program as it is. Of an untunable one, only the nominal durations are known."""
     made = _class_for(program.kind, program)
     if because := made.why_untunable(program):
         return FixedTime(replace(program, untunable_because=because), FIXED_TIME).left_alone(because)

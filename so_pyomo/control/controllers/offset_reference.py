@@ -14,14 +14,14 @@ POINT, PHASES, DELAYS = "offset-point", "offset-phases", "offset-delays"  # our 
 
 
 class OffsetReference(NamedTuple):
-    """The first or the last of the moments at which these phases' greens start or end, each after its delay."""
+    """An offset counts to the first or the last start or end of these phases' greens, each after its delay."""
 
     point: str
     delays_s: dict[int, float]  # by the phase's number
 
     @classmethod
     def of(cls, parameters: Mapping[str, str]) -> "OffsetReference | None":
-        """Raises ValueError if the parameters cannot be read."""
+        """Read the reference from a program's parameters, and raise ValueError if they make no sense."""
         if POINT not in parameters:
             return None
         if parameters[POINT] not in POINTS:
@@ -52,7 +52,7 @@ class OffsetReference(NamedTuple):
 
 
 def _green_places(program: Program, steps: Sequence[Step], number: int) -> tuple[int, int] | None:
-    """The steps at which a numbered phase's green starts and ends. Names tell: in 2y+6, phase 6 is green."""
+    """Find the steps at which a numbered phase's green starts and ends. In a step named 2y+6, phase 6 is green."""
     names = {place: program.phases[step.phase].name for place, step in enumerate(steps) if step.phase is not None}
     greens = [(place, str(number) in name.split("+")) for place, name in names.items() if name]
     for count, (place, is_green) in enumerate(greens):

@@ -8,7 +8,7 @@ from so_pyomo.modelling.problem import Point
 
 
 def whole_seconds(greens: Point, shortest: Point, available_s: float) -> Point:
-    """Whole greens that fill the time, by largest remainder. If that is not whole, the first takes the fraction."""
+    """Round greens to fill the time, by largest remainder. If the time is not whole, the first takes the fraction."""
     if not len(greens):
         return greens
     whole_s = math.floor(available_s + 1e-6)

@@ -34,7 +34,7 @@ FAMILIES = {
 
 
 class Setting(NamedTuple):
-    """One that can never change has `low` equal to `high`."""
+    """A setting of the detectors has a range, whose `low` equals its `high` if it can never change."""
 
     name: str
     phase: int | None
@@ -68,7 +68,7 @@ class Setting(NamedTuple):
         return self.is_variable and not self.only_for_rules
 
     def index(self, signal: str) -> str | tuple[str, int]:  # type: ignore[override]
-        """In its Pyomo variable."""
+        """Return the setting's index in its Pyomo variable."""
         return signal if self.phase is None else (signal, self.phase)
 
     def rounded(self, value: float) -> float:

@@ -7,7 +7,7 @@ from so_pyomo.modelling.problem import Value
 
 
 class Step(NamedTuple):
-    """One state of the lights, in a ring of them that fills the cycle."""
+    """Hold one state of the lights, in a ring of them that fills the cycle."""
 
     state: str
     seconds: float  # where the search starts
@@ -15,7 +15,7 @@ class Step(NamedTuple):
 
 
 class Times(NamedTuple):
-    """A signal's plan, as numbers or as Pyomo variables."""
+    """Hold a signal's plan, as numbers or as Pyomo variables."""
 
     greens_s: Mapping[int, Value]  # by phase, those that vary
     cycle_s: Value
@@ -26,7 +26,7 @@ class Times(NamedTuple):
 
 
 class Extension(NamedTuple):
-    """A green that detectors extend."""
+    """Describe a green that detectors extend."""
 
     least_s: Value
     most_s: Value
@@ -36,14 +36,14 @@ class Extension(NamedTuple):
 
 
 class ExpectedGreen(NamedTuple):
-    """What detectors make of a green."""
+    """Hold what detectors make of a green."""
 
     green_s: Value  # on average, when it is served
     served: Value = 1.0  # the share of the cycles
 
 
 def softly_larger(first_s: Value, second_s: Value) -> Value:
-    """Smooth for a solver, and exact for numbers."""
+    """Return the larger of two times: smoothly for a solver, and exactly for numbers."""
     if isinstance(first_s, int | float) and isinstance(second_s, int | float):
         return max(first_s, second_s)
     return (first_s + second_s + ((first_s - second_s) ** 2 + 1) ** 0.5) / 2

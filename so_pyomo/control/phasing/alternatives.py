@@ -24,7 +24,7 @@ BUSY_SHARE = 0.25  # of the guideline; a quieter turn is offered no new phase
 
 @dataclass
 class Alternatives:
-    """By name. Only a single change that is ruled out is listed, not each of its combinations."""
+    """Hold a signal's alternatives by name. A change that is ruled out is listed once, without its combinations."""
 
     safe: dict[str, Controller] = field(default_factory=dict)
     ruled_out: dict[str, str] = field(default_factory=dict)
@@ -62,7 +62,7 @@ def moves_for(signal: Controller) -> Moves:
 
 
 def with_phasing(today: Controller, phasing: Phasing | None) -> Controller:
-    """The same control with other phases. Its greens start stretched to today's cycle, if they fit in that."""
+    """Give a controller other phases. Its greens start stretched to today's cycle, if they fit in that."""
     if phasing is None:
         return today
     program, times_s = today.program.with_phasing(phasing), dict(enumerate(today.durations_s))

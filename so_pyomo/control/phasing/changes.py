@@ -1,4 +1,4 @@
-"""The phases that lead from one stage to another: walkers' clearance, yellow, all-red, and red with yellow."""
+"""The phases that lead from one stage to another: pedestrian clearance, yellow, all-red, and red with yellow."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ class ChangeBuilder:
             self._learn(*change)
 
     def between(self, before: str, after: str) -> list[Phase]:
-        """A turn that loses its protection gets a yellow. One that gains it goes on yielding until the way is clear.
+        """A turn that loses its protection gets a yellow. One that gains it stays permissive until the way is clear.
 
         Drivers who wait in the junction leave it on their yellow, so a turn that they yield to stops with them.
         """
@@ -46,7 +46,7 @@ class ChangeBuilder:
         red_s = max(self.red_s - ready_s, 0.0) * any(self.foes.get(link, set()) & starting for link in vehicles)
         walk_s = max((self.walk_s[link] for link in walkers), default=0.0) - yellow_s - red_s - ready_s
         walk_s = float(max(math.ceil(walk_s - 1e-9), 0))
-        # Equal limits keep the search from taking the walkers' clearance for a green that it may cut.
+        # Equal limits keep the search from taking the pedestrian clearance for a green that it may cut.
         phases = Phase(walk_s, walkers_stop, walk_s, walk_s), Phase(yellow_s, yellow), _held(red_s, red)
         return [phase for phase in (*phases, Phase(ready_s, ready)) if phase.duration_s]
 

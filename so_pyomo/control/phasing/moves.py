@@ -21,21 +21,21 @@ class Moves(ABC, Generic[Draft]):
 
     @abstractmethod
     def removals(self) -> list[Move[Draft]]:
-        """One for each phase that might be left out."""
+        """List a move for each phase that might be left out."""
 
     @abstractmethod
     def protections(self, turns: Sequence[PermissiveTurn]) -> list[Move[Draft]]:
-        """Those that make turns protected only."""
+        """List the moves that make turns protected only."""
 
     @abstractmethod
     def additions(self, turns: Sequence[PermissiveTurn]) -> list[Move[Draft]]:
-        """Those that add a protected phase for some of the turns."""
+        """List the moves that add a protected phase for some of the turns."""
 
     @abstractmethod
     def orders(self) -> list[Move[Draft]]: ...
 
     def tidying(self) -> list[Move[Draft]]:
-        """Those that keep the stages as they are."""
+        """List the moves that keep the stages as they are."""
         return []
 
     @abstractmethod
@@ -43,17 +43,17 @@ class Moves(ABC, Generic[Draft]):
 
     @abstractmethod
     def states(self, program: Program) -> list[str]:
-        """Every state that the program may show."""
+        """Return every state that the program may show."""
 
     @abstractmethod
     def traps(self, program: Program) -> set[tuple[int, int]]:
-        """Each yielding turn whose green may end while oncoming traffic keeps its own, with that traffic's link."""
+        """Pair each permissive turn whose green may end before that of oncoming traffic with that traffic's link."""
 
     def left_out(self, first: int | None = None) -> Phase:
         return Phase(0.0, "r" * len(self.program.phases[0].state), next=() if first is None else (first,))
 
     def waiting(self, turns: Sequence[PermissiveTurn], state: str, beside: Collection[str]) -> list[PermissiveTurn]:
-        """Those that yield in the state to oncoming traffic, which one of the states `beside` shows."""
+        """List the turns that yield in the state to oncoming traffic, which one of the states `beside` shows."""
         return [
             turn
             for turn in turns

@@ -95,7 +95,7 @@ class RingMoves(Moves[RingDraft]):
             yield f"{named('link', links)} protected only", draft._replace(phases=phases)
 
     def _added(self, number: int, ring: int, turns: Sequence[PermissiveTurn], draft: RingDraft) -> Drafts:
-        """It leads the through phase that its turns yield to."""
+        """Add a protected phase, which leads the through phase that its turns yield to."""
         side = list(draft.sides[number])
         if len(side[ring]) > 1 or side[ring] != self.today.sides[number][ring] or side[ring][0] in side[1 - ring]:
             return
@@ -108,7 +108,7 @@ class RingMoves(Moves[RingDraft]):
             yield f"a leading phase for {named('link', links)}", new
 
     def _new(self, links: Sequence[int], through: Phase, draft: RingDraft) -> Phase:
-        """By custom, its number is one below that of the through phase."""
+        """Make a protected phase. By custom, its number is one below that of the through phase."""
         taken, least_s = {phase.number for phase in draft.phases}, self.signal.min_green_s
         usual = [through.number - 1] if through.number and through.number > 1 else []
         number = next(n for numbers in (usual, count(1)) for n in numbers if n not in taken)
@@ -146,7 +146,7 @@ class RingMoves(Moves[RingDraft]):
         return {key: text for key, text in sorted(new.items()) if program.parameters.get(key) != text}
 
     def _guards(self, draft: RingDraft) -> set[int | None]:
-        """With no call on the other side, one ring would go straight back to a new phase, which makes a yellow trap."""
+        """With no call across the barrier, one ring would go straight back to a new phase, and make a yellow trap."""
         added = [side for side in draft.sides if max(*side[0], *side[1]) >= len(self.today.phases)]
         others = [side for side in draft.sides if any(side != own for own in added)]
         return {draft.phases[ring[-1]].number for side in others for ring in side}

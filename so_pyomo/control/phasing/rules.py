@@ -13,7 +13,7 @@ from so_pyomo.control.safety.audit import Audit, quickest_cycles
 
 @dataclass(frozen=True)
 class PhasingRestrictions:
-    """What the user asks of one signal's phases."""
+    """Hold what the user asks of one signal's phases."""
 
     pinned_because: str | None = None  # they all stay as they are
     pinned_links: frozenset[int] = frozenset()
@@ -41,7 +41,7 @@ class Rules:
             yield f"it makes a yellow trap: link {link} loses its yielding green while link {foe} keeps its own"
 
     def unwanted(self, new: Controller) -> Iterator[str]:
-        """By the user, by the guideline, or by the limits of the search."""
+        """Say why the user, the guideline or the limits of the search rule out these phases."""
         today, program = self.today, new.program
         kept = {index: "a walk" for index, phase in enumerate(self.program.phases) if phase.walk_s}
         kept |= dict.fromkeys(today.coordinated_phases, "coordination") | dict(self.wishes.kept_phases)
@@ -78,7 +78,7 @@ class Rules:
                 yield f"link {link} could get less than its minimum of {self._least_s(self.program, link):g} s"
 
     def _least_s(self, program: Program, link: int) -> float:
-        """The most that one of its best greens promises it. A walk is promised its whole time."""
+        """Return the most that one of a link's best greens promises it. A walk is promised its whole time."""
         greens = [phase for phase in program.phases if phase.serves_traffic and _is_green(phase)]
         serving = [p for p in greens if p.state[link] == "G"] or [p for p in greens if p.state[link] == "g"]
         is_walk = link in program.crossing_lengths_m
@@ -86,12 +86,12 @@ class Rules:
         return max([self.today.min_green_s, *own_s])
 
     def _unprotected(self, new: Program) -> list[PermissiveTurn]:
-        """Those with a link that loses its protection."""
+        """List the turns with a link that loses its protection."""
         before, after = ({n for s in greens_of(each) for n in each.foes if s[n] == "G"} for each in (self.program, new))
         return [turn for turn in self.turns if (before - after).intersection(turn.links)]
 
     def _meetings(self, state: str) -> set[tuple[int, int, str]]:
-        """The foes that are green together, with their letters."""
+        """Return the foes that are green together, with their letters."""
         green = {link for link in self.program.foes if state[link] in GREEN}
         return {(a, b, state[a] + state[b]) for a in green for b in self.program.foes[a] & green if a < b}
 
@@ -107,12 +107,12 @@ class Rules:
 
 
 def _is_green(phase: Phase) -> bool:
-    """Not a clearance of ours, which has equal limits."""
+    """Tell a green from a clearance of ours, which has equal limits."""
     return phase.min_duration_s is None or phase.min_duration_s != phase.max_duration_s
 
 
 def _pattern(signal: Controller, link: int) -> str:
-    """Its greens and reds in one cycle, from wherever the cycle starts."""
+    """Spell out a link's greens and reds in one cycle, the same wherever the cycle starts."""
     steps = signal.rings[signal.ring_of(link)]
     shown = (
         step.state[link] if step.state[link] in GREEN else "r" for step in steps if step.phase in signal.shortest_s

@@ -101,7 +101,7 @@ class StageMoves(Moves[Stages]):
     def _added_beside(
         self, stage: DraftStage, turns: Sequence[PermissiveTurn], stages: Stages
     ) -> Iterator[tuple[str, Stages]]:
-        """For one road's turn with the rest of that road, or for all the stage's turns alone. It leads or lags."""
+        """Add a leading or lagging stage: for one road's turn with the rest of that road, or for all turns alone."""
         if stage not in stages:
             return
         states, place = [each.state for each in stages], stages.index(stage)
@@ -132,7 +132,7 @@ class StageMoves(Moves[Stages]):
 
 
 def _stages(signal: Controller) -> Iterator[DraftStage]:
-    """The greens that are no part of a change. One that only stops the walkers of the last is their clearance."""
+    """Yield the greens that are no part of a change. One that only stops pedestrians is their clearance."""
     phases, crossings = signal.program.phases, signal.program.crossing_lengths_m
     for before, run in _in_turn([signal.stages[-1], *signal.stages[:-1]]):
         own, earlier = tuple(index for index in run if phases[index].duration_s), phases[before[0]].state
@@ -157,5 +157,5 @@ def _reordered(stages: Stages) -> Iterator[tuple[str, Stages]]:
 
 
 def _in_turn(items: Sequence) -> Iterator[tuple]:
-    """Each with the next, round the cycle."""
+    """Pair each item with the next, round the cycle."""
     return zip(items, [*items[1:], *items[:1]], strict=True)

@@ -12,7 +12,7 @@ GUIDELINE_ONE_LANE, GUIDELINE_MORE_LANES = 50_000, 100_000
 
 @dataclass(frozen=True)
 class PermissiveTurn:
-    """The links from one road into another, of which some yield today."""
+    """Describe the links from one road into another, of which some yield today."""
 
     road: str
     kind: str  # left, right, U-turn or through
@@ -34,14 +34,14 @@ class PermissiveTurn:
         return GUIDELINE_MORE_LANES if self.opposing_lanes > 1 else GUIDELINE_ONE_LANE
 
     def protection(self, states: Iterable[str]) -> str:
-        """protected, yielding or both. It is protected only while all its links are."""
+        """Say whether the turn is "protected", "yielding" (permissive) or "both". All its links must agree."""
         lights = [{state[link] for link in self.links} for state in states]
         protected, yields = {"G"} in lights, any("g" in letters for letters in lights)
         return "both" if protected and yields else "yielding" if yields else "protected"
 
 
 def greens_of(program: Program) -> list[str]:
-    """The states of its phases that serve traffic."""
+    """Return the states of its phases that serve traffic."""
     phases = [program.phases[index] for index in program.order]
     return [phase.state for phase in phases if phase.duration_s and phase.serves_traffic]
 
@@ -70,12 +70,12 @@ def roads_of(program: Program, link: int) -> set[str]:
 
 
 def opposing(program: Program, link: int) -> set[int]:
-    """The foes that carry vehicles from other roads."""
+    """Return the foes that carry vehicles from other roads."""
     return {foe for foe in program.foes.get(link, ()) if roads_of(program, foe) - roads_of(program, link)}
 
 
 def oncoming(program: Program, link: int) -> set[int]:
-    """For a turn, the through traffic that it must cross or join."""
+    """Return the through traffic that a turn must cross or join."""
     if all(each.turn == "through" for each in program.links.get(link, ())):
         return set()
     return {foe for foe in opposing(program, link) if any(each.turn == "through" for each in program.links[foe])}
@@ -86,6 +86,6 @@ def with_letters(state: str, letters: Mapping[int, str]) -> str:
 
 
 def named(noun: str, numbers: Iterable[object]) -> str:
-    """Such as "link 3" or "links 3, 4"."""
+    """Name numbered things, such as "link 3" or "links 3, 4"."""
     numbers = list(numbers)
     return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"

@@ -22,12 +22,12 @@ _SPANS_A_STAGE = "clearance that spans a stage"
 
 
 class Audit:
-    """Holds one signal's lights against general limits, and against the quickest cycle of its existing program."""
+    """Check one signal's lights against general limits, and against the quickest cycle of its existing program."""
 
     def __init__(self, program: Program, min_green_s: float, step_s: float = 0.001) -> None:
         self.signal, self.min_green_s, self.step_s = program.id, min_green_s, step_s
         self.foes, self.crossings_s = program.foes, program.crossing_times_s
-        # A turn that always yields, beside streams that do not, may start while walkers are still crossing.
+        # A turn that always yields, beside streams that do not, may start while pedestrians are still crossing.
         priority = {link for phase in program.phases for link, letter in enumerate(phase.state) if letter == "G"}
         self._yielding = self.foes.keys() - priority if priority - self.crossings_s.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
@@ -46,7 +46,7 @@ class Audit:
         return PhaseAudit(self._program)
 
     def hazards(self, switches: Switches, rephased: bool = False) -> list[Hazard]:
-        """The worst of each kind, among those that the existing program has too and among the others."""
+        """List the worst hazard of each kind, among those that the existing program has too and among the others."""
         worst: dict[tuple[str, bool], Hazard] = {}
         if self._settles and switches:
             settled_s = switches[0][0] + min(SETTLING_S, (switches[-1][0] - switches[0][0]) / 4)
@@ -97,7 +97,7 @@ class Audit:
         return [(a, b) for a, foes in self.foes.items() for b in foes if a < b and state[a] == state[b] == "G"]
 
     def _intervals(self, before: str, states: Sequence[str]) -> Iterator[tuple[Interval, int]]:
-        """Those that begin with the first of `states`, each with the number of states that it lasts."""
+        """Yield the intervals that begin with the first of `states`, each with the number of states that it lasts."""
         for link in self.foes:
             letters = "".join(state[link] for state in states)
             green_for, yellow_for = (len(letters) - len(letters.lstrip(own)) for own in (GREEN, YELLOW))
@@ -131,7 +131,7 @@ class Audit:
 
 
 def quickest_cycles(program: Program) -> Switches:
-    """What a program shows if no green is extended. Nothing, if its phases need not come in order."""
+    """Return what a program shows if no green is extended, or nothing if its phases need not come in order."""
     if program.untunable_because or program.branches or program.kind.logic == "NEMA":
         return []
     phases = [program.phases[index] for index in program.order if program.phases[index].duration_s] * 3
@@ -140,7 +140,7 @@ def quickest_cycles(program: Program) -> Switches:
 
 
 def _promised_by_nema(program: Program) -> dict[Interval, float]:
-    """Its rings run side by side, so only links that never yield are sure of a phase's yellow and red."""
+    """NEMA rings run side by side, so only links that never yield are sure of a phase's yellow and red."""
     if program.kind.logic != "NEMA":
         return {}
     serving = {link: [phase for phase in program.phases if phase.state[link] in GREEN] for link in program.foes}

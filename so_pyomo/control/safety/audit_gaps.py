@@ -12,7 +12,7 @@ Switches = Sequence[tuple[float, str] | Switch]  # when each state began
 
 
 class GapAudit:
-    """Holds the time between two greens against today's: on a shared lane, and across a phase that starts nobody."""
+    """Check the time between two greens against today's: on a shared lane, and across a phase that starts nobody."""
 
     def __init__(self, program: Program, quickest: Switches, step_s: float) -> None:
         self.signal, self.step_s = program.id, step_s
@@ -36,7 +36,7 @@ class GapAudit:
 
 
 def shortest_gap_s(first: Switches, link: int, second: Switches, other: int) -> float:
-    """From the end of a green of `link` to the next green of `other`. It is 0 if they are ever green together."""
+    """Measure from the end of a green of `link` to the next of `other`. It is 0 if they are ever green together."""
     others = _greens(second, other)
     ends_s, gaps_s = [end_s for _, end_s in others], [math.inf]
     for start_s, end_s in _greens(first, link):
@@ -51,7 +51,7 @@ def _greens(switches: Switches, link: int) -> list[tuple[float, float]]:
 
 
 def _across_idle_phases(program: Program, states: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """Each link that stops and the next to enter, if they are no foes and yet more than a yellow lies between."""
+    """Pair each link that stops with the next to enter, if they are no foes yet more than a yellow lies between."""
     stopped, has_waited = set[int](), False
     metered = {n for state in states for n, letter in enumerate(state) if letter not in GREEN} - program.inner_links
     for old, new in pairwise(states):

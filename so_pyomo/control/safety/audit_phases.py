@@ -22,7 +22,7 @@ def has_other_phases(old: Program, new: Program) -> bool:
 
 
 class PhaseAudit:
-    """What the existing program has too is no finding."""
+    """Check a signal's new phases, leaving out the hazards that the existing program has too."""
 
     def __init__(self, program: Program) -> None:
         self.program, self.today = program, _states(program)
@@ -30,7 +30,7 @@ class PhaseAudit:
         self._inherited = {finding for step in steps for finding in self._findings(*step)}
 
     def hazards(self, shown: Sequence[str]) -> list[Hazard]:
-        """One of each kind."""
+        """List one hazard of each kind."""
         found = {finding for step in set(pairwise(shown)) for finding in self._findings(*step)} - self._inherited
         # Without a call, a NEMA phase rightly stays red. A run that has not been round once shows nothing yet.
         if self.program.kind.logic != "NEMA" and len(shown) > 2 * len(set(shown)):

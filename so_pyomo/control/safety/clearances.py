@@ -18,7 +18,7 @@ class Clearance(NamedTuple):
 
 
 def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clearance]:
-    """The strictest for each rule and run of phases."""
+    """Find the strictest clearance for each rule and run of phases."""
     ring = _Ring(program, durations_s)
     found = [each for link in ring.foes for end in ring.ends_of(link) for each in ring.clearances_after(link, end)]
     own_lanes = [lane for lane in program.shared_lanes if lane.other.signal == program.id]
@@ -29,7 +29,7 @@ def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clea
 
 
 class _Ring:
-    """Its phases are counted in the order in which they run."""
+    """A ring counts a program's phases in the order in which they run."""
 
     def __init__(self, program: Program, durations_s: Sequence[float]) -> None:
         self.order, self.inner_links = program.order, program.inner_links
@@ -40,11 +40,11 @@ class _Ring:
         self.leading = list(map(self._leading, self.states))
 
     def indices(self, phases: Sequence[int]) -> tuple[int, ...]:
-        """As the program counts them."""
+        """Convert places in the ring to the program's indices."""
         return tuple(self.order[phase] for phase in phases)
 
     def ends_of(self, link: int) -> list[int]:
-        """The phases that follow its greens."""
+        """List the phases that follow a link's greens."""
         lights = self.lights[link]
         return [phase for phase, letter in enumerate(lights) if letter not in GREEN and lights[phase - 1] in GREEN]
 
@@ -101,12 +101,12 @@ class _Ring:
         return sum(self.durations_s[phase] for phase in phases)
 
     def _starting(self, phase: int) -> set[int]:
-        """A turn that stops yielding starts too."""
+        """Return the links that start in a phase, among them a turn that becomes protected."""
         steps = enumerate(zip(self.states[phase - 1], self.states[phase], strict=False))
         return {link for link, (old, new) in steps if new in GREEN and (old not in GREEN or old + new == "gG")}
 
     def _leading(self, state: str) -> set[int]:
-        """The links with the right of way. Some programs give a whole stage the yielding letter."""
+        """Return the links with the right of way. Some programs give a whole stage the permissive letter."""
         switching = [link for link, lights in enumerate(self.lights) if set(lights) - set(GREEN) or "G" in lights]
         with_priority = {link for link in switching if state[link] == "G" and set(self.lights[link]) != {"G"}}
         if with_priority or set(state) & set(YELLOW):

@@ -54,7 +54,7 @@ def _held_phases(signal: Controller, clearances: list[Clearance]) -> dict[int, s
 
 
 def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, float]) -> Clearance:
-    """What the phases that vary must provide, beside those that are held."""
+    """Return what the phases that vary must provide, beside those that are held."""
     fixed_s = sum(signal.durations_s[index] for index in clearance.phases if index not in varying)
     phases = tuple(index for index in clearance.phases if index in varying)
     return clearance._replace(phases=phases if clearance.least_s > fixed_s else (), least_s=clearance.least_s - fixed_s)

@@ -27,7 +27,7 @@ def with_shared_lanes(
 
 
 def _gap_today_s(programs: Mapping[str, Program], own: SignalHead, other: SignalHead) -> float | None:
-    """From the end of one link's green to the start of the other's. None if they do not take turns."""
+    """Measure from the end of one link's green to the start of the other's, if they take turns."""
     first, second = programs[own.signal], programs[other.signal]
     lights = [
         [phase.state[each.link : each.link + 1] for phase in programs[each.signal].phases] for each in (own, other)
@@ -46,7 +46,7 @@ def _gap_today_s(programs: Mapping[str, Program], own: SignalHead, other: Signal
 
 
 def _planned(program: Program, link: int, end_s: float) -> list[tuple[float, str]]:
-    """When each state begins, if every green runs to its planned end."""
+    """Say when each state begins, if every green runs to its planned end."""
     signal = controller_of(program)
     steps = signal.rings[ring := signal.ring_of(link)]
     first_s = program.offset_s + signal.start_s(Times({}, signal.cycle_s, {}), ring, [step.seconds for step in steps])

@@ -33,12 +33,12 @@ class Difference:
 
     @property
     def turns_off(self) -> Value:
-        """How far the lag lies from the middle of its range."""
+        """Say how far the lag lies from the middle of its range."""
         return (self.lag - (self.low + self.high) / 2) / self.turn
 
     @property
     def excess(self) -> Value:
-        """The whole turns in that. It jumps half a turn from the middle, so the solver meets a linear constraint."""
+        """Return the whole turns in `turns_off`. They jump half a turn out, so the solver meets a linear constraint."""
         fraction = pyo.atan(pyo.tan(math.pi * self.turns_off)) / math.pi  # not every solver takes floor()
         return self.turn * (self.turns_off - fraction)
 
@@ -52,7 +52,7 @@ class Difference:
 
 
 def read_difference(constraint: Component, offsets: Sequence[Component]) -> Difference | None:
-    """None unless the constraint is linear in these offsets, and stays the same when they all move together."""
+    """Read a difference, if the constraint is linear in these offsets and unchanged when they all move together."""
     model, family = constraint.model(), offsets[0].parent_component()
     with lifted([of_variables("offsets", offsets)]):  # or the reference would count as a number
         form = generate_standard_repn(constraint.body, quadratic=False)
@@ -88,13 +88,13 @@ def with_both_limits(difference: Difference, everyone: Sequence[Difference]) -> 
 
 
 def says_nothing(difference: Difference) -> bool:
-    """Whether it only puts one offset after another, as every pair is on a circle."""
+    """Say whether a difference only puts one offset after another, as every pair is on a circle."""
     written = ComponentSet(leaves(difference.constraint.body))
     return difference.is_open and _now(difference.low) == 0 and len(written) == len(difference.weights)
 
 
 def _now(value: Value) -> float:
-    """0 where it is undefined, which the check of the start then names."""
+    """Return an expression's value, or 0 where it is undefined, which the check of the start then names."""
     try:
         return round(float(pyo.value(value, exception=False)), 9)
     except (TypeError, ArithmeticError):

@@ -21,7 +21,7 @@ MOST_ROOTS = 2  # a judgement: each costs a solve whenever a point cannot be pro
 
 
 class OffsetRules(Wrapping):
-    """Rewrites the user's `constraints` in the model, until `undo`."""
+    """Rewrite the user's constraints on offsets in the model, until `undo`."""
 
     def __init__(self, problem: SignalProblem, constraints: Sequence[Component], warn: Callable[[str], None]) -> None:
         self._problem, self._layout, self._warn = problem, problem.layout, warn
@@ -76,7 +76,7 @@ class OffsetRules(Wrapping):
                 yield from (self._aligned(within_ranges, kept=[name]) for name in list(self.ranges)[:MOST_ROOTS])
 
     def _aligned(self, point: Point, kept: Iterable[str]) -> Point:
-        """With offsets moved, from those that are fixed or kept, along a spanning tree of the differences."""
+        """Move a point's offsets, from those that are fixed or kept, along a spanning tree of the differences."""
         model, variables = self._model, list(self._decisions)
         for variable, value in zip(variables, point.tolist(), strict=True):
             if not variable.fixed:
@@ -130,7 +130,7 @@ class OffsetRules(Wrapping):
         return all(self._layout.in_step(*pair) for pair in pairwise(names))
 
     def _is_loose(self, leaf: Component) -> bool:
-        """A variable of the user's that could take up any number of turns."""
+        """Say whether a leaf is a variable of the user's that could take up any number of turns."""
         return leaf.is_variable_type() and leaf not in self._decisions and not leaf.fixed and None in leaf.bounds
 
     def _is_periodic(self, expression: Value, offsets: Sequence[Component]) -> bool:

@@ -45,7 +45,7 @@ def safety_rules_of(model: Component) -> list[Component]:
 
 
 class SafetyRules:
-    """The rules as they were built."""
+    """Remember the safety rules as they were built, to say how an edit has loosened them."""
 
     def __init__(self, model: Component) -> None:
         self._model = model
@@ -59,7 +59,7 @@ class SafetyRules:
         return [f"The edit {change} the safety rule {name}{where}." for name, change, where in changes]
 
     def _changes(self, name: str) -> dict[str, str]:
-        """What was done to a family, and to which members."""
+        """Say what was done to a family, and to which members."""
         family = self._families[name]
         if family.parent_block() is not self._model:
             return {"deletes": ""}
@@ -77,13 +77,13 @@ class SafetyRules:
 
 
 def _implies(new: Relation, old: Relation) -> bool:
-    """Whether it limits the same sum, at least as tightly."""
+    """Say whether the new relation limits the same sum as the old one, at least as tightly."""
     (new_terms, new_low, new_high), (terms, low, high) = _linear(new), _linear(old)
     return new_terms == terms and new_low >= low - TOLERANCE and new_high <= high + TOLERANCE
 
 
 def _linear(relation: Relation) -> tuple[dict[str, float] | None, float, float]:
-    """The free variables' weights and the limits of their sum, scaled so that the first weight is 1."""
+    """Return the free variables' weights and the limits of their sum, scaled so that the first weight is 1."""
     constraint = pyo.Constraint(expr=relation)
     constraint.construct()
     form = generate_standard_repn(constraint.body, quadratic=False)

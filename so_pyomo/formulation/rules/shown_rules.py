@@ -32,7 +32,7 @@ Timings = dict[str, dict[str, list[Component]]]  # the variables that a rule nam
 
 
 class ShownRules:
-    """Adds to the problem's model, until `undo`. Raises InputError for a rule that cannot be promised."""
+    """Add each rule's worst cases to the model, until `undo`. Raise InputError for one that cannot be promised."""
 
     def __init__(self, problem: SignalProblem, rules: Sequence[UserRule], grouped: Collection[str]) -> None:
         self._problem, self._model = problem, problem.model
@@ -192,7 +192,7 @@ class ShownRules:
         return substituted(body, values), quantities
 
     def _release(self, relations: Sequence[tuple[Value, Value, Value]]) -> ComponentSet:
-        """Lets the held minimums and caps move that these rest on. A plain limit moves one no further than it must."""
+        """Free the held minimums and caps that these relations use. A plain limit moves one no further than it must."""
         reach: ComponentMap = ComponentMap()
         movable = ComponentSet(variable for variable, (_, each) in self._held.items() if each.phase is not None)
         for lower, body, upper in relations:
@@ -207,7 +207,7 @@ class ShownRules:
 
 
 def _needs(lower: Value, body: Value, upper: Value, used: Sequence[Component]) -> list[float]:
-    """The whole value at which each limit starts to hold, if the body is linear in one variable and has no other."""
+    """Find the whole value at which each limit starts to hold, if the body is linear in its only variable."""
     if len(used) > 1 or any(leaf.is_expression_type() for leaf in leaves(body, as_written=True)):
         return []
     with lifted([of_variables("setting", used)]):
@@ -221,7 +221,7 @@ def _needs(lower: Value, body: Value, upper: Value, used: Sequence[Component]) -
 
 
 def _share(shown: Shown, phase: int, split: Component) -> Range:
-    """Of the time from the start of a green to the start of the next."""
+    """Return the range of a green's share of the time from its start to the start of the next."""
     (shortest_s, longest_s), red = shown.greens[phase], shown.reds[phase]
     if shown.greens[phase].is_exact:
         return Range.exactly(split)
@@ -230,7 +230,7 @@ def _share(shown: Shown, phase: int, split: Component) -> Range:
 
 
 def _end(rule: UserRule, quantity: Uncertain, direction: int) -> Value:
-    """The end of its range at which the rule is hardest to meet."""
+    """Return the end of its range at which the rule is hardest to meet."""
     value = quantity.range.longest_s if direction > 0 else quantity.range.shortest_s if direction else 1.0
     if value is None:
         why = f"nothing limits {quantity.name}, since a green can rest or run on while nobody else waits"

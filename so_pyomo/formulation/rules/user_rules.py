@@ -33,7 +33,7 @@ def cycle_rules(problem: SignalProblem, min_cycle_s: float | None, max_cycle_s: 
 
 
 def rules_of(unedited: Snapshot, decisions: ComponentSet) -> list[UserRule]:
-    """What the edits ask of a plan. An equation of the traffic model asks nothing.
+    """List what the edits ask of a plan. An equation of the traffic model asks nothing.
 
     Nor does one that defines a variable of the user's, which is replaced by its definition wherever it is limited.
     """
@@ -75,7 +75,7 @@ def _is_an_estimate(leaf: Component, unedited: Snapshot, decisions: ComponentSet
 
 
 def _definition(zero: Value, unedited: Snapshot) -> dict[int, Value]:
-    """The equation solved for the first variable of the user's that it is linear in, if there is one."""
+    """Solve an equation for the first variable of the user's that it is linear in, if there is one."""
     form = generate_standard_repn(zero, quadratic=False)
     curved = ComponentSet(form.nonlinear_vars)
     for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):

@@ -18,7 +18,7 @@ FLAT = 1e-12
 
 
 class Uncertain(NamedTuple):
-    """A quantity that the traffic decides. `variable` stands for it in an expression."""
+    """Hold a quantity that the traffic decides. `variable` stands for it in an expression."""
 
     variable: Component
     range: Range
@@ -37,7 +37,7 @@ def substituted(expression: Value, values: Mapping[int, Value]) -> Value:
 
 
 def slopes(expression: Value, quantities: list[Uncertain]) -> list[int | None]:
-    """For each quantity, 1 if the expression never falls with it, -1 if it never rises, 0 if both, and else None."""
+    """Return for each quantity 1 if the expression never falls with it, -1 if it never rises, 0 if both, or None."""
     estimates = (leaf for leaf in leaves(expression, as_written=True) if leaf.is_expression_type())
     plain = substituted(expression, {id(leaf): _loose_variable((None, None)) for leaf in estimates})
     try:

@@ -18,7 +18,7 @@ AT_THE_ROOT = frozenset(
 
 
 class TrafficBlock(ScalarBlock):
-    """One demand's components. A name that the block lacks, such as `green`, is looked up in the model.
+    """Hold one demand's components. A name that the block lacks, such as `green`, is looked up in the model.
 
     The model owns the first block's documented components, so `block.delay is model.delay`. A `pyo.Reference` would
     not do: it cannot stand for a Set or a scalar Var, and deleting one leaves its constraint in force.

@@ -22,7 +22,7 @@ Weights = dict[MovementId, dict[int, float]]  # by movement and link index
 
 
 def turn_weights(network: Network, by_people: bool) -> Weights:
-    """The vehicles, or the people, in each hour."""
+    """Count the vehicles, or the people, in each hour, by movement and link."""
     weights: Weights = {movement: defaultdict(float) for movement in network.movements}
     for turn in network.turns:
         if turn.signal is not None and turn.link_index is not None:
@@ -32,7 +32,7 @@ def turn_weights(network: Network, by_people: bool) -> Weights:
 
 
 class TrafficModel(ABC):
-    """Fills a block from the timings of the block's model, and from a network with one demand's flows."""
+    """A traffic model fills a block from the timings of the block's model, and a network with one demand's flows."""
 
     def __init__(
         self, block: pyo.Block, layout: Layout, network: Network, by_people: bool, first: Outcome | None = None
@@ -53,18 +53,18 @@ class TrafficModel(ABC):
 
     @abstractmethod
     def link_delay_s(self) -> Value:
-        """The mean delay, summed over the area's links."""
+        """Return the mean delay, summed over the area's links."""
 
     @abstractmethod
     def link_variance_s2(self) -> Value:
-        """The variance of the travel time, summed over them."""
+        """Return the variance of the travel time, summed over the area's links."""
 
     @abstractmethod
     def delayed_riders(self) -> Value:
-        """The people in the delayed vehicles."""
+        """Return the people in the delayed vehicles."""
 
     def movement_delays_s(self) -> dict[str, Value]:
-        """By the name of each one's part, if the model has them."""
+        """Return each movement's delay by the name of its part, if the model has such delays."""
         return {}
 
     def stopped_share(self, movement: Movement) -> Value:

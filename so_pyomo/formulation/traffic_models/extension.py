@@ -20,7 +20,7 @@ from so_pyomo.traffic.network import Network
 START_UP_S = 2.0  # the Highway Capacity Manual's start-up lost time
 # The rest are judgements, checked against plain SUMO's greens.
 NEEDS = {"need_50": (0.5, 0.2), "need_100": (1.0, 0.5), "need_200": (2.0, 0.1)}  # its size, and its prior weight
-SHARED_LANE_TRUST = 0.3  # SUMO often ignores the detector of a lane that also has a yielding turn
+SHARED_LANE_TRUST = 0.3  # SUMO often ignores the detector of a lane that also has a permissive turn
 SCATTER = 0.2  # of the need, from cycle to cycle
 MOST_FLOW_RATIO, MOST_FLOW_PER_S, MOST_LOAD = 0.7, 0.7, 0.8
 GREEN_NOISE_S, MAX_OUT_NOISE = 0.3, 0.05
@@ -71,7 +71,7 @@ class GreenModel:
     def _add(
         self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float
     ) -> tuple[Value, Value]:
-        """The mean green, and the time that it could get on top."""
+        """Return the mean green, and the time that it could get on top."""
         block = self._block_with_families()
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
         extra_s["whole_range"] = limits.most_s - limits.least_s
@@ -129,18 +129,18 @@ class GreenModel:
 
 
 def _need_s(limits: Extension, demand: PhaseFlows, cycle_s: Value) -> Value:
-    """The time to serve a cycle's arrivals, and the wait for a gap in Poisson traffic."""
+    """Return the time to serve a cycle's arrivals, and the wait for a gap in Poisson traffic."""
     rate = demand.flow_per_s
     return START_UP_S + demand.flow_ratio * cycle_s + (pyo.exp(rate * limits.gap_s) - 1) / rate - limits.gap_s / 2
 
 
 def _held(need_s: Value, limits: Extension, scatter_s: float) -> Value:
-    """The part of the need that lies between the limits, if it scatters as the logistic distribution does."""
+    """Return the part of the need that lies between the limits, if it scatters as the logistic distribution does."""
     return _softly_positive(need_s - limits.least_s, scatter_s) - _softly_positive(need_s - limits.most_s, scatter_s)
 
 
 def _beyond(need_s: Value, limits: Extension, scatter_s: float) -> Value:
-    """The chance that the need passes the maximum."""
+    """Return the chance that the need passes the maximum."""
     return (1 + pyo.tanh((need_s - limits.most_s) / (2 * scatter_s))) / 2
 
 

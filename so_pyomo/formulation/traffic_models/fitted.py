@@ -28,7 +28,7 @@ def add_fitted_estimate(
     delays_s: Mapping[str, Value],
     stops: Value,
 ) -> tuple[Value, Part]:
-    """`delays_s` has MEAN_DELAY and each movement, by their parts' names. It starts at the first run's value."""
+    """Add an estimate that starts at the first run's value. `delays_s` has MEAN_DELAY and each movement's part."""
     if not hasattr(block, "fitted_weight"):
         doc = "In an estimate that is scaled to fit: the weight of a delay, of the stops or of 1 [its unit for each]"
         block.fitted_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)

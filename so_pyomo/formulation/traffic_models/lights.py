@@ -24,7 +24,7 @@ class Ring:
 
 
 class SignalLights:
-    """`planned` has every green at its planned time, and `usual` at its mean. Without detectors they are one."""
+    """`planned` has every green at its planned time, and `usual` at its expected green. Only detectors part them."""
 
     def __init__(self, block: Component, signal: Controller, greens: GreenModel) -> None:
         self.signal, self.times = signal, times_of(block.model(), signal)
@@ -54,7 +54,7 @@ class SignalLights:
         return Ring(self.planned[ring].states, length_s, [time_s / length_s for time_s in times_s], start)
 
     def _at_capacity(self, block: Component, ring: int, spare_s: dict[int, Value]) -> list[tuple[str, Value]]:
-        """The most of the cycle that each phase can have, while the others last as usual."""
+        """Return the most of the cycle that each phase can have, while the others last as usual."""
         usual, lights = self.usual[ring], []
         for place, (step, share) in enumerate(zip(self.signal.rings[ring], usual.shares, strict=True)):
             if step.phase in spare_s:
@@ -69,7 +69,7 @@ class SignalLights:
 
 
 class Lights(dict[str, SignalLights]):
-    """By signal. Rail crossings and signals that are switched off have no cycle to model."""
+    """Hold each signal's lights by its id. Rail crossings and signals that are switched off have no cycle to model."""
 
     def __init__(self, block: Component, layout: Layout, network: Network) -> None:
         self.greens = GreenModel(block, network)
@@ -95,7 +95,7 @@ class Lights(dict[str, SignalLights]):
 
 
 def red_phases(stopped: Sequence[bool]) -> Iterator[list[int]]:
-    """The steps of each interval in which a link may not go."""
+    """Return the steps of each interval in which a link may not go."""
     count = len(stopped)
     for first in range(count):
         if stopped[first] and not stopped[first - 1]:

@@ -1,4 +1,4 @@
-"""The wait of walkers at signalled crossings."""
+"""The wait of pedestrians at signalled crossings."""
 
 import pyomo.environ as pyo
 
@@ -15,7 +15,7 @@ NOISE_S, USUAL_WAIT_S = 0.5, 30.0
 
 
 def add_walk_delay(block: pyo.Block, lights: Lights, network: Network) -> tuple[Value, list[Part]]:
-    """Returns the mean number of walkers who wait, and their part. A run reports one total for all crossings."""
+    """Return the mean number of waiting pedestrians, and their part. A run reports one total for all crossings."""
     flows = {(c.signal, c.link_index): c.flow_per_h for c in network.crossings if c.signal in lights}
     if not sum(flows.values()):
         return 0.0, []
@@ -38,6 +38,6 @@ def add_walk_delay(block: pyo.Block, lights: Lights, network: Network) -> tuple[
 
 
 def _wait_s(cycle: Ring, link: int) -> Value:
-    """For even arrivals. Walkers do not queue, so all leave when the walk starts."""
+    """Return the mean wait of even arrivals. Pedestrians do not queue, so all leave when the walk starts."""
     reds = red_phases([state[link] not in GREEN for state in cycle.states])
     return sum(cycle.length_s * sum(cycle.shares[phase] for phase in red) ** 2 / 2 for red in reds)

@@ -24,7 +24,7 @@ class Conflicts:
     rules: Sequence[ConstraintGroup] = ()  # the model's own
 
     def explanation(self) -> str:
-        """For a model in which no point was found that can be run."""
+        """Explain why no point was found that can be run."""
         if (point := self._projected()) is not None:
             if fault := self.subproblem.fault_at(self.subproblem.equations.sweep(point)[0]):
                 return f"{fault}. {CURE}"
@@ -61,7 +61,7 @@ class Conflicts:
         return ""
 
     def _nearest(self, demand: ConstraintGroup) -> str:
-        """How near one constraint comes to holding, while the rest of the conflict holds."""
+        """Say how near one constraint comes to holding, while the rest of the conflict holds."""
         constraint, subproblem = demand.constraint, self._as_it_stands()
         with lifted([demand]):
             if self._projected() is None or (value := pyo.value(constraint.body, exception=False)) is None:
@@ -109,7 +109,7 @@ class Conflicts:
 
 
 def irreducible(demands: Sequence[ConstraintGroup], can_hold: Callable[[], bool]) -> list[ConstraintGroup]:
-    """Those without any one of which the rest can hold. A deletion filter, which lifts by halves."""
+    """Find the groups without any one of which the rest can hold, by a deletion filter that lifts by halves."""
     needed, pending = list[ConstraintGroup](), [demands]
     try:
         while pending:
@@ -130,7 +130,7 @@ def irreducible(demands: Sequence[ConstraintGroup], can_hold: Callable[[], bool]
 
 
 def _limits_an_expression(constraint: Component) -> bool:
-    """Whether it limits one of our named expressions, whose reach the user cannot work out by hand."""
+    """Say whether a constraint limits one of our named expressions, whose reach the user cannot work out by hand."""
     return any(leaf.is_expression_type() for leaf in leaves(constraint.body, as_written=True))
 
 

@@ -16,7 +16,7 @@ NO_LIMITS: Limits = ((None, None), None)
 
 @dataclass(frozen=True)
 class ConstraintGroup:
-    """Some constraints, bounds or fixed values, under one name."""
+    """Group some constraints, bounds or fixed values, under one name."""
 
     name: str
     lift: Callable[[], None]
@@ -48,7 +48,7 @@ def _limit(variables: Sequence[Component], all_limits: Sequence[Limits]) -> None
 
 
 def together(first: ConstraintGroup, *others: ConstraintGroup) -> ConstraintGroup:
-    """Under the first one's name."""
+    """Join groups under the first one's name."""
 
     def switch(on: bool) -> None:
         for each in (first, *others):
@@ -69,7 +69,7 @@ def lifted(demands: Sequence[ConstraintGroup]) -> Iterator[None]:
 
 
 class Snapshot:
-    """A model's constraints and bounds at one moment, to tell later what an edit changed."""
+    """Hold a model's constraints and bounds at one moment, to tell later what an edit changed."""
 
     def __init__(self, model: Component) -> None:
         self.model = model
@@ -77,18 +77,18 @@ class Snapshot:
         self._limits = ComponentMap((each, _limits(each)) for each in model.component_data_objects(pyo.Var))
 
     def is_unchanged(self, part: Component) -> bool:
-        """For a variable or a constraint."""
+        """Say whether a variable or a constraint is as it was."""
         if part.is_variable_type():
             return self._limits.get(part, NO_LIMITS) == _limits(part)
         return self._relations.get(part) is part.expr
 
     def new_constraints(self) -> list[Component]:
-        """The active ones that were added or changed since."""
+        """List the active constraints that were added or changed since the snapshot."""
         active = self.model.component_data_objects(pyo.Constraint, active=True)
         return [each for each in active if not self.is_unchanged(each)]
 
     def new_limits(self, root: Component = None) -> list[ConstraintGroup]:
-        """The bounds and fixed values that changed since, named as seen from the block `root`."""
+        """List the bounds and fixed values that changed since the snapshot, named as seen from the block `root`."""
         changed = self.changed_variables()
         return [of_variables(limit_name(each, root), [each], self._limits.get(each, NO_LIMITS)) for each in changed]
 

@@ -42,7 +42,7 @@ def run_edit(model: Component, edit: str | Path | Edit) -> str:
 
 
 def users_expression(model: Component, function: Callable[[Component], Any], what: str) -> Value:
-    """What a user's function makes of the model."""
+    """Return what a user's function makes of the model."""
     source = source_of(function, what)
     expression = _called(function, model, source)
     if not is_one_expression(expression):
@@ -89,7 +89,7 @@ def give_starts(model: Component) -> None:
 
 
 def check_parts(model: Component, source: str) -> None:
-    """Slips that Pyomo lets pass, and that would otherwise fail far from their cause or do nothing."""
+    """Refuse slips that Pyomo lets pass, and that would otherwise fail far from their cause or do nothing."""
     for name, attribute in vars(model).items():
         if isinstance(attribute, RelationalExpression):
             raise InputError(f"{source}: '{name}' is not a constraint yet. Wrap it in pyo.Constraint(expr=...).")

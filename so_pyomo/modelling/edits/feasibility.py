@@ -20,7 +20,7 @@ Warn = Callable[[str], None]
 
 
 def require_feasible(conflicts: Conflicts, warn: Warn) -> Candidate:
-    """A feasible point, near the existing one if possible. The subproblem keeps it, for when other starts fail."""
+    """Find a feasible point, near the existing one if possible. The subproblem keeps it, for when other starts fail."""
     subproblem = conflicts.subproblem
     existing, start = subproblem.problem.existing, subproblem.find_feasible(_starts(subproblem))
     if subproblem.known_feasible is None or start is None:
@@ -31,7 +31,7 @@ def require_feasible(conflicts: Conflicts, warn: Warn) -> Candidate:
 
 
 def require_estimate(subproblem: Subproblem, state: Point) -> None:
-    """At a point that is run and fitted, whatever it breaks."""
+    """Require that the estimate has a value at a point that is run and fitted, whatever it breaks."""
     if not subproblem.has_estimate(state):
         fault = subproblem.fault_at(state) or "The estimate is undefined"
         raise InputError(

@@ -27,7 +27,7 @@ Outcome = tuple[float, _Fault | None]
 
 
 def first_fault(named: Iterable[tuple[str, Value]], root: Component = None, *, slopes: bool = False) -> str | None:
-    """In words, at the variables' present values. With `slopes`, a root of zero counts too, as solvers stop there."""
+    """Describe the first operation that fails at the present values. With `slopes`, a root of zero fails too."""
     finder = _Finder(slopes)
     for name, expression in named:
         if fault := finder.walk_expression(expression)[1]:

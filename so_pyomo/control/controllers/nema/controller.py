@@ -38,7 +38,7 @@ class Nema(DetectorControl):
         return [[Step(*step) for step in steps_of(self.program, ring, self.durations_s)] for ring in range(2)]
 
     def ring_of(self, link: int) -> int:
-        """The one with its longest protected green, or else with its longest yielding one."""
+        """Return the ring with the link's longest protected green, or else with its longest permissive one."""
 
         def service_s(ring: int) -> list[float]:
             own = [
@@ -111,7 +111,7 @@ class Nema(DetectorControl):
         return own and (min(own[0], self.cycle_s), own[1])
 
     def longest_s(self, phase: int) -> float | None:
-        """A phase that is alone on its side must match two of the other ring's."""
+        """A phase that is alone in its barrier group must match two of the other ring's."""
         limit_s = super().longest_s(phase)
         is_alone = any([phase] in side and len(side[0]) != len(side[1]) for side in self.layout.sides)
         return limit_s and limit_s * (2 if is_alone else 1)
@@ -144,7 +144,7 @@ class Nema(DetectorControl):
         return 1 + times.settings.get(key_of("passage_time", phase), self.program.phases[phase].passage_s or 0.0)
 
     def usual_s(self, times: Times, extended: Mapping[int, ExpectedGreen]) -> list[list[Value]]:
-        """A ring that is done waits at the barrier. Coordinated phases get what the other side leaves."""
+        """A ring that is done waits at the barrier. Coordinated phases get what the other barrier group leaves."""
         usual = [
             extended.get(n) or ExpectedGreen(times.greens_s.get(n, time_s)) for n, time_s in enumerate(self.durations_s)
         ]
@@ -196,7 +196,7 @@ class Nema(DetectorControl):
         return self.rounded(shortest + rng.exponential(20, len(shortest)), shortest, cycle_s), cycle_s
 
     def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
-        """Splits in whole seconds."""
+        """Round the greens so that the splits are whole seconds."""
         if not self.shortest_s:
             return greens
         splits_s, least_s = self._splits_s(greens), self._splits_s(shortest, whole=True)
@@ -234,7 +234,7 @@ class Nema(DetectorControl):
         return replace(program, phases=tuple(phases), offset_s=timing.offset_s, parameters=parameters)
 
     def _vehicle_minimum_s(self, index: int) -> float | None:
-        """The controller's own minimum green, where minDur stands in for a push button's walk."""
+        """Return the controller's own minimum green, where minDur stands in for a push button's walk."""
         return self.program.seconds_of(self.program.phases[index], VEHICLE_MINIMUM)
 
     def _today(self, setting: Setting) -> float | None:

@@ -12,13 +12,13 @@ _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the lat
 
 
 class Rings(NamedTuple):
-    sides: list[tuple[list[int], list[int]]]  # for each side of the barriers, each ring's phases by index
+    sides: list[tuple[list[int], list[int]]]  # for each barrier group, each ring's phases by index
     coordinated: tuple[int, ...]  # one for each ring
     counts_to_the_end: bool  # Type 170 counts the offset to the end of the coordinated splits, and TS2 to their start
 
     @classmethod
     def of(cls, program: Program) -> "Rings":
-        """As in SUMO, a ring's first two places are on one side, and 0 is an empty place."""
+        """Read a program's rings. As in SUMO, a ring's first two places are one barrier group, and 0 is empty."""
         index = {phase.number: place for place, phase in enumerate(program.phases)}
         rings = [numbers_in(program, key) for key in ("ring1", "ring2")]
         halves = [[[index[n] for n in ring[places] if n] for ring in rings] for places in (slice(2), slice(2, None))]
@@ -71,7 +71,7 @@ def phase_starts_s(program: Program) -> dict[int, float]:
 
 
 def recalled(program: Program) -> set[int]:
-    """The phases, by index, that are served in every cycle. Without the parameter, SUMO recalls them all."""
+    """Return the indices of the phases that every cycle serves. Without the parameter, SUMO recalls them all."""
     numbers = {*numbers_in(program, "minRecall"), *numbers_in(program, "maxRecall")}
     return {n for n, p in enumerate(program.phases) if p.number in numbers or "minRecall" not in program.parameters}
 
@@ -81,7 +81,7 @@ def side_by_side(first: str, second: str) -> str:
 
 
 def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator[tuple[str, float, int | None]]:
-    """Each state, its time and its phase. The other ring is taken to show the phase in the same place."""
+    """Return each state, its time and its phase. The other ring is taken to show the phase in the same place."""
     shown = []
     for side in Rings.of(program).sides:
         own, others = side[ring], side[1 - ring]
@@ -100,7 +100,7 @@ def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator
 
 
 def sheet_of(program: Program) -> dict[int, dict[str, Any]]:
-    """By phase, its row of a timing sheet. A force-off counts from the offset."""
+    """Return each phase's row of a timing sheet. A force-off counts from the offset."""
     rings, rows, ends_s, leads_s = Rings.of(program), dict[int, dict[str, Any]](), {}, []
     for ring in range(2):
         clock_s = 0.0

@@ -48,7 +48,7 @@ class NemaLimits:
         return self.cycle_s - self.minimums_s[phase] + self._spare_s(self._since_the_yield_point(phase))
 
     def _since_the_yield_point(self, phase: int) -> list[int]:
-        """The phases between the coordinated one and this one, in its ring. What they leave lets it start early."""
+        """List the phases of its ring between the coordinated one and this one. What they leave lets it start early."""
         if not self.coordinated or phase in self.coordinated:
             return []
         ring = self._ring(int(phase not in self._ring(0)))
@@ -62,7 +62,7 @@ class NemaLimits:
         return self.program.phases[phase].yellow_s + self.program.phases[phase].red_s
 
     def _least_s(self, phases: Sequence[int]) -> Value:
-        """The time that these take in any cycle."""
+        """Return the time that these phases take in any cycle."""
         return sum(self.minimums_s[n] + self._change_s(n) for n in phases if n in self.sure)
 
     def _spare_s(self, phases: Sequence[int]) -> Value:

@@ -79,7 +79,7 @@ class DelayModel(TrafficModel):
         return sum(block.riders[movement] * block.delay[movement] for movement in block.movements) / 3600
 
     def link_delay_s(self) -> Value:
-        """Over the roads that lead to signals."""
+        """Sum the mean delay over the roads that lead to signals."""
         block, road_flows = self.block, defaultdict[str, float](float)
         for movement, flow in block.flow.items():
             road_flows[movement[0]] += flow

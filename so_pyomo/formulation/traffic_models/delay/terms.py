@@ -38,7 +38,7 @@ OVERFLOWS = {
 
 
 def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float, variance: float) -> Value:
-    """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
+    """Return the Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
     excess = saturation - 1
     return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * variance * saturation**2 / (flow_veh_h * period_h)))
 
@@ -49,7 +49,7 @@ def timed_movements(layout: Layout, network: Network) -> list[Movement]:
 
 
 class TermBuilder:
-    """Builds each shared piece once, so that the solver also evaluates it once."""
+    """Build the terms of a delay. Each shared piece is built once, so that the solver also evaluates it once."""
 
     def __init__(self, block: pyo.Block, layout: Layout, network: Network, lights: Lights, weights: Weights) -> None:
         self.block, self.layout, self.network, self.lights, self.weights = block, layout, network, lights, weights
@@ -99,7 +99,7 @@ class TermBuilder:
         return dict(zip(("platoon", "platoon_lag"), waves.meeting(arrivals, waits), strict=True))
 
     def stopped_share(self, movement: Movement) -> Value:
-        """Those who come during the red or its queue, with the platoons' timing."""
+        """Return the share of vehicles that come during the red or its queue, with the platoons' timing."""
         reds = self._reds(movement.id) if any(red_phases(self._stopped(movement, movement.link_index))) else []
         share = sum(red.length for red in reds) / (1 - self._flow_ratio(movement))
         if reds and self.platoons[movement.id]:
@@ -108,7 +108,7 @@ class TermBuilder:
         return share
 
     def _cut_short(self, movement: Movement) -> dict[str, Value]:
-        """A green that ends before its queue does, at its maximum or for want of a call."""
+        """Give the terms for a green that ends before its queue does, at its maximum or for want of a call."""
         terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network
         for lane, flow in movement.lane_flows_veh_h.items():
             saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
@@ -123,7 +123,7 @@ class TermBuilder:
         return terms
 
     def _settings(self, movement: Movement) -> dict[str, Value]:
-        """For what theory cannot say of detectors: a slope in each setting, and a bowl around its typical value."""
+        """Give a slope in each detector setting and a bowl around its typical value, for what theory cannot say."""
         signal, values = self.layout.signals[movement.signal], self.lights[movement.signal].times.settings
         terms, own_phases = (
             {},
@@ -152,7 +152,7 @@ class TermBuilder:
         )
 
     def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
-        """When each step starts."""
+        """Return the harmonics of the time at which each step starts."""
         cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].offset_s
         offset = self.block.model().offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
         times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
@@ -186,7 +186,7 @@ class TermBuilder:
         ]
 
     def _red_wait_s(self, movement: Movement, ring_of: Callable[[str, int], Ring]) -> Value:
-        """Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
+        """Return Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
         weights: dict[tuple[int, tuple[bool, ...]], float] = defaultdict(float)
         rings = {}
         for link, weight in self.weights[movement.id].items():
@@ -199,7 +199,7 @@ class TermBuilder:
         return wait_s
 
     def _flow_ratio(self, movement: Movement) -> float:
-        """Flow over saturation flow, on the lanes that the movement uses."""
+        """Return flow over saturation flow, on the lanes that the movement uses."""
         ratios = (
             flow * self.network.flow_veh_h[lane] / self.network.lane[lane].saturation_veh_h
             for lane, flow in movement.lane_flows_veh_h.items()

@@ -39,7 +39,7 @@ QUEUES = [name for name in PRIORS if name not in ("constant", "red", "yield")]
 
 
 def red_wait_moments(stopped_share: Value, reds_s: list[Value]) -> tuple[Value, Value]:
-    """E[W] and E[W²]. Those who stop do so in a red by its length, wait a uniform share of it, and lose a stop."""
+    """Return E[W] and E[W²]. A vehicle stops in a red by its length, waits a uniform share of it, and loses a stop."""
     stops = (pyo.sqrt(stopped_share**2 + ROUNDING**2) - pyo.sqrt((stopped_share - 1) ** 2 + ROUNDING**2) + 1) / 2
     chances = [(stops * red_s / sum(reds_s) if len(reds_s) > 1 else stops, red_s) for red_s in reds_s]
     mean = sum(chance * (red_s / 2 + STOP_LOSS_S) for chance, red_s in chances)
@@ -47,7 +47,7 @@ def red_wait_moments(stopped_share: Value, reds_s: list[Value]) -> tuple[Value, 
 
 
 def queue_variance_s2(delay_s: Value, red_s: Value, period_s: float) -> Value:
-    """What an overflow queue with this mean delay adds.
+    """Return the variance that an overflow queue with this mean delay adds.
 
     A short one costs a few vehicles a whole red. A long one grows through the period, so that its waits are uniform,
     and the end of the run cuts them short.
@@ -81,7 +81,7 @@ def add_link_variance(block: pyo.Block, builder: TermBuilder) -> list[Part]:
 
 
 def approach_of_links(network: Network) -> dict[str, str]:
-    """By road: the stop line that its busiest way onward reaches first, if that is in the area."""
+    """Map each road to the stop line that its busiest way onward reaches first, if that is in the area."""
     flows: dict[MovementId, float] = defaultdict(float)
     for turn in network.turns:
         flows[network.lane[turn.from_lane].road, network.lane[turn.to_lane].road] += turn.flow_veh_h
@@ -99,7 +99,7 @@ def approach_of_links(network: Network) -> dict[str, str]:
 
 
 def measured_variances_s2(links: Mapping[str, LinkTimes], approach_of: Mapping[str, str]) -> dict[str, float]:
-    """By the name of each part."""
+    """Sum the links' measured variances, by the name of each approach's part."""
     variances: dict[str, float] = defaultdict(float)
     for road, link in links.items():
         variances[variance_name(approach_of.get(road, OTHER_LINKS))] += link.sd_s**2

@@ -13,7 +13,7 @@ HARMONICS = (1, 2, 3)  # a judgement: dispersion wipes out the higher ones withi
 
 @dataclass(frozen=True)
 class Phasor:
-    """A complex number whose parts may be Pyomo expressions."""
+    """Represent a complex number whose parts may be Pyomo expressions."""
 
     real: Value = 0
     imag: Value = 0
@@ -43,7 +43,7 @@ class Phasor:
 
 @dataclass(frozen=True)
 class Red:
-    """One interval in which a movement may not go. `start` and `end` hold exp(2πikt) for each harmonic k."""
+    """Describe one interval in which a movement may not go. `start` and `end` hold exp(2πikt) for each harmonic k."""
 
     length: Value
     start: Sequence[Phasor]
@@ -55,7 +55,7 @@ def phasors_at(time: Value) -> list[Phasor]:
 
 
 def waits(reds: Sequence[Red], cycle_s: Value, stop_loss_s: float) -> list[Phasor]:
-    """∫ w(t) exp(2πikt) dt, where a vehicle that arrives at t loses w(t): the rest of the red, and a stop."""
+    """Return ∫ w(t) exp(2πikt) dt, where a vehicle that arrives at t loses w(t): the rest of the red, and a stop."""
     series = []
     for index, harmonic in enumerate(HARMONICS):
         speed, total = 2 * math.pi * harmonic, Phasor()
@@ -68,7 +68,7 @@ def waits(reds: Sequence[Red], cycle_s: Value, stop_loss_s: float) -> list[Phaso
 
 
 def departures(reds: Sequence[Red], flow_ratio: float) -> list[Phasor]:
-    """∫ d(t) exp(-2πikt) dt, for even arrivals: those of each red leave in a bunch when it ends."""
+    """Return ∫ d(t) exp(-2πikt) dt, for even arrivals: those of each red leave in a bunch when it ends."""
     series = []
     for index, harmonic in enumerate(HARMONICS):
         speed, total = 2 * math.pi * harmonic, Phasor()
@@ -81,7 +81,7 @@ def departures(reds: Sequence[Red], flow_ratio: float) -> list[Phasor]:
 
 
 def travelled(series: Sequence[Phasor], travel_s: float, spread_s: float, cycle_s: Value) -> list[Phasor]:
-    """The same platoon further on: later, and blurred by a normal spread of travel times."""
+    """Move a platoon further on, where it is later, and blurred by a normal spread of travel times."""
     speeds = [2 * math.pi * harmonic / cycle_s for harmonic in HARMONICS]
     return [
         (phasor * Phasor.at(-speed * travel_s)).scaled(pyo.exp(-((speed * spread_s) ** 2) / 2))
@@ -90,6 +90,6 @@ def travelled(series: Sequence[Phasor], travel_s: float, spread_s: float, cycle_
 
 
 def meeting(arrivals: Sequence[Phasor], red_waits: Sequence[Phasor]) -> tuple[Value, Value]:
-    """What the platoons add to the mean wait of even arrivals, and its slope for arriving a radian later."""
+    """Return what the platoons add to the mean wait of even arrivals, and its slope for arriving a radian later."""
     products = [arrival * wait for arrival, wait in zip(arrivals, red_waits, strict=True)]
     return 2 * sum(product.real for product in products), 2 * sum(product.imag for product in products)

@@ -17,7 +17,7 @@ MOST_CAPACITY = 100  # keeps ρᵏ and its derivatives within floating point
 
 
 def capped(intensity: Value) -> Value:
-    """Within 0.2% of its argument up to ρ = 1; beyond that it bends towards MOST_INTENSITY.
+    """Cap an intensity: it changes by under 0.2% up to ρ = 1, and beyond that bends towards MOST_INTENSITY.
 
     Blocking feeds on itself around a loop of full lanes, and the published equations then have no solution. A
     sharper cap would give them one, but so steep a one that IPOPT does not find it.
@@ -27,7 +27,7 @@ def capped(intensity: Value) -> Value:
 
 
 def add_compact_model(block: pyo.Block, network: QueueNetwork) -> None:
-    """Tay and Osorio, Eq. 8. `arrival_rate` counts the admitted vehicles alone."""
+    """Add Eq. 8 of Tay and Osorio. `arrival_rate` counts the admitted vehicles alone."""
     add_queue_variables(block, network)
     rates = dict(block.arrival_rate.items())
     block.throughput = Expressions(block.queues, initialize=rates, doc="λ [veh/h]")
@@ -39,7 +39,7 @@ def add_compact_model(block: pyo.Block, network: QueueNetwork) -> None:
 
 
 def add_full_model(block: pyo.Block, network: QueueNetwork) -> None:
-    """Chen, Osorio and Santos, Eq. 38. `arrival_rate` also counts the vehicles that find the queue full."""
+    """Add Eq. 38 of Chen, Osorio and Santos. `arrival_rate` also counts the vehicles that find the queue full."""
     add_queue_variables(block, network)
     doc = "Service, and any wait for space ahead [s]"
     block.service_time = pyo.Var(block.queues, bounds=(0, None), initialize=2.0, doc=doc)
@@ -97,7 +97,7 @@ def add_effective_intensity(block: pyo.Block, network: QueueNetwork) -> None:
 
 
 def add_unblocking_time(block: pyo.Block, network: QueueNetwork) -> None:
-    """With ρ(1 - P) for the paper's λ(1 - P)/μ̂, so that the cap on ρ bounds it."""
+    """Add Eq. 38b, with ρ(1 - P) for the paper's λ(1 - P)/μ̂, so that the cap on ρ bounds it."""
 
     @constraints(block, block.queues)
     def unblocking_equation(b: pyo.Block, queue: str) -> Relation:

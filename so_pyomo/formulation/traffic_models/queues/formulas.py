@@ -7,7 +7,7 @@ from so_pyomo.modelling.problem import Value
 
 
 def power_sums(intensity: Value, count: int) -> tuple[Value, Value, Value]:
-    """Σ ρⁿ, Σ nρⁿ and Σ n²ρⁿ over 0 <= n < count, in O(log count) operations by doubling."""
+    """Return Σ ρⁿ, Σ nρⁿ and Σ n²ρⁿ over 0 <= n < count, in O(log count) operations by doubling."""
     if count == 1:
         return 1, 0, 0
     half = count // 2
@@ -24,17 +24,17 @@ def power_sums(intensity: Value, count: int) -> tuple[Value, Value, Value]:
 
 
 def full_probability(intensity: Value, capacity: int) -> Value:
-    """P(N = k)."""
+    """Return P(N = k)."""
     return intensity**capacity / power_sums(intensity, capacity + 1)[0]
 
 
 def mean_length(intensity: Value, capacity: int) -> Value:
-    """E[N] (Chen, Eq. 10)."""
+    """Return E[N] (Chen, Eq. 10)."""
     plain, linear, _ = power_sums(intensity, capacity + 1)
     return linear / plain
 
 
 def sojourn_moments(intensity: Value, capacity: int, service_time: Value) -> tuple[Value, Value]:
-    """E[T] and E[T²] (Chen, Eq. 30). A vehicle that finds n ahead of it stays for n + 1 services."""
+    """Return E[T] and E[T²] (Chen, Eq. 30). A vehicle that finds n ahead of it stays for n + 1 services."""
     plain, linear, square = power_sums(intensity, capacity)
     return service_time * (linear / plain + 1), service_time**2 * ((square + 3 * linear) / plain + 2)

@@ -20,12 +20,12 @@ GRID = np.linspace(0, HIGHEST_INTENSITY, 2001)
 
 @cache
 def length_integral(capacity: int) -> NDArray[np.float64]:
-    """h of Eq. 21 on GRID. Its series converges slowly near ρ = 1, so E[N] is integrated numerically."""
+    """Return h of Eq. 21 on GRID. Its series converges slowly near ρ = 1, so E[N] is integrated numerically."""
     return cumulative_simpson(mean_length(GRID, capacity), x=GRID, initial=0)
 
 
 class Intensities:
-    """One draw under way. Each queue is drawn once, given those before it and averaged over those after it."""
+    """Draw each queue's intensity once, given those before it and averaged over those after it."""
 
     def __init__(self, capacity: Mapping[str, int]) -> None:
         self.capacity = capacity
@@ -33,7 +33,7 @@ class Intensities:
         self._free_storage = sum(capacity[queue] - self._average_length(queue) for queue in capacity)
 
     def cdf(self, queue: str) -> NDArray[np.float64]:
-        """Eq. 16 or 18, on GRID."""
+        """Return a queue's conditional cdf on GRID (Eq. 16 or 18)."""
         mass = (self._free_storage + self._average_length(queue)) * GRID - length_integral(self.capacity[queue])
         return mass / mass[-1]
 
@@ -54,7 +54,7 @@ class Intensities:
 def draw_service_rates(
     network: QueueNetwork, ranges: Mapping[str, tuple[float, float]], rng: np.random.Generator
 ) -> dict[str, float]:
-    """Algorithms 1 and 2 up to step 3c. `ranges` holds each queue's least and greatest service rate.
+    """Follow Algorithms 1 and 2 up to step 3c. `ranges` holds each queue's least and greatest service rate.
 
     All the demand is taken to arrive, so that turning vehicles away never excuses a short green.
     """
@@ -73,7 +73,7 @@ def draw_service_rates(
 
 
 def downstream_first(network: QueueNetwork) -> list[str]:
-    """Each queue after those that it feeds, except for the one turn that closes each loop."""
+    """Put each queue after those that it feeds, except for the one turn that closes each loop."""
     order: list[str] = []
     seen: set[str] = set()
     stack = [(queue, False) for queue in network.queues]

@@ -43,7 +43,7 @@ class CompactModel(TrafficModel):
 
     @cached_property
     def _link_moments(self) -> tuple[Value, Value]:
-        """Chen, Osorio and Santos, Eq. 8 and 12. A link's lanes count by their share of its flow."""
+        """Sum the links' means and variances (Chen, Osorio and Santos, Eq. 8 and 12). Lanes count by their flows."""
         block, network, period_s, means, variances = self.block, self.network, 60 * self.network.period_min, [], []
         for queue in self._inside:
             share = network.flow_veh_h[queue] / network.road_flow_veh_h[network.lane[queue].road]

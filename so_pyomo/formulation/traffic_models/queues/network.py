@@ -28,7 +28,7 @@ class QueueNetwork:
 
     @cached_property
     def routing(self) -> sparse.csr_array:
-        """The turning shares, from row to column, in the order of `queues`."""
+        """Return the turning shares, from row to column, in the order of `queues`."""
         index = {queue: position for position, queue in enumerate(self.queues)}
         matrix = sparse.dok_array((len(index), len(index)))
         for source, targets in self.downstream.items():
@@ -38,7 +38,7 @@ class QueueNetwork:
 
     @cached_property
     def free_flow(self) -> dict[str, float]:
-        """The arrival rates when nothing is turned away."""
+        """Return the arrival rates when nothing is turned away."""
         conservation = sparse.eye_array(len(self.queues), format="csc") - self.routing.T
         rates = spsolve(conservation.tocsc(), np.array([self.demand[queue] for queue in self.queues]))
         return dict(zip(self.queues, np.atleast_1d(rates).tolist(), strict=True))

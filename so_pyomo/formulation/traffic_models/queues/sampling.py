@@ -45,7 +45,7 @@ class InverseCdfSampler:
 
 
 class _Junction:
-    """Eq. 9 at one signal: a row for each lane, and a column for each phase."""
+    """Hold Eq. 9 at one signal, with a row for each lane and a column for each phase."""
 
     def __init__(self, layout: Layout, network: Network, name: str) -> None:
         self.signal = signal = layout.signals[name]
@@ -60,7 +60,7 @@ class _Junction:
         self.inverse = np.linalg.pinv(self.discharge * weights[:, None]) * weights
 
     def service_ranges_veh_h(self, cycle_s: float) -> dict[str, tuple[float, float]]:
-        """Eq. 23 and 24: all the spare time goes to a lane's worst phase, or to its best."""
+        """Bound each service rate by giving all the spare time to the lane's worst or best phase (Eq. 23 and 24)."""
         spare_s = cycle_s - self.signal.shortest_cycle_s
         extremes = (self.discharge.min(axis=1), self.discharge.max(axis=1)) if self.discharge.size else (0.0, 0.0)
         least, greatest = (
@@ -72,7 +72,7 @@ class _Junction:
         return dict(zip(self.lanes, zip(least, greatest, strict=True), strict=True))
 
     def greens_s(self, rates_veh_h: dict[str, float], cycle_s: float) -> Point:
-        """Eq. B.45, scaled to fill the cycle, with no green below its minimum."""
+        """Find the greens of Eq. B.45, scaled to fill the cycle, with no green below its minimum."""
         shortest_s, available_s = np.array(list(self.signal.shortest_s.values())), cycle_s - self.signal.fixed_s
         wanted_s = cycle_s * np.array([rates_veh_h[lane] for lane in self.lanes]) / self.saturation_veh_h
         greens_s = shortest_s + np.maximum(self.inverse @ (wanted_s - self.assured_s), 0)
@@ -80,7 +80,7 @@ class _Junction:
 
 
 def _mean_discharge(layout: Layout, network: Network, name: str, lane: str) -> Point:
-    """In each phase, the share of the saturation flow that the lane gets, averaged over its vehicles."""
+    """Return the share of the saturation flow that the lane gets in each phase, averaged over its vehicles."""
     road, turns = network.lane[lane].road, network.turns_from[lane]
     links = [
         (turn.link_index, turn.flow_veh_h) for turn in turns if turn.signal == name and turn.link_index is not None

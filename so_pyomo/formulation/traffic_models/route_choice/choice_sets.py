@@ -18,7 +18,7 @@ Roads = tuple[str, ...]
 
 
 def choice_sets(network: Network, queues: Collection[str]) -> list[Pair]:
-    """For each origin and destination: the busiest routes, the quickest, and the quickest around the area.
+    """Choose the routes of each origin and destination: the busiest, the quickest, and the quickest around the area.
 
     Trips that have nothing to do with the area keep their routes, which keeps the model small.
     """
@@ -43,7 +43,7 @@ def choice_sets(network: Network, queues: Collection[str]) -> list[Pair]:
 
 
 class _RoadGraph:
-    """The roads and turns that carry traffic."""
+    """Hold the roads and turns that carry traffic."""
 
     def __init__(self, network: Network, queues: Collection[str]) -> None:
         self.queues = queues

@@ -26,7 +26,7 @@ Turn = tuple[str, str]
 
 @dataclass(frozen=True)
 class Path:
-    """For each road, the share of the vehicles in each of its queues (Eq. 10). The rest meet no queue there."""
+    """A path has, for each road, the share of its vehicles in each queue (Eq. 10). The rest meet no queue there."""
 
     roads: tuple[Mapping[str, float], ...]
     free_time_s: float
@@ -34,7 +34,7 @@ class Path:
 
     @cached_property
     def turns(self) -> dict[Turn, float]:
-        """The share of the path's vehicles that goes from one queue, or from OUTSIDE, to the next."""
+        """Return the share of the path's vehicles that goes from one queue, or from OUTSIDE, to the next."""
         turns: dict[Turn, float] = defaultdict(float)
         last = {OUTSIDE: 1.0}
         for queues in self.roads:
@@ -49,7 +49,7 @@ class Path:
 
 @dataclass(frozen=True)
 class Pair:
-    """The trips from one origin to one destination."""
+    """Hold the trips from one origin to one destination."""
 
     demand_veh_h: float
     paths: tuple[Path, ...]
@@ -57,7 +57,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class _ChosenNetwork(QueueNetwork):
-    """Its demand and turning shares are Pyomo expressions, so the flows to start from are given."""
+    """This network's demand and turning shares are Pyomo expressions, so the flows to start from are given."""
 
     start_veh_h: dict[str, float]
 
@@ -69,7 +69,7 @@ class _ChosenNetwork(QueueNetwork):
 def add_route_choice_model(
     block: pyo.Block, capacity: Mapping[str, int], pairs: Sequence[Pair], sensitivity_per_min: float
 ) -> None:
-    """Also gives `path_flow[pair, path]` and `path_cost` where there is a choice, `turn_share` and `queue_time`."""
+    """Add the `full` model, with `turn_share`, `queue_time`, and `path_flow` and `path_cost` for each choice."""
     add_path_variables(block, pairs)
     network = add_turning_shares(block, capacity, pairs)
     add_full_model(block, network)
@@ -97,7 +97,7 @@ def add_path_variables(block: pyo.Block, pairs: Sequence[Pair]) -> None:
 
 
 def add_turning_shares(block: pyo.Block, capacity: Mapping[str, int], pairs: Sequence[Pair]) -> QueueNetwork:
-    """Eq. 9a and 9g. Each turn's flow has a variable, so that no long sum stands under a fraction bar."""
+    """Add Eq. 9a and 9g. Each turn's flow has a variable, so that no long sum stands under a fraction bar."""
     terms: dict[Turn, list[Value]] = defaultdict(list)
     for path, flow in path_flows(block, pairs):
         for turn, share in path.turns.items():
@@ -121,7 +121,7 @@ def add_turning_shares(block: pyo.Block, capacity: Mapping[str, int], pairs: Seq
 
 
 def add_queue_time(block: pyo.Block, capacity: Mapping[str, int]) -> None:
-    """Eq. 9e less the free time: the stay in the queue, and not driving the stretch that the queue takes up."""
+    """Add Eq. 9e less the free time: the stay in the queue, and not driving the stretch that the queue takes up."""
     block.queue_time = pyo.Var(block.queues, initialize=0.0)
 
     @block.Constraint(block.queues)
@@ -131,7 +131,7 @@ def add_queue_time(block: pyo.Block, capacity: Mapping[str, int]) -> None:
 
 
 def add_path_cost(block: pyo.Block, pairs: Sequence[Pair]) -> None:
-    """Eq. 9d, in seconds."""
+    """Add each path's cost in seconds (Eq. 9d)."""
 
     @block.Constraint(block.paths)
     def path_cost_equation(b: pyo.Block, pair: int, index: int) -> Relation:
@@ -141,7 +141,7 @@ def add_path_cost(block: pyo.Block, pairs: Sequence[Pair]) -> None:
 
 
 def add_logit_choice(block: pyo.Block, pairs: Sequence[Pair], sensitivity_per_min: float) -> None:
-    """Eq. 9b and 9c, in differences of utility so that long paths do not underflow."""
+    """Add Eq. 9b and 9c, in differences of utility so that long paths do not underflow."""
     block.route_sensitivity = pyo.Param(mutable=True, initialize=sensitivity_per_min)
 
     def utility(pair: int, index: int) -> Value:

@@ -14,7 +14,7 @@ SHRINK, GROW = 0.5, 1.02
 
 
 class Equilibrium:
-    """For a block of `add_route_choice_model`, whose constraints each define one variable.
+    """Solve a block of `add_route_choice_model`, whose constraints each define one variable.
 
     It needs no derivatives, which take longer to compile for a city than the simulations that they would save.
     """

@@ -22,7 +22,7 @@ Rates = Mapping[str, float]
 
 
 class Rerouting:
-    """Two queueing models: the whole network with route choice, and the area with its present boundary flows."""
+    """Compare two queueing models: the whole network with route choice, and the area with today's boundary flows."""
 
     def __init__(
         self, problem: SignalProblem, network: Network, objective: Objective, sensitivity_per_min: float
@@ -40,7 +40,7 @@ class Rerouting:
         self.small = _AreaEstimate(network, capacity, _inside(network, self.large.model, pairs), objective)
 
     def error(self, point: Point) -> float | None:
-        """ẽ of Eq. 7, as a share of the estimate at the existing plan. None where a model has no solution."""
+        """Return ẽ of Eq. 7 as a share of the existing plan's estimate, or None where a model has no solution."""
         rates = self._rates_at(point)
         if not self._scale or (small := self.small.at(rates)) is None or (large := self.large.at(rates)) is None:
             return None
@@ -51,7 +51,7 @@ class Rerouting:
 
 
 class _AreaEstimate:
-    """Eq. 18 or 19."""
+    """Estimate the area's objective from a queueing model with route choice (Eq. 18 or 19)."""
 
     def __init__(
         self, network: Network, capacity: Mapping[str, int], pairs: Sequence[Pair], objective: Objective
@@ -79,7 +79,7 @@ def _pivot(solved: pyo.ConcreteModel, sensitivity_per_min: float) -> None:
 
 
 class _Area:
-    """The quantities that an objective is estimated from. What enters the area is what leaves it."""
+    """Hold the quantities that an objective is estimated from. What enters the area is what leaves it."""
 
     def __init__(self, model: pyo.ConcreteModel, network: Network) -> None:
         area = {queue: flow for queue, flow in model.throughput.items() if network.lane[queue].in_area}
@@ -90,7 +90,7 @@ class _Area:
 
 
 def _inside(network: Network, solved: pyo.ConcreteModel, pairs: Sequence[Pair]) -> list[Pair]:
-    """Each stretch of a path within the area, with the flow that it has now."""
+    """Return each stretch of a path within the area, with the flow that it has now."""
     flows: dict[tuple[tuple[tuple[str, float], ...], ...], float] = defaultdict(float)
     for path, flow in path_flows(solved, pairs):
         for inside, roads in groupby(path.roads, key=lambda queues: network.lane[next(iter(queues))].in_area):
