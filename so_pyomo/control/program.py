@@ -144,9 +144,7 @@ class Program:
     crossing_lengths_m: dict[int, float] = field(default_factory=dict)  # by link index
     conflicts: Conflicts | None = None  # None if the network does not say
     parameters: dict[str, str] = field(default_factory=dict)  # of the controller, by SUMO's names
-    links: dict[int, list[SignalledTurn]] = field(
-        default_factory=dict, compare=False
-    )  # by link index; none for a crossing
+    links: dict[int, list[SignalledTurn]] = field(default_factory=dict, compare=False)  # by index; not crossings
     gives_way: Conflicts = field(default_factory=dict, compare=False)  # the foes that a permissive green waits for
     has_conditions: bool = False  # that end its phases
     phasing: Phasing | None = None  # if its phases are not the scenario's

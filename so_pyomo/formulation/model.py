@@ -47,10 +47,9 @@ def build_problem(
     traffic = TRAFFIC_MODELS[traffic_model](add_traffic_block(model), layout, network, objective.counts_people, outcome)
     doc = "T, the traffic model's value of `--objective` [the objective's]"
     model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
+    values = first.values if first else {}
     bounds = [
-        SimulatedLimit(
-            e.name, e.key, e.bound, e.sign, measured.estimate(traffic), first.values[e.key] if first else 0.0
-        )
+        SimulatedLimit(e.name, e.key, e.bound, e.sign, measured.estimate(traffic), values.get(e.key, 0.0))
         for e, measured in limits.items()
     ]
     problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts], bounds)

@@ -96,9 +96,8 @@ class SignalProblem(Problem):
                 offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
             greens = signal.rounded(point[self.greens[name]], self._shortest_s(signal), cycle)
             self.set_times(runnable, name, greens, cycle, offset)
-            self._set_settings(
-                runnable, name, {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
-            )
+            settings = {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
+            self._set_settings(runnable, name, settings)
         return runnable
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
@@ -119,9 +118,7 @@ class SignalProblem(Problem):
                 cycle = cycles.get(name, center[self.cycles[name]])
                 greens = signal.rounded(center[self.greens[name]], self._shortest_s(signal), cycle)
                 self.set_times(point, name, greens, cycle, center[self.offsets[name]])
-                self._set_settings(
-                    point, name, {each.key: center[place] for each, place in self.settings[name].items()}
-                )
+                self._set_settings(point, name, {s.key: center[place] for s, place in self.settings[name].items()})
             point[choices] = 1  # offsets show only between signals that keep a cycle
             point = climb_offsets(point, moving, self.layout.tree, objective, rng)
             starts.append(self._with_offsets_in_seconds(point))
@@ -170,9 +167,7 @@ class SignalProblem(Problem):
             keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(GREEN_RULES[1:], (signal.id, phase, phase))
             rules = [self._rules[name][key] for name, key in keys.items() if key in self._rules[name]]
             green = self.model.green[signal.id, phase]
-            limits_s = [
-                rule.lb or 0 for rule in rules if rule.active and rule.model() is not None and rule.body is green
-            ]
+            limits_s = [r.lb or 0 for r in rules if r.active and r.model() is not None and r.body is green]
             shortest.append(math.ceil(max([1, *limits_s]) - 1e-9))
         return np.array(shortest, dtype=float)
 
@@ -191,23 +186,16 @@ def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[C
     for each in (each for each in signal.settings if each.is_variable):
         family, variable = FAMILIES[each.name], variable_of(model, signal, each)
         scale = family.scale if each.varies else math.inf
+        whole, is_choice = family.step == 1, family.is_choice
         coordinates.append(
-            Coordinate(
-                variable,
-                each.value,
-                scale,
-                whole=family.step == 1,
-                in_polynomial=each.varies,
-                is_choice=family.is_choice,
-            )
+            Coordinate(variable, each.value, scale, whole=whole, in_polynomial=each.varies, is_choice=is_choice)
         )
     leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
     moves = layout.offset_varies(name)
+    offset_scale = OFFSET_SCALE if moves else math.inf
     return [
         *coordinates,
         Coordinate(model.cycle[name], scale=CYCLE_SCALE_S, whole=True, in_polynomial=leads),
         Coordinate(model.offset[name], scale=math.inf, whole=True, in_polynomial=False),
-        Coordinate(
-            model.offset_share[name], scale=OFFSET_SCALE if moves else math.inf, circular=moves, in_polynomial=moves
-        ),
+        Coordinate(model.offset_share[name], scale=offset_scale, circular=moves, in_polynomial=moves),
     ]

@@ -40,11 +40,8 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
     model.signals = Set(initialize=list(tuned), doc="The signals that are tuned [-]")
     model.phases = Set(dimen=2, initialize=phases, doc="The phases whose time varies, as signal and index [-]")
     model.split = pyo.Var(model.phases, bounds=(0, 1), doc="The phase's share of the cycle [-]")
-    model.green = pyo.Var(
-        model.phases,
-        bounds=(1, None),
-        doc="The phase's duration. With detectors, a rule on it holds for every green shown [s]",
-    )
+    doc = "The phase's duration. With detectors, a rule on it holds for every green shown [s]"
+    model.green = pyo.Var(model.phases, bounds=(1, None), doc=doc)
     model.cycle = pyo.Var(model.signals, doc="If it runs free, the cycle with every green at its maximum [s]")
     model.offset = pyo.Var(model.signals, doc="When phase 0 starts, or the controller's own reference comes [s]")
     model.offset_share = pyo.Var(model.signals, doc="The offset as a share of the cycle [-]")
@@ -99,12 +96,9 @@ def variable_of(model: pyo.ConcreteModel, signal: Controller, setting: Setting) 
 def times_of(model: pyo.ConcreteModel, signal: Controller) -> Times:
     if signal.left_alone_because:
         return Times({}, signal.cycle_s, {})
-    settings = {
-        each.key: variable_of(model, signal, each) if each.is_variable else each.value for each in signal.settings
-    }
-    return Times(
-        {phase: model.green[signal.id, phase] for phase in signal.shortest_s}, model.cycle[signal.id], settings
-    )
+    settings = {s.key: variable_of(model, signal, s) if s.is_variable else s.value for s in signal.settings}
+    greens = {phase: model.green[signal.id, phase] for phase in signal.shortest_s}
+    return Times(greens, model.cycle[signal.id], settings)
 
 
 def add_green_time(model: pyo.ConcreteModel) -> None:

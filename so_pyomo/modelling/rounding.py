@@ -28,6 +28,7 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
         return None
     rows = sparse.hstack([slopes, sparse.csr_array((len(equations.constraints), count))])
     lower, upper = _allowed_steps(equations.lower - state, equations.upper - state, margin)
+    row_steps = _allowed_steps(equations.body_lower - bodies, equations.body_upper - bodies, margin)
     integrality = np.zeros(size + count)
     integrality[whole] = 1
     # The unknowns are the step of every variable, then each whole coordinate's distance from the target.
@@ -35,9 +36,7 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
         result = milp(
             c=np.concatenate([np.zeros(size), np.ones(count)]),
             constraints=[
-                LinearConstraint(
-                    rows, *_allowed_steps(equations.body_lower - bodies, equations.body_upper - bodies, margin)
-                ),
+                LinearConstraint(rows, *row_steps),
                 LinearConstraint(sparse.hstack([pick, -unit]), ub=wanted),
                 LinearConstraint(sparse.hstack([pick, unit]), lb=wanted),
             ],

@@ -14,8 +14,8 @@ from so_pyomo.formulation.rules.offset_rules import OffsetRules
 from so_pyomo.formulation.rules.safety_rules import SafetyRules
 from so_pyomo.formulation.rules.shown_rules import ShownRules
 from so_pyomo.formulation.rules.user_rules import cycle_rules, rules_of
+from so_pyomo.modelling.edits import constraint_groups as groups
 from so_pyomo.modelling.edits.conflicts import Conflicts
-from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, of_constraints, of_variables, together
 from so_pyomo.modelling.edits.editing import log_warning, require_kept
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component
@@ -46,7 +46,7 @@ class Edits:
         self.problem, self.model = problem, problem.model
         self.warnings = [] if warnings is None else warnings
         self._components = dict(self.model.component_map())
-        self._unedited, self._safety = Snapshot(self.model), SafetyRules(self.model)
+        self._unedited, self._safety = groups.Snapshot(self.model), SafetyRules(self.model)
         self._decisions = [coordinate.variable for coordinate in problem.coordinates]
         self.remember_values()
 
@@ -88,18 +88,18 @@ class Edits:
     def conflicts(self, subproblem: Subproblem) -> Conflicts:
         offsets = self._offsets
         written = [
-            of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
+            groups.of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
             for each in self._constraints
         ]
         demands = {each.name: each for each in (*written, *self._limits)}
         for (name, _), worst_case in self.shown.worst_cases.items():
-            own = of_constraints(name, [worst_case])
-            demands[name] = together(demands[name], own) if name in demands else own
+            own = groups.of_constraints(name, [worst_case])
+            demands[name] = groups.together(demands[name], own) if name in demands else own
         rules = list(self._rules())
         if ties := list(self.shown.ties.values()):
-            rules.append(of_constraints("the range in which detectors end a green", ties))
+            rules.append(groups.of_constraints("the range in which detectors end a green", ties))
         if ranges := list(offsets.ranges.values()):
-            rules.append(of_constraints("offsets that lie between 0 and the cycle", ranges))
+            rules.append(groups.of_constraints("offsets that lie between 0 and the cycle", ranges))
         return Conflicts(subproblem, self._unedited, list(demands.values()), rules)
 
     def keeping_phases(self, wishes: Mapping[str, PhasingRestrictions]) -> dict[str, PhasingRestrictions]:
@@ -113,40 +113,33 @@ class Edits:
             elif family in _BY_PHASE:
                 name, phase = index
                 kept.setdefault(str(index), f"phase {phase} of signal '{name}' ({user})")
-                wishes[name] = replace(
-                    wishes[name], kept_phases={phase: f"the edit's {user}", **wishes[name].kept_phases}
-                )
+                phases = {phase: f"the edit's {user}", **wishes[name].kept_phases}
+                wishes[name] = replace(wishes[name], kept_phases=phases)
         for places, text in ((kept, "so they are not left out"), (pinned, "so their phases stay as they are")):
             if named := list(places.values()):
-                more = f" and {len(named) - MOST_NAMED} more" if len(named) > MOST_NAMED else ""
                 what = "phases" if places is kept else "offsets"
-                self.warn(f"The edit uses these {what}, {text}: {', '.join(named[:MOST_NAMED])}{more}.")
+                self.warn(f"The edit uses these {what}, {text}: {groups.first_few(named, MOST_NAMED)}.")
         return wishes
 
     def _uses(self) -> Iterator[tuple[str, Component]]:
         """Return each of our variables and named expressions that the edits name, with the place that names it."""
         objectives = self.model.component_data_objects(pyo.Objective, active=True)
-        found = [
-            (each.name, leaves(each.expr, as_written=True)) for each in (*self._unedited.new_constraints(), *objectives)
-        ]
+        written = (*self._unedited.new_constraints(), *objectives)
+        found = [(each.name, leaves(each.expr, as_written=True)) for each in written]
         changed = (each for each in self._decisions if not self._unedited.is_unchanged(each))
         found += [(f"limit on {each.name}", iter([each])) for each in changed]
-        return (
-            (user, each)
-            for user, own in found
-            for each in own
-            if each.parent_block() in (self.model, self.model.keyed_in)
-        )
+        ours = self.model, self.model.keyed_in
+        return ((user, each) for user, own in found for each in own if each.parent_block() in ours)
 
-    def _rules(self) -> Iterator[ConstraintGroup]:
+    def _rules(self) -> Iterator[groups.ConstraintGroup]:
         is_ours = self._unedited.is_unchanged
         for wording, names in RULES.items():
             families = [self._components[name] for name in names if self._is_in_place(name)]
             if members := [each for family in families for each in family.values() if each.active and is_ours(each)]:
-                yield of_constraints(wording, members)
+                yield groups.of_constraints(wording, members)
         for name in filter(self._is_in_place, ("cycle", *FAMILIES)):
             if members := [each for each in self._components[name].values() if not each.fixed and is_ours(each)]:
-                yield of_variables(f"the range of {name}", members)
+                yield groups.of_variables(f"the range of {name}", members)
 
     def _is_in_place(self, name: str) -> bool:
         return name in self._components and self._components[name].parent_block() is self.model
@@ -179,9 +172,8 @@ class Edits:
         if all(moved for each, moved in free if each.whole or each.in_polynomial):
             return  # the work of a solver, or a whole start
         if assigned := [each.variable for each, moved in free if moved]:
-            named = ", ".join(f"{each.name} = {each.value:g}" for each in assigned[:MOST_NAMED])
-            more = f" and {len(assigned) - MOST_NAMED} more" if len(assigned) > MOST_NAMED else ""
+            named = groups.first_few([f"{each.name} = {each.value:g}" for each in assigned], MOST_NAMED)
             yield (
-                f"Setting {named}{more} holds nothing, as the solver moves a variable that is not fixed. "
+                f"Setting {named} holds nothing, as the solver moves a variable that is not fixed. "
                 f"To keep a value, use .fix({assigned[0].value:g})."
             )

@@ -39,12 +39,8 @@ def choose_controllers(
         made, kind = _converted(program, control)
         signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
         signals[name] = signal = own.left_alone(signal.left_alone_because) if signal.left_alone_because else signal
-        if (
-            "cycle" not in vary
-            and signal.kind.keeps_a_cycle
-            and signal.shortest_s
-            and signal.shortest_cycle_s > signal.cycle_s + 1e-9
-        ):
+        is_kept = "cycle" not in vary and signal.kind.keeps_a_cycle
+        if is_kept and signal.shortest_s and signal.shortest_cycle_s > signal.cycle_s + 1e-9:
             if _only_rounding_is_too_long(signal):
                 because = "its greens are at their minimums, and the cycle is kept"
                 signals[name] = signal.with_greens_held(because) if "offsets" in vary else own.left_alone(because)

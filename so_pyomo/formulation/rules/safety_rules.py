@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from so_pyomo.errors import InputError
+from so_pyomo.modelling.edits.constraint_groups import first_few
 from so_pyomo.modelling.equations import TOLERANCE
 from so_pyomo.modelling.problem import Component, Relation
 
@@ -73,7 +74,10 @@ class SafetyRules:
                 changed.setdefault("deactivates", []).append(index)
             elif family[index].expr is not relation and not _implies(family[index].expr, relation):
                 changed.setdefault("loosens", []).append(index)
-        return {change: f" at {_listed(indices)}" for change, indices in changed.items()}
+        return {
+            change: f" at {first_few([str(list(i)) for i in indices], MOST_NAMED)}"
+            for change, indices in changed.items()
+        }
 
 
 def _implies(new: Relation, old: Relation) -> bool:
@@ -89,14 +93,7 @@ def _linear(relation: Relation) -> tuple[dict[str, float] | None, float, float]:
     form = generate_standard_repn(constraint.body, quadratic=False)
     terms = sorted(zip((each.name for each in form.linear_vars), form.linear_coefs, strict=True))
     scale = terms[0][1] if terms else 1.0
-    limits = (
-        -math.inf if constraint.lb is None else constraint.lb,
-        math.inf if constraint.ub is None else constraint.ub,
-    )
+    lower, upper = constraint.lb, constraint.ub
+    limits = -math.inf if lower is None else lower, math.inf if upper is None else upper
     low, high = sorted((limit - form.constant) / scale for limit in limits)
     return {name: round(weight / scale, 9) for name, weight in terms} if form.is_linear() else None, low, high
-
-
-def _listed(indices: list[Any]) -> str:
-    more = f" and {len(indices) - MOST_NAMED} more" if len(indices) > MOST_NAMED else ""
-    return ", ".join(str(list(index)) for index in indices[:MOST_NAMED]) + more

@@ -134,30 +134,22 @@ class ShownRules:
         has_offsets = any(leaf.parent_component().name in _OFFSETS for leaf in leaves(rule.body, as_written=True))
         for each, sign in zip(quantities, signs, strict=True):
             if sign is None or (sign and (rule.is_equality or has_offsets)):
-                kind = (
-                    "an equality"
-                    if rule.is_equality
-                    else "tied to an offset"
-                    if has_offsets
-                    else "no plain limit on it"
-                )
+                kind = "tied to an offset" if has_offsets else "no plain limit on it"
+                kind = "an equality" if rule.is_equality else kind
                 why = f"its detectors decide {each.name}, and the rule is {kind}"
                 raise _refusal(rule.name, each.signal, why, f"Write it as a lower and an upper limit. {_AS_A_SETTING}")
         members = {}
         for side, limit, sense in (("lower", rule.lower, -1), ("upper", rule.upper, 1)):
             if limit is not None:
-                values = {
-                    id(q.variable): _end(rule, q, sense * (sign or 0))
-                    for q, sign in zip(quantities, signs, strict=True)
-                }
+                pairs = zip(quantities, signs, strict=True)
+                values = {id(q.variable): _end(rule, q, sense * (sign or 0)) for q, sign in pairs}
                 worst = substituted(body, values)
                 if isinstance(worst, int | float):
                     if sense * (worst - pyo.value(limit)) > 0:
                         raise _refusal(rule.name, next(iter(timings)), "its phases can be skipped", _AS_A_SETTING)
                 elif not rule.is_in_the_model or str(worst) != str(rule.body):
-                    members[rule.name, f"{side} at {', '.join(timings)}"] = (
-                        (limit, worst, None) if sense < 0 else (None, worst, limit)
-                    )
+                    relation = (limit, worst, None) if sense < 0 else (None, worst, limit)
+                    members[rule.name, f"{side} at {', '.join(timings)}"] = relation
         return members
 
     def _with_uncertain(self, body: Value, timings: Timings, by_red: bool) -> tuple[Value, list[Uncertain]]:
@@ -186,9 +178,8 @@ class ShownRules:
                 if phase is None:
                     values[id(cycle)] = standing_for(shown.cycle, name, "the cycle")
                 else:
-                    values[id(cycle)] = greens[phase] + standing_for(
-                        shown.reds[phase], name, f"the red of phase {phase}"
-                    )
+                    red = standing_for(shown.reds[phase], name, f"the red of phase {phase}")
+                    values[id(cycle)] = greens[phase] + red
         return substituted(body, values), quantities
 
     def _release(self, relations: Sequence[tuple[Value, Value, Value]]) -> ComponentSet:

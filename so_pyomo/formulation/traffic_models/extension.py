@@ -62,9 +62,8 @@ class GreenModel:
             mean_s, spare_s = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust)
             served = 1.0
             if each.needs_a_call:  # by the chance that somebody arrives in a cycle
-                served = shared(
-                    self.block, ("served", signal.id, phase), 1 - pyo.exp(-demands[phase].flow_per_s * cycle_s)
-                )
+                exponent = -demands[phase].flow_per_s * cycle_s
+                served = shared(self.block, ("served", signal.id, phase), 1 - pyo.exp(exponent))
             extended[phase] = Extended(ExpectedGreen(mean_s, served), spare_s + (1 - served) * mean_s)
         return extended
 
@@ -75,9 +74,8 @@ class GreenModel:
         block = self._block_with_families()
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
         extra_s["whole_range"] = limits.most_s - limits.least_s
-        priors = {form: (prior * trust, 0.4, 0.0) for form, (_, prior) in NEEDS.items()} | {
-            "whole_range": (0.0, 0.15, 0.0)
-        }
+        priors = {form: (prior * trust, 0.4, 0.0) for form, (_, prior) in NEEDS.items()}
+        priors["whole_range"] = (0.0, 0.15, 0.0)
         terms = [self._term(name, phase, form, extra_s[form], priors[form]) for form in extra_s]
         block.usual_green[name, phase] = limits.least_s + sum(term.weight * term.expression for term in terms)
         seen = [term._replace(expression=limits.applies * term.expression) for term in terms]
@@ -123,9 +121,8 @@ class GreenModel:
                     mixed.add(lane)
         ratio = max((flow / network.lane[lane].saturation_veh_h for lane, flow in flows.items()), default=0.0)
         trust = 1 - (1 - SHARED_LANE_TRUST) * sum(flows.get(lane, 0.0) for lane in mixed) / (sum(flows.values()) or 1)
-        return PhaseFlows(
-            min(ratio, MOST_FLOW_RATIO), min(max(sum(flows.values()) / 3600, 1e-3), MOST_FLOW_PER_S), trust
-        )
+        flow_per_s = min(max(sum(flows.values()) / 3600, 1e-3), MOST_FLOW_PER_S)
+        return PhaseFlows(min(ratio, MOST_FLOW_RATIO), flow_per_s, trust)
 
 
 def _need_s(limits: Extension, demand: PhaseFlows, cycle_s: Value) -> Value:

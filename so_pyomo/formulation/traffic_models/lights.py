@@ -59,9 +59,8 @@ class SignalLights:
         for place, (step, share) in enumerate(zip(self.signal.rings[ring], usual.shares, strict=True)):
             if step.phase in spare_s:
                 more = spare_s[step.phase] / usual.length_s
-                share = shared(
-                    block, ("longest_share", self.signal.id, ring, place), (share + more) / (1 + self.freedom * more)
-                )
+                longest = (share + more) / (1 + self.freedom * more)
+                share = shared(block, ("longest_share", self.signal.id, ring, place), longest)
             elif step.phase in self.signal.shortest_s:
                 share -= (1 - self.freedom) * UNSURE_SHARE * (share - self.planned[ring].shares[place])
             lights.append((step.state, share))

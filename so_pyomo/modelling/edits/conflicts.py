@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyomo.environ as pyo
 
-from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, lifted, of_variables
+from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, first_few, lifted, of_variables
 from so_pyomo.modelling.edits.undefined import CURE
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Point
@@ -135,5 +135,4 @@ def _limits_an_expression(constraint: Component) -> bool:
 
 
 def _listed(demands: Sequence[ConstraintGroup]) -> str:
-    more = f" and {len(demands) - MOST_NAMED} more" if len(demands) > MOST_NAMED else ""
-    return ", ".join(demand.name for demand in demands[:MOST_NAMED]) + more
+    return first_few([demand.name for demand in demands], MOST_NAMED)

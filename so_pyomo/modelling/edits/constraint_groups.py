@@ -35,9 +35,8 @@ def of_constraints(name: str, constraints: Sequence[Component]) -> ConstraintGro
 def of_variables(name: str, variables: Sequence[Component], lifted_to: Limits = NO_LIMITS) -> ConstraintGroup:
     # `bounds` would give numbers for a bound that follows a mutable Param.
     present = [((each.lower, each.upper), each.value if each.fixed else None) for each in variables]
-    return ConstraintGroup(
-        name, partial(_limit, variables, [lifted_to] * len(variables)), partial(_limit, variables, present)
-    )
+    lift = partial(_limit, variables, [lifted_to] * len(variables))
+    return ConstraintGroup(name, lift, partial(_limit, variables, present))
 
 
 def _limit(variables: Sequence[Component], all_limits: Sequence[Limits]) -> None:
@@ -100,6 +99,10 @@ class Snapshot:
 
     def bounds_of(self, variable: Component) -> tuple[float | None, float | None]:
         return self._limits.get(variable, NO_LIMITS)[0]
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def limit_name(variable: Component, root: Component = None) -> str:

@@ -24,9 +24,8 @@ class Rings(NamedTuple):
         halves = [[[index[n] for n in ring[places] if n] for ring in rings] for places in (slice(2), slice(2, None))]
         coordinated = numbers_in(program, "coordinatePhases") or numbers_in(program, "barrier2Phases")
         sides = [(first, second) for first, second in halves if first or second]
-        return cls(
-            sides, tuple(index[number] for number in coordinated), "170" in program.parameters.get("controllerType", "")
-        )
+        is_type_170 = "170" in program.parameters.get("controllerType", "")
+        return cls(sides, tuple(index[number] for number in coordinated), is_type_170)
 
     @classmethod
     def fault_of(cls, program: Program) -> str | None:
@@ -36,9 +35,7 @@ class Rings(NamedTuple):
             return f"its NEMA rings name the phase {missing}, which it lacks"
         if not rings.sides or not all(all(side) for side in rings.sides):
             return "one of its NEMA rings has no phase on one side of a barrier"
-        in_place = (
-            any(phase in side[ring] for side in rings.sides) for ring, phase in enumerate(rings.coordinated[:2])
-        )
+        in_place = (any(n in side[ring] for side in rings.sides) for ring, n in enumerate(rings.coordinated[:2]))
         if program.kind.keeps_a_cycle and not (len(rings.coordinated) == 2 and all(in_place)):
             return "its coordinated NEMA phases are not one from each ring"
         return None
@@ -89,10 +86,8 @@ def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator
             partner = others[place] if len(own) == len(others) else others[-1]
             shown.append((index, side_by_side(program.phases[index].state, program.phases[partner].state)))
     for (index, state), (_, following) in zip(shown, [*shown[1:], shown[0]], strict=True):
-        phase, ending = (
-            program.phases[index],
-            [old in GREEN and new not in GREEN for old, new in zip(state, following, strict=False)],
-        )
+        phase = program.phases[index]
+        ending = [old in GREEN and new not in GREEN for old, new in zip(state, following, strict=False)]
         yield state, greens_s[index], index
         for letter, time_s in (("y", phase.yellow_s), ("r", phase.red_s)):
             if time_s:

@@ -71,10 +71,8 @@ class DelayModel(TrafficModel):
         return self._builder.stopped_share(movement)
 
     def delayed_riders(self) -> Value:
-        block, people = (
-            self.block,
-            {movement: sum(self.weights[movement].values()) for movement in self.block.movements},
-        )
+        block = self.block
+        people = {movement: sum(self.weights[movement].values()) for movement in block.movements}
         block.riders = pyo.Param(block.movements, initialize=people, doc="The people in a movement's vehicles [1/h]")
         return sum(block.riders[movement] * block.delay[movement] for movement in block.movements) / 3600
 
@@ -155,9 +153,8 @@ def add_blocked_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Value]
         if platoon.target in terms and (road := platoon.source[0]) != platoon.target[0]:
             ahead[road][platoon.target] += platoon.flow_veh_h / network.road_flow_veh_h[road]
     for (road, _), own in terms.items():
-        if jams := [
-            share * terms[target]["jam"] for target, share in ahead[road].items() if share >= LEAST_BLOCKED_SHARE
-        ]:
+        targets = ahead[road].items()
+        if jams := [share * terms[target]["jam"] for target, share in targets if share >= LEAST_BLOCKED_SHARE]:
             own["blocked"] = shared(block, ("blocked", road), sum(jams))
 
 

@@ -66,17 +66,13 @@ class TermBuilder:
         self._departures = cache(self._departures_of)
 
     def terms(self, movement: Movement) -> dict[str, Value]:
-        signal, stops = (
-            self.layout.signals[movement.signal],
-            any(red_phases(self._stopped(movement, movement.link_index))),
-        )
+        signal, stops = self.layout.signals[movement.signal], self._stops(movement)
         planned, usual = self.lights.planned(signal.id, movement.link_index), self.usual[movement.id]
         terms: dict[str, Value] = {"constant": 1.0}
         if stops:
             terms["red"] = self._red_wait_s(movement, self.lights.usual)
-        if yielding := [
-            (r, share) for r, share in zip(self.rates[movement.id], usual.shares, strict=True) if 0 < r < 1
-        ]:
+        rates = zip(self.rates[movement.id], usual.shares, strict=True)
+        if yielding := [(rate, share) for rate, share in rates if 0 < rate < 1]:
             terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
         for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
@@ -91,7 +87,7 @@ class TermBuilder:
         return terms | signal.slopes(cycle_s, splits) | self._settings(movement)
 
     def platoon_terms(self, movement: Movement) -> dict[str, Value]:
-        if not (self.platoons[movement.id] and any(red_phases(self._stopped(movement, movement.link_index)))):
+        if not (self.platoons[movement.id] and self._stops(movement)):
             return {}
         reds, cycle_s = self._reds(movement.id), self.usual[movement.id].length_s
         waits = self._shared(("waits", *movement.id), waves.waits(reds, cycle_s, STOP_LOSS_S))
@@ -100,7 +96,7 @@ class TermBuilder:
 
     def stopped_share(self, movement: Movement) -> Value:
         """Return the share of vehicles that come during the red or its queue, with the platoons' timing."""
-        reds = self._reds(movement.id) if any(red_phases(self._stopped(movement, movement.link_index))) else []
+        reds = self._reds(movement.id) if self._stops(movement) else []
         share = sum(red.length for red in reds) / (1 - self._flow_ratio(movement))
         if reds and self.platoons[movement.id]:
             arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
@@ -114,9 +110,8 @@ class TermBuilder:
             saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
             saturation = shared(self.block, ("usual_saturation", lane), saturation)
             delay_s = overflow_delay_s(saturation, network.flow_veh_h[lane], period_h, 1.0)
-            terms["overflow_usual"] += (
-                flow / movement.flow_veh_h * shared(self.block, ("overflow_usual", lane), delay_s)
-            )
+            delay_s = shared(self.block, ("overflow_usual", lane), delay_s)
+            terms["overflow_usual"] += flow / movement.flow_veh_h * delay_s
         max_outs = self.lights.greens.max_out
         if own := [max_outs[key] for phase in self._serving(movement) if (key := (movement.signal, phase)) in max_outs]:
             terms["max_out"] = sum(own) / len(own) * self.usual[movement.id].length_s
@@ -125,17 +120,12 @@ class TermBuilder:
     def _settings(self, movement: Movement) -> dict[str, Value]:
         """Give a slope in each detector setting and a bowl around its typical value, for what theory cannot say."""
         signal, values = self.layout.signals[movement.signal], self.lights[movement.signal].times.settings
-        terms, own_phases = (
-            {},
-            [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)],
-        )
+        terms = {}
+        own_phases = [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)]
         for each in (each for each in signal.settings if each.varies and each.phase in own_phases):
             family, name = FAMILIES[each.name], each.key.replace(":", "_")
-            ratio = (
-                values[each.key]
-                if family.is_choice
-                else pyo.log((values[each.key] + 1) / ((family.typical or each.value) + 1))
-            )
+            value, typical = values[each.key], family.typical or each.value
+            ratio = value if family.is_choice else pyo.log((value + 1) / (typical + 1))
             terms[f"setting_{name}"] = ratio = shared(self.block, ("setting", signal.id, name), ratio)
             if family.pull_s:
                 terms[f"unusual_{name}"] = family.pull_s * ratio**2
@@ -147,9 +137,8 @@ class TermBuilder:
 
     def _overflow(self, lane: str, name: str) -> Value:
         (share, variance), flow, period_h = OVERFLOWS[name], self.network.flow_veh_h[lane], self.network.period_min / 60
-        return shared(
-            self.block, (name, lane), overflow_delay_s(self.block.saturation[lane] / share, flow, period_h, variance)
-        )
+        delay_s = overflow_delay_s(self.block.saturation[lane] / share, flow, period_h, variance)
+        return shared(self.block, (name, lane), delay_s)
 
     def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
         """Return the harmonics of the time at which each step starts."""
@@ -164,10 +153,8 @@ class TermBuilder:
 
     def _shared(self, key: tuple[str | int, ...], series: list[waves.Phasor]) -> list[waves.Phasor]:
         return [
-            waves.Phasor(
-                shared(self.block, (*key, f"re{k}"), each.real), shared(self.block, (*key, f"im{k}"), each.imag)
-            )
-            for k, each in zip(waves.HARMONICS, series, strict=True)
+            waves.Phasor(shared(self.block, (*key, f"re{k}"), z.real), shared(self.block, (*key, f"im{k}"), z.imag))
+            for k, z in zip(waves.HARMONICS, series, strict=True)
         ]
 
     def _rates(self, movement: Movement, link: int) -> tuple[float, ...]:
@@ -176,6 +163,9 @@ class TermBuilder:
 
     def _stopped(self, movement: Movement, link: int) -> tuple[bool, ...]:
         return tuple(not rate for rate in self._rates(movement, link))
+
+    def _stops(self, movement: Movement) -> bool:
+        return any(red_phases(self._stopped(movement, movement.link_index)))
 
     def _reds_of(self, key: MovementId) -> list[waves.Red]:
         movement, shares = self.network.movements[key], self.usual[key].shares

@@ -63,12 +63,8 @@ class _Junction:
         """Bound each service rate by giving all the spare time to the lane's worst or best phase (Eq. 23 and 24)."""
         spare_s = cycle_s - self.signal.shortest_cycle_s
         extremes = (self.discharge.min(axis=1), self.discharge.max(axis=1)) if self.discharge.size else (0.0, 0.0)
-        least, greatest = (
-            (
-                self.saturation_veh_h * np.maximum((self.assured_s + spare_s * rate) / cycle_s, LEAST_GREEN_SHARE)
-            ).tolist()
-            for rate in extremes
-        )
+        shares = (np.maximum((self.assured_s + spare_s * rate) / cycle_s, LEAST_GREEN_SHARE) for rate in extremes)
+        least, greatest = ((self.saturation_veh_h * share).tolist() for share in shares)
         return dict(zip(self.lanes, zip(least, greatest, strict=True), strict=True))
 
     def greens_s(self, rates_veh_h: dict[str, float], cycle_s: float) -> Point:
