@@ -7,6 +7,7 @@ from functools import cached_property
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.coordination import check_groups, find_groups
+from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
 from so_pyomo.traffic.network import Network
 
@@ -27,6 +28,11 @@ class Layout:
         return {name: signal for name, signal in self.signals.items() if not signal.left_alone_because}
 
     @cached_property
+    def responsive(self) -> dict[str, Controller]:
+        """Return the tuned signals whose lights respond to the traffic, and so can differ from their plans."""
+        return {name: signal for name, signal in self.tuned.items() if signal.kind.has_detectors}
+
+    @cached_property
     def leader(self) -> dict[str, str]:
         return {name: group[0] for group in self.groups for name in group}
 
@@ -35,13 +41,17 @@ class Layout:
         return "offsets" in self.vary and name in self.tuned and follows
 
     def in_step(self, first: str, second: str) -> bool:
-        """Whether platoons from one keep meeting the same part of the other's cycle."""
+        """Say whether platoons from one keep meeting the same part of the other's cycle."""
         one, other = self.signals[first], self.signals[second]
         if first not in self.leader or second not in self.leader:
             return False
         if first in self.cycle_ranges_s or second in self.cycle_ranges_s:
             return self.leader[first] == self.leader[second]
         return one.cycle_s == other.cycle_s
+
+    def in_step_under(self, running: Mapping[str, Program], first: str, second: str) -> bool:
+        """Say whether two signals are in step while they run these programs, which may have given up the cycle."""
+        return self.in_step(first, second) and all(running[name].kind.keeps_a_cycle for name in (first, second))
 
 
 def lay_out(
@@ -74,10 +84,18 @@ def check_something_varies(signals: Mapping[str, Controller], source: str) -> No
         raise InputError(f"{source}: no signal can be tuned ({reasons}). `so-pyomo inspect` lists them all.")
 
 
+def check_cycle_limits(
+    signals: Mapping[str, Controller], source: str, min_cycle_s: float | None, max_cycle_s: float | None
+) -> None:
+    for signal in signals.values():
+        if "cycle" in signal.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
+            cycle_range_s([signal], source, min_cycle_s, max_cycle_s)
+
+
 def cycle_range_s(
     group: Sequence[Controller], source: str, min_cycle_s: float | None, max_cycle_s: float | None
 ) -> tuple[int, int]:
-    """Without limits from the user, the usual range, widened to take in the present cycles."""
+    """Return a group's range of cycles. By default it is the usual one, widened to take in the present cycles."""
     cycles = [signal.cycle_s for signal in group]
     tightest = max(group, key=lambda signal: signal.shortest_cycle_s)
     wanted = min_cycle_s or min(USUAL_CYCLES_S[0], max_cycle_s or math.inf, *cycles)

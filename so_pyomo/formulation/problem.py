@@ -1,7 +1,7 @@
 """Signal timing as a problem for the search: points to plans, uniform draws, whole seconds."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,10 +12,9 @@ from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
-from so_pyomo.formulation.rules.offset_rules import OffsetRules
 from so_pyomo.formulation.timings import variable_of
 from so_pyomo.formulation.traffic_models.lights import Lights
-from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem
+from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem, SimulatedLimit
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
@@ -27,12 +26,17 @@ GREEN_RULES = ("minimum_green", "clearance", "walk_time")
 class SignalProblem(Problem):
     """A point holds every timing variable. `green` and `offset` restate the others in seconds."""
 
-    offset_rules: OffsetRules | None = None  # of an edited model
-
-    def __init__(self, model: pyo.ConcreteModel, layout: Layout, lights: Lights, parts: Sequence[Part] = ()) -> None:
+    def __init__(
+        self,
+        model: pyo.ConcreteModel,
+        layout: Layout,
+        lights: Lights,
+        parts: Sequence[Part] = (),
+        limits: Sequence[SimulatedLimit] = (),
+    ) -> None:
         self.layout, self.lights = layout, lights
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
-        super().__init__(model, coordinates, model.estimate, parts)
+        super().__init__(model, coordinates, model.estimate, parts, limits)
         self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
         self.greens = {n: [self._place[model.green[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
         self.splits = {n: [self._place[model.split[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
@@ -50,9 +54,6 @@ class SignalProblem(Problem):
 
     def start_with(self, variable: Component, value: float) -> None:
         self.existing[self._place[variable]] = value
-
-    def start_from(self, point: Point) -> None:
-        self.existing[:] = point
 
     def plan(self, point: Point) -> Plan:
         times_s = [round(time_s, 3) for time_s in point.tolist()]
@@ -75,7 +76,7 @@ class SignalProblem(Problem):
         return point
 
     def draw(self, rng: np.random.Generator) -> Point:
-        """Uniform over the safe plans of a uniformly drawn cycle."""
+        """Draw a cycle uniformly, and then one of its safe plans uniformly."""
         layout, point, cycles = self.layout, self.existing.copy(), self._draw_cycles(rng)
         for name, signal in layout.tuned.items():
             greens, cycle = signal.draw(cycles.get(name, signal.cycle_s), rng)
@@ -95,25 +96,12 @@ class SignalProblem(Problem):
                 offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
             greens = signal.rounded(point[self.greens[name]], self._shortest_s(signal), cycle)
             self.set_times(runnable, name, greens, cycle, offset)
-            self._set_settings(
-                runnable, name, {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
-            )
+            settings = {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
+            self._set_settings(runnable, name, settings)
         return runnable
 
-    def rounding_target(self, point: Point, rounded: Point) -> Point:
-        target, gaps = point.copy(), self.difference(point, rounded)
-        for name, place in self._moving_offsets().items() if self._has_differences() else ():
-            target[self.offsets[name]] = rounded[self.offsets[name]] + gaps[place] * rounded[self.cycles[name]]
-        return target
-
-    def second_starts(self, point: Point, project: Callable[[Point], Point | None]) -> Iterable[Point]:
-        return self.offset_rules.starts(point, project) if self.offset_rules and self._has_differences() else ()
-
-    def _has_differences(self) -> bool:
-        return bool(self.offset_rules and self.offset_rules.differences)
-
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
-        moving = self._moving_offsets()
+        moving = self.moving_offsets()
         places = {place: moving.get(name) for name, place in self._open_choices().items()}
         return self._with_offsets_in_seconds(climb_choices(center, places, objective, rng)) if places else center
 
@@ -122,7 +110,7 @@ class SignalProblem(Problem):
     ) -> list[Point]:
         """The delay is not convex in the offsets, nor in the cycle once they follow it."""
         count = min(count, math.ceil(count * SIGNALS_FOR_ALL_STARTS / len(self.layout.tuned)))
-        moving, choices, starts = self._moving_offsets(), list(self._open_choices().values()), []
+        moving, choices, starts = self.moving_offsets(), list(self._open_choices().values()), []
         for number in range(count if moving else 0):
             point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
@@ -130,9 +118,7 @@ class SignalProblem(Problem):
                 cycle = cycles.get(name, center[self.cycles[name]])
                 greens = signal.rounded(center[self.greens[name]], self._shortest_s(signal), cycle)
                 self.set_times(point, name, greens, cycle, center[self.offsets[name]])
-                self._set_settings(
-                    point, name, {each.key: center[place] for each, place in self.settings[name].items()}
-                )
+                self._set_settings(point, name, {s.key: center[place] for s, place in self.settings[name].items()})
             point[choices] = 1  # offsets show only between signals that keep a cycle
             point = climb_offsets(point, moving, self.layout.tree, objective, rng)
             starts.append(self._with_offsets_in_seconds(point))
@@ -141,23 +127,23 @@ class SignalProblem(Problem):
             starts[-1][choices] = 0
         return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
 
-    def _moving_offsets(self) -> dict[str, int]:
+    def moving_offsets(self) -> dict[str, int]:
         return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}
 
     def _open_choices(self) -> dict[str, int]:
-        """The place of each that the user has neither fixed nor bounded."""
+        """Return the place of each choice that the user has neither fixed nor bounded."""
         open_ones = ComponentSet(each for each in self.choices if not each.fixed and each.bounds == (0, 1))
         places = ((name, place) for name, own in self.settings.items() for place in own.values())
         return {name: place for name, place in places if self.coordinates[place].variable in open_ones}
 
     def _with_offsets_in_seconds(self, point: Point) -> Point:
-        for name, place in self._moving_offsets().items():
+        for name, place in self.moving_offsets().items():
             if abs(point[place] * point[self.cycles[name]] - point[self.offsets[name]]) > 1e-9:
                 point[self.offsets[name]] = point[place] * point[self.cycles[name]]
         return point
 
     def _set_settings(self, point: Point, name: str, values: dict[str, float]) -> None:
-        """After the greens, which they must go with."""
+        """Write a signal's settings into a point that has its greens already, since they must go with those."""
         if own := self.settings[name]:
             signal = self.layout.signals[name]
             values = signal.fitted(values, dict(zip(signal.shortest_s, point[self.greens[name]], strict=True)))
@@ -175,15 +161,13 @@ class SignalProblem(Problem):
         }
 
     def _shortest_s(self, signal: Controller) -> Point:
-        """As the model has them now, since the user may have lowered or deactivated one."""
+        """Read the minimum greens from the model, since the user may have lowered or deactivated one."""
         shortest = []
         for phase in signal.shortest_s:
             keys = {"minimum_green": (signal.id, phase)} | dict.fromkeys(GREEN_RULES[1:], (signal.id, phase, phase))
             rules = [self._rules[name][key] for name, key in keys.items() if key in self._rules[name]]
             green = self.model.green[signal.id, phase]
-            limits_s = [
-                rule.lb or 0 for rule in rules if rule.active and rule.model() is not None and rule.body is green
-            ]
+            limits_s = [r.lb or 0 for r in rules if r.active and r.model() is not None and r.body is green]
             shortest.append(math.ceil(max([1, *limits_s]) - 1e-9))
         return np.array(shortest, dtype=float)
 
@@ -202,23 +186,16 @@ def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[C
     for each in (each for each in signal.settings if each.is_variable):
         family, variable = FAMILIES[each.name], variable_of(model, signal, each)
         scale = family.scale if each.varies else math.inf
+        whole, is_choice = family.step == 1, family.is_choice
         coordinates.append(
-            Coordinate(
-                variable,
-                each.value,
-                scale,
-                whole=family.step == 1,
-                in_polynomial=each.varies,
-                is_choice=family.is_choice,
-            )
+            Coordinate(variable, each.value, scale, whole=whole, in_polynomial=each.varies, is_choice=is_choice)
         )
     leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
     moves = layout.offset_varies(name)
+    offset_scale = OFFSET_SCALE if moves else math.inf
     return [
         *coordinates,
         Coordinate(model.cycle[name], scale=CYCLE_SCALE_S, whole=True, in_polynomial=leads),
         Coordinate(model.offset[name], scale=math.inf, whole=True, in_polynomial=False),
-        Coordinate(
-            model.offset_share[name], scale=OFFSET_SCALE if moves else math.inf, circular=moves, in_polynomial=moves
-        ),
+        Coordinate(model.offset_share[name], scale=offset_scale, circular=moves, in_polynomial=moves),
     ]

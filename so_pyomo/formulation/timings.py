@@ -34,17 +34,14 @@ def add_timings(model: pyo.ConcreteModel, layout: Layout) -> None:
 
 
 def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """Each starts at the existing plan. A cycle or an offset that does not vary is fixed."""
+    """Add the timing variables, which start at the existing plan. A cycle or an offset that does not vary is fixed."""
     tuned = layout.tuned
     phases = [(name, phase) for name in tuned for phase in tuned[name].shortest_s]
     model.signals = Set(initialize=list(tuned), doc="The signals that are tuned [-]")
     model.phases = Set(dimen=2, initialize=phases, doc="The phases whose time varies, as signal and index [-]")
     model.split = pyo.Var(model.phases, bounds=(0, 1), doc="The phase's share of the cycle [-]")
-    model.green = pyo.Var(
-        model.phases,
-        bounds=(1, None),
-        doc="The phase's duration. With detectors, a rule on it holds for every green shown [s]",
-    )
+    doc = "The phase's duration. With detectors, a rule on it holds for every green shown [s]"
+    model.green = pyo.Var(model.phases, bounds=(1, None), doc=doc)
     model.cycle = pyo.Var(model.signals, doc="If it runs free, the cycle with every green at its maximum [s]")
     model.offset = pyo.Var(model.signals, doc="When phase 0 starts, or the controller's own reference comes [s]")
     model.offset_share = pyo.Var(model.signals, doc="The offset as a share of the cycle [-]")
@@ -65,7 +62,7 @@ def add_timing_variables(model: pyo.ConcreteModel, layout: Layout) -> None:
 
 
 def add_settings(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """A variable for each family of detector settings that may change. Those that only a rule moves are fixed."""
+    """Add a variable for each family of detector settings that may change. Those that only a rule moves are fixed."""
     settings = [(signal.id, each) for signal in layout.tuned.values() for each in signal.settings if each.is_variable]
     for (name, family), only_for_rules in product(FAMILIES.items(), (False, True)):
         members = {s.index(signal): s for signal, s in settings if (s.name, s.only_for_rules) == (name, only_for_rules)}
@@ -99,12 +96,9 @@ def variable_of(model: pyo.ConcreteModel, signal: Controller, setting: Setting) 
 def times_of(model: pyo.ConcreteModel, signal: Controller) -> Times:
     if signal.left_alone_because:
         return Times({}, signal.cycle_s, {})
-    settings = {
-        each.key: variable_of(model, signal, each) if each.is_variable else each.value for each in signal.settings
-    }
-    return Times(
-        {phase: model.green[signal.id, phase] for phase in signal.shortest_s}, model.cycle[signal.id], settings
-    )
+    settings = {s.key: variable_of(model, signal, s) if s.is_variable else s.value for s in signal.settings}
+    greens = {phase: model.green[signal.id, phase] for phase in signal.shortest_s}
+    return Times(greens, model.cycle[signal.id], settings)
 
 
 def add_green_time(model: pyo.ConcreteModel) -> None:
@@ -171,7 +165,7 @@ def add_offset_time(model: pyo.ConcreteModel) -> None:
 
 
 def add_own_rules(model: pyo.ConcreteModel, layout: Layout) -> None:
-    """The constraints that only some kinds of controller have."""
+    """Add the constraints that only some kinds of controller have."""
     families: dict[str, dict[tuple[str, int], Relation]] = {}
     for name, signal in layout.tuned.items():
         for family, index, relation in signal.relations(times_of(model, signal)):

@@ -6,13 +6,13 @@ from types import MappingProxyType
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.control.coordination import check_groups
-from so_pyomo.control.layout import Layout, check_something_varies, cycle_range_s, lay_out
+from so_pyomo.control.layout import Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.rules.safety_rules import safety_rules_of
-from so_pyomo.modelling.edits.editing import edit_model, load_edit, log_warning
+from so_pyomo.formulation.rules.safety_rules import GuardedModel, safety_rules_of
+from so_pyomo.modelling.edits.editing import load_edit, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.modelling.problem import Candidate, Component
 from so_pyomo.modelling.subproblem import Subproblem
@@ -30,7 +30,7 @@ TODAY: Phasings = MappingProxyType({})
 
 
 class Setup:
-    """Raises InputError for whatever can be known to be wrong without a run."""
+    """Check a scenario and its options, and raise InputError for whatever is wrong that shows without a run."""
 
     def __init__(self, scenario: str | Path, options: Options) -> None:
         self.scenario = Path(scenario)
@@ -45,9 +45,7 @@ class Setup:
             control=options.chosen_control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
-        for signal in self.signals.values():
-            if "cycle" in options.vary and signal.shortest_s and signal.kind.keeps_a_cycle:
-                cycle_range_s([signal], str(scenario), options.min_cycle, options.max_cycle)
+        check_cycle_limits(self.signals, str(scenario), options.min_cycle, options.max_cycle)
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
         self._edits: Edits | None = None
         self.edit_warnings: list[str] = []
@@ -57,16 +55,16 @@ class Setup:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Every input of the simulators."""
+        """Return every input of the simulators."""
         return (*self.simulator.files, *(self.small.given.files if self.small and self.small.given else ()))
 
     @property
     def notes(self) -> list[str]:
-        """For the user: what is odd about the scenario, or is not followed."""
+        """Tell the user what is odd about the scenario, or is not followed."""
         return [*self.simulator.notes, *(note for signal in self.signals.values() for note in signal.notes)]
 
     def warn(self, text: str) -> None:
-        """Of an edit, once."""
+        """Log a warning about an edit, unless it has been given already."""
         if text not in self.edit_warnings:
             self.edit_warnings.append(text)
             log_warning(text)
@@ -87,27 +85,24 @@ class Setup:
         )
 
     def problem(self, network: Network, first: Measurement | None = None, phasings: Phasings = TODAY) -> SignalProblem:
-        """With the metamodel and the trust region, and not yet edited."""
+        """Build the problem with its metamodel and its trust region, not yet edited."""
+        return self.fill(GuardedModel(), network, first, phasings)
+
+    def fill(
+        self, model: GuardedModel, network: Network, first: Measurement | None, phasings: Phasings = TODAY
+    ) -> SignalProblem:
         options, layout = self.options, self.layout(network, phasings)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
-        problem = build_problem(
-            layout,
-            network,
-            options.chosen_traffic_model,
-            options.chosen_objective,
-            radius,
-            options.chosen_limits,
-            first,
-        )
-        return problem
+        objective, limits = options.chosen_objective, options.chosen_limits
+        return build_problem(layout, network, options.chosen_traffic_model, objective, radius, limits, first, model)
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
         options, signals = self.options, problem.layout.tuned.values()
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
-        if self.edit or (has_rules and any(signal.kind.has_detectors for signal in signals)):
+        if self.edit or (has_rules and problem.layout.responsive):
             subproblem, excused = self._edited(problem, solver)
             needs_estimate = options.search_settings(learns=False).method == "metamodel"
         else:
@@ -123,22 +118,21 @@ class Setup:
         return subproblem, may_stay
 
     def _breaks_an_option(self, signal: Controller) -> bool:
-        """Whether the existing program breaks --control fixed, or a --min-green above the default."""
+        """Say whether the existing program breaks --control fixed, or a --min-green above the default."""
         if self.options.chosen_control == "fixed" and signal.is_converted:
             return True
         is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
         return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)
 
     def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
-        """Also the constraints that the existing plan need not meet."""
+        """Return the edited subproblem, and the constraints that the existing plan need not meet."""
         is_first, self._edits = self._edits is None, Edits(problem, self.options, self.edit_warnings)
         edits = self._edits
         if self.edit:
-            edit_model(edits.model, self.edit)
+            edits.review(run_edit(edits.model, self.edit))
         if is_first and self.options.chooses_phases:
             self.wishes = edits.keeping_phases(self.wishes)
-        edits.apply_rules()
-        subproblem = Subproblem(problem, solver)
+        subproblem = Subproblem(problem, solver, edits.apply_rules())
         require_feasible(edits.conflicts(subproblem), edits.warn)
         return subproblem, list(edits.shown.excused)
 

@@ -39,12 +39,8 @@ def choose_controllers(
         made, kind = _converted(program, control)
         signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
         signals[name] = signal = own.left_alone(signal.left_alone_because) if signal.left_alone_because else signal
-        if (
-            "cycle" not in vary
-            and signal.kind.keeps_a_cycle
-            and signal.shortest_s
-            and signal.shortest_cycle_s > signal.cycle_s + 1e-9
-        ):
+        is_kept = "cycle" not in vary and signal.kind.keeps_a_cycle
+        if is_kept and signal.shortest_s and signal.shortest_cycle_s > signal.cycle_s + 1e-9:
             if _only_rounding_is_too_long(signal):
                 because = "its greens are at their minimums, and the cycle is kept"
                 signals[name] = signal.with_greens_held(because) if "offsets" in vary else own.left_alone(because)
@@ -58,7 +54,7 @@ def choose_controllers(
 
 
 def _why_it_stays(program: Program, chosen: Collection[str]) -> str | None:
-    """Such a signal keeps its timing, but the model knows it, and others may run in step with it."""
+    """Say why a signal keeps its timing. The model still knows it, and others may run in step with it."""
     if program.is_on(LOCKED):
         return "its timings are locked"
     for lane in program.shared_lanes:
@@ -80,7 +76,7 @@ def _only_rounding_is_too_long(signal: Controller) -> bool:
 
 
 def controller_of(program: Program) -> Controller:
-    """The program as it is. Of one that cannot be tuned, the nominal durations are all that is known."""
+    """Return the controller of a program as it is. Of an untunable one, only the nominal durations are known."""
     made = _class_for(program.kind, program)
     if because := made.why_untunable(program):
         return FixedTime(replace(program, untunable_because=because), FIXED_TIME).left_alone(because)
@@ -90,6 +86,11 @@ def controller_of(program: Program) -> Controller:
 def retimed(program: Program, timing: Timing) -> Program:
     kind = KINDS[timing.control] if timing.control else kind_of(timing.actuated)
     return _class_for(kind, program).retimed(program.with_phasing(timing.phasing), timing)
+
+
+def baseline_of(signal: Controller, new: Controller) -> Controller:
+    """Choose whose times a new plan is compared with. For a fixed-time plan, the nominal times count."""
+    return controller_of(signal.program) if new.kind.has_detectors else signal
 
 
 def _class_for(kind: Kind, program: Program) -> type[Controller]:

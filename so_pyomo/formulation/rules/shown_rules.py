@@ -8,7 +8,6 @@ from collections.abc import Collection, Sequence
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.common.modeling import unique_component_name
 from pyomo.repn import generate_standard_repn
 
 from so_pyomo.control.controllers.settings import FAMILIES
@@ -17,6 +16,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.user_rules import UserRule
 from so_pyomo.formulation.rules.worst_case import Uncertain, slopes, substituted
+from so_pyomo.modelling.components import add_constraints
 from so_pyomo.modelling.edits.constraint_groups import lifted, of_variables
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Relation, Value
@@ -32,11 +32,11 @@ Timings = dict[str, dict[str, list[Component]]]  # the variables that a rule nam
 
 
 class ShownRules:
-    """Adds to the problem's model, until `undo`. Raises InputError for a rule that cannot be promised."""
+    """Add each rule's worst cases to the model, until `undo`. Raise InputError for one that cannot be promised."""
 
     def __init__(self, problem: SignalProblem, rules: Sequence[UserRule], grouped: Collection[str]) -> None:
         self._problem, self._model = problem, problem.model
-        self._signals = {name: signal for name, signal in problem.layout.tuned.items() if signal.kind.has_detectors}
+        self._signals = problem.layout.responsive
         self._times = {name: problem.lights[name].times for name in self._signals}
         self._held = ComponentMap(
             (variable, (name, each))
@@ -77,8 +77,8 @@ class ShownRules:
         for rule, timings in named:
             own = self._worst_cases(rule, timings) if timings else {}
             members |= own
-            # A signal that is fixed-time today shows its plan, so the rule as written judges the existing plan.
-            excused += [] if any(self._signals[name].program.kind.has_detectors for name in timings) else own
+            # Where the existing lights show their plan exactly, the rule as written judges that plan.
+            excused += own if all(self._signals[name].shows_its_plan_today for name in timings) else []
         moved = self._release([*members.values(), *(rule[1:4] for rule in rules)])
         ties = {
             (name, key): relation
@@ -86,7 +86,8 @@ class ShownRules:
             for key, relation in signal.ties(self._times[name])
             if self._times[name].settings[key] in moved
         }
-        self.worst_cases, self.ties = self._family("as_shown", members, SHOWN_DOC), self._family("ties", ties, TIES_DOC)
+        self.worst_cases = add_constraints(self._model, "as_shown", members, SHOWN_DOC)
+        self.ties = add_constraints(self._model, "ties", ties, TIES_DOC)
         self.excused = [self.worst_cases[key] for key in excused]
 
     def _timings_in(self, body: Value) -> Timings:
@@ -121,9 +122,7 @@ class ShownRules:
 
     def _require_offset(self, rule: str, name: str) -> None:
         if not self._shown(name).keeps_its_offset:
-            is_delay_based = self._signals[name].kind.logic == "delay_based"
-            why = "SUMO's delay-based control does not keep in step" if is_delay_based else "it runs free"
-            raise _refusal(rule, name, why, _OTHER_CONTROL)
+            raise _refusal(rule, name, self._signals[name].why_it_drifts, _OTHER_CONTROL)
 
     def _worst_cases(self, rule: UserRule, timings: Timings) -> dict[tuple[str, str], Relation]:
         for name in (name for name, own in timings.items() if own.keys() & _OFFSETS):
@@ -135,30 +134,22 @@ class ShownRules:
         has_offsets = any(leaf.parent_component().name in _OFFSETS for leaf in leaves(rule.body, as_written=True))
         for each, sign in zip(quantities, signs, strict=True):
             if sign is None or (sign and (rule.is_equality or has_offsets)):
-                kind = (
-                    "an equality"
-                    if rule.is_equality
-                    else "tied to an offset"
-                    if has_offsets
-                    else "no plain limit on it"
-                )
+                kind = "tied to an offset" if has_offsets else "no plain limit on it"
+                kind = "an equality" if rule.is_equality else kind
                 why = f"its detectors decide {each.name}, and the rule is {kind}"
                 raise _refusal(rule.name, each.signal, why, f"Write it as a lower and an upper limit. {_AS_A_SETTING}")
         members = {}
         for side, limit, sense in (("lower", rule.lower, -1), ("upper", rule.upper, 1)):
             if limit is not None:
-                values = {
-                    id(q.variable): _end(rule, q, sense * (sign or 0))
-                    for q, sign in zip(quantities, signs, strict=True)
-                }
+                pairs = zip(quantities, signs, strict=True)
+                values = {id(q.variable): _end(rule, q, sense * (sign or 0)) for q, sign in pairs}
                 worst = substituted(body, values)
                 if isinstance(worst, int | float):
                     if sense * (worst - pyo.value(limit)) > 0:
                         raise _refusal(rule.name, next(iter(timings)), "its phases can be skipped", _AS_A_SETTING)
                 elif not rule.is_in_the_model or str(worst) != str(rule.body):
-                    members[rule.name, f"{side} at {', '.join(timings)}"] = (
-                        (limit, worst, None) if sense < 0 else (None, worst, limit)
-                    )
+                    relation = (limit, worst, None) if sense < 0 else (None, worst, limit)
+                    members[rule.name, f"{side} at {', '.join(timings)}"] = relation
         return members
 
     def _with_uncertain(self, body: Value, timings: Timings, by_red: bool) -> tuple[Value, list[Uncertain]]:
@@ -187,13 +178,12 @@ class ShownRules:
                 if phase is None:
                     values[id(cycle)] = standing_for(shown.cycle, name, "the cycle")
                 else:
-                    values[id(cycle)] = greens[phase] + standing_for(
-                        shown.reds[phase], name, f"the red of phase {phase}"
-                    )
+                    red = standing_for(shown.reds[phase], name, f"the red of phase {phase}")
+                    values[id(cycle)] = greens[phase] + red
         return substituted(body, values), quantities
 
     def _release(self, relations: Sequence[tuple[Value, Value, Value]]) -> ComponentSet:
-        """Lets the held minimums and caps move that these rest on. A plain limit moves one no further than it must."""
+        """Free the held minimums and caps that these relations use. A plain limit moves one no further than it must."""
         reach: ComponentMap = ComponentMap()
         movable = ComponentSet(variable for variable, (_, each) in self._held.items() if each.phase is not None)
         for lower, body, upper in relations:
@@ -206,14 +196,9 @@ class ShownRules:
             variable.fixed = variable.lb == variable.ub
         return ComponentSet(reach)
 
-    def _family(self, name: str, members: dict[tuple[str, str], Relation], doc: str) -> Component:
-        family = pyo.Constraint(list(members), rule=members, doc=doc)
-        self._model.add_component(unique_component_name(self._model, name), family)  # the user may have the name
-        return family
-
 
 def _needs(lower: Value, body: Value, upper: Value, used: Sequence[Component]) -> list[float]:
-    """The whole value at which each limit starts to hold, if the body is linear in one variable and has no other."""
+    """Find the whole value at which each limit starts to hold, if the body is linear in its only variable."""
     if len(used) > 1 or any(leaf.is_expression_type() for leaf in leaves(body, as_written=True)):
         return []
     with lifted([of_variables("setting", used)]):
@@ -227,7 +212,7 @@ def _needs(lower: Value, body: Value, upper: Value, used: Sequence[Component]) -
 
 
 def _share(shown: Shown, phase: int, split: Component) -> Range:
-    """Of the time from the start of a green to the start of the next."""
+    """Return the range of a green's share of the time from its start to the start of the next."""
     (shortest_s, longest_s), red = shown.greens[phase], shown.reds[phase]
     if shown.greens[phase].is_exact:
         return Range.exactly(split)
@@ -236,7 +221,7 @@ def _share(shown: Shown, phase: int, split: Component) -> Range:
 
 
 def _end(rule: UserRule, quantity: Uncertain, direction: int) -> Value:
-    """The end of its range at which the rule is hardest to meet."""
+    """Return the end of its range at which the rule is hardest to meet."""
     value = quantity.range.longest_s if direction > 0 else quantity.range.shortest_s if direction else 1.0
     if value is None:
         why = f"nothing limits {quantity.name}, since a green can rest or run on while nobody else waits"

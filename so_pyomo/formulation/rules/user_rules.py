@@ -24,18 +24,16 @@ class UserRule(NamedTuple):
 
 
 def cycle_rules(problem: SignalProblem, min_cycle_s: float | None, max_cycle_s: float | None) -> list[UserRule]:
-    """For the signals with detectors. The range of a cycle that is kept is in the model already."""
-    limits = [("--min-cycle", min_cycle_s, None), ("--max-cycle", None, max_cycle_s)]
+    """State the limits on the cycle as rules, for the signals whose lights can differ from their plans."""
     return [
-        UserRule(flag, lower, problem.model.cycle[name], upper, is_in_the_model=signal.kind.keeps_a_cycle)
-        for name, signal in problem.layout.tuned.items()
-        for flag, lower, upper in limits
-        if signal.kind.has_detectors and (lower or upper)
+        UserRule(flag, lower, problem.model.cycle[name], upper, is_in_the_model=is_in_its_range)
+        for name, signal in problem.layout.responsive.items()
+        for flag, lower, upper, is_in_its_range in signal.cycle_limits(min_cycle_s, max_cycle_s)
     ]
 
 
 def rules_of(unedited: Snapshot, decisions: ComponentSet) -> list[UserRule]:
-    """What the edits ask of a plan. An equation of the traffic model asks nothing.
+    """List what the edits ask of a plan. An equation of the traffic model asks nothing.
 
     Nor does one that defines a variable of the user's, which is replaced by its definition wherever it is limited.
     """
@@ -77,7 +75,7 @@ def _is_an_estimate(leaf: Component, unedited: Snapshot, decisions: ComponentSet
 
 
 def _definition(zero: Value, unedited: Snapshot) -> dict[int, Value]:
-    """The equation solved for the first variable of the user's that it is linear in, if there is one."""
+    """Solve an equation for the first variable of the user's that it is linear in, if there is one."""
     form = generate_standard_repn(zero, quadratic=False)
     curved = ComponentSet(form.nonlinear_vars)
     for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):

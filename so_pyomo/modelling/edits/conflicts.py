@@ -6,7 +6,7 @@ from itertools import islice
 
 import pyomo.environ as pyo
 
-from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, lifted, of_variables
+from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, first_few, lifted, of_variables
 from so_pyomo.modelling.edits.undefined import CURE
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Point
@@ -24,7 +24,7 @@ class Conflicts:
     rules: Sequence[ConstraintGroup] = ()  # the model's own
 
     def explanation(self) -> str:
-        """For a model in which no point was found that can be run."""
+        """Explain why no point was found that can be run."""
         if (point := self._projected()) is not None:
             if fault := self.subproblem.fault_at(self.subproblem.equations.sweep(point)[0]):
                 return f"{fault}. {CURE}"
@@ -61,7 +61,7 @@ class Conflicts:
         return ""
 
     def _nearest(self, demand: ConstraintGroup) -> str:
-        """How near one constraint comes to holding, while the rest of the conflict holds."""
+        """Say how near one constraint comes to holding, while the rest of the conflict holds."""
         constraint, subproblem = demand.constraint, self._as_it_stands()
         with lifted([demand]):
             if self._projected() is None or (value := pyo.value(constraint.body, exception=False)) is None:
@@ -77,8 +77,7 @@ class Conflicts:
 
     def _doubt(self) -> str:
         """A solver that cannot take an expression fails as it does on a contradiction, but says so differently."""
-        self.subproblem.last_status = "infeasible"  # as it is if bounds cross, with no solve
-        if self._can_hold() or (status := self.subproblem.last_status) == "infeasible":
+        if self._bounds_cross() or self._can_hold() or (status := self.subproblem.last_status) == "infeasible":
             return ""
         return f" The solver '{self.subproblem.solver.name}' stopped with '{status}', so it may be at fault instead."
 
@@ -90,11 +89,12 @@ class Conflicts:
         fault = subproblem.fault_at(equations.sweep(within_bounds)[0], in_objective=False)
         return fault and f"{fault}. {CURE}"
 
-    def _projected(self) -> Point | None:
+    def _bounds_cross(self) -> bool:
         variables = self.subproblem.equations.variables
-        if not all(each.fixed or None in each.bounds or each.lb <= each.ub for each in variables):
-            return None
-        return self.subproblem.project(self.subproblem.problem.existing)
+        return not all(each.fixed or None in each.bounds or each.lb <= each.ub for each in variables)
+
+    def _projected(self) -> Point | None:
+        return None if self._bounds_cross() else self.subproblem.project(self.subproblem.problem.existing)
 
     def _can_hold(self) -> bool:
         return self._projected() is not None
@@ -105,11 +105,11 @@ class Conflicts:
     def _as_it_stands(self) -> Subproblem:
         """A subproblem reads its constraints and bounds once, and some may have been lifted since."""
         self.subproblem.equations.load(self.subproblem.equations.initial)
-        return Subproblem(self.subproblem.problem, self.subproblem.solver)
+        return Subproblem(self.subproblem.problem, self.subproblem.solver, self.subproblem.wrapping)
 
 
 def irreducible(demands: Sequence[ConstraintGroup], can_hold: Callable[[], bool]) -> list[ConstraintGroup]:
-    """Those without any one of which the rest can hold. A deletion filter, which lifts by halves."""
+    """Find the groups without any one of which the rest can hold, by a deletion filter that lifts by halves."""
     needed, pending = list[ConstraintGroup](), [demands]
     try:
         while pending:
@@ -130,10 +130,9 @@ def irreducible(demands: Sequence[ConstraintGroup], can_hold: Callable[[], bool]
 
 
 def _limits_an_expression(constraint: Component) -> bool:
-    """Whether it limits one of our named expressions, whose reach the user cannot work out by hand."""
+    """Say whether a constraint limits one of our named expressions, whose reach the user cannot work out by hand."""
     return any(leaf.is_expression_type() for leaf in leaves(constraint.body, as_written=True))
 
 
 def _listed(demands: Sequence[ConstraintGroup]) -> str:
-    more = f" and {len(demands) - MOST_NAMED} more" if len(demands) > MOST_NAMED else ""
-    return ", ".join(demand.name for demand in demands[:MOST_NAMED]) + more
+    return first_few([demand.name for demand in demands], MOST_NAMED)

@@ -2,30 +2,30 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from so_pyomo.control.controllers.detectors import least_green_s, longest_green_s
-from so_pyomo.control.program import GREEN, Program
+from so_pyomo.control.program import GREEN, Phase, Program
 
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
 
 
 class Rings(NamedTuple):
-    sides: list[tuple[list[int], list[int]]]  # for each side of the barriers, each ring's phases by index
+    sides: list[tuple[list[int], list[int]]]  # for each barrier group, each ring's phases by index
     coordinated: tuple[int, ...]  # one for each ring
     counts_to_the_end: bool  # Type 170 counts the offset to the end of the coordinated splits, and TS2 to their start
 
     @classmethod
     def of(cls, program: Program) -> "Rings":
-        """As in SUMO, a ring's first two places are on one side, and 0 is an empty place."""
+        """Read a program's rings. As in SUMO, a ring's first two places are one barrier group, and 0 is empty."""
         index = {phase.number: place for place, phase in enumerate(program.phases)}
         rings = [numbers_in(program, key) for key in ("ring1", "ring2")]
         halves = [[[index[n] for n in ring[places] if n] for ring in rings] for places in (slice(2), slice(2, None))]
         coordinated = numbers_in(program, "coordinatePhases") or numbers_in(program, "barrier2Phases")
         sides = [(first, second) for first, second in halves if first or second]
-        return cls(
-            sides, tuple(index[number] for number in coordinated), "170" in program.parameters.get("controllerType", "")
-        )
+        is_type_170 = "170" in program.parameters.get("controllerType", "")
+        return cls(sides, tuple(index[number] for number in coordinated), is_type_170)
 
     @classmethod
     def fault_of(cls, program: Program) -> str | None:
@@ -35,9 +35,7 @@ class Rings(NamedTuple):
             return f"its NEMA rings name the phase {missing}, which it lacks"
         if not rings.sides or not all(all(side) for side in rings.sides):
             return "one of its NEMA rings has no phase on one side of a barrier"
-        in_place = (
-            any(phase in side[ring] for side in rings.sides) for ring, phase in enumerate(rings.coordinated[:2])
-        )
+        in_place = (any(n in side[ring] for side in rings.sides) for ring, n in enumerate(rings.coordinated[:2]))
         if program.kind.keeps_a_cycle and not (len(rings.coordinated) == 2 and all(in_place)):
             return "its coordinated NEMA phases are not one from each ring"
         return None
@@ -51,8 +49,26 @@ def numbers_in(program: Program, key: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
 
 
+def split_s(phase: Phase) -> float:
+    return (phase.max_duration_s or 0.0) + phase.yellow_s + phase.red_s
+
+
+def phase_starts_s(program: Program) -> dict[int, float]:
+    """Find when each NEMA phase starts, by index, on the clock that offsets count from. Other programs have none."""
+    if program.kind.logic != "NEMA":
+        return {}
+    rings, starts_s, cycle_s = Rings.of(program), dict[int, float](), 0.0
+    for side in rings.sides:
+        for ring in side:
+            *own_s, end_s = accumulate((split_s(program.phases[index]) for index in ring), initial=cycle_s)
+            starts_s |= dict(zip(ring, own_s, strict=True))
+        cycle_s = end_s
+    shift_s = program.offset_s - min(starts_s[n] for n in rings.coordinated) if program.kind.keeps_a_cycle else 0.0
+    return {index: start_s + shift_s for index, start_s in starts_s.items()}
+
+
 def recalled(program: Program) -> set[int]:
-    """The phases, by index, that are served in every cycle. Without the parameter, SUMO recalls them all."""
+    """Return the indices of the phases that every cycle serves. Without the parameter, SUMO recalls them all."""
     numbers = {*numbers_in(program, "minRecall"), *numbers_in(program, "maxRecall")}
     return {n for n, p in enumerate(program.phases) if p.number in numbers or "minRecall" not in program.parameters}
 
@@ -62,7 +78,7 @@ def side_by_side(first: str, second: str) -> str:
 
 
 def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator[tuple[str, float, int | None]]:
-    """Each state, its time and its phase. The other ring is taken to show the phase in the same place."""
+    """Return each state, its time and its phase. The other ring is taken to show the phase in the same place."""
     shown = []
     for side in Rings.of(program).sides:
         own, others = side[ring], side[1 - ring]
@@ -70,10 +86,8 @@ def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator
             partner = others[place] if len(own) == len(others) else others[-1]
             shown.append((index, side_by_side(program.phases[index].state, program.phases[partner].state)))
     for (index, state), (_, following) in zip(shown, [*shown[1:], shown[0]], strict=True):
-        phase, ending = (
-            program.phases[index],
-            [old in GREEN and new not in GREEN for old, new in zip(state, following, strict=False)],
-        )
+        phase = program.phases[index]
+        ending = [old in GREEN and new not in GREEN for old, new in zip(state, following, strict=False)]
         yield state, greens_s[index], index
         for letter, time_s in (("y", phase.yellow_s), ("r", phase.red_s)):
             if time_s:
@@ -81,7 +95,7 @@ def steps_of(program: Program, ring: int, greens_s: Sequence[float]) -> Iterator
 
 
 def sheet_of(program: Program) -> dict[int, dict[str, Any]]:
-    """By phase, its row of a timing sheet. A force-off counts from the offset."""
+    """Return each phase's row of a timing sheet. A force-off counts from the offset."""
     rings, rows, ends_s, leads_s = Rings.of(program), dict[int, dict[str, Any]](), {}, []
     for ring in range(2):
         clock_s = 0.0

@@ -7,7 +7,6 @@ from itertools import accumulate
 
 import pyomo.environ as pyo
 
-from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import GREEN
@@ -39,7 +38,7 @@ OVERFLOWS = {
 
 
 def overflow_delay_s(saturation: Value, flow_veh_h: float, period_h: float, variance: float) -> Value:
-    """The Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
+    """Return the Highway Capacity Manual's incremental delay d2, which is smooth through saturation."""
     excess = saturation - 1
     return 900 * period_h * (excess + pyo.sqrt(excess**2 + 4 * variance * saturation**2 / (flow_veh_h * period_h)))
 
@@ -50,12 +49,10 @@ def timed_movements(layout: Layout, network: Network) -> list[Movement]:
 
 
 class TermBuilder:
-    """Builds each shared piece once, so that the solver also evaluates it once."""
+    """Build the terms of a delay. Each shared piece is built once, so that the solver also evaluates it once."""
 
-    def __init__(
-        self, model: pyo.ConcreteModel, layout: Layout, network: Network, lights: Lights, weights: Weights
-    ) -> None:
-        self.model, self.layout, self.network, self.lights, self.weights = model, layout, network, lights, weights
+    def __init__(self, block: pyo.Block, layout: Layout, network: Network, lights: Lights, weights: Weights) -> None:
+        self.block, self.layout, self.network, self.lights, self.weights = block, layout, network, lights, weights
         timed = timed_movements(layout, network)
         self.usual = {movement.id: lights.usual(movement.signal, movement.link_index) for movement in timed}
         self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
@@ -69,17 +66,13 @@ class TermBuilder:
         self._departures = cache(self._departures_of)
 
     def terms(self, movement: Movement) -> dict[str, Value]:
-        signal, stops = (
-            self.layout.signals[movement.signal],
-            any(red_phases(self._stopped(movement, movement.link_index))),
-        )
+        signal, stops = self.layout.signals[movement.signal], self._stops(movement)
         planned, usual = self.lights.planned(signal.id, movement.link_index), self.usual[movement.id]
         terms: dict[str, Value] = {"constant": 1.0}
         if stops:
             terms["red"] = self._red_wait_s(movement, self.lights.usual)
-        if yielding := [
-            (r, share) for r, share in zip(self.rates[movement.id], usual.shares, strict=True) if 0 < r < 1
-        ]:
+        rates = zip(self.rates[movement.id], usual.shares, strict=True)
+        if yielding := [(rate, share) for rate, share in rates if 0 < rate < 1]:
             terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
         for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
@@ -88,10 +81,13 @@ class TermBuilder:
         if stops and usual is not planned:  # only the runs can say what long greens and short ones cost
             terms["red_at_max"] = self._red_wait_s(movement, self.lights.planned) - terms["red"]
             terms |= self._cut_short(movement)
-        return terms | (self._slopes(signal) if signal.kind.keeps_a_cycle else {}) | self._settings(movement)
+        model = self.block.model()
+        cycle_s = model.cycle[signal.id] if signal.id in self.layout.cycle_ranges_s else None
+        splits = {phase: model.split[signal.id, phase] for phase in signal.shortest_s}
+        return terms | signal.slopes(cycle_s, splits) | self._settings(movement)
 
     def platoon_terms(self, movement: Movement) -> dict[str, Value]:
-        if not (self.platoons[movement.id] and any(red_phases(self._stopped(movement, movement.link_index)))):
+        if not (self.platoons[movement.id] and self._stops(movement)):
             return {}
         reds, cycle_s = self._reds(movement.id), self.usual[movement.id].length_s
         waits = self._shared(("waits", *movement.id), waves.waits(reds, cycle_s, STOP_LOSS_S))
@@ -99,8 +95,8 @@ class TermBuilder:
         return dict(zip(("platoon", "platoon_lag"), waves.meeting(arrivals, waits), strict=True))
 
     def stopped_share(self, movement: Movement) -> Value:
-        """Those who come during the red or its queue, with the platoons' timing."""
-        reds = self._reds(movement.id) if any(red_phases(self._stopped(movement, movement.link_index))) else []
+        """Return the share of vehicles that come during the red or its queue, with the platoons' timing."""
+        reds = self._reds(movement.id) if self._stops(movement) else []
         share = sum(red.length for red in reds) / (1 - self._flow_ratio(movement))
         if reds and self.platoons[movement.id]:
             arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
@@ -108,35 +104,29 @@ class TermBuilder:
         return share
 
     def _cut_short(self, movement: Movement) -> dict[str, Value]:
-        """A green that ends before its queue does, at its maximum or for want of a call."""
+        """Give the terms for a green that ends before its queue does, at its maximum or for want of a call."""
         terms, period_h, network = {"overflow_usual": 0.0}, self.network.period_min / 60, self.network
         for lane, flow in movement.lane_flows_veh_h.items():
             saturation = network.flow_veh_h[lane] / lane_capacity_veh_h(network, self.lights.as_usual, lane)
-            saturation = shared(self.model, ("usual_saturation", lane), saturation)
+            saturation = shared(self.block, ("usual_saturation", lane), saturation)
             delay_s = overflow_delay_s(saturation, network.flow_veh_h[lane], period_h, 1.0)
-            terms["overflow_usual"] += (
-                flow / movement.flow_veh_h * shared(self.model, ("overflow_usual", lane), delay_s)
-            )
+            delay_s = shared(self.block, ("overflow_usual", lane), delay_s)
+            terms["overflow_usual"] += flow / movement.flow_veh_h * delay_s
         max_outs = self.lights.greens.max_out
         if own := [max_outs[key] for phase in self._serving(movement) if (key := (movement.signal, phase)) in max_outs]:
             terms["max_out"] = sum(own) / len(own) * self.usual[movement.id].length_s
         return terms
 
     def _settings(self, movement: Movement) -> dict[str, Value]:
-        """For what theory cannot say of detectors: a slope in each setting, and a bowl around its typical value."""
+        """Give a slope in each detector setting and a bowl around its typical value, for what theory cannot say."""
         signal, values = self.layout.signals[movement.signal], self.lights[movement.signal].times.settings
-        terms, own_phases = (
-            {},
-            [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)],
-        )
+        terms = {}
+        own_phases = [None, *(n for n in self._serving(movement) if (signal.id, n) in self.lights.greens.max_out)]
         for each in (each for each in signal.settings if each.varies and each.phase in own_phases):
             family, name = FAMILIES[each.name], each.key.replace(":", "_")
-            ratio = (
-                values[each.key]
-                if family.is_choice
-                else pyo.log((values[each.key] + 1) / ((family.typical or each.value) + 1))
-            )
-            terms[f"setting_{name}"] = ratio = shared(self.model, ("setting", signal.id, name), ratio)
+            value, typical = values[each.key], family.typical or each.value
+            ratio = value if family.is_choice else pyo.log((value + 1) / (typical + 1))
+            terms[f"setting_{name}"] = ratio = shared(self.block, ("setting", signal.id, name), ratio)
             if family.pull_s:
                 terms[f"unusual_{name}"] = family.pull_s * ratio**2
         return terms
@@ -145,29 +135,15 @@ class TermBuilder:
         phases = self.layout.signals[movement.signal].program.phases
         return [index for index, phase in enumerate(phases) if phase.state[movement.link_index] in GREEN]
 
-    def _slopes(self, signal: Controller) -> dict[str, Value]:
-        """For what the other terms miss, in the signal's own cycle and splits."""
-        model, terms = self.model, dict[str, Value]()
-        if signal.id in self.layout.cycle_ranges_s:
-            terms["cycle"] = model.cycle[signal.id] - signal.cycle_s
-        names: dict[str, str] = {}  # phases with one state are one green
-        for phase in signal.shortest_s:
-            name = names.setdefault(signal.program.phases[phase].state, f"split_{phase}")
-            terms[name] = (
-                terms.get(name, 0) + model.split[signal.id, phase] - signal.durations_s[phase] / signal.cycle_s
-            )
-        return terms
-
     def _overflow(self, lane: str, name: str) -> Value:
         (share, variance), flow, period_h = OVERFLOWS[name], self.network.flow_veh_h[lane], self.network.period_min / 60
-        return shared(
-            self.model, (name, lane), overflow_delay_s(self.model.saturation[lane] / share, flow, period_h, variance)
-        )
+        delay_s = overflow_delay_s(self.block.saturation[lane] / share, flow, period_h, variance)
+        return shared(self.block, (name, lane), delay_s)
 
     def _starts_of(self, name: str, ring: int) -> list[list[waves.Phasor]]:
-        """When each step starts."""
+        """Return the harmonics of the time at which each step starts."""
         cycle, offset_s = self.lights[name].usual[ring], self.layout.signals[name].offset_s
-        offset = self.model.offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
+        offset = self.block.model().offset_share[name] if name in self.layout.tuned else offset_s / cycle.length_s
         times = enumerate(accumulate(cycle.shares[:-1], initial=offset + cycle.start))
         return [self._shared(("phase_start", name, ring, step), waves.phasors_at(time)) for step, time in times]
 
@@ -177,10 +153,8 @@ class TermBuilder:
 
     def _shared(self, key: tuple[str | int, ...], series: list[waves.Phasor]) -> list[waves.Phasor]:
         return [
-            waves.Phasor(
-                shared(self.model, (*key, f"re{k}"), each.real), shared(self.model, (*key, f"im{k}"), each.imag)
-            )
-            for k, each in zip(waves.HARMONICS, series, strict=True)
+            waves.Phasor(shared(self.block, (*key, f"re{k}"), z.real), shared(self.block, (*key, f"im{k}"), z.imag))
+            for k, z in zip(waves.HARMONICS, series, strict=True)
         ]
 
     def _rates(self, movement: Movement, link: int) -> tuple[float, ...]:
@@ -189,6 +163,9 @@ class TermBuilder:
 
     def _stopped(self, movement: Movement, link: int) -> tuple[bool, ...]:
         return tuple(not rate for rate in self._rates(movement, link))
+
+    def _stops(self, movement: Movement) -> bool:
+        return any(red_phases(self._stopped(movement, movement.link_index)))
 
     def _reds_of(self, key: MovementId) -> list[waves.Red]:
         movement, shares = self.network.movements[key], self.usual[key].shares
@@ -199,7 +176,7 @@ class TermBuilder:
         ]
 
     def _red_wait_s(self, movement: Movement, ring_of: Callable[[str, int], Ring]) -> Value:
-        """Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
+        """Return Webster's uniform delay, and the loss of those who stop. A bus lane may have lights of its own."""
         weights: dict[tuple[int, tuple[bool, ...]], float] = defaultdict(float)
         rings = {}
         for link, weight in self.weights[movement.id].items():
@@ -212,7 +189,7 @@ class TermBuilder:
         return wait_s
 
     def _flow_ratio(self, movement: Movement) -> float:
-        """Flow over saturation flow, on the lanes that the movement uses."""
+        """Return flow over saturation flow, on the lanes that the movement uses."""
         ratios = (
             flow * self.network.flow_veh_h[lane] / self.network.lane[lane].saturation_veh_h
             for lane, flow in movement.lane_flows_veh_h.items()
