@@ -22,3 +22,5 @@ from .workflow.modelling import Solution as Solution
 from .workflow.modelling import build_model as build_model
 from .workflow.modelling import solve_model as solve_model
 from .workflow.optimize import optimize as optimize
+
+__version__: str

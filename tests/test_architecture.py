@@ -21,6 +21,7 @@ LAYERS = [
     {"workflow"},
     {"results"},
     {"report", "formats"},
+    {"stored"},
     {"simulators", "fleet"},
     {"formulation"},
     {"control"},

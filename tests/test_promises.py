@@ -13,9 +13,12 @@ import so_pyomo
 import so_pyomo.fleet
 from so_pyomo.cli.main import app
 from tests.simulators.command import toy
+from tests.stored_files import runs_in
 
 RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
 SEARCHES = [(release, path.parent.name) for release in RELEASES for path in sorted(release.glob("*/results"))]
+# These were removed on purpose. The changelog gives the upgrade step for each.
+REMOVED = {"so-pyomo optimize --fixed-time", "so-pyomo inspect --fixed-time"}  # in 0.5, for --control fixed
 
 
 def public_surface():
@@ -48,7 +51,8 @@ def resumed(stored, budget):
 
 
 def test_every_name_and_flag_is_still_there(stored):
-    assert set((stored / "public.txt").read_text().splitlines()) <= set(public_surface())
+    released = set((stored / "public.txt").read_text().splitlines())
+    assert released - set(public_surface()) == released & REMOVED
 
 
 def test_a_journal_resumes_with_all_its_runs(stored):
@@ -72,7 +76,8 @@ def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan
 )
 def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
     folder = stored / name / "results"
-    kept = {file: (folder / file).read_text() for file in ("journal.jsonl", "plan.add.xml", "validation.csv")}
+    kept = {file: (folder / file).read_text() for file in ("plan.add.xml", "validation.csv")}
+    runs = runs_in(folder)
     summary = json.loads((folder / "summary.json").read_text())
     options, was_worse = summary["options"], summary["gain"] < 0
     given = {key: options[key] for key in ("vary", "control", "budget", "validate") if key in options}
@@ -85,6 +90,7 @@ def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
         assert "tlLogic" not in now["plan.add.xml"]
         now["plan.add.xml"] = (folder / "rejected.add.xml").read_text()
     assert now == kept
+    assert runs_in(folder) == runs
 
 
 @pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "synchro").is_dir()], indirect=True)

@@ -11,9 +11,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import read_json
+from so_pyomo.files.output import is_table, move, read_json, spares
 from so_pyomo.files.owned import LIST
-from so_pyomo.files.spare import is_table, move, spares
 
 
 @contextmanager

@@ -8,28 +8,33 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import read_json
-from so_pyomo.files.spare import newest
+from so_pyomo.files.output import newest, read_json
 from so_pyomo.files.tables.spreadsheet import read_table
+from so_pyomo.stored.migration import migrated_table, read_summary
 
 
 class Saved(dict[str, Any]):
     """A JSON file's content, which says what is wrong when an entry is missing."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(read_json(path))
+        super().__init__(read_summary(path.parent) if path.name == "summary.json" else read_json(path))
         self._path = path
 
     def __missing__(self, key: str) -> Any:
         raise InputError(f"{self._path}: has no '{key}'. Run the command that wrote it again.")
 
 
-def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], newer: Sequence[str] = ()) -> pd.DataFrame:
-    """Ids such as 007 and NA stay text. An empty number is NaN. Older results lack the `newer` columns."""
-    rows = read_table(newest(path), [name for name in (*texts, *numbers) if name not in newer], newer)
-    columns = {name: pd.Series([row.text(name) for row in rows], dtype=object) for name in texts}
-    columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
-    return pd.DataFrame(columns)
+def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], optional: Sequence[str] = ()) -> pd.DataFrame:
+    """Ids such as 007 and NA stay text. An empty number is NaN, and an `optional` column may be missing."""
+
+    def read(later: list[str]) -> pd.DataFrame:
+        may_lack = [*optional, *later]
+        rows = read_table(newest(path), [name for name in (*texts, *numbers) if name not in may_lack], may_lack)
+        columns = {name: pd.Series([row.text(name) for row in rows], dtype=object) for name in texts}
+        columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
+        return pd.DataFrame(columns)
+
+    return migrated_table(path, [*texts, *numbers], read)
 
 
 def read_line(text: str) -> list[tuple[float, float]]:

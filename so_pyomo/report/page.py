@@ -11,7 +11,6 @@ from so_pyomo.files.output import write_text
 from so_pyomo.files.owned import require_ours
 from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
-from so_pyomo.report.older_commands import without_secrets
 
 KINDS = ("signals", "study", "fleet")  # each has a module KIND.page with a function `content`, and a template
 
@@ -25,9 +24,8 @@ def write_page(folder: Path) -> Path:
     if (kind := summary["kind"]) not in KINDS:
         raise InputError(f"{folder / 'summary.json'}: is of the kind '{kind}', which has no report. Upgrade so-pyomo.")
     require_ours(folder, [PAGE])
-    with without_secrets(folder) as source, figures.house_style():
-        summary = Saved(source / "summary.json")
-        content = import_module(f"so_pyomo.report.{kind}.page").content(source, summary)
+    with figures.house_style():
+        content = import_module(f"so_pyomo.report.{kind}.page").content(folder, summary)
     page = _environment().get_template(f"{kind}.html").render(summary=summary, **content)
     try:
         write_text(folder / PAGE, page)

@@ -72,7 +72,7 @@ def _is_of_links(objective: str) -> bool:
 
 
 def _read(folder: Path) -> pd.DataFrame:
-    """Older results lack the table, and a study may have been sent on without its cells."""
+    """Read the runs' link times. There may be none, since a study may be sent on without its cells."""
     if not (path := folder / "link_times.csv").exists():
         return pd.DataFrame(columns=["plan", "seed", *FIGURES])
     return read_frame(path, ["plan"], ["seed", *FIGURES]).dropna()

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from so_pyomo.files.rejection import fails_too_often
 from so_pyomo.results.evidence import Gain, paired_gain, person_hours_saved, replications_table
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.simulators.runner import Record
+from so_pyomo.stored.rejection import fails_too_often
 from so_pyomo.traffic.objectives import Objective
 
 
@@ -45,7 +45,7 @@ class Comparison:
 
     @property
     def rejected_because(self) -> str | None:
-        """One of `files.rejection.REASONS`, or None for a plan that may be used."""
+        """One of `stored.rejection.REASONS`, or None for a plan that may be used."""
         if not self.safe:
             return "unsafe"
         if self.limits_that_are("after", "broken"):

@@ -1,6 +1,5 @@
 """Comparing plans with common random numbers."""
 
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ import pandas as pd
 from so_pyomo.control.program import Plan
 from so_pyomo.files.waiting import result_of
 from so_pyomo.intervals import half_width
-from so_pyomo.simulators.runner import CHECK, Record, Runner, recorded_checks
+from so_pyomo.simulators.runner import Record, Runner, check_key, recorded_checks
 from so_pyomo.traffic.measurement import Detail, Measurement
 
 
@@ -41,7 +40,7 @@ def run_on_seeds(
     """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
     details = {seed: first_detail or detail for seed in seeds[:1]}
     started = [
-        (name, runner.start(f"{CHECK} {_digest(plan)} {seed}", Record(plan, seed), details.get(seed, detail)))
+        (name, runner.start(check_key(run := Record(plan, seed)), run, details.get(seed, detail)))
         for seed in seeds
         for name, plan in plans.items()
     ]
@@ -124,7 +123,3 @@ def links_table(records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:
     ]
     columns = ["plan", "link", "vehicles", "travel_time_mean_s", "travel_time_sd_s", "delay_s"]
     return pd.DataFrame(rows, columns=columns).groupby(["plan", "link"], sort=False).mean().round(3).reset_index()
-
-
-def _digest(plan: Plan | Path) -> str:
-    return hashlib.sha256(repr(plan).encode()).hexdigest()[:16]

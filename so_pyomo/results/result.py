@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.output import write_csv, write_json, write_text
-from so_pyomo.files.rejection import REJECTED_TIMINGS
+from so_pyomo.files.output import FORMAT, write_csv, write_json, write_text
+from so_pyomo.stored.rejection import REJECTED_TIMINGS
 
 TABLES = (
     "timings",
@@ -73,4 +73,4 @@ def write_result(result: Result, folder: Path) -> None:
         write_csv(folder / f"{name}.csv", getattr(result, name))
     if result.rejected_text is not None:
         write_csv(folder / REJECTED_TIMINGS, result.rejected_timings)
-    write_json(folder / "summary.json", result.summary)
+    write_json(folder / "summary.json", result.summary, FORMAT)

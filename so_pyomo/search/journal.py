@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import write_bytes
+from so_pyomo.files.output import FORMAT, write_bytes
 
-FORMAT = 1
 JOURNAL = "journal.jsonl"
 
 
@@ -27,10 +26,11 @@ class Journal:
         self.header = {"format": FORMAT, **header}
         self._append(self.header)
 
-    def replace_header(self, header: dict[str, Any]) -> None:
-        runs = self.path.read_bytes()[: self._whole_bytes].partition(b"\n")[2]
-        write_bytes(self.path, content := _line(header) + runs)
-        self.header, self._whole_bytes = header, len(content)
+    def rewrite(self, header: dict[str, Any], entries: dict[str, dict[str, Any]]) -> None:
+        """Replace the whole file in one step, so that a crash leaves either the old journal or the new one."""
+        content = b"".join(map(_line, [header, *({"key": key, **entry} for key, entry in entries.items())]))
+        write_bytes(self.path, content, durable=True)
+        self.header, self.entries, self._whole_bytes = header, entries, len(content)
 
     def record(self, key: str, entry: dict[str, Any]) -> None:
         self._append({"key": key, **entry})

@@ -1,5 +1,6 @@
 """The runner makes each run in a worker thread, records it at once, and never makes it twice."""
 
+import json
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from pydantic import TypeAdapter
 
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import RunKilled, SimulationError
+from so_pyomo.files.output import text_fingerprint
 from so_pyomo.files.process import share_places
 from so_pyomo.search.history import FULL
 from so_pyomo.search.journal import Journal
@@ -30,14 +32,22 @@ class Record:
     killed: bool = False  # by the machine, so the journal leaves it out
 
 
-_RECORD = TypeAdapter(Record)
+RECORD = TypeAdapter(Record)
 CHECK = "check"  # starts the key of a run on a fresh seed
+
+
+def check_key(run: Record) -> str:
+    """Name a run on a fresh seed by its seed and by its plan, as the journal stores that."""
+    # The plan is read back first, so that a time of 30 and one of 30.0 give the same key.
+    read_back = RECORD.validate_json(RECORD.dump_json(Record(run.plan, run.seed), warnings=False))
+    stored = RECORD.dump_python(read_back, mode="json", exclude_defaults=True)
+    return f"{CHECK} {text_fingerprint(json.dumps(stored['plan'], sort_keys=True))} {run.seed}"
 
 
 def recorded_checks(journal: Journal | None) -> list[Record]:
     """Give the journal's runs on fresh seeds, in the order in which they ended."""
     entries = journal.entries if journal else {}
-    return [_RECORD.validate_python(entry) for key, entry in entries.items() if key.startswith(f"{CHECK} ")]
+    return [RECORD.validate_python(entry) for key, entry in entries.items() if key.startswith(f"{CHECK} ")]
 
 
 class Runner:
@@ -69,7 +79,7 @@ class Runner:
 
     def recorded(self, key: str) -> Record | None:
         entry = self.journal.entries.get(key) if self.journal else None
-        return None if entry is None else _RECORD.validate_python(entry)
+        return None if entry is None else RECORD.validate_python(entry)
 
     def start(self, key: str, run: Record, detail: Detail, on: TrafficSimulator | None = None) -> Future[Record]:
         """Give the finished run. `on` is the simulator that it names, if that is not the runner's own."""
@@ -92,5 +102,5 @@ class Runner:
         finally:
             del self._running[key]
         if self.journal and not record.killed:
-            self.journal.record(key, _RECORD.dump_python(record, mode="json", exclude_defaults=True))
+            self.journal.record(key, RECORD.dump_python(record, mode="json", exclude_defaults=True))
         return record

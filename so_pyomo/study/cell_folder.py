@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from so_pyomo.errors import InputError, SimulationError
-from so_pyomo.files.output import read_json, write_text
+from so_pyomo.files.output import write_text
 from so_pyomo.files.owned import remove_ours
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.cluster.processes import ProcessDied
 from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
+from so_pyomo.stored.migration import read_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import PATH_OPTIONS
 from so_pyomo.traffic.own_objective import Own
@@ -35,7 +36,7 @@ def failure_text(error: Exception) -> str:
 
 def finished_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
     try:
-        summary = read_json(out / cell.folder / "summary.json")
+        summary = read_summary(out / cell.folder)
     except InputError:
         return None
     # A release that changes a default changes no folder's name.

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,9 @@ from so_pyomo.errors import located
 from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.solvers import Solver
+from so_pyomo.stored.migration import migrate_cells
 from so_pyomo.study.design import Design, GridPoint
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options, parse_options
-from so_pyomo.workflow.older_searches import resumed_options
 from so_pyomo.workflow.setup import Setup
 
 # Plans can be compared only where these agree.
@@ -49,7 +49,7 @@ class Cell:
         return repr([self.options.chosen_objective.identity, *(getattr(self.options, name) for name in _MEASURE)])
 
 
-def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
+def plan_cells(design: Design) -> list[Cell]:
     cells, solvers = [], set()
     hashed = cache(fingerprint)
     for name, scenario in design.scenarios.items():
@@ -63,18 +63,22 @@ def plan_cells(design: Design, out: Path | None = None) -> list[Cell]:
             inputs = {file: hashed(file) for file in input_files(setup)}
             named, names = named_files(options.command), setup.simulator.fingerprints
             scripts = {file: hashed(file) for file in named.scripts}
-            digest_of = partial(_digest, contents=list(inputs.values()), names=names, scripts=named.script_hashes())
-            earlier = out.glob(f"cells/*-{digest_of(options)}-seed*") if out else ()
-            if any(resumed_options(options, folder) != options for folder in earlier):
-                setting = replace(setting, options=setting.options | {"objective": "delay"})
-            else:
-                options = setup.options
-            digest = digest_of(options)
+            options = setup.options
+            digest = _digest(inputs, names, deciding_options(options), named.script_hashes())
             cells += [
                 Cell(name, scenario, seed, setting, options, inputs, digest, names, scripts) for seed in design.seeds
             ]
     # Seed by seed, so that a study that is cut short still has pairs to compare.
     return sorted(cells, key=lambda c: (list(design.scenarios).index(c.scenario_name), design.seeds.index(c.seed)))
+
+
+def adopt_stored_cells(cells: list[Cell], out: Path) -> None:
+    """Move to its present name each cell that an earlier release stored under another."""
+    for cell in {cell.digest: cell for cell in cells}.values():
+        digest_of, options = partial(_digest, cell.inputs, cell.fingerprints), cell.options
+        migrate_cells(
+            out / "cells", cell.digest, digest_of, deciding_options(options), options.command, options.edit_model
+        )
 
 
 def input_files(setup: Setup) -> list[Path]:
@@ -91,6 +95,6 @@ def deciding_options(options: Options) -> dict[str, Any]:
     return deciding
 
 
-def _digest(options: Options, contents: list[str], names: dict[str, str], scripts: dict[str, str]) -> str:
-    described = [deciding_options(options), contents, names, scripts or "None"]  # stored cells are named with "None"
+def _digest(inputs: dict[Path, str], names: dict[str, str], deciding: dict[str, Any], code: Any) -> str:
+    described = [deciding, list(inputs.values()), names, code or "None"]  # stored cells are named with "None"
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:10]

@@ -11,6 +11,7 @@ from so_pyomo.errors import InputError, located, suggest
 from so_pyomo.files.secrets import shown_command
 from so_pyomo.files.text import read_toml
 from so_pyomo.measures import Limit, Measure
+from so_pyomo.stored.migration import RETIRED_OPTIONS, migrated_options
 from so_pyomo.workflow.choices.lists import files_named
 from so_pyomo.workflow.choices.occupancy import read_occupancy
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options
@@ -109,7 +110,7 @@ def _table(content: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     for key in table:
         if key in _GIVEN_ELSEWHERE:
             raise InputError(f"'{key}' cannot stand in [{name}]. {_GIVEN_ELSEWHERE[key]}")
-        if key not in _OPTIONS:
+        if key not in (*_OPTIONS, *RETIRED_OPTIONS):
             raise InputError(f"in [{name}], there is no option '{key}'. {suggest(str(key), _OPTIONS)}")
     return table
 
@@ -147,7 +148,7 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
         merged = {key: None if value == "" else value for key, value in merged.items()}  # TOML has no None
         if merged.get("routes"):  # before the folder joins them, since its name may hold a comma
             merged["routes"] = files_named(merged["routes"], folder)
-        merged = with_paths(merged, lambda path: folder / path.expanduser())
+        merged = with_paths(migrated_options(merged), lambda path: folder / path.expanduser())
         settings.append(GridPoint({key: _label(key, value, grid[key]) for key, value in chosen.items()}, merged))
     return settings
 

@@ -19,9 +19,8 @@ from so_pyomo.files.waiting import as_they_end
 from so_pyomo.report import PAGE, write_report
 from so_pyomo.simulators.cluster.processes import Processes, usable_cores
 from so_pyomo.study.cell_folder import failure_text, finished_summary, inherit_runs, search_cell
-from so_pyomo.study.cells import Cell, plan_cells
+from so_pyomo.study.cells import Cell, adopt_stored_cells, plan_cells
 from so_pyomo.study.design import read_design
-from so_pyomo.study.older_cells import adopt_older_cells
 from so_pyomo.study.remote import connect, search_remotely
 from so_pyomo.study.tables import TABLES, write_tables
 from so_pyomo.workflow.choices.arguments import STUDY
@@ -48,9 +47,9 @@ def run_study(
     if workers is not None:
         workers = STUDY["workers"].checked("--workers", workers)
     design, folder, tell = read_design(study), Path(out).absolute(), progress or (lambda _: None)
-    cells = plan_cells(design, folder)
+    cells = plan_cells(design)
     _require_own_folder(folder, cells)
-    adopt_older_cells(cells, folder)
+    adopt_stored_cells(cells, folder)
     distinct = list({cell.folder: cell for cell in cells}.values())  # two settings may come to the same thing
     missing = [cell for cell in distinct if _has_runs_to_make(cell, folder)]
     failures: dict[Path, str] = {}
@@ -79,7 +78,7 @@ def run_study(
 
 def _has_runs_to_make(cell: Cell, out: Path) -> bool:
     summary = finished_summary(cell, out)
-    return summary is None or bool(summary.get("killed_runs"))
+    return summary is None or bool(summary["killed_runs"])
 
 
 def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:

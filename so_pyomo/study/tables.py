@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.output import without_guard, write_csv, write_json
-from so_pyomo.files.rejection import REASONS, rejected_because
-from so_pyomo.files.spare import newest
+from so_pyomo.files.output import FORMAT, newest, without_guard, write_csv, write_json
 from so_pyomo.results.verdict import failed_solves
+from so_pyomo.stored.rejection import REASONS
 from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
@@ -43,7 +42,7 @@ def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, 
     }
     for name in TABLES:
         write_csv(out / f"{name}.csv", tables[name])
-    write_json(out / "summary.json", _summary(design, results, finished))
+    write_json(out / "summary.json", _summary(design, results, finished), FORMAT)
     return results
 
 
@@ -59,7 +58,6 @@ def _cell_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
     runs = pd.read_csv(newest(folder / "runs.csv"), usecols=["solver_status"], dtype=str, keep_default_na=False)
     failed = failed_solves(runs)
     return summary | {
-        "rejected_because": rejected_because(folder, summary),
         "solves": int((runs.solver_status != "").sum()),
         "failed_solves": len(failed),
         "first_failed_solve": next(iter(failed), None),
@@ -138,17 +136,17 @@ def _rejections(finished: Finished) -> list[str]:
 
 
 def _killed_runs(finished: Finished) -> list[str]:
-    killed = sum(summary.get("killed_runs", 0) for _, summary in finished)
+    killed = sum(summary["killed_runs"] for _, summary in finished)
     return [f"The machine killed {killed} of the runs. Run the study again to make those."] if killed else []
 
 
 def _edit_warnings(finished: Finished) -> list[str]:
-    texts = (f"{cell.setting.name}: {text}" for cell, summary in finished for text in summary.get("edit_warnings", ()))
+    texts = (f"{cell.setting.name}: {text}" for cell, summary in finished for text in summary["edit_warnings"])
     return list(dict.fromkeys(texts))
 
 
 def _limit_warnings(finished: Finished) -> list[str]:
-    counts = Counter(cell.setting.name for cell, summary in finished if summary.get("meets_limits") is False)
+    counts = Counter(cell.setting.name for cell, summary in finished if summary["meets_limits"] is False)
     return [
         f"{name}: the plan is not shown to meet the limits in {count} of its cells." for name, count in counts.items()
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -21,6 +21,7 @@ from so_pyomo.results.verdict import grave_rises, incident_rises, kept_out_rise,
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.workflow.choices.arguments import EVALUATE
+from so_pyomo.workflow.choices.keywords import SimulationOptions
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.simulators import open_simulator
@@ -46,7 +47,7 @@ def evaluate(
     *,
     replications: int = 10,
     progress: Callable[[Progress], None] | None = None,
-    **options: Any,
+    **options: Unpack[SimulationOptions],
 ) -> Evaluation:
     """Run the existing plan and each plan file on the same seeds, none of which any search uses."""
     simulator, chosen = open_simulator(Path(scenario), parse_options({**options, "replications": replications}))

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -18,6 +18,7 @@ from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.choices.arguments import INSPECT
+from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.phase_choice import alternatives_of, alternatives_table
 from so_pyomo.workflow.setup import Setup
@@ -49,7 +50,11 @@ def _warn(setup: Setup, runs: list[Record]) -> None:
 
 @documented(INSPECT)
 def inspect(
-    scenario: str | Path, *, export: str | Path | None = None, alternatives: bool = False, **options: Any
+    scenario: str | Path,
+    *,
+    export: str | Path | None = None,
+    alternatives: bool = False,
+    **options: Unpack[SearchOptions],
 ) -> pd.DataFrame:
     """A row for each phase. Runs a SUMO scenario once, to see which signals are used and which run in step."""
     if alternatives and not parse_options(options).chooses_phases:

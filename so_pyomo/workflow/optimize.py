@@ -4,14 +4,13 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
 from so_pyomo.files.owned import ours, require_ours, writing
-from so_pyomo.files.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.report import PAGE, load_report, write_report
 from so_pyomo.results.drawings import write_drawings
 from so_pyomo.results.evidence import run_on_seeds
@@ -20,11 +19,12 @@ from so_pyomo.search.journal import JOURNAL
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
+from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
+from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
-from so_pyomo.workflow.older_searches import resumed_options
 from so_pyomo.workflow.phase_search import PhaseSearch
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -48,7 +48,7 @@ def optimize(
     overwrite: bool = False,
     report: bool = True,
     progress: Callable[[Progress], None] | None = None,
-    **options: Any,
+    **options: Unpack[SearchOptions],
 ) -> Result:
     """Find better, safe signal timings for a scenario.
 
@@ -60,7 +60,6 @@ def optimize(
     folder, chosen = None if out is None else Path(out), parse_options(options)
     if resume and folder:
         require_ours(folder, [JOURNAL])
-        chosen = resumed_options(chosen, folder)
     setup = Setup(scenario, chosen)
     setup.require_something_to_tune()
     solver = Solver(chosen.solver, chosen.solver_option)

@@ -8,14 +8,14 @@ from typing import Any
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.owned import keep_list, require_ours
-from so_pyomo.files.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.files.secrets import sealed
 from so_pyomo.report import DRAWINGS, PAGE
 from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.command.named_files import NamedFiles, named_files
+from so_pyomo.stored.migration import migrate_journal, migrated_header
+from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, FREE_ON_RESUME, Options
-from so_pyomo.workflow.older_searches import bring_up_to_date, present_header
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.small_scenario import CUT_FILES
 
@@ -42,9 +42,10 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
         "options": setup.options.to_json(),
     }
     if resume and (then := (journal := Journal(folder / JOURNAL)).header):
-        _require_same_search(journal, present_header(then, setup.options), header, named)
-        bring_up_to_date(folder, setup.options)
-        with _noting_what_is_read(setup, journal := Journal(folder / JOURNAL), named):
+        then = migrated_header(then, header, setup.options.edit_model)
+        _require_same_search(journal, then, header, named)
+        migrate_journal(journal, then, {name: signal.program for name, signal in setup.signals.items()})
+        with _noting_what_is_read(setup, journal, named):
             yield journal
         return
     if present and not overwrite:
@@ -77,8 +78,8 @@ def _noting_what_is_read(setup: Setup, journal: Journal, named: NamedFiles) -> I
 
 
 def _require_same_search(journal: Journal, then: dict[str, Any], header: dict[str, Any], named: NamedFiles) -> None:
-    old_options = Options().to_json() | then["options"]  # an older journal lacks the newer options
-    old_files, new_files = (each["files"] | each.get("scripts", {}) for each in (then, header))
+    old_options = Options().to_json() | then["options"]  # so a new option needs no new format
+    old_files, new_files = (each["files"] | each["scripts"] for each in (then, header))
     changed = [name for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
     changes = [f"{name} has changed" for name in (*changed, *changed_data(journal, named))]
     changes += [

@@ -14,7 +14,7 @@ import pytest
 
 from so_pyomo.cli.scenario import example
 from so_pyomo.errors import InputError
-from so_pyomo.files import process, quoting, spare
+from so_pyomo.files import output, process, quoting
 from so_pyomo.files.folder import replacing
 from so_pyomo.files.output import write_text
 from so_pyomo.files.waiting import as_they_end, result_of
@@ -38,7 +38,7 @@ def held(monkeypatch):
 
     for name in ("replace", "rename", "unlink"):
         monkeypatch.setattr(os, name, refusing(getattr(os, name)))
-    monkeypatch.setattr(spare, "RETRIES_S", (0,))
+    monkeypatch.setattr(output, "RETRIES_S", (0,))
     return files
 
 
@@ -57,12 +57,12 @@ def test_an_open_table_gets_a_spare_until_it_is_closed(held, tmp_path, caplog):
     held.add(table)
     write_text(table, "second")
     assert "The new table is runs.new-1.csv" in caplog.text
-    held.add(spare.newest(table))
+    held.add(output.newest(table))
     write_text(table, "third")
     assert contents(tmp_path) == {"runs.csv": "first", "runs.new-1.csv": "second", "runs.new-2.csv": "third"}
     held.remove(table)
     write_text(table, "fourth")
-    assert spare.newest(table).read_text() == "fourth"
+    assert output.newest(table).read_text() == "fourth"
     held.clear()
     write_text(table, "fifth")
     assert contents(tmp_path) == {"runs.csv": "fifth"}
@@ -72,8 +72,8 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for(held, tmp_path, monkeypa
     held.add(summary := tmp_path / "summary.json")
     with pytest.raises(PermissionError, match=r"summary\.json'"):
         write_text(summary, "new")
-    monkeypatch.setattr(spare, "RETRIES_S", (0.01,))
-    monkeypatch.setattr(spare, "time", SimpleNamespace(sleep=lambda seconds: seconds and held.clear()))
+    monkeypatch.setattr(output, "RETRIES_S", (0.01,))
+    monkeypatch.setattr(output, "time", SimpleNamespace(sleep=lambda seconds: seconds and held.clear()))
     write_text(summary, "new")
     assert contents(tmp_path) == {"summary.json": "new"}
 

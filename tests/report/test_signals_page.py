@@ -37,7 +37,7 @@ def test_the_verdict_gives_the_hours_that_plain_sumo_saves(searched):
 
     saved = hours(None) - hours(searched / "plan.add.xml")
     assert summary["vehicle_hours_saved"] == pytest.approx(saved)
-    assert f"Adopt the new plan {summary['verdict'][:-1]}, which saves {saved:.1f} vehicle-hours" in page.text
+    assert f"Adopt the new plan {summary['verdict']} The new plan saves {saved:.1f} vehicle-hours" in page.text
 
 
 def test_every_figure_is_there(searched):
@@ -139,7 +139,12 @@ def test_the_command_on_the_page_repeats_the_search(searched, tmp_path, monkeypa
     [
         {},
         {"preset": "paper", "objective": "delay", "start": "random", "sample_share": 0.0},
-        {"routes": ["a,b.xml", "it's.xml"], "signals": "-1#2,$HOME", "group": ["a,b", "c,d"], "fixed_time": True},
+        {
+            "routes": ["a,b.xml", "it's.xml"],
+            "signals": "-1#2,$HOME",
+            "group": ["a,b", "c,d"],
+            "ignore_turn_guideline": True,
+        },
         {"edit_model": "my edit.py", "warm_up": 0.5, "validate": 0},
         {"solver_option": {"tol": 1e-6, "mu_strategy": "adaptive"}, "constant": {"initial_radius": 0.25}},
     ],
@@ -203,7 +208,7 @@ def test_actuated_signals_and_another_objective(tmp_path):
     page = page_of(config, tmp_path / "out", objective="vehicles")
     assert "a green's time is its maximum" in page.text and "Starts at" not in page.text
     assert "Mean number of vehicles (veh)" in page.plot_texts
-    assert "The new plan is fixed-time" in page_of(config, tmp_path / "fixed", fixed_time=True).text
+    assert "The new plan is fixed-time" in page_of(config, tmp_path / "fixed", control="fixed").text
 
 
 def test_ignored_settings_stand_beside_the_verdict(tmp_path):

@@ -269,7 +269,6 @@ def test_control_fixed_gives_greens_that_do_not_vary(kind, tmp_path):
     result = so_pyomo.optimize(config, control="fixed", budget=3, validate=0)
     lengths = [end - start for start, end in spans(plain_states(config, result.plan_text)["A"], 1)[1:]]
     assert max(lengths) - min(lengths) <= 1
-    assert result.plan_text == so_pyomo.optimize(config, fixed_time=True, budget=3, validate=0).plan_text
 
 
 def test_evaluate_finds_a_nema_yellow_that_was_cut(tmp_path):
@@ -308,7 +307,7 @@ def test_a_search_with_detectors_resumes_to_the_same_plan(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"control": "actuated", "fixed_time": True}, "--fixed-time contradicts --control actuated"),
+        ({"fixed_time": True}, "There is no option 'fixed_time'"),
         ({"control": "adaptive"}, "--control cannot be 'adaptive'"),
         ({"control": "delay-based"}, "--control delay-based is for SUMO scenarios"),
         ({"vary": EVERYTHING}, "--vary detectors is for SUMO scenarios"),

@@ -61,7 +61,7 @@ def test_the_plan_is_safe(searched):
 
 def test_the_files_hold_the_result(searched):
     result, out = searched
-    assert json.loads((out / "summary.json").read_text())["format"] == 1
+    assert json.loads((out / "summary.json").read_text())["format"] == 2
     runs = pd.read_csv(out / "runs.csv")
     assert list(runs.run) == [1, 2, 3, 4, 5]
     assert list(runs.objective) == pytest.approx(list(result.runs.objective))

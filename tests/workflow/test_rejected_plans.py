@@ -10,12 +10,12 @@ import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
-from so_pyomo.files.rejection import rejected_because
 from so_pyomo.measures import Limit
 from so_pyomo.results.comparison import Comparison, FailedRuns
 from so_pyomo.results.evidence import Gain
 from so_pyomo.results.verdict import verdict
 from so_pyomo.search.seeds import fresh_seeds
+from so_pyomo.stored.migration import read_summary
 from so_pyomo.traffic.objectives import Delay
 from tests.simulators.command import toy
 from tests.simulators.sumo.builders import logic, write_scenario
@@ -150,7 +150,8 @@ def test_failed_validation_runs_count_against_their_plan(fails, advice, because,
     result = search(tmp_path, f"assert not ({fails})", validate=10)
     assert (result.summary["advice"], result.summary["rejected_because"]) == (advice, because)
     older = {key: value for key, value in result.summary.items() if key != "rejected_because"}
-    assert rejected_because(tmp_path / "out", older) == because
+    (tmp_path / "out" / "summary.json").write_text(json.dumps(older | {"format": 1}))
+    assert read_summary(tmp_path / "out")["rejected_because"] == because
     if result.before is not None:
         plan = tmp_path / "out" / (result.summary["rejected_file"] or "plan.csv")
         row = so_pyomo.evaluate(toy.FOLDER, plan, command=toy.python_command(tmp_path / "simulate.py")).plans.iloc[1]

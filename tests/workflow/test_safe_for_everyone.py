@@ -1,6 +1,5 @@
 """Whole searches on small streets, with the plans checked in plain `sumo`."""
 
-import json
 import re
 from itertools import groupby
 from xml.etree import ElementTree
@@ -117,15 +116,6 @@ def test_the_wait_at_a_crossing_is_that_of_even_arrivals(tmp_path):
     crossing = max(model.crossings, key=model.walkers.__getitem__)
     assert crossing[1] in (13, 15)
     assert pyo.value(model.walk_delay[crossing] - model.walk_weight["constant"]) == pytest.approx(58**2 / (2 * 88))
-
-
-def test_an_older_journal_keeps_its_objective(tmp_path):
-    config, out = with_crossings(tmp_path), tmp_path / "out"
-    so_pyomo.optimize(config, objective="delay", budget=2, validate=0, out=out, report=False)
-    header, *runs = (out / "journal.jsonl").read_text().splitlines()
-    (older := json.loads(header))["options"].pop("occupancy")
-    (out / "journal.jsonl").write_text("\n".join([json.dumps(older), *runs, ""]))
-    assert so_pyomo.optimize(config, budget=3, validate=0, out=out, resume=True).summary["objective"] == "delay"
 
 
 def test_buses_that_lose_are_named_and_count_for_their_riders(tmp_path):

@@ -10,13 +10,13 @@ import so_pyomo
 from so_pyomo import InputError, SimulationError
 from so_pyomo.files.quoting import split_command
 from so_pyomo.files.secrets import sealed_command, shown_command, without_arguments
-from so_pyomo.study.cells import plan_cells
+from so_pyomo.study.cells import deciding_options, plan_cells
 from so_pyomo.study.design import read_design
-from so_pyomo.study.older_cells import _older_digest
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.choices.repeat import command_line
 from tests.simulators.command import toy
 from tests.simulators.sumo.builders import write_scenario
+from tests.stored_files import as_format_1, move_to_former_name
 
 KEY = "Zebra-4711"
 SCRIPT = """import sys
@@ -44,9 +44,7 @@ def as_release_04_wrote(folder, command):
         text = path.read_text("utf-8").replace(sealed_command(command), json.dumps(command)[1:-1])
         text = text.replace(shlex.quote(shown_command(command)), json.dumps(shlex.quote(command))[1:-1])
         path.write_text(text.replace("refused:", f"refused: {KEY}"), "utf-8")
-    header, *runs = (folder / "journal.jsonl").read_text().splitlines(keepends=True)
-    header = {name: value for name, value in json.loads(header).items() if name != "scripts"}
-    (folder / "journal.jsonl").write_text("".join([json.dumps(header) + "\n", *runs]))
+    as_format_1(folder)
     assert {"journal.jsonl", "summary.json", "runs.csv"} <= set(holding_the_key(folder))
 
 
@@ -80,7 +78,7 @@ def test_a_study_holds_no_argument_and_keeps_an_older_cell(command, tmp_path):
     first = so_pyomo.run_study(study, out=(out := tmp_path / "out"))
     assert list(first.status) == ["ok"] and holding_the_key(out) == []
     (cell,) = plan_cells(read_design(study))
-    older = (out / cell.folder).rename(out / str(cell.folder).replace(cell.digest, _older_digest(cell)))
+    older = move_to_former_name(out, cell, deciding_options(cell.options) | {"command": command})
     as_release_04_wrote(older, command)
     assert list(so_pyomo.run_study(study, out=out).search_s) == list(first.search_s)
     assert holding_the_key(out) == []

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from so_pyomo.files.rejection import REASONS, REJECTED_TIMINGS, rejected_because
 from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
@@ -14,9 +13,10 @@ from so_pyomo.report.signals.network_map import maps
 from so_pyomo.report.signals.time_space import directions
 from so_pyomo.report.signals.timing_sheets import read_sheets
 from so_pyomo.report.wording import command_again, counted, number
+from so_pyomo.stored.rejection import REJECTED_TIMINGS
 from so_pyomo.traffic.counts import GOOD_GEH
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
-from so_pyomo.traffic.objectives import OBJECTIVES, PersonDelay
+from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.units import labelled, places_for
 
 _ESTIMATES = ("delay_before{}_s", "delay_after{}_s", "delay_change{}_s", "person_hours_saved{}")
@@ -30,28 +30,25 @@ _LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
     geometry = drawings["geometry"]
-    rejected = rejected_because(folder, summary)
-    timings = REJECTED_TIMINGS if summary.get("rejected_file") else "timings.csv"
-    sheets = read_sheets(folder / timings, geometry, summary.get("phases", {}))
+    timings = REJECTED_TIMINGS if summary["rejected_file"] else "timings.csv"
+    sheets = read_sheets(folder / timings, geometry, summary["phases"])
     labels = {sheet.signal: sheet.label for sheet in sheets}
-    validation = read_frame(
-        folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], newer=_INCIDENTS[-1:]
-    )
+    validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], _INCIDENTS[-1:])
     links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])
     approaches = approach_tables.read_approaches(folder / "approaches.csv")
     changed, validated = any(sheet.changed for sheet in sheets), summary["before"] is not None
     compares = changed and validated
     return {
         "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
-        "objective": _title(summary),
+        "objective": summary["objective_title"],
         "places": places_for(summary["before"], summary["unit"]),
         "places_for": places_for,
         "labelled": labelled,
         "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
         "trade": trade_off.of_search(folder, summary["objective"], compares),
-        "verdict": _verdict(summary, rejected),
-        "advice": "keep" if rejected else summary["advice"],
-        "rejected": rejected,
+        "verdict": _verdict(summary),
+        "advice": summary["advice"],
+        "rejected": summary["rejected_because"],
         "whose": _whose_hours(summary),
         "changed": changed,
         "validated": validated,
@@ -81,30 +78,22 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
 
 
 def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, Any]] | None:
-    """None for a table that older results lack."""
+    """Give a table's rows, or None if the folder lacks it."""
     return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
 
 
-def _verdict(summary: Saved, rejected: str | None) -> str:
+def _verdict(summary: Saved) -> str:
     """The hours are claimed only for a plan whose gain is beyond noise."""
-    if rejected and not summary.get("rejected_file"):  # older results, whose own sentence may advise the plan
-        return f"The new plan {REASONS[rejected]}, so it is rejected. Keep the old plan."
     whose = _whose_hours(summary)
     if summary["advice"] != "adopt" or (hours := summary[f"{whose}_hours_saved"]) is None:
         return summary["verdict"]
     effect = f"{'saves' if hours >= 0 else 'adds'} {number(abs(hours))} {whose}-hours of delay"
     period = counted(summary["period_min"], "minute")
-    evidence, seeds, rest = summary["verdict"].rpartition("fresh seeds)")
-    return f"{evidence}{seeds}, which {effect} in {period} of traffic{rest}"
+    return f"{summary['verdict']} The new plan {effect} in {period} of traffic."
 
 
 def _whose_hours(summary: Saved) -> str:
     return "person" if summary["objective"] == PersonDelay.name else "vehicle"
-
-
-def _title(summary: Saved) -> str:
-    """Older results lack it, and have a built-in objective."""
-    return summary.get("objective_title") or OBJECTIVES[summary["objective"]].title
 
 
 def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
@@ -114,7 +103,7 @@ def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: bool) -> dict[str, Any]:
     runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
-    measured, label = runs.dropna(subset="objective"), labelled(_title(summary), summary["unit"])
+    measured, label = runs.dropna(subset="objective"), labelled(summary["objective_title"], summary["unit"])
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}
     if validation.objective.notna().any():

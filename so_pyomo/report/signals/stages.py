@@ -61,7 +61,7 @@ def _walks(phase: pd.Series, links: Sequence[Any]) -> str:
 
 
 def _arrows(state: str, links: Sequence[Any], geometry: Mapping[str, Any]) -> Iterator[Arrow]:
-    on_left = geometry.get("drives_on_left", False)
+    on_left = geometry["drives_on_left"]
     for road, turn in dict.fromkeys((road, turn) for _, road, turn in links if road in geometry["roads"]):
         letters = {state[index] for index, *way in links if way == [road, turn]}
         (x, y), (next_x, next_y) = read_line(geometry["roads"][road])[-2:]

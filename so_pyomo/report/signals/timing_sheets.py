@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from so_pyomo.control.program import KINDS, Kind, kind_of
+from so_pyomo.control.program import KINDS, Kind
 from so_pyomo.report.folder import read_frame
 from so_pyomo.report.signals import detector_sheets
 from so_pyomo.report.signals.detector_sheets import SettingsTable, Split
@@ -111,20 +111,19 @@ def aspect(letter: str) -> str:
 
 def read_sheets(path: Path, geometry: Mapping[str, Any] | None, rephased: Collection[str] = ()) -> list[Sheet]:
     times = [f"{time}_{plan}_s" for time in ("duration", "cycle", "offset") for plan in ("before", "after")]
-    texts, numbers = ["control_before", "control_after", *detector_sheets.TEXTS], detector_sheets.NUMBERS
-    texts, numbers = [*texts, "state_before"], [*numbers, "place_before", "yellow_before_s", "red_before_s"]
-    older_texts, older_numbers = ["signal", "state", "actuated", "actuated_before"], ["phase", "min_green_s", *times]
-    timings = read_frame(path, older_texts + texts, older_numbers + numbers, newer=texts + numbers)
+    texts = ["signal", "state", "state_before", "actuated", "actuated_before", "control_before", "control_after"]
+    numbers = ["phase", "min_green_s", *times, "place_before", "yellow_before_s", "red_before_s"]
+    timings = read_frame(path, texts + detector_sheets.TEXTS, numbers + detector_sheets.NUMBERS)
     numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
     sheets = []
     for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
         phases = _in_order(rows)
-        before, after = _timing(phases, "before", "actuated_before"), _timing(phases, "after", "actuated")
+        before, after = _timing(phases, "before"), _timing(phases, "after")
         states, label = phases.state.tolist(), str(number) if numbered else signal
         was, old_states, stages = before, [], []
         if signal in rephased and geometry:
             old = _in_order(rows.assign(**{new: rows[old] for old, new in _AS_BEFORE.items()}))
-            was = replace(_timing(old, "before", "actuated_before"), first_aspect=len(states))
+            was = replace(_timing(old, "before"), first_aspect=len(states))
             old_states = old.state.tolist()
             stages = [stages_of(old, "before", signal, geometry), stages_of(phases, "after", signal, geometry)]
         groups = _groups(states + old_states, geometry["links"].get(signal, []) if geometry else [], geometry)
@@ -138,13 +137,13 @@ def read_sheets(path: Path, geometry: Mapping[str, Any] | None, rephased: Collec
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """Those that run. Older results have no places."""
-    return rows[rows.place.notna() | rows.place.isna().all()].sort_values(["ring", "place", "phase"])
+    """Give the phases that run, in their order."""
+    return rows[rows.place.notna()].sort_values(["ring", "place", "phase"])
 
 
-def _timing(phases: pd.DataFrame, plan: str, column: str) -> SheetTimes:
+def _timing(phases: pd.DataFrame, plan: str) -> SheetTimes:
     first = phases.iloc[0]
-    kind = KINDS.get(first[f"control_{plan}"]) or kind_of(first[column].lower() == "true")
+    kind = KINDS[first[f"control_{plan}"]]
     cycle_s, offset_s, rings = (
         first[f"cycle_{plan}_s"],
         first[f"offset_{plan}_s"],

@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from so_pyomo.files.rejection import REASONS
 from so_pyomo.intervals import SIGNIFICANCE
 from so_pyomo.report import trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.study import plots as study_plots
 from so_pyomo.report.wording import command_again, counted, number
+from so_pyomo.stored.rejection import REASONS
 from so_pyomo.traffic.objectives import OBJECTIVES
 from so_pyomo.units import labelled, places_for
 
@@ -40,8 +40,7 @@ class Contest:
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     texts, numbers = [*_KEYS, "status", "objective", "unit", "folder"], ["seed", "gain_low", "gain_high", *_FIGURES]
-    newer = ["rejected_because", "failed_solves"]
-    cells = read_frame(folder / "results.csv", [*texts, newer[0]], [*numbers, newer[1]], newer)
+    cells = read_frame(folder / "results.csv", [*texts, "rejected_because"], [*numbers, "failed_solves"])
     replications = read_frame(folder / "replications.csv", [*_KEYS, "plan"], ["fresh_seed", "value"]).dropna()
     progress = read_frame(folder / "progress.csv", _KEYS, ["seed", "run", "best"]).dropna()
     tests = read_frame(folder / "comparisons.csv", [*_KEYS, "against"], ["seed", "pairs", "gain", "p_value"])

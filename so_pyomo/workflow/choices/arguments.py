@@ -34,7 +34,6 @@ _VARIES = in_panel(
         "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
     ),
     control=Argument("keep, or the control that the signals get: fixed, actuated or delay-based.", str, "NAME", "keep"),
-    fixed_time=Argument("The same as --control fixed.", bool),
     pin=Argument(
         "Signals that keep their phases, or turns that keep theirs as SIGNAL:LINK, with commas.", list[str], "IDS"
     ),

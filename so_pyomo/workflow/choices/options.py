@@ -63,7 +63,6 @@ class Options:
     max_cycle: float | None = None
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
     control: Literal["keep", "fixed", "actuated", "delay-based"] = "keep"
-    fixed_time: bool = False
     pin: Names = ()
     ignore_turn_guideline: bool = False
 
@@ -112,8 +111,6 @@ class Options:
             raise InputError(
                 "A queueing model cannot see cycles, offsets, detectors or phases. Add --traffic-model delay."
             )
-        if self.fixed_time and self.control not in ("keep", "fixed"):
-            raise InputError(f"--fixed-time contradicts --control {self.control}. Leave one of them out.")
         if (self.min_cycle or self.max_cycle) and "cycle" not in self.vary:
             raise InputError("--min-cycle and --max-cycle limit a cycle that varies. Add cycle to --vary.")
         if self.min_cycle and self.max_cycle and self.min_cycle > self.max_cycle:
@@ -165,10 +162,6 @@ class Options:
         if isinstance(edit := self.edit_model, Path):
             return f"{edit.name} ({hashlib.sha256(edit.read_bytes()).hexdigest()[:12]})"
         return None if edit is None else f"{getattr(edit, '__name__', type(edit).__name__)} ({fingerprint_of(edit)})"
-
-    @property
-    def chosen_control(self) -> str:
-        return "fixed" if self.fixed_time else self.control
 
     @property
     def chosen_traffic_model(self) -> str:

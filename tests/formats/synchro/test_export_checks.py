@@ -41,6 +41,7 @@ def assert_refused(folder, words):
 
 def change_summary(folder, without=(), **values):
     summary = json.loads((path := folder / "results" / "summary.json").read_text(encoding="utf-8"))
+    values |= {"format": 1} if without else {}
     path.write_text(json.dumps({key: value for key, value in summary.items() if key not in without} | values))
 
 

@@ -55,9 +55,9 @@ def test_in_sumo_the_draws_beat_uniform_ones(arterial):
     "options",
     [
         {},
-        {"traffic_model": "compact", "fixed_time": True},
+        {"traffic_model": "compact", "control": "fixed"},
         {"traffic_model": "full", "signals": "A"},
-        {"vary": "splits,cycle,offsets", "fixed_time": True},
+        {"vary": "splits,cycle,offsets", "control": "fixed"},
         {"min_green": 20},
     ],
     ids=str,

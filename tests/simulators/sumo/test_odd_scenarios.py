@@ -27,10 +27,10 @@ def test_the_plan_has_in_plain_sumo_the_delay_that_the_search_saw(name, tmp_path
     search_and_confirm(ODD[name](tmp_path / "scenario"), tmp_path / "out")
 
 
-@pytest.mark.parametrize(("fixed_time", "kind"), [(False, "actuated"), (True, "static")])
-def test_actuated_signals_stay_so_unless_asked(fixed_time, kind, tmp_path):
+@pytest.mark.parametrize(("control", "kind"), [("keep", "actuated"), ("fixed", "static")])
+def test_actuated_signals_stay_so_unless_asked(control, kind, tmp_path):
     config = ODD["actuated_network"](tmp_path / "scenario")
-    result = so_pyomo.optimize(config, budget=3, validate=0, fixed_time=fixed_time, min_green=7)
+    result = so_pyomo.optimize(config, budget=3, validate=0, control=control, min_green=7)
     assert result.plan_text.count(f'type="{kind}"') == result.plan_text.count("<tlLogic") > 0
 
 

@@ -1,24 +1,26 @@
 """`export synchro`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import read_json, write_bytes
+from so_pyomo.files.output import newest, read_json, text_fingerprint, write_bytes
 from so_pyomo.files.owned import require_ours, writing
-from so_pyomo.files.rejection import REASONS, rejected_because
-from so_pyomo.files.spare import newest
 from so_pyomo.formats.synchro.arguments import EXPORT
 from so_pyomo.formats.synchro.export.fields import changed_cells
 from so_pyomo.formats.synchro.export.safety import forbidden_changes, short_times, unsafe_lights
-from so_pyomo.formats.synchro.export.searched import is_searched_plan, require_searched
+from so_pyomo.formats.synchro.export.searched import require_searched
 from so_pyomo.formats.synchro.export.tuned import tuned_plan
 from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.read.utdf import Cell
+from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
+from so_pyomo.stored.migration import read_summary
+from so_pyomo.stored.rejection import REASONS
 
 _EDITED = "{} is not the plan that the search judged, so no verdict holds for it. Run `so-pyomo evaluate` on it."
 
@@ -39,27 +41,26 @@ def export_synchro(
     folder, target = Path(results), Path(out)
     if not (folder / "summary.json").is_file():
         raise InputError(f"{folder}: holds no summary.json. Give the --out of `so-pyomo optimize`.")
-    summary = read_json(folder / "summary.json")
+    summary = read_summary(folder)
     if summary.get("kind") != "signals" or not summary.get("plan_file"):
         raise InputError(f"{folder}: holds no signal plan. Give the --out of a search that found one.")
-    if because := rejected_because(folder, summary):
+    if because := summary["rejected_because"]:
         cure = "Keep the existing timings, or search again with a larger --budget or other constraints."
-        if "rejected_because" not in summary:
-            cure += " To have these runs judged again, repeat the search with --resume."
         raise InputError(f"{folder}: the plan {REASONS[because]}, so it is rejected and is not exported. {cure}")
     if not (plan := newest(folder / summary["plan_file"])).is_file():
         raise InputError(f"{plan}: is missing. Repeat the search with --resume, which writes it again.")
     imported = _imported_folder(folder, summary["scenario"], scenario)
     _require_free(target, imported, folder, overwrite)
-    require_searched(imported, folder, summary)
     read = read_scenario(imported / CONFIG)
+    summary = read_summary(folder, partial(plan_xml, read))
+    require_searched(imported, folder, summary)
     model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
     changes = _changes(model, read, plan, summary["options"]["min_green"])
     cells = {cell: value for own in changes.values() for cell, value in own.items()}
     with writing(target.parent, [target.name]):
         write_bytes(target, model.file.rewritten(cells))
     signals = [name for name, own in changes.items() if own]
-    if is_searched_plan(plan, read, summary):
+    if text_fingerprint(plan.read_text(encoding="utf-8", errors="replace")) == summary["plan_fingerprint"]:
         return Exported(target, signals, summary["advice"], summary["verdict"])
     return Exported(target, signals, "unproven", _EDITED.format(plan))
 

@@ -1,0 +1,20 @@
+"""Why a search's plan may not be used, as its results folder records that."""
+
+REJECTED_TIMINGS = "rejected_timings.csv"
+# Each value of `rejected_because`, with the words that follow "the plan".
+REASONS = {
+    "unsafe": "fails the safety check",
+    "breaks_limit": "breaks a limit",
+    "runs_fail": "fails in half of its validation runs or more",
+    "worse": "is worse on average than the existing one",
+}
+
+
+def fails_too_often(failed: int, failed_before: int, runs: int) -> bool:
+    """A judgement: a plan is rejected if half of its runs or more fail, and fewer of the existing plan's do."""
+    return failed > failed_before and 2 * failed >= runs
+
+
+def rejected_name(plan_file: str) -> str:
+    """Give the file for a rejected plan, such as rejected.add.xml for plan.add.xml."""
+    return "rejected." + plan_file.partition(".")[2]
