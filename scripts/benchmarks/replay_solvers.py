@@ -15,11 +15,11 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import read_json
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.solvers import Solver, SolveReport
 from so_pyomo.solvers.availability import usable_solvers
+from so_pyomo.stored.migration import read_summary
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -48,7 +48,7 @@ class Panel:
 
 def replay(folder: Path, names: list[str], scenario: Path | None = None, edit: Path | None = None) -> pd.DataFrame:
     """A row for each subproblem and solver. No `names` means every solver that works here."""
-    summary, journal = read_json(folder / "summary.json"), Journal(folder / JOURNAL)
+    summary, journal = read_summary(folder), Journal(folder / JOURNAL)
     if journal.header is None or "run 1" not in journal.entries:
         raise InputError(f"{folder}: has no journal with a run in it. Give the --out of `so-pyomo optimize`.")
     runs = next(number for number in count() if f"run {number + 1}" not in journal.entries)

@@ -9,7 +9,6 @@ import so_pyomo
 from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.limits import print_limits
 from so_pyomo.cli.printing import console, progress_bar
-from so_pyomo.files.spare import newest
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 
 
@@ -19,6 +18,8 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
 
     Example: so-pyomo optimize city.sumocfg --vary splits,cycle,offsets --budget 50 --out results
     """
+    from so_pyomo.files.output import newest
+
     try:
         with progress_bar() as progress:
             result = so_pyomo.optimize(scenario, out=out, progress=progress, **given)

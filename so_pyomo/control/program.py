@@ -1,7 +1,7 @@
 """A signal's program as the scenario has it, and the timings that replace it."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -84,7 +84,7 @@ class SharedLane(NamedTuple):
     clearance_s: float  # today's, if the other end has a signal of its own
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Phase:
     duration_s: float
     state: str  # one of SUMO's letters for each link index
@@ -100,11 +100,6 @@ class Phase:
     red_s: float = 0.0
     walk_s: float = 0.0  # the green that walkers need, where the network has no crossing to show it
     name: str = field(default="", compare=False)
-
-    def __repr__(self) -> str:
-        """It is a part of a Timing's, so it too shows only the fields that are set."""
-        values = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default}
-        return f"Phase({', '.join(f'{name}={value!r}' for name, value in values.items())})"
 
     @property
     def serves_traffic(self) -> bool:
@@ -216,7 +211,7 @@ class Program:
         return {a: frozenset(b for b in greens if not greens[a] & greens[b]) for a in greens}
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Timing:
     """New times for one signal, as journals hold them. A phase of 0 s is left out of the plan's file."""
 
@@ -226,11 +221,6 @@ class Timing:
     control: str = ""  # the kind, if `actuated` and the program do not tell it
     settings: dict[str, float] = field(default_factory=dict)  # such as "max_gap", or "min_green:2" for phase 2
     phasing: Phasing | None = None  # the phases that these times are for, unless they are the scenario's
-
-    def __repr__(self) -> str:
-        """Journals name validation runs by a hash of this, so a field that is newer than them shows only if set."""
-        shown = [each.name for place, each in enumerate(fields(self)) if place < 3 or getattr(self, each.name)]
-        return f"Timing({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     @property
     def cycle_s(self) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from so_pyomo.search.history import Candidate
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.choices.arguments import OPTIONS
+from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.edits import Edits
 from so_pyomo.workflow.inspection import find_traffic
@@ -39,7 +40,7 @@ class Solution:
 
 
 @documented(OPTIONS)
-def build_model(scenario: str | Path, **options: Any) -> pyo.ConcreteModel:
+def build_model(scenario: str | Path, **options: Unpack[SearchOptions]) -> pyo.ConcreteModel:
     """The first subproblem of `optimize` with these options. Runs a SUMO scenario once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()

@@ -43,7 +43,7 @@ class Setup:
             min_green_s=options.min_green,
             chosen=options.signals,
             vary=options.vary,
-            control=options.chosen_control,
+            control=options.control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
         for signal in self.signals.values():
@@ -125,7 +125,7 @@ class Setup:
 
     def _breaks_an_option(self, signal: Controller) -> bool:
         """Whether the existing program breaks --control fixed, or a --min-green above the default."""
-        if self.options.chosen_control == "fixed" and signal.is_converted:
+        if self.options.control == "fixed" and signal.is_converted:
             return True
         is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
         return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)

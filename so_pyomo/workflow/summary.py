@@ -7,8 +7,8 @@ from itertools import chain
 from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.controllers.offset_reference import POINT
 from so_pyomo.control.program import Program
-from so_pyomo.files.rejection import rejected_name
-from so_pyomo.formats.synchro.export.searched import source_fingerprint, text_fingerprint
+from so_pyomo.files.output import text_fingerprint
+from so_pyomo.formats.synchro.export.searched import source_fingerprint
 from so_pyomo.results.approaches import approaches_table
 from so_pyomo.results.comparison import Comparison, compare
 from so_pyomo.results.evidence import links_table, replications_table, validated_so_far, vehicle_hours_saved
@@ -22,6 +22,7 @@ from so_pyomo.results.timings import timings_table
 from so_pyomo.results.verdict import failures, grave_rises, incident_rises, kept_out_rise, verdict
 from so_pyomo.search.history import FULL
 from so_pyomo.simulators.runner import Record
+from so_pyomo.stored.rejection import rejected_name
 from so_pyomo.traffic.counts import counts_table
 from so_pyomo.workflow.choices.repeat import command_line
 from so_pyomo.workflow.setup import Setup

@@ -51,7 +51,7 @@ def from_trips(
 ) -> None:
     """Build a fleet file from trip records. The columns of New York, Chicago and bike shares are known."""
     from so_pyomo.cli.fleet import printing, progress
-    from so_pyomo.files.signatures import is_signed
+    from so_pyomo.files.owned import is_signed
 
     if out.exists():
         if out.is_dir() or any(each.exists() and out.samefile(each) for each in _inputs(path, options)):

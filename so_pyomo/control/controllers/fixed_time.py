@@ -6,7 +6,6 @@ from typing import Self
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.program import FIXED_TIME, Phase, Program, Timing
-from so_pyomo.modelling.problem import Point
 
 # All three are judgements.
 LONGEST_STEP_S = 5.0  # a green that is written as several phases this short is one green
@@ -45,13 +44,6 @@ class FixedTime(Controller):
             return self
         because = "only one green can vary, and the cycle is kept" if self.shortest_s else "no green can vary"
         return self.left_alone(because)
-
-    def greens_of(self, timing: Timing) -> Point:
-        """An older journal keeps the steps of a green apart."""
-        times_s = list(timing.durations_s)
-        for index in reversed(range(1, len(times_s))):
-            times_s[index - 1] += 0 if self.program.phases[index].duration_s else times_s[index]
-        return super().greens_of(Timing(tuple(times_s), timing.offset_s))
 
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:

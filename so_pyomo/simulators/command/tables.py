@@ -8,8 +8,7 @@ from typing import TypeVar
 
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import write_text
-from so_pyomo.files.spare import spares
+from so_pyomo.files.output import spares, write_text
 from so_pyomo.simulators.command import phases, traffic
 from so_pyomo.simulators.command.folder import OPTIONAL, REQUIRED, files_in, find_tables, is_singular, table_of
 from so_pyomo.simulators.command.reader import Reader, read_with_notes
