@@ -42,7 +42,7 @@ class Setup:
             min_green_s=options.min_green,
             chosen=options.signals,
             vary=options.vary,
-            control=options.chosen_control,
+            control=options.control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
         check_cycle_limits(self.signals, str(scenario), options.min_cycle, options.max_cycle)
@@ -119,7 +119,7 @@ class Setup:
 
     def _breaks_an_option(self, signal: Controller) -> bool:
         """Say whether the existing program breaks --control fixed, or a --min-green above the default."""
-        if self.options.chosen_control == "fixed" and signal.is_converted:
+        if self.options.control == "fixed" and signal.is_converted:
             return True
         is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
         return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)
