@@ -20,7 +20,7 @@ _PLANS = ("before", "after")
 
 
 def approaches_table(checks: Mapping[str, Sequence[Record]], geometry: Geometry | None) -> pd.DataFrame:
-    """Means over the seeds on which an approach had traffic under both plans."""
+    """Average each approach's figures over the seeds on which it had traffic under both plans."""
     before, after = (_by_seed(checks.get(plan, [])) for plan in _PLANS)
     pairs = before.merge(after, on=["seed", "signal", "approach", "storage_m"], suffixes=("_before", "_after"))
     pairs["delay_change_s"] = pairs.delay_s_after - pairs.delay_s_before

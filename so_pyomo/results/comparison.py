@@ -14,7 +14,7 @@ from so_pyomo.traffic.objectives import Objective
 
 @dataclass(frozen=True)
 class FailedRuns:
-    """The seeds on which validation runs failed by their own fault, and the number that the machine killed."""
+    """Hold the seeds on which validation runs failed by their own fault, and the number that the machine killed."""
 
     seeds: int = 0
     before: frozenset[int] = frozenset()
@@ -27,13 +27,13 @@ class FailedRuns:
 
     @property
     def count_against_the_plan(self) -> bool:
-        """A few seeds that fail under both plans are the scenario's fault."""
+        """Say whether the plan is to blame. A few seeds that fail under both plans are the scenario's fault."""
         return bool(self.after - self.before) or 2 * len(self.after) >= self.seeds > 0
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A new plan against the existing one. Without validation, it has no gain."""
+    """Hold the evidence on a new plan against the existing one. Without validation, it has no gain."""
 
     gain: Gain | None
     person_hours_saved: Gain | None = None
@@ -45,7 +45,7 @@ class Comparison:
 
     @property
     def rejected_because(self) -> str | None:
-        """One of `stored.rejection.REASONS`, or None for a plan that may be used."""
+        """Give one of `stored.rejection.REASONS`, or None for a plan that may be used."""
         if not self.safe:
             return "unsafe"
         if self.limits_that_are("after", "broken"):
@@ -56,7 +56,7 @@ class Comparison:
         return "worse" if self.gain and self.gain.mean < 0 and not is_excused else None
 
     def limits_that_are(self, plan: str, status: str) -> str:
-        """Name them with their figures. The text is empty if there are none."""
+        """Name the plan's limits of this status, with their figures. The text is empty if there are none."""
         return " and ".join(with_status(self.limits, plan, status))
 
 
@@ -70,7 +70,7 @@ def compare(
     limits: pd.DataFrame,
     existing_breaks_a_rule: bool = False,
 ) -> Comparison:
-    """`before` and `after` are the two plans' runs on the same fresh seeds."""
+    """Compare two plans by `before` and `after`, which are their runs on the same fresh seeds."""
     checks = {"before": before, "after": after}
     gain = paired_gain(replications_table(checks, objective.key), "before", "after")
     old, new = (frozenset(run.seed for run in runs if run.error and not run.killed) for runs in (before, after))

@@ -27,5 +27,5 @@ def _time_space(time_space: TimeSpace) -> dict[str, Any]:
 
 
 def _line(points: Iterable[tuple[float, float]]) -> str:
-    """As text, since the file gives each number in a list a line of its own."""
+    """Write a line's points as text, since the file gives each number in a list a line of its own."""
     return " ".join(f"{round(x, 1)},{round(y, 1)}" for x, y in points)

@@ -16,7 +16,7 @@ from so_pyomo.traffic.measurement import Detail, Measurement
 
 @dataclass(frozen=True)
 class Gain:
-    """How much lower the objective is, over the seeds on which both plans ran."""
+    """A gain is how much lower the objective is, over the seeds on which both plans ran."""
 
     pairs: int
     before: float
@@ -37,7 +37,7 @@ def run_on_seeds(
     on_run: Callable[[int, int], None],
     first_detail: Detail | None = None,
 ) -> dict[str, list[Record]]:
-    """Each plan's runs, by its name. Equal plans share theirs. The first seed may be asked for more than the rest."""
+    """Run each plan on each seed. Equal plans share their runs. The first seed may record more than the rest."""
     details = {seed: first_detail or detail for seed in seeds[:1]}
     started = [
         (name, runner.start(check_key(run := Record(plan, seed)), run, details.get(seed, detail)))
@@ -81,7 +81,7 @@ def _figures(run: Measurement, objective: str) -> dict[str, float | None]:
 
 
 def paired_gain(replications: pd.DataFrame, before: str, after: str) -> Gain | None:
-    """Student's interval for the mean difference. It is NaN for a single pair."""
+    """Give the mean difference with Student's interval, which is NaN for a single pair."""
     by_seed = replications.pivot(index="seed", columns="plan", values="objective")
     pairs = by_seed.reindex(columns=[before, after]).dropna().to_numpy()
     if not len(pairs):
@@ -92,7 +92,7 @@ def paired_gain(replications: pd.DataFrame, before: str, after: str) -> Gain | N
 
 
 def vehicle_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
-    """Of delay in one run, whatever the objective. None if the simulator reports no delay or no vehicles."""
+    """Give the delay saved in one run, whatever the objective. None if no delay or no vehicles are reported."""
     rows = [
         (name, record.seed, m.values["delay"] * m.vehicles / 3600)
         for name, runs in checks.items()
@@ -113,7 +113,7 @@ def person_hours_saved(checks: Mapping[str, Sequence[Record]]) -> Gain | None:
 
 
 def links_table(records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:
-    """Each link's figures, averaged over a plan's runs."""
+    """Average each link's figures over a plan's runs."""
     rows = [
         (name, link, *figures)
         for name, runs in records.items()

@@ -33,7 +33,7 @@ def limits_table(limits: Mapping[Limit, Objective], records: Mapping[str, Sequen
 
 
 def with_status(limits: pd.DataFrame, plan: str, status: str) -> list[str]:
-    """Each as "the limit 'buses' (31.2 s, 95% interval 30.1 to 32.3; at most 30 s)"."""
+    """Word each of the plan's limits of this status, as in "the limit 'buses' (31.2 s; at most 30 s)"."""
     rows = limits[(limits.plan == plan) & (limits.status == status)]
     return [f"the limit '{row.limit}' ({_figures(row)})" for row in rows.itertuples()]
 

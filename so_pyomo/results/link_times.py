@@ -9,7 +9,7 @@ from so_pyomo.traffic.objectives import LinkTimeMean, LinkTimeSd
 
 
 def link_times_table(records: Mapping[str, Iterable[Record]]) -> pd.DataFrame:
-    """A run that did not record the links has no row. Nor has one of the small simulator, which has other links."""
+    """List the total link travel time of each run that recorded the links."""
     rows = [
         (plan, record.seed, round(m.values[LinkTimeMean.name], 3), round(m.values[LinkTimeSd.name], 3))
         for plan, runs in records.items()

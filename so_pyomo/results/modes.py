@@ -20,7 +20,7 @@ COLUMNS = [
 
 
 def modes_table(before: Sequence[Record], after: Sequence[Record]) -> pd.DataFrame:
-    """Each `_ci` is the half-width of a 95% interval."""
+    """Compare each mode's delay before and after. Each `_ci` is the half-width of a 95% interval."""
     old, new = ({r.seed: r.measurement.classes for r in runs if r.measurement} for runs in (before, after))
     rows = []
     for mode in MODES:
@@ -47,7 +47,7 @@ def _of_mode(classes: dict[str, ClassDelay], mode: str) -> ClassDelay:
 
 
 def _figures(pairs: np.ndarray) -> list[Any]:
-    """`pairs` is by seed, plan and field."""
+    """Give one mode's figures from `pairs`, which is by seed, plan and field."""
     count, delay_s, people, person_delay_s = pairs.transpose(2, 1, 0)
     before_s, after_s = delay_s / count
     change_s, saved_h = after_s - before_s, (person_delay_s[0] - person_delay_s[1]) / 3600

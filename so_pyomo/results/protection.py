@@ -29,7 +29,7 @@ def protection_table(
 
 
 def protection_notice(table: pd.DataFrame, ignores_guideline: bool) -> str:
-    """What the verdict adds."""
+    """Give the sentence that changes of protection add to the verdict."""
     notice = f" It changes the protection of {_turns(len(table))}, which an engineer must approve." * bool(len(table))
     if not ignores_guideline:
         return notice

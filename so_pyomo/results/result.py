@@ -26,7 +26,7 @@ TABLES = (
 
 @dataclass(frozen=True)
 class Result:
-    """`before` and `after` are means over the validation's fresh seeds, and None without it.
+    """A search returns this. `before` and `after` are means over the validation's fresh seeds, and None without it.
 
     `plan_text` and `timings` are for use. If the search's plan is rejected, they change nothing, and the other tables
     and figures are the evidence against `rejected_text`.
@@ -65,7 +65,7 @@ class Result:
 
 
 def write_result(result: Result, folder: Path) -> None:
-    """The summary comes last, so that it never speaks of files that are not there."""
+    """Write the result's files. The summary comes last, so that it never speaks of files that are not there."""
     for key, text in (("plan_file", result.plan_text), ("rejected_file", result.rejected_text)):
         if text is not None:
             write_text(folder / result.summary[key], text)

@@ -51,7 +51,7 @@ def check_safety(
 def _hazards(
     programs: Mapping[str, Program], shown: Mapping[str, Program], runs: Sequence[Record], min_green_s: float
 ) -> list[Hazard]:
-    """If no run reports its lights, the programs' own cycles stand in."""
+    """Collect the hazards of these runs. If no run reports its lights, the programs' own cycles stand in."""
     reports = [run.measurement.hazards for run in runs if run.measurement and run.measurement.hazards is not None]
     reports = reports or [Audit(programs[name], min_green_s).hazards(quickest_cycles(shown[name])) for name in shown]
     return [hazard for report in reports for hazard in report]

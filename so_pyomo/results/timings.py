@@ -18,7 +18,7 @@ _NO_PHASE: dict[str, Any] = dict.fromkeys((*PLACES, *SETTINGS))
 def timings_table(
     signals: Mapping[str, Controller], plan: Plan, runs: Mapping[str, Sequence[Record]] | None = None
 ) -> pd.DataFrame:
-    """With detectors, the durations are maximum greens or splits. `runs` has those of "before" and "after".
+    """List each phase's times before and after. With detectors, the durations are maximum greens or splits.
 
     A phase that is left out has no place and lasts 0 s. So it was, before, with a new one.
     """
@@ -62,7 +62,7 @@ def timings_table(
 
 
 def column_of(setting: str, plan: str) -> str:
-    """Such as least_before_s."""
+    """Name a setting's column for one plan, such as least_before_s."""
     name, _, unit = setting.rpartition("_")
     return f"{name}_{plan}_{unit}"
 

@@ -98,7 +98,7 @@ def _failed_runs(failed: FailedRuns) -> str:
 
 
 def kept_out_rise(objective: Objective, before: Sequence[Record], after: Sequence[Record]) -> dict[str, str]:
-    """Like `incident_rises`, for an objective that may take vehicles that never get in for a gain."""
+    """Report a rise in the vehicles that never get in, if the objective may take that for a gain."""
     old, new = ([run.measurement for run in runs if run.measurement] for runs in (before, after))
     if objective.counts_waiting or not (old and new):
         return {}
@@ -108,7 +108,7 @@ def kept_out_rise(objective: Objective, before: Sequence[Record], after: Sequenc
 
 
 def incident_rises(replications: pd.DataFrame, before: str = "before", after: str = "after") -> dict[str, str]:
-    """Teleports, collisions and emergency stops, if the plan has more of them: each with its figures in words."""
+    """Report each rise in teleports, collisions and emergency stops, with its figures in words."""
     rises = {}
     for column in replications.columns.intersection(["teleports", "collisions", "emergency_stops"]):
         count, means = column.replace("_", " "), replications.groupby("plan")[column].mean().dropna()
@@ -124,7 +124,7 @@ def grave_rises(rises: Iterable[str], has_new_phases: bool) -> list[str]:
 
 def failed_solves(runs: pd.DataFrame) -> pd.Series:
     """Give the status of each subproblem that was not solved. A proposal with several runs has it in each."""
-    return runs.solver_status[runs.solver_status.str.startswith("failed")]
+    return runs.solver_status[runs.solve_failed]
 
 
 def failures(runs: pd.DataFrame, replications: pd.DataFrame) -> list[str]:

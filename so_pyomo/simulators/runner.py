@@ -36,6 +36,10 @@ RECORD = TypeAdapter(Record)
 CHECK = "check"  # starts the key of a run on a fresh seed
 
 
+def search_key(number: int) -> str:
+    return f"run {number}"
+
+
 def check_key(run: Record) -> str:
     """Name a run on a fresh seed by its seed and by its plan, as the journal stores that."""
     # The plan is read back first, so that a time of 30 and one of 30.0 give the same key.

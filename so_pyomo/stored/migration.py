@@ -29,6 +29,7 @@ RETIRED_OPTIONS = ("fixed_time",)  # a study file may still hold these
 _LATER_COLUMNS = {
     "timings.csv": r"(?!(signal|phase|state|min_green_s|actuated\w*|(duration|cycle|offset)_\w+)$)",
     "results.csv": "rejected_because|failed_solves",
+    "runs.csv": "solve_failed",
 }
 
 
@@ -96,6 +97,8 @@ def migrated_table(path: Path, columns: Sequence[str], read: Callable[[list[str]
         for control, actuated in (("control_before", "actuated_before"), ("control_after", "actuated")):
             kinds = [kind_of(text.lower() == "true").name for text in table[actuated]]
             table[control] = table[control].where(table[control] != "", kinds)
+    if "solve_failed" in columns:
+        table["solve_failed"] = [str(status.startswith("failed")) for status in table["solver_status"]]
     if commands := plain_commands(path.parent):
         table = table.apply(lambda column: column.map(partial(without_secrets, commands=commands, key=column.name)))
     return table
@@ -105,6 +108,12 @@ def _is_format_1(folder: Path) -> bool:
     with suppress(InputError):  # a study's cell may lack its summary
         return read_json(folder / "summary.json")["format"] < FORMAT
     return False
+
+
+def stored_objective(folder: Path) -> Json:
+    """Give the objective that a search of release 0.1 goes on with: `delay` was then the default for people too."""
+    then = (Journal(folder / JOURNAL).header or {}).get("options", {})
+    return {"objective": "delay"} if then.get("objective") == "delay" and "occupancy" not in then else {}
 
 
 def migrated_header(then: Json, now: Json, edit: Any) -> Json:

@@ -11,7 +11,7 @@ REASONS = {
 
 
 def fails_too_often(failed: int, failed_before: int, runs: int) -> bool:
-    """A judgement: a plan is rejected if half of its runs or more fail, and fewer of the existing plan's do."""
+    """Say whether half of a plan's runs or more fail, and fewer of the existing plan's. The half is a judgement."""
     return failed > failed_before and 2 * failed >= runs
 
 

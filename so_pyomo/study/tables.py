@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import FORMAT, newest, without_guard, write_csv, write_json
+from so_pyomo.report.folder import read_frame
 from so_pyomo.results.verdict import failed_solves
 from so_pyomo.stored.rejection import REASONS
 from so_pyomo.study.cell_folder import finished_summary
@@ -54,9 +55,8 @@ def _cell_summary(cell: Cell, out: Path) -> dict[str, Any] | None:
     """Give a finished cell's summary, with what its own tables add."""
     if (summary := finished_summary(cell, out)) is None:
         return None
-    folder = out / cell.folder
-    runs = pd.read_csv(newest(folder / "runs.csv"), usecols=["solver_status"], dtype=str, keep_default_na=False)
-    failed = failed_solves(runs)
+    runs = read_frame(out / cell.folder / "runs.csv", ["solver_status", "solve_failed"], [])
+    failed = failed_solves(runs.assign(solve_failed=runs.solve_failed.str.lower() == "true"))
     return summary | {
         "solves": int((runs.solver_status != "").sum()),
         "failed_solves": len(failed),

@@ -42,7 +42,7 @@ def find_traffic(setup: Setup) -> tuple[Network, Measurement | None]:
 
 
 def _warn(setup: Setup, runs: list[Record]) -> None:
-    """These functions return no summary that could hold a warning."""
+    """Log the warnings, since inspecting and building a model return no summary that could hold them."""
     safety = check_safety(setup.simulator.programs, {}, runs, [], setup.options.min_green)
     for warning in (*setup.notes, *safety.warnings()):
         logging.getLogger(__name__).warning("Warning: %s", warning)
@@ -56,7 +56,7 @@ def inspect(
     alternatives: bool = False,
     **options: Unpack[SearchOptions],
 ) -> pd.DataFrame:
-    """A row for each phase. Runs a SUMO scenario once, to see which signals are used and which run in step."""
+    """List the phases. A SUMO scenario runs once, to see which signals are used and which run in step."""
     if alternatives and not parse_options(options).chooses_phases:
         raise InputError("Only order and phases have alternatives. Add one of them to vary.")
     return inspected(scenario, export, options)[alternatives]
@@ -65,7 +65,7 @@ def inspect(
 def inspected(
     scenario: str | Path, export: str | Path | None, options: Mapping[str, Any]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The phases, and the alternatives to them."""
+    """List the phases, and the alternatives to them."""
     setup = Setup(scenario, parse_options(options))
     if export is not None:
         require_no_tables(Path(export))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
@@ -19,6 +20,7 @@ from so_pyomo.search.journal import JOURNAL
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
+from so_pyomo.stored.migration import stored_objective
 from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
@@ -59,6 +61,7 @@ def optimize(
     folder, chosen = None if out is None else Path(out), parse_options(options)
     if resume and folder:
         require_ours(folder, [JOURNAL])
+        chosen = chosen if chosen.objective else replace(chosen, **stored_objective(folder))
     setup = Setup(scenario, chosen)
     setup.require_something_to_tune()
     solver = Solver(chosen.solver, chosen.solver_option)

@@ -24,7 +24,7 @@ from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.edits import Edits
 from so_pyomo.workflow.phase_choice import read_pins
 from so_pyomo.workflow.simulators import open_simulator
-from so_pyomo.workflow.small_scenario import SmallScenario
+from so_pyomo.workflow.two_simulators.small_scenario import SmallScenario
 
 TODAY: Phasings = MappingProxyType({})
 

@@ -18,29 +18,43 @@ from so_pyomo.results.safety import check_safety
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Recorded
 from so_pyomo.search.reviews import Reviews
+from so_pyomo.search.schedule import Schedule
 from so_pyomo.search.seeds import search_seed
+from so_pyomo.search.settings import Settings
 from so_pyomo.search.table import finished_runs, runs_table
 from so_pyomo.search.variants import start_loop
-from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.simulators.runner import Record, Runner, search_key
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import Measurement
+from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.traffic.own_objective import MeasureError
-from so_pyomo.workflow.dispatch import OneSimulator, TwoSimulators, key_of
 from so_pyomo.workflow.phase_choice import alternatives_of
 from so_pyomo.workflow.phase_structures import Phases, described, phasings_of, problem_of
 from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.two_simulators.dispatch import TwoSimulators
 
 
 def survey(runner: Runner, seed: int) -> Measurement:
     """Make the first run, of the existing plan, which also shows where the traffic goes."""
     try:
-        measurement = result_of(runner.start(key_of(1), Record({}, search_seed(seed, 0)), "survey")).measurement
+        measurement = result_of(runner.start(search_key(1), Record({}, search_seed(seed, 0)), "survey")).measurement
     except MeasureError as error:
         raise InputError(str(error)) from error
     assert measurement is not None and measurement.network is not None
     programs = runner.simulator.programs
     foes = {name: program.foes for name, program in programs.items() if any((program.conflicts or {}).values())}
     return replace(measurement, network=replace(measurement.network, foes=foes))
+
+
+class OneSimulator:
+    """Every run goes to the runner's own simulator. `TwoSimulators` is the other way to dispatch runs."""
+
+    setup_s = 0.0
+
+    def __init__(self, runner: Runner, settings: Settings) -> None:
+        self.runner, self.schedule = runner, Schedule(settings)
+
+    def start(self, request: Request, run: Record, detail: Detail) -> Future[Record]:
+        return self.runner.start(search_key(request.number), run, detail)
 
 
 class SignalSearch:
@@ -55,11 +69,8 @@ class SignalSearch:
         settings = options.search_settings(learns=has_parts and bool(first.movement_delays_s))
         subproblem, may_stay = setup.subproblem(problem, solver)
         self.layout, self.existing_breaks_a_rule = problem.layout, not may_stay
-        self._dispatch = (
-            TwoSimulators(runner, settings, setup.small, problem, first)
-            if setup.small
-            else OneSimulator(runner, settings)
-        )
+        two = setup.small and TwoSimulators(runner, settings, setup.small, problem, first)
+        self._dispatch = two or OneSimulator(runner, settings)
         schedule, reviews, self.alternatives = self._dispatch.schedule, None, {}
         if options.chooses_phases:
             self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.wishes)
@@ -117,7 +128,7 @@ class SignalSearch:
         )
 
     def _ask(self) -> Request | None:
-        record = self.runner.recorded(key_of(len(self.loop.history.requests) + 1))
+        record = self.runner.recorded(search_key(len(self.loop.history.requests) + 1))
         if record is None or not isinstance(plan := record.plan, dict):
             return self.loop.ask()
         run = record.seed, record.demand, record.simulator

@@ -24,7 +24,7 @@ _ONLY_FOR_SUMO = {
 
 
 def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, Options]:
-    """The options come back with the objective that suits the scenario, if the user named none."""
+    """Open the scenario's simulator. The options come back with the objective that suits it, if the user named none."""
     if _holds_tables(scenario, options):
         stamps = {path: stamp(path) for path in files_in(scenario) if table_of(path)}
         simulator = _own(scenario, options)

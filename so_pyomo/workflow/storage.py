@@ -17,20 +17,20 @@ from so_pyomo.stored.migration import migrate_journal, migrated_header
 from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.setup import Setup
-from so_pyomo.workflow.small_scenario import CUT_FILES
+from so_pyomo.workflow.two_simulators.small_scenario import CUT_FILES
 
 _READ = "files that the command reads"
 
 
 def result_files(setup: Setup) -> list[str]:
-    """What a search writes when it ends."""
+    """Name the files that a search writes when it ends."""
     plan = setup.simulator.plan_file({})[0]
     return ["summary.json", PAGE, DRAWINGS, plan, rejected_name(plan), REJECTED_TIMINGS, *(f"{n}.csv" for n in TABLES)]
 
 
 @contextmanager
 def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -> Iterator[Journal]:
-    """The block sets the search up. If that fails in a new search, the folder is left as it was found."""
+    """Open the journal while the block sets the search up. If a new search fails there, the folder is restored."""
     outputs = [JOURNAL, *result_files(setup)]
     present = [name for name in existing_outputs(folder, outputs, setup.files) if not (resume and name == JOURNAL)]
     require_ours(folder, [*outputs, *(CUT_FILES if setup.small and not setup.small.given else ())])
@@ -60,7 +60,7 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
 
 
 def changed_data(journal: Journal, named: NamedFiles) -> list[str]:
-    """The names of the files that the command read in the journal's runs, and that now hold something else."""
+    """Name the files that the command read in the journal's runs, and that now hold something else."""
     then, now = journal.entries.get(_READ, {}).get("files", {}), named.other_hashes()
     names = {sealed(str(path)): path.name for path in named.others}
     return [names.get(key, "a file that --command names") for key in then if then[key] != now.get(key)]

@@ -1,5 +1,6 @@
 """Whole searches on small streets, with the plans checked in plain `sumo`."""
 
+import json
 import re
 from itertools import groupby
 from xml.etree import ElementTree
@@ -208,3 +209,12 @@ def test_coordinated_signals_keep_their_common_cycle(tmp_path):
     for each in ElementTree.fromstring(so_pyomo.solve_model(model).plan_text):
         given = [float(param.get("value")) for param in each.findall("param[@key='cycleTime']")]
         assert (given or [sum(float(phase.get("duration")) for phase in each.iter("phase"))]) == [80]
+
+
+def test_a_journal_from_before_people_were_counted_keeps_its_objective(tmp_path):
+    config, out = with_crossings(tmp_path), tmp_path / "out"
+    so_pyomo.optimize(config, objective="delay", budget=2, validate=0, out=out, report=False)
+    header, *runs = (out / "journal.jsonl").read_text().splitlines()
+    (older := json.loads(header) | {"format": 1})["options"].pop("occupancy")
+    (out / "journal.jsonl").write_text("\n".join([json.dumps(older), *runs, ""]))
+    assert so_pyomo.optimize(config, budget=3, validate=0, out=out, resume=True).summary["objective"] == "delay"

@@ -8,7 +8,7 @@ _COLLECTIONS = (list, tuple, set, frozenset)
 
 
 def listed(value: Any) -> Any:
-    """ "a,b" and ["a,b"] both mean ["a", "b"]. SUMO's ids hold no comma."""
+    """Split ids at their commas, so that "a,b" and ["a,b"] both mean ["a", "b"]. SUMO's ids hold no comma."""
     items = [value] if isinstance(value, str | int) else value or []
     if not isinstance(items, _COLLECTIONS):
         return value

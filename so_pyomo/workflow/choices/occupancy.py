@@ -29,7 +29,7 @@ _EXAMPLE = "Write it like bus=30,passenger=1.2, with a point for decimals."
 
 
 def read_occupancy(value: Any) -> dict[str, float]:
-    """From a mapping, from text such as "bus=30,passenger=1.2", or from a list of such texts."""
+    """Read occupancies from a mapping, from text such as "bus=30,passenger=1.2", or from a list of such texts."""
     people: dict[str, float] = {}
     for key, given in value.items() if isinstance(value, Mapping) else _pairs(value):
         name = _vehicle_class(str(key).strip())

@@ -41,13 +41,13 @@ _OF_PHASES = {"order", "phases"}
 
 
 def _with_splits(vary: tuple[str, ...]) -> tuple[str, ...]:
-    """Other phases leave another time for the greens."""
+    """Let the splits vary where phases do, since other phases leave another time for the greens."""
     return ("splits", *vary) if _OF_PHASES & set(vary) and "splits" not in vary else vary
 
 
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
 class Options:
-    """arguments.py explains each, and has its limits. Times are in seconds."""
+    """Hold a search's options. arguments.py explains each, and has its limits. Times are in seconds."""
 
     budget: int = 50
     seed: int = 1
@@ -158,7 +158,7 @@ class Options:
 
     @cached_property
     def edit_identity(self) -> str | None:
-        """It is found once, since a file may be edited and a function may keep state while the search runs."""
+        """Name the edit once, since a file may change and a function may keep state while the search runs."""
         if isinstance(edit := self.edit_model, Path):
             return f"{edit.name} ({hashlib.sha256(edit.read_bytes()).hexdigest()[:12]})"
         return None if edit is None else f"{getattr(edit, '__name__', type(edit).__name__)} ({fingerprint_of(edit)})"
@@ -168,7 +168,7 @@ class Options:
         return self.traffic_model or ("full" if self.preset == "paper" else "delay")
 
     def search_settings(self, learns: bool) -> Settings:
-        """`learns` says that the runs report each part of the estimate."""
+        """Give the search's settings. `learns` says that the runs report each part of the estimate."""
         by_parts = learns and self.method == "metamodel" and self.constant.get("learn_parts") not in (False, "false")
         base = PAPER if self.preset == "paper" else PART_BY_PART if by_parts else Constants()
         if base is PART_BY_PART and not self.chosen_objective.counts_waiting:
@@ -195,7 +195,7 @@ class Options:
 
 
 def parse_options(given: Mapping[str, Any]) -> Options:
-    """None stands for an option that was not given."""
+    """Check the options, where None stands for one that was not given."""
     known = [field.name for field in fields(Options)]
     for name in given:
         if name not in known:

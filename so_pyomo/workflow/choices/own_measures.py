@@ -55,7 +55,7 @@ def read_objective(given: Any, reliability_ratio: float) -> Objective:
 
 
 def read_limits(given: Path | Iterable[Limit], reliability_ratio: float) -> dict[Limit, Own]:
-    """Each with what it measures."""
+    """Read the limits, each with the objective that measures it."""
     if not isinstance(given, Path):
         return {limit: Own(limit, reliability_ratio) for limit in given}
     if (found := run_file(given).get("limits")) is None:

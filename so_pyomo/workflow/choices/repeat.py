@@ -14,7 +14,7 @@ _ONE_FLAG_EACH = ("routes", "group")
 
 
 def command_line(scenario: Path, options: Options, people_walk: bool = False) -> str:
-    """Only what differs from the defaults, and without --out. Code that is not in a file has no flag."""
+    """Write the command that repeats a search, without defaults and --out. Code that is not in a file has no flag."""
     defaults = Options(preset=options.preset).to_json() | {"preset": Options().preset}
     if people_walk and options.preset == "default":
         defaults["objective"] = PersonDelay.name

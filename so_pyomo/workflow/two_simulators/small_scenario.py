@@ -27,7 +27,7 @@ _ENTRY = "small scenario"
 
 
 class SmallScenario:
-    """The small simulator of a search. `large` is a SUMO simulator with an area. A cut waits for `open`."""
+    """Provide a search's small simulator. `large` is a SUMO simulator with an area. A cut waits for `open`."""
 
     def __init__(self, large: Any, options: Options, tunable: Iterable[str]) -> None:
         self.large, self.options = large, options

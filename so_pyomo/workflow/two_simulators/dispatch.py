@@ -1,4 +1,4 @@
-"""Which simulator makes each of a search's runs."""
+"""Sending each run of a search to the large simulator or the small one."""
 
 from concurrent.futures import Future
 
@@ -6,29 +6,13 @@ from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
 from so_pyomo.search.history import FULL, Request
-from so_pyomo.search.schedule import Schedule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.settings import Settings
 from so_pyomo.search.two_simulators.rule import ErrorRule, SmallOnly
 from so_pyomo.search.two_simulators.schedule import TwoSimulatorSchedule
-from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.simulators.runner import Record, Runner, search_key
 from so_pyomo.traffic.measurement import Detail, Measurement
-from so_pyomo.workflow.small_scenario import SmallScenario
-
-
-def key_of(number: int) -> str:
-    """Give the journal's key for a run of the search."""
-    return f"run {number}"
-
-
-class OneSimulator:
-    setup_s = 0.0
-
-    def __init__(self, runner: Runner, settings: Settings) -> None:
-        self.runner, self.schedule = runner, Schedule(settings)
-
-    def start(self, request: Request, run: Record, detail: Detail) -> Future[Record]:
-        return self.runner.start(key_of(request.number), run, detail)
+from so_pyomo.workflow.two_simulators.small_scenario import SmallScenario
 
 
 class TwoSimulators:
@@ -47,7 +31,7 @@ class TwoSimulators:
         self._traffic_runs: dict[int, Future[Record]] = {}  # by seed
 
     def start(self, request: Request, run: Record, detail: Detail) -> Future[Record]:
-        key = key_of(request.number)
+        key = search_key(request.number)
         if request.simulator != FULL:
             if not self.runner.recorded(key):
                 self._follow_traffic(request.seed)

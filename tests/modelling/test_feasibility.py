@@ -7,7 +7,7 @@ import pytest
 
 import so_pyomo
 from so_pyomo.errors import InputError
-from tests.search.test_editing import demand, edit_file
+from tests.modelling.test_editing import demand, edit_file
 from tests.simulators.command import toy
 
 GREEN = "m.green['mill', 0]"
