@@ -22,11 +22,6 @@ def _key_values(pairs: list[str], name: str) -> dict[str, Any]:
     return values
 
 
-def _a_list_each(texts: list[str]) -> list[list[str]]:
-    """Wrap each use of a flag in a list of its own, even with one item."""
-    return [[text] for text in texts]
-
-
 def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command a flag for each argument that has a `kind`. It gets only the flags that were given.
 
@@ -40,8 +35,11 @@ def with_flags(arguments: Arguments) -> Callable[[Callable[..., None]], Callable
         @wraps(command)
         def run(**flags: Any) -> None:
             given = {name: value for name, value in flags.items() if value is not None}
-            given |= {name: _key_values(given[name], _flag(name)) for name in given if arguments[name].kind is dict}
-            given |= {name: _a_list_each(given[name]) for name in given if arguments[name].kind == list[list[str]]}
+            for name, value in given.items():
+                if arguments[name].kind is dict:
+                    given[name] = _key_values(value, _flag(name))
+                elif arguments[name].kind == list[list[str]]:  # each use of the flag is a list, even with one item
+                    given[name] = [[text] for text in value]
             command(*[given.pop(name) for name in positional if name in given], **given)
 
         parameters = [_positional(own[name], arguments[name]) for name in positional]

@@ -7,8 +7,7 @@ import typer
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.limits import print_limits
-from so_pyomo.cli.printing import console, progress_bar
+from so_pyomo.cli.printing import console, print_limits, progress_bar
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 
 

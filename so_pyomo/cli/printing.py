@@ -1,5 +1,6 @@
 """Tables and the progress bar. Users' text is never read as markup."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -8,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
-from so_pyomo.units import places_for
+from so_pyomo.units import amount, places_for
 
 
 def console(stderr: bool = False) -> Console:
@@ -27,6 +28,17 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
     for row in rows:
         table.add_row(*row)
     console().print(table)
+
+
+def print_limits(limits: Any) -> None:
+    rows = []
+    for row in limits.sort_values("limit", kind="stable").itertuples():
+        places = places_for(row.mean, row.unit)
+        bound = f"at least {row.at_least:g}" if math.isnan(row.at_most) else f"at most {row.at_most:g}"
+        interval = "" if math.isnan(row.low) else f"{row.low:.{places}f} to {row.high:.{places}f}"
+        rows.append((row.limit, row.plan, bound, amount(row.mean, row.unit, places), interval, row.status))
+    if rows:
+        print_table(["Limit", "Plan", "Bound", "Mean", "95% interval", "Status"], rows)
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from typing import Any
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.limits import print_limits
-from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.cli.printing import console, print_limits, print_table, progress_bar
 from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
 from so_pyomo.files.quoting import shell_command
@@ -38,22 +37,16 @@ def inspect(scenario: Path, /, export: Path | None = None, **given: Any) -> None
         console().print(f"\nSignal {name}", style="bold")
         console().print(_about_signal(phases.iloc[0]))
         columns = {name: title for name, title in _DETECTOR_COLUMNS.items() if phases[name].notna().any()}
-        rows = (
-            (
-                str(p.phase),
-                p.state,
-                f"{p.duration_s:g}",
-                *(_figure(getattr(p, name)) for name in columns),
-                _about_phase(p),
-            )
-            for p in phases.itertuples()
-        )
+        rows = []
+        for phase in phases.itertuples():
+            settings = (_figure(getattr(phase, column)) for column in columns)
+            rows.append((str(phase.phase), phase.state, f"{phase.duration_s:g}", *settings, _about_phase(phase)))
         print_table(["Phase", "State", f"{KINDS[phases.control.iloc[0]].duration} (s)", *columns.values(), ""], rows)
         for each in alternatives[alternatives.signal == name].itertuples():
-            because = each.ruled_out_because
-            console().print(
-                f"Ruled out: {each.alternative}, since {because}" if because else f"May try: {each.alternative}"
-            )
+            if because := each.ruled_out_because:
+                console().print(f"Ruled out: {each.alternative}, since {because}")
+            else:
+                console().print(f"May try: {each.alternative}")
     if export:
         console().print(f"\nTables: {export}", soft_wrap=True)
 

@@ -42,9 +42,8 @@ def study(study: Path, /, out: Path = Path("out"), **given: Any) -> None:
         output.print(f"Failed: {first.scenario}, seed {first.seed}, {first.setting}{more}: {status}", style="red")
     for warning in read_json(out / "summary.json")["warnings"]:
         output.print(f"Warning: {warning}", style="yellow")
-    output.print(
-        f"{len(results) - len(failed)} of {len(results)} cells are done: {out / 'results.csv'}", soft_wrap=True
-    )
+    done = len(results) - len(failed)
+    output.print(f"{done} of {len(results)} cells are done: {out / 'results.csv'}", soft_wrap=True)
     if (page := out / "report.html").exists():
         output.print(f"Report: {page}", soft_wrap=True)
     if len(failed):

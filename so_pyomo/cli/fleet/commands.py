@@ -16,6 +16,7 @@ import typer
 import so_pyomo.fleet as library
 from so_pyomo.arguments import Argument, Arguments, chosen, in_panel
 from so_pyomo.cli.flags import with_flags
+from so_pyomo.cli.fleet import progress
 from so_pyomo.errors import InputError, located
 from so_pyomo.fleet.arguments import FROM_TRIPS, OPTIMAL, READING, REPLAY, RULE_PARAMETERS, RUNS, SIZE, TUNE, WHICH_RULE
 from so_pyomo.report import PAGE, write_report
@@ -50,7 +51,7 @@ def from_trips(
     path: list[Path], /, out: Path = Path("fleet.toml"), overwrite: bool = False, json: bool = False, **options: Any
 ) -> None:
     """Build a fleet file from trip records. The columns of New York, Chicago and bike shares are known."""
-    from so_pyomo.cli.fleet import printing, progress
+    from so_pyomo.cli.fleet import printing
     from so_pyomo.files.owned import is_signed
 
     if out.exists():
@@ -80,8 +81,6 @@ def from_trips(
 @with_flags({**_FILE, **WHICH_RULE, **_RULE_FILE, **RULE_PARAMETERS, **_OVERRIDES, **RUNS, **_OUTPUT})
 def simulate(file: Path, /, **flags: Any) -> None:
     """Measure lost requests and empty driving under one rule."""
-    from so_pyomo.cli.fleet import progress
-
     fleet = _prepare("simulate", file, flags)
     with progress.share_done("Simulating") as show:
         result = library.simulate(fleet, **_which_rule(fleet, flags), progress=show, **_among(flags, RUNS))
@@ -92,8 +91,6 @@ def simulate(file: Path, /, **flags: Any) -> None:
 @with_flags({**_FILE, **WHICH_RULE, **_RULE_FILE, **RULE_PARAMETERS, **_OVERRIDES, **_REPLAY, **_OUTPUT})
 def replay(file: Path, trips: list[Path], /, **flags: Any) -> None:
     """Run a rule against the trip records themselves, and see whether the model's promise holds."""
-    from so_pyomo.cli.fleet import progress
-
     fleet = _prepare("replay", file, flags, trips)
     with progress.status("Replaying the trips"):
         result = library.replay(fleet, trips, **_which_rule(fleet, flags), **_with_names_split(_among(flags, _REPLAY)))
@@ -104,8 +101,6 @@ def replay(file: Path, trips: list[Path], /, **flags: Any) -> None:
 @with_flags({**_FILE, **chosen(TUNE, "controller"), **_OVERRIDES, **TUNE, **_OUTPUT, **_OUT_TUNED})
 def tune(file: Path, /, **flags: Any) -> None:
     """Find a good rule, save it, and compare it with the alternatives and the bound."""
-    from so_pyomo.cli.fleet import progress
-
     names = (Path(f"{file.stem}-tuned{f'-{n}' if n > 1 else ''}") for n in count(1))
     flags.setdefault("out", next(name for name in names if not name.exists()))
     fleet = _prepare("tune", file, flags)
@@ -118,8 +113,6 @@ def tune(file: Path, /, **flags: Any) -> None:
 @with_flags({**_FILE, **chosen(SIZE, "target_share"), **chosen(_OVERRIDES, "weight"), **SIZE, **_OUTPUT})
 def size(file: Path, /, **flags: Any) -> None:
     """Find the smallest fleet that serves a share of the requests. Exits with 1 if no size tried does."""
-    from so_pyomo.cli.fleet import progress
-
     fleet = _prepare("size", file, flags, flags.get("trips", ()))
     with progress.status("Finding the bound") as show:
         result = library.size(fleet, progress=lambda n: show(f"Trying {n} vehicles"), **_among(flags, SIZE))

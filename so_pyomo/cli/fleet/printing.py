@@ -11,15 +11,7 @@ import pandas as pd
 
 from so_pyomo.cli.printing import print_table
 from so_pyomo.files.output import to_json
-from so_pyomo.fleet.results import (
-    FALLS_SHORT,
-    POLICY_PARTS,
-    best_untuned,
-    costs_less,
-    falls_short,
-    summary,
-    vehicles_listed,
-)
+from so_pyomo.fleet import results
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.fleet.system import Fleet, Variation
 from so_pyomo.fleet.wording import interval_names, rule_tables
@@ -57,7 +49,7 @@ _EMPTY_FLOWS = ("empty_in_per_hour", "empty_out_per_hour")
 
 
 def as_json(command: str, result: Any, fleet: Fleet, out: Path | None) -> None:
-    content = summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}
+    content = results.summary(command, result, fleet, with_tables=True) | {"out": out and str(out)}
     print(to_json(content, only_ascii=True), end="")  # whatever the code page, any reader gets the same ids
 
 
@@ -76,15 +68,15 @@ def replay(result: Replay) -> None:
     days = result.by_day.assign(day=result.by_day["weekday"] + " " + result.by_day["date"])
     _figures(days, "day", "requests", "promised_requests", "served_share", "promised_share", "empty_share")
     _service(result)
-    _notes(result.notes, falls_short(result.served_share, result.promised_share, result.scale))
+    _notes(result.notes, results.falls_short(result.served_share, result.promised_share, result.scale))
 
 
 def tuning(result: Tuning) -> None:
     print(f"Tuned rule, {_verdict(result.simulation)}")
     _figures(result.comparison, "rule", "cost", *_SHARES)
     _rule(result.simulation)
-    rival = best_untuned(result.comparison)
-    if costs_less(rival, vars(result)):
+    rival = results.best_untuned(result.comparison)
+    if results.costs_less(rival, vars(result)):
         print(f"\nNote: '{rival['rule']}' costs less than the tuned rule. Use that, or try a higher --effort.")
     print(f"\n± is a 95% interval from {result.simulation.replications} runs on seeds that the search never saw.")
     print(
@@ -105,7 +97,7 @@ def sizing(result: Sizing) -> None:
     print(f"No controller could reach the target with fewer than {result.fewest_possible}.")
     _figures(result.curve, "vehicles", "served_share", "empty_share", "cost")
     _rule(result.simulation)
-    _notes(result.notes, falls_short(result.replayed_share, result.served_share, result.scale))
+    _notes(result.notes, results.falls_short(result.replayed_share, result.served_share, result.scale))
 
 
 def bound(result: Bound) -> None:
@@ -119,11 +111,11 @@ def optimum(result: Optimum) -> None:
     if result.policy.empty:
         print("The best policy never sends an empty vehicle.")
         return
-    rows = (
-        [*("\n".join(vehicles_listed(state, part)) for part in POLICY_PARTS), f"{state['times_per_hour']:.4f}"]
-        for state in result.policy.head(_POLICY_ROWS).to_dict("records")
-    )
-    _table([*POLICY_PARTS, "times/h"], rows, text_columns=len(POLICY_PARTS))
+    rows = []
+    for state in result.policy.head(_POLICY_ROWS).to_dict("records"):
+        parts = ("\n".join(results.vehicles_listed(state, part)) for part in results.POLICY_PARTS)
+        rows.append([*parts, f"{state['times_per_hour']:.4f}"])
+    _table([*results.POLICY_PARTS, "times/h"], rows, text_columns=len(results.POLICY_PARTS))
     print(f"\nThese are the commonest of {len(result.policy):,} states with moves. --out writes them all.")
 
 
@@ -170,7 +162,7 @@ def _account(result: Trips | Replay, days: float) -> None:
 
 
 def _notes(notes: Sequence[str], replay_fell_short: bool = False) -> None:
-    if notes := [*notes, *[FALLS_SHORT] * replay_fell_short]:
+    if notes := [*notes, *[results.FALLS_SHORT] * replay_fell_short]:
         print("", *(f"Note: {note}" for note in notes), sep="\n")
 
 
