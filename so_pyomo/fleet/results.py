@@ -15,7 +15,7 @@ from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import Fleet
 
 _SIMULATED = ("by_region", "by_interval", "by_replication", "empty_trips")
-_TABLES = {
+TABLES = {
     "simulate": _SIMULATED,
     "replay": (*_SIMULATED, "by_day"),
     "tune": (*_SIMULATED, "comparison", "comparison_by_region", "history"),
@@ -49,17 +49,17 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
 def outputs(command: str) -> list[str]:
     """List the files that a command may write, apart from the report."""
     rule = [] if command == "optimal" else ["rule.json"]
-    return ["summary.json", "fleet.toml", *rule, *(f"{name}.csv" for name in _TABLES[command])]
+    return ["summary.json", "fleet.toml", *rule, *(f"{name}.csv" for name in TABLES[command])]
 
 
 def write_folder(folder: Path, command: str, result: Any, fleet: Fleet, command_line: str) -> None:
     parts = _fields(result)
     versions = {package: version(package) for package in ("so_pyomo", "numpy", "numba", "pyomo", "highspy")}
     repeat = {"command_line": command_line, "versions": versions}
-    earlier = ours(folder, [name for each in _TABLES for name in outputs(each)])
+    earlier = ours(folder, [name for each in TABLES for name in outputs(each)])
     names = list(dict.fromkeys([*outputs(command), *earlier]))
     with writing(folder, names), replacing(folder, names):
-        for name in _TABLES[command]:
+        for name in TABLES[command]:
             if parts.get(name) is not None:
                 write_csv(folder / f"{name}.csv", parts[name])
         parts.get("fleet", fleet).save(folder / "fleet.toml")

@@ -13,6 +13,15 @@ from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
 
 KINDS = ("signals", "study", "fleet")  # each has a module KIND.page with a function `content`, and a template
+_TEMPLATES = Environment(
+    loader=PackageLoader("so_pyomo.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= wording.FILTERS
+_TEMPLATES.tests |= {"known": wording.is_known, "contains": operator.contains}
 
 
 def write_page(folder: Path) -> Path:
@@ -26,7 +35,7 @@ def write_page(folder: Path) -> Path:
     require_ours(folder, [PAGE])
     with figures.house_style():
         content = import_module(f"so_pyomo.report.{kind}.page").content(folder, summary)
-    page = _environment().get_template(f"{kind}.html").render(summary=summary, **content)
+    page = _TEMPLATES.get_template(f"{kind}.html").render(summary=summary, **content)
     try:
         write_text(folder / PAGE, page)
     except OSError as error:
@@ -34,16 +43,3 @@ def write_page(folder: Path) -> Path:
             f"{folder / PAGE}: cannot be written ({error.strerror}). Free some space, or copy the folder."
         ) from None
     return folder / PAGE
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("so_pyomo.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= wording.FILTERS
-    environment.tests |= {"known": wording.is_known, "contains": operator.contains}
-    return environment

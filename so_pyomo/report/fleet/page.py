@@ -8,7 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from so_pyomo.files.tables.spreadsheet import first_rows
-from so_pyomo.fleet.results import FALLS_SHORT, POLICY_PARTS, best_untuned, costs_less, falls_short, vehicles_listed
+from so_pyomo.fleet import results
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.fleet.week import first_of_each_day
 from so_pyomo.fleet.wording import interval_names, rule_tables
@@ -18,16 +18,8 @@ from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.wording import command_again, counted, number, percent
 
 POLICY_ROWS = 20
-_POLICY_COLUMNS = (*(f"{part}: " for part in POLICY_PARTS), "times_per_hour")
+_POLICY_COLUMNS = (*(f"{part}: " for part in results.POLICY_PARTS), "times_per_hour")
 _SHARES = ["lost_share", "lost_share_ci", "empty_share", "empty_share_ci"]
-_SIMULATED = ("by_region", "by_interval", "empty_trips")
-_TABLES_OF = {
-    "simulate": _SIMULATED,
-    "replay": (*_SIMULATED, "by_day"),
-    "tune": (*_SIMULATED, "comparison", "comparison_by_region", "history"),
-    "size": (*_SIMULATED, "curve"),
-    "optimal": (),
-}
 _COLUMNS = {  # text, then numbers
     "by_region": (["region"], ["requests_per_hour", *_SHARES, "empty_in_per_hour", "empty_out_per_hour"]),
     "by_interval": ([], ["start_hour", "hours", "requests_per_hour", *_SHARES]),
@@ -45,7 +37,9 @@ Verdict = tuple[str, str, list[str]]  # a heading, a sentence and warnings
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     command = summary["command"]
-    names = [*_TABLES_OF[command], *["by_day"] * (summary.get("replayed_share") is not None)]
+    names = [name for name in results.TABLES[command] if name in _COLUMNS]
+    if command == "size" and summary.get("replayed_share") is None:
+        names.remove("by_day")
     tables = {name: read_frame(folder / f"{name}.csv", *_COLUMNS[name]) for name in names}
     hours = tables["by_interval"]["hours"].tolist() if "by_interval" in tables else []
     cycle = "Over the week" if first_of_each_day(hours) else "Over the day"
@@ -89,22 +83,19 @@ def _replayed(summary: Saved, _: Tables) -> Verdict:
     sentence += f" For the same days, the model promised {percent(promised, 2)}."
     if summary["scale"] > 1:
         return "How the rule performs on copies of a sample", sentence, []
-    if falls_short(served, promised, summary["scale"]):
-        return "The records fall short of the promise", sentence, [FALLS_SHORT]
-    return (
-        "The promise holds on the records" if served >= promised else "The records come close to the promise",
-        sentence,
-        [],
-    )
+    if results.falls_short(served, promised, summary["scale"]):
+        return "The records fall short of the promise", sentence, [results.FALLS_SHORT]
+    heading = "The promise holds on the records" if served >= promised else "The records come close to the promise"
+    return heading, sentence, []
 
 
 def _tuned(summary: Saved, tables: Tables) -> Verdict:
-    rival = best_untuned(tables["comparison"])
+    rival = results.best_untuned(tables["comparison"])
     sentence = (
         f"The tuned rule costs {_cost(summary)}, against {number(rival.cost, 4)} for the best untuned one "
         f"({rival.rule}). No controller can cost less than {number(summary['bound'], 4)}."
     )
-    if costs_less(summary, rival):
+    if results.costs_less(summary, rival):
         return "Use the tuned rule", sentence, []
     return "Tuning shows no clear gain", sentence, ["Try a higher `--effort`, or use the untuned rule."]
 
@@ -120,11 +111,11 @@ def _sized(summary: Saved, tables: Tables) -> Verdict:
     close = summary["served_share"] - summary["served_share_ci"] < summary["target_share"]
     replayed = summary.get("replayed_share")
     in_replay = "" if replayed is None else f" In a replay of the records, it serves {percent(replayed, 2)}."
-    short = falls_short(replayed, summary["served_share"], summary.get("scale", 1))
+    short = results.falls_short(replayed, summary["served_share"], summary.get("scale", 1))
     return (
         f"A fleet of {summary['vehicles']:,} is enough" + " in the model, but not on the records" * short,
         f"It serves {served} ± {margin} of the requests, for a target of {target}.{in_replay} {floor}",
-        [FALLS_SHORT] * short
+        [results.FALLS_SHORT] * short
         + ["The target lies within the 95% interval, so a slightly larger fleet is safer."] * close,
     )
 
@@ -162,6 +153,9 @@ def _plots(summary: Saved, tables: Tables, cycle: str) -> dict[str, Markup]:
 
 def _policy(path: Path) -> list[dict[str, Any]]:
     """The commonest states in which vehicles are sent. There can be millions, so the rest are not read."""
-    rows = first_rows(path, "times_per_hour", POLICY_ROWS)
-    states = [{name: row.number(name) for name in row.fields if name.startswith(_POLICY_COLUMNS)} for row in rows]
-    return [{"times": s["times_per_hour"], **{part: vehicles_listed(s, part) for part in POLICY_PARTS}} for s in states]
+    policy = []
+    for row in first_rows(path, "times_per_hour", POLICY_ROWS):
+        state = {name: row.number(name) for name in row.fields if name.startswith(_POLICY_COLUMNS)}
+        parts = {part: results.vehicles_listed(state, part) for part in results.POLICY_PARTS}
+        policy.append({"times": state["times_per_hour"], **parts})
+    return policy

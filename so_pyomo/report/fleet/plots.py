@@ -1,6 +1,7 @@
 """Figures of fleet results. Each takes the tables of a result, or the same tables read back from its folder."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
 def regions_figure(by_region: pd.DataFrame) -> Figure:
     """Lost requests and empty driving in each region: under one rule, or under each if there is a `rule` column."""
     regions = list(dict.fromkeys(by_region["region"]))
-    figure, panels = _figure(1.6 + 0.4 * len(regions), panels=2)
+    figure, panels = _figure(1.6 + 0.4 * len(regions), ncols=2, sharey=True)
     rules = list(by_region.groupby("rule", sort=False)) if "rule" in by_region else [("", by_region)]
     for axes, column in zip(panels, ("lost_share", "empty_share"), strict=True):
         for number, (rule, rows) in enumerate(rules):
@@ -60,7 +61,7 @@ def intervals_figure(by_interval: pd.DataFrame) -> Figure:
     """Demand over the day or the week, and how well it is served."""
     if first_of_each_day(by_interval["hours"]):
         return _week_figure(by_interval)
-    figure, (demand, shares) = _figure(3.0, panels=2, sharey=False)
+    figure, (demand, shares) = _figure(3.0, ncols=2)
     edges = np.append(0, by_interval["hours"].cumsum())
     demand.stairs(by_interval["requests_per_hour"], edges, fill=True, color="0.7")
     demand.set(xlabel="Hour", ylabel="Requests per hour")
@@ -73,7 +74,7 @@ def intervals_figure(by_interval: pd.DataFrame) -> Figure:
 
 
 def _week_figure(by_interval: pd.DataFrame) -> Figure:
-    figure, panels = _stacked(4.4, 1, 1, 1)
+    figure, panels = _figure(4.4, nrows=3, sharex=True)
     edges = np.append(0, by_interval["hours"].cumsum())
     shown = {
         "requests_per_hour": ("Requests/h", "0.7"),
@@ -93,7 +94,7 @@ def _week_figure(by_interval: pd.DataFrame) -> Figure:
 
 def days_figure(by_day: pd.DataFrame) -> Figure:
     """The service of each recorded day beside the model's promise, and under it the demand that explains it."""
-    figure, (service, demand) = _stacked(4.4, 2, 1)
+    figure, (service, demand) = _figure(4.4, nrows=2, sharex=True, height_ratios=(2, 1))
     days, edges = np.arange(len(by_day)), np.arange(len(by_day) + 1) - 0.5
     size = 5 if len(days) <= _MOST_MARKED_DAYS else 2
     service.stairs(by_day["promised_share"], edges, baseline=None, color=ORANGE, lw=2, label="promised by the model")
@@ -134,17 +135,10 @@ def size_figure(curve: pd.DataFrame, target_share: float, fewest_possible: int) 
     return figure
 
 
-def _figure(height_inches: float, panels: int = 1, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+def _figure(height_inches: float, **grid: Any) -> tuple[Figure, list[Axes]]:
+    """Make a figure as wide as the page, and its panels. `grid` holds arguments of `Figure.subplots`."""
     figure = Figure(figsize=(8, height_inches), layout="constrained")
-    return _unboxed(figure, figure.subplots(1, panels, sharey=sharey, squeeze=False)[0])
-
-
-def _stacked(height_inches: float, *heights: float) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(8, height_inches), layout="constrained")
-    return _unboxed(figure, figure.subplots(len(heights), sharex=True, height_ratios=heights))
-
-
-def _unboxed(figure: Figure, panels: np.ndarray) -> tuple[Figure, list[Axes]]:
-    for axes in panels:
+    figure.subplots(**grid)
+    for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
-    return figure, list(panels)
+    return figure, figure.axes

@@ -51,15 +51,18 @@ def are_retuned(phases: pd.DataFrame) -> bool:
     return not all(phases[name.format("before")].equals(phases[name.format("after")]) for name in planned)
 
 
+def by_ring(phases: pd.DataFrame) -> list[pd.DataFrame]:
+    """Split the phases into the two rings, each in its order. Only a NEMA controller has any."""
+    rings = [phases[phases.ring.str.contains(ring)].sort_values(["barrier", "place"]) for ring in "12"]
+    return rings if all(len(ring) for ring in rings) else []
+
+
 def rings_of(phases: pd.DataFrame, plan: str) -> list[list[Split]]:
-    """None but a NEMA controller has any."""
     rings = []
-    for ring in "12":
-        own = phases[phases.ring.str.contains(ring)].sort_values(["barrier", "place"])
-        crosses = own.barrier.diff().gt(0)
-        rows = zip(own.iterrows(), crosses, strict=True)
+    for own in by_ring(phases):
+        rows = zip(own.iterrows(), own.barrier.diff().gt(0), strict=True)
         rings.append([Split(name_of(row), row[f"most_{plan}_s"], row.yellow_s, row.red_s, c) for (_, row), c in rows])
-    return rings if all(rings) else []
+    return rings
 
 
 def name_of(phase: pd.Series) -> str:

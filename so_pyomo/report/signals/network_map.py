@@ -108,9 +108,8 @@ class _Canvas:
     def draw(self, classes: pd.Series, keys: Sequence[Key]) -> Figure:
         figure = Figure(figsize=(WIDTH_IN, self.height_in))
         axes = figure.add_axes((0, 0, 1, 1))
-        low, high = (
-            self.centre + sign * self.metres_per_in * np.array([WIDTH_IN, self.height_in]) / 2 for sign in (-1, 1)
-        )
+        half_m = self.metres_per_in * np.array([WIDTH_IN, self.height_in]) / 2
+        low, high = self.centre - half_m, self.centre + half_m
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         axes.set_axis_off()
         draw_lines(axes, self.junctions, color=_UNUSED, lw=1.5 * self.thickness)

@@ -107,9 +107,8 @@ def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: 
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}
     if validation.objective.notna().any():
-        plots["cdf"] = svg(
-            search_plots.cdf_figure(validation, label, compares), "Empirical cdfs of the validation runs"
-        )
+        figure = search_plots.cdf_figure(validation, label, compares)
+        plots["cdf"] = svg(figure, "Empirical cdfs of the validation runs")
     if len(measured):
         plots["progress"] = svg(search_plots.progress_figure(runs, label), "The objective of each run of the search")
     if len(predicted):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from so_pyomo.report.folder import read_line
-from so_pyomo.report.signals.detector_sheets import name_of
+from so_pyomo.report.signals.detector_sheets import by_ring, name_of
 from so_pyomo.report.wording import ranges
 
 # In a box from -50 to 50, for traffic that comes from below and keeps right: each turn's line, and then its head.
@@ -37,18 +37,15 @@ class StageDiagram(NamedTuple):
 
 def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[StageDiagram]]:
     """For each ring. `phases` are a plan's rows of timings.csv, in their order."""
-    rings = [phases[phases.ring.str.contains(ring)].sort_values(["barrier", "place"]) for ring in "12"]
-    links = geometry["links"].get(signal, [])
-    return [
-        [
-            StageDiagram(
-                name_of(row), row[f"duration_{plan}_s"], list(_arrows(row.state, links, geometry)), _walks(row, links)
-            )
-            for (_, row), before in zip(own.iterrows(), [*own.state[-1:], *own.state], strict=False)
-            if _starts_a_stage(before, row.state) or pd.notna(row.nema_phase)
-        ]
-        for own in (rings if all(len(ring) for ring in rings) else [phases])
-    ]
+    links, rings = geometry["links"].get(signal, []), []
+    for own in by_ring(phases) or [phases]:
+        stages = []
+        for (_, row), before in zip(own.iterrows(), [*own.state[-1:], *own.state], strict=False):
+            if _starts_a_stage(before, row.state) or pd.notna(row.nema_phase):
+                arrows = list(_arrows(row.state, links, geometry))
+                stages.append(StageDiagram(name_of(row), row[f"duration_{plan}_s"], arrows, _walks(row, links)))
+        rings.append(stages)
+    return rings
 
 
 def _starts_a_stage(before: str, state: str) -> bool:

@@ -39,10 +39,7 @@ class Group:
     aspects: list[str]  # in each phase; if the phases change, those of before follow
 
     def spans(self, timing: "SheetTimes") -> list[Span]:
-        durations_s = timing.durations_s
-        phases = zip(
-            self.aspects[timing.first_aspect :], accumulate(durations_s, initial=0.0), durations_s, strict=False
-        )
+        phases = zip(self.aspects[timing.first_aspect :], timing.starts_s, timing.durations_s, strict=False)
         runs = [list(run) for _, run in groupby(phases, key=lambda phase: phase[0])]
         return [Span(run[0][0], run[0][1], sum(length_s for *_, length_s in run)) for run in runs]
 
@@ -115,6 +112,7 @@ def read_sheets(path: Path, geometry: Mapping[str, Any] | None, rephased: Collec
     numbers = ["phase", "min_green_s", *times, "place_before", "yellow_before_s", "red_before_s"]
     timings = read_frame(path, texts + detector_sheets.TEXTS, numbers + detector_sheets.NUMBERS)
     numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
+    links, headings = (geometry["links"], geometry["headings"]) if geometry else ({}, {})
     sheets = []
     for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
         phases = _in_order(rows)
@@ -126,11 +124,9 @@ def read_sheets(path: Path, geometry: Mapping[str, Any] | None, rephased: Collec
             was = replace(_timing(old, "before"), first_aspect=len(states))
             old_states = old.state.tolist()
             stages = [stages_of(old, "before", signal, geometry), stages_of(phases, "after", signal, geometry)]
-        groups = _groups(states + old_states, geometry["links"].get(signal, []) if geometry else [], geometry)
-        names, min_greens_s = (
-            [detector_sheets.name_of(row) for _, row in phases.iterrows()],
-            phases.min_green_s.tolist(),
-        )
+        groups = _groups(states + old_states, links.get(signal, []), headings)
+        names = [detector_sheets.name_of(row) for _, row in phases.iterrows()]
+        min_greens_s = phases.min_green_s.tolist()
         settings = detector_sheets.settings_of(phases), detector_sheets.are_retuned(phases)
         sheets.append(Sheet(signal, label, before, after, names, states, min_greens_s, groups, *settings, was, stages))
     return sheets
@@ -144,21 +140,18 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
 def _timing(phases: pd.DataFrame, plan: str) -> SheetTimes:
     first = phases.iloc[0]
     kind = KINDS[first[f"control_{plan}"]]
-    cycle_s, offset_s, rings = (
-        first[f"cycle_{plan}_s"],
-        first[f"offset_{plan}_s"],
-        detector_sheets.rings_of(phases, plan),
-    )
-    return SheetTimes(phases[f"duration_{plan}_s"].tolist(), cycle_s, offset_s, kind, rings)
+    rings = detector_sheets.rings_of(phases, plan)
+    durations_s = phases[f"duration_{plan}_s"].tolist()
+    return SheetTimes(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], kind, rings)
 
 
-def _groups(states: Sequence[str], links: Sequence[Any], geometry: Mapping[str, Any] | None) -> list[Group]:
+def _groups(states: Sequence[str], links: Sequence[Any], headings: Mapping[str, str]) -> list[Group]:
     indices: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for index, letters in enumerate(zip(*states, strict=False)):
         indices[tuple(map(aspect, letters))].append(index)
     groups = []
     for number, (aspects, own) in enumerate(indices.items(), start=1):
-        movements = _movements([link for link in links if link[0] in own], geometry["headings"] if geometry else {})
+        movements = _movements([link for link in links if link[0] in own], headings)
         groups.append(Group(f"G{number}", own, movements or f"link {ranges(own)}", list(aspects)))
     return groups
 

@@ -49,13 +49,12 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     for _, own in cells[cells.status == "ok"].groupby(["scenario", "objective"], sort=False):
         tables = [table.merge(own[_KEYS].drop_duplicates()) for table in (replications, progress, tests)]
         contests.append(_contest(own, tables[0], tables[1], _fair_tests(tables[2]), styles))
-    study, unfinished = summary["study"], cells[cells.status != "ok"]
-    missing = [
-        f"{len(unfinished)} of {len(cells)} cells have no result. The first says: {s}" for s in unfinished.status[:1]
-    ]
+    study, warnings = summary["study"], list(summary["warnings"])
+    if len(failures := cells.status[cells.status != "ok"]):
+        warnings.insert(0, f"{len(failures)} of {len(cells)} cells have no result. The first says: {failures.iloc[0]}")
     return {
         "name": PureWindowsPath(study).name if study else folder.resolve().name,
-        "warnings": [*missing, *summary["warnings"]],
+        "warnings": warnings,
         "contests": contests,
         "trades": trade_off.of_study(folder, cells[cells.status == "ok"], styles),
         "styles": styles,
@@ -100,9 +99,8 @@ def _contest(
     if len(replications):
         plots["cdf"] = svg(study_plots.cdf_figure(replications, styles, label, comparable), "Empirical cdfs")
     if len(progress):
-        plots["progress"] = svg(
-            study_plots.progress_figure(progress, styles, label), "The objective against the budget"
-        )
+        figure = study_plots.progress_figure(progress, styles, label)
+        plots["progress"] = svg(figure, "The objective against the budget")
     return Contest(
         scenario,
         title,
