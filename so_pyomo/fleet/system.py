@@ -60,9 +60,8 @@ class Fleet:
     records: Recipe | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "vehicles", checks.whole("vehicles", self.vehicles, least=1, most=checks.MOST_VEHICLES)
-        )
+        vehicles = checks.whole("vehicles", self.vehicles, least=1, most=checks.MOST_VEHICLES)
+        object.__setattr__(self, "vehicles", vehicles)
         object.__setattr__(self, "weight", checks.number("weight", self.weight, positive=True, most=1))
         object.__setattr__(self, "regions", checks.region_names(self.regions))
         if not self.intervals:

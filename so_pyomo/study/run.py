@@ -54,7 +54,7 @@ def run_study(
     missing = [cell for cell in distinct if _has_runs_to_make(cell, folder)]
     failures: dict[Path, str] = {}
     with ExitStack() as stack:
-        search, slots = _on_cluster(stack, missing, scheduler) if scheduler and missing else _here(stack, missing)
+        search, slots = _runner(stack, missing, scheduler)
         stack.enter_context(locked(folder))
         with writing(folder, OUTPUTS):
             (folder / PAGE).unlink(missing_ok=True)  # it shows the tables that are now replaced
@@ -89,18 +89,17 @@ def _require_own_folder(out: Path, cells: Sequence[Cell]) -> None:
     require_ours(out, OUTPUTS)
 
 
-def _here(stack: ExitStack, cells: Sequence[Cell]) -> tuple[CellRunner, int]:
+def _runner(stack: ExitStack, cells: Sequence[Cell], scheduler: str | None) -> tuple[CellRunner, int]:
+    """Return the function that runs a cell, on the cluster or here, and how many cells can run at once."""
+    if scheduler and cells:
+        cluster = stack.enter_context(closing(connect(scheduler, cells)))
+        return partial(search_remotely, cluster), cluster.slots
     processes = stack.enter_context(closing(Processes()))
 
     def search(cell: Cell, folder: Path, cancelled: Callable[[], bool]) -> None:
         processes.call(partial(search_cell, cell, folder), cancelled)
 
     return search, max(1, usable_cores() // max((cell.options.workers for cell in cells), default=1))
-
-
-def _on_cluster(stack: ExitStack, cells: Sequence[Cell], address: str) -> tuple[CellRunner, int]:
-    cluster = stack.enter_context(closing(connect(address, cells)))
-    return partial(search_remotely, cluster), cluster.slots
 
 
 def _run(

@@ -178,9 +178,8 @@ def _add_trips_under_way(model: pyo.ConcreteModel, fleet: Fleet) -> None:
     # Passengers cannot leave faster than they ask, so no more are under way than if all were served.
     @model.Constraint(everywhere, doc="No more are full than if all were served [veh]")
     def full_at_most(m: pyo.ConcreteModel, t: int, i: str, j: str) -> object:
-        newly = (
-            peaks[m.interval[t]][i] * m.requests_per_hour[t, i, j] * m.travel_hours[t, i, j] * (1 - survival(t, i, j))
-        )
+        peak_per_hour = peaks[m.interval[t]][i] * m.requests_per_hour[t, i, j]
+        newly = peak_per_hour * m.travel_hours[t, i, j] * (1 - survival(t, i, j))
         return m.full[m.steps.nextw(t), i, j] <= (survival(t, i, j) + 1e-4) * m.full[t, i, j] + newly
 
 

@@ -129,9 +129,8 @@ def _policy_iteration(chain: Chain) -> tuple[float, np.ndarray]:
         # h + J = g + P·h with h[0] = 0. A vanishing discount keeps this solvable when a policy splits the chain.
         system = sparse.csc_array(sparse.eye_array(count) - (1 - 1e-12) * chain.step[post_decision])
         system = sparse.hstack([np.ones((count, 1)), system[:, 1:]], format="csc")
-        values = splu(system, permc_spec="MMD_AT_PLUS_A").solve(
-            chain.waiting_cost[post_decision] + sent @ chain.move_cost
-        )
+        costs = chain.waiting_cost[post_decision] + sent @ chain.move_cost
+        values = splu(system, permc_spec="MMD_AT_PLUS_A").solve(costs)
         cost, values[0] = values[0], 0.0
         waiting = chain.waiting_cost + chain.step @ values
         gain = waiting[post_decision] + sent @ chain.move_cost - _after_best_moves(chain, waiting)[:-1]

@@ -24,6 +24,9 @@ class Counts:
     hours: np.ndarray  # that the records cover, by date, step and quarter
     rows: np.ndarray  # of the log, at which each quarter starts and the last one ends, by date
 
+    def sum_by_interval(self, by_step: np.ndarray, axis: int) -> np.ndarray:
+        return np.add.reduceat(by_step, np.unique(self.interval, return_index=True)[1], axis=axis)
+
     def each_date(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
         """Yield each date's rows of the log, with the step and the quarter of each. A date at a time saves memory."""
         for edges in self.rows:

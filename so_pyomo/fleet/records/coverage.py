@@ -73,9 +73,9 @@ def _tight(start_s: np.ndarray) -> tuple[float, float]:
         times = len(np.unique(start_s[slice(*np.searchsorted(start_s, [hour_s, hour_s + _HOUR_S]))]))
         return empty_s // _FINEST_S * _FINEST_S if (1 - empty_s / _HOUR_S) ** (times - 1) < _UNLIKELY else 0
 
-    return first + without_trips(first, start_s[0] - first), last - without_trips(
-        last - _HOUR_S, last - start_s[-1] - 1
-    )
+    late_s = without_trips(first, start_s[0] - first)
+    early_s = without_trips(last - _HOUR_S, last - start_s[-1] - 1)
+    return first + late_s, last - early_s
 
 
 def seconds_covered(spans: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

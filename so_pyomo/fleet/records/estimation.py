@@ -21,7 +21,7 @@ def estimate_days(
     """Estimate the intervals of each kind of day, the pace that their profiles hold at each step, and the workload."""
     trips, minutes = _by_pair(records, counts, kind_of_date)
     hours = np.array([counts.hours[kind_of_date == kind].sum(axis=(0, 2)) for kind in range(len(trips))])
-    travel = _travel_minutes(np.add.reduceat(trips, np.unique(counts.interval, return_index=True)[1], axis=1), minutes)
+    travel = _travel_minutes(counts.sum_by_interval(trips, axis=1), minutes)
     workload = measure_workload(records, counts, kind_of_date, travel)
     days, paces = [], np.ones((*hours.shape, 1))
     for kind in range(len(trips)):

@@ -50,9 +50,6 @@ class Reading:
             raise InputError(f"utc is {self.utc!r}. Give true or false.")
         if self.utc and not self.time_zone:
             raise InputError("--utc needs the --time-zone to turn the times into, such as Europe/Warsaw.")
-        self._check_names()
-
-    def _check_names(self) -> None:
         try:
             ZoneInfo(self.time_zone or "UTC")
         except (KeyError, ValueError, OSError):
@@ -126,9 +123,9 @@ def _relative(file: Path, folder: Path) -> str:
 
 
 def _by_region(table: dict[str, Any], key: str) -> dict[str, Any]:
-    if not isinstance(table.get(key, {}), dict):
-        raise InputError(f"{key} is {table[key]!r}. Give a table [records.{key}] with a line for each region.")
-    return table.get(key, {})
+    if not isinstance(entries := table.get(key, {}), dict):
+        raise InputError(f"{key} is {entries!r}. Give a table [records.{key}] with a line for each region.")
+    return entries
 
 
 def _texts(name: str, values: Any) -> list[str]:

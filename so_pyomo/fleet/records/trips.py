@@ -141,6 +141,5 @@ def _model_rates(fleet: Fleet, counts: Counts) -> np.ndarray:
 
 def _mean_day_rates(counts: Counts) -> np.ndarray:
     """Return the requests per hour of one mean day, by step and origin."""
-    firsts = np.unique(counts.interval, return_index=True)[1]
-    trips, hours = (np.add.reduceat(each.sum(axis=(0, 2)), firsts) for each in (counts.trips, counts.hours))
+    trips, hours = (counts.sum_by_interval(each.sum(axis=(0, 2)), axis=0) for each in (counts.trips, counts.hours))
     return ratio(trips, hours[:, None])[counts.interval]

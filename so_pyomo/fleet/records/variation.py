@@ -50,8 +50,7 @@ def _fitted(
 
 def _by_interval(counts: Counts, values: np.ndarray) -> np.ndarray:
     """Total the values over each step's interval, by date, step and origin."""
-    firsts = np.unique(counts.interval, return_index=True)[1]
-    return np.add.reduceat(values.sum(axis=2, dtype=float, keepdims=True), firsts, axis=1)[:, counts.interval]
+    return counts.sum_by_interval(values.sum(axis=2, dtype=float, keepdims=True), axis=1)[:, counts.interval]
 
 
 def _excess(parts: list[np.ndarray], by_step: bool) -> tuple[float, float]:

@@ -79,11 +79,10 @@ def replay(
     checks.known_keys(reading, READING)
     recipe, notes = fleet.records or Recipe(), list[str]()
     scale = recipe.scale if scale is None else checks.number("scale", scale, positive=True)
-    recipe = replace(recipe, reading=replace(recipe.reading, **reading))
+    options, grouping = replace(recipe.reading, **reading), recipe.grouping
     if zones:
-        grouping, notes = read_zones(Path(zones), zone_column, region_column, recipe.reading.encoding)
-        recipe = replace(recipe, grouping=grouping)
-    records = records_for(replace(fleet, records=recipe), files)
+        grouping, notes = read_zones(Path(zones), zone_column, region_column, options.encoding)
+    records = load_records(files, options, grouping, regions=fleet.regions)
     records.log.notes += notes
     return play(simulate(fleet, rule=rule, seed=seed, replications=_PROMISE_REPLICATIONS), records, scale, seed)
 
@@ -125,9 +124,8 @@ def _with_promise(spells: np.ndarray, promise: Simulation) -> pd.DataFrame:
     """Tabulate the spells, each with the requests and the losses that the model expects in its interval."""
     table = pd.DataFrame(spells).assign(hours=(spells["end_s"] - spells["start_s"]) / 3600)
     table["promised_requests"] = table["hours"] * promise.fleet.requests_per_hour.sum(axis=(1, 2))[spells["interval"]]
-    table["promised_lost"] = (
-        table["promised_requests"] * promise.by_interval["lost_share"].to_numpy()[spells["interval"]]
-    )
+    lost_share = promise.by_interval["lost_share"].to_numpy()[spells["interval"]]
+    table["promised_lost"] = table["promised_requests"] * lost_share
     return table
 
 

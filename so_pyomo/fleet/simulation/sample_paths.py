@@ -91,22 +91,6 @@ def start_sample_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePat
     return SamplePath(control, State(idle, np.zeros_like(idle), trips, status), empty_tally(fleet))
 
 
-def run_until(
-    fleet: Fleet,
-    sample_paths: Sequence[SamplePath],
-    clock: Clock,
-    hour: float,
-    on_hour: Callable[[float], object] | None,
-) -> None:
-    """Construct all the sample paths concurrently, from the one clock."""
-    trip_rates, work = 1 / fleet.travel_hours, workspace(len(fleet.regions))
-    for block, ticks in enumerate(clock.ticks_until(hour), start=1):
-        for sample_path in sample_paths:
-            advance(*sample_path, ticks, fleet.travel_hours, trip_rates, work)
-        if on_hour and (block % _BLOCKS_BETWEEN_REPORTS == 0 or clock.hour >= hour):
-            on_hour(clock.hour)
-
-
 def run_sample_paths(
     fleet: Fleet,
     controls: Sequence[Control],
@@ -121,11 +105,21 @@ def run_sample_paths(
     """Run the sample paths. Return each one's tally after the warm-up, and the real events and ticks of them all."""
     ticker = Clock(fleet, clock, rng, -warm_up_hours, empty_per_hour)
     sample_paths = [start_sample_path(fleet, control, ticker) for control in controls]
-    run_until(fleet, sample_paths, ticker, 0.0, on_hour)
+    trip_rates, work = 1 / fleet.travel_hours, workspace(len(fleet.regions))
+
+    def run_until(hour: float) -> None:
+        """Construct all the sample paths concurrently, from the one clock."""
+        for block, ticks in enumerate(ticker.ticks_until(hour), start=1):
+            for sample_path in sample_paths:
+                advance(*sample_path, ticks, fleet.travel_hours, trip_rates, work)
+            if on_hour and (block % _BLOCKS_BETWEEN_REPORTS == 0 or ticker.hour >= hour):
+                on_hour(ticker.hour)
+
+    run_until(0.0)
     for sample_path in sample_paths:
         for counts in sample_path.tally:
             counts[:] = 0
-    run_until(fleet, sample_paths, ticker, hours, on_hour)
+    run_until(hours)
     events = sum(int(sample_path.state.status["events"][0]) for sample_path in sample_paths)
     return [sample_path.tally for sample_path in sample_paths], events, ticker.tick_count * len(sample_paths)
 

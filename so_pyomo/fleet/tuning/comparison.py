@@ -59,7 +59,7 @@ def tune(
     checks.choice("search", search, SEARCHES)
     checks.choice("clock", clock, CLOCKS)
     effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
-    tuner = DayTuners(fleet, controller, paper, clock, seed, progress)
+    tuner = DayTuners(fleet, controller, progress, paper=paper, clock=clock, seed=seed)
     seconds = tuner.seconds(effort) + (len(_BASELINES) + 1) * usual_seconds(fleet, 20)
     work.require_in_reach(fleet, seconds, {"--effort": effort})
     rule = tuner.run(search, effort)

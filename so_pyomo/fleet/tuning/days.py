@@ -21,18 +21,12 @@ class DayTuners:
     """Each kind of day gets its own Tuner. A cycle that is no week, or the paper's Poisson model, gets just one."""
 
     def __init__(
-        self,
-        fleet: Fleet,
-        controller: str,
-        paper: bool = False,
-        clock: str = "variation",
-        seed: int = 1,
-        progress: Callable[[float], object] | None = None,
+        self, fleet: Fleet, controller: str, progress: Callable[[float], object] | None = None, **settings: Any
     ) -> None:
         self._progress = progress
         self._tuners, done = {}, 0.0
         for days, part in _kinds_of_day(fleet).items():
-            self._tuners[days] = Tuner(part, controller, paper, clock, seed, partial(self._show, done, len(days) / 7))
+            self._tuners[days] = Tuner(part, controller, progress=partial(self._show, done, len(days) / 7), **settings)
             done += len(days) / 7
 
     def _show(self, before: float, share: float, done: float) -> None:
@@ -76,12 +70,7 @@ def _kinds_of_day(fleet: Fleet) -> dict[tuple[int, ...], Fleet]:
     days = [slice(firsts[day], firsts[day + 1]) for day in range(7)]
     alike: dict[bytes, list[int]] = {}
     for number, day in enumerate(days):
-        arrays = (
-            fleet.interval_hours[day],
-            fleet.requests_per_hour[day],
-            fleet.travel_hours[day],
-            *fleet.profiles[day],
-        )
+        arrays = fleet.interval_hours[day], fleet.requests_per_hour[day], fleet.travel_hours[day], *fleet.profiles[day]
         alike.setdefault(b"".join(each.tobytes() for each in arrays), []).append(number)
     if len(alike) == 1 or not all(fleet.requests_per_hour[day].any() for day in days):
         return whole

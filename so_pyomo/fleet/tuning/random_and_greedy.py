@@ -34,9 +34,9 @@ _RANDOM_ROUNDS, _RANDOM_BATCHES, _BATCH_SIZE = 6, 4, 24  # the last two are the 
 class Tuner:
     fleet: Fleet
     controller: str
-    paper: bool  # no reserve, and even levels for the time-driven controller
-    clock: str
-    seed: int
+    paper: bool = False  # no reserve, and even levels for the time-driven controller
+    clock: str = "variation"
+    seed: int = 1
     progress: Callable[[float], object] | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
     sample_paths: int = 0

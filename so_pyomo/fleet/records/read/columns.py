@@ -82,9 +82,6 @@ def find_columns(source: Source, reading: Reading, with_coordinates: bool) -> di
     require("dropoff" in found or "duration" in found, "the dropoff time", "--dropoff-column or --duration-column")
     for part in ("origin", "destination"):
         flags = f"--{part}-column" + ", or give --coordinate-columns" * with_coordinates
-        require(
-            part in found or (with_coordinates and COORDINATES[0] in found),
-            f"the {part}'s zone" + ", nor all four coordinates" * with_coordinates,
-            flags,
-        )
+        what = f"the {part}'s zone" + ", nor all four coordinates" * with_coordinates
+        require(part in found or (with_coordinates and COORDINATES[0] in found), what, flags)
     return found

@@ -17,8 +17,9 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \xa0\u202f])\d{3}(\1\d{3})*")
 
 
 def degrees(column: pa.Array) -> np.ndarray:
-    if (plain := _plain(column)) is not None:
-        return plain
+    with suppress(pa.ArrowException):  # the quick way, for plain numbers
+        plain = pc.if_else(pc.equal(column, ""), None, column) if pa.types.is_string(column.type) else column
+        return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     text = pc.replace_substring(pc.utf8_trim_whitespace(column.cast(pa.string())), ",", ".")
     text = pc.replace_substring(text, "\N{MINUS SIGN}", "-")
     numbers = pc.if_else(pc.match_substring_regex(text, r"^[-+]?\d+\.?\d*$"), text, None)
@@ -42,14 +43,6 @@ def amounts(column: pa.Array, unit: str | None) -> np.ndarray:
     is_plain = pc.match_substring_regex(text, r"^\d+(\.(\d\d?|\d{4,}))?$")
     plain = pc.if_else(is_plain, text, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     return np.fmax(plain, lookup(pc.if_else(is_plain, None, text), lambda each: _amount(each.strip(), has_thousands)))
-
-
-def _plain(column: pa.Array) -> np.ndarray | None:
-    with suppress(pa.ArrowException):
-        if pa.types.is_string(column.type):
-            column = pc.if_else(pc.equal(column, ""), None, column)
-        return column.cast(pa.float64()).to_numpy(zero_copy_only=False)
-    return None
 
 
 @lru_cache(_MOST_REMEMBERED)
