@@ -18,6 +18,6 @@ def write_report(folder: str | Path) -> Path:
 
 
 def load_report() -> None:
-    """Loading takes about as long as drawing, and can be done while simulations run."""
+    """Import the report's modules, which takes about as long as drawing and can be done while simulations run."""
     import_module("so_pyomo.report.page")
     import_module("so_pyomo.report.signals.page")

@@ -35,7 +35,7 @@ _STYLE_IS_GLOBAL = threading.Lock()
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Whatever the user's matplotlibrc says, and without changing it for them."""
+    """Draw in our style, whatever the user's matplotlibrc says, and without changing it for them."""
     with _STYLE_IS_GLOBAL, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, with its own fonts
         matplotlib.rcdefaults()
@@ -44,7 +44,7 @@ def house_style() -> Iterator[None]:
 
 
 def panel(width_in: float = 3.8, height_in: float = 3.0) -> tuple[Figure, Axes]:
-    """Small enough to be read on a phone. Fixed margins draw in half the time of a fitted layout."""
+    """Make a figure small enough to be read on a phone. Fixed margins draw in half the time of a fitted layout."""
     figure = Figure(figsize=(width_in, height_in))
     figure.subplots_adjust(0.78 / width_in, 0.48 / height_in, 1 - 0.3 / width_in, 1 - 0.3 / height_in)
     return figure, figure.subplots()
@@ -63,13 +63,13 @@ def legend_above(axes: Axes) -> None:
 
 
 def draw_lines(axes: Axes, lines: Iterable[Iterable[Any]], **style: Any) -> None:
-    """As one path with gaps, which is far smaller and quicker than a path for each."""
+    """Draw the lines as one path with gaps, which is far smaller and quicker than a path for each."""
     if points := [point for line in lines for point in (*line, (np.nan, np.nan))]:
         axes.plot(*np.array(points).T, **style)
 
 
 def svg(figure: Figure, description: str) -> Markup:
-    """matplotlib escapes the figure's text."""
+    """Turn a figure into SVG for a page. matplotlib escapes the figure's text."""
     output = io.StringIO()
     figure.savefig(
         output, format="svg", transparent=True, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))

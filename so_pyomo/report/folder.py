@@ -14,7 +14,7 @@ from so_pyomo.stored.migration import migrated_table, read_summary
 
 
 class Saved(dict[str, Any]):
-    """A JSON file's content, which says what is wrong when an entry is missing."""
+    """This holds a JSON file's content, and says what is wrong when an entry is missing."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(read_summary(path.parent) if path.name == "summary.json" else read_json(path))
@@ -25,7 +25,7 @@ class Saved(dict[str, Any]):
 
 
 def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], optional: Sequence[str] = ()) -> pd.DataFrame:
-    """Ids such as 007 and NA stay text. An empty number is NaN, and an `optional` column may be missing."""
+    """Read a table. Ids such as 007 and NA stay text, an empty number is NaN, and `optional` columns may be missing."""
 
     def read(later: list[str]) -> pd.DataFrame:
         may_lack = [*optional, *later]
@@ -38,5 +38,5 @@ def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], optiona
 
 
 def read_line(text: str) -> list[tuple[float, float]]:
-    """From "x,y x,y"."""
+    """Read the points of a line from text such as "x,y x,y"."""
     return [(float(x), float(y)) for x, y in (point.split(",") for point in text.split())]

@@ -36,7 +36,7 @@ def of_search(folder: Path, objective: str, compares: bool) -> dict[str, Any] | 
 
 
 def of_study(folder: Path, cells: pd.DataFrame, styles: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """One for each scenario. The existing plan is not drawn: it would squeeze the settings into one spot."""
+    """Plot each scenario's trade-off. The existing plan is not drawn: it would squeeze the settings into one spot."""
     found = []
     for scenario, own in cells.groupby("scenario", sort=False) if any(map(_is_of_links, cells.objective)) else ():
         (figure, axes), rows = panel(4.8, 3.3), []
@@ -79,7 +79,7 @@ def _read(folder: Path) -> pd.DataFrame:
 
 
 def _validated(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Before and after, on the seeds that both finished."""
+    """Return the figures before and after, on the seeds that both finished."""
     before, after = (runs[runs.plan == plan].set_index("seed")[FIGURES] for plan in ("before", "after"))
     return before.align(after, join="inner", axis=0)
 

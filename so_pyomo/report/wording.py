@@ -33,7 +33,7 @@ def percent(share: float | None, places: int = 0) -> str:
 
 
 def trimmed(value: float | None, sign: str = "") -> str:
-    """With as many decimals as it has, up to three."""
+    """Write a number with as many decimals as it has, up to three."""
     return number(value, 3, sign).rstrip("0").removesuffix(".")
 
 
@@ -46,18 +46,18 @@ def counted(count: float, one: str, many: str | None = None) -> str:
 
 
 def ranges(numbers: Iterable[int]) -> str:
-    """Such as 0–2, 7."""
+    """Write whole numbers as ranges, such as 0–2, 7."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])]
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def unbroken(text: str) -> str:
-    """No line ends between a figure and its unit."""
+    """Join each figure to its unit, so that no line ends between them."""
     return re.sub(r"(?<=\d) (?=(s|m|veh)\b)", "\N{NO-BREAK SPACE}", text)
 
 
 def command_again(command_line: str, folder: Path) -> str:
-    """With a new --out, so that it runs and leaves these results as they are."""
+    """Write the command with a new --out, so that it runs and leaves these results as they are."""
     words = shlex.split(command_line)
     kept = [
         word

@@ -29,7 +29,7 @@ def search_cell(cell: Cell, folder: Path) -> None:
 
 
 def failure_text(error: Exception) -> str:
-    """On one line."""
+    """Say on one line why a cell failed."""
     is_plain = isinstance(error, InputError | SimulationError | ProcessDied)
     return " ".join((str(error) if is_plain else f"{type(error).__name__}: {error}").split())
 

@@ -33,7 +33,7 @@ _GIVEN_ELSEWHERE = {
 
 @dataclass(frozen=True)
 class GridPoint:
-    """One combination of the grid's values."""
+    """A grid point is one combination of the grid's values."""
 
     labels: dict[str, Any]  # each grid value, as it fits in one cell of a table
     options: dict[str, Any]
@@ -76,7 +76,7 @@ def with_paths(options: Mapping[str, Any], move: Callable[[Path], Path]) -> dict
 
 
 def label(value: Any) -> Any:
-    """Numbers and text stay as they are. Lists and tables are written as on the command line."""
+    """Label a grid value. Numbers and text stay as they are, and lists and tables are written as in a flag."""
     if isinstance(value, Mapping):
         return ",".join(f"{key}={label(item)}" for key, item in value.items()) or "default"
     if isinstance(value, list | tuple):

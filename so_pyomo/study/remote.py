@@ -74,7 +74,7 @@ def _require_only_copies(cell: Cell, root: Path) -> None:
 
 
 def _swapped(files: Files, swaps: Mapping[str, str]) -> Files:
-    """Only the journal and the summary name the inputs."""
+    """Replace texts in the journal and the summary, which are the only files that name the inputs."""
     named = {name: files[name].decode(errors="replace") for name in (JOURNAL, _SUMMARY) if name in files}
     return files | {name: _replaced(text, swaps).encode() for name, text in named.items()}
 

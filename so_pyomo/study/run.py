@@ -105,7 +105,7 @@ def _runner(stack: ExitStack, cells: Sequence[Cell], scheduler: str | None) -> t
 def _run(
     cells: Sequence[Cell], out: Path, search: CellRunner, workers: int
 ) -> Generator[tuple[Cell, str | None], None, None]:
-    """Each cell as it ends, with its failure."""
+    """Run the cells, and yield each as it ends, with its failure."""
     stopping = threading.Event()
 
     def attempt(cell: Cell) -> str | None:

@@ -152,7 +152,7 @@ def _plots(summary: Saved, tables: Tables, cycle: str) -> dict[str, Markup]:
 
 
 def _policy(path: Path) -> list[dict[str, Any]]:
-    """The commonest states in which vehicles are sent. There can be millions, so the rest are not read."""
+    """Read the commonest states in which vehicles are sent. There can be millions, so the rest are not read."""
     policy = []
     for row in first_rows(path, "times_per_hour", POLICY_ROWS):
         state = {name: row.number(name) for name in row.fields if name.startswith(_POLICY_COLUMNS)}

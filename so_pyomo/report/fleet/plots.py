@@ -17,7 +17,7 @@ _STYLES = ((GREY, "x"), (ORANGE, "s"), (GREEN, "^"), (BLUE, "o"))
 
 
 def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
-    """Each rule's cost, split into its two terms."""
+    """Plot each rule's cost, split into its two terms."""
     figure, (axes,) = _figure(1.4 + 0.4 * len(comparison))
     places = np.arange(len(comparison))
     lost, empty = weight * comparison["lost_share"], (1 - weight) * comparison["empty_share"]
@@ -35,7 +35,7 @@ def comparison_figure(comparison: pd.DataFrame, weight: float) -> Figure:
 
 
 def regions_figure(by_region: pd.DataFrame) -> Figure:
-    """Lost requests and empty driving in each region: under one rule, or under each if there is a `rule` column."""
+    """Plot lost requests and empty driving by region: under one rule, or under each if there is a `rule` column."""
     regions = list(dict.fromkeys(by_region["region"]))
     figure, panels = _figure(1.6 + 0.4 * len(regions), ncols=2, sharey=True)
     rules = list(by_region.groupby("rule", sort=False)) if "rule" in by_region else [("", by_region)]
@@ -58,7 +58,7 @@ def regions_figure(by_region: pd.DataFrame) -> Figure:
 
 
 def intervals_figure(by_interval: pd.DataFrame) -> Figure:
-    """Demand over the day or the week, and how well it is served."""
+    """Plot the demand over the day or the week, and how well it is served."""
     if first_of_each_day(by_interval["hours"]):
         return _week_figure(by_interval)
     figure, (demand, shares) = _figure(3.0, ncols=2)
@@ -93,7 +93,7 @@ def _week_figure(by_interval: pd.DataFrame) -> Figure:
 
 
 def days_figure(by_day: pd.DataFrame) -> Figure:
-    """The service of each recorded day beside the model's promise, and under it the demand that explains it."""
+    """Plot the service of each recorded day beside the model's promise, and under it the demand that explains it."""
     figure, (service, demand) = _figure(4.4, nrows=2, sharex=True, height_ratios=(2, 1))
     days, edges = np.arange(len(by_day)), np.arange(len(by_day) + 1) - 0.5
     size = 5 if len(days) <= _MOST_MARKED_DAYS else 2
@@ -111,7 +111,7 @@ def days_figure(by_day: pd.DataFrame) -> Figure:
 
 
 def history_figure(history: pd.DataFrame) -> Figure:
-    """The cost of each round's winner, as tuning measured it. Short runs and selection make these optimistic."""
+    """Plot the cost of each round's winner, as tuning measured it. Short runs and selection make these optimistic."""
     figure, (axes,) = _figure(3.2)
     for (stage, rows), (colour, marker) in zip(history.groupby("stage", sort=False), _STYLES, strict=False):
         axes.plot(rows["paths"], rows["cost"], marker, color=colour, label=stage)

@@ -17,7 +17,7 @@ _PLANS = ("before", "after")
 
 @dataclass(frozen=True)
 class Junction:
-    """One signal's approaches, and their totals by plan."""
+    """A junction holds one signal's approaches, and their totals by plan."""
 
     approaches: list[dict[str, Any]]
     volume_veh_h: dict[str, float]

@@ -25,7 +25,7 @@ class SettingsTable(NamedTuple):
 
 
 class Split(NamedTuple):
-    """A phase in a ring-and-barrier diagram."""
+    """A split is a phase in a ring-and-barrier diagram."""
 
     name: str
     green_s: float
@@ -35,7 +35,7 @@ class Split(NamedTuple):
 
 
 def settings_of(phases: pd.DataFrame) -> SettingsTable:
-    """Only the columns and the phases that have something to show."""
+    """Tabulate the detector settings, with only the columns and the phases that have something to show."""
     phases = phases.assign(**{name: (100 * phases[name]).round() for name in NUMBERS if name.endswith("share")})
     phases = phases if phases.nema_phase.isna().all() else phases.sort_values("nema_phase")
     names = [name for name in TITLES if phases[[name.format(plan) for plan in PLANS]].notna().any(axis=None)]

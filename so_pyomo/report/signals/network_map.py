@@ -61,7 +61,7 @@ def maps(
     labels: Mapping[str, str],
     compares: bool,
 ) -> list[Map]:
-    """Changes if the two plans can be compared, and else the existing plan."""
+    """Draw maps of the changes if the two plans can be compared, and else of the existing plan."""
     before, after = (links[links.plan == plan].set_index("link") for plan in ("before", "after"))
     if not (traffic := before.vehicles[before.index.isin(list(geometry["roads"]))]).size:
         return []
@@ -87,7 +87,7 @@ def maps(
 
 
 class _Canvas:
-    """What the maps share: the extent, and each road moved to its own side so that both directions show."""
+    """A canvas holds what the maps share: the extent, and each road moved to its side so that both directions show."""
 
     def __init__(self, geometry: Mapping[str, Any], traffic: pd.Series, labels: Mapping[str, str]) -> None:
         shapes = {road: np.array(read_line(shape)) for road, shape in geometry["roads"].items()}

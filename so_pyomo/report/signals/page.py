@@ -83,7 +83,7 @@ def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, An
 
 
 def _verdict(summary: Saved) -> str:
-    """The hours are claimed only for a plan whose gain is beyond noise."""
+    """Word the verdict. The hours saved are claimed only for a plan whose gain is beyond noise."""
     whose = _whose_hours(summary)
     if summary["advice"] != "adopt" or (hours := summary[f"{whose}_hours_saved"]) is None:
         return summary["verdict"]

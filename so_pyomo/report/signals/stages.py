@@ -36,7 +36,7 @@ class StageDiagram(NamedTuple):
 
 
 def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[StageDiagram]]:
-    """For each ring. `phases` are a plan's rows of timings.csv, in their order."""
+    """List the stages of each ring. `phases` are a plan's rows of timings.csv, in their order."""
     links, rings = geometry["links"].get(signal, []), []
     for own in by_ring(phases) or [phases]:
         stages = []

@@ -31,7 +31,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Group:
-    """The links that always show the same light."""
+    """A signal group is the links that always show the same light."""
 
     name: str
     links: list[int]
@@ -75,7 +75,7 @@ class Sheet:
 
     @property
     def short_name(self) -> str:
-        """SUMO names a joined signal after all its junctions. The sheet itself has the whole id."""
+        """Shorten the id, since SUMO names a joined signal after all its junctions. The sheet has the whole id."""
         return self.signal if len(self.signal) <= 32 else f"{self.signal[:20]}…{self.signal[-10:]}"
 
     @property
@@ -157,7 +157,7 @@ def _groups(states: Sequence[str], links: Sequence[Any], headings: Mapping[str, 
 
 
 def _movements(links: Sequence[Any], headings: Mapping[str, str]) -> str:
-    """Such as "EB TR, WB TR"."""
+    """Name the movements of some links, such as "EB TR, WB TR"."""
     turns: dict[str, set[str]] = defaultdict(set)
     for _, road, turn in links:
         turns[headings.get(road, "crossing")].add(turn)

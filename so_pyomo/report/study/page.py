@@ -24,7 +24,7 @@ _KEYS = ["scenario", "setting"]
 
 @dataclass(frozen=True)
 class Contest:
-    """The settings that share a scenario and an objective."""
+    """A contest compares the settings that share a scenario and an objective."""
 
     scenario: str
     objective: str
@@ -69,13 +69,13 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
 
 
 def _first_cell(folder: Path, cells: pd.DataFrame) -> Saved | None:
-    """It shows the shared options and the versions. The tables may have been sent on without the cells."""
+    """Read a cell's summary for the shared options and versions. The tables may have been sent on without the cells."""
     summaries = (folder / name / "summary.json" for name in cells.folder[cells.status == "ok"])
     return next((Saved(path) for path in summaries if path.is_file()), None)
 
 
 def _fair_tests(tests: pd.DataFrame) -> pd.DataFrame:
-    """Over the search seeds. With only one, two plans can still be compared over its fresh seeds."""
+    """Pick the tests over the search seeds. With only one, two plans can still be compared over its fresh seeds."""
     return tests[tests.seed.notna()] if tests.seed.nunique() == 1 else tests[tests.seed.isna()]
 
 

@@ -32,7 +32,7 @@ def cdf_figure(replications: pd.DataFrame, styles: Styles, label: str, with_exis
 
 
 def progress_figure(progress: pd.DataFrame, styles: Styles, label: str) -> Figure:
-    """A search that stopped early keeps its last value, and the mean starts once every seed has a plan."""
+    """Plot the mean best value once every seed has a plan. A search that stopped early keeps its last value."""
     figure, axes = panel(4.8, 3.3)
     for setting, runs in progress.groupby("setting", sort=False):
         best = runs.pivot_table(index="run", columns="seed", values="best").ffill().mean(axis=1, skipna=False)
