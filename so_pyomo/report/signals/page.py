@@ -83,7 +83,7 @@ def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, An
 
 
 def _verdict(summary: Saved) -> str:
-    """The hours are claimed only for a plan whose gain is beyond noise."""
+    """Word the verdict. The hours saved are claimed only for a plan whose gain is beyond noise."""
     whose = _whose_hours(summary)
     if summary["advice"] != "adopt" or (hours := summary[f"{whose}_hours_saved"]) is None:
         return summary["verdict"]
@@ -107,9 +107,8 @@ def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: 
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}
     if validation.objective.notna().any():
-        plots["cdf"] = svg(
-            search_plots.cdf_figure(validation, label, compares), "Empirical cdfs of the validation runs"
-        )
+        figure = search_plots.cdf_figure(validation, label, compares)
+        plots["cdf"] = svg(figure, "Empirical cdfs of the validation runs")
     if len(measured):
         plots["progress"] = svg(search_plots.progress_figure(runs, label), "The objective of each run of the search")
     if len(predicted):

@@ -24,7 +24,7 @@ _KEYS = ["scenario", "setting"]
 
 @dataclass(frozen=True)
 class Contest:
-    """The settings that share a scenario and an objective."""
+    """A contest compares the settings that share a scenario and an objective."""
 
     scenario: str
     objective: str
@@ -49,13 +49,12 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     for _, own in cells[cells.status == "ok"].groupby(["scenario", "objective"], sort=False):
         tables = [table.merge(own[_KEYS].drop_duplicates()) for table in (replications, progress, tests)]
         contests.append(_contest(own, tables[0], tables[1], _fair_tests(tables[2]), styles))
-    study, unfinished = summary["study"], cells[cells.status != "ok"]
-    missing = [
-        f"{len(unfinished)} of {len(cells)} cells have no result. The first says: {s}" for s in unfinished.status[:1]
-    ]
+    study, warnings = summary["study"], list(summary["warnings"])
+    if len(failures := cells.status[cells.status != "ok"]):
+        warnings.insert(0, f"{len(failures)} of {len(cells)} cells have no result. The first says: {failures.iloc[0]}")
     return {
         "name": PureWindowsPath(study).name if study else folder.resolve().name,
-        "warnings": [*missing, *summary["warnings"]],
+        "warnings": warnings,
         "contests": contests,
         "trades": trade_off.of_study(folder, cells[cells.status == "ok"], styles),
         "styles": styles,
@@ -70,13 +69,13 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
 
 
 def _first_cell(folder: Path, cells: pd.DataFrame) -> Saved | None:
-    """It shows the shared options and the versions. The tables may have been sent on without the cells."""
+    """Read a cell's summary for the shared options and versions. The tables may have been sent on without the cells."""
     summaries = (folder / name / "summary.json" for name in cells.folder[cells.status == "ok"])
     return next((Saved(path) for path in summaries if path.is_file()), None)
 
 
 def _fair_tests(tests: pd.DataFrame) -> pd.DataFrame:
-    """Over the search seeds. With only one, two plans can still be compared over its fresh seeds."""
+    """Pick the tests over the search seeds. With only one, two plans can still be compared over its fresh seeds."""
     return tests[tests.seed.notna()] if tests.seed.nunique() == 1 else tests[tests.seed.isna()]
 
 
@@ -100,9 +99,8 @@ def _contest(
     if len(replications):
         plots["cdf"] = svg(study_plots.cdf_figure(replications, styles, label, comparable), "Empirical cdfs")
     if len(progress):
-        plots["progress"] = svg(
-            study_plots.progress_figure(progress, styles, label), "The objective against the budget"
-        )
+        figure = study_plots.progress_figure(progress, styles, label)
+        plots["progress"] = svg(figure, "The objective against the budget")
     return Contest(
         scenario,
         title,
