@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 class SimulationError(RuntimeError):
-    """One run of a simulator crashed or hung."""
+    """This says that one run of a simulator crashed or hung."""
 
 
 class RunKilled(SimulationError):

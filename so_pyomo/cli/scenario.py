@@ -112,7 +112,7 @@ def _about_phase(phase: Any) -> str:
     settings = phase.settings_that_vary.replace(" ", ", ")
     if phase.varies:
         return f"varies, at least {phase.min_green_s:g} s" + (f"; with {settings}" if settings else "")
-    if settings and phase.least_s and not math.isnan(phase.least_s):
+    if settings and phase.min_s and not math.isnan(phase.min_s):
         return f"fixed; tuned: {settings}"
     return f"fixed: {phase.held_because}" if phase.held_because else ""
 

@@ -32,7 +32,7 @@ def fingerprint_of(*values: Any) -> str:
 
 
 class _Describer:
-    """Turns values into text that holds no address. The code of libraries counts by its name alone."""
+    """A describer turns values into text that holds no address. The code of libraries counts by its name alone."""
 
     def __init__(self) -> None:
         self._within: list[int] = []
@@ -72,7 +72,7 @@ class _Describer:
 
 
 def _members(kind: type) -> list[Any]:
-    """The methods and constants of a user's class, and its bases."""
+    """List the methods and constants of a user's class, and its bases."""
     members = {
         name: _function_in(member)
         for name, member in vars(kind).items()
@@ -88,7 +88,7 @@ def _function_in(member: Any) -> Any:
 
 
 def _state(value: Any) -> list[Any]:
-    """What a pickle of an object would hold, without the counters and logs that its methods keep."""
+    """List what a pickle of an object would hold, without the counters and logs that its methods keep."""
     if wrapped := inspect.getattr_static(value, "__wrapped__", None):
         return [type(value), wrapped, vars(value)]
     try:
@@ -106,7 +106,7 @@ def _state(value: Any) -> list[Any]:
 
 
 def _read_by(function: FunctionType) -> dict[str, Any]:
-    """The values that a function takes from outside, without the counters and logs that it keeps."""
+    """Find the values that a function takes from outside, without the counters and logs that it keeps."""
     steps = list(_steps(function.__code__))
     names = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"} if _is_users(function) else set()
     outside = {name: function.__globals__[name] for name in names & function.__globals__.keys()}
@@ -132,7 +132,7 @@ def _as_used(value: Any, attributes: set[str]) -> Any:
 
 
 def _logs(steps: list[dis.Instruction]) -> set[str]:
-    """The names of the collections that the code adds to, and of whatever it updates in place and never reads."""
+    """Name the collections that the code adds to, and whatever it updates in place and never reads."""
     added = {step.argval for step, then in pairwise(steps) if step.opname in _READS and _adds(then)}
     stores = {_start(step) for step in steps if step.opname in ("STORE_SUBSCR", "STORE_ATTR")}
     reads = [step for step in steps if step.opname in _READS]
@@ -144,7 +144,7 @@ def _adds(step: dis.Instruction) -> bool:
 
 
 def _start(step: dis.Instruction) -> object:
-    """Where its expression starts in the source. In `calls[0] += 1`, the read and the store start at one place."""
+    """Find where a step's expression starts. In `calls[0] += 1`, the read and the store start at one place."""
     return step.positions and (step.positions.lineno, step.positions.col_offset)
 
 
@@ -155,7 +155,7 @@ def _steps(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _is_users(code: FunctionType | type | ModuleType) -> bool:
-    """Whether it comes from outside Python, the installed packages and this package."""
+    """Say whether code comes from outside Python, the installed packages and this package."""
     if isinstance(code, FunctionType):
         return not _is_library(code.__code__.co_filename)
     module = code if isinstance(code, ModuleType) else modules.get(code.__module__)

@@ -38,18 +38,18 @@ def protect_inputs(folder: Path, outputs: Collection[str], inputs: Collection[Pa
 
 
 def existing_outputs(folder: Path, outputs: Collection[str], inputs: Collection[Path] = ()) -> list[str]:
-    """The outputs that are already there. It is an error if one of them is an input."""
+    """List the outputs that are already there. It is an error if one of them is an input."""
     protect_inputs(folder, outputs, inputs)
     return [name for name in outputs if (folder / name).exists()]
 
 
 def results_kind(folder: Path) -> str | None:
-    """The `kind` in the folder's summary, if it has one."""
+    """Read the `kind` in the folder's summary, if it has one."""
     return read_json(folder / "summary.json").get("kind") if (folder / "summary.json").is_file() else None
 
 
 def check_folder(folder: Path, kind: str, inputs: Collection[Path], overwrite: bool) -> None:
-    """For results that get a folder to themselves: refuse one that cannot be written, or where work would be lost."""
+    """Refuse a results folder that cannot be written, or in which work would be lost."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
     if folder.exists() and any(path.name != LIST for path in folder.iterdir()):

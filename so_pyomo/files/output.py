@@ -43,7 +43,7 @@ def write_bytes(path: Path, content: bytes, *, durable: bool = False) -> None:
 
 
 def to_json(content: dict[str, Any], format_number: int = 1, *, only_ascii: bool = False) -> str:
-    """Strict JSON with a `format` number. NaN and infinity become null."""
+    """Write strict JSON with a `format` number. NaN and infinity become null."""
     return json.dumps(_finite({"format": format_number, **content}), indent=2, ensure_ascii=only_ascii) + "\n"
 
 
@@ -89,18 +89,18 @@ def is_table(path: Path) -> bool:
 
 
 def spares(path: Path) -> dict[int, Path]:
-    """Such as runs.new-1.csv for runs.csv, by number."""
+    """Find a table's spares by number, such as runs.new-1.csv for runs.csv."""
     found = path.parent.glob(f"{glob.escape(path.stem)}.new-*.csv") if is_table(path) else ()
     return {int(number[1]): file for file in found if (number := re.search(r"\.new-(\d+)$", file.stem))}
 
 
 def newest(path: Path) -> Path:
-    """The file that holds what was last written to this path."""
+    """Find the file that holds what was last written to this path."""
     return found[max(found)] if (found := spares(path)) else path
 
 
 def move(source: Path, target: Path) -> bool:
-    """False if another program holds either file."""
+    """Move a file, or return False if another program holds it or its target."""
     for pause_s in (0, *RETRIES_S):
         time.sleep(pause_s)
         try:

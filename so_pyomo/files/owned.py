@@ -70,7 +70,7 @@ _VOUCHED = {
 
 
 def ours(folder: Path, names: Collection[str]) -> list[str]:
-    """Those of these files, and of their spares, that are there as we wrote them."""
+    """List those of these files, and of their spares, that are there as we wrote them."""
     listed = _listed(folder)
     return [name for name in _present(folder, names) if _is_ours(folder, name, listed)]
 
@@ -119,7 +119,7 @@ def remove_ours(folder: Path) -> None:
 
 
 def is_signed(path: Path, name: str | None = None) -> bool:
-    """Whether a file starts as ours of that `name` do. By default, that is its own name."""
+    """Say whether a file starts as ours of that `name` do. By default, that is its own name."""
     pattern = _STARTS.get(name or re.sub(r"\.new-\d+\.csv$", ".csv", path.name))
     return bool(pattern and path.is_file() and re.match(pattern, _text(path, 1000), re.DOTALL))
 

@@ -27,12 +27,12 @@ def share_places(places: threading.Semaphore) -> None:
 
 
 def place_to_simulate() -> AbstractContextManager[object]:
-    """Held while a simulator runs, and not while its outputs are read, so that the next one can start meanwhile."""
+    """Hold this while a simulator runs, and not while its outputs are read, so that the next can start meanwhile."""
     return getattr(_thread, "places", None) or nullcontext()
 
 
 def out_of_reach_of_ctrl_c() -> dict[str, Any]:
-    """The keywords for Popen that keep a terminal's Ctrl-C from the new process."""
+    """Return the keywords for Popen that keep a terminal's Ctrl-C from the new process."""
     return {"creationflags": CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {"start_new_session": True}
 
 
@@ -84,7 +84,7 @@ def stop_all_processes() -> None:
 
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With its children, since the program may be a script around the simulator."""
+    """Kill a process with its children, since the program may be a script around the simulator."""
     if sys.platform == "win32":
         if process.poll() is None:
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
@@ -95,7 +95,7 @@ def _kill(process: subprocess.Popen[bytes]) -> None:
 
 @cache
 def _die_with_parent() -> tuple[str, ...]:
-    """A command prefix that has Linux kill the program when we are killed. Unlike preexec_fn, it is thread-safe."""
+    """Return a prefix that has Linux kill the program when we are killed. Unlike preexec_fn, it is thread-safe."""
     if setpriv := shutil.which("setpriv"):
         prefix = (setpriv, "--pdeathsig", "KILL")
         if subprocess.run([*prefix, "true"], capture_output=True).returncode == 0:

@@ -14,7 +14,7 @@ def shell_command(words: Iterable[object]) -> str:
 
 
 def split_command(command: str) -> list[str]:
-    """The words of a command, as a shell would pass them. On Windows, a backslash is part of a path."""
+    """Split a command as a shell would. On Windows, a backslash is part of a path."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if sys.platform == "win32":
@@ -26,7 +26,7 @@ def split_command(command: str) -> list[str]:
 
 
 def _for_windows(word: str) -> str:
-    """Double quotes, the only kind that both cmd and PowerShell know."""
+    """Put a word in double quotes, the only kind that both cmd and PowerShell know."""
     if re.fullmatch(r"[\w=:./\\+-]+", word):
         return word
     escaped = re.sub(r'(\\*)"', r'\1\1\\"', word)  # a backslash is special only before a quote

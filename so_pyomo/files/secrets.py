@@ -20,13 +20,13 @@ _SHORTEST_PART = 4  # shorter text is hidden only where it stands alone, or no m
 
 @cache
 def sealed(secret: str) -> str:
-    """A hash that tells secrets apart. Each guess at a short one costs 32 MB and about a tenth of a second."""
+    """Hash a secret. Each guess at a short one costs 32 MB and about a tenth of a second."""
     text = secret.encode(errors="backslashreplace")
     return hashlib.scrypt(text, salt=b"so-pyomo", n=2**15, r=8, p=1, maxmem=2**26, dklen=6).hex()
 
 
 def shown_command(command: str) -> str:
-    """The name of a command's program, with a mark in place of its arguments."""
+    """Name a command's program, with a mark in place of its arguments."""
     program = re.match(r"""\s*(?:"([^"]*)"|'([^']*)'|(\S*))""", command)
     path = "".join(program.groups("")) if program else ""
     name = re.match(r"[\w.+-]*", PureWindowsPath(re.split(r"=|\s-|{", path)[0]).name)
@@ -34,7 +34,7 @@ def shown_command(command: str) -> str:
 
 
 def sealed_command(command: str) -> str:
-    """What stands for a command in a journal and in a summary."""
+    """Return what stands for a command in a journal and in a summary."""
     return f"{shown_command(command)} ({sealed(command)})"
 
 

@@ -11,7 +11,7 @@ from so_pyomo.files.text import read_text
 
 
 def run_file(path: Path) -> dict[str, Any]:
-    """The names that it defines."""
+    """Run a Python file, and return the names that it defines."""
     source = read_text(path)
     namespace: dict[str, Any] = {"__name__": path.stem, "__file__": str(path)}
     try:
@@ -24,7 +24,7 @@ def run_file(path: Path) -> dict[str, Any]:
 
 
 def plain_code(path: Path) -> str:
-    """Without its comments and its layout."""
+    """Read a Python file without its comments and its layout."""
     return ast.unparse(ast.parse(read_text(path)))
 
 

@@ -15,7 +15,7 @@ _CURE = "Undo that and carry on with --resume, or start again."
 
 
 def stamp(path: Path) -> Stamp:
-    """What any write to a file changes, found without reading it. A missing file has None."""
+    """Return what any write to a file changes, without reading it. A missing file has None."""
     try:
         status = path.stat()
     except OSError:
@@ -24,7 +24,7 @@ def stamp(path: Path) -> Stamp:
 
 
 def content_hash(path: Path) -> str | None:
-    """A file that cannot be read has None."""
+    """Hash a file, or return None if it cannot be read."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
@@ -40,7 +40,7 @@ def require_unwritten(stamps: Mapping[Path, Stamp]) -> None:
 
 
 class Watch:
-    """Holds files to the content that they had when they were added. A check costs one `stat` for each."""
+    """A watch holds files to the content that they had when they were added. A check costs one `stat` for each."""
 
     def __init__(self, files: Iterable[Path] = ()) -> None:
         self._known: dict[Path, tuple[Stamp, str | None]] = {}
@@ -68,7 +68,7 @@ class Watch:
             return {path: now for path, (now, _) in self._known.items()}
 
     def during(self, run: Callable[[], T]) -> T:
-        """The outcome of a run that saw the files as they were added.
+        """Return the outcome of a run that saw the files as they were added.
 
         A file that was written meanwhile and has its old content may have had another, so that run is made again.
         """

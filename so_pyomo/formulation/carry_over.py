@@ -23,7 +23,7 @@ _OF_THE_MODEL = ("bottleneck",)  # each model ranks its own
 
 
 class Observed(NamedTuple):
-    """What the runs with one choice of phases showed."""
+    """This holds what the runs with one choice of phases showed."""
 
     phasings: Phasings
     parts: Mapping[str, Observations]

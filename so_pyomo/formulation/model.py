@@ -12,7 +12,7 @@ from so_pyomo.formulation.traffic_models.delay.model import DelayModel
 from so_pyomo.formulation.traffic_models.delay.variance import approach_of_links, measured_variances_s2
 from so_pyomo.formulation.traffic_models.estimates import TrafficModel, turn_weights
 from so_pyomo.formulation.traffic_models.fitted import MEAN_DELAY
-from so_pyomo.formulation.traffic_models.pedestrians import WALKERS
+from so_pyomo.formulation.traffic_models.pedestrians import PEDESTRIANS
 from so_pyomo.formulation.traffic_models.queues.model import CompactModel, FullModel
 from so_pyomo.measures import Limit
 from so_pyomo.modelling.components import Expression
@@ -66,7 +66,7 @@ class Observer:
         per_h = {
             movement_name(m): sum(own.values()) for m, own in turn_weights(network, objective.counts_people).items()
         }
-        per_h[WALKERS] = sum(crossing.flow_per_h for crossing in network.crossings)
+        per_h[PEDESTRIANS] = sum(crossing.flow_per_h for crossing in network.crossings)
         self._expected = {name: flow * network.period_min / 60 for name, flow in per_h.items() if flow}
         self._objective = objective.key
         self._approach_of = approach_of_links(network) if objective.needs == "links" else None
@@ -75,8 +75,8 @@ class Observer:
 
     def __call__(self, measurement: Measurement) -> Outcome:
         totals_s = dict(measurement.movement_delays_s)
-        if walkers := measurement.classes.get("pedestrian"):
-            totals_s[WALKERS] = walkers.delay_s
+        if pedestrians := measurement.classes.get("pedestrian"):
+            totals_s[PEDESTRIANS] = pedestrians.delay_s
         parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
         parts |= measurement.values  # for the limits, and for estimates that are scaled to fit
         if measurement.movement_delays_s:

@@ -95,9 +95,9 @@ class _Alone:
 
     def __init__(self, signal: Controller, network: Network, by_people: bool, cycles_s: Sequence[float | None]) -> None:
         self.name, self.network, self.problem = signal.id, network, None
-        vary, (least_s, most_s) = signal.vary - {"offsets"}, cycles_s
+        vary, (min_s, max_s) = signal.vary - {"offsets"}, cycles_s
         try:
-            layout = lay_out({self.name: signal}, network, "", vary=vary, min_cycle_s=least_s, max_cycle_s=most_s)
+            layout = lay_out({self.name: signal}, network, "", vary=vary, min_cycle_s=min_s, max_cycle_s=max_s)
         except InputError:  # it needs more than --max-cycle
             return
         model = pyo.ConcreteModel()

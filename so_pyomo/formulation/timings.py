@@ -120,7 +120,7 @@ def add_cycle_time(model: pyo.ConcreteModel, layout: Layout) -> None:
 def add_minimum_green(model: pyo.ConcreteModel, layout: Layout) -> None:
     @constraints(model, model.phases)
     def minimum_green(m: pyo.Block, signal: str, phase: int) -> Relation:
-        """green ≥ `--min-green`, its own minDur, and its walkers' time to cross (Osorio and Bierlaire, Eq. 14) [s]"""
+        """green ≥ `--min-green`, its minDur, and its pedestrians' time to cross (Osorio and Bierlaire, Eq. 14) [s]"""
         return m.green[signal, phase] >= layout.signals[signal].least_green_s[phase]
 
 
@@ -129,14 +129,14 @@ def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
     rules: dict[tuple[str, int, int, str], Clearance] = {
         (s.id, c.phases[0], c.phases[-1], c.rule): c
         for s in layout.tuned.values()
-        for c in sorted(s.clearances, key=lambda c: c.least_s)
+        for c in sorted(s.clearances, key=lambda c: c.min_s)
     }
     doc = "The signal, and the first and last varying phase, between one green's end and a conflicting one's start [-]"
     model.intergreens = Set(dimen=3, initialize=list(dict.fromkeys(key[:3] for key in rules)), doc=doc)
 
     def lasts(signal: str, first: int, last: int, rule: str) -> Relation:
         each = rules.get((signal, first, last, rule))
-        return each and sum(model.green[signal, phase] for phase in each.phases) >= each.least_s
+        return each and sum(model.green[signal, phase] for phase in each.phases) >= each.min_s
 
     @constraints(model, model.intergreens)
     def clearance(_: pyo.Block, signal: str, first: int, last: int) -> Relation:
@@ -145,7 +145,7 @@ def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
 
     @constraints(model, model.intergreens)
     def walk_time(_: pyo.Block, signal: str, first: int, last: int) -> Relation:
-        """Σ green ≥ what lets the last walker cross, or have as long as today [s]"""
+        """Σ green ≥ what lets the last pedestrian cross, or have as long as today [s]"""
         return lasts(signal, first, last, "walk_time")
 
 

@@ -80,7 +80,7 @@ class SimulatedLimit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A runnable point, with the values that all the model's variables take there."""
+    """A candidate is a runnable point, with the values that all the model's variables take there."""
 
     point: Point
     state: Point

@@ -22,7 +22,7 @@ StepKind = Literal["existing", "start", "pair", "trial", "sample", "recheck"]
 
 @dataclass(frozen=True)
 class Proposal:
-    """A point to simulate, and why."""
+    """A proposal is a point to simulate, and the reason for it."""
 
     kind: StepKind
     candidate: Candidate
@@ -36,7 +36,7 @@ class Proposal:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A run to make: a plan, a demand, a seed and a simulator. The plan is the proposal's point in its structure."""
+    """A request is a plan, a demand, a seed and a simulator. The plan is the proposal's point in its structure."""
 
     proposal: Proposal
     structure: "Structure"

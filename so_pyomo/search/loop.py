@@ -8,7 +8,7 @@ from so_pyomo.modelling.problem import Candidate, Outcome, Point
 from so_pyomo.search.history import FAILED, Proposal, Request
 from so_pyomo.search.reviews import Reviews
 from so_pyomo.search.schedule import Schedule
-from so_pyomo.search.selection import Answer, Existing, favourite, least_faulty, select
+from so_pyomo.search.selection import Existing, Selected, favourite, least_faulty, select
 from so_pyomo.search.structure import Choices, Structure
 
 
@@ -23,7 +23,7 @@ class Recorded(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """What the loop made of a run."""
+    """A decision is what the loop made of a run."""
 
     ratio: float | None
     accepted: bool
@@ -38,7 +38,7 @@ class Loop:
     ) -> None:
         self.schedule, self.history, self.existing, self.reviews = schedule, schedule.history, existing, reviews
         self.structure, self.iterates = existing.structure, {existing.structure: start}
-        self.answer: Answer | None = None
+        self.answer: Selected | None = None
         self.decisions: dict[int, Decision] = {}  # by run
         self._steps = 0
 
@@ -111,7 +111,7 @@ class Loop:
             return True
         if len(self.history.runs) < runs:
             return False
-        best = self.answer or Answer(self.existing.candidate, self.existing.structure)
+        best = self.answer or Selected(self.existing.candidate, self.existing.structure)
         choices = self.reviews.review(runs, best, tried) if is_due else {}
         self.schedule.waiting.clear()
         self.structure, start = self.reviews.take_up(

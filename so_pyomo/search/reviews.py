@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from so_pyomo.modelling.problem import Candidate
-from so_pyomo.search.selection import Answer
+from so_pyomo.search.selection import Selected
 from so_pyomo.search.structure import Choices, Structure
 
 # These were tuned on the benchmark.
@@ -18,10 +18,10 @@ MOST_TRIALS = 2  # of one structure that has not become the best
 class StructureKind(Protocol):
     """What the search must know of one kind of discrete choice."""
 
-    def promising(self, best: Answer, tried: Sequence[Structure], optimism: float) -> Choices:
+    def promising(self, best: Selected, tried: Sequence[Structure], optimism: float) -> Choices:
         """Give the choices of which the model expects most."""
 
-    def build(self, choices: Choices, best: Answer, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
+    def build(self, choices: Choices, best: Selected, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
         """Give a new structure and its first point, or None if the user's model cannot have these choices."""
 
     def warm_start(self, structure: Structure, tried: Sequence[Structure]) -> None:
@@ -37,7 +37,7 @@ class Reviews:
         self._refused: list[Choices] = []
         self.due_at, self._reviews, self._has_settled = TRIAL_RUNS, 0, False
 
-    def review(self, runs: int, best: Answer, tried: Sequence[Structure]) -> Choices:
+    def review(self, runs: int, best: Selected, tried: Sequence[Structure]) -> Choices:
         """Give the most promising choices, or the best plan's if those have had their chance."""
         self._reviews += 1
         if runs >= TRIALS_UNTIL_RUN and not self._has_settled:
@@ -49,7 +49,7 @@ class Reviews:
         return best.structure.choices if promising in spent else promising
 
     def take_up(
-        self, choices: Choices, best: Answer, current: Structure, tried: Sequence[Structure]
+        self, choices: Choices, best: Selected, current: Structure, tried: Sequence[Structure]
     ) -> tuple[Structure, Candidate | None]:
         """Give the structure for these choices, and its first point if it is new."""
         structure, start = next((each for each in tried if each.choices == choices), None), None

@@ -20,19 +20,19 @@ Plans = dict[Candidate, Structure]
 
 
 class Existing(NamedTuple):
-    """The plan that the user brought."""
+    """This describes the plan that the user brought."""
 
     candidate: Candidate
     structure: Structure
     may_be_answer: bool  # False if it breaks what the user asked for
 
 
-class Answer(NamedTuple):
+class Selected(NamedTuple):
     candidate: Candidate
     structure: Structure
 
 
-def select(history: History, existing: Existing, iterates: Mapping[Structure, Candidate]) -> Answer | None:
+def select(history: History, existing: Existing, iterates: Mapping[Structure, Candidate]) -> Selected | None:
     """Choose by limits, safety, incidents, the existing plan on shared seeds, then merit. None until one has run."""
     plans = {each: own for own in iterates for each in own.proposer.candidates if history.is_proven(each)}
     may_stay = existing.may_be_answer and bool(history.runs_of(existing.candidate))
@@ -45,7 +45,7 @@ def select(history: History, existing: Existing, iterates: Mapping[Structure, Ca
     for structure, iterate in iterates.items():
         if own := [each for each in plans if plans[each] is structure]:
             leaders.append(
-                Answer(iterate if iterate in own else favourite(history, structure, own, iterate), structure)
+                Selected(iterate if iterate in own else favourite(history, structure, own, iterate), structure)
             )
     if len(leaders) < 2:
         return next(iter(leaders), None)

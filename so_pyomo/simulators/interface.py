@@ -16,7 +16,7 @@ class TrafficSimulator(Protocol):
     files: tuple[Path, ...]
     watch: Watch  # of the files that its runs depend on
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
-    has_walkers: bool
+    has_pedestrians: bool
     counts: tuple[Count, ...]  # that its flows are held against
 
     def geometry(self) -> Geometry | None:

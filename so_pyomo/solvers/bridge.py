@@ -24,7 +24,7 @@ OWN_OPTIONS = {"sleqp": ("max_iter", "max_wall_time", "print_level")}  # CasADi 
 
 
 class Bridge:
-    """Joins one CasADi plugin to one structure. It remembers the last point, which solvers ask about many times."""
+    """A bridge joins a CasADi plugin to an active part. It remembers the last point, which solvers ask about often."""
 
     def __init__(self, plugin: str, derivatives: Derivatives) -> None:
         self._plugin, self._derivatives = plugin, derivatives
@@ -153,18 +153,18 @@ class Bridge:
         """Solve, and return CasADi's statistics with `x`, the multipliers `lam_x` and `lam_g`, and `last_tried`."""
         self._problem, self._deadline, self._stop = problem, deadline, None
         self._point_key, self._hessian_key = b"", ()
-        structure = problem.structure
+        part = problem.part
         numbers = {
             "x0": problem.start,
             "lbx": problem.variable_bounds[0],
             "ubx": problem.variable_bounds[1],
-            "lbg": problem.values[structure.lower[structure.has_variables]],
-            "ubg": problem.values[structure.upper[structure.has_variables]],
+            "lbg": problem.values[part.lower[part.has_variables]],
+            "ubg": problem.values[part.upper[part.has_variables]],
             **duals,
         }
         with self._catching_interrupts():
             result = self._call(options, numbers)
-        del self._problem  # so that a structure dropped from its cache can be freed
+        del self._problem  # so that a part dropped from its cache can be freed
         if isinstance(self._stop, TimeoutError) and time.monotonic() > deadline:
             return result | {"return_status": "time limit"}
         if self._stop:

@@ -12,7 +12,7 @@ import numpy as np
 from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import BACKENDS, captured_output, load_plugin
-from so_pyomo.solvers.nlp.compiled import TOLERANCE, CompiledModel, NumericProblem, Structure, violation
+from so_pyomo.solvers.nlp.compiled import TOLERANCE, ActivePart, CompiledModel, NumericProblem, violation
 from so_pyomo.solvers.nlp.diagnosis import evaluation_error
 from so_pyomo.solvers.suffixes import scaling_factors, starting_multipliers
 
@@ -57,7 +57,7 @@ class SolverStop:
 
 @dataclass
 class _Memory:
-    """Holds what carries over between solves of one structure."""
+    """This holds what carries over between solves of one active part."""
 
     bridge: "Bridge"
     solution: np.ndarray | None = None
@@ -73,7 +73,7 @@ class Engine:
     def __init__(self, name: str) -> None:
         self._name, self._backend = name, BACKENDS[name]
         self._compiled: CompiledModel | None = None
-        self._memories: WeakKeyDictionary[Structure, _Memory] = WeakKeyDictionary()
+        self._memories: WeakKeyDictionary[ActivePart, _Memory] = WeakKeyDictionary()
 
     def available(self) -> bool:
         return load_plugin(self._backend.plugin)
@@ -91,7 +91,7 @@ class Engine:
             return decided
         chosen = {key: typed(option) for key, option in options.items()}
         options = {**self._backend.defaults, **({} if tee else self._backend.quiet), **chosen}
-        memory = self._memory(problem.structure)
+        memory = self._memory(problem.part)
         asked = options if self._backend.plugin == "ipopt" else {}  # only IPOPT's options call for suffixes
         bridge = self._scaled(model, problem) if asked.get("nlp_scaling_method") == "user-scaling" else memory.bridge
         given = starting_multipliers(model, problem) if asked.get("warm_start_init_point") == "yes" else {}
@@ -105,19 +105,19 @@ class Engine:
             memory.duals = {"lam_x0": outcome.bound_multipliers, "lam_g0": outcome.constraint_multipliers}
         return outcome
 
-    def _memory(self, structure: Structure) -> _Memory:
+    def _memory(self, part: ActivePart) -> _Memory:
         if not self.available():
             raise InputError(f"Solver '{self._name}' is not in this machine's CasADi. Try: pip install -U casadi")
         from so_pyomo.solvers.bridge import Bridge
 
-        if structure not in self._memories:
-            self._memories[structure] = _Memory(Bridge(self._backend.plugin, structure.derivatives))
-        return self._memories[structure]
+        if part not in self._memories:
+            self._memories[part] = _Memory(Bridge(self._backend.plugin, part.derivatives))
+        return self._memories[part]
 
     def _scaled(self, model: Any, problem: NumericProblem) -> "Bridge":
         from so_pyomo.solvers.scaled_bridge import ScaledBridge
 
-        return ScaledBridge(self._backend.plugin, problem.structure.derivatives, scaling_factors(model, problem))
+        return ScaledBridge(self._backend.plugin, problem.part.derivatives, scaling_factors(model, problem))
 
     def _warm_then_cold(
         self,
@@ -146,12 +146,12 @@ def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping
     """Check the solver's claim against the model."""
     point = result.get("x", problem.start)
     values = problem.at(point)
-    objective = float(values[problem.structure.objective])
+    objective = float(values[problem.part.objective])
     worst = float(np.append(problem.violations(values), violation(point, *problem.variable_bounds)).max(initial=0))
     if status == "optimal" and not (worst <= TOLERANCE and np.isfinite(objective)):
         status, message = "error", f"The solver stopped at an objective of {objective:g} and a violation of {worst:g}."
     bound_multipliers = result.get("lam_x", np.zeros(len(point)))
-    multipliers = result.get("lam_g", np.zeros(problem.structure.has_variables.sum()))
+    multipliers = result.get("lam_g", np.zeros(problem.part.has_variables.sum()))
     iterations, claim = result.get("iter_count", 0), str(result.get("return_status", ""))
     outcome = SolverStop(
         problem, status, message, iterations, point, objective, worst, bound_multipliers, multipliers, claim
@@ -163,23 +163,21 @@ def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping
 
 def _without_solver(problem: NumericProblem) -> SolverStop | None:
     """Return the outcome, if the bounds or the constraints with no free variable already decide it."""
-    structure, values = problem.structure, problem.values
-    for node in structure.given[np.isnan(values[structure.given])]:
-        if name := structure.derivatives.tape.name(node):
+    part, values = problem.part, problem.values
+    for node in part.given[np.isnan(values[part.given])]:
+        if name := part.derivatives.tape.name(node):
             return _outcome(problem, "error", f"'{name}' has no value.", {})
-    lower, upper = values[structure.lower], values[structure.upper]
+    lower, upper = values[part.lower], values[part.upper]
     broken = ~(lower <= upper) | np.isposinf(lower) | np.isneginf(upper)
-    broken |= ~structure.has_variables & (problem.violations(values) > TOLERANCE)
+    broken |= ~part.has_variables & (problem.violations(values) > TOLERANCE)
     if broken.any():
-        return _outcome(problem, "infeasible", f"'{structure.constraints[broken.argmax()].name}' cannot hold.", {})
+        return _outcome(problem, "infeasible", f"'{part.constraints[broken.argmax()].name}' cannot hold.", {})
     lower, upper = problem.variable_bounds
     if (crossed := lower > upper).any():
-        return _outcome(
-            problem, "infeasible", f"The bounds of '{structure.variables[crossed.argmax()].name}' cross.", {}
-        )
-    return None if structure.variables else _outcome(problem, "optimal", "No variable is free.", {})
+        return _outcome(problem, "infeasible", f"The bounds of '{part.variables[crossed.argmax()].name}' cross.", {})
+    return None if part.variables else _outcome(problem, "optimal", "No variable is free.", {})
 
 
 def load_point(outcome: SolverStop) -> None:
-    for variable, number in zip(outcome.problem.structure.variables, outcome.point.tolist(), strict=True):
+    for variable, number in zip(outcome.problem.part.variables, outcome.point.tolist(), strict=True):
         variable.set_value(number, skip_validation=True)

@@ -47,7 +47,7 @@ _WITH_A_SOLUTION = {
 
 
 def solver_results(outcome: SolverStop) -> Any:
-    results, structure = SolverResults(), outcome.problem.structure
+    results, part = SolverResults(), outcome.problem.part
     condition = "internalSolverError" if outcome.status == "error" else outcome.status
     ending = IPOPT_ENDINGS.get(outcome.return_status) or Termination(condition, outcome.message)
     results.solver.status = _STATUSES.get(ending.condition, SolverStatus.warning)
@@ -57,8 +57,8 @@ def solver_results(outcome: SolverStop) -> Any:
     results.solver.error_rc = 0
     results.solver.iterations = outcome.iterations
     results.problem.number_of_objectives = 1
-    results.problem.number_of_variables = len(structure.variables)
-    results.problem.number_of_constraints = len(structure.constraints)
+    results.problem.number_of_variables = len(part.variables)
+    results.problem.number_of_constraints = len(part.constraints)
     if ending.condition == "optimal" or (ending.condition in _WITH_A_SOLUTION and outcome.return_status):
         _attach_solution(results, outcome, _WITH_A_SOLUTION[ending.condition])
     return results
@@ -66,9 +66,9 @@ def solver_results(outcome: SolverStop) -> Any:
 
 def _attach_solution(results: Any, outcome: SolverStop, status: Any) -> None:
     """Put the point where `model.solutions.load_from(results)` finds it."""
-    structure, symbols, solution = outcome.problem.structure, SymbolMap(), Solution()
-    symbols.addSymbols([(component, component.name) for component in (*structure.variables, *structure.constraints)])
-    points = zip(structure.variables, outcome.point.tolist(), strict=True)
+    part, symbols, solution = outcome.problem.part, SymbolMap(), Solution()
+    symbols.addSymbols([(component, component.name) for component in (*part.variables, *part.constraints)])
+    points = zip(part.variables, outcome.point.tolist(), strict=True)
     entries = {id(variable): {"Value": number} for variable, number in points}
     multipliers = final_multipliers(outcome.problem, outcome.bound_multipliers, outcome.constraint_multipliers)
     for suffix, component, number in multipliers:

@@ -21,12 +21,12 @@ class Scaling(NamedTuple):
 
 
 def scaling_factors(model: Any, problem: NumericProblem) -> Scaling:
-    factors, structure = _exported(model, "scaling_factor"), problem.structure
+    factors, part = _exported(model, "scaling_factor"), problem.part
     for component, factor in factors.items():
         if not 0 < value(factor) < np.inf:
             raise InputError(f"The scaling_factor of '{component.name}' is {value(factor)}. Make it a positive number.")
-    objective = _numbers(factors, structure.objectives, 1.0).prod()
-    return Scaling(objective, _numbers(factors, structure.variables, 1.0), _numbers(factors, _rows(problem), 1.0))
+    objective = _numbers(factors, part.objectives, 1.0).prod()
+    return Scaling(objective, _numbers(factors, part.variables, 1.0), _numbers(factors, _rows(problem), 1.0))
 
 
 def starting_multipliers(model: Any, problem: NumericProblem) -> dict[str, np.ndarray]:
@@ -34,7 +34,7 @@ def starting_multipliers(model: Any, problem: NumericProblem) -> dict[str, np.nd
     duals, lower, upper = (_exported(model, name) for name in ("dual", "ipopt_zL_in", "ipopt_zU_in"))
     if not (duals or lower or upper):
         return {}
-    variables = problem.structure.variables
+    variables = problem.part.variables
     return {
         "lam_g0": -problem.sign * _numbers(duals, _rows(problem), 0.0),
         "lam_x0": -problem.sign * (_numbers(lower, variables, 0.0) + _numbers(upper, variables, 0.0)),
@@ -45,12 +45,12 @@ def final_multipliers(
     problem: NumericProblem, of_bounds: np.ndarray, of_rows: np.ndarray
 ) -> Iterator[tuple[str, Any, float]]:
     """Give each suffix, component and value, which is the objective's change for a unit rise in the bound."""
-    structure, sign = problem.structure, problem.sign
-    duals = np.zeros(len(structure.constraints))
-    duals[structure.has_variables] = -sign * of_rows
-    for constraint, dual in zip(structure.constraints, duals.tolist(), strict=True):
+    part, sign = problem.part, problem.sign
+    duals = np.zeros(len(part.constraints))
+    duals[part.has_variables] = -sign * of_rows
+    for constraint, dual in zip(part.constraints, duals.tolist(), strict=True):
         yield "Dual", constraint, dual
-    for variable, multiplier in zip(structure.variables, of_bounds.tolist(), strict=True):
+    for variable, multiplier in zip(part.variables, of_bounds.tolist(), strict=True):
         yield "ipopt_zL_out", variable, -sign * min(multiplier, 0.0)
         yield "ipopt_zU_out", variable, -sign * max(multiplier, 0.0)
         yield "rc", variable, -sign * multiplier
@@ -72,4 +72,4 @@ def _numbers(entries: Any, components: Sequence[Any], default: float) -> np.ndar
 
 
 def _rows(problem: NumericProblem) -> list[Any]:
-    return list(compress(problem.structure.constraints, problem.structure.has_variables))
+    return list(compress(problem.part.constraints, problem.part.has_variables))

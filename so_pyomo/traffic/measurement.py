@@ -76,9 +76,9 @@ _HAZARDS = {
     "shared lane": "link {0} and the far end of its shared lane are green {seconds:g} s apart, under {limit_s:g} s",
     "conflict": "links {0} and {1} conflict, and both have priority",
     # These are looked for where a plan changes the phases.
-    "trap": "link {0} loses its yielding green while the oncoming link {1} keeps its own, which is a yellow trap",
+    "trap": "link {0} loses its permissive green while the oncoming link {1} keeps its own, which is a yellow trap",
     "unprotected": "link {0} yields, but is only ever protected today",
-    "right of way": "link {0} has a yielding green beside link {1}, but the network does not make it give way",
+    "right of way": "link {0} has a permissive green beside link {1}, but the network does not make it give way",
     "unserved": "link {0} is never green",
 }
 

@@ -33,7 +33,7 @@ class Estimates(Protocol):
 
     def link_time_sd_s(self) -> Any: ...
 
-    def fitted(self, key: str, makeup: PriorShares) -> Any:
+    def fitted(self, key: str, shares: PriorShares) -> Any:
         """Scale the model's delays and stops to fit the value that runs report under `key`."""
 
     def users(self, estimate: Callable[[Any], Any], what: str) -> Any:

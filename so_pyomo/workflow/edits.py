@@ -102,24 +102,26 @@ class Edits:
             rules.append(groups.of_constraints("offsets that lie between 0 and the cycle", ranges))
         return Conflicts(subproblem, self._unedited, list(demands.values()), rules)
 
-    def keeping_phases(self, wishes: Mapping[str, PhasingRestrictions]) -> dict[str, PhasingRestrictions]:
+    def keeping_phases(self, restrictions: Mapping[str, PhasingRestrictions]) -> dict[str, PhasingRestrictions]:
         """A phase that an edit uses stays. An offset means another moment under other phases, so then all stay."""
-        wishes, kept, pinned = dict(wishes), dict[str, str](), dict[str, str]()
+        restrictions, kept, pinned = dict(restrictions), dict[str, str](), dict[str, str]()
         for user, used in self._uses():
             family, index = used.parent_component().local_name, used.index()
             if family in ("offset", "offset_share"):
                 pinned.setdefault(index, f"signal '{index}' ({user})")
-                wishes[index] = replace(wishes[index], pinned_because=f"the edit uses its offset, in {user}")
+                restrictions[index] = replace(
+                    restrictions[index], pinned_because=f"the edit uses its offset, in {user}"
+                )
             elif family in _BY_PHASE:
                 name, phase = index
                 kept.setdefault(str(index), f"phase {phase} of signal '{name}' ({user})")
-                phases = {phase: f"the edit's {user}", **wishes[name].kept_phases}
-                wishes[name] = replace(wishes[name], kept_phases=phases)
+                phases = {phase: f"the edit's {user}", **restrictions[name].kept_phases}
+                restrictions[name] = replace(restrictions[name], kept_phases=phases)
         for places, text in ((kept, "so they are not left out"), (pinned, "so their phases stay as they are")):
             if named := list(places.values()):
                 what = "phases" if places is kept else "offsets"
                 self.warn(f"The edit uses these {what}, {text}: {groups.first_few(named, MOST_NAMED)}.")
-        return wishes
+        return restrictions
 
     def _uses(self) -> Iterator[tuple[str, Component]]:
         """Return each of our variables and named expressions that the edits name, with the place that names it."""

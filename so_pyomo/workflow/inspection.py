@@ -72,7 +72,7 @@ def inspected(
     layout = setup.layout(network := find_network(setup))
     if export is not None:
         write_tables(Path(export), network, setup.simulator.programs)
-    found = alternatives_of(setup.signals, layout, network, setup.wishes) if setup.options.chooses_phases else {}
+    found = alternatives_of(setup.signals, layout, network, setup.restrictions) if setup.options.chooses_phases else {}
     return _phases_table(layout, network), alternatives_table(found)
 
 

@@ -17,28 +17,28 @@ from so_pyomo.workflow.choices.options import Options
 
 def read_pins(options: Options, signals: Mapping[str, Controller], source: str) -> dict[str, PhasingRestrictions]:
     """Read --pin. A pin is a signal's id, or that with a colon and a link of the turn."""
-    wishes = {name: PhasingRestrictions(follows_guideline=not options.ignore_turn_guideline) for name in signals}
+    restrictions = {name: PhasingRestrictions(follows_guideline=not options.ignore_turn_guideline) for name in signals}
     for pin in options.pin:
         name, _, link = (pin, "", "") if pin in signals or ":" not in pin else pin.rpartition(":")
         if name not in signals:
             raise InputError(f"{source}: has no signal '{name}' to pin. {suggest(name, signals)}")
         links = signals[name].program.links
         if pin == name:
-            wishes[name] = replace(wishes[name], pinned_because="it is pinned")
+            restrictions[name] = replace(restrictions[name], pinned_because="it is pinned")
         elif link.isdecimal() and int(link) in links:
             ways = {(each.road, each.next_road) for each in links[int(link)]}
             turn = {index for index, own in links.items() if any((e.road, e.next_road) in ways for e in own)}
-            wishes[name] = replace(wishes[name], pinned_links=wishes[name].pinned_links | turn)
+            restrictions[name] = replace(restrictions[name], pinned_links=restrictions[name].pinned_links | turn)
         else:
             raise InputError(
                 f"{source}: signal '{name}' has no link '{link}' for vehicles. In --pin, give the turn's place in the "
                 f"signal's states, from 0 to {max(links, default=0)}."
             )
-    return wishes
+    return restrictions
 
 
 def alternatives_of(
-    signals: Mapping[str, Controller], layout: Layout, network: Network, wishes: Mapping[str, PhasingRestrictions]
+    signals: Mapping[str, Controller], layout: Layout, network: Network, restrictions: Mapping[str, PhasingRestrictions]
 ) -> dict[str, Alternatives]:
     flows_veh_h: dict[str, dict[int, float]] = {name: defaultdict(float) for name in signals}
     for turn in network.turns:
@@ -46,7 +46,7 @@ def alternatives_of(
             flows_veh_h[turn.signal][turn.link_index] += turn.flow_veh_h
     return {
         name: find_alternatives(
-            signal if name in layout.tuned else layout.signals[name], flows_veh_h[name], wishes[name]
+            signal if name in layout.tuned else layout.signals[name], flows_veh_h[name], restrictions[name]
         )
         for name, signal in signals.items()
     }

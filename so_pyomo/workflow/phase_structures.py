@@ -16,7 +16,7 @@ from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.modelling.problem import Candidate
 from so_pyomo.search.history import History
 from so_pyomo.search.proposals import Proposer
-from so_pyomo.search.selection import Answer
+from so_pyomo.search.selection import Selected
 from so_pyomo.search.settings import Settings
 from so_pyomo.search.structure import Structure
 from so_pyomo.search.variants import new_structure
@@ -38,7 +38,7 @@ class Phases:
     first: Measurement
     alternatives: Mapping[str, Alternatives]
 
-    def promising(self, best: Answer, tried: Sequence[Structure], optimism: float) -> Phasings:
+    def promising(self, best: Selected, tried: Sequence[Structure], optimism: float) -> Phasings:
         """Let all the signals try their best alternatives at once, since each run judges every signal's movements."""
         chosen = {}
         for ranking in self._rankings:
@@ -50,7 +50,9 @@ class Phases:
             chosen[ranking.name] = ranking.signals[name].program.phasing
         return {name: phasing for name, phasing in chosen.items() if phasing}
 
-    def build(self, choices: Phasings, best: Answer, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
+    def build(
+        self, choices: Phasings, best: Selected, tried: Sequence[Structure]
+    ) -> tuple[Structure, Candidate] | None:
         """Start at the new model's best point near the best plan so far."""
         setup, settings = self.setup, self.settings
         try:
@@ -69,7 +71,7 @@ class Phases:
         others = _observed([each for each in tried if each is not structure])
         structure.metamodel.warm_start(transferred_rows(problem_of(structure), self.network, others))
 
-    def _plan(self, best: Answer) -> Plan:
+    def _plan(self, best: Selected) -> Plan:
         return next((run.record.plan for run in self.history.runs_of(best.candidate)), {})
 
     @cached_property

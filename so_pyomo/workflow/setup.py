@@ -49,7 +49,7 @@ class Setup:
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
         self._edits: Edits | None = None
         self.edit_warnings: list[str] = []
-        self.wishes = read_pins(options, self.signals, str(scenario))
+        self.restrictions = read_pins(options, self.signals, str(scenario))
         tunable = [name for name, signal in self.signals.items() if not signal.left_alone_because]
         self.small = None if options.simulators == "large" else SmallScenario(self.simulator, options, tunable)
 
@@ -131,7 +131,7 @@ class Setup:
         if self.edit:
             edits.review(run_edit(edits.model, self.edit))
         if is_first and self.options.chooses_phases:
-            self.wishes = edits.keeping_phases(self.wishes)
+            self.restrictions = edits.keeping_phases(self.restrictions)
         subproblem = Subproblem(problem, solver, edits.apply_rules())
         require_feasible(edits.conflicts(subproblem), edits.warn)
         return subproblem, list(edits.shown.excused)

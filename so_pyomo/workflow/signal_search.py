@@ -73,7 +73,7 @@ class SignalSearch:
         self._dispatch = two or OneSimulator(runner, settings)
         schedule, reviews, self.alternatives = self._dispatch.schedule, None, {}
         if options.chooses_phases:
-            self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.wishes)
+            self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.restrictions)
             reviews = Reviews(Phases(setup, solver, settings, schedule.history, network, first, self.alternatives))
         draw = sampler(options.sampler, problem, network)
         self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay)

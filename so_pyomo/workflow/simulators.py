@@ -31,7 +31,7 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
     else:
         stamps = {scenario: stamp(scenario)}
         read = read_scenario(scenario, options.routes, options.walking_speed)
-        if read.travellers.has_walkers and options.objective is None and options.preset == "default":
+        if read.travellers.has_pedestrians and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
         if options.control == "delay-based" and is_on(read.options, "mesosim"):
             raise InputError(

@@ -105,7 +105,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "phases": {name: program.phasing.name for name, program in changed.items() if program.phasing},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
-        "command_line": command_line(setup.scenario, options, setup.simulator.has_walkers),
+        "command_line": command_line(setup.scenario, options, setup.simulator.has_pedestrians),
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {}, shown)

@@ -132,7 +132,7 @@ def bound(file: Path, /, **flags: Any) -> None:
 @app.command(epilog="Example: so-pyomo fleet optimal small.toml --out exact")
 @with_flags({**_FILE, **OPTIMAL, **_OVERRIDES, **_OUTPUT})
 def optimal(file: Path, /, **flags: Any) -> None:
-    """The best possible policy and its cost, for a few regions and vehicles."""
+    """Find the best possible policy and its cost, for a few regions and vehicles."""
     fleet = _prepare("optimal", file, flags)
     with located(file):
         result = library.optimal(fleet, **_among(flags, OPTIMAL))

@@ -26,11 +26,11 @@ class FreeRunning(DetectorControl):
         return replace(program, phases=phases, offset_s=timing.offset_s, kind=kind, parameters=parameters)
 
 
-def _retimed(phase: Phase, most_s: float, least_s: float | None) -> Phase:
+def _retimed(phase: Phase, max_s: float, min_s: float | None) -> Phase:
     if not has_range(phase):
-        return replace(phase, duration_s=least_s) if least_s else phase
-    if most_s == phase.max_duration_s and least_s is None:
+        return replace(phase, duration_s=min_s) if min_s else phase
+    if max_s == phase.max_duration_s and min_s is None:
         return phase
-    least_s = min(least_s or least_green_s(phase), most_s)
-    duration_s = min(max(phase.duration_s, least_s), most_s)
-    return replace(phase, duration_s=duration_s, min_duration_s=least_s, max_duration_s=most_s)
+    min_s = min(min_s or least_green_s(phase), max_s)
+    duration_s = min(max(phase.duration_s, min_s), max_s)
+    return replace(phase, duration_s=duration_s, min_duration_s=min_s, max_duration_s=max_s)

@@ -93,13 +93,13 @@ class AddedDetectors(DetectorControl):
         extensions, freedom = {}, self.freedom(times)
         for index in self._greens:
             green_s = times.greens_s.get(index, self.durations_s[index])
-            least_s = times.settings[key_of("min_green", index)]
+            min_s = times.settings[key_of("min_green", index)]
             if "detectors" not in self.vary:
-                least_s = softly_larger(least_s, LEAST_SHARE * green_s)
-            most_s = green_s * (1 + freedom * (times.settings["stretch"] - 1))
-            most_s = softly_smaller(most_s, times.settings[key_of("max_green", index)] + CAP_MARGIN_S)
+                min_s = softly_larger(min_s, LEAST_SHARE * green_s)
+            max_s = green_s * (1 + freedom * (times.settings["stretch"] - 1))
+            max_s = softly_smaller(max_s, times.settings[key_of("max_green", index)] + CAP_MARGIN_S)
             extensions[index] = Extension(
-                least_s, most_s, self.gap_s(times, index), freedom if index == self.anchor else 1.0
+                min_s, max_s, self.gap_s(times, index), freedom if index == self.anchor else 1.0
             )
         return extensions
 
@@ -142,12 +142,12 @@ class AddedDetectors(DetectorControl):
     def retimed(cls, program: Program, timing: Timing) -> Program:
         kind, settings, phases = KINDS[timing.control], timing.settings, []
         for index, (phase, time_s) in enumerate(zip(program.phases, timing.durations_s, strict=True)):
-            least_s = settings.get(key_of("min_green", index))
-            most_s = least_s and (
-                time_s if kind.keeps_a_cycle else max(math.ceil(time_s * settings["stretch"] - 0.5), least_s + 1)
+            min_s = settings.get(key_of("min_green", index))
+            max_s = min_s and (
+                time_s if kind.keeps_a_cycle else max(math.ceil(time_s * settings["stretch"] - 0.5), min_s + 1)
             )
-            most_s = most_s and min(most_s, settings.get(key_of("max_green", index), most_s))
-            phases.append(Phase(time_s, phase.state, least_s, most_s, phase.next[:1], name=phase.name))
+            max_s = max_s and min(max_s, settings.get(key_of("max_green", index), max_s))
+            phases.append(Phase(time_s, phase.state, min_s, max_s, phase.next[:1], name=phase.name))
         parameters = with_parameters(program, kind.logic, timing)
         parameters = {key: text for key, text in parameters.items() if not key.startswith(_NOT_CARRIED_OVER)}
         new = replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind, parameters=parameters)

@@ -141,9 +141,9 @@ def with_force_offs(
         latest_s += phase.duration_s
         if index in ranged:
             straddles = earliest_s < cycle_s <= latest_s
-            most_s = phase.duration_s if straddles else max(phase.duration_s, min(longest_green_s(phase), cycle_s))
+            max_s = phase.duration_s if straddles else max(phase.duration_s, min(longest_green_s(phase), cycle_s))
             force_off_s = None if straddles else round(latest_s % cycle_s, 3)
-            phases[index] = replace(phase, max_duration_s=most_s, earliest_end_s=None, latest_end_s=force_off_s)
+            phases[index] = replace(phase, max_duration_s=max_s, earliest_end_s=None, latest_end_s=force_off_s)
         earliest_s += least_green_s(phase) if index in ranged else phase.duration_s
     parameters = program.parameters | {"coordinated": "true", "cycleTime": f"{cycle_s:g}"}
     return replace(program, phases=tuple(phases), parameters=parameters)

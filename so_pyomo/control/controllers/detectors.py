@@ -110,8 +110,8 @@ class DetectorControl(Controller):
             start = self.min_green(index)
             if index in self.shortest_s or start.value != self._today(start):
                 settings.append(start)
-            if self.durations_s[index] < (least_s := start.value + self._range_s(index) * (index in self.shortest_s)):
-                raised_s[index] = least_s
+            if self.durations_s[index] < (min_s := start.value + self._range_s(index) * (index in self.shortest_s)):
+                raised_s[index] = min_s
         settings += self.detector_settings() if self.shortest_s and "detectors" in self.vary else ()
         return replace(self, settings=[*settings, *self.caps()], stand_ins_s=self.stand_ins_s | raised_s)
 
@@ -175,9 +175,9 @@ class DetectorControl(Controller):
             key.startswith("linkMinDur") for key in program.parameters
         )
         for index in filter(extensions.__contains__, program.order):
-            longest_s = times.settings.get(key_of("max_green", index), extensions[index].most_s)
+            longest_s = times.settings.get(key_of("max_green", index), extensions[index].max_s)
             is_endless = is_held_longer or index in program.successors(index)
-            ranges[index] = Range(extensions[index].least_s, None if is_endless else longest_s)
+            ranges[index] = Range(extensions[index].min_s, None if is_endless else longest_s)
         return ranges
 
     def fitted(self, settings: dict[str, float], greens_s: Mapping[int, float]) -> dict[str, float]:

@@ -34,7 +34,7 @@ class ForcedOff(FreeRunning):
         extensions = super().extensions(times)
         for index, window_s in _windows_s(self.program).items():
             if each := extensions.get(index):
-                extensions[index] = each._replace(least_s=softly_larger(each.least_s, each.most_s - window_s))
+                extensions[index] = each._replace(min_s=softly_larger(each.min_s, each.max_s - window_s))
         return extensions
 
     def shown(self, times: Times) -> Shown:

@@ -30,13 +30,13 @@ def spans_in_turn(
     for switch, following in pairwise(switches):
         stage, start_s = stages.get(switch.phase, []), switch.time_s
         ranges_s = [limits_s.get(index) or (program.phases[index].duration_s,) * 2 for index in stage]
-        spare_s = following.time_s - start_s - sum(least_s for least_s, _ in ranges_s)
+        spare_s = following.time_s - start_s - sum(min_s for min_s, _ in ranges_s)
         last = next((index for index in reversed(stage) if index in limits_s), None)
-        for index, (least_s, most_s) in zip(stage, ranges_s, strict=True):
-            extra_s = spare_s if index == last else min(max(spare_s, 0.0), most_s - least_s)
+        for index, (min_s, max_s) in zip(stage, ranges_s, strict=True):
+            extra_s = spare_s if index == last else min(max(spare_s, 0.0), max_s - min_s)
             if index in spans:
-                spans[index].append((start_s, start_s + least_s + extra_s))
-            start_s, spare_s = start_s + least_s + extra_s, spare_s - extra_s
+                spans[index].append((start_s, start_s + min_s + extra_s))
+            start_s, spare_s = start_s + min_s + extra_s, spare_s - extra_s
     return spans
 
 

@@ -28,8 +28,8 @@ class Times(NamedTuple):
 class Extension(NamedTuple):
     """Describe a green that detectors extend."""
 
-    least_s: Value
-    most_s: Value
+    min_s: Value
+    max_s: Value
     gap_s: Value  # that ends it
     applies: Value = 1.0  # 0 while the phase is held for coordination instead
     needs_a_call: bool = False  # a cycle in which nobody waits for it leaves it out

@@ -37,13 +37,13 @@ class _Drafted(NamedTuple):
 
 
 def find_alternatives(
-    signal: Controller, flows_veh_h: Mapping[int, float], wishes: PhasingRestrictions
+    signal: Controller, flows_veh_h: Mapping[int, float], restrictions: PhasingRestrictions
 ) -> Alternatives:
     """`signal` is today's, before the traffic was known, and the flows are by link index."""
-    if because := wishes.pinned_because or signal.left_alone_because or _why_it_keeps_its_phases(signal):
+    if because := restrictions.pinned_because or signal.left_alone_because or _why_it_keeps_its_phases(signal):
         return Alternatives(ruled_out={"any change": because})
     moves = moves_for(signal)
-    rules = Rules(moves, flows_veh_h, wishes)
+    rules = Rules(moves, flows_veh_h, restrictions)
     found, drafts = Alternatives(turns=rules.turns), [_Drafted((), moves.today)]
     for move in _allowed_moves(moves, rules.turns, found):
         for base in sorted(drafts, key=lambda each: len(each.words))[:MOST_BASES]:

@@ -37,17 +37,17 @@ class ChangeBuilder:
             foe for n in ending if before[n] == "g" for foe in self._joining[n] if before[foe] == "G"
         } - ending
         ending, starting = ending | restarting, starting | restarting
-        walkers, vehicles = ending & self.crossings_m.keys(), ending - self.crossings_m.keys()
-        walkers_stop = with_letters(before, dict.fromkeys(walkers, "r"))
-        yellow = with_letters(walkers_stop, dict.fromkeys(vehicles, "y"))
-        red = with_letters(walkers_stop, dict.fromkeys(vehicles, "r"))
+        pedestrians, vehicles = ending & self.crossings_m.keys(), ending - self.crossings_m.keys()
+        pedestrians_stop = with_letters(before, dict.fromkeys(pedestrians, "r"))
+        yellow = with_letters(pedestrians_stop, dict.fromkeys(vehicles, "y"))
+        red = with_letters(pedestrians_stop, dict.fromkeys(vehicles, "r"))
         ready = with_letters(red, {n: "u" for n in starting - self.crossings_m.keys() if red[n] == "r"})
         yellow_s, ready_s = self.yellow_s * bool(vehicles), self.ready_s * (ready != red)
         red_s = max(self.red_s - ready_s, 0.0) * any(self.foes.get(link, set()) & starting for link in vehicles)
-        walk_s = max((self.walk_s[link] for link in walkers), default=0.0) - yellow_s - red_s - ready_s
+        walk_s = max((self.walk_s[link] for link in pedestrians), default=0.0) - yellow_s - red_s - ready_s
         walk_s = float(max(math.ceil(walk_s - 1e-9), 0))
         # Equal limits keep the search from taking the pedestrian clearance for a green that it may cut.
-        phases = Phase(walk_s, walkers_stop, walk_s, walk_s), Phase(yellow_s, yellow), _held(red_s, red)
+        phases = Phase(walk_s, pedestrians_stop, walk_s, walk_s), Phase(yellow_s, yellow), _held(red_s, red)
         return [phase for phase in (*phases, Phase(ready_s, ready)) if phase.duration_s]
 
     def without_needless_stops(self, before: str, phases: Sequence[Phase], after: str) -> list[Phase]:

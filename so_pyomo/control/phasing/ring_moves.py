@@ -100,8 +100,8 @@ class RingMoves(Moves[RingDraft]):
         if len(side[ring]) > 1 or side[ring] != self.today.sides[number][ring] or side[ring][0] in side[1 - ring]:
             return
         through, states = draft.phases[side[ring][0]], [draft.phases[index].state for index in draft.running]
-        yielding = [turn for turn in turns if turn.protection(states) == "yielding"]
-        waiting = (self.waiting(yielding, draft.phases[other].state, [through.state]) for other in side[1 - ring])
+        permissive = [turn for turn in turns if turn.protection(states) == "yielding"]
+        waiting = (self.waiting(permissive, draft.phases[other].state, [through.state]) for other in side[1 - ring])
         if links := links_of([turn for own in waiting for turn in own]):
             side[ring] = (len(draft.phases), *side[ring])
             new = draft.with_side(number, side)._replace(phases=(*draft.phases, self._new(links, through, draft)))
@@ -109,12 +109,12 @@ class RingMoves(Moves[RingDraft]):
 
     def _new(self, links: Sequence[int], through: Phase, draft: RingDraft) -> Phase:
         """Make a protected phase. By custom, its number is one below that of the through phase."""
-        taken, least_s = {phase.number for phase in draft.phases}, self.signal.min_green_s
+        taken, min_s = {phase.number for phase in draft.phases}, self.signal.min_green_s
         usual = [through.number - 1] if through.number and through.number > 1 else []
         number = next(n for numbers in (usual, count(1)) for n in numbers if n not in taken)
         state = with_letters("r" * len(through.state), dict.fromkeys(links, "G"))
         yellow_s, red_s = max(each.yellow_s for each in draft.phases), max(each.red_s for each in draft.phases)
-        new = Phase(through.duration_s, state, least_s, least_s + NEW_GREEN_ROOM_S, passage_s=through.passage_s)
+        new = Phase(through.duration_s, state, min_s, min_s + NEW_GREEN_ROOM_S, passage_s=through.passage_s)
         return replace(new, number=number, yellow_s=yellow_s, red_s=red_s)
 
     def _reordered(self, number: int, draft: RingDraft) -> Drafts:

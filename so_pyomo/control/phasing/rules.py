@@ -22,8 +22,8 @@ class PhasingRestrictions:
 
 
 class Rules:
-    def __init__(self, moves: Moves, flows_veh_h: Mapping[int, float], wishes: PhasingRestrictions) -> None:
-        self.moves, self.wishes, self.today, self.program = moves, wishes, moves.signal, moves.program
+    def __init__(self, moves: Moves, flows_veh_h: Mapping[int, float], restrictions: PhasingRestrictions) -> None:
+        self.moves, self.restrictions, self.today, self.program = moves, restrictions, moves.signal, moves.program
         self._states, self._traps = moves.states(self.program), moves.traps(self.program)
         self.turns = find_turns(self.program, self._states, flows_veh_h)
         self._shown = {meeting for state in self._states for meeting in self._meetings(state)}
@@ -38,21 +38,21 @@ class Rules:
                 own = (each for each in self._meetings(state) if set(each[:2]) & set(turn.links))
                 yield from (self._clash(*each) for each in sorted(own) if not self._yields(*each))
         for link, foe in sorted(self.moves.traps(new) - self._traps):
-            yield f"it makes a yellow trap: link {link} loses its yielding green while link {foe} keeps its own"
+            yield f"it makes a yellow trap: link {link} loses its permissive green while link {foe} keeps its own"
 
     def unwanted(self, new: Controller) -> Iterator[str]:
         """Say why the user, the guideline or the limits of the search rule out these phases."""
         today, program = self.today, new.program
         kept = {index: "a walk" for index, phase in enumerate(self.program.phases) if phase.walk_s}
-        kept |= dict.fromkeys(today.coordinated_phases, "coordination") | dict(self.wishes.kept_phases)
+        kept |= dict.fromkeys(today.coordinated_phases, "coordination") | dict(self.restrictions.kept_phases)
         yield from (f"{why} needs phase {index}" for index, why in kept.items() if not program.phases[index].duration_s)
         for index, why in today.held_because.items():
             if why == PINNED and not program.phases[index].duration_s:
                 yield f"phase {index} is pinned: its {PINNED}"
-        for link in sorted(self.wishes.pinned_links):
+        for link in sorted(self.restrictions.pinned_links):
             if _pattern(new, link) != _pattern(today, link):
                 yield f"link {link} is pinned"
-        for turn in self._unprotected(program) if self.wishes.follows_guideline else ():
+        for turn in self._unprotected(program) if self.restrictions.follows_guideline else ():
             if turn.product > turn.guideline:
                 volumes = f"{turn.flow_veh_h:,.0f} × {turn.opposing_veh_h:,.0f} veh/h passes {turn.guideline:,}"
                 yield f"the turn guideline protects {turn}: {volumes}"

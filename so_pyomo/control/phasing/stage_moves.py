@@ -126,9 +126,9 @@ class StageMoves(Moves[Stages]):
         return with_letters(main, letters)
 
     def _new(self, stage: DraftStage) -> Phase:
-        least_s = self.signal.min_green_s
-        limits_s = (least_s, least_s + NEW_GREEN_ROOM_S) if self.program.kind.has_detectors else (None, None)
-        return Phase(least_s + NEW_GREEN_ROOM_S, stage.state, *limits_s)
+        min_s = self.signal.min_green_s
+        limits_s = (min_s, min_s + NEW_GREEN_ROOM_S) if self.program.kind.has_detectors else (None, None)
+        return Phase(min_s + NEW_GREEN_ROOM_S, stage.state, *limits_s)
 
 
 def _stages(signal: Controller) -> Iterator[DraftStage]:

@@ -54,8 +54,8 @@ def find_turns(program: Program, states: Collection[str], flows_veh_h: Mapping[i
             indices[link.road, link.next_road, link.turn].add(index)
     turns = []
     for (road, _, kind), own in indices.items():
-        if yielding := [(link, state) for link in own for state in states if state[link] == "g"]:
-            foes = {foe for link, state in yielding for foe in opposing(program, link) if state[foe] in GREEN}
+        if permissive := [(link, state) for link in own for state in states if state[link] == "g"]:
+            foes = {foe for link, state in permissive for foe in opposing(program, link) if state[foe] in GREEN}
             foes = {
                 foe for foe in foes if any(link.turn != kind for link in program.links[foe])
             }  # not the turn opposite

@@ -29,7 +29,7 @@ class Audit:
         self.foes, self.crossings_s = program.foes, program.crossing_times_s
         # A turn that always yields, beside streams that do not, may start while pedestrians are still crossing.
         priority = {link for phase in program.phases for link, letter in enumerate(phase.state) if letter == "G"}
-        self._yielding = self.foes.keys() - priority if priority - self.crossings_s.keys() else set()
+        self._permissive = self.foes.keys() - priority if priority - self.crossings_s.keys() else set()
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
         self.today_s = self._shortest_s(quickest_cycles(program)) | _promised_by_nema(program)
         self.today_s |= {("conflict", pair): 0.0 for phase in program.phases for pair in self._clashes(phase.state)}
@@ -67,7 +67,7 @@ class Audit:
 
     def _limit_s(self, kind: str, links: tuple[int, ...]) -> float:
         if kind == "clearance":
-            walk_s = 0.0 if links[1] in self._yielding else self.crossings_s.get(links[0], 0.0)
+            walk_s = 0.0 if links[1] in self._permissive else self.crossings_s.get(links[0], 0.0)
             usual_s = min(self._any_clearance_s, self.today_s.get((kind, links), math.inf))
             return max(walk_s, self._kept_s.get((kind, links), usual_s))
         yellow_s = max(LEAST_YELLOW_S, self._kept_s.get((kind, links), 0.0))

@@ -13,7 +13,7 @@ LONGEST_CLEARANCE_S = 15.0
 class Clearance(NamedTuple):
     rule: Literal["clearance", "walk_time"]
     phases: tuple[int, ...]
-    least_s: float  # of these phases together
+    min_s: float  # of these phases together
     idle: tuple[int, ...] = ()  # those of them that give nobody new the right of way, and so only clear the junction
 
 
@@ -24,7 +24,7 @@ def find_clearances(program: Program, durations_s: Sequence[float]) -> list[Clea
     own_lanes = [lane for lane in program.shared_lanes if lane.other.signal == program.id]
     found += [*ring.idle_stages(), *(each for lane in own_lanes for each in ring.emptying(lane))]
     found = [each._replace(phases=ring.indices(each.phases), idle=ring.indices(each.idle)) for each in found]
-    ordered = sorted(found, key=lambda each: (each.least_s, len(each.idle)))
+    ordered = sorted(found, key=lambda each: (each.min_s, len(each.idle)))
     return list({(each.rule, each.phases): each for each in ordered}.values())
 
 

@@ -29,7 +29,7 @@ def with_safety_rules(signal: Controller) -> Controller:
     shortest = dict(sorted(least.items()))
     for each in varying:
         if len(each.phases) == 1:
-            shortest[each.phases[0]] = max(shortest[each.phases[0]], math.ceil(each.least_s - 1e-9))
+            shortest[each.phases[0]] = max(shortest[each.phases[0]], math.ceil(each.min_s - 1e-9))
     return replace(signal, shortest_s=shortest, least_green_s=least, held_because=held, clearances=varying)
 
 
@@ -57,7 +57,7 @@ def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, f
     """Return what the phases that vary must provide, beside those that are held."""
     fixed_s = sum(signal.durations_s[index] for index in clearance.phases if index not in varying)
     phases = tuple(index for index in clearance.phases if index in varying)
-    return clearance._replace(phases=phases if clearance.least_s > fixed_s else (), least_s=clearance.least_s - fixed_s)
+    return clearance._replace(phases=phases if clearance.min_s > fixed_s else (), min_s=clearance.min_s - fixed_s)
 
 
 def _least_green_s(signal: Controller, index: int, min_green_s: float) -> int:

@@ -27,7 +27,7 @@ from so_pyomo.formats.synchro.read.plans import (
     LAST_GREEN,
     MAX_RECALL,
     NO_RECALL,
-    Side,
+    BarrierGroup,
     TimingPlan,
 )
 
@@ -41,8 +41,8 @@ def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Pro
     plan = lights.plan
     if is_fixed := plan.is_fixed or len(plan.phases) == 1:
         program = fixed_program(lights)
-    elif sides := _nema_sides(plan):
-        program = _nema(lights, sides, detector_m, notes)
+    elif barrier_groups := _nema_sides(plan):
+        program = _nema(lights, barrier_groups, detector_m, notes)
     else:
         notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
         program = _actuated(lights)
@@ -84,13 +84,13 @@ def _offset_reference(plan: TimingPlan, program: Program) -> OffsetReference:
 
 def fixed_program(lights: ControllerLights) -> Program:
     plan, stages = lights.plan, lights.stages()
-    least_s = _shared_out(stages, {number: plan.least_s(number) for number in plan.phases}, 1.0)
+    min_s = _shared_out(stages, {number: plan.min_s(number) for number in plan.phases}, 1.0)
     walks_s = _shared_out(stages, {number: plan.needed_s(number) for number in plan.phases}, 0.0)
     in_splits_s = {number: plan.min_split_s(number) - times.clearance_s for number, times in plan.phases.items()}
     splits_s = zip(stages, _shared_out(stages, in_splits_s, 0.0), strict=True)
     parameters = {MIN_SPLIT + stage.name: f"{split_s:g}" for stage, split_s in splits_s if stage.is_green and split_s}
     phases = []
-    for stage, low_s, walk_s in zip(stages, least_s, walks_s, strict=True):
+    for stage, low_s, walk_s in zip(stages, min_s, walks_s, strict=True):
         phase = Phase(stage.duration_s, stage.state, name=stage.name)
         if stage.is_green:
             phase = replace(phase, min_duration_s=low_s, walk_s=walk_s)
@@ -102,13 +102,13 @@ def fixed_program(lights: ControllerLights) -> Program:
 
 def _shared_out(stages: list[Stage], needs_s: dict[int, float], floor_s: float) -> list[float]:
     """Give each stage a minimum time, never above today's, so that each phase gets what it needs."""
-    least_s = [min(stage.duration_s, floor_s) if stage.is_green else stage.duration_s for stage in stages]
+    min_s = [min(stage.duration_s, floor_s) if stage.is_green else stage.duration_s for stage in stages]
     own = {number: [n for n, stage in enumerate(stages) if stage.colours.get(number) == ""] for number in needs_s}
     for number in sorted(own, key=lambda number: len(own[number])):
         for index in sorted(own[number], key=lambda index: -stages[index].duration_s):
-            lacking_s = max(needs_s[number] - sum(least_s[n] for n in own[number]), 0)
-            least_s[index] = round(min(least_s[index] + lacking_s, stages[index].duration_s), 3)
-    return least_s
+            lacking_s = max(needs_s[number] - sum(min_s[n] for n in own[number]), 0)
+            min_s[index] = round(min(min_s[index] + lacking_s, stages[index].duration_s), 3)
+    return min_s
 
 
 def _actuated(lights: ControllerLights) -> Program:
@@ -135,33 +135,36 @@ def _actuated(lights: ControllerLights) -> Program:
     return with_force_offs(program, ranged, anchor, yield_point_s, 0.0) if is_coordinated else program
 
 
-def _nema_sides(plan: TimingPlan) -> tuple[Side, Side] | None:
+def _nema_sides(plan: TimingPlan) -> tuple[BarrierGroup, BarrierGroup] | None:
     """Arrange the phases in SUMO's two barrier groups, coordinated first, of two rings of up to two, if they fit."""
-    sides = list(plan.sides)
-    if all(len(side) == 1 for side in sides):  # with one ring, the barriers may lie anywhere
-        ring = [number for (own,) in sides for number in own]
+    barrier_groups = list(plan.barrier_groups)
+    if all(len(side) == 1 for side in barrier_groups):  # with one ring, the barriers may lie anywhere
+        ring = [number for (own,) in barrier_groups for number in own]
         first = ring.index(plan.reference[0]) - (len(ring) > 3)
         ring, cut = ring[first:] + ring[:first], 1 + (len(ring) > 3)
-        sides = [(tuple(ring[:cut]),), (tuple(ring[cut:]),)]
-    is_small = all(len(side) <= 2 and len(ring) <= 2 for side in sides for ring in side)
-    if len(sides) != 2 or not is_small or max(plan.phases) > MOST_NEMA_PHASE:
+        barrier_groups = [(tuple(ring[:cut]),), (tuple(ring[cut:]),)]
+    is_small = all(len(side) <= 2 and len(ring) <= 2 for side in barrier_groups for ring in side)
+    if len(barrier_groups) != 2 or not is_small or max(plan.phases) > MOST_NEMA_PHASE:
         return None
-    main, other = sorted(sides, key=lambda side: not any(plan.reference[0] in ring for ring in side))
+    main, other = sorted(barrier_groups, key=lambda side: not any(plan.reference[0] in ring for ring in side))
     return (main[0], main[-1]), (other[0], other[-1])  # a ring that is empty there shows the other's phases
 
 
-def _nema(lights: ControllerLights, sides: tuple[Side, Side], detector_m: float, notes: Notes) -> Program:
-    plan, (main, other) = lights.plan, sides
+def _nema(
+    lights: ControllerLights, barrier_groups: tuple[BarrierGroup, BarrierGroup], detector_m: float, notes: Notes
+) -> Program:
+    plan, (main, other) = lights.plan, barrier_groups
     is_coordinated = plan.control_type == COORDINATED
     held = [next((n for n in ring if n in plan.reference and is_coordinated), ring[-1]) for ring in main]
     phases = tuple(
-        _nema_phase(lights, number, sides, is_coordinated and number not in held) for number in sorted(plan.phases)
+        _nema_phase(lights, number, barrier_groups, is_coordinated and number not in held)
+        for number in sorted(plan.phases)
     )
     unseen = _without_detectors(lights, held)
     for number in unseen:
         notes.add("SUMO has no detector for a turn that only yields, so these are on recall", f"{plan.id} D{number}")
     recalls = {number: times.recall for number, times in plan.phases.items()}
-    lists = {f"ring{n + 1}": [number for side in sides for number in (0, *side[n])[-2:]] for n in range(2)} | {
+    lists = {f"ring{n + 1}": [number for side in barrier_groups for number in (0, *side[n])[-2:]] for n in range(2)} | {
         "barrierPhases": [ring[-1] for ring in other],
         "coordinatePhases" if is_coordinated else "barrier2Phases": held,
         "minRecall": sorted(n for n, recall in recalls.items() if recall != NO_RECALL or n in unseen),
@@ -173,8 +176,8 @@ def _nema(lights: ControllerLights, sides: tuple[Side, Side], detector_m: float,
     for phase, (number, times) in zip(phases, sorted(plan.phases.items()), strict=True):
         if times.min_split_s:
             parameters[MIN_SPLIT + phase.name] = f"{plan.min_split_s(number):g}"
-        if (phase.min_duration_s or 0.0) > times.least_s:
-            parameters[VEHICLE_MINIMUM + phase.name] = f"{times.least_s:g}"
+        if (phase.min_duration_s or 0.0) > times.min_s:
+            parameters[VEHICLE_MINIMUM + phase.name] = f"{times.min_s:g}"
     if not is_coordinated:
         return Program(plan.id, phases, kind=kind_with("NEMA", False), parameters=parameters)
     is_fixed = any(times.holds_to_force_off for number, times in plan.phases.items() if number not in held)
@@ -183,24 +186,26 @@ def _nema(lights: ControllerLights, sides: tuple[Side, Side], detector_m: float,
     return Program(plan.id, phases, offset_s, kind_with("NEMA", True), parameters=parameters)
 
 
-def _nema_phase(lights: ControllerLights, number: int, sides: tuple[Side, Side], is_forced_off: bool) -> Phase:
+def _nema_phase(
+    lights: ControllerLights, number: int, barrier_groups: tuple[BarrierGroup, BarrierGroup], is_forced_off: bool
+) -> Phase:
     plan, times = lights.plan, lights.plan.phases[number]
     # SUMO ends both rings' greens together at a barrier, so the one that clears sooner gets more red.
-    last = ([ring[-1] for ring in side] for side in sides)
+    last = ([ring[-1] for ring in side] for side in barrier_groups)
     clearance_s = max(plan.phases[n].clearance_s for n in next((own for own in last if number in own), [number]))
-    most_s = round(max(plan.splits_s[number] - clearance_s, plan.least_s(number)), 3)
+    max_s = round(max(plan.splits_s[number] - clearance_s, plan.min_s(number)), 3)
     # A stand-in for a walk leaves room before the force-off, where it can. The vehicles' minimum is never cut.
     times_s = [plan.on_the_clock(0), *plan.splits_s.values(), *(each.clearance_s for each in plan.phases.values())]
     room_s = ROOM_S if is_forced_off and not _are_multiples(times_s, SHORT_STEP_S) else 0.0
     return Phase(
-        most_s,
+        max_s,
         lights.state(number),
-        min_duration_s=min(plan.least_s(number), max(most_s - room_s, times.least_s, SHORT_STEP_S)),
-        max_duration_s=most_s,
+        min_duration_s=min(plan.min_s(number), max(max_s - room_s, times.min_s, SHORT_STEP_S)),
+        max_duration_s=max_s,
         number=number,
         passage_s=times.passage_s,
         yellow_s=times.yellow_s,
-        red_s=round(plan.splits_s[number] - most_s - times.yellow_s, 3),
+        red_s=round(plan.splits_s[number] - max_s - times.yellow_s, 3),
         walk_s=plan.needed_s(number),
         name=str(number),
     )

@@ -71,14 +71,14 @@ class TrafficModel(ABC):
         lights = self.lights.as_usual(movement.signal, movement.link_index)
         return sum(share for state, share in lights if state[movement.link_index] not in GREEN)
 
-    def fitted(self, key: str, makeup: PriorShares) -> Value:
+    def fitted(self, key: str, shares: PriorShares) -> Value:
         block, network, per_vehicle = self.block, self.network, 1 / self.entering_veh_h
         movements = [m for m in network.movements.values() if m.signal in self.lights and network.is_in_area(m)]
         stopped_veh_h = sum(m.flow_veh_h * self.stopped_share(m) for m in movements)
         stops = shared(block, ("stops", "mean"), per_vehicle * stopped_veh_h)
         delays_s = {MEAN_DELAY: shared(block, ("delay", "mean"), 3600 * per_vehicle * self.delayed_veh)}
         delays_s |= self.movement_delays_s()
-        estimate, part = add_fitted_estimate(block, key, makeup, self._first, delays_s, stops)
+        estimate, part = add_fitted_estimate(block, key, shares, self._first, delays_s, stops)
         self.parts.append(part)
         return estimate
 

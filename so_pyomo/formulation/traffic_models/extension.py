@@ -54,7 +54,7 @@ class GreenModel:
         first_s = {phase: _need_s(each, demands[phase], webster_s) for phase, each in extensions.items()}
         scatters_s = {phase: 1 + SCATTER * pyo.value(need_s) for phase, need_s in first_s.items()}
         in_ring = {step.phase: extensions[step.phase] for step in signal.rings[0] if step.phase in extensions}
-        free_s = lost_s + sum(each.least_s + _held(first_s[p], each, scatters_s[p]) for p, each in in_ring.items())
+        free_s = lost_s + sum(each.min_s + _held(first_s[p], each, scatters_s[p]) for p, each in in_ring.items())
         freedom, extended = signal.freedom(times), {}
         cycle_s = shared(self.block, ("first_cycle", signal.id), freedom * free_s + (1 - freedom) * times.cycle_s)
         for phase, each in extensions.items():
@@ -73,13 +73,13 @@ class GreenModel:
         """Return the mean green, and the time that it could get on top."""
         block = self._block_with_families()
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
-        extra_s["whole_range"] = limits.most_s - limits.least_s
+        extra_s["whole_range"] = limits.max_s - limits.min_s
         priors = {form: (prior * trust, 0.4, 0.0) for form, (_, prior) in NEEDS.items()}
         priors["whole_range"] = (0.0, 0.15, 0.0)
         terms = [self._term(name, phase, form, extra_s[form], priors[form]) for form in extra_s]
-        block.usual_green[name, phase] = limits.least_s + sum(term.weight * term.expression for term in terms)
+        block.usual_green[name, phase] = limits.min_s + sum(term.weight * term.expression for term in terms)
         seen = [term._replace(expression=limits.applies * term.expression) for term in terms]
-        rest = limits.applies * limits.least_s + (1 - limits.applies) * limits.most_s
+        rest = limits.applies * limits.min_s + (1 - limits.applies) * limits.max_s
         seen.append(self._term(name, phase, "minimum", rest, (1.0, 1e-3, 0.0)))
         if not isinstance(limits.applies, float):
             seen.append(self._term(name, phase, "while_held", 1 - limits.applies, (0.0, 20.0, -math.inf)))
@@ -95,7 +95,7 @@ class GreenModel:
         self.parts.append(Part(max_out_name(name, phase), ends, MAX_OUT_NOISE, math.inf, comes_first=True))
         responds = pyo.tanh(1.5 * sum(term.weight for term in terms))
         mean_s = block.usual_green[name, phase]
-        return mean_s, limits.applies * responds * _softly_positive(limits.most_s - mean_s, 1.0)
+        return mean_s, limits.applies * responds * _softly_positive(limits.max_s - mean_s, 1.0)
 
     def _term(self, name: str, phase: int, form: str, value: Value, prior: tuple[float, float, float]) -> Term:
         self.block.green_weight[name, phase, form] = prior[0]
@@ -133,12 +133,12 @@ def _need_s(limits: Extension, demand: PhaseFlows, cycle_s: Value) -> Value:
 
 def _held(need_s: Value, limits: Extension, scatter_s: float) -> Value:
     """Return the part of the need that lies between the limits, if it scatters as the logistic distribution does."""
-    return _softly_positive(need_s - limits.least_s, scatter_s) - _softly_positive(need_s - limits.most_s, scatter_s)
+    return _softly_positive(need_s - limits.min_s, scatter_s) - _softly_positive(need_s - limits.max_s, scatter_s)
 
 
 def _beyond(need_s: Value, limits: Extension, scatter_s: float) -> Value:
     """Return the chance that the need passes the maximum."""
-    return (1 + pyo.tanh((need_s - limits.most_s) / (2 * scatter_s))) / 2
+    return (1 + pyo.tanh((need_s - limits.max_s) / (2 * scatter_s))) / 2
 
 
 def _softly_positive(value: Value, width: float) -> Value:

@@ -23,7 +23,7 @@ LEAST_DELAY_S, LEAST_STOPS = 5.0, 0.1  # no weight is scaled by less
 def add_fitted_estimate(
     block: Component,
     key: str,
-    makeup: PriorShares,
+    shares: PriorShares,
     first: Outcome | None,
     delays_s: Mapping[str, Value],
     stops: Value,
@@ -33,8 +33,8 @@ def add_fitted_estimate(
         doc = "In an estimate that is scaled to fit: the weight of a delay, of the stops or of 1 [its unit for each]"
         block.fitted_weight = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals, doc=doc)
     seen = first.parts if first else {}
-    level = seen.get(key, makeup.typical)
-    size, terms, explained = abs(level) or abs(makeup.typical) or 1.0, [], 0.0
+    level = seen.get(key, shares.typical)
+    size, terms, explained = abs(level) or abs(shares.typical) or 1.0, [], 0.0
 
     def add(name: str, value: Value, prior: float, spread: float, lowest: float) -> None:
         block.fitted_weight[key, name] = prior
@@ -45,13 +45,13 @@ def add_fitted_estimate(
     for name, value in values.items():
         now = seen.get(name, modelled[name])
         per_unit = size / max(now, LEAST_STOPS if name == STOPPING else LEAST_DELAY_S)
-        prior = per_unit * {MEAN_DELAY: makeup.delay, STOPPING: makeup.stops}.get(name, 0.0)
+        prior = per_unit * {MEAN_DELAY: shares.delay, STOPPING: shares.stops}.get(name, 0.0)
         spread = per_unit * (SPREAD if name in (MEAN_DELAY, STOPPING) else MOVEMENT_SPREAD)
         add(name, value, prior, spread, LEAST_DELAY_SHARE * prior)
         explained += prior * now
     at_start = sum(term.prior * modelled[term.reported_as] for term in terms)
-    add("constant", 1.0, makeup.sign * level - explained, size, -math.inf)
-    block.fitted_weight[key, "constant"] = makeup.sign * level - at_start
-    part = Part(key, terms, NOISE * size, math.inf, comes_first=True, sign=makeup.sign)
+    add("constant", 1.0, shares.sign * level - explained, size, -math.inf)
+    block.fitted_weight[key, "constant"] = shares.sign * level - at_start
+    part = Part(key, terms, NOISE * size, math.inf, comes_first=True, sign=shares.sign)
     # A limit from below is on something that delay lowers, so its terms enter with a minus.
-    return makeup.sign * sum(term.weight * term.expression for term in terms), part
+    return shares.sign * sum(term.weight * term.expression for term in terms), part

@@ -8,7 +8,7 @@ from so_pyomo.modelling.components import Set, expressions, shared
 from so_pyomo.modelling.problem import Part, Term, Value
 from so_pyomo.traffic.network import Network
 
-WALKERS = "walkers"  # the name of their part
+PEDESTRIANS = "walkers"  # the name of their part
 # Judgements: each term's prior weight, its spread and its lower bound; then the part's noise and usual size.
 PRIORS = {"red": (1.0, 0.4, 0.3), "constant": (2.0, 8.0, -float("inf"))}
 NOISE_S, USUAL_WAIT_S = 0.5, 30.0
@@ -22,7 +22,7 @@ def add_walk_delay(block: pyo.Block, lights: Lights, network: Network) -> tuple[
     block.crossings = Set(dimen=2, initialize=list(flows), doc="The signal and link index of each used crossing [-]")
     block.walkers = pyo.Param(block.crossings, initialize=flows, doc="Those who cross, from the first run [1/h]")
     priors = {name: prior for name, (prior, _, _) in PRIORS.items()}
-    doc = "The weights of `red` and `constant`, fitted to the walkers' simulated delay [s for each unit]"
+    doc = "The weights of `red` and `constant`, fitted to the pedestrians' simulated delay [s for each unit]"
     block.walk_weight = pyo.Param(list(priors), mutable=True, initialize=priors, doc=doc)
     waits_s = {key: shared(block, ("walk_wait", *key), _wait_s(lights.usual(*key), key[1])) for key in flows}
 
@@ -34,7 +34,7 @@ def add_walk_delay(block: pyo.Block, lights: Lights, network: Network) -> tuple[
     values = {"red": sum(flow * waits_s[key] for key, flow in flows.items()) / sum(flows.values()), "constant": 1.0}
     terms = [Term(values[name], block.walk_weight[name], *prior) for name, prior in PRIORS.items()]
     waiting = sum(block.walkers[key] * block.walk_delay[key] for key in flows) / 3600
-    return waiting, [Part(WALKERS, terms, NOISE_S, USUAL_WAIT_S)]
+    return waiting, [Part(PEDESTRIANS, terms, NOISE_S, USUAL_WAIT_S)]
 
 
 def _wait_s(cycle: Ring, link: int) -> Value:

@@ -43,7 +43,7 @@ _ARGUMENTS = {
 
 @dataclass(frozen=True)
 class Trial:
-    """One run to make. `point` has a value for each decision variable, by its Pyomo name."""
+    """A trial is one run to make. `point` has a value for each decision variable, by its Pyomo name."""
 
     number: int
     point: dict[str, float]

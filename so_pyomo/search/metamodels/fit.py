@@ -45,7 +45,7 @@ def fit_metamodel(
 
 
 class PartFit:
-    """The weights of a part's terms, and draws from about their posterior.
+    """This holds the weights of a part's terms, and draws from about their posterior.
 
     Each column of `groups` marks runs that get an intercept of their own.
     """

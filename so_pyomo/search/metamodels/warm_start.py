@@ -12,7 +12,7 @@ TermKey = tuple[str, Hashable]  # the name and the index of its weight
 
 
 class Observations(NamedTuple):
-    """One part's runs under one model."""
+    """These are one part's runs under one model."""
 
     terms: dict[TermKey, Point]  # each term's value in each run
     fitted: dict[TermKey, float]

@@ -45,7 +45,7 @@ class ShareOfSamples(Sampling):
 
 
 class NoSampling(Sampling):
-    """No sample runs, since the metamodel learns nothing from a run."""
+    """This rule draws no samples, since the metamodel learns nothing from a run."""
 
     replaces_repeats = False
 

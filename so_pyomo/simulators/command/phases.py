@@ -115,7 +115,7 @@ def _phase(row: Row) -> Phase:
             f"is '{state}'. Give a letter for each link: G (green), g (green, yielding), y (yellow) or r (red).",
         )
     limits = ("min_duration_s", "max_duration_s")
-    least_s, most_s = (fields.not_negative(row, column) if row.entry(column) else None for column in limits)
-    if least_s is not None and most_s is not None and least_s > most_s:
+    min_s, max_s = (fields.not_negative(row, column) if row.entry(column) else None for column in limits)
+    if min_s is not None and max_s is not None and min_s > max_s:
         raise row.error("min_duration_s", "is above max_duration_s. Correct one of them.")
-    return Phase(fields.positive(row, "duration_s"), state, least_s, most_s)
+    return Phase(fields.positive(row, "duration_s"), state, min_s, max_s)

@@ -38,7 +38,7 @@ class CommandSimulator:
     `notes` grows as plan files are read and as the command answers.
     """
 
-    has_walkers = False
+    has_pedestrians = False
 
     def __init__(
         self,

@@ -84,7 +84,7 @@ class SumoSimulator:
         self.timeout_s = timeout_s
         self.occupancy = {**OCCUPANCY, **occupancy}
         self.counts_people = counts_people
-        self.has_walkers = scenario.travellers.has_walkers
+        self.has_pedestrians = scenario.travellers.has_pedestrians
         self.audits = {name: Audit(program, min_green_s, scenario.step_s) for name, program in self.programs.items()}
 
     def geometry(self) -> Geometry:
@@ -132,10 +132,10 @@ class SumoSimulator:
     def _measurement(self, run: SumoOutput, seed: int, tally: Tally, with_links: bool) -> Measurement:
         tally.finish()
         classes = tally.people.classes()
-        if not (tally.vehicles or tally.people.walkers_due_s):
+        if not (tally.vehicles or tally.people.pedestrians_due_s):
             path = self.scenario.path
             raise SimulationError(
-                f"{path}: no vehicle was counted, and no walker. Check the demand, --warm-up and --area."
+                f"{path}: no vehicle was counted, and no pedestrian. Check the demand, --warm-up and --area."
             )
         emissions = run.emissions() if self.needs_emissions else None
         values = values_of(tally.totals(self.scenario.end_s, emissions), self.reliability_ratio)
@@ -203,7 +203,7 @@ class _Counts:
         self.tally = Tally(
             sumo.roads, sumo.area, scenario.begin_s, sumo.warm_up_s, people, sumo.counts_people, keeps_trips
         )
-        self.survey = Survey(people, _walkers_heed_signals(scenario))
+        self.survey = Survey(people, _pedestrians_heed_signals(scenario))
         self.turning, is_counted = Turning(scenario.counts), self._surveying and scenario.counts
         for trip in trips:
             self.tally.add(trip)
@@ -213,5 +213,5 @@ class _Counts:
                 self.survey.add(trip)
 
 
-def _walkers_heed_signals(scenario: Scenario) -> bool:
+def _pedestrians_heed_signals(scenario: Scenario) -> bool:
     return not is_on(scenario.options, "mesosim") and scenario.options.get("pedestrian.model") != "nonInteracting"

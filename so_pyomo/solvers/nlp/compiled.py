@@ -13,7 +13,7 @@ from so_pyomo.solvers.nlp.derivatives import Derivatives
 from so_pyomo.solvers.nlp.tape import Tape, evaluate
 
 TOLERANCE = 1e-5  # the largest violation of a solution
-STRUCTURES_KEPT = 4
+PARTS_KEPT = 4
 
 
 def violation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -29,7 +29,7 @@ def _components(model: Any, kind: type) -> list[Any]:
     return [data for component in model.component_objects(kind) for data in component.values()]
 
 
-class Structure:
+class ActivePart:
     """Holds what is left for a solver under one choice of objective, active constraints and fixed variables."""
 
     def __init__(self, compiled: "CompiledModel", objective: int, active: np.ndarray, fixed: np.ndarray) -> None:
@@ -61,9 +61,9 @@ class Structure:
 
 @dataclass(frozen=True)
 class NumericProblem:
-    """Holds a structure with the numbers of one solve. `sign` times the objective is minimised."""
+    """This is an active part with the numbers of one solve. `sign` times the objective is minimised."""
 
-    structure: Structure
+    part: ActivePart
     sign: float
     values: np.ndarray
     start: np.ndarray
@@ -72,12 +72,12 @@ class NumericProblem:
     def at(self, point: np.ndarray) -> np.ndarray:
         """Compute the value of every node at a point."""
         values = self.values.copy()
-        values[self.structure.inputs] = point
-        return evaluate(self.structure.varying_steps, values)
+        values[self.part.inputs] = point
+        return evaluate(self.part.varying_steps, values)
 
     def violations(self, values: np.ndarray) -> np.ndarray:
         """Compute the violation of each active constraint, given the value of every node."""
-        return violation(values[self.structure.bodies], values[self.structure.lower], values[self.structure.upper])
+        return violation(values[self.part.bodies], values[self.part.lower], values[self.part.upper])
 
 
 class CompiledModel:
@@ -90,7 +90,7 @@ class CompiledModel:
         self.tape = Tape([*roots, *(objective.expr for objective in self.objectives), 0.0])
         self.constraint_nodes = self.tape.outputs[: len(roots)].reshape(-1, 3)
         self.objective_nodes = self.tape.outputs[len(roots) :]  # the last stands in when no objective is active
-        self._structure = lru_cache(STRUCTURES_KEPT)(self._new_structure)
+        self._part = lru_cache(PARTS_KEPT)(self._new_part)
 
     def matches(self, model: Any) -> bool:
         """Tell whether the model still has exactly the expressions that were compiled."""
@@ -102,8 +102,8 @@ class CompiledModel:
             and not self.tape.is_stale()
         )
 
-    def _new_structure(self, objective: int, active: bytes, fixed: bytes) -> Structure:
-        return Structure(self, objective, np.frombuffer(active, dtype=bool), np.frombuffer(fixed, dtype=bool))
+    def _new_part(self, objective: int, active: bytes, fixed: bytes) -> ActivePart:
+        return ActivePart(self, objective, np.frombuffer(active, dtype=bool), np.frombuffer(fixed, dtype=bool))
 
     def problem(self, model: Any) -> NumericProblem:
         """Return the problem that the model poses now."""
@@ -114,19 +114,19 @@ class CompiledModel:
             raise InputError(f"The model has several active objectives: {names}. Deactivate all but one.")
         objective = int(objectives[0]) if len(objectives) else -1
         fixed = bytes([bool(variable.fixed) for variable in self.tape.variables])
-        structure = self._structure(objective, bytes(_activity(model, self.constraints)), fixed)
-        lower, upper = _variable_bounds(structure.variables)
-        values = evaluate(structure.constant_steps, self.tape.read())
-        start = np.clip(np.nan_to_num(values[structure.inputs], posinf=0, neginf=0), lower, upper)
+        part = self._part(objective, bytes(_activity(model, self.constraints)), fixed)
+        lower, upper = _variable_bounds(part.variables)
+        values = evaluate(part.constant_steps, self.tape.read())
+        start = np.clip(np.nan_to_num(values[part.inputs], posinf=0, neginf=0), lower, upper)
         sign = float(self.objectives[objective].sense) if len(objectives) else 1.0
-        return NumericProblem(structure, sign, values, start, (lower, upper))
+        return NumericProblem(part, sign, values, start, (lower, upper))
 
 
 def _body_and_bounds(constraint: Any) -> tuple[Any, Any, Any]:
     expression = constraint.expr
     if expression is None:
         return 0.0, -np.inf, np.inf
-    # Whether a range's bounds are fixed may change between solves, so Structure checks that instead of Pyomo.
+    # Whether a range's bounds are fixed may change between solves, so ActivePart checks that instead of Pyomo.
     lower, body, upper = expression.args if expression.nargs() == 3 else constraint.to_bounded_expression()
     return body, -np.inf if lower is None else lower, np.inf if upper is None else upper
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from so_pyomo.solvers.nlp.compiled import NumericProblem, Structure
+from so_pyomo.solvers.nlp.compiled import ActivePart, NumericProblem
 from so_pyomo.solvers.nlp.derivatives import Derivatives
 from so_pyomo.solvers.nlp.operations import OPERATIONS
 from so_pyomo.solvers.nlp.tape import Tape
@@ -14,18 +14,18 @@ _WRITTEN = {"division": "{} / {}", "power": "({}) ** {}", "square": "({}) ** 2",
 
 def evaluation_error(problem: NumericProblem, point: np.ndarray) -> str | None:
     """Write a sentence about the first objective or constraint that has no value there, or else no derivative."""
-    structure, values = problem.structure, problem.at(point)
-    tape, roots = structure.derivatives.tape, np.append(structure.objective, structure.bodies)
+    part, values = problem.part, problem.at(point)
+    tape, roots = part.derivatives.tape, np.append(part.objective, part.bodies)
     if len(undefined := np.flatnonzero(~np.isfinite(values[roots]))):
         row, fault = undefined[0], "cannot be evaluated"
         node = _origin(tape, values, roots[row])
-    elif len(steep := _without_derivative(structure.derivatives, values)):
+    elif len(steep := _without_derivative(part.derivatives, values)):
         node, fault = steep[0], "cannot be differentiated"
         row = tape.above(node)[roots].argmax()
     else:
         return None
     return (
-        f"{_component(structure, row)} {fault} at {_operation(tape, values, node)}{_where(tape, values, node)}. "
+        f"{_component(part, row)} {fault} at {_operation(tape, values, node)}{_where(tape, values, node)}. "
         "Give its variables start values and bounds that keep them away from there."
     )
 
@@ -56,8 +56,8 @@ def _without_derivative(derivatives: Derivatives, values: np.ndarray) -> np.ndar
     return np.flatnonzero(blamed & np.isfinite(values))  # the rest lie in branches that are not taken
 
 
-def _component(structure: Structure, row: int) -> str:
-    kind, component = ("Constraint", structure.constraints[row - 1]) if row else ("Objective", structure.objectives[0])
+def _component(part: ActivePart, row: int) -> str:
+    kind, component = ("Constraint", part.constraints[row - 1]) if row else ("Objective", part.objectives[0])
     return f"{kind} '{component.name}'"
 
 

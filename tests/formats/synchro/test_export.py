@@ -98,7 +98,7 @@ def test_any_plan_in_the_rings_comes_back(tmp_path, control_type, referenced_to,
         (1, 5, 3, 7), turns_s, lags, sorted(sides_s * 2, key=sides_s.index), strict=True
     ):
         for number, split_s in ((turn, turn_s), (turn + 1, side_s - turn_s)):
-            phases[number] = replace(old := lights.plan.phases[number], most_s=split_s - old.clearance_s)
+            phases[number] = replace(old := lights.plan.phases[number], max_s=split_s - old.clearance_s)
         rings.append((turn + 1, turn) if lag else (turn, turn + 1))
     wanted = replace(lights.plan, phases=phases, sides=(tuple(rings[:2]), tuple(rings[2:]))).with_offset(offset_s)
     program = program_of(lights.with_plan(wanted), model.detector_m("1"), Notes())

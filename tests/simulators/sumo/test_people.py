@@ -234,7 +234,7 @@ def test_movements_hold_person_seconds_when_asked(additional, tmp_path):
 )
 def test_walkers_are_known_from_the_files(stage, walks, tmp_path):
     config = write_scenario(tmp_path, demand=f'<person id="p" depart="0">{stage}</person>')
-    assert pickle.loads(pickle.dumps(SumoSimulator(read_scenario(config)))).has_walkers == walks
+    assert pickle.loads(pickle.dumps(SumoSimulator(read_scenario(config)))).has_pedestrians == walks
 
 
 def test_without_persons_sumo_writes_nothing_for_them(tmp_path):

@@ -80,8 +80,8 @@ class Nema(DetectorControl):
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         is_kept = self._is_coordinated(phase) or self.program.seconds_of(phase, VEHICLE_MINIMUM) is not None
         may_fall = self.may_lower_minimums and not is_kept
-        least_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
-        return least_s + self.least_range_s(phase)
+        min_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
+        return min_s + self.least_range_s(phase)
 
     def least_range_s(self, phase: Phase) -> float:
         """SUMO skips a phase whose minimum does not fit before its force-off, once times are rounded to steps."""
@@ -128,7 +128,7 @@ class Nema(DetectorControl):
         for index, each in super().extensions(times).items():
             phase = self.program.phases[index]
             if self._vehicle_minimum_s(index) is not None:
-                each = each._replace(least_s=softly_larger(each.least_s, least_green_s(phase)))
+                each = each._replace(min_s=softly_larger(each.min_s, least_green_s(phase)))
             if index in self.layout.phases and index not in self.coordinated_phases and phase.number not in held:
                 extensions[index] = each._replace(needs_a_call=index not in always)
         return extensions
@@ -199,12 +199,12 @@ class Nema(DetectorControl):
         """Round the greens so that the splits are whole seconds."""
         if not self.shortest_s:
             return greens
-        splits_s, least_s = self._splits_s(greens), self._splits_s(shortest, whole=True)
+        splits_s, min_s = self._splits_s(greens), self._splits_s(shortest, whole=True)
         wanted_s = np.array([np.mean([splits_s[ring].sum() for ring in side]) for side in self.layout.sides])
-        sides_s = whole_seconds(wanted_s, self._least_sides_s(least_s), cycle_s)
+        sides_s = whole_seconds(wanted_s, self._least_sides_s(min_s), cycle_s)
         for side, side_s in zip(self.layout.sides, sides_s, strict=True):
             for ring in side:
-                splits_s[ring] = whole_seconds(splits_s[ring], least_s[ring], side_s)
+                splits_s[ring] = whole_seconds(splits_s[ring], min_s[ring], side_s)
         return (splits_s - self._splits_s(np.zeros(len(greens))))[list(self.shortest_s)].round(3)
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
@@ -215,14 +215,14 @@ class Nema(DetectorControl):
         parameters = {key: text for key, text in program.parameters.items() if key != "ignore-errors"}
         phases = []
         for index, phase in enumerate(program.phases):
-            least_s = timing.settings.get(key_of("min_green", index))
-            if least_s is not None and program.seconds_of(phase, VEHICLE_MINIMUM) is not None:
-                parameters[VEHICLE_MINIMUM + phase.name] = f"{least_s:g}"
-                least_s = max(least_s, least_green_s(phase))
+            min_s = timing.settings.get(key_of("min_green", index))
+            if min_s is not None and program.seconds_of(phase, VEHICLE_MINIMUM) is not None:
+                parameters[VEHICLE_MINIMUM + phase.name] = f"{min_s:g}"
+                min_s = max(min_s, least_green_s(phase))
             phases.append(
                 replace(
                     phase,
-                    min_duration_s=phase.min_duration_s if least_s is None else least_s,
+                    min_duration_s=phase.min_duration_s if min_s is None else min_s,
                     max_duration_s=timing.durations_s[index],
                     passage_s=timing.settings.get(key_of("passage_time", index), phase.passage_s),
                 )

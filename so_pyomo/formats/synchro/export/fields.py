@@ -35,7 +35,7 @@ def _values(plan: TimingPlan, old: TimingPlan, table: Table) -> Iterator[tuple[t
         column, was = f"D{number}", old.phases[number]
         values = {
             "BRP": places[number],
-            "MinGreen": phase.least_s,
+            "MinGreen": phase.min_s,
             "MaxGreen": plan.green_s(number),
             "Yellow": phase.yellow_s,
         }
@@ -60,7 +60,7 @@ def _places(plan: TimingPlan, old: TimingPlan, table: Table) -> dict[int, float]
     """Return each phase's new BRP code. A ring's phases trade positions, and barrier groups trade barriers."""
     codes = {number: table.whole("BRP", f"D{number}") for number in old.phases}
     places: dict[int, float] = {}
-    for side, old_side in zip(plan.sides, old.sides, strict=True):
+    for side, old_side in zip(plan.barrier_groups, old.barrier_groups, strict=True):
         barrier = codes[old_side[0][0]] // 100
         for ring in side:
             places |= zip(ring, sorted(100 * barrier + codes[number] % 100 for number in ring), strict=True)

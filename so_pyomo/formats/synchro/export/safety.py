@@ -16,21 +16,21 @@ def short_times(old: TimingPlan, new: TimingPlan, min_green_s: float) -> Iterato
     """Find each time that is under what the file asks for. A green that is short today only must not get shorter."""
     for number, was in old.phases.items():
         now, green_s, today_s = new.phases[number], new.green_s(number), old.green_s(number)
-        is_lowered = now.least_s < was.least_s
+        is_lowered = now.min_s < was.min_s
         times = [
-            ("green", green_s, min(was.least_s, today_s), "its MinGreen"),
-            ("green", green_s, now.least_s * (now.least_s > was.least_s), "its new MinGreen"),
+            ("green", green_s, min(was.min_s, today_s), "its MinGreen"),
+            ("green", green_s, now.min_s * (now.min_s > was.min_s), "its new MinGreen"),
             ("green", green_s, old.needed_s(number), "its Walk and DontWalk"),
             ("green", green_s, min(min_green_s, today_s), "--min-green"),
             ("split", new.splits_s[number], old.min_split_s(number), "its MinSplit"),
-            ("minimum green", now.least_s, min(was.least_s, today_s) * is_lowered, "its MinGreen"),
+            ("minimum green", now.min_s, min(was.min_s, today_s) * is_lowered, "its MinGreen"),
             ("yellow", now.yellow_s, was.yellow_s, "its Yellow"),
             ("all-red", now.red_s, was.red_s, "its AllRed"),
         ]
         short: dict[str, str] = {}
-        for name, time_s, least_s, source in times:
-            if time_s < least_s - _ROUNDING_S:
-                short.setdefault(name, f"the {name} of phase {number} is {time_s:g} s, under {source} of {least_s:g} s")
+        for name, time_s, min_s, source in times:
+            if time_s < min_s - _ROUNDING_S:
+                short.setdefault(name, f"the {name} of phase {number} is {time_s:g} s, under {source} of {min_s:g} s")
         yield from short.values()
 
 

@@ -50,12 +50,12 @@ def _placed_in_rings(
         if (phase.yellow_s, phase.red_s) != (before.yellow_s, before.red_s):
             times = replace(times, yellow_s=phase.yellow_s, red_s=phase.red_s)
         if (vehicles_s := new.seconds_of(phase, VEHICLE_MINIMUM)) is not None:  # its minDur stands in for a walk
-            times = replace(times, least_s=vehicles_s)
+            times = replace(times, min_s=vehicles_s)
         elif phase.min_duration_s != before.min_duration_s:
-            times = replace(times, least_s=phase.min_duration_s or 0.0)
+            times = replace(times, min_s=phase.min_duration_s or 0.0)
         recall = MAX_RECALL if number in numbers_in(new, "maxRecall") else times.recall
-        most_s = round(split_s(phase) - times.clearance_s, 3)
-        times = replace(times, most_s=most_s, passage_s=phase.passage_s or 0.0, recall=recall)
+        max_s = round(split_s(phase) - times.clearance_s, 3)
+        times = replace(times, max_s=max_s, passage_s=phase.passage_s or 0.0, recall=recall)
         placed[number] = Placed(start_s, times)
     return placed
 
@@ -70,9 +70,9 @@ def _stages(program: Program) -> list[tuple[float, float, Phase]]:
 
 
 def _placed_in_stages(lights: ControllerLights, old: Program, new: Program) -> dict[int, Placed]:
-    stages, least_s = _stages(new), {phase.name: phase.min_duration_s for phase in old.phases}
+    stages, min_s = _stages(new), {phase.name: phase.min_duration_s for phase in old.phases}
     for name, min_green_s in new.min_greens_s:
-        if name in least_s and min_green_s != least_s[name]:
+        if name in min_s and min_green_s != min_s[name]:
             raise InputError(
                 f"the minimum of its stage {name} changes, and the file has one for each phase. "
                 "Search without `detectors` in --vary"
@@ -87,7 +87,7 @@ def _placed_in_stages(lights: ControllerLights, old: Program, new: Program) -> d
             round(sum(stage[1] for stage, own in zip(stages, colours, strict=True) if own == colour), 3)
             for colour in (GREEN, YELLOW, RED)
         )
-        placed[number] = Placed(stages[first][0], replace(times, most_s=green_s, yellow_s=yellow_s, red_s=red_s))
+        placed[number] = Placed(stages[first][0], replace(times, max_s=green_s, yellow_s=yellow_s, red_s=red_s))
     return placed
 
 
@@ -113,16 +113,18 @@ def _in_order(old: TimingPlan, placed: dict[int, Placed], cycle_s: float) -> Tim
         return (placed[number].start_s - origin_s + TOLERANCE_S) % cycle_s
 
     def span_s(origin_s: float, ring: tuple[int, ...]) -> float:
-        return round(max(after_s(origin_s, n) + placed[n].times.most_s + placed[n].times.clearance_s for n in ring), 1)
+        return round(max(after_s(origin_s, n) + placed[n].times.max_s + placed[n].times.clearance_s for n in ring), 1)
 
     def start_s(ring: tuple[int, ...]) -> float:
         return min((placed[number].start_s for number in ring), key=lambda origin_s: span_s(origin_s, ring))
 
-    origin_s = start_s(old.sides[0][0])
-    sides = [tuple(tuple(sorted(ring, key=lambda n: after_s(origin_s, n))) for ring in side) for side in old.sides]
-    sides.sort(key=lambda side: after_s(origin_s, side[0][0]))
+    origin_s = start_s(old.barrier_groups[0][0])
+    barrier_groups = [
+        tuple(tuple(sorted(ring, key=lambda n: after_s(origin_s, n))) for ring in side) for side in old.barrier_groups
+    ]
+    barrier_groups.sort(key=lambda side: after_s(origin_s, side[0][0]))
     phases = {number: placed[number].times for number in old.phases}
-    return replace(old, phases=phases, sides=tuple(sides), start_s=origin_s % cycle_s)
+    return replace(old, phases=phases, barrier_groups=tuple(barrier_groups), start_s=origin_s % cycle_s)
 
 
 def _shows_the_same(lights: ControllerLights, program: Program) -> bool:

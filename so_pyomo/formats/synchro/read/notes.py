@@ -5,7 +5,7 @@ from so_pyomo.formats.synchro.read.utdf import Table, Utdf
 
 # By section and record: the value that changes nothing, and what is lost with any other.
 _NOT_IMPORTED = {
-    ("Lanes", "Peds"): (0, "walkers, who set minimum greens but are not simulated"),
+    ("Lanes", "Peds"): (0, "pedestrians, who set minimum greens but are not simulated"),
     ("Lanes", "Bicycles"): (0, "bicycles"),
     ("Lanes", "BusStops"): (0, "bus stops"),
     ("Lanes", "ParkingManeuvers"): (0, "parking"),

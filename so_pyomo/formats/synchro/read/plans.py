@@ -15,20 +15,20 @@ LAST_GREEN, YELLOW, END, FIRST_GREEN, DONT_WALK = range(5)  # of Referenced To
 LONGEST_S = 3600
 TOLERANCE_S = 0.15  # the file has tenths
 
-Side = tuple[tuple[int, ...], ...]  # between two barriers: the phases of each ring that has any
+BarrierGroup = tuple[tuple[int, ...], ...]  # between two barriers: the phases of each ring that has any
 
 
 @dataclass(frozen=True)
 class PhaseTimes:
-    least_s: float
-    most_s: float
+    min_s: float
+    max_s: float
     yellow_s: float
     red_s: float
     passage_s: float
     recall: int
     walk_s: float = 0.0  # Walk and DontWalk
     dont_walk_s: float = 0.0
-    has_walkers: bool = False
+    has_pedestrians: bool = False
     holds_to_force_off: bool = False
     min_split_s: float = 0.0
     crossing_s: float = 0.0  # that its pedestrians need from kerb to kerb
@@ -48,7 +48,7 @@ class TimingPlan:
     id: str
     control_type: int
     phases: dict[int, PhaseTimes]
-    sides: tuple[Side, ...]
+    barrier_groups: tuple[BarrierGroup, ...]
     reference: tuple[int, ...]  # the phases that the offset refers to
     referenced_to: int
     start_s: float = 0.0  # of the first barrier group, on the clock that offsets count from
@@ -58,8 +58,8 @@ class TimingPlan:
     @cached_property
     def splits_s(self) -> dict[int, float]:
         """Return each phase's split. A ring that is shorter than the other holds its last green until the barrier."""
-        splits_s = {number: phase.most_s + phase.clearance_s for number, phase in self.phases.items()}
-        for side in self.sides:
+        splits_s = {number: phase.max_s + phase.clearance_s for number, phase in self.phases.items()}
+        for side in self.barrier_groups:
             rings_s = [sum(splits_s[number] for number in ring) for ring in side]
             for ring, ring_s in zip(side, rings_s, strict=True):
                 splits_s[ring[-1]] += max(rings_s) - ring_s
@@ -67,13 +67,13 @@ class TimingPlan:
 
     @cached_property
     def cycle_s(self) -> float:
-        return round(sum(self.splits_s[number] for side in self.sides for number in side[0]), 3)
+        return round(sum(self.splits_s[number] for side in self.barrier_groups for number in side[0]), 3)
 
     @cached_property
     def starts_s(self) -> dict[int, float]:
         """Return each phase's start, counted from the start of the first barrier group."""
         starts_s, side_start_s = {}, 0.0
-        for side in self.sides:
+        for side in self.barrier_groups:
             for ring in side:
                 clock_s = side_start_s
                 for number in ring:
@@ -92,10 +92,10 @@ class TimingPlan:
         """Return a phase's MinSplit, as far as today's split meets it."""
         return min(self.phases[number].min_split_s, self.splits_s[number])
 
-    def least_s(self, number: int) -> float:
+    def min_s(self, number: int) -> float:
         """Return a phase's minimum green. SUMO has no push buttons, so it includes the time of pedestrians who call."""
         phase, green_s = self.phases[number], self.green_s(number)
-        return min(max(phase.least_s, phase.walk_s * (phase.has_walkers and phase.walk_s <= green_s)), green_s)
+        return min(max(phase.min_s, phase.walk_s * (phase.has_pedestrians and phase.walk_s <= green_s)), green_s)
 
     def on_the_clock(self, time_s: float) -> float:
         return round((self.start_s + time_s) % self.cycle_s, 3) % self.cycle_s
@@ -122,7 +122,7 @@ class TimingPlan:
         return replace(self, start_s=(offset_s - self.reference_s) % self.cycle_s)
 
     def may_overlap(self, first: int, second: int) -> bool:
-        rings = [(side, ring) for side in self.sides for ring in side if {first, second} & set(ring)]
+        rings = [(side, ring) for side in self.barrier_groups for ring in side if {first, second} & set(ring)]
         return first == second or (len(rings) == 2 and rings[0][0] == rings[1][0])
 
     @property
@@ -156,13 +156,13 @@ def read_plan(file: Utdf, name: str, notes: Notes) -> TimingPlan:
     phases = {int(column[1:]): _phase(table, column) for column in columns if table.number("MaxGreen", column)}
     if not phases:
         raise table.error("MaxGreen", "D1", "no phase has a value. Is the file cut short? Export it again.")
-    sides = _sides(table, sorted(phases))
+    barrier_groups = _sides(table, sorted(phases))
     reference = tuple(n for n in divmod(settings.whole("Reference Phase", default=0), 100) if n in phases)
     control_type, referenced_to = settings.whole("Control Type", high=3), settings.whole("Referenced To", high=4)
     if not reference and control_type in (PRETIMED, COORDINATED):
         notes.add("Looks wrong: the Reference Phase has no times. The first barrier's last phases are used", name)
-    reference = reference or tuple(ring[-1] for ring in sides[0])
-    plan = TimingPlan(name, control_type, phases, sides, reference, referenced_to)
+    reference = reference or tuple(ring[-1] for ring in barrier_groups[0])
+    plan = TimingPlan(name, control_type, phases, barrier_groups, reference, referenced_to)
     plan = replace(plan, is_locked=settings.is_on("Lock Timings", "DATA"), is_master=settings.is_on("Master", "DATA"))
     plan = plan.with_offset(settings.number("Offset", low=-LONGEST_S))
     _check(plan, settings, table, notes)
@@ -175,26 +175,26 @@ def _phase(table: Table, column: str) -> PhaseTimes:
 
     recall = table.whole("Recall", column, high=4)
     return PhaseTimes(
-        least_s=seconds("MinGreen"),
-        most_s=seconds("MaxGreen"),
+        min_s=seconds("MinGreen"),
+        max_s=seconds("MaxGreen"),
         yellow_s=seconds("Yellow"),
         red_s=seconds("AllRed"),
         passage_s=seconds("VehExt", 0),
         recall=recall,
         walk_s=round(seconds("Walk", 0) + seconds("DontWalk", 0), 3),
         dont_walk_s=seconds("DontWalk", 0),
-        has_walkers=recall in (WALK_RECALL, 4) or table.number("PedCalls", column, 0) > 0,
+        has_pedestrians=recall in (WALK_RECALL, 4) or table.number("PedCalls", column, 0) > 0,
         holds_to_force_off=table.is_on("InhibitMax", column),
         min_split_s=seconds("MinSplit", 0),
     )
 
 
-def _sides(table: Table, numbers: list[int]) -> tuple[Side, ...]:
+def _sides(table: Table, numbers: list[int]) -> tuple[BarrierGroup, ...]:
     """Read the barrier groups from BRP, which has a digit each for the barrier, the ring and the position."""
-    sides: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    barrier_groups: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for place, number in sorted((table.whole("BRP", f"D{n}", low=111, high=999), n) for n in numbers):
-        sides[place // 100][place // 10].append(number)
-    return tuple(tuple(map(tuple, side.values())) for side in sides.values())
+        barrier_groups[place // 100][place // 10].append(number)
+    return tuple(tuple(map(tuple, side.values())) for side in barrier_groups.values())
 
 
 def _check(plan: TimingPlan, settings: Table, table: Table, notes: Notes) -> None:
@@ -213,5 +213,5 @@ def _check(plan: TimingPlan, settings: Table, table: Table, notes: Notes) -> Non
             notes.add("Looks wrong: greens that are shorter than Walk and DontWalk. No plan shortens them", place)
         if phase.min_split_s > plan.splits_s[number] + TOLERANCE_S:
             notes.add("Looks wrong: splits that are shorter than MinSplit. No plan shortens them", place)
-        if phase.least_s > plan.green_s(number) + TOLERANCE_S:
+        if phase.min_s > plan.green_s(number) + TOLERANCE_S:
             notes.add("Looks wrong: MinGreen is above MaxGreen, which is used", place)

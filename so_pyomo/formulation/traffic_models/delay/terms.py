@@ -72,8 +72,8 @@ class TermBuilder:
         if stops:
             terms["red"] = self._red_wait_s(movement, self.lights.usual)
         rates = zip(self.rates[movement.id], usual.shares, strict=True)
-        if yielding := [(rate, share) for rate, share in rates if 0 < rate < 1]:
-            terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in yielding)
+        if permissive := [(rate, share) for rate, share in rates if 0 < rate < 1]:
+            terms["yield"] = sum(GAP_S * (1 / rate - 1) * share for rate, share in permissive)
         for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
             terms[name] = sum(flow / movement.flow_veh_h * self._overflow(lane, name) for lane, flow in flows)

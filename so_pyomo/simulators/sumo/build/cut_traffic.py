@@ -16,7 +16,7 @@ def cut_traffic(scenario: Scenario, network: CutNetwork, run: SumoOutput) -> str
     """Return the text of the cut's route file, from a run made `with_entries`."""
     entries, root = Entries(scenario, run.folder), Element("routes")
     travellers = [vehicle for trip in run.trips() for vehicle in _vehicles(scenario, network, entries, trip)]
-    travellers += [walker for person in run.persons for walker in _walkers(network, person)]
+    travellers += [pedestrian for person in run.persons for pedestrian in _pedestrians(network, person)]
     root.extend(sorted(travellers, key=lambda each: float(each.attrib["depart"])))
     return xml_text(root)
 
@@ -50,7 +50,7 @@ def _vehicles(scenario: Scenario, network: CutNetwork, entries: Entries, trip: T
         yield vehicle
 
 
-def _walkers(network: CutNetwork, person: Person) -> Iterator[Element]:
+def _pedestrians(network: CutNetwork, person: Person) -> Iterator[Element]:
     """Yield a pedestrian for each time that a walk entered the cut. Pedestrians may go either way along a road."""
 
     def joined(edge: str, next_edge: str) -> bool:
@@ -65,12 +65,12 @@ def _walkers(network: CutNetwork, person: Person) -> Iterator[Element]:
         edges, depart_s = [walk.edges[p] for p in places], (walk.start_s or 0.0) + sum(walk.times_s[: places.start])
         from_m = border_m(edges[0]) if places.start else walk.from_m
         to_m = border_m(edges[-1]) if places.stop < len(walk.edges) else walk.to_m
-        walker = Element("person", id=_numbered(person.id, number), depart=time_text(depart_s))
-        stage = SubElement(walker, "walk", edges=" ".join(edges), speed=str(walk.speed_m_s))
-        for element, name, place_m in ((walker, "departPos", from_m), (stage, "arrivalPos", to_m)):
+        pedestrian = Element("person", id=_numbered(person.id, number), depart=time_text(depart_s))
+        stage = SubElement(pedestrian, "walk", edges=" ".join(edges), speed=str(walk.speed_m_s))
+        for element, name, place_m in ((pedestrian, "departPos", from_m), (stage, "arrivalPos", to_m)):
             if place_m is not None:
                 element.set(name, str(place_m))
-        yield walker
+        yield pedestrian
 
 
 def _numbered(name: str, number: int) -> str:

@@ -33,7 +33,7 @@ class People:
         self._vehicles: dict[str, tuple[Trip, Sequence[float]]] = {}
         self._sums: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0, 0.0])  # as in ClassDelay
         self._counted_walks: list[Walk] = []
-        self.walkers_due_s: list[float] = []
+        self.pedestrians_due_s: list[float] = []
         # Each person's id, when they were due, their delay and that on foot, and whether they walk and ride.
         self.counted: list[tuple[str, float, float, float, bool, bool]] = []
 
@@ -110,7 +110,7 @@ class People:
         if WALKING in delays_s:
             self._sums[WALKING][0] += 1
             self._sums[WALKING][1] += delays_s[WALKING]
-            self.walkers_due_s.append(due_s)
+            self.pedestrians_due_s.append(due_s)
 
     def _vehicle_of(self, ride: Ride) -> Trip | None:
         return next((self._vehicles[name][0] for name in (ride.vehicle, *ride.lines) if name in self._vehicles), None)

@@ -25,8 +25,8 @@ Edges = tuple[str, ...]
 class Survey:
     """A survey counts trips as they stream past, and builds the network from them."""
 
-    def __init__(self, people: People, walkers_heed_signals: bool) -> None:
-        self._people, self._walkers_heed_signals = people, walkers_heed_signals
+    def __init__(self, people: People, pedestrians_heed_signals: bool) -> None:
+        self._people, self._pedestrians_heed_signals = people, pedestrians_heed_signals
         self._loads: Counter[tuple[Edges, str, float]] = Counter()  # by route, class and people aboard
         self._routes: Counter[Edges] = Counter()
         self._waited_s: dict[str, float] = defaultdict(float)  # to enter, by first road
@@ -48,8 +48,8 @@ class Survey:
     @property
     def period_s(self) -> tuple[float, float]:
         """Return when the first and the last counted vehicle or pedestrian were due."""
-        walkers_s = self._people.walkers_due_s
-        first_s, last_s = min([self._first_s, *walkers_s]), max([self._last_s, *walkers_s])
+        pedestrians_s = self._people.pedestrians_due_s
+        first_s, last_s = min([self._first_s, *pedestrians_s]), max([self._last_s, *pedestrians_s])
         return first_s, last_s
 
     def peak_flows_veh_h(self) -> dict[str, float]:
@@ -99,7 +99,7 @@ class Survey:
         ]
         signalled = Network(tuple(lanes), tuple(turns)).movements
         driven = () if area is None else tuple(Route(route, _tidy(flow)) for route, flow in routes.items())
-        crossings = self._people.crossings() if self._walkers_heed_signals else {}
+        crossings = self._people.crossings() if self._pedestrians_heed_signals else {}
         return Network(
             tuple(lanes),
             tuple(turns),
@@ -107,7 +107,7 @@ class Survey:
             _tidy(period_s / 60),
             driven,
             tuple(Crossing(*light, _tidy(3600 * count / period_s)) for light, count in sorted(crossings.items())),
-            _tidy(3600 * len(self._people.walkers_due_s) / period_s),
+            _tidy(3600 * len(self._people.pedestrians_due_s) / period_s),
             _tidy(3600 * sum(own.people for own in self._people.classes().values()) / period_s),
         )
 

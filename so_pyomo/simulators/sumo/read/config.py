@@ -25,7 +25,7 @@ _HIDING_VEHICLES = {
     "time-to-teleport.remove": "vehicles that are stuck are teleported, and the rest of their trip counts",
     "time-to-teleport.ride": "persons wait for their ride, and that wait counts",
     "collision.action": "vehicles that collide are teleported, and the rest of their trip counts",
-    "intermodal-collision.action": "vehicles that hit a walker drive on, and the rest of their trip counts",
+    "intermodal-collision.action": "vehicles that hit a pedestrian drive on, and the rest of their trip counts",
 }
 
 

@@ -43,7 +43,7 @@ _PLAIN = Traits()
 @dataclass(frozen=True)
 class Travellers:
     has_persons: bool
-    has_walkers: bool
+    has_pedestrians: bool
     hails_taxis: bool
     classes: dict[str, str]  # by vType
     line_classes: dict[str, str]  # by what a ride may name
@@ -79,7 +79,7 @@ class TravellersReader:
     """This visitor of route files, additional files and saved states finds who travels, and in what."""
 
     def __init__(self) -> None:
-        self._has_persons = self._has_walkers = False
+        self._has_persons = self._has_pedestrians = False
         self._classes = dict(_DEFAULT_CLASSES)
         self._members: dict[str, list[str]] = {}  # by vTypeDistribution
         self._vehicles: dict[str, _Vehicle] = {}
@@ -122,7 +122,7 @@ class TravellersReader:
             traits |= {name: _PLAIN for name in self._vehicles if name not in traits and _source(name, traits)}
         return Travellers(
             has_persons=self._has_persons,
-            has_walkers=self._has_walkers,
+            has_pedestrians=self._has_pedestrians,
             hails_taxis=any(line.partition(":")[0] == "taxi" for line in self._wanted),
             classes=self._classes,
             line_classes=line_classes,
@@ -149,13 +149,13 @@ class TravellersReader:
 
     def _add_stage(self, tag: str, stage: Attributes) -> None:
         if tag == "walk":
-            self._has_walkers = True
+            self._has_pedestrians = True
         elif tag == "ride":
             self._wanted.update(stage.get("lines", "ANY").split())
         elif tag == "personTrip":
             trip = self._person | stage
             modes = set(trip.get("modes", "").split())
-            self._has_walkers |= bool(modes - _DOOR_TO_DOOR.keys()) or not (modes or trip.get("vTypes"))
+            self._has_pedestrians |= bool(modes - _DOOR_TO_DOOR.keys()) or not (modes or trip.get("vTypes"))
             self._wanted.update(line for mode, line in (("public", "ANY"), ("taxi", "taxi")) if mode in modes)
 
 
