@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from so_pyomo.control.program import FIXED_TIME, Program
+from so_pyomo.control.sheets.programs import as_simulated
 from so_pyomo.traffic.capacity import lane_capacity_veh_h
 from so_pyomo.traffic.network import Network
 
@@ -15,6 +16,7 @@ def with_measured_saturation(
 
     A saturation flow is never lowered here, since a lane that served little may have been blocked from ahead.
     """
+    programs = {name: as_simulated(program) for name, program in programs.items()}
     shown = {name: [program.phases[index] for index in program.order] for name, program in programs.items()}
 
     def lights(signal: str, _: int) -> list[tuple[str, float]]:

@@ -9,7 +9,9 @@ GREEN, YELLOW = "Gg", "yY"
 TRUE = ("true", "t", "yes", "on", "1", "x")  # the values that SUMO takes for it
 # Our parameters of a tlLogic, for an agency's rules. Those with a colon are followed by a phase's name.
 LOCKED, MASTER, KEEP_MINIMUMS, WALKING_SPEED = "locked", "master", "keep-min-greens", "walking-speed"
-MIN_SPLIT, VEHICLE_MINIMUM = "min-split:", "min-green:"
+MIN_SPLIT, WALK_TIME = "min-split:", "walk-time:"
+# An import adds these: the rest of its timing sheet, each link's movement, and why the signal cannot be tuned.
+SHEET, MOVEMENTS, LEFT_ALONE = "timing-sheet", "movements", "left-alone"
 WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Control Devices
 
 
@@ -22,6 +24,7 @@ class Kind(NamedTuple):
     duration: str  # what a green's time is called
     note: str = ""
     has_force_offs: bool = False  # although it runs free
+    has_rings: bool = False  # its program's phases run side by side, each with its own yellow and red
 
     @property
     def has_detectors(self) -> bool:
@@ -54,8 +57,8 @@ KINDS = {
         Kind("coordinated delay-based", "delay_based", True, "Split green", _COORDINATED),
         Kind("actuated with force-offs", "actuated", False, "Split green", _FORCED_OFF, has_force_offs=True),
         Kind("delay-based with force-offs", "delay_based", False, "Split green", _FORCED_OFF, has_force_offs=True),
-        Kind("NEMA", "NEMA", False, "Max green", _FREE),
-        Kind("coordinated NEMA", "NEMA", True, "Max green", _COORDINATED),
+        Kind("NEMA", "NEMA", False, "Max green", _FREE, has_rings=True),
+        Kind("coordinated NEMA", "NEMA", True, "Max green", _COORDINATED, has_rings=True),
     )
 }
 
@@ -175,11 +178,6 @@ class Program:
     @property
     def cycle_s(self) -> float:
         return sum(self.phases[index].duration_s for index in set(self.order))
-
-    @property
-    def min_greens_s(self) -> list[tuple[str, float | None]]:
-        """Return each phase's name and minimum green, where detectors can end a green at it."""
-        return [(phase.name, phase.min_duration_s) for phase in self.phases if self.kind.has_detectors]
 
     @property
     def stepped_times_s(self) -> list[float]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import SHEET, Program
 from so_pyomo.control.safety.audit import Audit, quickest_cycles
+from so_pyomo.control.sheets.reading import sheet_of
+from so_pyomo.control.sheets.safety import short_times
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.measurement import Hazard
 
@@ -45,6 +47,9 @@ def check_safety(
     # Where the existing phases come in no fixed order, only its runs can say what the plan inherits.
     unordered = {key: hazard for key, hazard in existing.items() if not hazard.inherited}
     failures = [h for key, h in planned.items() if key not in unordered or h.shortfall_s > unordered[key].shortfall_s]
+    for name, program in changed.items():
+        if SHEET in programs[name].parameters and (old := sheet_of(programs[name])) and (new := sheet_of(program)):
+            failures += [] if new.has_stages else short_times(old, new, min_green_s)
     return SafetyCheck(failures, list(existing.values()))
 
 

@@ -80,6 +80,14 @@ _HAZARDS = {
     "unprotected": "link {0} yields, but is only ever protected today",
     "right of way": "link {0} has a permissive green beside link {1}, but the network does not make it give way",
     "unserved": "link {0} is never green",
+    # These are looked for in the sheet of an imported controller.
+    "phase green": "the green of phase {phase} is {seconds:g} s, under --min-green of {limit_s:g} s",
+    "phase under its minimum": "the green of phase {phase} is {seconds:g} s, under its MinGreen of {limit_s:g} s",
+    "phase walk": "the green of phase {phase} is {seconds:g} s, under its Walk and DontWalk of {limit_s:g} s",
+    "phase split": "the split of phase {phase} is {seconds:g} s, under its MinSplit of {limit_s:g} s",
+    "phase minimum": "the minimum green of phase {phase} is {seconds:g} s, under its MinGreen of {limit_s:g} s",
+    "phase yellow": "the yellow of phase {phase} is {seconds:g} s, under its Yellow of {limit_s:g} s",
+    "phase red": "the all-red of phase {phase} is {seconds:g} s, under its AllRed of {limit_s:g} s",
 }
 
 
@@ -92,6 +100,7 @@ class Hazard(NamedTuple):
     seconds: float
     limit_s: float
     inherited: bool  # the existing program is no better
+    phase: int | None = None  # its number, in place of links
 
     @property
     def shortfall_s(self) -> float:

@@ -10,8 +10,11 @@ from so_pyomo.control.controllers.coordinated import Coordinated
 from so_pyomo.control.controllers.fixed_time import FixedTime
 from so_pyomo.control.controllers.force_offs import ForcedOff
 from so_pyomo.control.controllers.nema.controller import Nema, PretimedNema
-from so_pyomo.control.program import FIXED_TIME, KINDS, LOCKED, Kind, Program, Timing, kind_of, kind_with
+from so_pyomo.control.controllers.nema.in_intervals import class_for_rings
+from so_pyomo.control.program import FIXED_TIME, KINDS, LEFT_ALONE, LOCKED, Kind, Program, Timing, kind_of, kind_with
 from so_pyomo.control.safety.rules import with_safety_rules
+from so_pyomo.control.sheets.programs import kind_for
+from so_pyomo.control.sheets.rings import sheet_of_rings
 from so_pyomo.errors import InputError, suggest
 
 _LOGIC_OF_CONTROL = {"fixed": "static", "actuated": "actuated", "delay-based": "delay_based"}
@@ -57,12 +60,14 @@ def _why_it_stays(program: Program, chosen: Collection[str]) -> str | None:
     """Say why a signal keeps its timing. The model still knows it, and others may run in step with it."""
     if program.is_on(LOCKED):
         return "its timings are locked"
+    if because := program.parameters.get(LEFT_ALONE):
+        return because
     for lane in program.shared_lanes:
         if lane.other.signal != program.id:
             return (
                 f"it takes turns with signal '{lane.other.signal}' on one lane, whose clearance rests on both timings"
             )
-        if program.kind.logic == "NEMA" or program.branches:
+        if program.kind.has_rings or program.branches:
             return "its phases come in no fixed order, and both directions use one of its lanes in turn"
     return "not among the chosen signals" if chosen and program.id not in chosen else None
 
@@ -94,20 +99,25 @@ def baseline_of(signal: Controller, new: Controller) -> Controller:
 
 
 def _class_for(kind: Kind, program: Program) -> type[Controller]:
+    if program.kind.has_rings:
+        return Nema if program.kind.logic == "NEMA" else class_for_rings(kind)
     if not kind.has_detectors:
         return FixedTime
     if not program.kind.has_detectors:
         return AddedDetectors
     if kind.has_force_offs:
         return ForcedOff
-    return Nema if kind.logic == "NEMA" else Coordinated if kind.keeps_a_cycle else FreeRunning
+    return Coordinated if kind.keeps_a_cycle else FreeRunning
 
 
 def _converted(program: Program, control: str) -> tuple[type[Controller], Kind]:
-    """A NEMA controller has detectors of its own, and stays one."""
+    """A NEMA controller has detectors of its own, and stays one. Other rings get the detectors that suit them."""
     if program.kind.logic == "NEMA":
         return PretimedNema if control == "fixed" else Nema, program.kind
     logic = _LOGIC_OF_CONTROL.get(control, program.kind.logic)
+    if program.kind.has_rings:
+        kind = kind_for(sheet_of_rings(program), logic != "static", program.kind.keeps_a_cycle)
+        return _class_for(kind, program), kind
     if logic != "actuated" and program.branches:  # a fixed order would leave out some of its phases
         logic = program.kind.logic
     kind = kind_with(logic, program.kind.keeps_a_cycle, program.kind.has_force_offs)

@@ -58,7 +58,7 @@ def find_alternatives(
 
 
 def moves_for(signal: Controller) -> Moves:
-    return RingMoves(signal) if signal.kind.logic == "NEMA" else StageMoves(signal)
+    return RingMoves(signal) if signal.kind.has_rings else StageMoves(signal)
 
 
 def with_phasing(today: Controller, phasing: Phasing | None) -> Controller:

@@ -132,7 +132,7 @@ class Audit:
 
 def quickest_cycles(program: Program) -> Switches:
     """Return what a program shows if no green is extended, or nothing if its phases need not come in order."""
-    if program.untunable_because or program.branches or program.kind.logic == "NEMA":
+    if program.untunable_because or program.branches or program.kind.has_rings:
         return []
     phases = [program.phases[index] for index in program.order if program.phases[index].duration_s] * 3
     times_s = [(program.kind.has_detectors and phase.min_duration_s) or phase.duration_s for phase in phases]
@@ -141,7 +141,7 @@ def quickest_cycles(program: Program) -> Switches:
 
 def _promised_by_nema(program: Program) -> dict[Interval, float]:
     """NEMA rings run side by side, so only links that never yield are sure of a phase's yellow and red."""
-    if program.kind.logic != "NEMA":
+    if not program.kind.has_rings:
         return {}
     serving = {link: [phase for phase in program.phases if phase.state[link] in GREEN] for link in program.foes}
     protected = {link for link, phases in serving.items() if all(phase.state[link] == "G" for phase in phases)}

@@ -26,7 +26,7 @@ class PhaseAudit:
 
     def __init__(self, program: Program) -> None:
         self.program, self.today = program, _states(program)
-        steps = _nema_steps(program) if program.kind.logic == "NEMA" else pairwise([*self.today, self.today[0]])
+        steps = _nema_steps(program) if program.kind.has_rings else pairwise([*self.today, self.today[0]])
         self._inherited = {finding for step in steps for finding in self._findings(*step)}
 
     def hazards(self, shown: Sequence[str]) -> list[Hazard]:

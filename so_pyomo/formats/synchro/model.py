@@ -7,11 +7,11 @@ from pathlib import Path
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import ControllerLights
-from so_pyomo.formats.synchro.programs import program_of
+from so_pyomo.formats.synchro.programs import imported_program
 from so_pyomo.formats.synchro.read.crossings import walking_speed_of, with_crossings
 from so_pyomo.formats.synchro.read.movements import LaneGroup
 from so_pyomo.formats.synchro.read.notes import Notes
-from so_pyomo.formats.synchro.read.plans import read_controllers, read_plan
+from so_pyomo.formats.synchro.read.plans import read_controllers, read_sheet
 from so_pyomo.formats.synchro.read.streets import BEND, FOOT_M, SIGNAL, UNSIGNALISED, Streets
 from so_pyomo.formats.synchro.read.utdf import Utdf
 
@@ -35,10 +35,13 @@ class Model:
         for name, own in controllers.items():
             if signalled := [node for node in own if node in streets.movements and streets.types[node] == SIGNAL]:
                 movements = [each for node in signalled for each in streets.movements[node]]
-                plan = with_crossings(read_plan(file, name, notes), movements, file, streets, speed_m_s, notes)
-                lights = ControllerLights(plan, signalled, streets, notes)
+                sheet = with_crossings(read_sheet(file, name, notes), movements, file, streets, speed_m_s, notes)
+                lights = ControllerLights(sheet, signalled, streets, notes)
                 self.lights |= {name: lights} if lights.links else {}
-        self.programs = {name: program_of(own, self.detector_m(name), notes) for name, own in self.lights.items()}
+        self.programs = {
+            name: imported_program(own, file.table("Timeplans", name), self.detector_m(name), notes)
+            for name, own in self.lights.items()
+        }
         for name, program in self.programs.items() if own_speed_m_s else ():
             self.programs[name] = replace(program, parameters=program.parameters | {WALKING_SPEED: f"{speed_m_s:g}"})
         self.vehicle_lengths_m = {
@@ -57,8 +60,8 @@ class Model:
         """Return the flow to simulate. An impossible count is cut, or its jam would spoil the counts around it."""
         lanes, count, share = len(movement.lanes), movement.count_veh_h, 1.0
         if lights := next((own for own in self.lights.values() if movement.node in own.nodes), None):
-            greens_s = [lights.plan.green_s(number) for number in movement.phases if number in lights.plan.phases]
-            share = min(sum(greens_s) / lights.plan.cycle_s, 1.0) or 1.0
+            greens_s = [lights.sheet.green_s(number) for number in movement.phases if number in lights.sheet.phases]
+            share = min(sum(greens_s) / lights.sheet.cycle_s, 1.0) or 1.0
         place = f"{movement} ({count:,.0f} veh/h on {lanes} lane{'s' * (lanes > 1)})"
         if count > MOST_LANE_VEH_H * lanes:
             self.notes.add("Looks wrong: more than the lanes carry. Only what their green serves is simulated", place)

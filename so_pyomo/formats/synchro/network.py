@@ -11,10 +11,10 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent, pars
 
 from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import FIXED_TIME, Program
+from so_pyomo.control.sheets.intervals import interval_program
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import ControllerLights
-from so_pyomo.formats.synchro.programs import fixed_program
 from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
 from so_pyomo.formats.synchro.read.streets import Point, Streets
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
@@ -40,7 +40,7 @@ class StreetEdge(NamedTuple):
 class NetworkDraft:
     def __init__(self, streets: Streets, signals: Sequence[ControllerLights]) -> None:
         self._streets, self._signals = streets, signals
-        self._signal_of = {node: lights.plan.id for lights in signals for node in lights.nodes}
+        self._signal_of = {node: lights.sheet.signal for lights in signals for node in lights.nodes}
         self._entering: dict[Road, int] = defaultdict(int)
         for movement in (each for own in streets.movements.values() for each in own):
             self._entering[movement.exit] = max(self._entering[movement.exit], len(movement.lanes))
@@ -143,10 +143,11 @@ class NetworkDraft:
     def _add_movements(self, plain: Mapping[str, Element]) -> None:
         signalled: set[LaneGroup] = set()
         for lights in self._signals:
-            plain["tlLogics"].append(logic_element(replace(fixed_program(lights), offset_s=0)))
+            sheet = replace(lights.sheet, kind=FIXED_TIME, start_s=0.0)
+            plain["tlLogics"].append(logic_element(interval_program(sheet, Program(sheet.signal, ()))))
             signalled |= (movements := dict.fromkeys(lights.links)).keys()
             for index, link in enumerate(each for movement in movements for each in self._connections(movement)):
-                SubElement(plain["tlLogics"], "connection", link, tl=lights.plan.id, linkIndex=str(index))
+                SubElement(plain["tlLogics"], "connection", link, tl=sheet.signal, linkIndex=str(index))
         for movement in (each for own in self._streets.movements.values() for each in own):
             free = {"uncontrolled": "true"} if movement.node in self._signal_of and movement not in signalled else {}
             for link in self._connections(movement):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.control.program import Phase, Program, kind_of
+from so_pyomo.control.sheets.programs import as_simulated
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.tables.near_names import words
 from so_pyomo.files.tables.row import Row
@@ -62,7 +63,7 @@ def read_plan(path: Path, programs: Mapping[str, Program]) -> tuple[dict[str, Pr
 
 def phases_text(programs: Mapping[str, Program], guarded: bool = True) -> str:
     rows = []
-    for name, program in zip(programs, map(Program.as_in_tables, programs.values()), strict=True):
+    for name, program in ((name, as_simulated(each).as_in_tables()) for name, each in programs.items()):
         phases: list[tuple] = [
             (index, p.duration_s, p.state, p.min_duration_s, p.max_duration_s) for index, p in enumerate(program.phases)
         ]

@@ -58,8 +58,9 @@ def test_at_a_barrier_the_ring_that_clears_sooner_ends_early_by_the_difference(t
 
 
 def test_that_measure_sees_a_wrong_offset(tmp_path):
-    path = on_maximum_recall(edited(tmp_path, offset(3, 5)), tmp_path / "held.csv")
-    assert green_errors_s(path, imported(path, tmp_path / "out").scenario)["1", "2"] == pytest.approx(5, abs=1)
+    late = on_maximum_recall(edited(tmp_path, offset(3, 5) | {"Phases, Start, 1": None}), tmp_path / "late.csv")
+    path = on_maximum_recall(EXAMPLE, tmp_path / "held.csv")
+    assert green_errors_s(path, imported(late, tmp_path / "out").scenario)["1", "2"] == pytest.approx(5, abs=1)
 
 
 def test_the_flows_match_the_counts(tmp_path):

@@ -79,6 +79,7 @@ def test_a_master_keeps_its_offset(master, tmp_path):
 def test_an_offset_that_does_not_vary_stays_at_its_own_reference(kind, referenced_to, tmp_path):
     changes = KINDS[kind] | ({} if kind == "actuated stages" else LAGGING_TURN)
     changes |= {"Timeplans, Referenced To, 1": {"DATA": referenced_to}, "Timeplans, Offset, 1": {"DATA": 23}}
+    changes |= {"Phases, Start, 1": None}
     before, after, result = exported(tmp_path, changes, vary="splits,cycle")
     assert after["MaxGreen", "1"] != before["MaxGreen", "1"] and after["Offset", "1"] == ["23"]
     assert {*result.timings.offset_before_s, *result.timings.offset_after_s} == {23}

@@ -1,19 +1,11 @@
 import re
 import shutil
-from dataclasses import replace
 
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import so_pyomo
 from scripts.benchmarks.synchro import read_cells, shown_states
-from so_pyomo.formats.synchro.export.fields import changed_cells
-from so_pyomo.formats.synchro.export.tuned import tuned_plan
-from so_pyomo.formats.synchro.model import Model
-from so_pyomo.formats.synchro.programs import program_of
-from so_pyomo.formats.synchro.read.notes import Notes
 from tests.formats.synchro.example import EXAMPLE, ONE_CONTROLLER, THREE_SIDES, edited, imported, rows_of, saved
 
 TIMINGS = {"Cycle Length", "Offset", "MaxGreen", "BRP", "Start", "End", "Yield", "Yield170"}
@@ -78,36 +70,6 @@ def test_importing_the_export_gives_the_lights_that_were_tuned(changes, vary, tm
     assert lights_with_every_phase_called(again.scenario) == tuned
 
 
-@settings(max_examples=30, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(
-    control_type=st.sampled_from([0, 3]),
-    referenced_to=st.integers(0, 4),
-    sides_s=st.tuples(st.integers(50, 70), st.integers(50, 70)),
-    turns_s=st.tuples(*[st.integers(10, 25)] * 4),
-    lags=st.tuples(*[st.booleans()] * 4),
-    offset_s=st.integers(0, 99),
-)
-def test_any_plan_in_the_rings_comes_back(tmp_path, control_type, referenced_to, sides_s, turns_s, lags, offset_s):
-    changes = {
-        "Timeplans, Control Type, 1": {"DATA": control_type},
-        "Timeplans, Referenced To, 1": {"DATA": referenced_to},
-    }
-    model = Model(edited(tmp_path, changes))
-    lights, phases, rings = model.lights["1"], {}, []
-    for turn, turn_s, lag, side_s in zip(
-        (1, 5, 3, 7), turns_s, lags, sorted(sides_s * 2, key=sides_s.index), strict=True
-    ):
-        for number, split_s in ((turn, turn_s), (turn + 1, side_s - turn_s)):
-            phases[number] = replace(old := lights.plan.phases[number], max_s=split_s - old.clearance_s)
-        rings.append((turn + 1, turn) if lag else (turn, turn + 1))
-    wanted = replace(lights.plan, phases=phases, sides=(tuple(rings[:2]), tuple(rings[2:]))).with_offset(offset_s)
-    program = program_of(lights.with_plan(wanted), model.detector_m("1"), Notes())
-    cells = changed_cells(model.file, lights.plan, tuned_plan(lights, model.programs["1"], program))
-    (path := tmp_path / "tuned.csv").write_bytes(model.file.rewritten(cells))
-    assert Model(path).programs["1"] == program
-    assert read_cells(path)["Timeplans", "Offset", "1"] == {"DATA": str(offset_s)}
-
-
 def test_only_timings_change_and_what_derives_from_them_agrees(folder):
     before, after = read_cells(EXAMPLE), read_cells(export(folder).file)
     assert {key[1].removeprefix("Local") for key in before if before[key] != after[key]} == TIMINGS - {"BRP"}
@@ -145,9 +107,9 @@ def test_the_export_keeps_the_encoding_and_separator(folder):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('type="static"', 'type="actuated"', "Signal 3: its control changes from fixed-time to actuated"),
-        ('state="GGGgsrrsrrrrrr"', 'state="GGGrsrrsrrrrrr"', "Signal 2: its phase 2 serves other movements"),
-        ('state="GGGsrGGg"', 'state="GGGsrGGr"', "Signal 3: its new stages do not fit"),
+        ('type="static"', 'type="actuated"', "Signal 3: its lights or detectors do not follow"),
+        ('state="GGGgsrrsrrrrrr', 'state="GrGgsrrsrrrrrr', "Signal 2: the lanes of 2 EBT show different lights"),
+        ('state="GGGsrGGg"', 'state="GGGsrGGr"', "Signal 3: its lights or detectors do not follow"),
     ],
 )
 def test_what_the_format_cannot_hold_is_refused_by_name(old, new, words, folder):

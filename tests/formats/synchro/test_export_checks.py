@@ -62,7 +62,7 @@ def phase(name):
 def test_a_rejected_plan_is_refused(tmp_path):
     def too_short(model):
         model.minimum_green.deactivate()
-        model.green["3", 3].fix(2)
+        model.green["3", 2].fix(2)
 
     scenario = imported(edited(tmp_path, {}), tmp_path / "scenario", nodes="3", minutes=5).scenario
     so_pyomo.optimize(scenario, out=tmp_path / "results", budget=2, validate=0, edit_model=too_short, report=False)

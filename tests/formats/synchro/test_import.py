@@ -161,7 +161,7 @@ def test_notes_name_what_is_left_out_and_what_looks_wrong(tmp_path):
         "1 EBT (9,000 veh/h on 2 lanes)",
         "No counts, so traffic only goes straight through. Nodes: 2.",
         "Not imported: bus stops. Nodes: 3.",
-        "Start and End do not follow from the Offset and splits, which are used: 2.",
+        "Start and End do not follow from the offset and splits, which are used: 2.",
         "3 (90 s, not 100 s)",
         "Distance is used: 1 NB.",
         "is no movement: 3 EBR.",

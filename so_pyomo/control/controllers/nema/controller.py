@@ -17,7 +17,7 @@ from so_pyomo.control.controllers.rounding import whole_seconds
 from so_pyomo.control.controllers.settings import Setting, key_of
 from so_pyomo.control.controllers.shown import Range, Shown
 from so_pyomo.control.controllers.times import ExpectedGreen, Extension, Step, Times, softly_larger, softly_smaller
-from so_pyomo.control.program import VEHICLE_MINIMUM, Phase, Program, Timing
+from so_pyomo.control.program import KINDS, Phase, Program, Timing
 from so_pyomo.control.safety.clearances import Clearance
 from so_pyomo.modelling.problem import Point, Relation, Value
 from so_pyomo.traffic.measurement import Switch
@@ -78,8 +78,7 @@ class Nema(DetectorControl):
         return []
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
-        is_kept = self._is_coordinated(phase) or self.program.seconds_of(phase, VEHICLE_MINIMUM) is not None
-        may_fall = self.may_lower_minimums and not is_kept
+        may_fall = self.may_lower_minimums and not self._is_coordinated(phase)
         min_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
         return min_s + self.least_range_s(phase)
 
@@ -90,12 +89,12 @@ class Nema(DetectorControl):
 
     def min_green(self, index: int) -> Setting:
         """The minimum of a coordinated phase ends no green, but keeps the others from taking its whole split."""
-        setting, vehicles_s = super().min_green(index), self._vehicle_minimum_s(index)
-        if index not in self.coordinated_phases and vehicles_s is None:
+        setting = super().min_green(index)
+        if index not in self.coordinated_phases and not self.program.phases[index].walk_s:
             return setting
-        # Nor can a run show what the minimum is worth in a phase that is simulated at its pedestrians' time.
-        start_s = setting.value if vehicles_s is None else max(vehicles_s, self.min_green_s)
-        return Setting.for_rules(setting.name, index, start_s, LONGEST_GREEN_S if setting.is_variable else start_s)
+        # Nor is a walk, which holds the green whenever it is called, a reason to raise the vehicles' minimum.
+        high_s = LONGEST_GREEN_S if setting.is_variable else setting.value
+        return Setting.for_rules(setting.name, index, setting.value, high_s)
 
     def with_settings(self) -> Self:
         """The rings must stay equal, so a maximum that is too short is left for the search to raise."""
@@ -127,8 +126,6 @@ class Nema(DetectorControl):
         held, always, extensions = numbers_in(self.program, "maxRecall"), recalled(self.program), {}
         for index, each in super().extensions(times).items():
             phase = self.program.phases[index]
-            if self._vehicle_minimum_s(index) is not None:
-                each = each._replace(min_s=softly_larger(each.min_s, least_green_s(phase)))
             if index in self.layout.phases and index not in self.coordinated_phases and phase.number not in held:
                 extensions[index] = each._replace(needs_a_call=index not in always)
         return extensions
@@ -213,37 +210,22 @@ class Nema(DetectorControl):
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:
         parameters = {key: text for key, text in program.parameters.items() if key != "ignore-errors"}
-        phases = []
-        for index, phase in enumerate(program.phases):
-            min_s = timing.settings.get(key_of("min_green", index))
-            if min_s is not None and program.seconds_of(phase, VEHICLE_MINIMUM) is not None:
-                parameters[VEHICLE_MINIMUM + phase.name] = f"{min_s:g}"
-                min_s = max(min_s, least_green_s(phase))
-            phases.append(
-                replace(
-                    phase,
-                    min_duration_s=phase.min_duration_s if min_s is None else min_s,
-                    max_duration_s=timing.durations_s[index],
-                    passage_s=timing.settings.get(key_of("passage_time", index), phase.passage_s),
-                )
+        settings = timing.settings
+        phases = [
+            replace(
+                phase,
+                min_duration_s=settings.get(key_of("min_green", index), phase.min_duration_s),
+                max_duration_s=timing.durations_s[index],
+                passage_s=settings.get(key_of("passage_time", index), settings.get("max_gap", phase.passage_s)),
             )
+            for index, phase in enumerate(program.phases)
+        ]
         cycle_s = sum(seconds for _, seconds, _ in steps_of(program, 0, timing.durations_s))
         parameters["total-cycle-length"] = f"{round(cycle_s, 3):g}"
         if timing.settings.get("pretimed"):
             parameters["maxRecall"] = ",".join(str(phase.number) for phase in phases if phase.duration_s)
-        return replace(program, phases=tuple(phases), offset_s=timing.offset_s, parameters=parameters)
-
-    def _vehicle_minimum_s(self, index: int) -> float | None:
-        """Return the controller's own minimum green, where minDur stands in for a push button's walk."""
-        return self.program.seconds_of(self.program.phases[index], VEHICLE_MINIMUM)
-
-    def _today(self, setting: Setting) -> float | None:
-        own_s = (
-            self._vehicle_minimum_s(setting.phase)
-            if setting.name == "min_green" and setting.phase is not None
-            else None
-        )
-        return super()._today(setting) if own_s is None else own_s
+        kind = KINDS.get(timing.control, program.kind)._replace(has_rings=True)
+        return replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind, parameters=parameters)
 
     def _is_coordinated(self, phase: Phase) -> bool:
         return self.program.phases.index(phase) in self.coordinated_phases

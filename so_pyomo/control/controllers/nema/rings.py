@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from so_pyomo.control.controllers.detectors import least_green_s, longest_green_s
 from so_pyomo.control.program import GREEN, Phase, Program
 
+GROUP_END = "|"  # ends each barrier group of a ring that SUMO's NEMA controller cannot hold
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
 
 
@@ -20,8 +21,10 @@ class Rings(NamedTuple):
     def of(cls, program: Program) -> "Rings":
         """Read a program's rings. As in SUMO, a ring's first two places are one barrier group, and 0 is empty."""
         index = {phase.number: place for place, phase in enumerate(program.phases)}
-        rings = [numbers_in(program, key) for key in ("ring1", "ring2")]
-        halves = [[[index[n] for n in ring[places] if n] for ring in rings] for places in (slice(2), slice(2, None))]
+        halves = [
+            [[index[n] for n in ring if n] for ring in group]
+            for group in zip(_groups(program, "ring1"), _groups(program, "ring2"), strict=False)
+        ]
         coordinated = numbers_in(program, "coordinatePhases") or numbers_in(program, "barrier2Phases")
         sides = [(first, second) for first, second in halves if first or second]
         is_type_170 = "170" in program.parameters.get("controllerType", "")
@@ -49,13 +52,19 @@ def numbers_in(program: Program, key: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
 
 
+def _groups(program: Program, ring: str) -> list[list[int]]:
+    if GROUP_END in (text := program.parameters.get(ring, "")):
+        return [list(map(int, re.findall(r"\d+", group))) for group in text.split(GROUP_END)]
+    return [numbers_in(program, ring)[:2], numbers_in(program, ring)[2:]]
+
+
 def split_s(phase: Phase) -> float:
     return (phase.max_duration_s or 0.0) + phase.yellow_s + phase.red_s
 
 
 def phase_starts_s(program: Program) -> dict[int, float]:
     """Find when each NEMA phase starts, by index, on the clock that offsets count from. Other programs have none."""
-    if program.kind.logic != "NEMA":
+    if not program.kind.has_rings:
         return {}
     rings, starts_s, cycle_s = Rings.of(program), dict[int, float](), 0.0
     for side in rings.sides:
@@ -63,7 +72,8 @@ def phase_starts_s(program: Program) -> dict[int, float]:
             *own_s, end_s = accumulate((split_s(program.phases[index]) for index in ring), initial=cycle_s)
             starts_s |= dict(zip(ring, own_s, strict=True))
         cycle_s = end_s
-    shift_s = program.offset_s - min(starts_s[n] for n in rings.coordinated) if program.kind.keeps_a_cycle else 0.0
+    moments_s = (starts_s[n] + rings.counts_to_the_end * split_s(program.phases[n]) for n in rings.coordinated)
+    shift_s = program.offset_s - min(moments_s) if program.kind.keeps_a_cycle else 0.0
     return {index: start_s + shift_s for index, start_s in starts_s.items()}
 
 

@@ -5,17 +5,18 @@ from functools import partial
 from pathlib import Path
 
 from so_pyomo.arguments import documented
+from so_pyomo.control.program import SHEET
+from so_pyomo.control.sheets.safety import short_times
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import newest, read_json, text_fingerprint, write_bytes
 from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import EXPORT
-from so_pyomo.formats.synchro.export.fields import changed_cells
-from so_pyomo.formats.synchro.export.safety import forbidden_changes, short_times, unsafe_lights
+from so_pyomo.formats.synchro.export.fields import Cells, changed_cells
+from so_pyomo.formats.synchro.export.safety import forbidden_changes, unsafe_lights
 from so_pyomo.formats.synchro.export.searched import require_searched
-from so_pyomo.formats.synchro.export.tuned import tuned_plan
+from so_pyomo.formats.synchro.export.tuned import tuned_sheet
 from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
 from so_pyomo.formats.synchro.model import Model
-from so_pyomo.formats.synchro.read.utdf import Cell
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
@@ -92,7 +93,7 @@ def _require_free(target: Path, imported: Path, results: Path, overwrite: bool) 
     require_ours(target.parent, [target.name])
 
 
-def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, dict[Cell, float]]:
+def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, Cells]:
     """Give each signal's new cells. Refuse a plan that the format cannot hold, or that fails the safety check."""
     changes, refusals, hazards = {}, [], []
     for name, program in read_plan(scenario, plan).items():
@@ -100,16 +101,16 @@ def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -
             if name not in model.lights:
                 raise InputError("the file has no such controller. Leave it out with --signals")
             lights, old = model.lights[name], scenario.programs[name]
-            tuned = tuned_plan(lights, old, program)
-            changes[name] = changed_cells(model.file, lights.plan, tuned)
+            tuned = tuned_sheet(lights.sheet, model.programs[name].parameters[SHEET], old, program)
+            changes[name] = changed_cells(model.file, lights.sheet, tuned, lights.links)
         except InputError as error:
             refusals.append(f"\n  Signal {name}: {error}.")
             continue
         found = [
-            *forbidden_changes(lights.plan, tuned, bool(changes[name])),
-            *short_times(lights.plan, tuned, min_green_s),
+            *forbidden_changes(model.programs[name], lights.sheet, tuned, bool(changes[name])),
+            *(hazard.described for hazard in short_times(lights.sheet, tuned, min_green_s)),
         ]
-        found = found or unsafe_lights(old, program, lights.with_plan(tuned), min_green_s, scenario.step_s)
+        found = found or unsafe_lights(old, program, tuned, min_green_s, scenario.step_s)
         hazards += [f"\n  Signal {name}: {each}." for each in found]
     if refusals:
         raise InputError(f"{plan.parent}: the plan has changes that the export cannot hold.{''.join(refusals)}")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from so_pyomo.arguments import WALKING_SPEEDS
+from so_pyomo.control.sheets.sheet import TimingSheet
 from so_pyomo.formats.synchro.read.movements import LaneGroup
 from so_pyomo.formats.synchro.read.notes import Notes
-from so_pyomo.formats.synchro.read.plans import TimingPlan
 from so_pyomo.formats.synchro.read.streets import FOOT_M, Streets
 from so_pyomo.formats.synchro.read.utdf import Utdf
 
@@ -21,21 +21,21 @@ def walking_speed_of(file: Utdf, streets: Streets) -> float | None:
 
 
 def with_crossings(
-    plan: TimingPlan, movements: Sequence[LaneGroup], file: Utdf, streets: Streets, speed_m_s: float, notes: Notes
-) -> TimingPlan:
+    sheet: TimingSheet, movements: Sequence[LaneGroup], file: Utdf, streets: Streets, speed_m_s: float, notes: Notes
+) -> TimingSheet:
     """Add each phase's crossing time. Its pedestrians walk beside its through traffic, across the road on its right."""
     lane = file.table("Network").number("DefWidth", default=LANE_FT * FOOT_M / streets.unit_m, high=100)
-    phases = dict(plan.phases)
-    for number, times in plan.phases.items():
+    phases = dict(sheet.phases)
+    for number, times in sheet.phases.items():
         served = {each.approach for each in movements if each.turn == "T" and number in each.phases}
         crossed = [each for each in movements if each.turn == "R" and each.approach in served]
-        if times.walk_s and crossed:
+        if times.pedestrian_s and crossed:
             length_m = max(_lanes_across(streets, each) for each in crossed) * lane * streets.unit_m
             phases[number] = replace(times, crossing_s=length_m / speed_m_s)
             if phases[number].lacking_s > lane * streets.unit_m / speed_m_s:  # the length may be a lane out
                 text = "Kept for pedestrians: green beyond Walk and DontWalk, which are short for the lanes to cross"
-                notes.add(text, f"{plan.id} D{number}")
-    return replace(plan, phases=phases)
+                notes.add(text, f"{sheet.signal} D{number}")
+    return replace(sheet, phases=phases)
 
 
 def _lanes_across(streets: Streets, turn: LaneGroup) -> int:

@@ -1,139 +1,30 @@
-"""A controller's timing plan: its rings and barriers, and each phase's place in the cycle."""
+"""Reads each controller's timing sheet from [Timeplans] and [Phases]."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import count, takewhile
 
+from so_pyomo.control.program import FIXED_TIME
+from so_pyomo.control.sheets.programs import kind_for
+from so_pyomo.control.sheets.sheet import (
+    END_OF_RED,
+    END_OF_WALK,
+    FIRST_GREEN,
+    LAST_GREEN,
+    MAX_RECALL,
+    RECALLS,
+    START_OF_YELLOW,
+    TOLERANCE_S,
+    Place,
+    SheetPhase,
+    TimingSheet,
+)
 from so_pyomo.formats.synchro.read.notes import Notes
 from so_pyomo.formats.synchro.read.utdf import Table, Utdf
 
-PRETIMED, COORDINATED = 0, 3  # of Control Type. 1 and 2 run free.
-NO_RECALL, WALK_RECALL, MAX_RECALL = 0, 2, 3  # of Recall. 1 is the minimum, and 4 rests in Walk.
-LAST_GREEN, YELLOW, END, FIRST_GREEN, DONT_WALK = range(5)  # of Referenced To
+PRETIMED, RUNS_FREE, COORDINATED = 0, 2, 3  # of Control Type. 1 runs free too.
+REFERENCED_TO = (LAST_GREEN, START_OF_YELLOW, END_OF_RED, FIRST_GREEN, END_OF_WALK)
 LONGEST_S = 3600
-TOLERANCE_S = 0.15  # the file has tenths
-
-BarrierGroup = tuple[tuple[int, ...], ...]  # between two barriers: the phases of each ring that has any
-
-
-@dataclass(frozen=True)
-class PhaseTimes:
-    min_s: float
-    max_s: float
-    yellow_s: float
-    red_s: float
-    passage_s: float
-    recall: int
-    walk_s: float = 0.0  # Walk and DontWalk
-    dont_walk_s: float = 0.0
-    has_pedestrians: bool = False
-    holds_to_force_off: bool = False
-    min_split_s: float = 0.0
-    crossing_s: float = 0.0  # that its pedestrians need from kerb to kerb
-
-    @property
-    def clearance_s(self) -> float:
-        return self.yellow_s + self.red_s
-
-    @property
-    def lacking_s(self) -> float:
-        """Return the time that DontWalk, yellow and all-red lack for a pedestrian who steps off as Walk ends."""
-        return max(round(self.crossing_s - self.dont_walk_s - self.clearance_s, 1), 0.0)
-
-
-@dataclass(frozen=True)
-class TimingPlan:
-    id: str
-    control_type: int
-    phases: dict[int, PhaseTimes]
-    barrier_groups: tuple[BarrierGroup, ...]
-    reference: tuple[int, ...]  # the phases that the offset refers to
-    referenced_to: int
-    start_s: float = 0.0  # of the first barrier group, on the clock that offsets count from
-    is_locked: bool = False
-    is_master: bool = False
-
-    @cached_property
-    def splits_s(self) -> dict[int, float]:
-        """Return each phase's split. A ring that is shorter than the other holds its last green until the barrier."""
-        splits_s = {number: phase.max_s + phase.clearance_s for number, phase in self.phases.items()}
-        for side in self.barrier_groups:
-            rings_s = [sum(splits_s[number] for number in ring) for ring in side]
-            for ring, ring_s in zip(side, rings_s, strict=True):
-                splits_s[ring[-1]] += max(rings_s) - ring_s
-        return {number: round(split_s, 3) for number, split_s in splits_s.items()}
-
-    @cached_property
-    def cycle_s(self) -> float:
-        return round(sum(self.splits_s[number] for side in self.barrier_groups for number in side[0]), 3)
-
-    @cached_property
-    def starts_s(self) -> dict[int, float]:
-        """Return each phase's start, counted from the start of the first barrier group."""
-        starts_s, side_start_s = {}, 0.0
-        for side in self.barrier_groups:
-            for ring in side:
-                clock_s = side_start_s
-                for number in ring:
-                    starts_s[number], clock_s = clock_s, round(clock_s + self.splits_s[number], 3)
-            side_start_s = clock_s
-        return starts_s
-
-    def green_s(self, number: int) -> float:
-        return round(self.splits_s[number] - self.phases[number].clearance_s, 3)
-
-    def needed_s(self, number: int) -> float:
-        """Return the green that a phase's pedestrians need, as far as they get it today."""
-        return min(self.phases[number].walk_s + self.phases[number].lacking_s, self.green_s(number))
-
-    def min_split_s(self, number: int) -> float:
-        """Return a phase's MinSplit, as far as today's split meets it."""
-        return min(self.phases[number].min_split_s, self.splits_s[number])
-
-    def min_s(self, number: int) -> float:
-        """Return a phase's minimum green. SUMO has no push buttons, so it includes the time of pedestrians who call."""
-        phase, green_s = self.phases[number], self.green_s(number)
-        return min(max(phase.min_s, phase.walk_s * (phase.has_pedestrians and phase.walk_s <= green_s)), green_s)
-
-    def on_the_clock(self, time_s: float) -> float:
-        return round((self.start_s + time_s) % self.cycle_s, 3) % self.cycle_s
-
-    def same_time(self, first_s: float, second_s: float) -> bool:
-        return abs((first_s - second_s + self.cycle_s / 2) % self.cycle_s - self.cycle_s / 2) < TOLERANCE_S
-
-    @property
-    def reference_s(self) -> float:
-        """Return the time that the offset refers to, counted from the start of the first barrier group."""
-        starts_s = [self.starts_s[number] for number in self.reference]
-        if self.referenced_to in (LAST_GREEN, FIRST_GREEN):
-            return max(starts_s) if self.referenced_to == LAST_GREEN else min(starts_s)
-        if self.referenced_to == END:
-            return min(self.starts_s[number] + self.splits_s[number] for number in self.reference)
-        early = self.referenced_to == DONT_WALK
-        return min(self.starts_s[n] + self.green_s(n) - early * self.phases[n].dont_walk_s for n in self.reference)
-
-    @property
-    def offset_s(self) -> float:
-        return self.on_the_clock(self.reference_s)
-
-    def with_offset(self, offset_s: float) -> "TimingPlan":
-        return replace(self, start_s=(offset_s - self.reference_s) % self.cycle_s)
-
-    def may_overlap(self, first: int, second: int) -> bool:
-        rings = [(side, ring) for side in self.barrier_groups for ring in side if {first, second} & set(ring)]
-        return first == second or (len(rings) == 2 and rings[0][0] == rings[1][0])
-
-    @property
-    def has_offset(self) -> bool:
-        return self.control_type == COORDINATED or self.is_fixed
-
-    @property
-    def is_fixed(self) -> bool:
-        """Say whether the plan is fixed-time, as is a free one with all phases on max recall. It keeps its offset."""
-        is_held = all(phase.recall == MAX_RECALL for phase in self.phases.values())
-        return self.control_type == PRETIMED or (is_held and self.control_type != COORDINATED)
 
 
 def read_controllers(file: Utdf) -> dict[str, list[str]]:
@@ -150,68 +41,75 @@ def read_controllers(file: Utdf) -> dict[str, list[str]]:
     return controllers
 
 
-def read_plan(file: Utdf, name: str, notes: Notes) -> TimingPlan:
+def read_sheet(file: Utdf, name: str, notes: Notes) -> TimingSheet:
+    """A controller that runs free with every phase on maximum recall is pretimed, and keeps its offset."""
     settings, table = file.table("Timeplans", name), file.table("Phases", name)
     columns = [column for column in table.columns("MaxGreen") if re.fullmatch(r"D[1-9]\d*", column)]
     phases = {int(column[1:]): _phase(table, column) for column in columns if table.number("MaxGreen", column)}
     if not phases:
         raise table.error("MaxGreen", "D1", "no phase has a value. Is the file cut short? Export it again.")
-    barrier_groups = _sides(table, sorted(phases))
     reference = tuple(n for n in divmod(settings.whole("Reference Phase", default=0), 100) if n in phases)
     control_type, referenced_to = settings.whole("Control Type", high=3), settings.whole("Referenced To", high=4)
     if not reference and control_type in (PRETIMED, COORDINATED):
         notes.add("Looks wrong: the Reference Phase has no times. The first barrier's last phases are used", name)
-    reference = reference or tuple(ring[-1] for ring in barrier_groups[0])
-    plan = TimingPlan(name, control_type, phases, barrier_groups, reference, referenced_to)
-    plan = replace(plan, is_locked=settings.is_on("Lock Timings", "DATA"), is_master=settings.is_on("Master", "DATA"))
-    plan = plan.with_offset(settings.number("Offset", low=-LONGEST_S))
-    _check(plan, settings, table, notes)
-    return plan
+    sheet = TimingSheet(name, FIXED_TIME, dict(sorted(phases.items())), reference, REFERENCED_TO[referenced_to])
+    sheet = replace(sheet, reference=reference or tuple(ring[-1] for ring in sheet.barrier_groups[0]))
+    is_held = all(phase.recall == MAX_RECALL for phase in phases.values()) and control_type != COORDINATED
+    sheet = replace(sheet, kind=kind_for(sheet, control_type != PRETIMED and not is_held, control_type == COORDINATED))
+    sheet = _placed_by_start(sheet.with_offset(settings.number("Offset", low=-LONGEST_S)), table, notes)
+    _check(sheet, settings, table, notes)
+    return sheet
 
 
-def _phase(table: Table, column: str) -> PhaseTimes:
+def _phase(table: Table, column: str) -> SheetPhase:
     def seconds(record: str, default: float | None = None) -> float:
         return table.number(record, column, default, high=LONGEST_S)
 
-    recall = table.whole("Recall", column, high=4)
-    return PhaseTimes(
-        min_s=seconds("MinGreen"),
-        max_s=seconds("MaxGreen"),
+    return SheetPhase(
+        place=Place(*map(int, str(table.whole("BRP", column, low=111, high=999)))),
+        green_s=seconds("MaxGreen"),
         yellow_s=seconds("Yellow"),
         red_s=seconds("AllRed"),
+        min_green_s=seconds("MinGreen"),
         passage_s=seconds("VehExt", 0),
-        recall=recall,
-        walk_s=round(seconds("Walk", 0) + seconds("DontWalk", 0), 3),
-        dont_walk_s=seconds("DontWalk", 0),
-        has_pedestrians=recall in (WALK_RECALL, 4) or table.number("PedCalls", column, 0) > 0,
-        holds_to_force_off=table.is_on("InhibitMax", column),
+        recall=RECALLS[table.whole("Recall", column, high=4)],
+        walk_s=seconds("Walk", 0),
+        pedestrian_clearance_s=seconds("DontWalk", 0),
+        pedestrian_calls_per_h=table.number("PedCalls", column, 0),
         min_split_s=seconds("MinSplit", 0),
+        has_fixed_force_off=table.is_on("InhibitMax", column),
+        has_dual_entry=table.is_on("DualEntry", column),
     )
 
 
-def _sides(table: Table, numbers: list[int]) -> tuple[BarrierGroup, ...]:
-    """Read the barrier groups from BRP, which has a digit each for the barrier, the ring and the position."""
-    barrier_groups: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for place, number in sorted((table.whole("BRP", f"D{n}", low=111, high=999), n) for n in numbers):
-        barrier_groups[place // 100][place // 10].append(number)
-    return tuple(tuple(map(tuple, side.values())) for side in barrier_groups.values())
+def _placed_by_start(sheet: TimingSheet, table: Table, notes: Notes) -> TimingSheet:
+    """Synchro lets Start overrule Offset. So do we, where every phase's Start agrees on another offset."""
+    starts_s = {n: table.number("Start", f"D{n}", low=-LONGEST_S) for n in sheet.phases if table.text("Start", f"D{n}")}
+    firsts_s = [start_s - sheet.starts_s[number] for number, start_s in starts_s.items()]
+    if not (sheet.has_offset and firsts_s) or sheet.same_time(firsts_s[0], sheet.start_s):
+        return sheet
+    if not all(sheet.same_time(first_s, firsts_s[0]) for first_s in firsts_s):
+        return sheet
+    moved = replace(sheet, start_s=round(firsts_s[0] % sheet.cycle_s, 3))
+    place = f"{sheet.signal} ({moved.offset_s:g} s, not {sheet.offset_s:g} s)"
+    notes.add("Looks wrong: Start and Offset disagree. As in Synchro, Start gives the offset", place)
+    return moved
 
 
-def _check(plan: TimingPlan, settings: Table, table: Table, notes: Notes) -> None:
-    """Check the plan against the fields that say the same thing again, and note where they differ."""
-    if abs((cycle_s := settings.number("Cycle Length", default=plan.cycle_s)) - plan.cycle_s) > TOLERANCE_S:
-        place = f"{plan.id} ({plan.cycle_s:g} s, not {cycle_s:g} s)"
+def _check(sheet: TimingSheet, settings: Table, table: Table, notes: Notes) -> None:
+    """Check the sheet against the fields that say the same thing again, and note where they differ."""
+    if abs((cycle_s := settings.number("Cycle Length", default=sheet.cycle_s)) - sheet.cycle_s) > TOLERANCE_S:
+        place = f"{sheet.signal} ({sheet.cycle_s:g} s, not {cycle_s:g} s)"
         notes.add("Looks wrong: the splits do not add up to the Cycle Length. Their sum is used", place)
-    for number, phase in plan.phases.items():
-        start_s, place = plan.on_the_clock(plan.starts_s[number]), f"{plan.id} D{number}"
-        for record, time_s in (("Start", start_s), ("End", start_s + plan.splits_s[number])):
-            if not plan.same_time(table.number(record, f"D{number}", time_s, low=-LONGEST_S), time_s):
-                notes.add(
-                    "Looks wrong: Start and End do not follow from the Offset and splits, which are used", plan.id
-                )
-        if phase.walk_s > plan.green_s(number) + TOLERANCE_S:
+    for number, phase in sheet.phases.items():
+        start_s, place = sheet.on_the_clock(sheet.starts_s[number]), f"{sheet.signal} D{number}"
+        for record, time_s in (("Start", start_s), ("End", start_s + sheet.splits_s[number])):
+            if not sheet.same_time(table.number(record, f"D{number}", time_s, low=-LONGEST_S), time_s):
+                text = "Looks wrong: Start and End do not follow from the offset and splits, which are used"
+                notes.add(text, sheet.signal)
+        if phase.pedestrian_s > sheet.green_s(number) + TOLERANCE_S:
             notes.add("Looks wrong: greens that are shorter than Walk and DontWalk. No plan shortens them", place)
-        if phase.min_split_s > plan.splits_s[number] + TOLERANCE_S:
+        if phase.min_split_s > sheet.splits_s[number] + TOLERANCE_S:
             notes.add("Looks wrong: splits that are shorter than MinSplit. No plan shortens them", place)
-        if phase.min_s > plan.green_s(number) + TOLERANCE_S:
+        if (phase.min_green_s or 0.0) > sheet.green_s(number) + TOLERANCE_S:
             notes.add("Looks wrong: MinGreen is above MaxGreen, which is used", place)

@@ -123,11 +123,11 @@ class Utdf:
     def table(self, section: str, node: str = "") -> Table:
         return self.sections[section].get(node) or Table(self, section, node)
 
-    def rewritten(self, changes: Mapping[Cell, float]) -> bytes:
-        """Return the file with new numbers in these cells, and every other byte as it was. A workbook becomes CSV."""
+    def rewritten(self, changes: Mapping[Cell, float | None]) -> bytes:
+        """Return the file with these cells changed or emptied, and every other byte kept. A workbook becomes CSV."""
         by_line: dict[int, dict[int, str]] = defaultdict(dict)
         for (line, place), value in changes.items():
-            by_line[line][place] = f"{value:g}".replace(".", self.decimal_mark or ".")
+            by_line[line][place] = "" if value is None else f"{value:g}".replace(".", self.decimal_mark or ".")
         text, encoding = (self._as_csv(), "utf-8") if is_workbook(self.path) else as_saved(self.path)
         parts = re.split(r"(\r\n|\r|\n)", text)
         for line, cells in by_line.items():

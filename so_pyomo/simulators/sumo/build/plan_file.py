@@ -1,11 +1,13 @@
 """A plan as an additional file, which SUMO runs in place of the scenario's programs when it is loaded last."""
 
+from collections.abc import Mapping
 from copy import deepcopy
 from itertools import chain, count, repeat
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from so_pyomo.control.controllers.kinds import retimed
-from so_pyomo.control.program import Phase, Plan, Program
+from so_pyomo.control.program import SHEET, Phase, Plan, Program
+from so_pyomo.simulators.sumo.build.logic_element import logic_element
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.logics import TIMES, Logic
 from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
@@ -14,12 +16,18 @@ from so_pyomo.simulators.sumo.read.xml_stream import time_text
 
 
 def plan_xml(scenario: Scenario, plan: Plan) -> str:
+    return programs_xml(scenario, {name: retimed(scenario.programs[name], timing) for name, timing in plan.items()})
+
+
+def programs_xml(scenario: Scenario, programs: Mapping[str, Program]) -> str:
+    """A program that was made from a sheet is written afresh. Any other keeps what we do not read of its file."""
     names = ("so-pyomo" if number == 1 else f"so-pyomo-{number}" for number in count(1))
     program_id = next(name for name in names if name not in scenario.program_ids)
     root = Element("additional")
-    for signal, timing in plan.items():
-        old = scenario.programs[signal]
-        for element in _elements(scenario.logics[signal], old, retimed(old, timing), scenario.begin_s):
+    for signal, new in programs.items():
+        logic, old = scenario.logics[signal], scenario.programs[signal]
+        is_from_a_sheet = old.kind.has_rings and SHEET in old.parameters
+        for element in [logic_element(new)] if is_from_a_sheet else _elements(logic, old, new, scenario.begin_s):
             element.set("programID", program_id)
             root.append(element)
     indent(root, "    ")

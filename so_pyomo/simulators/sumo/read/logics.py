@@ -9,13 +9,16 @@ from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
     FIXED_TIME,
     MIN_SPLIT,
-    VEHICLE_MINIMUM,
+    SHEET,
+    WALK_TIME,
     WALKING_SPEED,
     Kind,
     Phase,
     Program,
     kind_with,
 )
+from so_pyomo.control.sheets.programs import as_keyed_in
+from so_pyomo.control.sheets.record import read_record
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.next_phases import true_offset_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
@@ -29,7 +32,6 @@ TIMES = {
     "latestEnd": "latest_end_s",
     "vehext": "passage_s",
 }
-WALK_TIME = "walk-time:"  # our parameter, followed by a phase's name
 _WITH_DETECTORS = ("actuated", "delay_based", "NEMA")
 _DEFAULTS_BY_OPTION = {  # the parameters whose default the configuration can set
     "actuated": {"tls.actuated.jam-threshold": "jam-threshold"},
@@ -80,8 +82,10 @@ class LogicsReader:
                 read_phase(attributes, actuated=False)  # to fail here, where the line is known
             elif attributes.get("key", "").startswith(WALK_TIME):
                 seconds(attributes["value"])
-            elif attributes.get("key", "").startswith((MIN_SPLIT, VEHICLE_MINIMUM)):
+            elif attributes.get("key", "").startswith(MIN_SPLIT):
                 float(attributes["value"])
+            elif attributes.get("key") == SHEET:
+                read_record(attributes["value"])
             elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
                 raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
             self._function = SubElement(self._logic, tag, attributes)
@@ -115,7 +119,8 @@ class LogicsReader:
                 has_conditions=_has_conditions(logic.definition),
             )
             because = all_off or self._overruled_because.get(signal) or _untunable_because(logic.definition, program)
-            programs[signal] = replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
+            program = replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
+            programs[signal] = as_keyed_in(program)
         return programs
 
     def _add_logic(self, attributes: Attributes) -> None:

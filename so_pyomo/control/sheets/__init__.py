@@ -1,0 +1,1 @@
+"""A controller's timing sheet, and the SUMO program that runs it."""

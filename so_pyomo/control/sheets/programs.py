@@ -1,0 +1,44 @@
+"""A controller with numbered phases has two programs: the one that is tuned, and the stand-in that SUMO runs."""
+
+from dataclasses import replace
+
+from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins, without_stand_ins
+from so_pyomo.control.program import FIXED_TIME, Kind, Program, kind_with
+from so_pyomo.control.sheets.intervals import interval_program, sheet_of_intervals
+from so_pyomo.control.sheets.record import record_of
+from so_pyomo.control.sheets.rings import fits_nema, ring_program, sheet_of_rings
+from so_pyomo.control.sheets.sheet import TimingSheet
+
+
+def kind_for(sheet: TimingSheet, has_detectors: bool, is_coordinated: bool) -> Kind:
+    """Choose the controller of SUMO's that comes closest to running these rings."""
+    if not has_detectors or len(sheet.phases) == 1:
+        return FIXED_TIME._replace(has_rings=True)
+    return kind_with("NEMA" if fits_nema(sheet) else "actuated", is_coordinated)._replace(has_rings=True)
+
+
+def program_of(sheet: TimingSheet, base: Program) -> Program:
+    """Give `base`, which has the signal's links, a sheet's phases. Only two rings can be tuned."""
+    return ring_program(sheet, base) if sheet.has_two_rings else interval_program(sheet, base)
+
+
+def as_simulated(program: Program) -> Program:
+    """Return what SUMO is given for a program."""
+    if program.kind.has_rings and program.kind.logic != "NEMA":
+        return interval_program(sheet_of_rings(program), program)
+    return with_stand_ins(program)
+
+
+def as_keyed_in(program: Program) -> Program:
+    """Undo `as_simulated`. Intervals that somebody has changed so that no sheet gives them stay as they are."""
+    if program.kind.has_rings:
+        return without_stand_ins(program)
+    if not (record := record_of(program)) or program.branches or program.untunable_because:
+        return program
+    try:
+        sheet = sheet_of_intervals(program, record, [program.phases[n].duration_s for n in program.order])
+        made = interval_program(sheet, program)
+    except (ValueError, IndexError):
+        return program
+    is_same = (made.phases, made.parameters.get("max-gap")) == (program.phases, program.parameters.get("max-gap"))
+    return ring_program(sheet, replace(program, phases=())) if is_same and sheet.has_two_rings else program
