@@ -3,9 +3,10 @@
 Importing this package registers the plugins with Pyomo's SolverFactory. CasADi is imported only on first use.
 """
 
+from so_pyomo.solvers.engine import SolveReport
 from so_pyomo.solvers.nlp.evaluator import Evaluator
 from so_pyomo.solvers.plugin import register_plugins
-from so_pyomo.solvers.solver import Solver, SolveReport
+from so_pyomo.solvers.solver import Solver
 
 __all__ = ["Evaluator", "SolveReport", "Solver"]
 

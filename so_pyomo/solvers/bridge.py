@@ -175,7 +175,16 @@ class Bridge:
         solver = self._solver(options)
         if "output_file" in options:  # IPOPT holds that file open for as long as the solver lives
             del self._solvers[repr(options)]
-        return _answer(solver, numbers)
+        try:
+            answer = solver(**numbers)
+        except RuntimeError as error:
+            return {"return_status": str(error).splitlines()[-1]}
+        result = solver.stats() | {name: np.array(answer[name].nonzeros()) for name in ("x", "lam_x", "lam_g")}
+        if solver.class_name() == "IpoptInterface" and "iterations" not in result:
+            result["iter_count"] = 0  # left uninitialised when IPOPT stops before its first iteration
+        if result["return_status"] == "Invalid_Option":
+            solver.thisown = False  # never freed: IPOPT crashes on freeing an MA97 whose library it could not load
+        return result
 
     @contextmanager
     def _catching_interrupts(self) -> Iterator[None]:
@@ -196,16 +205,3 @@ class Bridge:
             yield
         finally:
             signal.signal(signal.SIGINT, handler)
-
-
-def _answer(solver: Any, numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    try:
-        answer = solver(**numbers)
-    except RuntimeError as error:
-        return {"return_status": str(error).splitlines()[-1]}
-    result = solver.stats() | {name: np.array(answer[name].nonzeros()) for name in ("x", "lam_x", "lam_g")}
-    if solver.class_name() == "IpoptInterface" and "iterations" not in result:
-        result["iter_count"] = 0  # left uninitialised when IPOPT stops before its first iteration
-    if result["return_status"] == "Invalid_Option":
-        solver.thisown = False  # never freed: IPOPT crashes on freeing an MA97 whose library it could not load
-    return result

@@ -55,6 +55,25 @@ class SolverStop:
     diagnosis: str = ""  # what could not be evaluated
 
 
+@dataclass(frozen=True)
+class SolveReport:
+    """A report says how a solve ended. The model holds the answer if it is `ok`, and is otherwise unchanged.
+
+    `ok` means that the solver converged and that the constraints hold at its answer.
+    `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
+    `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
+    `message` is the solver's own, and names what could not be evaluated if an embedded solver failed on that.
+    """
+
+    ok: bool
+    status: str
+    objective: float = np.nan
+    violation: float = np.inf
+    iterations: int | None = None
+    seconds: float = 0.0
+    message: str = ""
+
+
 @dataclass
 class _Memory:
     """This holds what carries over between solves of one active part."""
@@ -78,6 +97,14 @@ class Engine:
     def available(self) -> bool:
         return load_plugin(self._backend.plugin)
 
+    def attempt(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
+        stop = self.solve(model, options)
+        if ok := stop.status == "optimal":
+            for variable, number in zip(stop.problem.part.variables, stop.point.tolist(), strict=True):
+                variable.set_value(number, skip_validation=True)
+        message = stop.diagnosis or stop.message
+        return SolveReport(ok, stop.status, stop.objective, stop.violation, stop.iterations, message=message)
+
     def solve(
         self, model: Any, options: Mapping[str, Any], *, tee: bool = False, seconds: float = np.inf
     ) -> SolverStop:
@@ -95,11 +122,18 @@ class Engine:
         asked = options if self._backend.plugin == "ipopt" else {}  # only IPOPT's options call for suffixes
         bridge = self._scaled(model, problem) if asked.get("nlp_scaling_method") == "user-scaling" else memory.bridge
         given = starting_multipliers(model, problem) if asked.get("warm_start_init_point") == "yes" else {}
-        with captured_output() if self._backend.warns_when_quiet and not tee else nullcontext():
-            if given:
-                outcome = self._judge(problem, bridge.run(problem, options, given, deadline))
-            else:
-                outcome = self._warm_then_cold(bridge, memory.duals_near(problem.start), problem, options, deadline)
+
+        def run(options: Mapping[str, Any], duals: Mapping[str, np.ndarray]) -> SolverStop:
+            with captured_output() if self._backend.warns_when_quiet and not tee else nullcontext():
+                return self._judge(problem, bridge.run(problem, options, duals, deadline))
+
+        if self._backend.warm and not given and (duals := memory.duals_near(problem.start)):
+            outcome = run({**self._backend.warm, **options}, duals)
+            if outcome.status not in ("optimal", "maxTimeLimit"):
+                cold = run(options, {})
+                outcome = replace(cold, iterations=outcome.iterations + cold.iterations)
+        else:
+            outcome = run(options, given)
         if outcome.status == "optimal":
             memory.solution = outcome.point
             memory.duals = {"lam_x0": outcome.bound_multipliers, "lam_g0": outcome.constraint_multipliers}
@@ -118,23 +152,6 @@ class Engine:
         from so_pyomo.solvers.scaled_bridge import ScaledBridge
 
         return ScaledBridge(self._backend.plugin, problem.part.derivatives, scaling_factors(model, problem))
-
-    def _warm_then_cold(
-        self,
-        bridge: "Bridge",
-        duals: Mapping[str, np.ndarray] | None,
-        problem: NumericProblem,
-        options: dict[str, Any],
-        deadline: float,
-    ) -> SolverStop:
-        spent = 0
-        if self._backend.warm and duals:
-            warm = self._judge(problem, bridge.run(problem, {**self._backend.warm, **options}, duals, deadline))
-            if warm.status in ("optimal", "maxTimeLimit"):
-                return warm
-            spent = warm.iterations
-        cold = self._judge(problem, bridge.run(problem, options, {}, deadline))
-        return replace(cold, iterations=spent + cold.iterations)
 
     def _judge(self, problem: NumericProblem, result: Mapping[str, Any]) -> SolverStop:
         message = str(result["return_status"])
@@ -176,8 +193,3 @@ def _without_solver(problem: NumericProblem) -> SolverStop | None:
     if (crossed := lower > upper).any():
         return _outcome(problem, "infeasible", f"The bounds of '{part.variables[crossed.argmax()].name}' cross.", {})
     return None if part.variables else _outcome(problem, "optimal", "No variable is free.", {})
-
-
-def load_point(outcome: SolverStop) -> None:
-    for variable, number in zip(outcome.problem.part.variables, outcome.point.tolist(), strict=True):
-        variable.set_value(number, skip_validation=True)

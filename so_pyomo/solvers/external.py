@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -20,6 +20,7 @@ from pyomo.core.expr import identify_variables
 from so_pyomo.arguments import typed
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.solvers.backends import BACKENDS, captured_output
+from so_pyomo.solvers.engine import SolveReport
 from so_pyomo.solvers.nlp.compiled import TOLERANCE, violation
 from so_pyomo.solvers.nlp.evaluator import Evaluator
 
@@ -31,24 +32,14 @@ HOW_TO_GET = {
 OTHER_NLP_SOLVERS = ("baron", "bonmin", "conopt", "couenne", "knitroampl", "minos", "scip", "snopt")
 
 
-class Attempt(NamedTuple):
-    """Records how a solve ended. The model holds the answer if the status is `optimal`, and is otherwise unchanged."""
-
-    status: str
-    message: str
-    objective: float = np.nan
-    violation: float = np.inf
-    iterations: int | None = None
-
-
 class MissingSolverError(InputError):
     """The solver is not installed, or no solver has that name."""
 
 
 @contextmanager
-def _quietly() -> Iterator[Any]:
+def _quietly() -> Iterator[None]:
     with captured_output() as output, LoggingIntercept(output, "pyomo", logging.WARNING):
-        yield output
+        yield
 
 
 def _idaes_executable(name: str) -> str | None:
@@ -78,16 +69,16 @@ class ExternalSolver:
     def __init__(self, name: str) -> None:
         self._solver = _find(name)
 
-    def attempt(self, model: Any, options: Mapping[str, Any]) -> Attempt:
+    def attempt(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
         before = [(variable, variable.value) for variable in model.component_data_objects(pyo.Var)]
-        attempt = Attempt("error", "interrupted")
+        attempt = SolveReport(False, "error", message="interrupted")
         try:
             with _quietly():
                 attempt = self._solve(model, options)
         except Exception as error:  # each interface has its own exceptions for a crash or an evaluation error
-            attempt = Attempt("error", self._complaint() or str(error))
+            attempt = SolveReport(False, "error", message=self._complaint() or str(error))
         finally:
-            if attempt.status != "optimal":
+            if not attempt.ok:
                 for variable, number in before:
                     variable.set_value(number, skip_validation=True)
         return attempt
@@ -100,12 +91,13 @@ class ExternalSolver:
     def _log(self) -> str:
         return vars(self._solver).get("_log") or ""
 
-    def _solve(self, model: Any, options: Mapping[str, Any]) -> Attempt:
+    def _solve(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         constant = [constraint for constraint in constraints if not _has_free_variable(constraint)]
         if (worst := _worst_violation(constant)) > TOLERANCE:
-            return Attempt("infeasible", "A constraint with no free variable does not hold.", violation=worst)
+            message = "A constraint with no free variable does not hold."
+            return SolveReport(False, "infeasible", violation=worst, message=message)
         status, message, iterations, solved = "optimal", "", None, []
         if len(constant) < len(constraints) or any(map(_has_free_variable, objectives)):
             vars(self._solver).pop("_log", None)
@@ -120,7 +112,7 @@ class ExternalSolver:
         worst = _worst_violation(constraints + solved)
         if status == "optimal" and not (worst <= TOLERANCE and np.isfinite(objective)):
             status = "error"
-        return Attempt(status, message, objective, worst, iterations)
+        return SolveReport(status == "optimal", status, objective, worst, iterations, message=message)
 
 
 def _has_free_variable(component: Any) -> bool:

@@ -87,7 +87,9 @@ class EmbeddedSolver(OptSolver):
         self._check(model, others)
         started = time.perf_counter()
         if keepfiles:
-            logfile = logfile or _new_log_file()
+            if not logfile:
+                with NamedTemporaryFile(suffix=".log", delete=False) as file:
+                    logfile = file.name
             print(f"Solver log file: '{logfile}'")
         chosen = {**self.options, **(options or {}), **self._options_string_to_dict(options_string)}
         try:
@@ -107,7 +109,10 @@ class EmbeddedSolver(OptSolver):
         if not hasattr(model, "solutions"):  # a block that is solved by itself
             model.solutions = ModelSolutions(model)
         if load_solutions:
-            _load(model, results, select)
+            if results.solver.status == SolverStatus.error:
+                raise SolveError(f"{self.name} failed, so there is nothing to load. {results.solver.message}")
+            model.solutions.load_from(results, select=select)
+            results.solution.clear()
         if report_timing:
             print(f"{solved - started:12.2f} seconds required for solver")
             print(f"{time.perf_counter() - solved:12.2f} seconds required for postsolve")
@@ -151,18 +156,6 @@ class EmbeddedIpopt(EmbeddedSolver):
         with captured_output() as log:
             Engine(self.type).solve(trial_model(), options | {"option_file_name": ""}, tee=True)
         return log.getvalue()
-
-
-def _load(model: Any, results: Any, select: int | None) -> None:
-    if results.solver.status == SolverStatus.error:
-        raise SolveError(f"{results.solver.name} failed, so there is nothing to load. {results.solver.message}")
-    model.solutions.load_from(results, select=select)
-    results.solution.clear()
-
-
-def _new_log_file() -> str:
-    with NamedTemporaryFile(suffix=".log", delete=False) as file:
-        return file.name
 
 
 def _four_numbers(version: str) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """Turns an outcome into Pyomo's SolverResults, with the status that the `ipopt` executable would get."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from pyomo.core import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
@@ -8,35 +8,27 @@ from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, Ter
 from so_pyomo.solvers.engine import SolverStop
 from so_pyomo.solvers.suffixes import final_multipliers
 
-
-class Termination(NamedTuple):
-    condition: str
-    words: str
-    number: int | None = None  # AMPL's solve_result_num
-
-
+# Each has a termination condition, words, and AMPL's solve_result_num.
 # Scripts test all three, so each is the executable's. It calls its own time limits `maxIterations` too.
 IPOPT_ENDINGS = {
-    "Solve_Succeeded": Termination("optimal", "Optimal Solution Found", 0),
-    "Solved_To_Acceptable_Level": Termination("optimal", "Solved To Acceptable Level.", 1),
-    "Feasible_Point_Found": Termination("optimal", "Found feasible point for square problem.", 2),
-    "Infeasible_Problem_Detected": Termination(
-        "infeasible", "Converged to a locally infeasible point. Problem may be infeasible.", 200
+    "Solve_Succeeded": ("optimal", "Optimal Solution Found", 0),
+    "Solved_To_Acceptable_Level": ("optimal", "Solved To Acceptable Level.", 1),
+    "Feasible_Point_Found": ("optimal", "Found feasible point for square problem.", 2),
+    "Infeasible_Problem_Detected": (
+        "infeasible",
+        "Converged to a locally infeasible point. Problem may be infeasible.",
+        200,
     ),
-    "Diverging_Iterates": Termination("unbounded", "Iterates diverging; problem might be unbounded.", 300),
-    "Maximum_Iterations_Exceeded": Termination("maxIterations", "Maximum Number of Iterations Exceeded.", 400),
-    "Maximum_CpuTime_Exceeded": Termination("maxIterations", "Maximum CPU Time Exceeded.", 401),
-    "Maximum_WallTime_Exceeded": Termination("maxIterations", "Maximum Wallclock Time Exceeded.", 402),
-    "Search_Direction_Becomes_Too_Small": Termination(
-        "internalSolverError", "Search Direction becomes Too Small.", 500
-    ),
-    "Restoration_Failed": Termination("internalSolverError", "Restoration Phase Failed.", 501),
-    "Error_In_Step_Computation": Termination("internalSolverError", "Error in step computation.", 502),
-    "Invalid_Number_Detected": Termination(
-        "internalSolverError", "Invalid number in NLP function or derivative detected.", 550
-    ),
-    "Not_Enough_Degrees_Of_Freedom": Termination("other", "Too few degrees of freedom (rethrown)!"),
-    "Invalid_Option": Termination("internalSolverError", "Invalid option setting. Solve with tee=True to see which."),
+    "Diverging_Iterates": ("unbounded", "Iterates diverging; problem might be unbounded.", 300),
+    "Maximum_Iterations_Exceeded": ("maxIterations", "Maximum Number of Iterations Exceeded.", 400),
+    "Maximum_CpuTime_Exceeded": ("maxIterations", "Maximum CPU Time Exceeded.", 401),
+    "Maximum_WallTime_Exceeded": ("maxIterations", "Maximum Wallclock Time Exceeded.", 402),
+    "Search_Direction_Becomes_Too_Small": ("internalSolverError", "Search Direction becomes Too Small.", 500),
+    "Restoration_Failed": ("internalSolverError", "Restoration Phase Failed.", 501),
+    "Error_In_Step_Computation": ("internalSolverError", "Error in step computation.", 502),
+    "Invalid_Number_Detected": ("internalSolverError", "Invalid number in NLP function or derivative detected.", 550),
+    "Not_Enough_Degrees_Of_Freedom": ("other", "Too few degrees of freedom (rethrown)!", None),
+    "Invalid_Option": ("internalSolverError", "Invalid option setting. Solve with tee=True to see which.", None),
 }
 _STATUSES = {"optimal": SolverStatus.ok, "internalSolverError": SolverStatus.error}  # all else is a warning
 _WITH_A_SOLUTION = {
@@ -49,18 +41,18 @@ _WITH_A_SOLUTION = {
 def solver_results(outcome: SolverStop) -> Any:
     results, part = SolverResults(), outcome.problem.part
     condition = "internalSolverError" if outcome.status == "error" else outcome.status
-    ending = IPOPT_ENDINGS.get(outcome.return_status) or Termination(condition, outcome.message)
-    results.solver.status = _STATUSES.get(ending.condition, SolverStatus.warning)
-    results.solver.termination_condition = TerminationCondition(ending.condition)
-    results.solver.message = f"{ending.words} {outcome.diagnosis}".strip()
-    results.solver.id = ending.number
+    condition, words, number = IPOPT_ENDINGS.get(outcome.return_status, (condition, outcome.message, None))
+    results.solver.status = _STATUSES.get(condition, SolverStatus.warning)
+    results.solver.termination_condition = TerminationCondition(condition)
+    results.solver.message = f"{words} {outcome.diagnosis}".strip()
+    results.solver.id = number
     results.solver.error_rc = 0
     results.solver.iterations = outcome.iterations
     results.problem.number_of_objectives = 1
     results.problem.number_of_variables = len(part.variables)
     results.problem.number_of_constraints = len(part.constraints)
-    if ending.condition == "optimal" or (ending.condition in _WITH_A_SOLUTION and outcome.return_status):
-        _attach_solution(results, outcome, _WITH_A_SOLUTION[ending.condition])
+    if condition == "optimal" or (condition in _WITH_A_SOLUTION and outcome.return_status):
+        _attach_solution(results, outcome, _WITH_A_SOLUTION[condition])
     return results
 
 

@@ -2,45 +2,15 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
 from so_pyomo.solvers.backends import BACKENDS, captured_output
-from so_pyomo.solvers.engine import Engine, load_point
-from so_pyomo.solvers.external import HOW_TO_GET, Attempt, ExternalSolver
-
-
-@dataclass(frozen=True)
-class SolveReport:
-    """Records how a solve ended. `ok` means that the solver converged and that the constraints hold at its answer.
-
-    `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
-    `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
-    `message` is the solver's own, and names what could not be evaluated if an embedded solver failed on that.
-    """
-
-    ok: bool
-    status: str
-    objective: float
-    violation: float
-    iterations: int | None
-    seconds: float
-    message: str = ""
-
-
-class _Embedded:
-    def __init__(self, name: str) -> None:
-        self._engine = Engine(name)
-
-    def attempt(self, model: Any, options: Mapping[str, Any]) -> Attempt:
-        outcome = self._engine.solve(model, options)
-        if outcome.status == "optimal":
-            load_point(outcome)
-        message = outcome.diagnosis or outcome.message
-        return Attempt(outcome.status, message, outcome.objective, outcome.violation, outcome.iterations)
+from so_pyomo.solvers.engine import Engine, SolveReport
+from so_pyomo.solvers.external import HOW_TO_GET, ExternalSolver
 
 
 class Solver:
@@ -49,7 +19,7 @@ class Solver:
     def __init__(self, name: str = "ipopt-embedded", options: Mapping[str, Any] | None = None) -> None:
         self.name, self.options = name, dict(options or {})
         try:
-            self._route = _Embedded(name) if name in BACKENDS else ExternalSolver(name)
+            self._route = Engine(name) if name in BACKENDS else ExternalSolver(name)
             self._check()
         except (InputError, KeyboardInterrupt):
             raise
@@ -59,7 +29,7 @@ class Solver:
     def _check(self) -> None:
         """Solvers do not say what they can take, so try a tiny model."""
         trial = self._route.attempt(trial_model(), {})
-        if trial.status != "optimal":
+        if not trial.ok:
             raise InputError(
                 f"Solver '{self.name}' cannot solve a small nonlinear test problem ({_reason(trial)}). "
                 "Choose an NLP solver: `so-pyomo solvers` lists those that work here."
@@ -84,9 +54,8 @@ class Solver:
         A failed solve never raises. A model that the solver cannot take, such as an integer one, raises InputError.
         """
         started = time.perf_counter()
-        status, message, objective, violation, iterations = self._route.attempt(model, self.options)
-        seconds = time.perf_counter() - started
-        return SolveReport(status == "optimal", status, objective, violation, iterations, seconds, message)
+        report = self._route.attempt(model, self.options)
+        return replace(report, seconds=time.perf_counter() - started)
 
 
 def _about_broken(name: str, error: BaseException) -> str:
@@ -98,7 +67,7 @@ def _about_broken(name: str, error: BaseException) -> str:
     )
 
 
-def _reason(attempt: Attempt) -> str:
+def _reason(attempt: SolveReport) -> str:
     return attempt.message.strip().partition("\n")[0] or attempt.status
 
 

@@ -158,7 +158,7 @@ def test_time_limit(name):
 
 @pytest.mark.parametrize("name", BACKENDS)
 def test_ctrl_c_interrupts_and_leaves_the_solver_usable(name, monkeypatch):
-    solver, model, at, calls = pyo.SolverFactory(name), hs71(), compiled.Problem.at, []
+    solver, model, at, calls = pyo.SolverFactory(name), hs71(), compiled.NumericProblem.at, []
 
     def interrupt_third_call(problem, x):
         calls.append(x)
@@ -166,7 +166,7 @@ def test_ctrl_c_interrupts_and_leaves_the_solver_usable(name, monkeypatch):
             signal.raise_signal(signal.SIGINT)
         return at(problem, x)
 
-    monkeypatch.setattr(compiled.Problem, "at", interrupt_third_call)
+    monkeypatch.setattr(compiled.NumericProblem, "at", interrupt_third_call)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

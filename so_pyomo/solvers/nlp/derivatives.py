@@ -197,11 +197,9 @@ class Hessian:
         with np.errstate(all="ignore"):
             self._middle.data = _guarded(sweep_down)[self._order]
         # An undefined gradient that matters has already spoilt the Jacobian; any other is in a branch not taken.
-        gradients = (
-            point.gradients
-            if np.isfinite(point.gradients).all()
-            else np.nan_to_num(point.gradients, posinf=0, neginf=0)
-        )
+        gradients = point.gradients
+        if not np.isfinite(gradients).all():
+            gradients = np.nan_to_num(gradients, posinf=0, neginf=0)
         self._left.data, self._right.data = gradients[self._left_entries], gradients[self._right_entries]
         keys, entries = self._product()
         return np.bincount(np.searchsorted(self._keys, keys), entries, len(self._keys)) * self._mirror_factor

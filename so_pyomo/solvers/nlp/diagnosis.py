@@ -1,8 +1,10 @@
 """Explains why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
 
+from itertools import islice
+
 import numpy as np
 
-from so_pyomo.solvers.nlp.compiled import ActivePart, NumericProblem
+from so_pyomo.solvers.nlp.compiled import NumericProblem
 from so_pyomo.solvers.nlp.derivatives import Derivatives
 from so_pyomo.solvers.nlp.operations import OPERATIONS
 from so_pyomo.solvers.nlp.tape import Tape
@@ -24,8 +26,9 @@ def evaluation_error(problem: NumericProblem, point: np.ndarray) -> str | None:
         row = tape.above(node)[roots].argmax()
     else:
         return None
+    kind, component = ("Constraint", part.constraints[row - 1]) if row else ("Objective", part.objectives[0])
     return (
-        f"{_component(part, row)} {fault} at {_operation(tape, values, node)}{_where(tape, values, node)}. "
+        f"{kind} '{component.name}' {fault} at {_operation(tape, values, node)}{_where(tape, values, node)}. "
         "Give its variables start values and bounds that keep them away from there."
     )
 
@@ -56,11 +59,6 @@ def _without_derivative(derivatives: Derivatives, values: np.ndarray) -> np.ndar
     return np.flatnonzero(blamed & np.isfinite(values))  # the rest lie in branches that are not taken
 
 
-def _component(part: ActivePart, row: int) -> str:
-    kind, component = ("Constraint", part.constraints[row - 1]) if row else ("Objective", part.objectives[0])
-    return f"{kind} '{component.name}'"
-
-
 def _operation(tape: Tape, values: np.ndarray, node: int) -> str:
     kind, arguments = KINDS[tape.codes[node]], [f"{number:g}" for number in values[_children(tape, node)]]
     if kind in ("leaf", "sum"):
@@ -70,11 +68,8 @@ def _operation(tape: Tape, values: np.ndarray, node: int) -> str:
 
 def _where(tape: Tape, values: np.ndarray, node: int) -> str:
     leaves = np.flatnonzero(tape.below(np.array([node])) & (tape.codes == LEAF))
-    shown: list[str] = []
-    for leaf in leaves.tolist():
-        if name := tape.name(leaf):
-            if len(shown) == VALUES_SHOWN:
-                shown.append("...")
-                break
-            shown.append(f"{name} = {values[leaf]:g}")
+    named = (f"{name} = {values[leaf]:g}" for leaf in leaves.tolist() if (name := tape.name(leaf)))
+    shown = list(islice(named, VALUES_SHOWN))
+    if next(named, None):
+        shown.append("...")
     return f", where {', '.join(shown)}" if shown else ""

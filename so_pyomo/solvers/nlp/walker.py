@@ -131,9 +131,8 @@ class Walker:
             case "if":
                 condition, then, otherwise = nodes
                 opposite = self._add("==", [condition, self._constant(0.0)])
-                return self._add(
-                    "sum", [self._add("when", [condition, then]), self._add("when", [opposite, otherwise])]
-                )
+                branches = [self._add("when", [condition, then]), self._add("when", [opposite, otherwise])]
+                return self._add("sum", branches)
         node = self._add("leaf")
         self.unknown_functions[node] = item.getname()
         return node
