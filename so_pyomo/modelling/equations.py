@@ -37,7 +37,7 @@ class Equations:
         self.bodies = Evaluator([constraint.body for constraint in self.constraints], self.variables)
 
         free = ComponentMap((v, len(decisions) + index) for index, v in enumerate(others) if not v.fixed)
-        definitions = _definitions(self.constraints, free)
+        definitions = find_definitions(self.constraints, free)
         self.explicit = len(definitions) == len(free)  # whether sweeps alone can complete a state
         self._defined = np.array(list(definitions), dtype=int)
         self._right_sides = Evaluator(list(definitions.values()), self.variables)
@@ -88,7 +88,8 @@ def _ranges(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Point, 
     return np.array(lower, dtype=float), np.array(upper, dtype=float)
 
 
-def _definitions(constraints: Sequence[Component], positions: ComponentMap) -> dict[int, Component]:
+def find_definitions(constraints: Sequence[Component], positions: ComponentMap) -> dict[int, Component]:
+    """Find the first equation that has each variable alone on one side, and return its other side by position."""
     definitions: dict[int, Component] = {}
     for constraint in constraints:
         if isinstance(constraint.expr, EqualityExpression):

@@ -17,10 +17,8 @@ def add_metamodel(problem: Problem, own_basis: Sequence[Value] = ()) -> None:
     """Until the first fit, the metamodel is the estimate alone."""
     model, basis = problem.model, dict(enumerate(own_basis or _basis(problem)))
     terms = pyo.RangeSet(0, len(basis) - 1)
-    doc = (
-        "1; x and x² for each coordinate x; the cosine and sine of 2πx for a circular one (Osorio and Bierlaire, Eq. 4)"
-    )
-    model.polynomial_basis = Expressions(terms, initialize=basis, doc=f"{doc} [-]")
+    doc = "1; x and x² for each coordinate x; the cosine and sine of 2πx for a circular one"
+    model.polynomial_basis = Expressions(terms, initialize=basis, doc=f"{doc} (Osorio and Bierlaire, Eq. 4) [-]")
     model.alpha = pyo.Param(mutable=True, initialize=1.0, doc="α, fitted after each run (Eq. 5). 1 at first [-]")
     model.beta = pyo.Param(terms, mutable=True, initialize=0.0, doc="β, fitted with α. 0 at first [the objective's]")
     physical = 0 if problem.estimate is None else model.alpha * problem.estimate

@@ -1,7 +1,7 @@
 """Solving the trust-region subproblem, and turning its solutions into points that can be run."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -147,20 +147,18 @@ class Subproblem:
 
     def complete(self, point: Point) -> Candidate:
         """Find the other variables at a point, and whether every constraint holds there."""
-        candidate = self._completed(point)
-        if self.known_feasible and candidate.feasible and not self.has_estimate(candidate.state):
-            return Candidate(point, candidate.state, feasible=False)  # its run could not be fitted
-        return candidate
-
-    def _completed(self, point: Point) -> Candidate:
         state, converged = self.equations.sweep(point)
         if (converged and self.equations.explicit) or not self.equations.allows(point):
-            return Candidate(point, state, converged and self.equations.holds(state))
-        self.place(point, UNBOUNDED_RADIUS)
-        self.equations.load(state)
-        with _held([coordinate.variable for coordinate in self.problem.coordinates]):
-            report, solved = self.solve(state)
-        return Candidate(point, solved if report.ok else state, report.ok)
+            feasible = converged and self.equations.holds(state)
+        else:
+            self.place(point, UNBOUNDED_RADIUS)
+            self.equations.load(state)
+            with _held([coordinate.variable for coordinate in self.problem.coordinates]):
+                report, solved = self.solve(state)
+            state, feasible = solved if report.ok else state, report.ok
+        if self.known_feasible and feasible:
+            feasible = self.has_estimate(state)  # without one, its run could not be fitted
+        return Candidate(point, state, feasible)
 
     def runnable(self, point: Point) -> Candidate | None:
         """Return a nearby point that the simulator can run and that meets every constraint."""
@@ -182,14 +180,6 @@ class Subproblem:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
-
-    def find_feasible(self, starts: Iterable[Point]) -> Point | None:
-        """Return the first start near which a point is feasible, and keep that point for when other starts fail."""
-        for start in starts:
-            if candidate := self.feasible_near(start):
-                self.known_feasible = candidate
-                return start
-        return None
 
 
 @contextmanager

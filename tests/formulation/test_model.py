@@ -99,5 +99,5 @@ def test_a_stub_joins_the_lane_that_it_continues_and_no_flow_is_lost():
     turns = [Turn("first", "long", 500.0), Turn("long", "stub", 400.0), Turn("stub", "exit", 400.0, "A", 0)]
     queues = merge_into_queues(Network(tuple(lanes), tuple(turns)))
     assert queues.of_lane["long"] == "stub"
-    assert queues.network.capacity["stub"] == 9
-    assert queues.network.free_flow == pytest.approx({"first": 500, "stub": 400, "exit": 400})
+    assert queues.capacity["stub"] == 9
+    assert queues.free_flow == pytest.approx({"first": 500, "stub": 400, "exit": 400})

@@ -25,11 +25,7 @@ class ConstraintGroup:
 
 
 def of_constraints(name: str, constraints: Sequence[Component]) -> ConstraintGroup:
-    def switch(on: bool) -> None:
-        for each in constraints:
-            each.activate() if on else each.deactivate()
-
-    return ConstraintGroup(name, partial(switch, False), partial(switch, True), constraints[0])
+    return together(*(ConstraintGroup(name, each.deactivate, each.activate, each) for each in constraints))
 
 
 def of_variables(name: str, variables: Sequence[Component], lifted_to: Limits = NO_LIMITS) -> ConstraintGroup:

@@ -45,7 +45,7 @@ def users_expression(model: Component, function: Callable[[Component], Any], wha
     """Return what a user's function makes of the model."""
     source = source_of(function, what)
     expression = _called(function, model, source)
-    if not is_one_expression(expression):
+    if not hasattr(expression, "is_numeric_type") or not expression.is_numeric_type() or expression.is_indexed():
         raise InputError(f"{source}: {what} must be a single Pyomo expression, not {type(expression).__name__}.")
     return expression
 
@@ -56,10 +56,6 @@ def _called(function: Edit, model: Component, source: str) -> Any:
             return function(model)
     except (Exception, SystemExit) as error:
         raise at_users_line(error, source, _hint(model, error)) from error
-
-
-def is_one_expression(given: Any) -> bool:
-    return hasattr(given, "is_numeric_type") and given.is_numeric_type() and not given.is_indexed()
 
 
 def log_warning(text: str) -> None:

@@ -21,12 +21,15 @@ Warn = Callable[[str], None]
 def require_feasible(conflicts: Conflicts, warn: Warn) -> Candidate:
     """Find a feasible point, near the existing one if possible. The subproblem keeps it, for when other starts fail."""
     subproblem = conflicts.subproblem
-    existing, start = subproblem.problem.existing, subproblem.find_feasible(_starts(subproblem))
-    if subproblem.known_feasible is None or start is None:
+    for start in _starts(subproblem):
+        if found := subproblem.feasible_near(start):
+            break
+    else:
         raise InputError(conflicts.explanation())
+    subproblem.known_feasible, existing = found, subproblem.problem.existing
     if start is not existing and (fault := subproblem.fault_at(subproblem.equations.sweep(existing)[0])):
         warn(f"{fault}. The search starts from a drawn point instead. {CURE}")
-    return subproblem.known_feasible
+    return found
 
 
 def require_estimate(subproblem: Subproblem, state: Point) -> None:

@@ -1,7 +1,5 @@
 """Lanes to queues. Stubs, which would block all the time, are merged with the lanes that they continue."""
 
-from dataclasses import dataclass
-
 from so_pyomo.formulation.traffic_models.queues.equations import MOST_CAPACITY
 from so_pyomo.formulation.traffic_models.queues.network import QueueNetwork
 from so_pyomo.traffic.network import Network
@@ -12,15 +10,8 @@ STUB_VEHICLES = 4.0  # a lane that holds fewer is a stub
 WAITING_OUTSIDE_VEHICLES = 20  # extra space where trips start: a vehicle that waits a moment to enter is not lost
 
 
-@dataclass(frozen=True)
-class Queues:
-    """Each queue has the id of the lane at its head."""
-
-    network: QueueNetwork
-    of_lane: dict[str, str]  # the queue that took most of each lane; a stub that only leads out has none
-
-
-def merge_into_queues(network: Network) -> Queues:
+def merge_into_queues(network: Network) -> QueueNetwork:
+    """Merge lanes into queues, each with the id of the lane at its head. A stub that only leads out joins none."""
     flows = network.flow_veh_h
     storage = {lane.id: lane.length_m / VEHICLE_SPACING_M for lane in network.lanes}
     demand = {lane.id: lane.entering_veh_h for lane in network.lanes}
@@ -61,8 +52,9 @@ def merge_into_queues(network: Network) -> Queues:
         outside = WAITING_OUTSIDE_VEHICLES * min(1.0, demand[lane] / flows[lane])
         return min(MOST_CAPACITY, int(max(storage[lane], STUB_VEHICLES) + outside))
 
-    queues = QueueNetwork({lane: capacity(lane) for lane in ahead}, {lane: demand[lane] for lane in ahead}, ahead)
-    return Queues(queues, {lane: queue for lane in storage if (queue := _last_heir(lane, heirs))})
+    of_lane = {lane: queue for lane in storage if (queue := _last_heir(lane, heirs))}
+    capacities = {lane: capacity(lane) for lane in ahead}
+    return QueueNetwork(capacities, {lane: demand[lane] for lane in ahead}, ahead, of_lane)
 
 
 def _last_heir(lane: str | None, heirs: dict[str, str | None]) -> str | None:

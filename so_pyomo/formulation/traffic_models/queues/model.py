@@ -19,11 +19,10 @@ class CompactModel(TrafficModel):
 
     def _fill(self) -> Value:
         block, network = self.block, self.network
-        merged = merge_into_queues(network)
-        self.queues = merged.network
+        self.queues = merge_into_queues(network)
         block.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
         doc = "The queue that a lane belongs to [-]"
-        block.queue_of = pyo.Param(pyo.Any, initialize=merged.of_lane, within=block.queues, doc=doc)
+        block.queue_of = pyo.Param(pyo.Any, initialize=self.queues.of_lane, within=block.queues, doc=doc)
         add_service_rate(block, self.lights.at_capacity, network)
         self.add_equations(block, self.queues)
         # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.

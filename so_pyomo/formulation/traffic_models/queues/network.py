@@ -1,6 +1,6 @@
 """A network of finite queues. Rates are in vehicles per hour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ class QueueNetwork:
     capacity: dict[str, int]  # vehicles that each queue holds
     demand: dict[str, float]  # from outside
     downstream: dict[str, dict[str, float]]  # turning shares; what they leave of 1 exits
+    of_lane: dict[str, str] = field(default_factory=dict)  # the queue that took most of each lane
+    start_veh_h: dict[str, float] | None = None  # stands for `free_flow` if demand and shares are Pyomo expressions
 
     @cached_property
     def queues(self) -> list[str]:
@@ -27,18 +29,15 @@ class QueueNetwork:
         return sources
 
     @cached_property
-    def routing(self) -> sparse.csr_array:
-        """Return the turning shares, from row to column, in the order of `queues`."""
-        index = {queue: position for position, queue in enumerate(self.queues)}
-        matrix = sparse.dok_array((len(index), len(index)))
-        for source, targets in self.downstream.items():
-            for target, share in targets.items():
-                matrix[index[source], index[target]] = share
-        return matrix.tocsr()
-
-    @cached_property
     def free_flow(self) -> dict[str, float]:
         """Return the arrival rates when nothing is turned away."""
-        conservation = sparse.eye_array(len(self.queues), format="csc") - self.routing.T
+        if self.start_veh_h is not None:
+            return self.start_veh_h
+        index = {queue: position for position, queue in enumerate(self.queues)}
+        routing = sparse.dok_array((len(index), len(index)))
+        for source, targets in self.downstream.items():
+            for target, share in targets.items():
+                routing[index[source], index[target]] = share
+        conservation = sparse.eye_array(len(index), format="csc") - routing.tocsr().T
         rates = spsolve(conservation.tocsc(), np.array([self.demand[queue] for queue in self.queues]))
         return dict(zip(self.queues, np.atleast_1d(rates).tolist(), strict=True))

@@ -25,7 +25,7 @@ class InverseCdfSampler:
 
     def __init__(self, problem: SignalProblem, network: Network) -> None:
         self.problem = problem
-        self.queues = merge_into_queues(network).network
+        self.queues = merge_into_queues(network)
         self.unsignalled = {queue: (network.lane[queue].saturation_veh_h,) * 2 for queue in self.queues.queues}
         self.junctions = {name: _Junction(problem.layout, network, name) for name in network.movements_at}
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import zip_longest
 
 from scipy.sparse import dok_array
 from scipy.sparse.csgraph import dijkstra
@@ -61,8 +61,7 @@ class _RoadGraph:
     def path(self, way: Roads, weight: float = 1.0) -> Path:
         """Vehicles spread over a road's lanes as did those who made the same turn."""
         steps = []
-        for road, next_road in pairwise((*way, None)):
-            assert road is not None
+        for road, next_road in zip_longest(way, way[1:]):
             flows = self.lane_flows.get((road, next_road)) or self.lane_flows[road, None]
             total = sum(flows.values())
             steps.append({lane: flow / total for lane, flow in flows.items() if lane in self.queues})

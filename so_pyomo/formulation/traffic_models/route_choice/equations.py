@@ -55,17 +55,6 @@ class Pair:
     paths: tuple[Path, ...]
 
 
-@dataclass(frozen=True)
-class _ChosenNetwork(QueueNetwork):
-    """This network's demand and turning shares are Pyomo expressions, so the flows to start from are given."""
-
-    start_veh_h: dict[str, float]
-
-    @cached_property
-    def free_flow(self) -> dict[str, float]:
-        return self.start_veh_h
-
-
 def add_route_choice_model(
     block: pyo.Block, capacity: Mapping[str, int], pairs: Sequence[Pair], sensitivity_per_min: float
 ) -> None:
@@ -117,7 +106,8 @@ def add_turning_shares(block: pyo.Block, capacity: Mapping[str, int], pairs: Seq
     for source, target in shares:
         downstream[source][target] = block.turn_share[source, target]
     demand = {queue: flows.get((OUTSIDE, queue), 0.0) + LEAST_SHARE for queue in capacity}
-    return _ChosenNetwork(dict(capacity), demand, downstream, {queue: pyo.value(entering[queue]) for queue in capacity})
+    start_veh_h = {queue: pyo.value(entering[queue]) for queue in capacity}
+    return QueueNetwork(dict(capacity), demand, downstream, start_veh_h=start_veh_h)
 
 
 def add_queue_time(block: pyo.Block, capacity: Mapping[str, int]) -> None:

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentSet
+from pyomo.common.collections import ComponentMap
 
+from so_pyomo.modelling.equations import find_definitions
 from so_pyomo.solvers import Evaluator
 
 TOLERANCE = 1e-3
@@ -20,15 +21,10 @@ class Equilibrium:
     """
 
     def __init__(self, block: pyo.Block) -> None:
-        self.variables, right_sides = [], []
-        undefined = ComponentSet(block.component_data_objects(pyo.Var))
-        for constraint in block.component_data_objects(pyo.Constraint, active=True):
-            left, right = constraint.expr.args
-            variable, expression = (left, right) if left in undefined else (right, left)  # Python may swap the sides
-            undefined.remove(variable)
-            self.variables.append(variable)
-            right_sides.append(expression)
-        self._right_sides = Evaluator(right_sides, self.variables)
+        self.variables = list(block.component_data_objects(pyo.Var))
+        positions = ComponentMap((variable, place) for place, variable in enumerate(self.variables))
+        definitions = find_definitions(list(block.component_data_objects(pyo.Constraint, active=True)), positions)
+        self._right_sides = Evaluator([definitions[place] for place in positions.values()], self.variables)
         self._is_path = np.array([variable.parent_component() is block.path_flow for variable in self.variables])
         self._start = np.array([variable.value for variable in self.variables])
         self._highest = np.array([np.inf if variable.ub is None else variable.ub for variable in self.variables])

@@ -27,7 +27,7 @@ class Rerouting:
     def __init__(
         self, problem: SignalProblem, network: Network, objective: Objective, sensitivity_per_min: float
     ) -> None:
-        capacity = merge_into_queues(network).network.capacity
+        capacity = merge_into_queues(network).capacity
         self._queues = list(capacity)
         self._service_rates = Evaluator(
             [lane_capacity_veh_h(network, problem.lights.at_capacity, queue) for queue in capacity],
