@@ -49,9 +49,8 @@ class Loop:
         structure, iterate = self.structure, self.iterates[self.structure]
         if not self.schedule.waiting:
             self.schedule.add(self._propose(structure, iterate), iterate, structure.proposer.candidates)
-        request = self.schedule.next_request(
-            structure, sum(each.proposer.subproblem.solver_s for each in self.iterates)
-        )
+        solver_s = sum(each.proposer.subproblem.solver_s for each in self.iterates)
+        request = self.schedule.next_request(structure, solver_s)
         if recorded:
             proposal = structure.proposer.redirected(request.proposal, recorded.point_in(structure))
             _, _, seed, demand, simulator = recorded
@@ -92,9 +91,8 @@ class Loop:
         may_lead = request.proposal.kind == "trial" or sampling.may_lead or not history.is_proven(before)
         iterate = request.candidate if passed and may_lead else before
         change = structure.metamodel.fit(candidates, iterate.point, region.conservative)  # step 4: the fit
-        structure.limits.fit(
-            [*[self.existing.candidate] * (structure is self.existing.structure), *candidates], iterate
-        )
+        existing = [self.existing.candidate] if structure is self.existing.structure else []
+        structure.limits.fit([*existing, *candidates], iterate)
         allowed = least_faulty(history, self.existing, dict.fromkeys(filter(history.is_proven, candidates), structure))
         iterate = self.iterates[structure] = favourite(history, structure, list(allowed), iterate)
         accepted = iterate is request.candidate and iterate is not before
@@ -112,11 +110,10 @@ class Loop:
         if len(self.history.runs) < runs:
             return False
         best = self.answer or Selected(self.existing.candidate, self.existing.structure)
-        choices = self.reviews.review(runs, best, tried) if is_due else {}
+        reviewed = self.reviews.review(runs, best, tried) if is_due else {}
+        choices = recorded.choices if recorded else reviewed
         self.schedule.waiting.clear()
-        self.structure, start = self.reviews.take_up(
-            recorded.choices if recorded else choices, best, self.structure, tried
-        )
+        self.structure, start = self.reviews.take_up(choices, best, self.structure, tried)
         if start:
             self.iterates[self.structure] = start
             self.schedule.add(Proposal("start", start), start, [start])

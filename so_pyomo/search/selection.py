@@ -44,9 +44,8 @@ def select(history: History, existing: Existing, iterates: Mapping[Structure, Ca
     leaders = []
     for structure, iterate in iterates.items():
         if own := [each for each in plans if plans[each] is structure]:
-            leaders.append(
-                Selected(iterate if iterate in own else favourite(history, structure, own, iterate), structure)
-            )
+            leader = iterate if iterate in own else favourite(history, structure, own, iterate)
+            leaders.append(Selected(leader, structure))
     if len(leaders) < 2:
         return next(iter(leaders), None)
     levels = history.levels(STRUCTURES_RIDGE)
@@ -80,9 +79,8 @@ def _added_incidents(history: History, existing: Candidate, candidate: Candidate
     simulators = {run.request.simulator for run in own}
     before = [run.outcome.incidents for run in history.runs_of(existing) if run.request.simulator in simulators]
     for kind in own[0].outcome.incidents if before else ():
-        was, now = (
-            fmean(each.get(kind, 0.0) for each in runs) for runs in (before, [r.outcome.incidents for r in own])
-        )
+        was = fmean(incidents.get(kind, 0.0) for incidents in before)
+        now = fmean(run.outcome.incidents.get(kind, 0.0) for run in own)
         added += max(now - was - max(math.sqrt(was), LEAST_RISE), 0.0)
     return added
 

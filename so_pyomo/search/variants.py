@@ -65,14 +65,11 @@ def start_smoothed_loop(subproblem: Subproblem, settings: Settings) -> Loop:
 
 def new_structure(proposer: Proposer, settings: Settings, history: History, choices: Choices) -> Structure:
     subproblem, constants = proposer.subproblem, settings.constants
-    metamodel = _metamodel(settings)(subproblem, constants, history)
+    fitted = ByParts if constants.learn_parts else Metamodel
+    kinds: dict[str, type[Metamodel]] = {"metamodel": fitted, "polynomial": Polynomial, "analytic": Analytic}
+    metamodel = kinds[settings.method](subproblem, constants, history)
     limits = SimulatedLimits(subproblem, constants, history) if subproblem.problem.limits else NoLimits()
     return Structure(proposer, metamodel, limits, TrustRegion(constants), _sampling(settings), choices)
-
-
-def _metamodel(settings: Settings) -> type[Metamodel]:
-    fitted = ByParts if settings.constants.learn_parts else Metamodel
-    return {"metamodel": fitted, "polynomial": Polynomial, "analytic": Analytic}[settings.method]
 
 
 def _sampling(settings: Settings) -> Sampling:

@@ -35,10 +35,8 @@ class ByParts(Metamodel):
             return accepted
         states, points = np.array([each.state for each, _ in pairs]), np.array([each.point for each, _ in pairs])
         predicted = self.objective.predict(states)
-        residuals, seeds = (
-            np.array([run.outcome.value for _, run in pairs]) - predicted,
-            [run.stream for _, run in pairs],
-        )
+        residuals = np.array([run.outcome.value for _, run in pairs]) - predicted
+        seeds = [run.stream for _, run in pairs]
         distances = np.array([self.problem.distance(points, point) for point in points])
         error, error_sd = model_error(residuals, distances, seeds)
         own_runs = distances == 0

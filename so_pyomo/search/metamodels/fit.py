@@ -70,9 +70,8 @@ class PartFit:
 
     def draw(self, standard_errors: float, rng: np.random.Generator) -> Point:
         """Fit to data and a prior that are shaken by their own errors."""
-        noise, shift = (
-            standard_errors * size * rng.standard_normal(len(size)) for size in (self._errors, self._spread)
-        )
+        noise = standard_errors * self._errors * rng.standard_normal(len(self._errors))
+        shift = standard_errors * self._spread * rng.standard_normal(len(self._spread))
         return self._fit(self._observed + noise, self._prior + shift * (self._lowest < self._prior))
 
     def _fit(self, observed: Point, prior: Point) -> Point:

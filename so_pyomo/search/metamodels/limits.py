@@ -51,10 +51,8 @@ class SimulatedLimits(NoLimits):
     ) -> Point:
         """Set a limit's Params, and give each point's excess as a share of the limit's size."""
         runs = [(place, run) for place, each in enumerate(simulated) for run in self._history.trusted_runs(each)]
-        of_run, values = (
-            np.array([place for place, _ in runs]),
-            np.array([r.outcome.parts[limit.key] for _, r in runs]),
-        )
+        of_run = np.array([place for place, _ in runs])
+        values = np.array([run.outcome.parts[limit.key] for _, run in runs])
         estimates = None if limit.estimate is None else design[of_run, 0]
         prior_weight, seeds = min(self.constants.prior_weight, MOST_PRIOR_WEIGHT), [run.stream for _, run in runs]
         alpha, beta = fit_metamodel(estimates, design[of_run, 1:], values, weights[of_run], seeds, prior_weight)

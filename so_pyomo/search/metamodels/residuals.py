@@ -37,8 +37,7 @@ def model_error(residuals: Point, distances: Point, seeds: Sequence[int]) -> tup
 def jams(residuals: Point, seeds: Sequence[int]) -> Point:
     """Say how far each run is worse than noise explains, which `model_error` leaves out. Zero for most."""
     by_seed = (residuals[own] for own in np.equal.outer(seeds, seeds))
-    usual = np.array(
-        [np.median(residuals) if len(own) == 1 else np.quantile(own, 0.5, method="lower") for own in by_seed]
-    )
-    limit = JAM_SDS * MAD_TO_SD * np.median(np.abs(residuals - np.median(residuals)))
+    median = np.median(residuals)
+    usual = np.array([median if len(own) == 1 else np.quantile(own, 0.5, method="lower") for own in by_seed])
+    limit = JAM_SDS * MAD_TO_SD * np.median(np.abs(residuals - median))
     return np.maximum(residuals - usual - limit, 0) * (len(residuals) > FEWEST_RUNS)

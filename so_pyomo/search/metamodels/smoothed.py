@@ -86,11 +86,8 @@ class Smoothed(Metamodel):
             return points[0]
         changes, sds = self._process.changes(self._local(points), self._local(self._best.point))
         states = np.hstack([points, np.tile(self._best.state[points.shape[1] :], (len(points), 1))])
-        bounds = (
-            self._process.alpha * self.objective.regressors(states)[:, 0] / self._size
-            + changes
-            - CONFIDENCE_BOUND * sds
-        )
+        estimates = self._process.alpha * self.objective.regressors(states)[:, 0] / self._size
+        bounds = estimates + changes - CONFIDENCE_BOUND * sds
         return points[np.argmin(np.nan_to_num(bounds, nan=np.inf))]
 
     def _store_quadratic(self, level: float) -> None:
