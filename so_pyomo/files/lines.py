@@ -23,10 +23,7 @@ class Lines:
         self._count = 0
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.read_line, "")
-
-    def read_line(self) -> str:
-        return self._read(0)
+        return iter(lambda: self._read(0), "")
 
     def read(self, size: float) -> str:
         """Read whole lines until they have `size` characters, or the file ends."""

@@ -38,9 +38,8 @@ def summary(command: str, result: Any, fleet: Fleet, *, with_tables: bool = Fals
     for name, value in _fields(result).items():
         if isinstance(value, Rule):
             content |= {"controller": value.controller, "rule": value.to_dict()}
-        elif isinstance(value, pd.DataFrame):
-            if with_tables:
-                content[name] = value.to_dict("records")
+        elif isinstance(value, pd.DataFrame) and with_tables:
+            content[name] = value.to_dict("records")
         elif isinstance(value, int | float | str | list | dict | None):
             content[name] = value
     return content

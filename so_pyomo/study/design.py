@@ -50,10 +50,6 @@ class Design:
     seeds: list[int]
     settings: list[GridPoint]
 
-    @property
-    def grid_keys(self) -> list[str]:
-        return list(self.settings[0].labels)
-
 
 def read_design(study: str | Path | Mapping[str, Any]) -> Design:
     file = None if isinstance(study, Mapping) else Path(study)

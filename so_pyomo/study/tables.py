@@ -1,7 +1,7 @@
 """The tables and the summary of a study, gathered from its cells' folders."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -98,67 +98,45 @@ def _summary(design: Design, results: pd.DataFrame, finished: Finished) -> dict[
         "study": design.file and str(design.file),
         "scenarios": list(design.scenarios),
         "seeds": design.seeds,
-        "grid_keys": design.grid_keys,
+        "grid_keys": list(design.settings[0].labels),
         "settings": [setting.name for setting in design.settings],
         "objective": shared,
         "unit": shared and results.unit.iloc[0],
         "cells": len(results),
         "cells_ok": len(finished),
-        "warnings": [
-            *_solve_warnings(finished),
-            *_rejections(finished),
-            *_killed_runs(finished),
-            *_edit_warnings(finished),
-            *_limit_warnings(finished),
-            *_mixed_versions(finished),
-        ],
+        "warnings": [*_solve_warnings(finished), *_plan_warnings(finished), *_mixed_versions(finished)],
     }
 
 
-def _solve_warnings(finished: Finished) -> list[str]:
-    warnings = []
+def _solve_warnings(finished: Finished) -> Iterator[str]:
     for name in dict.fromkeys(cell.setting.name for cell, summary in finished if summary["failed_solves"]):
         own = [summary for cell, summary in finished if cell.setting.name == name]
         failed, solves = (sum(summary[count] for summary in own) for count in ("failed_solves", "solves"))
         first = next(summary["first_failed_solve"] for summary in own if summary["failed_solves"])
         effect = " Its figures are those of random sampling. Check the solver and its options." * (failed == solves)
         count = f"{failed} of {solves} subproblems were not solved ({first})"
-        warnings.append(f"{name}: {count}, so samples ran in their place.{effect}")
-    return warnings
+        yield f"{name}: {count}, so samples ran in their place.{effect}"
 
 
-def _rejections(finished: Finished) -> list[str]:
-    counts = Counter((cell.setting.name, s["rejected_because"]) for cell, s in finished if s["rejected_because"])
-    return [
-        f"{name}: in {count} of its cells the plan {REASONS[because]}, and is rejected. Its figures still count here."
-        for (name, because), count in counts.items()
-    ]
+def _plan_warnings(finished: Finished) -> Iterator[str]:
+    """Warn of rejected plans, killed runs, the edit's own warnings, and limits that are not shown to be met."""
+    rejected = Counter((cell.setting.name, s["rejected_because"]) for cell, s in finished if s["rejected_because"])
+    for (name, because), count in rejected.items():
+        reason = REASONS[because]
+        yield f"{name}: in {count} of its cells the plan {reason}, and is rejected. Its figures still count here."
+    if killed := sum(summary["killed_runs"] for _, summary in finished):
+        yield f"The machine killed {killed} of the runs. Run the study again to make those."
+    yield from dict.fromkeys(f"{cell.setting.name}: {text}" for cell, s in finished for text in s["edit_warnings"])
+    unmet = Counter(cell.setting.name for cell, summary in finished if summary["meets_limits"] is False)
+    for name, count in unmet.items():
+        yield f"{name}: the plan is not shown to meet the limits in {count} of its cells."
 
 
-def _killed_runs(finished: Finished) -> list[str]:
-    killed = sum(summary["killed_runs"] for _, summary in finished)
-    return [f"The machine killed {killed} of the runs. Run the study again to make those."] if killed else []
-
-
-def _edit_warnings(finished: Finished) -> list[str]:
-    texts = (f"{cell.setting.name}: {text}" for cell, summary in finished for text in summary["edit_warnings"])
-    return list(dict.fromkeys(texts))
-
-
-def _limit_warnings(finished: Finished) -> list[str]:
-    counts = Counter(cell.setting.name for cell, summary in finished if summary["meets_limits"] is False)
-    return [
-        f"{name}: the plan is not shown to meet the limits in {count} of its cells." for name, count in counts.items()
-    ]
-
-
-def _mixed_versions(finished: Finished) -> list[str]:
+def _mixed_versions(finished: Finished) -> Iterator[str]:
     seen: dict[str, set[str]] = {}
     for _, summary in finished:
         for name, version in summary["versions"].items():
             seen.setdefault(name, set()).add(version)
-    return [
-        f"The cells ran on different versions of {name}: {', '.join(sorted(versions))}."
-        for name, versions in seen.items()
-        if len(versions) > 1
-    ]
+    for name, versions in seen.items():
+        if len(versions) > 1:
+            yield f"The cells ran on different versions of {name}: {', '.join(sorted(versions))}."

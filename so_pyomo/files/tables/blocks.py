@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 import pyarrow as pa
@@ -137,8 +137,7 @@ def _header(source: Source, known: Iterable[str]) -> Header:
 def _csv_blocks(source: Source, header: Header, places: list[int], flaws: Flaws) -> Iterator[Block]:
     flaws.encoding_guessed = source.text_encoding == WESTERN and not source.encoding
     with _text(source) as file:
-        for _ in range(header.line):
-            file.read_line()
+        list(islice(file, header.line))  # passes over the titles and the header
         line = header.line + 1
         while text := file.read(_BLOCK_BYTES):
             text = _with_quotes_closed(source, header, text, line, file)

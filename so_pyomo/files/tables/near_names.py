@@ -27,9 +27,8 @@ def _likeness(name: str, phrase: str) -> float:
     """Score a name above 1 if it has every word of the phrase, in any order, and higher for more words."""
     given, wanted = [word for word in words(name[:100]) if word not in _FILLERS], words(phrase)
     whole, meant = "".join(given), "".join(wanted)
-    if whole.startswith(meant) and len(meant) > _SHORTEST_ABBREVIATION:
-        return len(wanted) + _ratio(whole, meant)
-    if all(any(_is_like(word, other) for word in given) for other in wanted):
+    starts_with_it = whole.startswith(meant) and len(meant) > _SHORTEST_ABBREVIATION
+    if starts_with_it or all(any(_is_like(word, other) for word in given) for other in wanted):
         return len(wanted) + _ratio(whole, meant)
     return max((_ratio("".join(given[:count]), meant) for count in range(1, len(given) + 1)), default=0.0)
 

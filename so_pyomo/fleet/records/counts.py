@@ -51,6 +51,29 @@ def count_trips(records: Records, start_hours: np.ndarray, spans: np.ndarray) ->
     return Counts(records.dates, edges_s[::QUARTERS], interval, trips.reshape(*shape, -1), hours.reshape(shape), rows)
 
 
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """A workload counts each trip as its duration over the model's time for it, in arrays like `Counts.trips`.
+
+    A slow hour needs more vehicles, just as a busy one does.
+    """
+
+    sums: np.ndarray
+    squares: np.ndarray  # the variance that chance alone gives to the sums
+
+
+def measure_workload(records: Records, counts: Counts, kind_of_date: np.ndarray, minutes: np.ndarray) -> Workload:
+    """Weigh each trip against `minutes`, the model's travel times by kind of day, interval, origin and destination."""
+    log, sums, squares = records.log, np.zeros_like(counts.trips), np.zeros_like(counts.trips)
+    for date, (rows, step, quarter) in enumerate(counts.each_date()):
+        origin = log.origin[rows]
+        usual_s = 60 * minutes[kind_of_date[date], counts.interval[step], origin, log.destination[rows]]
+        cell, weight = (step * QUARTERS + quarter) * sums.shape[-1] + origin, log.duration_s[rows] / usual_s
+        for total, amounts in ((sums, weight), (squares, weight**2)):
+            total[date] = np.bincount(cell, amounts, total[date].size).reshape(total[date].shape)
+    return Workload(sums, squares)
+
+
 def ratio(amount: np.ndarray, over: np.ndarray, otherwise: np.ndarray | float = 0.0) -> np.ndarray:
     """Return `amount / over`, or `otherwise` where `over` is not above 0."""
     return np.where(over > 0, amount / np.where(over > 0, over, 1), otherwise)

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from so_pyomo.fleet.records.counts import Counts, ratio
+from so_pyomo.fleet.records.counts import Counts, Workload, measure_workload, ratio
 from so_pyomo.fleet.records.loading import Records
-from so_pyomo.fleet.records.workload import Workload, measure_workload
 from so_pyomo.fleet.system import Interval
 
 # Judgements.

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from so_pyomo.fleet.records.counts import QUARTERS, Counts, ratio
-from so_pyomo.fleet.records.workload import Workload
+from so_pyomo.fleet.records.counts import QUARTERS, Counts, Workload, ratio
 from so_pyomo.fleet.system import MOST_CV, Variation
 
 _STANDARD_ERRORS = 2  # by which an excess must stand out

@@ -1,6 +1,6 @@
 """Finding our columns under the names that people give them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from so_pyomo.files.tables.near_names import nearest, words
 
@@ -56,11 +56,8 @@ def surely_means(name: str, column: str) -> bool:
 
 
 def may_mean(name: str, columns: Collection[str]) -> str | None:
-    return nearest(name, {column: _phrases(column) for column in columns})
-
-
-def _phrases(column: str) -> Sequence[str]:
-    return (stem(column), *_SAME.get(column, ()), *_RELATED.get(column, ()))
+    phrases = {column: (stem(column), *_SAME.get(column, ()), *_RELATED.get(column, ())) for column in columns}
+    return nearest(name, phrases)
 
 
 def _ending(column: str) -> str:

@@ -42,10 +42,9 @@ def question_values(rows: Sequence[Row], of_crossings: bool = False) -> list[str
             limits = limits._replace(usual_least=0)  # one rare turn is usual, but all of them that low are in veh/s
         if odd := [(row, remark) for row in given if (remark := _remark(row, column, limits))]:
             (row, remark), more = odd[0], len(odd) - 1
-            others = (
-                f" Check {more} more {'row' if more == 1 else 'rows'} too, from row {odd[1][0].line}." if more else ""
-            )
-            notes.append(row.about(column, remark + others))
+            if more:
+                remark += f" Check {more} more {'row' if more == 1 else 'rows'} too, from row {odd[1][0].line}."
+            notes.append(row.about(column, remark))
     return notes
 
 

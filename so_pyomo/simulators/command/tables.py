@@ -46,12 +46,7 @@ def require_no_tables(folder: Path) -> None:
 
 def write_tables(folder: Path, network: Network, programs: Mapping[str, Program]) -> None:
     require_no_tables(folder)
-    texts = {
-        "lanes.csv": traffic.lanes_text(network),
-        "turns.csv": traffic.turns_text(network),
-        "phases.csv": phases.phases_text(programs),
-        "platoons.csv": traffic.platoons_text(network),
-    }
+    texts = traffic.traffic_texts(network) | {"phases.csv": phases.phases_text(programs)}
     if any(program.crossing_lengths_m for program in programs.values()):
         texts["crossings.csv"] = phases.crossings_text(programs)
     try:

@@ -71,16 +71,15 @@ def with_estimated_platoons(network: Network) -> Network:
     return replace(network, platoons=tuple(Platoon(*pair, f, times_s[pair] / f) for pair, f in sorted(flows.items())))
 
 
-def lanes_text(network: Network) -> str:
-    return fields.table_text((*LANES, *MORE_ON_LANES), [(*astuple(lane), network.period_min) for lane in network.lanes])
-
-
-def turns_text(network: Network) -> str:
-    return fields.table_text(TURNS, [astuple(turn)[: len(TURNS)] for turn in network.turns])
-
-
-def platoons_text(network: Network) -> str:
-    return fields.table_text(PLATOONS, [(*p.source, *p.target, p.flow_veh_h, p.travel_s) for p in network.platoons])
+def traffic_texts(network: Network) -> dict[str, str]:
+    lanes = [(*astuple(lane), network.period_min) for lane in network.lanes]
+    turns = [astuple(turn)[: len(TURNS)] for turn in network.turns]
+    platoons = [(*each.source, *each.target, each.flow_veh_h, each.travel_s) for each in network.platoons]
+    return {
+        "lanes.csv": fields.table_text((*LANES, *MORE_ON_LANES), lanes),
+        "turns.csv": fields.table_text(TURNS, turns),
+        "platoons.csv": fields.table_text(PLATOONS, platoons),
+    }
 
 
 def _read_turns(rows: Iterable[Row], lanes: Mapping[str, Row], programs: Mapping[str, Program]) -> tuple[Turn, ...]:
