@@ -1,4 +1,4 @@
-"""Reads text in whole lines, with a limit on their length so that one endless line cannot fill the memory."""
+"""This reads text in whole lines, with a limit on their length so that one endless line cannot fill the memory."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ class TooLargeError(InputError):
 
 
 class Lines:
-    """Reads the stream `file`, which messages call `name`. No line may have over `most` characters."""
+    """This reads the stream `file`, which messages call `name`. No line may have over `most` characters."""
 
     def __init__(self, file: TextIO, name: object, most: int = MOST_IN_A_ROW) -> None:
         self._file, self._name, self._most = file, name, most

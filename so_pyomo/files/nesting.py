@@ -1,4 +1,4 @@
-"""Limits the depth of TOML and JSON, whose parsers run out of stack or memory on deeply nested text."""
+"""This module limits the depth of TOML and JSON, whose parsers run out of stack or memory on deeply nested text."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Reads text files as editors and spreadsheets save them: in Unicode or Windows-1252, with any line ending."""
+"""This reads text files as editors and spreadsheets save them: in Unicode or Windows-1252, with any line ending."""
 
 import io
 import math

@@ -1,1 +1,1 @@
-"""The trust-region search. Knows nothing of traffic."""
+"""This package holds the trust-region search. It knows nothing of traffic."""

@@ -16,7 +16,7 @@ MOST_TRIALS = 2  # of one structure that has not become the best
 
 
 class StructureKind(Protocol):
-    """What the search must know of one kind of discrete choice."""
+    """This is what the search must know of one kind of discrete choice."""
 
     def promising(self, best: Selected, tried: Sequence[Structure], optimism: float) -> Choices:
         """Give the choices of which the model expects most."""

@@ -1,4 +1,4 @@
-"""Solves Pyomo models, with the solvers in CasADi's wheel as plugins, or with any other behind one check.
+"""This package solves Pyomo models, with the solvers in CasADi's wheel as plugins, or with any other behind one check.
 
 Importing this package registers the plugins with Pyomo's SolverFactory. CasADi is imported only on first use.
 """

@@ -1,4 +1,4 @@
-"""Finds which solvers work on this machine."""
+"""This module finds which solvers work on this machine."""
 
 from collections.abc import Iterator
 

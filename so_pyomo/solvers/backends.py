@@ -1,4 +1,4 @@
-"""Lists the solvers in CasADi's wheel that pass the tests, and the settings of each."""
+"""This module lists the solvers in CasADi's wheel that pass the tests, and the settings of each."""
 
 import io
 import os

@@ -1,4 +1,4 @@
-"""Hands a problem to a solver in CasADi's wheel, which calls back for values and derivatives."""
+"""This module hands a problem to a solver in CasADi's wheel, which calls back for values and derivatives."""
 
 import signal
 import threading

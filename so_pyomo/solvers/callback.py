@@ -1,4 +1,4 @@
-"""Defines a CasADi function that is computed in Python."""
+"""This module defines a CasADi function that is computed in Python."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

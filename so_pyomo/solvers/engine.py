@@ -1,4 +1,4 @@
-"""Solves one model again and again with a solver from CasADi's wheel, keeping what carries over."""
+"""This module solves one model again and again with a solver from CasADi's wheel, keeping what carries over."""
 
 import time
 from collections.abc import Mapping
@@ -40,7 +40,7 @@ STATUSES = {
 
 @dataclass(frozen=True)
 class SolverStop:
-    """Records where a solve ended. `status` is a Pyomo termination condition; multipliers have CasADi's signs."""
+    """A stop is where a solve ended. `status` is a Pyomo termination condition; multipliers have CasADi's signs."""
 
     problem: NumericProblem
     status: str

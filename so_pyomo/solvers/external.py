@@ -1,4 +1,4 @@
-"""Holds any solver that Pyomo knows to the same rules as the embedded ones."""
+"""This module holds any solver that Pyomo knows to the same rules as the embedded ones."""
 
 import importlib
 import importlib.util

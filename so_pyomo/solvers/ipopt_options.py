@@ -1,4 +1,4 @@
-"""Turns the options that scripts give to the `ipopt` executable into those of the IPOPT library."""
+"""This module turns the options that scripts give to the `ipopt` executable into those of the IPOPT library."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Directs an embedded solver's log, which CasADi prints through Python's own streams."""
+"""This module directs an embedded solver's log, which CasADi prints through Python's own streams."""
 
 import io
 import sys

@@ -1,4 +1,4 @@
-"""Offers the embedded solvers through Pyomo's SolverFactory, so that a script for `ipopt` runs unchanged."""
+"""This offers the embedded solvers through Pyomo's SolverFactory, so that a script for `ipopt` runs unchanged."""
 
 import re
 import time
@@ -42,7 +42,7 @@ def register_plugins() -> None:
 
 
 class EmbeddedSolver(OptSolver):
-    """Keeps the last model compiled, so solve it again with the same object."""
+    """This keeps the last model compiled, so solve it again with the same object."""
 
     def __init__(self, kind: str, /, **keywords: Any) -> None:
         super().__init__(**keywords | {"type": kind})  # which passes over `executable` and `solver_io`

@@ -1,4 +1,4 @@
-"""Turns an outcome into Pyomo's SolverResults, with the status that the `ipopt` executable would get."""
+"""This module turns an outcome into Pyomo's SolverResults, with the status that the `ipopt` executable would get."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Applies a user's scaling factors. CasADi cannot pass them on, so IPOPT is given the scaled problem instead."""
+"""This applies a user's scaling factors. CasADi cannot pass them on, so IPOPT is given the scaled problem instead."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ TIGHTEST_TOLERANCE = 1e-12  # any less is lost in the rounding of terms near 1
 
 
 class ScaledBridge(Bridge):
-    """Scales the problem for the solver, and takes and returns everything in the model's own units."""
+    """This scales the problem for the solver, and takes and returns everything in the model's own units."""
 
     def __init__(self, plugin: str, derivatives: Derivatives, scaling: Scaling) -> None:
         super().__init__(plugin, derivatives)

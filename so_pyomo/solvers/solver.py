@@ -1,4 +1,4 @@
-"""Calls any NLP solver in one way, and checks its answer before believing it."""
+"""This module calls any NLP solver in one way, and checks its answer before believing it."""
 
 import time
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ from so_pyomo.solvers.external import HOW_TO_GET, ExternalSolver
 
 
 class Solver:
-    """Calls an NLP solver by its Pyomo name. A solver or an option that cannot work raises InputError at once."""
+    """This calls an NLP solver by its Pyomo name. A solver or an option that cannot work raises InputError at once."""
 
     def __init__(self, name: str = "ipopt-embedded", options: Mapping[str, Any] | None = None) -> None:
         self.name, self.options = name, dict(options or {})

@@ -1,4 +1,4 @@
-"""Reads and fills in Pyomo's suffixes, under the names and signs of the `ipopt` executable."""
+"""This module reads and fills in Pyomo's suffixes, under the names and signs of the `ipopt` executable."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress

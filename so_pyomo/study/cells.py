@@ -35,13 +35,13 @@ class Cell:
 
     @property
     def search_name(self) -> str:
-        """Shared by the cells that take the same steps, however far they go."""
+        """This name is shared by the cells that take the same steps, however far they go."""
         stem = re.sub(r"[^A-Za-z0-9_]+", "_", self.scenario.name.partition(".")[0])[:40]
         return f"{stem}-{self.digest}-seed{self.seed}"
 
     @property
     def folder(self) -> Path:
-        """Within the study's folder."""
+        """Return the cell's folder, within the study's."""
         return Path("cells", f"{self.search_name}-budget{self.options.budget}-validate{self.options.validate}")
 
     @property

@@ -1,4 +1,4 @@
-"""Compares settings as the papers do, by empirical cdfs and paired one-sided t-tests."""
+"""This module compares settings as the papers do, by empirical cdfs and paired one-sided t-tests."""
 
 import warnings
 from collections.abc import Iterator, Mapping

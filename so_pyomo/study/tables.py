@@ -27,7 +27,7 @@ Finished = Sequence[tuple[Cell, dict[str, Any]]]
 
 
 def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, str], out: Path) -> pd.DataFrame:
-    """Returns the results. `failures` is by the cell's folder."""
+    """Write the tables and the summary, and return the results. `failures` is by the cell's folder."""
     summaries = [_cell_summary(cell, out) for cell in cells]
     finished = [(cell, summary) for cell, summary in zip(cells, summaries, strict=True) if summary]
     rows = [_row(cell, s, failures.get(cell.folder, NOT_RUN)) for cell, s in zip(cells, summaries, strict=True)]

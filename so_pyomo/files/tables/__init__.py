@@ -1,1 +1,1 @@
-"""Reads tables as people and spreadsheets save them."""
+"""This package reads tables as people and spreadsheets save them."""

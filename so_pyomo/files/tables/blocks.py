@@ -1,4 +1,4 @@
-"""Reads a few columns of a large CSV file, Parquet file or workbook, a block of rows at a time.
+"""This module reads a few columns of a large CSV file, Parquet file or workbook, a block of rows at a time.
 
 `spreadsheet` has the rules for the header, the columns and ragged rows. Only the splitting is left to pyarrow.
 """
@@ -42,7 +42,7 @@ Block = list[pa.Array]  # an array for each column that was asked for
 
 @dataclass
 class Flaws:
-    """Collects what was wrong with a table, for the caller to report."""
+    """This collects what was wrong with a table, for the caller to report."""
 
     bad_rows: int = 0  # left out, since they lack one of the columns or are wider than the header
     first_bad_row: str = ""

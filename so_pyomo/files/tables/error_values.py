@@ -1,4 +1,4 @@
-"""Recognises what a spreadsheet shows, and saves as CSV, where it has no value for a cell."""
+"""This module recognises what a spreadsheet shows, and saves as CSV, where it has no value for a cell."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Judges whether a column or a file was probably meant to have another name."""
+"""This module judges whether a column or a file was probably meant to have another name."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Reads the files inside .gz and .zip archives as streams, so that nothing is unpacked onto the disk."""
+"""This module reads the files inside .gz and .zip archives as streams, so that nothing is unpacked onto the disk."""
 
 import gzip
 import lzma

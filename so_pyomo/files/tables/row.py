@@ -1,4 +1,4 @@
-"""Reads a row of a table, with numbers as people write them: decimal commas, thousands, and NA for none."""
+"""This module reads a row of a table, with numbers as people write them: decimal commas, thousands, and NA for none."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Reads tables as spreadsheets save them: CSV with any separator or a workbook, with titles and in any case."""
+"""This reads tables as spreadsheets save them: CSV with any separator or a workbook, with titles and in any case."""
 
 import csv
 import re

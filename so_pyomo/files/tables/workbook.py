@@ -1,4 +1,4 @@
-"""Reads the cells of an .xlsx or .xls workbook as text."""
+"""This module reads the cells of an .xlsx or .xls workbook as text."""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""Answers the calls of `Processes` until its input closes, as it also does when the parent is killed."""
+"""This module answers the calls of `Processes` until its input closes, as it also does when the parent is killed."""
 
 import os
 import pickle

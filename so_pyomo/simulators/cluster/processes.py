@@ -1,4 +1,4 @@
-"""Runs calls in child processes.
+"""This module runs calls in child processes.
 
 Unlike `multiprocessing`, this needs no `__main__` guard, works inside a Dask worker, and loses only one call when a
 process crashes.
@@ -37,7 +37,7 @@ def usable_cores() -> int:
 
 
 class Processes:
-    """Keeps a process for each call under way, and uses it again, since the imports take longer than a short run."""
+    """This keeps a process for each call under way, and reuses it, since imports take longer than a short run."""
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []

@@ -1,4 +1,4 @@
-"""Finds which file of a folder holds which table."""
+"""This module finds which file of a folder holds which table."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Reads tables that people made, with a note on whatever is guessed, passed over or unusual."""
+"""This module reads tables that people made, with a note on whatever is guessed, passed over or unusual."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path

@@ -1,1 +1,1 @@
-"""Holds a Pyomo model as arrays, with its values and derivatives."""
+"""This package holds a Pyomo model as arrays, with its values and derivatives."""

@@ -1,4 +1,4 @@
-"""Compiles a Pyomo model once, and poses its problem as its parts are fixed, bounded and switched off."""
+"""This module compiles a Pyomo model once, and poses its problem as its parts are fixed, bounded and switched off."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -30,7 +30,7 @@ def _components(model: Any, kind: type) -> list[Any]:
 
 
 class ActivePart:
-    """Holds what is left for a solver under one choice of objective, active constraints and fixed variables."""
+    """This holds what is left for a solver under one choice of objective, active constraints and fixed variables."""
 
     def __init__(self, compiled: "CompiledModel", objective: int, active: np.ndarray, fixed: np.ndarray) -> None:
         tape = compiled.tape
@@ -81,7 +81,7 @@ class NumericProblem:
 
 
 class CompiledModel:
-    """Holds all constraints and objectives of a model, active or not, on one tape."""
+    """This holds all constraints and objectives of a model, active or not, on one tape."""
 
     def __init__(self, model: Any) -> None:
         self.constraints, self.objectives = _components(model, Constraint), _components(model, Objective)

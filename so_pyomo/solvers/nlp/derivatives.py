@@ -1,4 +1,4 @@
-"""Computes exact sparse first and second derivatives on a tape.
+"""This module computes exact sparse first and second derivatives on a tape.
 
 One sweep upwards gives G, the sparse gradient of every node, whose output rows are the Jacobian. One sweep
 downwards gives each node's weight in the Lagrangian. The Hessian is then GᵀDG, where D holds each operation's own
@@ -25,7 +25,7 @@ Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Terms(NamedTuple):
-    """Holds one derivative formula, and the nodes that it applies to."""
+    """This holds one derivative formula, and the nodes that it applies to."""
 
     formula: Formula
     nodes: np.ndarray
@@ -51,7 +51,7 @@ def _guarded(sweep: Callable[[Product], np.ndarray]) -> np.ndarray:
 
 
 class Derivatives:
-    """Computes the derivatives of the output nodes with respect to the input nodes."""
+    """This computes the derivatives of the output nodes with respect to the input nodes."""
 
     def __init__(self, tape: Tape, outputs: np.ndarray, inputs: np.ndarray) -> None:
         self.tape, self.outputs, self.inputs = tape, outputs, inputs
@@ -133,7 +133,7 @@ class Derivatives:
 
 
 class Linearisation(NamedTuple):
-    """Holds a point's node values, edge slopes, entries of G, and Jacobian entries row by row."""
+    """This holds a point's node values, edge slopes, entries of G, and Jacobian entries row by row."""
 
     values: np.ndarray
     slopes: np.ndarray
@@ -142,7 +142,7 @@ class Linearisation(NamedTuple):
 
 
 class Hessian:
-    """Computes the upper triangle of the Hessian of a weighted sum of the outputs, column by column."""
+    """This computes the upper triangle of the Hessian of a weighted sum of the outputs, column by column."""
 
     def __init__(self, first: Derivatives) -> None:
         tape = first.tape

@@ -1,4 +1,4 @@
-"""Explains why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
+"""This explains why a model cannot be evaluated at a point: the component, the operation and the values at fault."""
 
 from itertools import islice
 

@@ -1,4 +1,4 @@
-"""Computes fast values and Jacobians of Pyomo expressions, with no solve."""
+"""This module computes fast values and Jacobians of Pyomo expressions, with no solve."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ LEAST_BATCH = 10  # but one point alone costs over twice as much as each of thes
 
 
 class Evaluator:
-    """Evaluates expressions as a function of some variables. Mutable Params and other variables are read at each call.
+    """This evaluates expressions at values of some variables. Mutable Params and other variables are read each call.
 
     An expression that is undefined at a point is NaN there. The model is never changed.
     """

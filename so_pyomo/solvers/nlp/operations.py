@@ -1,4 +1,4 @@
-"""Defines the elementary operations of an expression, with their first and second derivatives, on whole arrays."""
+"""This defines the elementary operations of an expression, with their first and second derivatives, on whole arrays."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

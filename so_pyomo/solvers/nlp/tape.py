@@ -1,4 +1,4 @@
-"""Stores Pyomo expressions as flat arrays, so that NumPy evaluates all nodes of one depth and kind in one call."""
+"""This stores Pyomo expressions as flat arrays, so that NumPy evaluates all nodes of one depth and kind in one call."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Walks Pyomo expressions, without recursion, and records each distinct node once."""
+"""This module walks Pyomo expressions, without recursion, and records each distinct node once."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
@@ -37,7 +37,7 @@ def _kind_of_class(cls: type) -> str:
 
 
 class Walker:
-    """Keeps a growing list of nodes, children before parents. A sum is multiplied by its weight."""
+    """This keeps a growing list of nodes, children before parents. A sum is multiplied by its weight."""
 
     def __init__(self) -> None:
         self.codes: list[int] = []

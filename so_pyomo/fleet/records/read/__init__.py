@@ -1,1 +1,1 @@
-"""Reads trip records into arrays."""
+"""This package reads trip records into arrays."""

@@ -1,4 +1,4 @@
-"""Finds which columns of a file hold what, by the names in published records and by plain ones."""
+"""This module finds which columns of a file hold what, by the names in published records and by plain ones."""
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.blocks import column_names

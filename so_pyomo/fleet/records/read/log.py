@@ -1,4 +1,4 @@
-"""Holds the trips that were read, as arrays, with a count of those that were dropped."""
+"""This module holds the trips that were read, as arrays, with a count of those that were dropped."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Reads durations and coordinates as trip records spell them, a column at a time. What is unreadable is NaN."""
+"""This reads durations and coordinates as trip records spell them, a column at a time. What is unreadable is NaN."""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Numbers the places at which trips start and end: zones, or else squares of about 100 m around coordinates."""
+"""This numbers the places at which trips start and end: zones, or else squares of about 100 m around coordinates."""
 
 from collections.abc import Collection, Mapping
 
@@ -18,7 +18,7 @@ _BEFORE_NAME = "\x1f"  # a control character, which no id has
 
 
 class Places:
-    """Numbers places as they are met, so that a trip takes a few bytes however its ends are spelled."""
+    """Places are numbered as they are met, so that a trip takes a few bytes however its ends are spelled."""
 
     def __init__(self, with_coordinates: bool) -> None:
         self._with_coordinates = with_coordinates

@@ -1,4 +1,4 @@
-"""Turns files into a log of trips. Every row is kept, or counted under the reason for dropping it."""
+"""This module turns files into a log of trips. Every row is kept, or counted under the reason for dropping it."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -24,7 +24,7 @@ Paths = str | Path | Sequence[str | Path]
 
 
 class _Sparse:
-    """Holds a column that most records lack, so that its blocks take memory only if they are not all 0."""
+    """This holds a column that most records lack, so that its blocks take memory only if they are not all 0."""
 
     def __init__(self, kind: type) -> None:
         self._kind, self._blocks = kind, dict[int, np.ndarray]()

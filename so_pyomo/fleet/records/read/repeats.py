@@ -1,4 +1,4 @@
-"""Finds the trips that the records list more than once.
+"""This module finds the trips that the records list more than once.
 
 A trip with an id is known by that id. Without ids, trips are alike if they share their start, duration and ends. Alike
 trips in one table are all genuine, since coarse records are full of them. Between two tables they are repeats, unless
@@ -31,7 +31,7 @@ class TripTable(NamedTuple):
 
 
 class _Keyed(NamedTuple):
-    """Holds a table's trips that start at a time which another table has too, in the order of their keys."""
+    """This holds a table's trips that start at a time which another table has too, in the order of their keys."""
 
     table: TripTable
     keys: np.ndarray

@@ -1,4 +1,4 @@
-"""Matches ids such as 4100.10, which become 4100.1 wherever a program has taken them for numbers."""
+"""This module matches ids such as 4100.10, which become 4100.1 wherever a program has taken them for numbers."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Reads dates and times as trip records and spreadsheets spell them, a column at a time."""
+"""This module reads dates and times as trip records and spreadsheets spell them, a column at a time."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -27,7 +27,7 @@ _SPREADSHEET_DAY_OF_1970 = 25_569
 
 
 class DateOrder(NamedTuple):
-    """Holds the order of day, month and year that a file's dates show."""
+    """This holds the order of day, month and year that a file's dates show."""
 
     order: str | None = None
     doubt: str | None = None  # a date that could be read in another way

@@ -1,4 +1,4 @@
-"""Works out when each trip of one file starts and how long it takes, with notes on what had to be assumed."""
+"""This works out when each trip of one file starts and how long it takes, with notes on what had to be assumed."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Turns the ids that records give their trips into small numbers that are equal where the ids are."""
+"""This module turns the ids that records give their trips into small numbers that are equal where the ids are."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _MOST_ROWS_FOR_AN_ID = 4  # a judgement: on average, or the column names somethi
 
 @dataclass
 class TripIds:
-    """Reads one table's ids, and keeps what they show of how that table is numbered."""
+    """This reads one table's ids, and keeps what they show of how that table is numbered."""
 
     column: str | None
     first: int = NO_ID

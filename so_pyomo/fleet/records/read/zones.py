@@ -1,4 +1,4 @@
-"""Reads the names of zones, and the table that groups them into regions."""
+"""This module reads the names of zones, and the table that groups them into regions."""
 
 import re
 import unicodedata
