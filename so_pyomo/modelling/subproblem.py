@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE, Equations
@@ -45,7 +46,7 @@ class Subproblem:
         self.equations.load(start)
         for choice in self.problem.choices:
             choice.set_value(float(np.clip(round(choice.value), choice.lb, choice.ub)), skip_validation=True)
-        with _held(self.problem.choices):
+        with TemporarySubsystemManager(to_fix=self.problem.choices):
             report = self.solver.solve(self.model)
         self.solver_s += report.seconds
         self.last_status = report.status
@@ -153,7 +154,7 @@ class Subproblem:
         else:
             self.place(point, UNBOUNDED_RADIUS)
             self.equations.load(state)
-            with _held([coordinate.variable for coordinate in self.problem.coordinates]):
+            with TemporarySubsystemManager(to_fix=[coordinate.variable for coordinate in self.problem.coordinates]):
                 report, solved = self.solve(state)
             state, feasible = solved if report.ok else state, report.ok
         if self.known_feasible and feasible:
@@ -180,18 +181,6 @@ class Subproblem:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
-
-
-@contextmanager
-def _held(variables: Sequence[Component]) -> Iterator[None]:
-    free = [variable for variable in variables if not variable.fixed]
-    try:
-        for variable in free:
-            variable.fix()
-        yield
-    finally:
-        for variable in free:
-            variable.unfix()
 
 
 @contextmanager

@@ -21,10 +21,11 @@ class Equilibrium:
     """
 
     def __init__(self, block: pyo.Block) -> None:
-        self.variables = list(block.component_data_objects(pyo.Var))
-        positions = ComponentMap((variable, place) for place, variable in enumerate(self.variables))
+        variables = list(block.component_data_objects(pyo.Var))
+        positions = ComponentMap((variable, place) for place, variable in enumerate(variables))
         definitions = find_definitions(list(block.component_data_objects(pyo.Constraint, active=True)), positions)
-        self._right_sides = Evaluator([definitions[place] for place in positions.values()], self.variables)
+        self.variables = [variables[place] for place in definitions]
+        self._right_sides = Evaluator(list(definitions.values()), self.variables)
         self._is_path = np.array([variable.parent_component() is block.path_flow for variable in self.variables])
         self._start = np.array([variable.value for variable in self.variables])
         self._highest = np.array([np.inf if variable.ub is None else variable.ub for variable in self.variables])
