@@ -46,7 +46,7 @@ def assert_reads_back(config, folder):
     tables = read_tables(folder)
     # Tables describe vehicles, and leave conflicts to be told from the states.
     turns = tuple(replace(turn, occupancy=1.0) for turn in network.turns)
-    assert tables.network == replace(network, turns=turns, crossings=(), walkers_per_h=0, people_per_h=0)
+    assert tables.network == replace(network, turns=turns, crossings=(), walkers_per_h=0, people_per_h=0, foes={})
     assert tables.programs == {name: program.as_in_tables() for name, program in setup.simulator.programs.items()}
 
 
