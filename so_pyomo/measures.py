@@ -22,10 +22,7 @@ _MEASURE = {
     ),
     "emissions": Argument("Whether `run.trips` is to have each vehicle's emissions, which slows SUMO."),
 }
-_BOUNDS = {
-    "at_most": Argument("The highest that its mean over seeds may be."),
-    "at_least": Argument("Or the lowest."),
-}
+_BOUNDS = {"at_most": Argument("The highest that its mean over seeds may be."), "at_least": Argument("Or the lowest.")}
 
 
 @documented(_MEASURE)

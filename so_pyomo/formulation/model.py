@@ -23,11 +23,7 @@ from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
 
-TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {
-    "delay": DelayModel,
-    "compact": CompactModel,
-    "full": FullModel,
-}
+TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {"delay": DelayModel, "compact": CompactModel, "full": FullModel}
 
 
 def build_problem(

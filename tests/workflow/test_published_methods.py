@@ -9,7 +9,7 @@ from so_pyomo import optimize, write_example
 from so_pyomo.cli.main import app
 from so_pyomo.errors import InputError
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
-from so_pyomo.workflow import small_scenario
+from so_pyomo.workflow.two_simulators import small_scenario
 from tests.simulators.sumo.builders import snapshot, write_scenario
 
 BOTH = {"area": "centre", "simulators": "both", "paired_plans": 1, "error_threshold": 1e6, "validate": 0}

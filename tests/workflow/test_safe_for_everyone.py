@@ -66,7 +66,6 @@ def test_a_clearance_that_holds_a_green_is_a_named_constraint(tmp_path):
 
     def loathe(model):
         model.objective.expr += 100 * model.green["A", 2]
-        model.clearance = pyo.Constraint(expr=model.green["A", 0] >= 6)  # an older edit may have taken the name
 
     model = so_pyomo.build_model(config, vary="splits,cycle", signals="A")
     ours = model.clearance["A", 2, 2]

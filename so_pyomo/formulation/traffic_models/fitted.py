@@ -21,12 +21,7 @@ LEAST_DELAY_S, LEAST_STOPS = 5.0, 0.1  # no weight is scaled by less
 
 
 def add_fitted_estimate(
-    block: Component,
-    key: str,
-    shares: PriorShares,
-    first: Outcome | None,
-    delays_s: Mapping[str, Value],
-    stops: Value,
+    block: Component, key: str, shares: PriorShares, first: Outcome | None, delays_s: Mapping[str, Value], stops: Value
 ) -> tuple[Value, Part]:
     """Add an estimate that starts at the first run's value. `delays_s` has MEAN_DELAY and each movement's part."""
     if not hasattr(block, "fitted_weight"):
