@@ -1,4 +1,4 @@
-"""Reads text in whole lines, with a limit on their length so that one endless line cannot fill the memory."""
+"""This reads text in whole lines, with a limit on their length so that one endless line cannot fill the memory."""
 
 import re
 from collections.abc import Iterator
@@ -16,17 +16,14 @@ class TooLargeError(InputError):
 
 
 class Lines:
-    """Reads the stream `file`, which messages call `name`. No line may have over `most` characters."""
+    """This reads the stream `file`, which messages call `name`. No line may have over `most` characters."""
 
     def __init__(self, file: TextIO, name: object, most: int = MOST_IN_A_ROW) -> None:
         self._file, self._name, self._most = file, name, most
         self._count = 0
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.read_line, "")
-
-    def read_line(self) -> str:
-        return self._read(0)
+        return iter(lambda: self._read(0), "")
 
     def read(self, size: float) -> str:
         """Read whole lines until they have `size` characters, or the file ends."""

@@ -1,4 +1,4 @@
-"""Reads a few columns of a large CSV file, Parquet file or workbook, a block of rows at a time.
+"""This module reads a few columns of a large CSV file, Parquet file or workbook, a block of rows at a time.
 
 `spreadsheet` has the rules for the header, the columns and ragged rows. Only the splitting is left to pyarrow.
 """
@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 import pyarrow as pa
@@ -42,7 +42,7 @@ Block = list[pa.Array]  # an array for each column that was asked for
 
 @dataclass
 class Flaws:
-    """Collects what was wrong with a table, for the caller to report."""
+    """This collects what was wrong with a table, for the caller to report."""
 
     bad_rows: int = 0  # left out, since they lack one of the columns or are wider than the header
     first_bad_row: str = ""
@@ -137,8 +137,7 @@ def _header(source: Source, known: Iterable[str]) -> Header:
 def _csv_blocks(source: Source, header: Header, places: list[int], flaws: Flaws) -> Iterator[Block]:
     flaws.encoding_guessed = source.text_encoding == WESTERN and not source.encoding
     with _text(source) as file:
-        for _ in range(header.line):
-            file.read_line()
+        list(islice(file, header.line))  # passes over the titles and the header
         line = header.line + 1
         while text := file.read(_BLOCK_BYTES):
             text = _with_quotes_closed(source, header, text, line, file)
