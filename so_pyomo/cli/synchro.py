@@ -55,4 +55,6 @@ def export_synchro(results: Path, /, out: Path = Path("tuned.csv"), **given: Any
     output.print(f"Signals with new timings: {', '.join(exported.signals) or 'none'}.")
     if exported.signals and exported.advice != "adopt":
         output.print(f"Warning: this plan is not advised. {exported.verdict}", style="yellow")
+    for warning in exported.warnings:
+        output.print(f"Warning: {warning}", style="yellow")
     output.print(f"File: {exported.file}", soft_wrap=True)

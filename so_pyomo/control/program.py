@@ -31,6 +31,11 @@ class Kind(NamedTuple):
         return self.logic != "static"
 
     @property
+    def times_splits(self) -> bool:
+        """Say whether a green ends at its split, and not only at its maximum."""
+        return self.keeps_a_cycle or self.has_force_offs
+
+    @property
     def columns(self) -> dict[str, bool | str]:
         """Return the columns that name it in our tables."""
         return {"actuated": self.has_detectors, "control": self.name}

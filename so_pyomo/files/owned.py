@@ -30,6 +30,7 @@ _COLUMNS = {
     "comparisons": "scenario,setting,against",
     "plan": "signal,phase,duration_s,state,offset_s,min_duration_s,max_duration_s,actuated",
     "timings": "signal,phase,state,varies",
+    "timing_sheet": "signal,phase,movements,split_before_s",
     "runs": "run,step,seed",
     "validation": "plan,seed,objective",
     "links": "plan,link,vehicles",

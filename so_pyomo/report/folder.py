@@ -34,7 +34,7 @@ def read_frame(path: Path, texts: Sequence[str], numbers: Sequence[str], optiona
         columns |= {name: pd.Series([row.number(name, math.nan) for row in rows], dtype=float) for name in numbers}
         return pd.DataFrame(columns)
 
-    return migrated_table(path, [*texts, *numbers], read)
+    return migrated_table(path, [*texts, *numbers], read, read_frame)
 
 
 def read_line(text: str) -> list[tuple[float, float]]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from so_pyomo.files.output import FORMAT, write_csv, write_json, write_text
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
+from so_pyomo.stored.sheet_columns import REJECTED_SHEET
 
 TABLES = (
     "timings",
@@ -21,6 +22,7 @@ TABLES = (
     "link_times",
     "protection",
     "count_check",
+    "timing_sheet",
 )
 
 
@@ -28,8 +30,8 @@ TABLES = (
 class Result:
     """A search returns this. `before` and `after` are means over the validation's fresh seeds, and None without it.
 
-    `plan_text` and `timings` are for use. If the search's plan is rejected, they change nothing, and the other tables
-    and figures are the evidence against `rejected_text`.
+    `plan_text`, `timing_sheet` and `timings` are for use. If the search's plan is rejected, they change nothing, and
+    the other tables and figures are the evidence against `rejected_text`.
     """
 
     summary: dict[str, Any] = field(repr=False)  # as in summary.json
@@ -47,6 +49,8 @@ class Result:
     count_check: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each counted movement
     rejected_text: str | None = field(default=None, repr=False)  # the search's plan, if it may not be used
     rejected_timings: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each of its phases
+    timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each phase or stage
+    rejected_timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     @property
     def verdict(self) -> str:
@@ -73,4 +77,5 @@ def write_result(result: Result, folder: Path) -> None:
         write_csv(folder / f"{name}.csv", getattr(result, name))
     if result.rejected_text is not None:
         write_csv(folder / REJECTED_TIMINGS, result.rejected_timings)
+        write_csv(folder / REJECTED_SHEET, result.rejected_timing_sheet)
     write_json(folder / "summary.json", result.summary, FORMAT)

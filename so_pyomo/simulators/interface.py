@@ -1,5 +1,6 @@
 """What a traffic simulator must offer."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Protocol
 
@@ -27,6 +28,9 @@ class TrafficSimulator(Protocol):
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         """Return the name and the text of the plan file that the simulator loads."""
+
+    def programs_text(self, changed: Mapping[str, Program]) -> str:
+        """Return the text of a plan file that runs these programs."""
 
     def read_plan(self, path: Path) -> dict[str, Program]:
         """Read the programs that a plan's file changes. A file that is no plan for this network raises InputError."""

@@ -19,8 +19,10 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.output import FORMAT, newest, read_json, text_fingerprint
 from so_pyomo.files.tables.spreadsheet import read_table
 from so_pyomo.search.journal import JOURNAL, Journal
+from so_pyomo.stored.earlier_sheets import sheet_from_timings
 from so_pyomo.stored.plain_commands import erase_secrets, is_plain, plain_commands, without_secrets
 from so_pyomo.stored.rejection import REASONS, fails_too_often
+from so_pyomo.stored.sheet_columns import TIMING_SHEET
 from so_pyomo.traffic.objectives import OBJECTIVES
 
 Json = dict[str, Any]
@@ -51,7 +53,7 @@ def read_summary(folder: Path, plan_text: Callable[[Plan], str] | None = None) -
         return summary  # whoever reads a damaged summary says what it lacks
     later: Json = dict.fromkeys(["rejected_because", "rejected_file", "plan_fingerprint", "utdf_fingerprint"])
     later |= dict.fromkeys(["meets_limits", "person_hours_saved", "person_hours_saved_interval_95"])
-    later |= {"phases": {}, "own_offsets": [], "edit_warnings": [], "killed_runs": 0, "files": {}}
+    later |= {"phases": {}, "edit_warnings": [], "killed_runs": 0, "files": {}}
     later["objective_title"] = getattr(OBJECTIVES.get(summary["objective"]), "title", summary["objective"])
     if plan_text:  # the journal knows the inputs, and the plan that it validated last is the one that was judged
         from so_pyomo.simulators.runner import recorded_checks  # a report loads no simulator
@@ -86,10 +88,20 @@ def _rejected_because(folder: Path, summary: Json) -> str | None:
     return "worse" if (summary.get("gain") or 0.0) < 0 and "broken" not in statuses("limits.csv", "before") else None
 
 
-def migrated_table(path: Path, columns: Sequence[str], read: Callable[[list[str]], pd.DataFrame]) -> pd.DataFrame:
-    """Give a table of a results folder. `read` takes the columns that may be missing, and leaves those empty."""
+def migrated_table(
+    path: Path,
+    columns: Sequence[str],
+    read: Callable[[list[str]], pd.DataFrame],
+    read_other: Callable[..., pd.DataFrame],
+) -> pd.DataFrame:
+    """Give a table of a results folder. `read` takes the columns that may be missing, and leaves those empty.
+
+    `read_other` takes another table's path, and its columns of text and of numbers.
+    """
     if not _is_format_1(path.parent):
         return read([])
+    if path.name == TIMING_SHEET:
+        return sheet_from_timings(partial(read_other, path.with_name("timings.csv")))
     table = read([name for name in columns if re.match(_LATER_COLUMNS.get(path.name, "$"), name)])
     if path.name == "timings.csv":
         if table["place"].isna().all():

@@ -1,5 +1,7 @@
 """Why a search's plan may not be used, as its results folder records that."""
 
+from so_pyomo.stored.sheet_columns import REJECTED_SHEET
+
 REJECTED_TIMINGS = "rejected_timings.csv"
 # Each value of `rejected_because`, with the words that follow "the plan".
 REASONS = {
@@ -18,3 +20,7 @@ def fails_too_often(failed: int, failed_before: int, runs: int) -> bool:
 def rejected_name(plan_file: str) -> str:
     """Give the file for a rejected plan, such as rejected.add.xml for plan.add.xml."""
     return "rejected." + plan_file.partition(".")[2]
+
+
+def rejected_files(plan_file: str) -> list[str]:
+    return [rejected_name(plan_file), REJECTED_TIMINGS, REJECTED_SHEET]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Unpack
 
 import pandas as pd
@@ -11,7 +12,9 @@ from so_pyomo.arguments import documented
 from so_pyomo.control.program import Plan
 from so_pyomo.control.safety.audit_phases import has_other_phases
 from so_pyomo.errors import InputError, SimulationError
+from so_pyomo.files.output import write_text
 from so_pyomo.files.watch import Watch
+from so_pyomo.formats.timing_sheet.reading import is_timing_sheet, read_timing_sheet
 from so_pyomo.results.comparison import compare
 from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
 from so_pyomo.results.limits import limits_table, with_status
@@ -20,6 +23,7 @@ from so_pyomo.results.safety import check_safety
 from so_pyomo.results.verdict import grave_rises, incident_rises, kept_out_rise, verdict
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Runner
+from so_pyomo.stored.sheet_columns import TIMING_SHEET
 from so_pyomo.workflow.choices.arguments import EVALUATE
 from so_pyomo.workflow.choices.keywords import SimulationOptions
 from so_pyomo.workflow.choices.options import parse_options
@@ -49,24 +53,34 @@ def evaluate(
     progress: Callable[[Progress], None] | None = None,
     **options: Unpack[SimulationOptions],
 ) -> Evaluation:
-    """Run the existing plan and each plan file on the same seeds, none of which any search uses."""
+    """Run the existing plan and each plan file or timing sheet on the same seeds, none of which any search uses."""
     simulator, chosen = open_simulator(Path(scenario), parse_options({**options, "replications": replications}))
     objective = chosen.chosen_objective
-    named: dict[str, Plan | Path] = {EXISTING: {}}
+    given: dict[str, Path] = {}
     for plan in [plans] if isinstance(plans, str | Path) else plans:
         if not Path(plan).is_file():
             usual = simulator.plan_file({})[0]
-            raise InputError(f"{plan}: is not a file. Give a plan, such as the {usual} that `optimize` writes.")
-        named[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
-    watch = Watch(file for plan in named.values() if isinstance(plan, Path) for file in simulator.files_of_plan(plan))
-    changes = {name: simulator.read_plan(plan) for name, plan in named.items() if isinstance(plan, Path)}
+            raise InputError(
+                f"{plan}: is not a file. Give a plan, such as the {usual} or {TIMING_SHEET} that `optimize` writes."
+            )
+        given[f"./{plan}" if str(plan) == EXISTING else str(plan)] = Path(plan)
+    sheets = {name: path for name, path in given.items() if is_timing_sheet(path)}
+    watch = Watch(
+        f for name, path in given.items() for f in ([path] if name in sheets else simulator.files_of_plan(path))
+    )
+    read = {name: read_timing_sheet(path, simulator.programs, simulator.geometry()) for name, path in sheets.items()}
     tell = progress or (lambda _: None)
 
     def on_run(done: int, total: int) -> None:
         watch.check()
         tell(Progress("evaluate", done, total))
 
-    with Runner(simulator, chosen.workers) as runner:
+    with TemporaryDirectory(prefix="so-pyomo-") as folder, Runner(simulator, chosen.workers) as runner:
+        for number, (name, sheet) in enumerate(read.items()):
+            given[name] = Path(folder, f"{number}-{simulator.plan_file({})[0]}")
+            write_text(given[name], simulator.programs_text(sheet.programs))
+        changes = {name: simulator.read_plan(path) for name, path in given.items()}
+        named: dict[str, Plan | Path] = {EXISTING: {}, **given}
         seeds = fresh_seeds(chosen.seed, chosen.replications)
         records = run_on_seeds(runner, named, seeds, objective.needs, on_run)
     runs = replications_table(records, objective.key)
@@ -75,7 +89,8 @@ def evaluate(
     safety = {
         n: check_safety(simulator.programs, changes.get(n, {}), existing, records[n], chosen.min_green) for n in named
     }
-    warnings = [*simulator.notes, *safety[EXISTING].warnings()]
+    warnings = [*simulator.notes, *(text for sheet in read.values() for text in sheet.warnings)]
+    warnings += safety[EXISTING].warnings()
     judged: dict[str, tuple[str, str, str | None]] = {}
     for name, changed in changes.items():
         warnings += [] if changed else [f"{name} changes no signal."]

@@ -21,7 +21,7 @@ from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.stored.migration import stored_objective
-from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
+from so_pyomo.stored.rejection import rejected_files
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
@@ -95,9 +95,7 @@ def _save(result: Result, setup: Setup, checks: dict[str, list[Record]], folder:
     with writing(folder, result_files(setup)):
         # A resumed search may not write these again, and they must not outlive the results that it replaces.
         plan_file = setup.simulator.plan_file({})[0]
-        for name in ours(
-            folder, [PAGE, rejected_name(plan_file), REJECTED_TIMINGS, *[plan_file] * (not result.plan_text)]
-        ):
+        for name in ours(folder, [PAGE, *rejected_files(plan_file), *[plan_file] * (not result.plan_text)]):
             (folder / name).unlink()
         write_drawings(folder, setup.simulator.geometry(), checks)
         write_result(result, folder)

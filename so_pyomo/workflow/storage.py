@@ -14,7 +14,7 @@ from so_pyomo.results.result import TABLES
 from so_pyomo.search.journal import JOURNAL, Journal
 from so_pyomo.simulators.command.named_files import NamedFiles, named_files
 from so_pyomo.stored.migration import migrate_journal, migrated_header
-from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
+from so_pyomo.stored.rejection import rejected_files
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, FREE_ON_RESUME, Options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.two_simulators.small_scenario import CUT_FILES
@@ -25,7 +25,7 @@ _READ = "files that the command reads"
 def result_files(setup: Setup) -> list[str]:
     """Name the files that a search writes when it ends."""
     plan = setup.simulator.plan_file({})[0]
-    return ["summary.json", PAGE, DRAWINGS, plan, rejected_name(plan), REJECTED_TIMINGS, *(f"{n}.csv" for n in TABLES)]
+    return ["summary.json", PAGE, DRAWINGS, plan, *rejected_files(plan), *(f"{name}.csv" for name in TABLES)]
 
 
 @contextmanager

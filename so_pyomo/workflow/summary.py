@@ -5,10 +5,10 @@ from importlib.metadata import version
 from itertools import chain
 
 from so_pyomo.control.controllers.kinds import retimed
-from so_pyomo.control.controllers.offset_reference import POINT
 from so_pyomo.control.program import Program
 from so_pyomo.files.output import text_fingerprint
 from so_pyomo.formats.synchro.export.searched import source_fingerprint
+from so_pyomo.formats.timing_sheet.table import timing_sheet_table
 from so_pyomo.results.approaches import approaches_table
 from so_pyomo.results.comparison import Comparison, compare
 from so_pyomo.results.evidence import links_table, replications_table, validated_so_far, vehicle_hours_saved
@@ -101,7 +101,6 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "simulators": {name: {"runs": len(s), "simulator_s": round(float(s.sum()), 3)} for name, s in by_simulator},
         "tuned": list(layout.tuned),
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
-        "own_offsets": [name for name, program in programs.items() if POINT in program.parameters],
         "phases": {name: program.phasing.name for name, program in changed.items() if program.phasing},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
@@ -109,7 +108,10 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {}, shown)
-    links, approaches = links_table(shown), approaches_table(checks, setup.simulator.geometry())
+    geometry = setup.simulator.geometry()
+    measured = {name: [run.measurement for run in own if run.measurement] for name, own in shown.items()}
+    sheet = timing_sheet_table(programs, changed, geometry, measured)
+    links, approaches = links_table(shown), approaches_table(checks, geometry)
     times = link_times_table(_on_the_full_simulator({"search": search.records, **checks}))
     before = [*_on_the_full_simulator(from_search)["before"], *checks.get("before", [])]
     return Result(
@@ -128,6 +130,8 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         counts_table(setup.simulator.counts, [run.measurement for run in before if run.measurement]),
         setup.simulator.plan_file(plan)[1] if plan and rejected else None,
         timings if rejected else timings.iloc[:0],
+        timing_sheet_table(programs, {}, geometry, dict.fromkeys(shown, measured["before"])) if rejected else sheet,
+        sheet if rejected else sheet.iloc[:0],
     )
 
 

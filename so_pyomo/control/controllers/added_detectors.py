@@ -24,7 +24,7 @@ LEAST_SHARE = 0.6
 STRETCHES = (1.1, 4.0)  # a judgement
 CAP_MARGIN_S = 0.5  # a smooth minimum is this much too low where both are equal
 EXACT_WINDOW_S = 0.001  # the coordinated phase then ends just at its yield point, but for a step in the first cycle
-_EXACT = "exact_cycle"  # a stored plan without this setting ran with a window of a second
+EXACT_CYCLE = "exact_cycle"  # a stored plan without this setting ran with a window of a second
 _NOT_CARRIED_OVER = ("linkMinDur", "linkMaxDur")  # a fixed-time program ignores them, so they mean nothing yet
 
 
@@ -132,7 +132,7 @@ class AddedDetectors(DetectorControl):
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
         timing = super().timing(greens, offset_s, settings)
-        chosen = timing.settings | {"anchor": float(self.anchor), _EXACT: 1.0}
+        chosen = timing.settings | {"anchor": float(self.anchor), EXACT_CYCLE: 1.0}
         for index in self._greens if "detectors" not in self.vary else ():
             key = key_of("min_green", index)
             chosen[key] = max(chosen[key], float(round(LEAST_SHARE * timing.durations_s[index])))
@@ -155,7 +155,7 @@ class AddedDetectors(DetectorControl):
             return new
         anchor, ranged = int(settings["anchor"]), [index for index, phase in enumerate(phases) if phase.min_duration_s]
         yield_point_s = sum(timing.durations_s[index] for index in new.order[: new.order.index(anchor) + 1])
-        if not settings.get(_EXACT):
+        if not settings.get(EXACT_CYCLE):
             return with_force_offs(new, ranged, anchor, yield_point_s, 0.0)
         new = replace(new, starts_in_step=True)
         return with_force_offs(new, ranged, anchor, yield_point_s, 0.0, EXACT_WINDOW_S)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins, without_stand_ins
-from so_pyomo.control.program import FIXED_TIME, Kind, Program, kind_with
+from so_pyomo.control.program import FIXED_TIME, SHEET, Kind, Program, kind_with
 from so_pyomo.control.sheets.intervals import interval_program, sheet_of_intervals
 from so_pyomo.control.sheets.record import record_of
 from so_pyomo.control.sheets.rings import fits_nema, ring_program, sheet_of_rings
@@ -15,6 +15,17 @@ def kind_for(sheet: TimingSheet, has_detectors: bool, is_coordinated: bool) -> K
     if not has_detectors or len(sheet.phases) == 1:
         return FIXED_TIME._replace(has_rings=True)
     return kind_with("NEMA" if fits_nema(sheet) else "actuated", is_coordinated)._replace(has_rings=True)
+
+
+def kinds_for(today: Program, sheet: TimingSheet) -> dict[str, Kind]:
+    """List, by name, the kinds of control that a sheet may ask of a signal."""
+    now = today.kind
+    if not sheet.has_stages:
+        others = [kind_for(sheet, detectors, now.keeps_a_cycle) for detectors in (False, True)]
+        return {kind.name: kind for kind in (sheet.kind, *(others if SHEET in today.parameters else ()))}
+    cycles = [now.keeps_a_cycle] if now.has_detectors else [False, True]
+    others = [kind_with(logic, cycle, now.has_force_offs) for logic in ("actuated", "delay_based") for cycle in cycles]
+    return {kind.name: kind for kind in (now, *([] if today.branches else [FIXED_TIME, *others]))}
 
 
 def program_of(sheet: TimingSheet, base: Program) -> Program:

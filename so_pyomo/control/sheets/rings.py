@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, numbers_in, phase_starts_s
 from so_pyomo.control.controllers.offset_reference import OffsetReference
-from so_pyomo.control.program import MIN_SPLIT, WALK_TIME, Phase, Program
+from so_pyomo.control.program import MIN_SPLIT, SHEET, WALK_TIME, Phase, Program
 from so_pyomo.control.sheets.record import record_of, sheet_parameter
 from so_pyomo.control.sheets.sheet import (
     END_OF_RED,
@@ -35,15 +35,18 @@ def fits_nema(sheet: TimingSheet) -> bool:
 def ring_program(sheet: TimingSheet, base: Program) -> Program:
     """Give `base` the sheet's phases. What the sheet does not speak of stays as it is."""
     groups, numbers = _in_two_rings(sheet), [phase.number or 0 for phase in base.phases if base.kind.has_rings]
+    left_out = Phase(0.0, "r" * len(next(iter(sheet.phases.values())).state))
     held = [next((n for n in ring if n in sheet.reference and sheet.has_offset), ring[-1]) for ring in groups[0]]
-    numbers = [n for n in numbers if n in sheet.phases] + sorted(sheet.phases.keys() - numbers)
-    phases = tuple(_phase(sheet, number) for number in numbers)
+    numbers += sorted(sheet.phases.keys() - numbers)
+    phases = tuple(_phase(sheet, number) if number in sheet.phases else left_out for number in numbers)
     rebuilt = (MIN_SPLIT, WALK_TIME, "ignore-errors", "minRecall", "maxRecall")
     parameters = {key: text for key, text in base.parameters.items() if not key.startswith(rebuilt)}
     if not (base.kind.has_rings and sheet_of_rings(base).barrier_groups == sheet.barrier_groups):
         parameters = {key: text for key, text in parameters.items() if key not in _ORDER} | _order(sheet, groups, held)
     parameters |= {MIN_SPLIT + str(n): f"{sheet.min_split_s(n):g}" for n, p in sheet.phases.items() if p.min_split_s}
-    parameters |= sheet_parameter(sheet) | offset_reference(sheet) | {"total-cycle-length": f"{sheet.cycle_s:g}"}
+    parameters["total-cycle-length"] = f"{sheet.cycle_s:g}"
+    if SHEET in parameters or not base.kind.has_rings:  # a user's own NEMA program gets no stand-ins
+        parameters |= sheet_parameter(sheet) | offset_reference(sheet)
     if not sheet.is_pretimed:
         recalls = {number: phase.recall for number, phase in sorted(sheet.phases.items())}
         parameters["minRecall"] = _listed([number for number, recall in recalls.items() if recall != NO_RECALL])
@@ -54,7 +57,7 @@ def ring_program(sheet: TimingSheet, base: Program) -> Program:
     is_fixed = any(phase.has_fixed_force_off for number, phase in sheet.phases.items() if number not in held)
     parameters |= {"coordinate-mode": "true", "fixForceOff": str(is_fixed).lower()}
     program = replace(program, offset_s=0.0, parameters=parameters)
-    offset_s = sheet.on_the_clock(sheet.starts_s[phases[0].number or 0] - phase_starts_s(program)[0])
+    offset_s = sheet.on_the_clock(sheet.starts_s[held[0]] - phase_starts_s(program)[numbers.index(held[0])])
     return replace(program, offset_s=offset_s)
 
 

@@ -171,6 +171,13 @@ class TimingSheet:
         moment, which = (FIRST_GREEN, "last") if self.referenced_to == LAST_GREEN else (self.referenced_to, "first")
         return f"{moment} of {phases}" + f", whichever is {which}" * (len(self.reference) > 1)
 
+    def with_reference(self, reference: tuple[int, ...]) -> "TimingSheet":
+        """The offset of actuated stages counts to the yield point, which is the one moment that no detector moves."""
+        referenced_to = FIRST_GREEN if self.is_pretimed else START_OF_YELLOW
+        return replace(
+            self, reference=reference, referenced_to=referenced_to if self.has_stages else self.referenced_to
+        )
+
     def with_offset(self, offset_s: float) -> "TimingSheet":
         return replace(self, start_s=round((offset_s - self.reference_s) % self.cycle_s, 3))
 

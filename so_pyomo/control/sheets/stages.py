@@ -6,7 +6,7 @@ from typing import NamedTuple
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.times import Times
 from so_pyomo.control.program import YELLOW, Program
-from so_pyomo.control.sheets.sheet import FIRST_GREEN, START_OF_YELLOW, Place, SheetPhase, TimingSheet
+from so_pyomo.control.sheets.sheet import Place, SheetPhase, TimingSheet
 
 
 class Stage(NamedTuple):
@@ -45,6 +45,13 @@ def planned_times_s(signal: Controller) -> tuple[list[float], float]:
     return times_s, signal.start_s(Times({}, signal.cycle_s, {}), 0, times_s)
 
 
+def green_start_s(signal: Controller, index: int) -> float:
+    """Say when a phase starts, on the clock that offsets count from, if no green ends early."""
+    times_s, late_s = planned_times_s(signal)
+    place = [step.phase for step in signal.rings[0]].index(index)
+    return round(signal.program.offset_s + late_s + sum(times_s[:place]), 3)
+
+
 def sheet_of_stages(signal: Controller, today: Program) -> TimingSheet | None:
     """`today` numbers the stages. A program with no green has no sheet."""
     program, settings, numbers = signal.program, signal.sheet(), stage_numbers(today, signal.program)
@@ -55,25 +62,16 @@ def sheet_of_stages(signal: Controller, today: Program) -> TimingSheet | None:
         if extended := [index for index in stage.greens if settings[index]["least_s"] is not None]:
             shared = settings[extended[0]]
             min_s = green_s - sum(signal.existing_s[index] - settings[index]["least_s"] for index in extended)
-            is_capped = signal.kind.keeps_a_cycle or signal.kind.has_force_offs
+            is_capped = signal.kind.times_splits
             cap_s = shared["most_s"] if is_capped and extended[0] not in signal.coordinated_phases else None
             row = replace(row, min_green_s=round(min_s, 3), passage_s=shared["passage_s"], max_green_s=cap_s)
         phases[numbers[stage.greens[0]]] = replace(row, indices=tuple(stage.greens))
     if not stages:
         return None
-    times_s, late_s = planned_times_s(signal)
-    start_s = program.offset_s + late_s + sum(times_s[: program.order.index(stages[0].greens[0])])
-    held = [
-        n for n, row in phases.items() if signal.kind.keeps_a_cycle and {*row.indices} & {*signal.coordinated_phases}
-    ]
-    return TimingSheet(
-        program.id,
-        program.kind,
-        dict(sorted(phases.items())),
-        reference=(held[0] if held else numbers[stages[0].greens[0]],),
-        referenced_to=START_OF_YELLOW if held else FIRST_GREEN,
-        start_s=round(start_s % sum(times_s), 3),
-        has_stages=True,
-        jam_threshold_s=shared.get("jam_threshold_s"),
-        detector_range_m=shared.get("detector_range_m"),
+    start_s = green_start_s(signal, stages[0].greens[0])
+    sheet = TimingSheet(program.id, program.kind, dict(sorted(phases.items())), (), start_s=start_s, has_stages=True)
+    sheet = replace(
+        sheet, jam_threshold_s=shared.get("jam_threshold_s"), detector_range_m=shared.get("detector_range_m")
     )
+    held = (number for number, row in phases.items() if set(row.indices) & set(signal.coordinated_phases))
+    return sheet.with_reference((next(held, numbers[stages[0].greens[0]]),))

@@ -21,5 +21,6 @@ EXPORT = {
     "results": Argument("The --out of a search on an imported scenario.", Path, "RESULTS"),
     "out": Argument("The UTDF file to write.", Path, "FILE", "tuned.csv"),
     "scenario": Argument("The imported scenario's folder, if it has moved since the search.", Path, "DIR"),
+    "sheet": Argument("A timing sheet to export in place of the search's.", Path, "FILE"),
     "overwrite": Argument("Replace an earlier export of that name.", bool),
 }

@@ -9,11 +9,13 @@ from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.signals import approach_tables, search_plots
+from so_pyomo.report.signals.keyed_in import read_keyed_in
 from so_pyomo.report.signals.network_map import maps
 from so_pyomo.report.signals.time_space import directions
 from so_pyomo.report.signals.timing_sheets import read_sheets
 from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
+from so_pyomo.stored.sheet_columns import REJECTED_SHEET, TIMING_SHEET
 from so_pyomo.traffic.counts import GOOD_GEH
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
 from so_pyomo.traffic.objectives import PersonDelay
@@ -30,8 +32,8 @@ _LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
     geometry = drawings["geometry"]
-    timings = REJECTED_TIMINGS if summary["rejected_file"] else "timings.csv"
-    sheets = read_sheets(folder / timings, geometry, summary["phases"])
+    timings, sheet = (REJECTED_TIMINGS, REJECTED_SHEET) if summary["rejected_file"] else ("timings.csv", TIMING_SHEET)
+    sheets = read_sheets(folder / timings, read_keyed_in(folder / sheet), geometry, summary["phases"])
     labels = {sheet.signal: sheet.label for sheet in sheets}
     validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], _INCIDENTS[-1:])
     links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])

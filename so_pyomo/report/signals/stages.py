@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from so_pyomo.report.folder import read_line
-from so_pyomo.report.signals.detector_sheets import by_ring, name_of
 from so_pyomo.report.wording import ranges
 
 # In a box from -50 to 50, for traffic that comes from below and keeps right: each turn's line, and then its head.
@@ -38,14 +37,24 @@ class StageDiagram(NamedTuple):
 def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[StageDiagram]]:
     """List the stages of each ring. `phases` are a plan's rows of timings.csv, in their order."""
     links, rings = geometry["links"].get(signal, []), []
-    for own in by_ring(phases) or [phases]:
+    for own in _by_ring(phases) or [phases]:
         stages = []
         for (_, row), before in zip(own.iterrows(), [*own.state[-1:], *own.state], strict=False):
             if _starts_a_stage(before, row.state) or pd.notna(row.nema_phase):
                 arrows = list(_arrows(row.state, links, geometry))
-                stages.append(StageDiagram(name_of(row), row[f"duration_{plan}_s"], arrows, _walks(row, links)))
+                stages.append(StageDiagram(_name(row), row[f"duration_{plan}_s"], arrows, _walks(row, links)))
         rings.append(stages)
     return rings
+
+
+def _by_ring(phases: pd.DataFrame) -> list[pd.DataFrame]:
+    """Split the phases into the two rings, each in its order. A program of stages has none."""
+    rings = [phases[phases.ring.str.contains(ring)].sort_values(["barrier", "place"]) for ring in "12"]
+    return rings if all(len(ring) for ring in rings) else []
+
+
+def _name(phase: pd.Series) -> str:
+    return f"{phase.phase:g}" if pd.isna(phase.nema_phase) else f"Φ{phase.nema_phase:g}"
 
 
 def _starts_a_stage(before: str, state: str) -> bool:

@@ -1,9 +1,8 @@
-"""Each signal's old and new timing: as bars for each signal group, and as a sheet of phases."""
+"""Each signal's page: its timing sheet, and the old and new lights as bars."""
 
-import operator
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,15 +11,15 @@ import pandas as pd
 
 from so_pyomo.control.program import KINDS, Kind
 from so_pyomo.report.folder import read_frame
-from so_pyomo.report.signals import detector_sheets
-from so_pyomo.report.signals.detector_sheets import SettingsTable, Split
+from so_pyomo.report.signals.keyed_in import KeyedIn
 from so_pyomo.report.signals.stages import StageDiagram, stages_of
 from so_pyomo.report.wording import ranges
+from so_pyomo.stored.sheet_columns import PLANS
 
 LONGEST_LABEL = 4  # a longer id would cover the map, so the signals are numbered instead
 _ASPECTS = {"G": "green", "g": "yield", "s": "yield", "y": "yellow", "Y": "yellow", "u": "yellow", "r": "red"}
 _TURNS = {"U-turn": "U", "left": "L", "through": "T", "right": "R"}
-_AS_BEFORE = {"state_before": "state", "place_before": "place", "yellow_before_s": "yellow_s", "red_before_s": "red_s"}
+_AS_BEFORE = {"state_before": "state", "place_before": "place"}
 
 
 class Span(NamedTuple):
@@ -48,9 +47,7 @@ class Group:
 class SheetTimes:
     durations_s: list[float]
     cycle_s: float
-    offset_s: float
     kind: Kind
-    rings: list[list[Split]]
     first_aspect: int = 0
 
     @property
@@ -62,15 +59,10 @@ class SheetTimes:
 class Sheet:
     signal: str
     label: str
+    keyed_in: KeyedIn | None  # a signal with no green has nothing to key in
     before: SheetTimes
     after: SheetTimes
-    names: list[str]  # of the phases, in the order in which they run
-    states: list[str]
-    min_greens_s: list[float]
     groups: list[Group]
-    settings: SettingsTable
-    retunes_detectors: bool
-    was: SheetTimes  # like `before`, but with the phases of before, in their order
     stages: list[list[list[StageDiagram]]]  # before and after, by ring; none unless the phases change
 
     @property
@@ -80,11 +72,7 @@ class Sheet:
 
     @property
     def changed(self) -> bool:
-        return self.was != self.after or self.retunes_detectors
-
-    @property
-    def largest_change_s(self) -> float:
-        return max(map(operator.sub, self.after.durations_s, self.before.durations_s), key=lambda s: (abs(s), s))
+        return self.before != self.after or bool(self.keyed_in and self.keyed_in.changed)
 
     @property
     def scale_s(self) -> float:
@@ -95,40 +83,39 @@ class Sheet:
         step_s = next((step for step in (10, 20, 30, 60) if self.scale_s <= 9 * step), int(self.scale_s / 4))
         return range(0, int(0.95 * self.scale_s) + 1, step_s)
 
-    def split_of(self, phase: int) -> Split | None:
-        return next((split for ring in self.after.rings for split in ring if split.name == self.names[phase]), None)
-
-    def showing(self, phase: int, *aspects: str) -> str:
-        return ", ".join(group.name for group in self.groups if group.aspects[phase] in aspects)
-
 
 def aspect(letter: str) -> str:
     return _ASPECTS.get(letter, "off")
 
 
-def read_sheets(path: Path, geometry: Mapping[str, Any] | None, rephased: Collection[str] = ()) -> list[Sheet]:
-    times = [f"{time}_{plan}_s" for time in ("duration", "cycle", "offset") for plan in ("before", "after")]
-    texts = ["signal", "state", "state_before", "actuated", "actuated_before", "control_before", "control_after"]
-    numbers = ["phase", "min_green_s", *times, "place_before", "yellow_before_s", "red_before_s"]
-    timings = read_frame(path, texts + detector_sheets.TEXTS, numbers + detector_sheets.NUMBERS)
+def read_sheets(
+    path: Path, keyed_in: Mapping[str, KeyedIn], geometry: Mapping[str, Any] | None, rephased: Collection[str] = ()
+) -> list[Sheet]:
+    """`path` is the table of each phase's lights and times."""
+    times = [f"{time}_{plan}_s" for time in ("duration", "cycle") for plan in PLANS]
+    texts = [
+        "signal",
+        "state",
+        "state_before",
+        "actuated",
+        "actuated_before",
+        "control_before",
+        "control_after",
+        "ring",
+    ]
+    timings = read_frame(path, texts, ["phase", *times, "place", "place_before", "nema_phase", "barrier"])
     numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
     links, headings = (geometry["links"], geometry["headings"]) if geometry else ({}, {})
     sheets = []
     for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
         phases = _in_order(rows)
-        before, after = _timing(phases, "before"), _timing(phases, "after")
-        states, label = phases.state.tolist(), str(number) if numbered else signal
-        was, old_states, stages = before, [], []
+        before, states, stages = _timing(phases, "before"), phases.state.tolist(), []
         if signal in rephased and geometry:
             old = _in_order(rows.assign(**{new: rows[old] for old, new in _AS_BEFORE.items()}))
-            was = replace(_timing(old, "before"), first_aspect=len(states))
-            old_states = old.state.tolist()
+            before, states = _timing(old, "before", len(states)), states + old.state.tolist()
             stages = [stages_of(old, "before", signal, geometry), stages_of(phases, "after", signal, geometry)]
-        groups = _groups(states + old_states, links.get(signal, []), headings)
-        names = [detector_sheets.name_of(row) for _, row in phases.iterrows()]
-        min_greens_s = phases.min_green_s.tolist()
-        settings = detector_sheets.settings_of(phases), detector_sheets.are_retuned(phases)
-        sheets.append(Sheet(signal, label, before, after, names, states, min_greens_s, groups, *settings, was, stages))
+        groups, label = _groups(states, links.get(signal, []), headings), str(number) if numbered else signal
+        sheets.append(Sheet(signal, label, keyed_in.get(signal), before, _timing(phases, "after"), groups, stages))
     return sheets
 
 
@@ -137,12 +124,9 @@ def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows.place.notna()].sort_values(["ring", "place", "phase"])
 
 
-def _timing(phases: pd.DataFrame, plan: str) -> SheetTimes:
-    first = phases.iloc[0]
-    kind = KINDS[first[f"control_{plan}"]]
-    rings = detector_sheets.rings_of(phases, plan)
-    durations_s = phases[f"duration_{plan}_s"].tolist()
-    return SheetTimes(durations_s, first[f"cycle_{plan}_s"], first[f"offset_{plan}_s"], kind, rings)
+def _timing(phases: pd.DataFrame, plan: str, first_aspect: int = 0) -> SheetTimes:
+    first, durations_s = phases.iloc[0], phases[f"duration_{plan}_s"].tolist()
+    return SheetTimes(durations_s, first[f"cycle_{plan}_s"], KINDS[first[f"control_{plan}"]], first_aspect)
 
 
 def _groups(states: Sequence[str], links: Sequence[Any], headings: Mapping[str, str]) -> list[Group]:

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -87,7 +87,7 @@ class CommandSimulator:
         return measurement
 
     def _run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        text = plan_text(self.programs | self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
+        text = self.programs_text(self.read_plan(plan)) if isinstance(plan, Path) else self.plan_file(plan)[1]
         with TemporaryDirectory(prefix="so-pyomo-", ignore_cleanup_errors=True) as folder:
             write_text(path := Path(folder, PLAN_FILE), text)
             started = time.perf_counter()
@@ -106,7 +106,10 @@ class CommandSimulator:
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         """Return the plan file's name and text. It lists every signal, so the command needs no other timings."""
         changed = {name: retimed(self.programs[name], timing) for name, timing in plan.items()}
-        return PLAN_FILE, plan_text(self.programs | changed)
+        return PLAN_FILE, self.programs_text(changed)
+
+    def programs_text(self, changed: Mapping[str, Program]) -> str:
+        return plan_text({**self.programs, **changed})
 
     def geometry(self) -> None:
         """Return None, since tables hold no coordinates."""

@@ -17,7 +17,7 @@ from so_pyomo.simulators.sumo.binary import sumo_version
 from so_pyomo.simulators.sumo.build.cut_entries import with_entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.build.cut_traffic import cut_traffic
-from so_pyomo.simulators.sumo.build.plan_file import plan_xml
+from so_pyomo.simulators.sumo.build.plan_file import plan_xml, programs_xml
 from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
 from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.measure.run_tables import RunTables
@@ -175,6 +175,9 @@ class SumoSimulator:
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:
         return "plan.add.xml", plan_xml(self.scenario, plan)
+
+    def programs_text(self, changed: Mapping[str, Program]) -> str:
+        return programs_xml(self.scenario, changed)
 
     def read_plan(self, path: Path) -> dict[str, Program]:
         return read_plan(self.scenario, path)

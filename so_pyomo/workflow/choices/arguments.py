@@ -120,7 +120,7 @@ OPTIMIZE = {
 }
 EVALUATE = {
     **chosen(OPTIONS, "scenario"),
-    "plans": Argument("Plan files.", list[Path] | None),
+    "plans": Argument("Plan files, or timing sheets.", list[Path] | None),
     "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
     **chosen(OPTIONS, "seed", "routes", "command", "walking_speed", *_MEASURED, *_RUNNING),
     "min_green": Argument("The safety check reports shorter greens.", float, "SECONDS", "5", limits=_SIGNAL_TIME),

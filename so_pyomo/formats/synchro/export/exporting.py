@@ -1,15 +1,15 @@
 """`export synchro`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from so_pyomo.arguments import documented
-from so_pyomo.control.program import SHEET
+from so_pyomo.control.program import SHEET, Program
 from so_pyomo.control.sheets.safety import short_times
 from so_pyomo.errors import InputError
 from so_pyomo.files.output import newest, read_json, text_fingerprint, write_bytes
-from so_pyomo.files.owned import require_ours, writing
+from so_pyomo.files.owned import ours, require_ours, writing
 from so_pyomo.formats.synchro.arguments import EXPORT
 from so_pyomo.formats.synchro.export.fields import Cells, changed_cells
 from so_pyomo.formats.synchro.export.safety import forbidden_changes, unsafe_lights
@@ -17,12 +17,17 @@ from so_pyomo.formats.synchro.export.searched import require_searched
 from so_pyomo.formats.synchro.export.tuned import tuned_sheet
 from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
 from so_pyomo.formats.synchro.model import Model
+from so_pyomo.formats.timing_sheet.reading import read_timing_sheet
+from so_pyomo.formats.timing_sheet.table import same_timings
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
+from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.stored.migration import read_summary
 from so_pyomo.stored.rejection import REASONS
+from so_pyomo.stored.sheet_columns import TIMING_SHEET
 
+Programs = dict[str, Program]
 _EDITED = "{} is not the plan that the search judged, so no verdict holds for it. Run `so-pyomo evaluate` on it."
 
 
@@ -32,11 +37,17 @@ class Exported:
     signals: list[str]  # those whose timings changed
     advice: str  # of the search: adopt, keep or unproven; unproven for a plan that was edited since
     verdict: str
+    warnings: list[str] = field(default_factory=list)  # about the timing sheet
 
 
 @documented(EXPORT)
 def export_synchro(
-    results: str | Path, out: str | Path, *, scenario: str | Path | None = None, overwrite: bool = False
+    results: str | Path,
+    out: str | Path,
+    *,
+    scenario: str | Path | None = None,
+    sheet: str | Path | None = None,
+    overwrite: bool = False,
 ) -> Exported:
     """Write the UTDF file that a scenario was imported from again, with the timings that a search found."""
     folder, target = Path(results), Path(out)
@@ -52,18 +63,40 @@ def export_synchro(
         raise InputError(f"{plan}: is missing. Repeat the search with --resume, which writes it again.")
     imported = _imported_folder(folder, summary["scenario"], scenario)
     _require_free(target, imported, folder, overwrite)
+    if sheet and target.resolve() == Path(sheet).resolve():
+        raise InputError(f"{target}: is an input, and the export would replace it. Choose another --out.")
     read = read_scenario(imported / CONFIG)
     summary = read_summary(folder, partial(plan_xml, read))
     require_searched(imported, folder, summary)
     model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
-    changes = _changes(model, read, plan, summary["options"]["min_green"])
+    is_judged = text_fingerprint(plan.read_text(encoding="utf-8", errors="replace")) == summary["plan_fingerprint"]
+    programs = read_plan(read, plan)
+    sheet_file, warnings = _sheet_to_export(folder, sheet, is_judged), list[str]()
+    if sheet_file:
+        geometry = SumoSimulator(read).geometry()
+        edited, warnings = read_timing_sheet(sheet_file, read.programs, geometry)
+        if not same_timings(read.programs, edited, programs, geometry):
+            if not (sheet or is_judged):
+                raise InputError(
+                    f"{sheet_file}: was edited, and so was {plan.name}. To export the sheet, give --sheet."
+                )
+            plan, programs, is_judged = sheet_file, edited, False
+    changes = _changes(model, read, plan, programs, summary["options"]["min_green"])
     cells = {cell: value for own in changes.values() for cell, value in own.items()}
     with writing(target.parent, [target.name]):
         write_bytes(target, model.file.rewritten(cells))
     signals = [name for name, own in changes.items() if own]
-    if text_fingerprint(plan.read_text(encoding="utf-8", errors="replace")) == summary["plan_fingerprint"]:
-        return Exported(target, signals, summary["advice"], summary["verdict"])
-    return Exported(target, signals, "unproven", _EDITED.format(plan))
+    if is_judged:
+        return Exported(target, signals, summary["advice"], summary["verdict"], warnings)
+    return Exported(target, signals, "unproven", _EDITED.format(plan), warnings)
+
+
+def _sheet_to_export(results: Path, given: str | Path | None, plan_is_as_written: bool) -> Path | None:
+    """Choose the sheet that is given, or else the results' own, unless only the plan's file was edited."""
+    if given:
+        return Path(given)
+    path = newest(results / TIMING_SHEET)
+    return path if path.is_file() and (plan_is_as_written or not ours(results, [TIMING_SHEET])) else None
 
 
 def _imported_folder(results: Path, searched: str, given: str | Path | None) -> Path:
@@ -93,10 +126,10 @@ def _require_free(target: Path, imported: Path, results: Path, overwrite: bool) 
     require_ours(target.parent, [target.name])
 
 
-def _changes(model: Model, scenario: Scenario, plan: Path, min_green_s: float) -> dict[str, Cells]:
+def _changes(model: Model, scenario: Scenario, plan: Path, programs: Programs, min_green_s: float) -> dict[str, Cells]:
     """Give each signal's new cells. Refuse a plan that the format cannot hold, or that fails the safety check."""
     changes, refusals, hazards = {}, [], []
-    for name, program in read_plan(scenario, plan).items():
+    for name, program in programs.items():
         try:
             if name not in model.lights:
                 raise InputError("the file has no such controller. Leave it out with --signals")

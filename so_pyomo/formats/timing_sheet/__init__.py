@@ -1,0 +1,1 @@
+"""timing_sheet.csv, which a search writes and an engineer edits."""

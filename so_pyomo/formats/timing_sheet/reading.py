@@ -1,0 +1,68 @@
+"""A timing sheet that an engineer gives, as the programs that it changes."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from so_pyomo.control.program import Program
+from so_pyomo.control.sheets.movements import movement_names
+from so_pyomo.control.sheets.programs import program_of
+from so_pyomo.control.sheets.reading import sheet_of
+from so_pyomo.control.sheets.stage_program import stage_program
+from so_pyomo.errors import InputError, suggest
+from so_pyomo.files.tables.near_names import nearest
+from so_pyomo.files.tables.row import Row
+from so_pyomo.files.tables.spreadsheet import column_key, header_naming, read_table
+from so_pyomo.formats.timing_sheet.rows import SignalRows
+from so_pyomo.stored.sheet_columns import COLUMNS, SETTINGS, column_of
+from so_pyomo.traffic.geometry import Geometry
+
+REQUIRED = ("signal", "phase", "split_after_s")
+_READ = [column_of(setting, "after") for setting in SETTINGS]
+
+
+class SheetPlan(NamedTuple):
+    programs: dict[str, Program]  # only those that change
+    warnings: list[str]
+
+
+def is_timing_sheet(path: Path) -> bool:
+    """Tell a sheet from a simulator's own plan file, by a column that only a sheet has."""
+    try:
+        header = header_naming(path, COLUMNS)
+    except InputError:
+        return path.suffix.lower() in (".xlsx", ".xls")
+    return bool(header.count_known({column_key(name) for name in COLUMNS if "_after" in name or "_before" in name}))
+
+
+def read_timing_sheet(path: Path, programs: Mapping[str, Program], geometry: Geometry | None) -> SheetPlan:
+    """Read the columns of the plan "after". A signal without rows, and a setting without a value, stay as they are."""
+    by_signal: dict[str, list[Row]] = {}
+    rows = read_table(path, REQUIRED, [name for name in _READ if name not in REQUIRED])
+    _refuse_misspelt_columns(path)
+    for row in rows:
+        if (name := row.text("signal")) not in programs:
+            said = f"the scenario has no signal '{name}'. {suggest(name, programs)}"
+            raise row.error("signal", said if name else "is empty. Name the signal in each of its rows.")
+        by_signal.setdefault(name, []).append(row)
+    if not by_signal:
+        raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
+    plan = SheetPlan({}, [])
+    for name, own in by_signal.items():
+        if not (today := sheet_of(program := programs[name])):
+            raise own[0].error("signal", f"signal '{name}' has no phases to time. Delete its rows.")
+        signal = SignalRows(own, program, today, movement_names(program, geometry))
+        plan.warnings.extend(signal.warnings(sheet := signal.sheet()))
+        if signal.changes_today(sheet):
+            plan.programs[name] = stage_program(sheet, program) if sheet.has_stages else program_of(sheet, program)
+    return plan
+
+
+def _refuse_misspelt_columns(path: Path) -> None:
+    """A column whose name is nearly right would be passed over, and its edits with it."""
+    names = header_naming(path, REQUIRED).names
+    keys, known = set(map(column_key, names)), set(map(column_key, COLUMNS))
+    missing = {name: [name] for name in _READ if column_key(name) not in keys}
+    for name in names:
+        if column_key(name) not in known and (meant := nearest(name, missing)):
+            raise InputError(f"{path}: has a column '{name}', and lacks '{meant}'. Rename it, or delete it.")

@@ -1,0 +1,107 @@
+"""What a technician keys in at each signal, from timing_sheet.csv."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from so_pyomo.report.folder import read_frame
+from so_pyomo.stored.sheet_columns import COLUMNS, MEASURED, PLANS, SETTINGS, column_of, is_number
+
+TITLES = {
+    "split_s": "Split",
+    "min_green_s": "Min green",
+    "passage_s": "Passage",
+    "max_green_s": "Max green",
+    "yellow_s": "Yellow",
+    "red_clearance_s": "Red clearance",
+    "walk_s": "Walk",
+    "pedestrian_clearance_s": "Pedestrian clearance",
+    "force_off_s": "Force-off",
+    "recall": "Recall",
+    "mean_green_s": "Mean green",
+    "max_out_share": "Max-outs (%)",
+}
+_NUMBERS = ["phase", *(column_of(name, plan) for name in (*SETTINGS, *MEASURED) if is_number(name) for plan in PLANS)]
+
+Pair = tuple[Any, Any]  # before and after; None where a plan lacks the setting
+
+
+class Split(NamedTuple):
+    """A split is a phase in a ring-and-barrier diagram. One without a name is a ring's wait for the barrier."""
+
+    name: str
+    green_s: float
+    yellow_s: float
+    red_s: float
+    after_a_barrier: bool
+
+
+@dataclass(frozen=True)
+class KeyedIn:
+    rows: pd.DataFrame  # one signal's
+
+    @property
+    def has_stages(self) -> bool:
+        return bool((self.rows.kind == "stage").all())
+
+    @property
+    def changed(self) -> bool:
+        return any(before != after for name in SETTINGS for before, after in self.of_phases(name))
+
+    @property
+    def largest_change_s(self) -> float:
+        changes_s = (round(after - before, 3) for before, after in self.of_phases("split_s"))
+        return max(changes_s, key=lambda change_s: (abs(change_s), change_s), default=0.0)
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """Return the settings that some phase has. A pretimed green has no maximum, and no mean but itself."""
+        shown = {name: title for name, title in TITLES.items() if set(self.of_phases(name)) != {(None, None)}}
+        if self.of_phases("mean_green_s") == self.of_phases("max_green_s") and "passage_s" not in shown:
+            return {name: title.replace("Max green", "Green") for name, title in shown.items() if name not in MEASURED}
+        return shown
+
+    def of_phases(self, name: str) -> list[Pair]:
+        before, after = (self.rows[column_of(name, plan)] * (100 if name.endswith("share") else 1) for plan in PLANS)
+        return [(_value(name, old), _value(name, new)) for old, new in zip(before, after, strict=True)]
+
+    def of_signal(self, name: str) -> Pair:
+        pairs = self.of_phases(name)
+        before, after = (next((pair[n] for pair in pairs if pair[n] is not None), None) for n in range(2))
+        return before, after
+
+    def order(self, plan: str) -> list[int]:
+        running = self.rows[self.rows[column_of("split_s", plan)] > 0]
+        return [int(number) for number in running.sort_values(column_of("position", plan)).phase]
+
+    def rings(self, plan: str) -> dict[int, list[Split]]:
+        """Lay out each ring's phases, by its number."""
+        names = ("barrier", "ring", "position", "split_s", "yellow_s", "red_clearance_s")
+        rows = self.rows[["phase", *(column_of(name, plan) for name in names)]].set_axis(["phase", *names], axis=1)
+        rows = rows[rows.split_s > 0].sort_values(["barrier", "position"])
+        rings: dict[int, list[Split]] = {int(ring): [] for ring in sorted(set(rows.ring))}
+        for _, group in rows.groupby("barrier"):
+            for ring, splits in rings.items():
+                own = [
+                    (
+                        f"Φ{row.phase:g}",
+                        row.split_s - row.yellow_s - row.red_clearance_s,
+                        row.yellow_s,
+                        row.red_clearance_s,
+                    )
+                    for row in group[group.ring == ring].itertuples()
+                ]
+                own = own or [("", 0.0, 0.0, group.groupby("ring").split_s.sum().max())]
+                splits += [Split(*each, bool(splits) and not place) for place, each in enumerate(own)]
+        return rings
+
+
+def read_keyed_in(path: Path) -> dict[str, KeyedIn]:
+    table = read_frame(path, [name for name in COLUMNS if name not in _NUMBERS], _NUMBERS)
+    return {str(signal): KeyedIn(rows) for signal, rows in table.groupby("signal", sort=False)}
+
+
+def _value(name: str, cell: Any) -> Any:
+    return None if pd.isna(cell) or cell == "" else round(cell) if name.endswith("share") else cell
