@@ -10,10 +10,12 @@ from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.controllers.settings import key_of
 from so_pyomo.control.phasing.changes import ChangeBuilder
 from so_pyomo.control.program import Phase, Phasing, Program, Timing
+from so_pyomo.control.safety.rules import TRANSITION_S
 from so_pyomo.control.sheets.sheet import SheetPhase, TimingSheet
 from so_pyomo.control.sheets.stages import Stage, green_start_s, stages_of
 
 Step = tuple[int | None, Phase]  # with its index in today's program, if it has one
+SHORTEST_S = 1.0
 _ENOUGH_STRETCH = 2.0  # so that the caps alone set the maximum greens
 
 
@@ -31,11 +33,11 @@ def stage_program(sheet: TimingSheet, today: Program) -> Program:
     indices = [next(unused) if index is None else index for index, _ in steps]
     by_index = {index: phase for index, (_, phase) in zip(indices, steps, strict=True)}
     durations_s = {index: phase.duration_s for index, phase in by_index.items()}
-    longest = {n: max(indices[own], key=durations_s.__getitem__) for n, own in greens.items()}
-    settings = _settings(sheet, longest[sheet.reference[0]])
-    for number, index in longest.items():
-        settings |= _limits(sheet, sheet.phases[number], index, durations_s[index])
-        by_index[index] = _with_range(by_index[index], today, index, settings)
+    settings = _settings(sheet, max(indices[greens[sheet.reference[0]]], key=durations_s.__getitem__))
+    for number, own in greens.items():
+        extended_s = _extended_s(today, {index: durations_s[index] for index in indices[own]})
+        settings |= _limits(sheet, sheet.phases[number], extended_s)
+        by_index |= {index: _with_range(by_index[index], today, index, settings) for index in extended_s}
     base = _arranged(today, indices, by_index)
     planned_s = tuple(durations_s.get(index, phase.duration_s) for index, phase in enumerate(base.phases))
     new = retimed(base, Timing(planned_s, today.offset_s, control=sheet.kind.name, settings=settings))
@@ -79,12 +81,23 @@ def _settings(sheet: TimingSheet, anchor: int) -> dict[str, float]:
     return settings | {"stretch": _ENOUGH_STRETCH, "anchor": float(anchor), EXACT_CYCLE: 1.0}
 
 
-def _limits(sheet: TimingSheet, row: SheetPhase, index: int, own_s: float) -> dict[str, float]:
-    """Give the limits of the one phase of a stage that detectors extend, which has `own_s` of its green."""
+def _extended_s(today: Program, greens_s: dict[int, float]) -> dict[int, float]:
+    """Choose the phases of a stage that detectors extend: those that they do today, or else the longest."""
+    ranged = [index for index in greens_s if index < len(today.phases) and has_range(today.phases[index])]
+    chosen = ranged if today.kind.has_detectors else [n for n, s in greens_s.items() if s >= TRANSITION_S]
+    return {index: greens_s[index] for index in chosen or [max(greens_s, key=greens_s.__getitem__)]}
+
+
+def _limits(sheet: TimingSheet, row: SheetPhase, extended_s: dict[int, float]) -> dict[str, float]:
+    """Share a stage's minimum and maximum green among the phases that are extended."""
     if sheet.is_pretimed or row.min_green_s is None:
         return {}
-    limits_s = {"min_green": row.min_green_s, "max_green": row.max_green_s or row.green_s}
-    return {key_of(name, index): round(max(s - row.green_s + own_s, 1.0), 3) for name, s in limits_s.items()}
+    held_s, whole_s = row.green_s - sum(extended_s.values()), sum(extended_s.values())
+    return {
+        key_of(name, index): round(max((limit_s - held_s) * own_s / whole_s, SHORTEST_S), 3)
+        for name, limit_s in (("min_green", row.min_green_s), ("max_green", row.max_green_s or row.green_s))
+        for index, own_s in extended_s.items()
+    }
 
 
 def _with_range(phase: Phase, today: Program, index: int, settings: dict[str, float]) -> Phase:
