@@ -9,6 +9,7 @@ GREEN, YELLOW = "Gg", "yY"
 TRUE = ("true", "t", "yes", "on", "1", "x")  # the values that SUMO takes for it
 # Our parameters of a tlLogic, for an agency's rules. Those with a colon are followed by a phase's name.
 LOCKED, MASTER, KEEP_MINIMUMS, WALKING_SPEED = "locked", "master", "keep-min-greens", "walking-speed"
+CYCLE_STEP = "cycle-step"  # the default of --cycle-step
 MIN_SPLIT, VEHICLE_MINIMUM = "min-split:", "min-green:"
 WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Control Devices
 

@@ -7,6 +7,7 @@ from so_pyomo.control.controllers.coordinated import with_force_offs
 from so_pyomo.control.controllers.nema.rings import numbers_in
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
+    CYCLE_STEP,
     GREEN,
     KEEP_MINIMUMS,
     LOCKED,
@@ -47,6 +48,7 @@ def program_of(lights: ControllerLights, detector_m: float, notes: Notes) -> Pro
         notes.add("SUMO's NEMA controller cannot hold these rings. They run as actuated stages, and skip none", plan.id)
         program = _actuated(lights)
     rules = {key: "true" for key, applies in ((LOCKED, plan.is_locked), (MASTER, plan.is_master)) if applies}
+    rules |= {CYCLE_STEP: "5"}  # agencies time their cycles in multiples of 5 s
     rules |= {} if is_fixed else {KEEP_MINIMUMS: "true"}
     rules |= _offset_reference(plan, program).parameters() if is_fixed or plan.has_offset else {}
     return replace(program, parameters=program.parameters | rules)
