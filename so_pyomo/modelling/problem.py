@@ -25,6 +25,7 @@ class Coordinate:
     whole: bool = False  # the simulator takes it in steps of one
     in_polynomial: bool = True
     is_choice: bool = False  # 0 or 1. The solver holds it, and `better_choices` changes it
+    step: int = 1  # if it is whole, its value must be a multiple of this
 
 
 class Term(NamedTuple):
@@ -113,6 +114,7 @@ class Problem:
     """A problem is a Pyomo model, its decision variables and an estimate. Subclasses know more of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
+    rounding_cure = "Leave a second of slack."  # for constraints that no rounded point meets
 
     def __init__(
         self,
@@ -131,6 +133,7 @@ class Problem:
         self.origins = np.array([coordinate.origin for coordinate in coordinates])
         self.scales = np.array([coordinate.scale for coordinate in coordinates])
         self.circular = np.array([coordinate.circular for coordinate in coordinates])
+        self.steps = np.array([coordinate.step for coordinate in coordinates])
         self.choices = [each.variable for each in coordinates if each.is_choice]
         self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
 
@@ -155,6 +158,11 @@ class Problem:
     def nearest_runnable(self, point: Point) -> Point:
         """Return the nearest point that the simulator can run exactly."""
         return point
+
+    def is_on_steps(self, point: Point) -> bool:
+        """Say whether each coordinate with a step above 1 is a multiple of it. No constraint of the model says so."""
+        counts = (point / self.steps)[self.steps > 1]
+        return np.allclose(counts, counts.round(), rtol=0, atol=1e-6)
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
         """Return a start with the choices that the model prefers. `objective` takes rows."""

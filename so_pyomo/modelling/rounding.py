@@ -20,18 +20,20 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
     size, count = len(state), len(whole)
     if not count:
         return None
-    pick = sparse.eye_array(size, format="csr")[whole]
+    steps = np.append(problem.steps, np.ones(size - len(problem.steps)))
+    in_steps = sparse.diags_array(steps, format="csr")
+    pick = in_steps[whole]
     unit = sparse.eye_array(count)
     wanted = target[whole] - state[whole]
     slopes, bodies = equations.jacobian(state), equations.bodies(state)
     if not (np.isfinite(bodies).all() and np.isfinite(slopes.data).all()):
         return None
-    rows = sparse.hstack([slopes, sparse.csr_array((len(equations.constraints), count))])
+    rows = sparse.hstack([slopes @ in_steps, sparse.csr_array((len(equations.constraints), count))])
     lower, upper = _allowed_steps(equations.lower - state, equations.upper - state, margin)
     row_steps = _allowed_steps(equations.body_lower - bodies, equations.body_upper - bodies, margin)
     integrality = np.zeros(size + count)
     integrality[whole] = 1
-    # The unknowns are the step of every variable, then each whole coordinate's distance from the target.
+    # The unknowns are every variable's number of steps, then each whole coordinate's distance from the target.
     with capture_output(capture_fd=True):  # HiGHS prints some debugging lines whatever its options say
         result = milp(
             c=np.concatenate([np.zeros(size), np.ones(count)]),
@@ -40,11 +42,11 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
                 LinearConstraint(sparse.hstack([pick, -unit]), ub=wanted),
                 LinearConstraint(sparse.hstack([pick, unit]), lb=wanted),
             ],
-            bounds=Bounds(np.append(lower, np.zeros(count)), np.append(upper, np.full(count, np.inf))),
+            bounds=Bounds(np.append(lower / steps, np.zeros(count)), np.append(upper / steps, np.full(count, np.inf))),
             integrality=integrality,
             options={"node_limit": MOST_NODES, "mip_rel_gap": 0.05},
         )
-    return None if result.x is None else (state + result.x[:size])[: len(target)]
+    return None if result.x is None else (state + steps * result.x[:size])[: len(target)]
 
 
 def _allowed_steps(below: Point, above: Point, margin: float) -> tuple[Point, Point]:

@@ -1,5 +1,6 @@
 """Solving the trust-region subproblem, and turning its solutions into points that can be run."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -72,11 +73,33 @@ class Subproblem:
         solved = [(report, state) for report, state in results if report.ok]
         if not solved:
             return results[0][0].status, None
-        if self.objective.component.active:
-            report, state = min(solved, key=lambda result: float(self.objective(result[1])))
-        else:
-            report, state = min(solved, key=lambda result: result[0].objective or 0.0)
+        best = min(solved, key=self._cost)
+        report, state = min(self._solved_on_steps(best[1], center.point), key=self._cost, default=best)
         return report.status, state
+
+    def _cost(self, result: tuple[SolveReport, Point]) -> float:
+        report, state = result
+        return float(self.objective(state)) if self.objective.component.active else report.objective or 0.0
+
+    def _solved_on_steps(self, state: Point, center: Point) -> list[tuple[SolveReport, Point]]:
+        """Solve again with the coordinates that have long steps held at the multiples on either side.
+
+        The region grows by the way to those multiples, or one that is narrower than a step would never leave its own.
+        """
+        problem, radius, results = self.problem, self.model.radius.value, []
+        places = [n for n, each in enumerate(problem.coordinates) if each.step > 1 and not each.variable.fixed]
+        counts = (state[places] / problem.steps[places]).round(3)
+        for multiples in dict.fromkeys(tuple(to_whole(counts)) for to_whole in (np.round, np.floor, np.ceil) if places):
+            start = state.copy()
+            start[places] = multiples * problem.steps[places]
+            if self.equations.allows(start[: len(center)]):
+                way = (start[places] - center[places]) / problem.scales[places]
+                self.place(center, math.hypot(radius, *way))
+                self.equations.load(start)
+                with _held([problem.coordinates[place].variable for place in places]):
+                    results.append(self.solve(start))
+        self.place(center, radius)
+        return [(report, solved) for report, solved in results if report.ok]
 
     def breaks_limits(self, state: Point) -> bool:
         """Say whether a state breaks a limit, as the limits' metamodels have it."""
@@ -148,6 +171,8 @@ class Subproblem:
     def complete(self, point: Point) -> Candidate:
         """Find the other variables at a point, and whether every constraint holds there."""
         candidate = self._completed(point)
+        if not self.problem.is_on_steps(point):
+            return Candidate(point, candidate.state, feasible=False)
         if self.known_feasible and candidate.feasible and not self.has_estimate(candidate.state):
             return Candidate(point, candidate.state, feasible=False)  # its run could not be fitted
         return candidate

@@ -29,7 +29,8 @@ class Conflicts:
             if fault := self.subproblem.fault_at(self.subproblem.equations.sweep(point)[0]):
                 return f"{fault}. {CURE}"
             conflict = irreducible(self.demands, self._can_round) or self.demands
-            return f"No plan in whole seconds was found that meets {_listed(conflict)}. Leave a second of slack."
+            cure = self.subproblem.problem.rounding_cure
+            return f"No plan in whole seconds was found that meets {_listed(conflict)}. {cure}"
         if not (conflict := irreducible(self.demands, self._can_hold)):
             return self._fault() or (
                 f"The solver '{self.subproblem.solver.name}' found no feasible point. "
