@@ -12,6 +12,7 @@ from so_pyomo.control.phasing.moves import NEW_GREEN_ROOM_S, Move, Moves, links_
 from so_pyomo.control.phasing.turns import PermissiveTurn, named, oncoming, with_letters
 from so_pyomo.control.program import GREEN, Phase, Phasing, Program
 
+CROSS_PHASE_SWITCHING = "crossPhaseSwitching:"  # followed by one phase's number; its value is another's
 Side = tuple[tuple[int, ...], tuple[int, ...]]  # each ring's phases, by index
 
 
@@ -136,14 +137,24 @@ class RingMoves(Moves[RingDraft]):
         new = {f"ring{n + 1}": listed([i for side in sides for i in (None, None, *side[n])[-2:]]) for n in range(2)}
         for key in program.parameters.keys() & {"barrierPhases", "barrier2Phases", "coordinatePhases"}:
             for side, old in zip(draft.sides, self.today.sides, strict=True):
-                if set(numbers_in(program, key)) & {program.phases[index].number for index in old[0]}:
-                    new[key] = listed([ring[-1] for ring in side])
-        if program.kind.keeps_a_cycle:  # they need not be the last before their barrier
+                if set(numbers := numbers_in(program, key)) & {program.phases[index].number for index in old[0]}:
+                    new[key] = listed(list(map(self._at_the_barrier, side, old, (numbers[0], numbers[-1]))))
+        # They need not be the last before their barrier. The rules refuse a draft that leaves one out.
+        if program.kind.keeps_a_cycle and set(self._rings.coordinated) <= set(draft.running):
             new["coordinatePhases"] = listed(self._rings.coordinated)
-        for key in program.parameters.keys() & {"minRecall", "maxRecall"}:
-            recalled = set(numbers_in(program, key)) & running | (self._guards(draft) if key == "minRecall" else set())
-            new[key] = ",".join(map(str, sorted(filter(None, recalled))))
+        kept = running & {program.phases[index].number for index in self.today.running}
+        for key in (key for key in program.parameters if key.startswith(CROSS_PHASE_SWITCHING)):
+            pair = key.removeprefix(CROSS_PHASE_SWITCHING), program.parameters[key].strip()
+            if not set(pair) <= set(map(str, kept)):
+                new[key] = "0"  # SUMO takes it for no phase
+        for key in program.parameters.keys() & {"minRecall", "maxRecall", "latchingDetectors"}:
+            members = set(numbers_in(program, key)) & running | (self._guards(draft) if key == "minRecall" else set())
+            new[key] = ",".join(map(str, sorted(filter(None, members))))
         return {key: text for key, text in sorted(new.items()) if program.parameters.get(key) != text}
+
+    def _at_the_barrier(self, ring: Sequence[int], old: Sequence[int], number: int) -> int:
+        """Choose the phase that a barrier's parameter names. One that was not last is a choice, as for dual entry."""
+        return next((n for n in old[:-1] if n in ring and self.program.phases[n].number == number), ring[-1])
 
     def _guards(self, draft: RingDraft) -> set[int | None]:
         """With no call across the barrier, one ring would go straight back to a new phase, and make a yellow trap."""
