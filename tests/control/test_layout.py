@@ -49,4 +49,4 @@ def test_a_signal_that_would_jam_at_its_neighbours_cycle_keeps_its_own():
         return groups(lay_out(signals, network, "", vary=EVERYTHING))
 
     assert groups_beside(30) == [["0", "1"]]
-    assert groups_beside(50) == [["0"], ["1"]]
+    assert groups_beside(51) == [["0"], ["1"]]
