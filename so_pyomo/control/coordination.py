@@ -1,7 +1,9 @@
 """Which signals run in step: those that the user names, and those that platoons tie together."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.errors import InputError, suggest
@@ -10,6 +12,17 @@ from so_pyomo.traffic.network import Network
 # Both are judgements.
 PLATOON_LIFE_S = 60.0  # dispersion halves a platoon's hold on the next signal in about this travel time
 LEAST_COUPLING = 0.1  # of the quieter signal's traffic
+
+
+class Grouping(NamedTuple):
+    groups: list[list[str]]  # each starts with its leader
+    tree: dict[str, str]  # the neighbour that ties each signal most closely to its leader
+    halves: frozenset[str]  # the signals that run two cycles in each of their group's
+
+
+def kept_cycles_s(signals: Mapping[str, Controller]) -> dict[str, float]:
+    """Return the cycle of each signal that keeps one today. Only these can show a half cycle."""
+    return {name: round(s.cycle_s, 3) for name, s in signals.items() if s.program.kind.keeps_a_cycle and s.cycle_s}
 
 
 def check_groups(
@@ -25,32 +38,44 @@ def check_groups(
             raise InputError(
                 f"{source}: signal '{name}' is {kind.name}. Take it out of --group, or add --control fixed."
             )
-    for group in groups:
-        if "cycle" not in vary and len({signals[name].cycle_s for name in group}) > 1:
+    for group in groups if "cycle" not in vary else ():
+        halves = _halves(combinations(group, 2), kept_cycles_s(signals))
+        if len({round(signals[name].cycle_s * (1 + (name in halves)), 3) for name in group}) > 1:
             raise InputError(f"{source}: the cycles of the group {', '.join(group)} differ. Add cycle to --vary.")
 
 
 def find_groups(
-    signals: Mapping[str, Controller], network: Network, cycle_varies: bool, named_groups: Sequence[Sequence[str]]
-) -> tuple[dict[str, str], list[list[str]]]:
-    """Find a maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart."""
+    signals: Mapping[str, Controller],
+    network: Network,
+    cycle_varies: bool,
+    named_groups: Sequence[Sequence[str]],
+    today_s: Mapping[str, float],
+) -> Grouping:
+    """Find a maximum spanning forest over the couplings (Kruskal), with the user's groups kept whole and apart.
+
+    `today_s` has the cycles that show which signals are on a half cycle.
+    """
     steady = [name for name, s in signals.items() if s.kind.keeps_a_cycle and not s.program.untunable_because]
     named = {name: number for number, group in enumerate(named_groups) for name in group}
-
-    longest_s = max((signals[name].cycle_s for name in steady), default=0.0)
-
-    def kind(name: str) -> tuple[int | None, object]:
-        signal = signals[name]
-        if not (cycle_varies and signal.shortest_s):
-            return named.get(name), signal.cycle_s
-        return named.get(name), name not in named and _jams_at(longest_s, signal, network)
-
+    kinds = {name: (named.get(name), cycle_varies and bool(signals[name].shortest_s)) for name in steady}
     links = [(a, b) for (a, b), share in _couplings(network) if share >= LEAST_COUPLING or a in named]
-    links += [(group[0], name) for group in named_groups for name in group[1:]]
+    links += [pair for group in named_groups for pair in combinations(group, 2)]
+    links = [(a, b) for a, b in links if a in kinds and kinds[a] == kinds.get(b)]
+    halves, longest_s = _halves(links, today_s), max((signals[name].cycle_s for name in steady), default=0.0)
+
+    def fit(name: str) -> float | bool:
+        """Return what must be equal in a group: its cycle if that is kept, or else whether a long one would jam."""
+        signal, repeats = signals[name], 1 + (name in halves)
+        if not (cycle_varies and signal.shortest_s):
+            return today_s.get(name, signal.cycle_s) * repeats
+        return name not in named and _jams_at(longest_s / repeats, signal, network)
+
+    links = [(a, b) for a, b in links if fit(a) == fit(b)]
+    halves = _halves(links, today_s)  # one that was parted from its longer neighbour has a cycle of its own
     members = {name: [name] for name in steady}
     neighbours: dict[str, list[str]] = defaultdict(list)
     for a, b in links:
-        if a in members and b in members and members[a] is not members[b] and kind(a) == kind(b):
+        if members[a] is not members[b]:
             neighbours[a].append(b)
             neighbours[b].append(a)
             members[a] += members[b]
@@ -59,13 +84,22 @@ def find_groups(
     groups = []
     for group in {id(group): group for group in members.values()}.values():
         stays = {name: (not signals[name].left_alone_because, not signals[name].keeps_its_offset) for name in group}
-        order = [min((stays[name], -len(neighbours[name]), name) for name in group)[-1]]
+        order = [min((stays[name], name in halves, -len(neighbours[name]), name) for name in group)[-1]]
         for name in order:
             children = [other for other in neighbours[name] if other != tree.get(name)]
             tree |= dict.fromkeys(children, name)
             order += children
         groups.append(order)
-    return tree, groups
+    return Grouping(groups, tree, halves)
+
+
+def _halves(links: Iterable[tuple[str, str]], cycles_s: Mapping[str, float]) -> frozenset[str]:
+    """Find the signals with half the cycle of a neighbour, and those that share their cycle further along the road."""
+    pairs = [pair for a, b in links if a in cycles_s and b in cycles_s for pair in ((a, b), (b, a))]
+    halves = {a for a, b in pairs if 2 * cycles_s[a] == cycles_s[b]}
+    while further := {a for a, b in pairs if b in halves and cycles_s[a] == cycles_s[b]} - halves:
+        halves |= further
+    return frozenset(halves)
 
 
 def _jams_at(cycle_s: float, signal: Controller, network: Network) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from so_pyomo.control.layout import Layout
 from so_pyomo.modelling.problem import Point
 
 # These are judgements that trade time against the quality of a start.
@@ -16,7 +17,7 @@ MOST_MOVES = 50  # each prices the whole network, so a city would otherwise cost
 def climb_offsets(
     point: Point,
     places: Mapping[str, int],
-    tree: Mapping[str, str],
+    layout: Layout,
     objective: Callable[[Point], Point],
     rng: np.random.Generator,
 ) -> Point:
@@ -24,17 +25,19 @@ def climb_offsets(
 
     Moving one signal alone would repair one green wave by breaking the next.
     """
-    branches: dict[str, list[int]] = {}
-    for name, place in places.items():
+    branches: dict[str, list[str]] = {}
+    for name in places:
         ancestor: str | None = name
         while ancestor is not None:
-            branches.setdefault(ancestor, []).append(place)
-            ancestor = tree.get(ancestor)
+            branches.setdefault(ancestor, []).append(name)
+            ancestor = layout.tree.get(ancestor)
     moves = [branch for name, branch in branches.items() if name in places]
     order = np.concatenate([rng.permutation(len(moves)) for _ in range(SWEEPS)])
     for move in order[:MOST_MOVES]:
         shifted = np.tile(point, (len(SHIFTS), 1))
-        shifted[:, moves[move]] += SHIFTS[:, None]
+        repeats = np.array([layout.repeats(name) for name in moves[move]])
+        # The same seconds are twice the share of a half cycle.
+        shifted[:, [places[name] for name in moves[move]]] += np.outer(SHIFTS, repeats / repeats.min())
         point = shifted[np.argmin(objective(shifted))]
     return point
 

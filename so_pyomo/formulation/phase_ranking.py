@@ -75,7 +75,7 @@ class Ranking:
         signals = {name: controller_of(program) for name, program in programs.items()}
         signals |= {name: signal.left_alone("a neighbour") for name, signal in signals.items() if name != self.name}
         network, model = self._network.around(list(signals), platoons_of=self.name), pyo.ConcreteModel()
-        layout = Layout(signals, frozenset(["splits"]), [list(signals)], {}, {})
+        layout = Layout(signals, frozenset(["splits"]), [list(signals)], {}, {}, halves=best.layout.halves)
         add_timings(model, layout)
         weights = turn_weights(network, self._by_people)
         builder = TermBuilder(model, layout, network, Lights(model, layout, network), weights)

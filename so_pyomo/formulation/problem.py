@@ -51,6 +51,13 @@ class SignalProblem(Problem):
         self.existing_is_a_point = all(signal.starts_as_it_is for signal in layout.tuned.values())
         self._rules = {name: model.component(name) for name in GREEN_RULES}
         self.found_groups = [rule for name, rule in model.common_cycle.items() if name not in layout.named]
+        if (step_s := max(layout.cycle_steps_s.values(), default=1)) > 1 and "cycle" in layout.vary:
+            half = ", and an even number where a signal runs half of it" * bool(layout.halves)
+            lifts = step_s > 2 or not layout.halves
+            self.rounding_cure = (
+                f"A group's cycle must be a multiple of --cycle-step{half}. "
+                f"Allow a multiple of {step_s} s and leave a second of slack{', or use --cycle-step 1' * lifts}."
+            )
 
     def start_with(self, variable: Component, value: float) -> None:
         self.existing[self._place[variable]] = value
@@ -90,7 +97,8 @@ class SignalProblem(Problem):
         runnable = point.copy()
         for name, signal in self.layout.tuned.items():
             cycle_variable, offset_variable = self.model.cycle[name], self.model.offset[name]
-            cycle = cycle_variable.value if cycle_variable.fixed else round(point[self.cycles[name]])
+            step_s = self.layout.cycle_steps_s.get(name, 1)
+            cycle = cycle_variable.value if cycle_variable.fixed else round(point[self.cycles[name]] / step_s) * step_s
             offset = offset_variable.value
             if not offset_variable.fixed:
                 offset = round(point[self.offset_shares[name]] % 1 * cycle) % cycle // 1
@@ -99,6 +107,14 @@ class SignalProblem(Problem):
             settings = {each.key: each.rounded(point[place]) for each, place in self.settings[name].items()}
             self._set_settings(runnable, name, settings)
         return runnable
+
+    def is_on_steps(self, point: Point) -> bool:
+        """A cycle that does not vary may be any number of seconds."""
+        point = point.copy()
+        for name, place in self.cycles.items():
+            if name not in self.layout.cycle_ranges_s and self.model.cycle[name].fixed:
+                point[place] = 0
+        return super().is_on_steps(point)
 
     def better_choices(self, center: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
         moving = self.moving_offsets()
@@ -120,7 +136,7 @@ class SignalProblem(Problem):
                 self.set_times(point, name, greens, cycle, center[self.offsets[name]])
                 self._set_settings(point, name, {s.key: center[place] for s, place in self.settings[name].items()})
             point[choices] = 1  # offsets show only between signals that keep a cycle
-            point = climb_offsets(point, moving, self.layout.tree, objective, rng)
+            point = climb_offsets(point, moving, self.layout, objective, rng)
             starts.append(self._with_offsets_in_seconds(point))
         if starts and choices:
             starts.append(center.copy())
@@ -193,9 +209,10 @@ def _coordinates(model: Component, layout: Layout, signal: Controller) -> list[C
     leads = name in layout.cycle_ranges_s and layout.leader.get(name, name) == name
     moves = layout.offset_varies(name)
     offset_scale = OFFSET_SCALE if moves else math.inf
+    step_s = layout.cycle_steps_s.get(name, 1)
     return [
         *coordinates,
-        Coordinate(model.cycle[name], scale=CYCLE_SCALE_S, whole=True, in_polynomial=leads),
+        Coordinate(model.cycle[name], scale=CYCLE_SCALE_S, whole=True, in_polynomial=leads, step=step_s),
         Coordinate(model.offset[name], scale=math.inf, whole=True, in_polynomial=False),
         Coordinate(model.offset_share[name], scale=offset_scale, circular=moves, in_polynomial=moves),
     ]

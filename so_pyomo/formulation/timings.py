@@ -152,9 +152,10 @@ def add_clearances(model: pyo.ConcreteModel, layout: Layout) -> None:
 def add_common_cycle(model: pyo.ConcreteModel, layout: Layout) -> None:
     @constraints(model, model.signals)
     def common_cycle(m: pyo.Block, signal: str) -> Relation:
-        """cycle = the cycle of the group's first signal [s]"""
-        leader = layout.leader.get(signal, signal)
-        return m.cycle[signal] == m.cycle[leader] if signal in layout.cycle_ranges_s and leader != signal else None
+        """cycle = the cycle of the group's first signal, allowing for half cycles [s]"""
+        if signal not in layout.cycle_ranges_s or (leader := layout.leader.get(signal, signal)) == signal:
+            return None
+        return m.cycle[signal] == layout.cycle_ratio(leader, signal) * m.cycle[leader]
 
 
 def add_offset_time(model: pyo.ConcreteModel) -> None:

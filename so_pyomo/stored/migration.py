@@ -116,6 +116,12 @@ def stored_objective(folder: Path) -> Json:
     return {"objective": "delay"} if then.get("objective") == "delay" and "occupancy" not in then else {}
 
 
+def keeps_half_cycles(folder: Path) -> bool:
+    """Say whether a stored search may. Up to release 0.5, which had no `cycle_step` either, no search kept them."""
+    then = Journal(folder / JOURNAL).header
+    return not then or "cycle_step" in then.get("options", {})
+
+
 def migrated_header(then: Json, now: Json, edit: Any) -> Json:
     """Give a journal's header in format 2. `now` is the resuming search's, and stands in for what was not recorded."""
     if then["format"] == FORMAT:

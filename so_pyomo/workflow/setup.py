@@ -4,9 +4,9 @@ from pathlib import Path
 from types import MappingProxyType
 
 from so_pyomo.control.controllers.controller import Controller
-from so_pyomo.control.controllers.kinds import choose_controllers
-from so_pyomo.control.coordination import check_groups
-from so_pyomo.control.layout import Layout, check_cycle_limits, check_something_varies, lay_out
+from so_pyomo.control.controllers.kinds import choose_controllers, controller_of
+from so_pyomo.control.coordination import check_groups, kept_cycles_s
+from so_pyomo.control.layout import CycleLimits, Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import build_problem
@@ -32,7 +32,7 @@ TODAY: Phasings = MappingProxyType({})
 class Setup:
     """Check a scenario and its options, and raise InputError for whatever is wrong that shows without a run."""
 
-    def __init__(self, scenario: str | Path, options: Options) -> None:
+    def __init__(self, scenario: str | Path, options: Options, keeps_half_cycles: bool = True) -> None:
         self.scenario = Path(scenario)
         self.simulator, options = open_simulator(self.scenario, options)
         self.options = options
@@ -45,7 +45,9 @@ class Setup:
             control=options.control,
         )
         check_groups(self.signals, options.group, str(scenario), options.vary)
-        check_cycle_limits(self.signals, str(scenario), options.min_cycle, options.max_cycle)
+        self._limits = CycleLimits(options.min_cycle, options.max_cycle, options.cycle_step or 1)
+        check_cycle_limits(self.signals, str(scenario), self._limits)
+        self._today_s = kept_cycles_s(self.signals) if keeps_half_cycles else {}
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
         self._edits: Edits | None = None
         self.edit_warnings: list[str] = []
@@ -82,6 +84,8 @@ class Setup:
             named_groups=options.group,
             min_cycle_s=options.min_cycle,
             max_cycle_s=options.max_cycle,
+            cycle_step_s=self._limits.step_s,
+            today_s=self._today_s,
         )
 
     def problem(self, network: Network, first: Measurement | None = None, phasings: Phasings = TODAY) -> SignalProblem:
@@ -110,7 +114,7 @@ class Setup:
             needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
         if needs_estimate:
             require_estimate(subproblem, subproblem.complete(problem.existing).state)
-        may_stay = not any(map(self._breaks_an_option, signals))
+        may_stay = not (any(map(self._breaks_an_option, signals)) or self._breaks_the_step(problem.layout))
         if has_rules and may_stay:  # our own rules are no reason to do worse than the existing plan
             excused += [rule for rule, relation in our_own if rule.expr is relation]
             is_itself = all(signal.durations_s == signal.existing_s for signal in signals)
@@ -123,6 +127,12 @@ class Setup:
             return True
         is_short = any(signal.existing_s[n] < min(s, signal.min_green_s) for n, s in signal.least_green_s.items())
         return self.options.min_green > Options().min_green and (is_short or signal.raises_a_minimum)
+
+    def _breaks_the_step(self, layout: Layout) -> bool:
+        """Say whether a cycle that varies is no multiple of --cycle-step today."""
+        step_s, stepped = self._limits.step_s, layout.cycle_ranges_s.keys() & layout.cycle_steps_s.keys()
+        cycles_s = (controller_of(self.signals[name].program).cycle_s * layout.repeats(name) for name in stepped)
+        return step_s > 1 and any(round(cycle_s, 3) % step_s for cycle_s in cycles_s)
 
     def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
         """Return the edited subproblem, and the constraints that the existing plan need not meet."""

@@ -1,8 +1,10 @@
 """Choosing the simulator that a scenario and its options call for."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
+from so_pyomo.control.program import CYCLE_STEP
 from so_pyomo.errors import InputError
 from so_pyomo.files.watch import require_unwritten, stamp
 from so_pyomo.simulators.command.folder import REQUIRED, files_in, table_of
@@ -13,6 +15,7 @@ from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.traffic.own_objective import Own
+from so_pyomo.workflow.choices.arguments import CYCLE_STEPS
 from so_pyomo.workflow.choices.options import Options
 
 _ONLY_FOR_SUMO = {
@@ -24,7 +27,7 @@ _ONLY_FOR_SUMO = {
 
 
 def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, Options]:
-    """Open the scenario's simulator. The options come back with the objective that suits it, if the user named none."""
+    """Open the scenario's simulator. The options come back with its defaults for the objective and the cycle step."""
     if _holds_tables(scenario, options):
         stamps = {path: stamp(path) for path in files_in(scenario) if table_of(path)}
         simulator = _own(scenario, options)
@@ -33,6 +36,8 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
         read = read_scenario(scenario, options.routes, options.walking_speed)
         if read.travellers.has_pedestrians and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
+        if options.cycle_step is None:
+            options = replace(options, cycle_step=_cycle_step(read, str(scenario)))
         if options.control == "delay-based" and is_on(read.options, "mesosim"):
             raise InputError(
                 f"{scenario}: --control delay-based has no effect under mesosim, where SUMO runs it as fixed-time. "
@@ -46,6 +51,16 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
         simulator = RemoteSimulator(simulator, options.scheduler)  # its workers get a copy of the files as they are now
     require_unwritten(stamps)
     return simulator, options
+
+
+def _cycle_step(scenario: Scenario, source: str) -> int | None:
+    """Return the step that suits every signal that asks for one."""
+    steps_s = [
+        CYCLE_STEPS.checked(f"{source}: the parameter {CYCLE_STEP} of signal '{name}'", program.parameters[CYCLE_STEP])
+        for name, program in scenario.programs.items()
+        if CYCLE_STEP in program.parameters
+    ]
+    return math.lcm(*steps_s) if steps_s else None
 
 
 def _holds_tables(scenario: Path, options: Options) -> bool:

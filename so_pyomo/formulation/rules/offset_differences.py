@@ -52,7 +52,10 @@ class Difference:
 
 
 def read_difference(constraint: Component, offsets: Sequence[Component]) -> Difference | None:
-    """Read a difference, if the constraint is linear in these offsets and unchanged when they all move together."""
+    """Read a difference, if the constraint is linear in these offsets and unchanged when they all move together.
+
+    It counts modulo the cycle of the first offset's signal.
+    """
     model, family = constraint.model(), offsets[0].parent_component()
     with lifted([of_variables("offsets", offsets)]):  # or the reference would count as a number
         form = generate_standard_repn(constraint.body, quadratic=False)

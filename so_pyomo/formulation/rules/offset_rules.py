@@ -88,6 +88,7 @@ class OffsetRules(Wrapping):
             waiting = [each for each in waiting if each is not difference]
             if name := next((name for name in difference.weights if name not in settled), None):
                 turns = np.nan_to_num(Evaluator([difference.turns_off], [])()[0]) / difference.weights[name]
+                turns /= max(self._layout.cycle_ratio(other, name) for other in difference.weights)
                 model.offset_share[name] = float((model.offset_share[name].value - turns) % 1)
                 model.offset[name].set_value(pyo.value(model.offset_share[name] * model.cycle[name]), True)
             settled |= difference.weights.keys()
@@ -97,9 +98,13 @@ class OffsetRules(Wrapping):
         offsets = self._offsets_in(constraint.body)
         if len({each.index() for each in offsets}) < 2:
             return None
-        difference = read_difference(constraint, offsets)
-        if not self._share_a_cycle([each.index() for each in offsets]):
+        offsets.sort(key=lambda each: -self._layout.repeats(each.index()))  # a lag repeats with the shortest cycle
+        difference, names = read_difference(constraint, offsets), [each.index() for each in offsets]
+        has_two_cycles = any(self._layout.cycle_ratio(*pair) != 1 for pair in pairwise(names))
+        if not self._share_a_cycle(names):
             cure = "Its signals do not share a cycle: name them in one --group"
+        elif has_two_cycles and offsets[0].parent_component() is self._model.offset_share:
+            cure = "One of its signals runs a half cycle, so write it in seconds, with offset"
         elif difference is None:
             cure = "For that, write it as a linear difference, such as offset[b] - offset[a] == 15"
         elif loose := [each.name for each in leaves(constraint.body, as_written=True) if self._is_loose(each)]:
@@ -126,7 +131,8 @@ class OffsetRules(Wrapping):
     def _share_a_cycle(self, names: Sequence[str]) -> bool:
         cycles = [self._model.cycle[name] for name in names]
         if all(cycle.fixed for cycle in cycles):
-            return len({cycle.value for cycle in cycles}) == 1
+            ratios = [self._layout.cycle_ratio(name, names[0]) for name in names]
+            return len({round(cycle.value * ratio, 3) for cycle, ratio in zip(cycles, ratios, strict=True)}) == 1
         return all(self._layout.in_step(*pair) for pair in pairwise(names))
 
     def _is_loose(self, leaf: Component) -> bool:

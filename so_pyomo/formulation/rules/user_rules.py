@@ -25,10 +25,11 @@ class UserRule(NamedTuple):
 
 def cycle_rules(problem: SignalProblem, min_cycle_s: float | None, max_cycle_s: float | None) -> list[UserRule]:
     """State the limits on the cycle as rules, for the signals whose lights can differ from their plans."""
+    own_limits_s = problem.layout.own_limits_s
     return [
         UserRule(flag, lower, problem.model.cycle[name], upper, is_in_the_model=is_in_its_range)
         for name, signal in problem.layout.responsive.items()
-        for flag, lower, upper, is_in_its_range in signal.cycle_limits(min_cycle_s, max_cycle_s)
+        for flag, lower, upper, is_in_its_range in signal.cycle_limits(*own_limits_s(name, min_cycle_s, max_cycle_s))
     ]
 
 

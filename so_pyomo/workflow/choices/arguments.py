@@ -12,6 +12,7 @@ _WORKERS = Limits(1, 4096, whole=True)
 _COUNT = Limits(0, MOST_REPLICATIONS, whole=True)
 _SIGNAL_TIME = Limits(0, 10**6, above=True)
 _LONGEST_S = 10**9
+CYCLE_STEPS = Limits(1, 120, whole=True)  # up to the longest usual cycle
 PEOPLE = Limits(0, 5000)  # more than the longest trains hold
 
 _VARIES = in_panel(
@@ -30,6 +31,13 @@ _VARIES = in_panel(
     ),
     min_cycle=Argument("The shortest cycle.", float, "SECONDS", "30", limits=_SIGNAL_TIME),
     max_cycle=Argument("The longest cycle.", float, "SECONDS", "120", limits=_SIGNAL_TIME),
+    cycle_step=Argument(
+        "A cycle that varies is a multiple of this. A Synchro import makes the default 5.",
+        int,
+        "SECONDS",
+        "1",
+        limits=CYCLE_STEPS,
+    ),
     group=Argument(
         "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
     ),

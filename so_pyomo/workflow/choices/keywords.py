@@ -38,6 +38,7 @@ class SearchOptions(SimulationOptions, total=False):
     signals: Ids | None
     min_cycle: float | None
     max_cycle: float | None
+    cycle_step: int | None
     group: Ids | Collection[Ids] | None
     control: Literal["keep", "fixed", "actuated", "delay-based"] | None
     pin: Ids | None

@@ -61,6 +61,7 @@ class Options:
     walking_speed: float = WALKING_SPEED_M_S
     min_cycle: float | None = None
     max_cycle: float | None = None
+    cycle_step: int | None = None  # None leaves it to the scenario
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
     control: Literal["keep", "fixed", "actuated", "delay-based"] = "keep"
     pin: Names = ()
@@ -188,6 +189,7 @@ class Options:
         content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model", "objective", "limits"})
         content["vary"] = sorted(set(self.vary))
         content |= {"objective": self.chosen_objective.identity, "traffic_model": self.chosen_traffic_model}
+        content["cycle_step"] = self.cycle_step or 1
         content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
         content["command"] = self.command and sealed_command(self.command)
         content["scheduler"] = self.scheduler and without_password(self.scheduler)

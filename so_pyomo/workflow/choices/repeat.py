@@ -19,6 +19,7 @@ def command_line(scenario: Path, options: Options, people_walk: bool = False) ->
     if people_walk and options.preset == "default":
         defaults["objective"] = PersonDelay.name
     given = options.to_json() | {"command": options.command and shown_command(options.command)}
+    defaults["cycle_step"], given["cycle_step"] = None, options.cycle_step  # a step of 1 may lift the scenario's
     for name in ("edit_model", "objective", "limits"):
         if isinstance(code := getattr(options, name), Path):
             given[name] = str(code)

@@ -203,11 +203,11 @@ class TermBuilder:
             travel_s = platoon.travel_s / CRUISE_SHARE
             in_step = (1 - self.lights[source].freedom) * (1 - self.lights[movement.signal].freedom)
             share = in_step * platoon.flow_veh_h / movement.flow_veh_h
-            if self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
+            ratio = self.layout.cycle_ratio(source, movement.signal)
+            if ratio * self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
                 # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
-                share *= pyo.exp(-((cycle - self.lights[source].times.cycle_s) ** 2))
-            arriving = waves.travelled(
-                self._departures(platoon.source), travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle
-            )
+                share *= pyo.exp(-((cycle - ratio * self.lights[source].times.cycle_s) ** 2))
+            leaving = waves.over_cycle(self._departures(platoon.source), ratio)
+            arriving = waves.travelled(leaving, travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle)
             total = [phasor + added.scaled(share) for phasor, added in zip(total, arriving, strict=True)]
         return total

@@ -80,6 +80,12 @@ def departures(reds: Sequence[Red], flow_ratio: float) -> list[Phasor]:
     return series
 
 
+def over_cycle(series: Sequence[Phasor], ratio: float) -> list[Phasor]:
+    """Restate a series over a cycle that is `ratio` times as long. Only the frequencies that both have remain."""
+    by_harmonic = {harmonic * ratio: phasor for harmonic, phasor in zip(HARMONICS, series, strict=True)}
+    return [by_harmonic.get(harmonic, Phasor()) for harmonic in HARMONICS]
+
+
 def travelled(series: Sequence[Phasor], travel_s: float, spread_s: float, cycle_s: Value) -> list[Phasor]:
     """Move a platoon further on, where it is later, and blurred by a normal spread of travel times."""
     speeds = [2 * math.pi * harmonic / cycle_s for harmonic in HARMONICS]
