@@ -100,8 +100,11 @@ def _about_signal(signal: Any) -> str:
         facts.append(f"left alone: {signal.left_alone_because}")
     else:
         span = f"varies from {signal.min_cycle_s:g} to {signal.max_cycle_s:g} s"
+        span += f" in steps of {signal.cycle_step_s} s" if signal.cycle_step_s > 1 else ""
         cycle = [f"cycle {signal.cycle_s:g} s, {span if signal.min_cycle_s < signal.max_cycle_s else 'kept'}"]
         cycle.append(f"offset {signal.offset_s:g} s, {'varies' if signal.offset_varies else 'kept'}")
+        if signal.half_cycle:
+            cycle.append("half its group's cycle")
         if signal.group != signal.signal:
             cycle.append(f"in step with {signal.group}")
         facts += KINDS[signal.control].described(cycle)

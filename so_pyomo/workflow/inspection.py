@@ -94,6 +94,8 @@ def _phases_table(layout: Layout, network: Network) -> pd.DataFrame:
                     "cycle_s": signal.cycle_s,
                     "min_cycle_s": shortest_cycle_s,
                     "max_cycle_s": longest_cycle_s,
+                    "cycle_step_s": layout.cycle_steps_s.get(name, 1),
+                    "half_cycle": name in layout.halves,
                     "offset_s": signal.offset_s,
                     "offset_varies": layout.offset_varies(name),
                     "phase": index,

@@ -20,7 +20,7 @@ from so_pyomo.search.journal import JOURNAL
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.solvers import Solver
-from so_pyomo.stored.migration import stored_objective
+from so_pyomo.stored.migration import keeps_half_cycles, stored_objective
 from so_pyomo.stored.rejection import REJECTED_TIMINGS, rejected_name
 from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
 from so_pyomo.traffic.measurement import Probe
@@ -62,7 +62,7 @@ def optimize(
     if resume and folder:
         require_ours(folder, [JOURNAL])
         chosen = chosen if chosen.objective else replace(chosen, **stored_objective(folder))
-    setup = Setup(scenario, chosen)
+    setup = Setup(scenario, chosen, keeps_half_cycles(folder) if resume and folder else True)
     setup.require_something_to_tune()
     solver = Solver(chosen.solver, chosen.solver_option)
     with ExitStack() as whole_search:

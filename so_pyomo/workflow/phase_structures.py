@@ -76,10 +76,15 @@ class Phases:
 
     @cached_property
     def _rankings(self) -> list[Ranking]:
-        options = self.setup.options
+        options, layout = self.setup.options, self.setup.layout(self.network)
         limits_s, by_people = (options.min_cycle, options.max_cycle), options.chosen_objective.counts_people
         return [
-            Ranking({"": self.setup.signals[name], **own.safe}, self.network, by_people, limits_s)
+            Ranking(
+                {"": self.setup.signals[name], **own.safe},
+                self.network,
+                by_people,
+                layout.own_limits_s(name, *limits_s),
+            )
             for name, own in self.alternatives.items()
             if own.safe
         ]
