@@ -9,6 +9,7 @@ GREEN, YELLOW = "Gg", "yY"
 TRUE = ("true", "t", "yes", "on", "1", "x")  # the values that SUMO takes for it
 # Our parameters of a tlLogic, for an agency's rules. Those with a colon are followed by a phase's name.
 LOCKED, MASTER, KEEP_MINIMUMS, WALKING_SPEED = "locked", "master", "keep-min-greens", "walking-speed"
+CYCLE_STEP = "cycle-step"  # the default of --cycle-step
 MIN_SPLIT, WALK_TIME = "min-split:", "walk-time:"
 # An import adds these: the rest of its timing sheet, each link's movement, and why the signal cannot be tuned.
 SHEET, MOVEMENTS, LEFT_ALONE = "timing-sheet", "movements", "left-alone"

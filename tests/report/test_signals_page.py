@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -52,9 +53,11 @@ def test_every_figure_is_there(searched):
 
 def test_the_timing_sheets_are_the_plan_file(searched):
     page, logics = Page(searched), list(ElementTree.parse(searched / "plan.add.xml").iter("tlLogic"))
-    sheets = [(row[8], float(row[2])) for row in page.rows if len(row) == 9 and row[0].isdigit()]
-    assert sheets == [(phase.get("state"), float(phase.get("duration"))) for logic in logics for phase in logic]
-    assert [float(row[2]) for row in page.rows_of("Offset")] == [float(logic.get("offset")) for logic in logics]
+    for title, first in (("Green (s)", 0), ("Yellow (s)", 1)):
+        shown_s = [[float(cell.split()[-1]) for cell in row[1:]] for row in page.rows_of(title)]
+        assert shown_s == [[float(phase.get("duration")) for phase in logic[first:4:2]] for logic in logics]
+    offsets = re.findall(r"Offset \(s\)(?:\d+ → )?(\d+)", page.text)
+    assert list(map(float, offsets)) == [float(logic.get("offset")) for logic in logics]
 
 
 def test_approaches_that_got_worse_come_first_and_are_marked(copied):
@@ -206,9 +209,9 @@ def test_an_interrupted_search_leaves_no_stale_page_and_can_be_reported(tmp_path
 def test_actuated_signals_and_another_objective(tmp_path):
     config = ODD["actuated_network"](tmp_path)
     page = page_of(config, tmp_path / "out", objective="vehicles")
-    assert "a green's time is its maximum" in page.text and "Starts at" not in page.text
+    assert "A green's time is its maximum" in page.text and "Offset to the" not in page.text
     assert "Mean number of vehicles (veh)" in page.plot_texts
-    assert "The new plan is fixed-time" in page_of(config, tmp_path / "fixed", control="fixed").text
+    assert "actuated → fixed-time" in page_of(config, tmp_path / "fixed", control="fixed").text
 
 
 def test_ignored_settings_stand_beside_the_verdict(tmp_path):
@@ -220,7 +223,7 @@ def test_a_command_simulator_has_timings_and_evidence_but_no_map(tmp_path):
     so_pyomo.write_example("tables", tmp_path)
     command = shlex.join([sys.executable, str(tmp_path / "simulate.py")]) + " {plan} {seed}"
     page = page_of(tmp_path, tmp_path / "out", command=command)
-    assert "this simulator does not say where its roads are" in page.text and page.rows_of("Cycle")
+    assert "this simulator does not say where its roads are" in page.text and page.rows_of("Split (s)")
     assert page.plots()[0] == "Empirical cdfs of the validation runs"
 
 

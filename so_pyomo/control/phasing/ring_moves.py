@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count, product
+from itertools import count, pairwise, product
 from typing import NamedTuple
 
 from so_pyomo.control.controllers.controller import Controller
-from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, side_by_side
+from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, for_kept_phases, numbers_in, side_by_side
 from so_pyomo.control.phasing.moves import NEW_GREEN_ROOM_S, Move, Moves, links_of
 from so_pyomo.control.phasing.turns import PermissiveTurn, named, oncoming, with_letters
 from so_pyomo.control.program import GREEN, Phase, Phasing, Program
@@ -74,9 +74,10 @@ class RingMoves(Moves[RingDraft]):
             (link, foe)
             for side in Rings.of(program).sides
             for ring, others in (side, side[::-1])
-            if len(ring) == 2 and ring[0] not in others
+            for ending, following in pairwise(ring)
+            if ending not in others
             for link in program.links
-            if states[ring[0]][link] == "g" and states[ring[1]][link] not in GREEN
+            if states[ending][link] == "g" and states[following][link] not in GREEN
             for foe in oncoming(program, link)
             if any(states[other][foe] in GREEN for other in others)
         }
@@ -123,7 +124,7 @@ class RingMoves(Moves[RingDraft]):
         for side in dict.fromkeys(product((first, first[::-1]), (second, second[::-1]))):
             moved = [ring for ring, old in zip(side, (first, second), strict=True) if ring != old]
             if moved and (len(moved) == 2 or not set(first) & set(second)):
-                words = (f"{draft.phases[a].number} before {draft.phases[b].number}" for a, b in dict.fromkeys(moved))
+                words = (" before ".join(str(draft.phases[n].number) for n in ring) for ring in dict.fromkeys(moved))
                 yield f"NEMA phase {' and '.join(words)}", draft.with_side(number, side)
 
     def _parameters(self, draft: RingDraft) -> dict[str, str]:
@@ -134,16 +135,24 @@ class RingMoves(Moves[RingDraft]):
         has_first_side = any(number for key in ("ring1", "ring2") for number in numbers_in(program, key)[:2])
         sides = [*([((), ())] * (not has_first_side)), *draft.sides, ((), ())][:2]
         new = {f"ring{n + 1}": listed([i for side in sides for i in (None, None, *side[n])[-2:]]) for n in range(2)}
+        if GROUP_END in program.parameters["ring1"]:
+            new = {f"ring{n + 1}": "".join(listed(side[n]) + GROUP_END for side in draft.sides) for n in range(2)}
         for key in program.parameters.keys() & {"barrierPhases", "barrier2Phases", "coordinatePhases"}:
             for side, old in zip(draft.sides, self.today.sides, strict=True):
-                if set(numbers_in(program, key)) & {program.phases[index].number for index in old[0]}:
-                    new[key] = listed([ring[-1] for ring in side])
-        if program.kind.keeps_a_cycle:  # they need not be the last before their barrier
+                if set(numbers := numbers_in(program, key)) & {program.phases[index].number for index in old[0]}:
+                    new[key] = listed(list(map(self._at_the_barrier, side, old, (numbers[0], numbers[-1]))))
+        # They need not be the last before their barrier. The rules refuse a draft that leaves one out.
+        if program.kind.keeps_a_cycle and set(self._rings.coordinated) <= set(draft.running):
             new["coordinatePhases"] = listed(self._rings.coordinated)
+        new |= for_kept_phases(program, running & {program.phases[index].number for index in self.today.running})
         for key in program.parameters.keys() & {"minRecall", "maxRecall"}:
-            recalled = set(numbers_in(program, key)) & running | (self._guards(draft) if key == "minRecall" else set())
-            new[key] = ",".join(map(str, sorted(filter(None, recalled))))
+            members = set(numbers_in(program, key)) & running | (self._guards(draft) if key == "minRecall" else set())
+            new[key] = ",".join(map(str, sorted(filter(None, members))))
         return {key: text for key, text in sorted(new.items()) if program.parameters.get(key) != text}
+
+    def _at_the_barrier(self, ring: Sequence[int], old: Sequence[int], number: int) -> int:
+        """Choose the phase that a barrier's parameter names. One that was not last is a choice, as for dual entry."""
+        return next((n for n in old[:-1] if n in ring and self.program.phases[n].number == number), ring[-1])
 
     def _guards(self, draft: RingDraft) -> set[int | None]:
         """With no call across the barrier, one ring would go straight back to a new phase, and make a yellow trap."""

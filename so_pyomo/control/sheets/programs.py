@@ -9,11 +9,13 @@ from so_pyomo.control.sheets.record import record_of
 from so_pyomo.control.sheets.rings import fits_nema, ring_program, sheet_of_rings
 from so_pyomo.control.sheets.sheet import TimingSheet
 
+PRETIMED_RINGS = FIXED_TIME._replace(has_rings=True)
+
 
 def kind_for(sheet: TimingSheet, has_detectors: bool, is_coordinated: bool) -> Kind:
     """Choose the controller of SUMO's that comes closest to running these rings."""
     if not has_detectors or len(sheet.phases) == 1:
-        return FIXED_TIME._replace(has_rings=True)
+        return PRETIMED_RINGS
     return kind_with("NEMA" if fits_nema(sheet) else "actuated", is_coordinated)._replace(has_rings=True)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, numbers_in, phase_starts_s
+from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, for_kept_phases, numbers_in, phase_starts_s
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import MIN_SPLIT, SHEET, WALK_TIME, Phase, Program
 from so_pyomo.control.sheets.record import record_of, sheet_parameter
@@ -44,6 +44,7 @@ def ring_program(sheet: TimingSheet, base: Program) -> Program:
     if not (base.kind.has_rings and sheet_of_rings(base).barrier_groups == sheet.barrier_groups):
         parameters = {key: text for key, text in parameters.items() if key not in _ORDER} | _order(sheet, groups, held)
     parameters |= {MIN_SPLIT + str(n): f"{sheet.min_split_s(n):g}" for n, p in sheet.phases.items() if p.min_split_s}
+    parameters |= for_kept_phases(base, sheet.phases)
     parameters["total-cycle-length"] = f"{sheet.cycle_s:g}"
     if SHEET in parameters or not base.kind.has_rings:  # a user's own NEMA program gets no stand-ins
         parameters |= sheet_parameter(sheet) | offset_reference(sheet)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from so_pyomo.control.controllers.nema.rings import numbers_in
-from so_pyomo.control.program import KEEP_MINIMUMS, LEFT_ALONE, LOCKED, MASTER, MOVEMENTS, Program
+from so_pyomo.control.program import CYCLE_STEP, KEEP_MINIMUMS, LEFT_ALONE, LOCKED, MASTER, MOVEMENTS, Program
 from so_pyomo.control.sheets.programs import as_simulated, program_of
 from so_pyomo.formats.synchro.lights import ControllerLights
 from so_pyomo.formats.synchro.read.notes import Notes
@@ -18,7 +18,7 @@ def imported_program(lights: ControllerLights, settings: Table, detector_m: floa
     """`settings` are the controller's rows of [Timeplans]."""
     sheet = lights.sheet
     names = (str(each).replace(" ", ":") if len(lights.nodes) > 1 else each.name for each in lights.links)
-    parameters = {MOVEMENTS: " ".join(names), KEEP_MINIMUMS: "true"}
+    parameters = {MOVEMENTS: " ".join(names), KEEP_MINIMUMS: "true", CYCLE_STEP: "5"}  # agencies count in fives
     parameters |= dict.fromkeys(("detector-length", "detector-length-leftTurnLane"), f"{detector_m:.1f}")
     for key, record in ((LOCKED, "Lock Timings"), (MASTER, "Master")):
         parameters |= {key: "true"} if settings.is_on(record, "DATA") else {}

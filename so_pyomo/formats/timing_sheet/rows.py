@@ -15,7 +15,7 @@ from so_pyomo.formats.timing_sheet.table import settings_of
 from so_pyomo.stored.sheet_columns import column_of
 
 T = TypeVar("T")
-LONGEST_S = 86_400
+LONGEST_S = 10**7  # a placeholder's green can be longer than a day
 MOST_PHASES = 99
 _SAME_S = 0.01  # a spreadsheet may round what we wrote
 _FOLLOW_FROM_SPLITS = ("max_green_s", "force_off_s")
@@ -105,6 +105,7 @@ class SignalRows:
     def _with_green(self, phase: SheetPhase, row: Row, kind: Kind, today_min_s: float | None) -> SheetPhase:
         """The split counts where there is a cycle. A controller that runs free knows only its maximum green."""
         split_s, max_s = _seconds(row, "split_s"), _seconds(row, "max_green_s")
+        is_new_stage = self._today.has_stages and not (phase.indices or self._today.is_pretimed)
         runs_free = not (kind.times_splits or phase.max_green_s)
         if split_s is None and not (runs_free and max_s):
             raise _error(row, "split_s", "is empty. Give the green, yellow and red together, or 0 to leave it out.")
@@ -116,7 +117,7 @@ class SignalRows:
         if runs_free and max_s and abs(max_s - green_s) > _SAME_S:
             said = f"is {max_s:g} s, but the split leaves {green_s:g} s. Make them agree, or empty one of them."
             raise _error(row, "max_green_s", said)
-        if kind.times_splits and phase.max_green_s and max_s:
+        if kind.times_splits and max_s and (phase.max_green_s or is_new_stage):
             phase = replace(phase, max_green_s=max(max_s, green_s))
         # A green under today's minimum is for the safety check to find. SUMO could not run a new one.
         is_new = self._today.has_stages or phase.min_green_s != today_min_s

@@ -1,7 +1,7 @@
 """A NEMA program's rings and barriers, and the lights that each ring goes through."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from so_pyomo.control.controllers.detectors import least_green_s, longest_green_
 from so_pyomo.control.program import GREEN, Phase, Program
 
 GROUP_END = "|"  # ends each barrier group of a ring that SUMO's NEMA controller cannot hold
+_SWITCHING = "crossPhaseSwitching:"  # followed by one phase's number; its value is another's
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
 
 
@@ -50,6 +51,17 @@ class Rings(NamedTuple):
 
 def numbers_in(program: Program, key: str) -> list[int]:
     return list(map(int, re.findall(r"\d+", program.parameters.get(key, ""))))
+
+
+def for_kept_phases(program: Program, kept: Collection[int | None]) -> dict[str, str]:
+    """Return new values for the parameters of detectors that name a phase, where only the `kept` phases remain."""
+    new = {}
+    for key, text in program.parameters.items():
+        if key == "latchingDetectors":
+            new[key] = ",".join(str(number) for number in sorted(set(numbers_in(program, key))) if number in kept)
+        elif key.startswith(_SWITCHING) and not {key.removeprefix(_SWITCHING), text.strip()} <= set(map(str, kept)):
+            new[key] = "0"  # SUMO takes it for no phase
+    return new
 
 
 def _groups(program: Program, ring: str) -> list[list[int]]:

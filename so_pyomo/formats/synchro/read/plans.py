@@ -4,8 +4,7 @@ import re
 from dataclasses import replace
 from itertools import count, takewhile
 
-from so_pyomo.control.program import FIXED_TIME
-from so_pyomo.control.sheets.programs import kind_for
+from so_pyomo.control.sheets.programs import PRETIMED_RINGS, kind_for
 from so_pyomo.control.sheets.sheet import (
     END_OF_RED,
     END_OF_WALK,
@@ -52,7 +51,7 @@ def read_sheet(file: Utdf, name: str, notes: Notes) -> TimingSheet:
     control_type, referenced_to = settings.whole("Control Type", high=3), settings.whole("Referenced To", high=4)
     if not reference and control_type in (PRETIMED, COORDINATED):
         notes.add("Looks wrong: the Reference Phase has no times. The first barrier's last phases are used", name)
-    sheet = TimingSheet(name, FIXED_TIME, dict(sorted(phases.items())), reference, REFERENCED_TO[referenced_to])
+    sheet = TimingSheet(name, PRETIMED_RINGS, dict(sorted(phases.items())), reference, REFERENCED_TO[referenced_to])
     sheet = replace(sheet, reference=reference or tuple(ring[-1] for ring in sheet.barrier_groups[0]))
     is_held = all(phase.recall == MAX_RECALL for phase in phases.values()) and control_type != COORDINATED
     sheet = replace(sheet, kind=kind_for(sheet, control_type != PRETIMED and not is_held, control_type == COORDINATED))
