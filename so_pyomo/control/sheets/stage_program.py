@@ -34,8 +34,8 @@ def stage_program(sheet: TimingSheet, today: Program) -> Program:
     by_index = {index: phase for index, (_, phase) in zip(indices, steps, strict=True)}
     durations_s = {index: phase.duration_s for index, phase in by_index.items()}
     settings = _settings(sheet, max(indices[greens[sheet.reference[0]]], key=durations_s.__getitem__))
-    for number, own in greens.items():
-        extended_s = _extended_s(today, {index: durations_s[index] for index in indices[own]})
+    for number, places in greens.items():
+        extended_s = _extended_s(today, {index: durations_s[index] for index in indices[places]})
         settings |= _limits(sheet, sheet.phases[number], extended_s)
         by_index |= {index: _with_range(by_index[index], today, index, settings) for index in extended_s}
     base = _arranged(today, indices, by_index)
