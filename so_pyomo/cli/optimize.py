@@ -45,4 +45,5 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
         output.print(f"Plan, which changes nothing: {newest(out / summary['plan_file'])}", soft_wrap=True)
     elif summary["plan_file"]:
         output.print(f"Plan: {newest(out / summary['plan_file'])}", soft_wrap=True)
+        output.print(f"Timing sheet: {newest(out / 'timing_sheet.csv')}", soft_wrap=True)
     output.print(f"Report: {out / 'report.html'}", soft_wrap=True)

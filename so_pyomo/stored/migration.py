@@ -52,7 +52,9 @@ def read_summary(folder: Path, plan_text: Callable[[Plan], str] | None = None) -
     if summary["kind"] == "study" or not {"options", "objective", "command_line", "plan_file"} <= summary.keys():
         return summary  # whoever reads a damaged summary says what it lacks
     later: Json = dict.fromkeys(["rejected_because", "rejected_file", "plan_fingerprint", "utdf_fingerprint"])
-    later |= dict.fromkeys(["meets_limits", "person_hours_saved", "person_hours_saved_interval_95"])
+    later |= dict.fromkeys(
+        ["sheet_fingerprint", "meets_limits", "person_hours_saved", "person_hours_saved_interval_95"]
+    )
     later |= {"phases": {}, "edit_warnings": [], "killed_runs": 0, "files": {}}
     later["objective_title"] = getattr(OBJECTIVES.get(summary["objective"]), "title", summary["objective"])
     if plan_text:  # the journal knows the inputs, and the plan that it validated last is the one that was judged

@@ -1,5 +1,9 @@
 """The columns of timing_sheet.csv."""
 
+import pandas as pd
+
+from so_pyomo.files.output import text_fingerprint
+
 TIMING_SHEET, REJECTED_SHEET = "timing_sheet.csv", "rejected_timing_sheet.csv"
 PLANS = ("before", "after")
 # Each of these has a column for each plan. Those that end in a unit are numbers, and so are the places.
@@ -32,3 +36,13 @@ COLUMNS = [
     *(column_of(setting, plan) for setting in _PAIRED for plan in PLANS),
     *("movements_before", "kind", "index"),
 ]
+
+
+def sheet_fingerprint(table: pd.DataFrame) -> str:
+    """Hash the new plan's settings, however a spreadsheet has saved or sorted them."""
+
+    def written(cell: object) -> str:
+        return "" if pd.isna(cell) else cell if isinstance(cell, str) else f"{cell:g}"
+
+    rows = table[["signal", "phase", *(column_of(setting, "after") for setting in SETTINGS)]].itertuples(index=False)
+    return text_fingerprint(repr(sorted(list(map(written, row)) for row in rows)))

@@ -23,6 +23,7 @@ from so_pyomo.results.verdict import failures, grave_rises, incident_rises, kept
 from so_pyomo.search.history import FULL
 from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.rejection import rejected_name
+from so_pyomo.stored.sheet_columns import sheet_fingerprint
 from so_pyomo.traffic.counts import counts_table
 from so_pyomo.workflow.choices.repeat import command_line
 from so_pyomo.workflow.setup import Setup
@@ -63,6 +64,9 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     usable = {} if rejected else plan
     plan_file, plan_text = (None, None) if usable is None else setup.simulator.plan_file(usable)
     by_simulator = runs.groupby("simulator").simulator_s
+    geometry = setup.simulator.geometry()
+    measured = {name: [run.measurement for run in own if run.measurement] for name, own in shown.items()}
+    sheet = timing_sheet_table(programs, changed, geometry, measured)
     summary = {
         "kind": "signals",
         "scenario": str(setup.scenario),
@@ -89,6 +93,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "validation_seeds": [record.seed for record in checks.get("before", [])],
         "plan_file": plan_file,
         "plan_fingerprint": plan_text and text_fingerprint(plan_text),
+        "sheet_fingerprint": sheet_fingerprint(sheet),
         "rejected_file": rejected_name(plan_file) if rejected and plan_file else None,
         "files": setup.simulator.fingerprints,
         "utdf_fingerprint": source_fingerprint(setup.scenario.parent),
@@ -108,9 +113,6 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {}, shown)
-    geometry = setup.simulator.geometry()
-    measured = {name: [run.measurement for run in own if run.measurement] for name, own in shown.items()}
-    sheet = timing_sheet_table(programs, changed, geometry, measured)
     links, approaches = links_table(shown), approaches_table(checks, geometry)
     times = link_times_table(_on_the_full_simulator({"search": search.records, **checks}))
     before = [*_on_the_full_simulator(from_search)["before"], *checks.get("before", [])]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from so_pyomo.errors import InputError
 from so_pyomo.report.folder import read_frame
-from so_pyomo.stored.sheet_columns import COLUMNS, MEASURED, PLANS, SETTINGS, column_of, is_number
+from so_pyomo.stored.sheet_columns import COLUMNS, MEASURED, PLANS, SETTINGS, column_of, is_number, sheet_fingerprint
 
 TITLES = {
     "split_s": "Split",
@@ -98,8 +99,14 @@ class KeyedIn:
         return rings
 
 
-def read_keyed_in(path: Path) -> dict[str, KeyedIn]:
+def read_keyed_in(path: Path, fingerprint: str | None) -> dict[str, KeyedIn]:
+    """Refuse a sheet that was edited, since the page would show it under the verdict on another plan."""
     table = read_frame(path, [name for name in COLUMNS if name not in _NUMBERS], _NUMBERS)
+    if fingerprint not in (None, sheet_fingerprint(table)):
+        raise InputError(
+            f"{path}: was edited, so the search's verdict does not hold for it. Run `so-pyomo evaluate` on it. "
+            "For the search's report, move it elsewhere, and repeat the search with --resume."
+        )
     return {str(signal): KeyedIn(rows) for signal, rows in table.groupby("signal", sort=False)}
 
 

@@ -33,7 +33,8 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     drawings = Saved(folder / DRAWINGS)
     geometry = drawings["geometry"]
     timings, sheet = (REJECTED_TIMINGS, REJECTED_SHEET) if summary["rejected_file"] else ("timings.csv", TIMING_SHEET)
-    sheets = read_sheets(folder / timings, read_keyed_in(folder / sheet), geometry, summary["phases"])
+    keyed_in = read_keyed_in(folder / sheet, summary["sheet_fingerprint"])
+    sheets = read_sheets(folder / timings, keyed_in, geometry, summary["phases"])
     labels = {sheet.signal: sheet.label for sheet in sheets}
     validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], _INCIDENTS[-1:])
     links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])

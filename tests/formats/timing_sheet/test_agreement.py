@@ -190,3 +190,12 @@ def test_the_export_checks_the_sheet(tmp_path):
     sheet.loc[["3", "4"], "split_after_s"] = "24", "20"
     with pytest.raises(so_pyomo.InputError, match="green of phase 4 is 14 s, under its Walk and DontWalk"):
         export(tmp_path, sheet)
+
+
+def test_the_report_shows_no_edited_sheet_under_the_searchs_verdict(tmp_path):
+    sheet = with_sheet(tmp_path, {}, 1)
+    sheet.iloc[::-1].to_csv(tmp_path / "out" / "timing_sheet.csv", sep=";")
+    so_pyomo.write_report(tmp_path / "out")
+    sheet.assign(offset_after_s="5").to_csv(tmp_path / "out" / "timing_sheet.csv")
+    with pytest.raises(so_pyomo.InputError, match="was edited"):
+        so_pyomo.write_report(tmp_path / "out")
