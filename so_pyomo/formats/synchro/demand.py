@@ -1,12 +1,13 @@
-"""Routes that make each turning count exactly.
+"""Routes that make each turning count, in the mean and in the peak quarter.
 
-Each counted vehicle is a ticket at its stop line. A trip draws a ticket at each stop line that it comes to. Where more
-vehicles arrive than were counted, the surplus tickets end a trip, and where fewer arrive, trips start.
+Two layers of traffic add up. One is steady at the rate outside the peak, and the other runs only in the peak quarter.
 """
 
+import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from so_pyomo.formats.synchro.network import NetworkDraft
@@ -14,68 +15,58 @@ from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
 from so_pyomo.formats.synchro.read.streets import Streets
 
 GAP_M = 2.5  # SUMO's, which Synchro counts in a vehicle's length
+PEAK = (0.25, 0.5)  # as shares of the period: the roads have filled by then, and its queues have time to clear
+MOST_DRAWS = 50_000  # of turns, a judgement: a larger network's trips are drawn in groups, so that it has fewer routes
 
 Route = tuple[Road, ...]
 
 
+class Layer(NamedTuple):
+    kind: str  # of vehicle
+    is_peak: bool
+
+
 class CountedRoutes:
-    def __init__(self, streets: Streets, demands_veh_h: Mapping[LaneGroup, float]) -> None:
-        self._streets, self._demands_veh_h = streets, demands_veh_h
+    """`routes` has each layer's trips in an hour-long period, so the layers add up to the counts."""
+
+    def __init__(
+        self, streets: Streets, demands_veh_h: Mapping[LaneGroup, float], peak_hour_factors: Mapping[LaneGroup, float]
+    ) -> None:
+        self._streets = streets
         self.counted = [node for node, own in streets.movements.items() if any(each.count_veh_h for each in own)]
         self._leaving: dict[Road, list[LaneGroup]] = defaultdict(list)
         for movement in (each for own in streets.movements.values() for each in own):
             self._leaving[movement.approach].append(movement)
-        self.routes = {"car": Counter(self._trips(heavy=False)), "heavy": Counter(self._trips(heavy=True))}
+        layers: dict[Layer, dict[Route, int]] = defaultdict(lambda: defaultdict(int))
+        for movement in (each for node in self.counted for each in streets.movements[node]):
+            shares = _layers(demands_veh_h[movement], movement.heavy_share, peak_hour_factors.get(movement, 1.0))
+            for layer, count in shares.items():
+                layers[layer][movement.approach, *self._onward(movement.exit)] += count
+        group = max(math.ceil(sum(demands_veh_h.values()) / MOST_DRAWS), 1)
+        self.routes = {layer: _decomposed(turns, group) for layer, turns in layers.items()}
 
     def root(self, network: NetworkDraft, period_s: float, lengths_m: dict[str, float]) -> Element:
-        """Build the route file's root element. Arrivals are random, so that each seed brings other traffic."""
+        """Build the route file's root element. Arrivals are random, so that each seed brings other traffic.
+
+        Each route has its own flow. SUMO draws from a route distribution with the random numbers that also find room
+        for a departure, so the routes would depend on the queues, and thus on the plan.
+        """
         root = Element("routes")
-        for kind, routes in self.routes.items():
-            vehicle_class, length_m = "truck" if kind == "heavy" else "passenger", max(lengths_m[kind] - GAP_M, 2.0)
+        for kind, length_m in lengths_m.items():
+            vehicle_class, length_m = "truck" if kind == "heavy" else "passenger", max(length_m - GAP_M, 2.0)
             SubElement(root, "vType", id=kind, vClass=vehicle_class, length=f"{length_m:.1f}", minGap=str(GAP_M))
-            by_start: dict[Road, dict[Route, int]] = defaultdict(dict)
-            for route, count in sorted(routes.items()):
-                by_start[route[0]][route] = count
-            for start, own in by_start.items():
-                name = f"{kind}_{'_'.join(start)}"
-                choices = SubElement(root, "routeDistribution", id=name)
-                for place, (route, count) in enumerate(own.items()):
-                    edges = [edge.id for road in route[:-1] for edge in network.edges[road]]
-                    edges.append(network.edges[route[-1]][0].id)
-                    SubElement(choices, "route", id=f"{name}_{place}", edges=" ".join(edges), probability=str(count))
-                flow = {"id": name, "type": kind, "route": name, "begin": "0", "end": f"{period_s:g}"}
-                flow |= {"period": f"exp({sum(own.values()) / 3600:.6f})", "departLane": "best", "departSpeed": "avg"}
-                flow |= {"departPos": "random_free"} if start[0] in self._streets.movements else {}
-                SubElement(root, "flow", flow, arrivalPos="center")
+        for layer in sorted(self.routes, key=lambda each: each.is_peak):  # SUMO drops a flow that is out of order
+            begin, end = PEAK if layer.is_peak else (0, 1)
+            for place, (route, count) in enumerate(sorted(self.routes[layer].items())):
+                flow = {"id": f"{layer.kind}{'_peak' * layer.is_peak}_{place}", "type": layer.kind}
+                flow |= {"begin": f"{begin * period_s:g}", "end": f"{end * period_s:g}"}
+                flow |= {"period": f"exp({count / (end - begin) / 3600:.5g})", "departLane": "best"}
+                flow |= {"departSpeed": "avg", "arrivalPos": "center"}
+                flow |= {"departPos": "random_free"} if route[0][0] in self._streets.movements else {}
+                edges = [edge.id for road in route[:-1] for edge in network.edges[road]]
+                edges.append(network.edges[route[-1]][0].id)
+                SubElement(SubElement(root, "flow", flow), "route", edges=" ".join(edges))
         return root
-
-    def _trips(self, heavy: bool) -> Iterator[Route]:
-        tickets: dict[Road, list[Route]] = defaultdict(list)
-        arriving: Counter[Road] = Counter()
-        for movement in (each for node in self.counted for each in self._streets.movements[node]):
-            heavy_count = round(self._demands_veh_h[movement] * movement.heavy_share)
-            count = heavy_count if heavy else max(round(self._demands_veh_h[movement]) - heavy_count, 0)
-            onward = self._onward(movement.exit)
-            tickets[movement.approach] += [onward] * count
-            arriving[onward[-1]] += count
-        starts = [road for road, own in tickets.items() for _ in range(len(own) - arriving[road])]
-        shuffle = random.Random(0).shuffle
-        for road, own in tickets.items():
-            own += [()] * (arriving[road] - len(own))
-            shuffle(own)
-        shuffle(starts)
-        for start in starts:
-            yield self._trip(start, tickets)
-        for road, own in list(tickets.items()):  # tickets that go round a block, and that no trip came upon
-            while own:
-                if len(route := self._trip(road, tickets)) > 1:
-                    yield route
-
-    def _trip(self, start: Road, tickets: dict[Road, list[Route]]) -> Route:
-        route = [start]
-        while (own := tickets.get(route[-1])) and (onward := own.pop()):
-            route += onward
-        return tuple(route)
 
     def _onward(self, road: Road) -> Route:
         """Follow a road to the next counted junction. Traffic goes straight through those without counts."""
@@ -86,3 +77,63 @@ class CountedRoutes:
                 break
             route.append(main.exit)
         return tuple(route)
+
+
+def _layers(veh_h: float, heavy_share: float, peak_hour_factor: float) -> dict[Layer, int]:
+    """Split a count V. The peak's layer has n vehicles in a quarter hour, so (V - n) + 4 n = V / PHF."""
+    count, heavy = round(veh_h), round(veh_h * heavy_share)
+    peak = round(count * (1 / peak_hour_factor - 1) / 3)
+    heavy_peak = round(peak * heavy / count) if count else 0
+    return {
+        Layer("car", False): count - heavy - (peak - heavy_peak),
+        Layer("heavy", False): heavy - heavy_peak,
+        Layer("car", True): peak - heavy_peak,
+        Layer("heavy", True): heavy_peak,
+    }
+
+
+def _decomposed(turns: Mapping[Route, int], group: int) -> Counter[Route]:
+    """Decompose turning counts into routes. Each of the `turns` leads from a stop line to the next counted one.
+
+    Where more vehicles arrive than were counted, the surplus ends its trip, and where fewer arrive, trips start.
+    """
+    left: dict[Road, Counter[Route]] = defaultdict(Counter)  # by stop line: the ways on, and () to end there
+    surplus: Counter[Road] = Counter()
+    for turn, count in turns.items():
+        left[turn[0]][turn[1:]] += count
+        surplus[turn[-1]] += count
+        surplus[turn[0]] -= count
+    for road, count in (+surplus).items():
+        left[road][()] = count
+    draws, routes = random.Random(0), Counter[Route]()
+    starts = [(road, min(group, count - n)) for road, count in (-surplus).items() for n in range(0, count, group)]
+    draws.shuffle(starts)
+    for start, count in starts:
+        for route, size in _trips(start, count, left, draws):
+            routes[route] += size
+    for start in left:  # what remains goes round a block, and no trip came upon it
+        while left[start].total():
+            route, size = next(_trips(start, group, left, draws))
+            routes[route] += size
+    return Counter({route: count for route, count in routes.items() if len(route) > 1})
+
+
+def _trips(
+    start: Road, count: int, left: Mapping[Road, Counter[Route]], draws: random.Random
+) -> Iterator[tuple[Route, int]]:
+    """Draw routes for `count` vehicles in proportion to the counts that are `left`, and take them from those."""
+    while count:
+        route, taken = [start], Counter[tuple[Road, Route]]()
+        while ways := left.get(road := route[-1]):
+            if not any(weights := [room - taken[road, way] for way, room in ways.items()]):
+                break
+            way = draws.choices(list(ways), weights)[0]
+            taken[road, way] += 1
+            if not way:
+                break
+            route += way
+        size = min([count, *(left[road][way] // times for (road, way), times in taken.items())])
+        for (road, way), times in taken.items():
+            left[road][way] -= size * times
+        count -= size
+        yield tuple(route), size

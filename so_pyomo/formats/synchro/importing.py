@@ -20,6 +20,8 @@ from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.network import NetworkDraft
 from so_pyomo.formats.synchro.programs import step_s_for
+from so_pyomo.formats.synchro.read.movements import LaneGroup
+from so_pyomo.formats.synchro.read.percentages import read_peak_hour_factor
 from so_pyomo.simulators.sumo.read.counts import counts_file
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
@@ -62,7 +64,7 @@ def import_synchro(
     model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed))
     network, demand = (
         NetworkDraft(model.streets, list(model.lights.values())),
-        CountedRoutes(model.streets, model.demands_veh_h),
+        CountedRoutes(model.streets, model.demands_veh_h, peak_hour_factors(model)),
     )
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
@@ -88,6 +90,14 @@ def import_synchro(
 def _node_ids(nodes: str | Iterable[str | int]) -> list[str]:
     text = str(nodes) if isinstance(nodes, str | int) else ",".join(map(str, nodes))
     return list(dict.fromkeys(text.replace(",", " ").split()))
+
+
+def peak_hour_factors(model: Model) -> dict[LaneGroup, float]:
+    """Read each counted movement's PHF. The model leaves it out, so that no export depends on it."""
+    counted = (movement for movement, veh_h in model.demands_veh_h.items() if veh_h)
+    return {
+        each: read_peak_hour_factor(model.file.table("Lanes", each.node), each.name, model.notes) for each in counted
+    }
 
 
 def _counts(model: Model, network: NetworkDraft, demand: CountedRoutes) -> list[Count]:

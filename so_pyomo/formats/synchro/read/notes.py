@@ -5,15 +5,13 @@ from so_pyomo.formats.synchro.read.utdf import Table, Utdf
 
 # By section and record: the value that changes nothing, and what is lost with any other.
 _NOT_IMPORTED = {
-    ("Lanes", "Peds"): (0, "pedestrians, who set minimum greens but are not simulated"),
+    ("Lanes", "Peds"): (0, "pedestrians, who are not simulated on the roads"),
     ("Lanes", "Bicycles"): (0, "bicycles"),
     ("Lanes", "BusStops"): (0, "bus stops"),
     ("Lanes", "ParkingManeuvers"): (0, "parking"),
-    ("Lanes", "PHF"): (1, "peak-hour factors, so the demand is the hour's mean"),
     ("Lanes", "IdealFlow"): (1900, "saturation flows, which SUMO's drivers set"),
     ("Lanes", "Midblock"): (0, "the share of traffic from mid-block"),
     ("Lanes", "Add Lanes"): (0, "lanes that a channelled right turn adds"),
-    ("Lanes", "DetectPos2"): (0, "advance detectors"),
     ("Links", "Grade"): (0, "grades"),
     ("Links", "TWLTL"): (0, "two-way left-turn lanes"),
     ("Phases", "TimeToReduce"): (0, "gap reduction"),

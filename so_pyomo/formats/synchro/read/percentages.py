@@ -10,6 +10,7 @@ from so_pyomo.formats.synchro.read.utdf import Table
 _GROWTH_FACTORS = (0.5, 2)
 _LEAST_GROWTH, _USUAL_LEAST_GROWTH, _MOST_GROWTH = 20, 50, 500
 _LEAST_HEAVY = 0.1  # percent: an hour's count cannot show fewer than one in a thousand
+_LEAST_PHF = 0.25  # the whole hour's traffic comes in one quarter
 
 
 def read_growth(table: Table, column: str, notes: Notes) -> float:
@@ -43,6 +44,22 @@ def read_heavy_share(table: Table, column: str, notes: Notes) -> float:
     if any(_percentage(table, record, other, 0, 100)[0] > 1 for other in table.columns(record)):
         return value / 100
     raise table.error(record, column, f"{value:g} could be a percentage or a share. Write {value:g}% or {value:.0%}.")
+
+
+def read_peak_hour_factor(table: Table, column: str, notes: Notes) -> float:
+    """Read the hour's volume over four times its busiest quarter's. A blank takes the PHF of [Network], or else 1."""
+    node = table.node
+    if not table.text("PHF", column):
+        table, column = table.file.table("Network"), "DATA"
+    if not (text := table.text("PHF", column)):
+        return 1.0
+    value = replace(table.record("PHF", column), fields={column: text.removesuffix("%").rstrip()}).number(column)
+    is_percentage = text.endswith("%") or value >= 100 * _LEAST_PHF
+    if not _LEAST_PHF <= (factor := value / 100 if is_percentage else value) <= 1:
+        raise table.error("PHF", column, f"cannot be {text}. Give a factor from {_LEAST_PHF} to 1, such as 0.92.")
+    if is_percentage and not text.endswith("%"):
+        notes.add(f"Looks wrong: PHF is a factor, so {value:g} is read as {factor:g}. Nodes", node)
+    return factor
 
 
 def _percentage(table: Table, name: str, column: str, default: float, most: float) -> tuple[float, bool]:
