@@ -7,7 +7,7 @@ from itertools import pairwise
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.traffic.counts import Count
 
-FILLING_S = 600.0  # a judgement: the roads are empty at first, so this is left out, or the first third of a short run
+FILLING_S = 600.0  # a judgement: the roads are empty at first, so this is left out, or the first quarter of a short run
 
 
 class Turning:
@@ -22,11 +22,13 @@ class Turning:
                 self._passed_s[turn].append(time_s)
 
     def flows_veh_h(self) -> dict[str, float]:
+        """Measure the mean flows. The run's end stands in for the time of filling, so a peak keeps its true weight."""
         if (period_s := self._last_s - self._first_s) <= 0:
             return {}
-        start_s = self._first_s + min(FILLING_S, period_s / 3)
-        hours = (self._last_s - start_s) / 3600
-        return {
-            " ".join(turn): round(sum(start_s <= time_s < self._last_s for time_s in times_s) / hours, 1)
+        filling_s = min(FILLING_S, period_s / 4)
+        starts_s = self._first_s + filling_s, self._last_s - filling_s
+        passed = {
+            " ".join(turn): sum(start_s <= time_s < self._last_s for time_s in times_s for start_s in starts_s)
             for turn, times_s in self._passed_s.items()
         }
+        return {turn: round(3600 * count / period_s, 1) for turn, count in passed.items()}
