@@ -20,6 +20,7 @@ from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.network import NetworkDraft
 from so_pyomo.formats.synchro.programs import step_s_for
+from so_pyomo.formats.synchro.read.driving_side import note_driving_side
 from so_pyomo.formats.synchro.read.movements import LaneGroup
 from so_pyomo.formats.synchro.read.percentages import read_peak_hour_factor
 from so_pyomo.simulators.sumo.read.counts import counts_file
@@ -49,6 +50,7 @@ def import_synchro(
     nodes: str | Iterable[str | int] = (),
     minutes: float = 60,
     walking_speed: float = WALKING_SPEED_M_S,
+    left_hand: bool = False,
     simulate: bool = False,
     overwrite: bool = False,
 ) -> Imported:
@@ -61,7 +63,8 @@ def import_synchro(
     if present and not overwrite:
         raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
     chosen = _node_ids(nodes)
-    model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed))
+    model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed), left_hand)
+    note_driving_side(model.file, left_hand, model.notes)
     network, demand = (
         NetworkDraft(model.streets, list(model.lights.values())),
         CountedRoutes(model.streets, model.demands_veh_h, peak_hour_factors(model)),
@@ -78,7 +81,8 @@ def import_synchro(
             run = SumoSimulator(read_scenario(draft / CONFIG)).run({}, 0, "survey")
             write_csv(draft / COUNTS, table := counts_table(counts, [run]))
         shutil.copyfile(path, draft / SOURCE)
-        write_json(draft / RECORD, {"kind": "synchro", "file": path.name, "nodes": chosen, "minutes": minutes})
+        options = {"nodes": chosen, "minutes": minutes, "left_hand": bool(left_hand)}
+        write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options)
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))
         with writing(folder, _OUTPUTS), replacing(folder, _OUTPUTS):
             for name in _OUTPUTS:

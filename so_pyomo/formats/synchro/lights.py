@@ -23,6 +23,10 @@ class ControllerLights:
                 notes.add("Looks wrong: movements that no phase serves. They yield instead", str(movement))
         self.links = [movement for movement in self._movements for _ in movement.lanes]
         self.sheet = replace(sheet, phases={n: replace(row, state=self._state(n)) for n, row in sheet.phases.items()})
+        for turn in (movement for movement in self._movements if movement.turn in "LR"):
+            for number in (n for n in turn.protected if n in sheet.phases and self._green(turn, n) == "g"):
+                text = "Looks wrong: protected turns yield, since the file lets their foes run in the same phase"
+                notes.add(text, f"{turn} in phase {number}")
 
     def _state(self, number: int) -> str:
         """Build a state. A turn on red waits while a foe may go and yield, or in SUMO each would yield to the other."""

@@ -15,7 +15,7 @@ from so_pyomo.control.program import FIXED_TIME, Program
 from so_pyomo.control.sheets.intervals import interval_program
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import ControllerLights
-from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
+from so_pyomo.formats.synchro.read.movements import Channel, LaneGroup, Road
 from so_pyomo.formats.synchro.read.streets import Point, Streets
 from so_pyomo.simulators.sumo.binary import error_text, find_tool, run_tool
 from so_pyomo.simulators.sumo.build.logic_element import logic_element
@@ -28,13 +28,14 @@ LANE_M = 3.2  # SUMO's width
 MERGE_M = 100.0  # for which a lane goes on past a junction before it ends
 CORNER_RADIUS_M = 8.0
 STOP = 1
+_LINK_STATES = {Channel.YIELD: "m", Channel.FREE: "M", Channel.STOP: "s"}  # SUMO's minor link, major link and stop sign
 
 
 class StreetEdge(NamedTuple):
     id: str
     start_m: float  # from the centre of the node that the road leaves
     end_m: float
-    lanes: range  # by their places at the stop line
+    lanes: tuple[int, ...]  # by their places at the stop line
 
 
 class NetworkDraft:
@@ -42,8 +43,11 @@ class NetworkDraft:
         self._streets, self._signals = streets, signals
         self._signal_of = {node: lights.sheet.signal for lights in signals for node in lights.nodes}
         self._entering: dict[Road, int] = defaultdict(int)
-        for movement in (each for own in streets.movements.values() for each in own):
-            self._entering[movement.exit] = max(self._entering[movement.exit], len(movement.lanes))
+        self._added: dict[Road, int] = defaultdict(int)  # the lanes at the kerb that a free turn has to itself
+        self._movements = [each for own in streets.movements.values() for each in own]
+        for movement in self._movements:
+            widths = self._added if movement.channel is Channel.FREE else self._entering
+            widths[movement.exit] = max(widths[movement.exit], len(movement.lanes))
         self._shapes = {road: streets.shape(road) for road in streets.links}
         self.edges = {road: list(self._cut(road)) for road in streets.links}
 
@@ -55,6 +59,7 @@ class NetworkDraft:
             self._add_road(road, plain)
         self._add_movements(plain)
         arguments = ["--output-file", path.name, "--no-turnarounds", "--offset.disable-normalization", "--no-warnings"]
+        arguments += ["--lefthand"] * self._streets.left_hand
         for kind, option in zip(plain, ("node", "edge", "connection", "tllogic"), strict=True):
             ElementTree(plain[kind]).write(path.with_name(f"{kind}.xml"), encoding="UTF-8")
             arguments += [f"--{option}-files", f"{kind}.xml"]
@@ -65,8 +70,19 @@ class NetworkDraft:
         for place, element in enumerate(root := tree.getroot()):
             if element.tag == "tlLogic":
                 root[place] = logic_element(programs[element.attrib["id"]])
+        self._sign_channels(root)
         indent(tree, "    ")
         tree.write(path, encoding="UTF-8", xml_declaration=True)
+
+    def _sign_channels(self, root: Element) -> None:
+        """Give each channelled turn its own sign, since netconvert has only one kind of control for a junction."""
+        states = {self._ends(each): _LINK_STATES[each.channel] for each in self._movements if each.channel}
+        for link in root.iter("connection"):
+            if state := states.get((link.attrib["from"], link.attrib["to"])):
+                link.set("state", state)
+
+    def _ends(self, movement: LaneGroup) -> tuple[str, str]:
+        return self.edges[movement.approach][-1].id, self.edges[movement.exit][0].id
 
     def _cut(self, road: Road) -> Iterator[StreetEdge]:
         """Cut a road into edges, lengthening a bay where one would be too short. The last edge has the road's name."""
@@ -79,16 +95,15 @@ class NetworkDraft:
             starts_m[bay_m] = last_m = start_m if start_m >= max(first_m, last_m + SHORTEST_EDGE_M) else last_m
         cuts_m = sorted({*starts_m.values(), length_m})
         lanes = [
-            [n for n, bay_m in enumerate(link.lane_lengths_m) if starts_m[bay_m] <= cut_m] for cut_m in cuts_m[:-1]
+            tuple(n for n, bay_m in enumerate(link.lane_lengths_m) if starts_m[bay_m] <= cut_m) for cut_m in cuts_m[:-1]
         ]
-        ranges = [range(own[0], own[-1] + 1) for own in lanes]
         merge_m = min(MERGE_M, cuts_m[1] / 2)
-        if (extra := self._entering[road] - len(ranges[0])) > 0 and merge_m >= first_m:
+        if (extra := self._entering[road] + self._added[road] - len(lanes[0])) > 0 and merge_m >= first_m:
             cuts_m.insert(1, merge_m)
-            ranges.insert(0, range(ranges[0].start - extra, ranges[0].stop))
+            lanes.insert(0, (*range(lanes[0][0] - extra, lanes[0][0]), *lanes[0]))
         for place, (start_m, end_m) in enumerate(pairwise(cuts_m), start=1):
             yield StreetEdge(
-                "_".join(road) + (f".{place}" if place < len(ranges) else ""), start_m, end_m, ranges[place - 1]
+                "_".join(road) + (f".{place}" if place < len(lanes) else ""), start_m, end_m, lanes[place - 1]
             )
 
     def _stop_line_m(self, road: Road) -> float:
@@ -134,7 +149,7 @@ class NetworkDraft:
                 SubElement(plain["nodes"], "node", _place(points[-1]), id=end, type="priority", radius=str(TAPER_M))
         for edge, following in pairwise(edges):
             for lane in following.lanes:
-                source = min(max(lane, edge.lanes[0]), edge.lanes[-1])
+                _, source = min((abs(other - lane), other) for other in edge.lanes)
                 places = edge.lanes.index(source), following.lanes.index(lane)
                 SubElement(plain["connections"], "connection", _connection(edge, following, *places))
         if not any(movement.approach == road for movement in self._streets.movements.get(road[1], ())):
@@ -148,16 +163,23 @@ class NetworkDraft:
             signalled |= (movements := dict.fromkeys(lights.links)).keys()
             for index, link in enumerate(each for movement in movements for each in self._connections(movement)):
                 SubElement(plain["tlLogics"], "connection", link, tl=sheet.signal, linkIndex=str(index))
-        for movement in (each for own in self._streets.movements.values() for each in own):
+        for movement in self._movements:
             free = {"uncontrolled": "true"} if movement.node in self._signal_of and movement not in signalled else {}
+            free |= {"pass": "true"} if movement.channel is Channel.FREE else {}
             for link in self._connections(movement):
                 SubElement(plain["connections"], "connection", link | free)
+        for turn in (each for each in self._movements if each.channel in (Channel.YIELD, Channel.STOP)):
+            for foe in self._streets.movements[turn.node]:
+                if foe.exit == turn.exit and foe.turn != "R":
+                    first, second = ("->".join(self._ends(each)) for each in (foe, turn))
+                    SubElement(plain["connections"], "prohibition", prohibitor=first, prohibited=second)
 
     def _connections(self, movement: LaneGroup) -> Iterator[dict[str, str]]:
         """Connect a movement's lanes to its exit. A turn keeps to its own side of the road that it enters."""
         source, target = self.edges[movement.approach][-1], self.edges[movement.exit][0]
         spare = len(target.lanes) - len(movement.lanes)
-        first = spare if movement.turn in "LU" else 0
+        beside_free = 0 if movement.channel is Channel.FREE else max(min(self._added[movement.exit], spare), 0)
+        first = spare if movement.turn in "LU" else beside_free
         for place, lane in enumerate(movement.lanes):
             yield _connection(source, target, lane, min(max(first + place, 0), len(target.lanes) - 1))
 

@@ -23,7 +23,7 @@ def walking_speed_of(file: Utdf, streets: Streets) -> float | None:
 def with_crossings(
     sheet: TimingSheet, movements: Sequence[LaneGroup], file: Utdf, streets: Streets, speed_m_s: float, notes: Notes
 ) -> TimingSheet:
-    """Add each phase's crossing time. Its pedestrians walk beside its through traffic, across the road on its right."""
+    """Add each phase's crossing time. Its pedestrians walk beside its through traffic, across the road at its kerb."""
     lane = file.table("Network").number("DefWidth", default=LANE_FT * FOOT_M / streets.unit_m, high=100)
     phases = dict(sheet.phases)
     for number, times in sheet.phases.items():

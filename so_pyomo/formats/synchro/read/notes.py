@@ -11,7 +11,7 @@ _NOT_IMPORTED = {
     ("Lanes", "ParkingManeuvers"): (0, "parking"),
     ("Lanes", "IdealFlow"): (1900, "saturation flows, which SUMO's drivers set"),
     ("Lanes", "Midblock"): (0, "the share of traffic from mid-block"),
-    ("Lanes", "Add Lanes"): (0, "lanes that a channelled right turn adds"),
+    ("Lanes", "Add Lanes"): (0, "Add Lanes. Only a free turn gets a lane of its own to enter"),
     ("Links", "Grade"): (0, "grades"),
     ("Links", "TWLTL"): (0, "two-way left-turn lanes"),
     ("Phases", "TimeToReduce"): (0, "gap reduction"),

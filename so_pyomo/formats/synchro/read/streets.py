@@ -35,16 +35,23 @@ class Street:
     name: str
     length_m: float  # between the nodes' centres
     speed_m_s: float
-    lane_lengths_m: tuple[float, ...]  # from the right; endless unless it is a bay
+    lane_lengths_m: tuple[float, ...]  # from the kerb; endless unless it is a bay
     sign: int = 0  # at an unsignalised junction: 1 for stop, and 2 for yield
 
 
 class Streets:
     """Streets are a file's nodes and roads. Traffic passes through `junctions`, and the other `points` are ends."""
 
-    def __init__(self, file: Utdf, chosen: Collection[str], controllers: Mapping[str, list[str]], notes: Notes) -> None:
+    def __init__(
+        self,
+        file: Utdf,
+        chosen: Collection[str],
+        controllers: Mapping[str, list[str]],
+        notes: Notes,
+        left_hand: bool = False,
+    ) -> None:
         """Read the streets of the `chosen` nodes, or else of all. `controllers` has the nodes that each one runs."""
-        self._file, self._notes = file, notes
+        self._file, self._notes, self.left_hand = file, notes, left_hand
         is_metric = file.table("Network").whole("Metric", high=1)
         self.unit_m, self._speed_unit_m_s = (1.0, 1 / 3.6) if is_metric else (FOOT_M, MILE_M / 3600)
         self.types = {node: table.whole("", "TYPE") for node, table in file.sections["Nodes"].items()}
@@ -63,9 +70,12 @@ class Streets:
         self.movements = {node: self._movements(node) for node in self.junctions}
 
     def bearing(self, node: str, towards: str) -> float:
-        """Return the direction in which a road leaves a node, in radians anticlockwise from the x axis."""
+        """Return the direction in which a road leaves a node, in radians anticlockwise from the x axis.
+
+        Left-hand streets are seen in a mirror, so the rules of right-hand traffic hold for every bearing.
+        """
         (x, y), (far_x, far_y) = self.points[node], self._curve_point((towards, node)) or self.points[towards]
-        return math.atan2(far_y - y, far_x - x)
+        return math.atan2(y - far_y if self.left_hand else far_y - y, far_x - x)
 
     def shape(self, road: Road) -> list[Point]:
         """Return a road's line. A curve is a cubic Bézier, and each direction has the control point near its end."""
@@ -123,8 +133,8 @@ class Streets:
             self._directions[road],
         )
         listed = table.whole("Lanes", direction, high=MOST_LANES)
-        columns = approach_columns(lanes).get(direction, [])
-        lengths = lane_lengths(lanes, columns) if columns else [math.inf] * listed
+        columns = approach_columns(lanes, self.left_hand).get(direction, [])
+        lengths = lane_lengths(lanes, columns, self.left_hand) if columns else [math.inf] * listed
         if with_bays and len(lengths) != listed:
             self._notes.add(
                 "Looks wrong: [Links] and [Lanes] differ in lanes. [Lanes] is used", f"{road[1]} {direction}"
@@ -154,8 +164,8 @@ class Streets:
 
     def _movements(self, node: str) -> list[LaneGroup]:
         table, movements = self._file.table("Lanes", node), []
-        for direction, columns in approach_columns(table).items():
-            for movement in read_movements(table, columns, self._notes):
+        for direction, columns in approach_columns(table, self.left_hand).items():
+            for movement in read_movements(table, columns, self.left_hand, self._notes):
                 if self._directions.get(movement.approach) != direction:
                     raise table.error(
                         "Up Node", movement.name, f"is not the Up ID of {direction} in [Links]. Correct it."

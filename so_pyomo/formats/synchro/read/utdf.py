@@ -25,6 +25,8 @@ SECTIONS = {
     "Timeplans": "the cycles and offsets",
     "Phases": "the phases' times",
 }
+DIRECTION = "NB|SB|EB|WB|NE|NW|SE|SW"
+MOVEMENT = f"({DIRECTION})(R2|R|T|L|L2|U)"
 _SEPARATORS = ",;\t|"
 _EXPORT_AGAIN = "In Synchro, write the combined UTDF file, with all its sections."
 
