@@ -22,11 +22,17 @@ _LENGTHS_FT = {"car": ("vehLength", 25), "heavy": ("heavyvehlength", 45)}  # wit
 
 
 class Model:
-    def __init__(self, path: Path, nodes: Collection[str] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> None:
+    def __init__(
+        self,
+        path: Path,
+        nodes: Collection[str] = (),
+        walking_speed_m_s: float = WALKING_SPEED_M_S,
+        left_hand: bool = False,
+    ) -> None:
         """Read a UTDF file, or the corridor of some `nodes`. Its own walking speed overrules the one given."""
         self.file, self.notes = file, notes = Utdf(path), Notes()
         controllers = read_controllers(file)
-        self.streets = streets = Streets(file, nodes, controllers, notes)
+        self.streets = streets = Streets(file, nodes, controllers, notes, left_hand)
         if not any(streets.movements.values()):
             raise InputError(f"{path}: has no junction with lanes. Export it again, or choose other --nodes.")
         own_speed_m_s = walking_speed_of(file, streets)

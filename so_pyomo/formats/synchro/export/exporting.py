@@ -55,7 +55,8 @@ def export_synchro(
     read = read_scenario(imported / CONFIG)
     summary = read_summary(folder, partial(plan_xml, read))
     require_searched(imported, folder, summary)
-    model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
+    record = read_json(imported / RECORD)
+    model = Model(imported / SOURCE, record.get("nodes", ()), left_hand=record.get("left_hand", False))
     changes = _changes(model, read, plan, summary["options"]["min_green"])
     cells = {cell: value for own in changes.values() for cell, value in own.items()}
     with writing(target.parent, [target.name]):
