@@ -21,7 +21,7 @@ exporting = typer.Typer(no_args_is_help=True, help="Write a tuned plan in anothe
 @importing.command("synchro")
 @with_flags(IMPORT)
 def import_synchro(file: Path, /, out: Path = Path("scenario"), **given: Any) -> None:
-    """Make a SUMO scenario from Synchro's combined UTDF file.
+    """Make a SUMO scenario from Synchro's UTDF files.
 
     Example: so-pyomo import synchro UTDF.csv --nodes 35,34,36 --out scenario
     """

@@ -54,7 +54,7 @@ def import_synchro(
     simulate: bool = False,
     overwrite: bool = False,
 ) -> Imported:
-    """Make a SUMO scenario from Synchro's combined UTDF file."""
+    """Make a SUMO scenario from Synchro's UTDF files."""
     path, folder, minutes = Path(file), Path(out), IMPORT["minutes"].checked("--minutes", minutes)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
@@ -80,7 +80,7 @@ def import_synchro(
         if model.programs and counts and (simulate or vehicles <= MOST_SIMULATED):
             run = SumoSimulator(read_scenario(draft / CONFIG)).run({}, 0, "survey")
             write_csv(draft / COUNTS, table := counts_table(counts, [run]))
-        shutil.copyfile(path, draft / SOURCE)
+        (draft / SOURCE).write_bytes(model.file.rewritten({}) if model.file.separate_files else path.read_bytes())
         options = {"nodes": chosen, "minutes": minutes, "left_hand": bool(left_hand)}
         write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options)
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))

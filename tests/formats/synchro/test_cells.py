@@ -114,5 +114,37 @@ def test_a_file_is_written_back_in_its_own_encoding(tmp_path, encoding):
 
 
 def test_an_error_in_a_cell_that_is_not_imported_does_no_harm(tmp_path):
-    changes = {"Lanes, PHF, 1": {"EBT": "#DIV/0!"}, "Lanes, SatFlow, 1": {"EBT": "#REF!"}}
+    changes = {"Lanes, Peds, 1": {"EBT": "#DIV/0!"}, "Lanes, SatFlow, 1": {"EBT": "#REF!"}}
     assert Model(edited(tmp_path, changes)).demands_veh_h == Model(EXAMPLE).demands_veh_h
+
+
+@pytest.mark.parametrize(("volume", "delimiter"), [("1,300", ","), ("1.300", ";"), ("1,300", ";"), ("1,300", "\t")])
+def test_a_count_may_have_a_mark_for_thousands(tmp_path, volume, delimiter):
+    rows = rows_of(edited(tmp_path, {"Lanes, Volume, 1": {"EBT": volume}}))
+    assert through(saved(tmp_path / "a.csv", rows, delimiter=delimiter))[0] == 1300
+
+
+def test_a_count_with_decimals_is_no_thousands_in_a_file_that_has_others(tmp_path):
+    assert through(edited(tmp_path, {"Lanes, Volume, 1": {"EBT": "12.500", "WBT": "560.25"}}))[0] == 12.5
+
+
+@pytest.mark.parametrize("names", [["Remarks"], ["Notes", "Notes"], [""]])
+def test_remarks_are_passed_over_in_every_section(tmp_path, names):
+    rows, width = [], 0
+    for row in rows_of():
+        is_header = row[:1] in (["RECORDNAME"], ["INTID"])
+        width = len(row) if is_header else width * (len(row) > 1)
+        rows.append(row + [""] * (width - len(row)) + (names if is_header else ["see 2019"] * bool(width)))
+        rows += [["Checked on site"]] * is_header
+    model = Model(saved(tmp_path / "a.csv", rows))
+    assert (model.demands_veh_h, model.programs) == (Model(EXAMPLE).demands_veh_h, Model(EXAMPLE).programs)
+    assert model.notes.lines() == []
+
+
+def test_numbers_that_are_passed_over_are_named(tmp_path):
+    rows = [["SBRT" if cell == "SBR" else cell for cell in row] for row in rows_of()]
+    assert "columns that UTDF does not have: [Lanes] SBRT." in through(saved(tmp_path / "a.csv", rows))[2]
+    for spoilt in (lambda row: [*row, "70"], lambda row: [",".join(row)]):
+        rows = [spoilt(row) if row[:2] == ["Volume", "1"] else row for row in rows_of()]
+        with pytest.raises(InputError, match=f"row {line_of(EXAMPLE, 'Lanes, Volume, 1')}: "):
+            Model(saved(tmp_path / "a.csv", rows))

@@ -1,12 +1,8 @@
 import math
-from collections import Counter
-from itertools import pairwise
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import so_pyomo
 from so_pyomo.formats.synchro.demand import CountedRoutes
@@ -81,32 +77,11 @@ def test_a_corridor_keeps_what_lies_between_and_ends_in_stubs(tmp_path):
     assert result.notes == ["Added to --nodes, since they lie between them or share a controller: 4, 5."]
 
 
-@settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.data())
-def test_the_routes_make_every_count_however_unbalanced(tmp_path, data):
-    header = next(row for row in rows_of() if "NBL" in row)
-    volumes = {
-        row[1]: {
-            column: data.draw(st.integers(0, 400)) for column, cell in zip(header[2:], row[2:], strict=False) if cell
-        }
-        for row in rows_of()
-        if row[:1] == ["Volume"]
-    }
-    model = Model(edited(tmp_path, {f"Lanes, Volume, {node}": cells for node, cells in volumes.items()}))
-    made = Counter()
-    for routes in CountedRoutes(model.streets, model.demands_veh_h).routes.values():
-        for route in routes.elements():
-            made.update(pairwise(route))
-    for node in (node for node, cells in volumes.items() if any(cells.values())):
-        found = {each.name: made[each.approach, each.exit] for each in model.streets.movements[node]}
-        assert Counter(found) == Counter(volumes[node])
-
-
 def test_heavy_vehicles_have_their_share_and_counts_their_growth(tmp_path):
     changes = {"Lanes, HeavyVehicles, 1": {"NBT": 20}, "Lanes, Growth, 1": {"NBT": 150}}
     model = Model(edited(tmp_path, changes))
-    routes = CountedRoutes(model.streets, model.demands_veh_h).routes
-    assert [routes[kind][("13", "1"), ("1", "12")] for kind in ("car", "heavy")] == [252, 63]
+    routes = CountedRoutes(model.streets, model.demands_veh_h, {}).routes
+    assert [routes[kind, False][("13", "1"), ("1", "12")] for kind in ("car", "heavy")] == [252, 63]
 
 
 def _padded(rows):

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import groupby
 
+from so_pyomo.formats.synchro.read.lines import MOVEMENT
 from so_pyomo.formats.synchro.read.notes import Notes
 from so_pyomo.formats.synchro.read.percentages import read_growth, read_heavy_share
-from so_pyomo.formats.synchro.read.utdf import MOVEMENT, Table
+from so_pyomo.formats.synchro.read.utdf import Table
 
 TURNS = ("R2", "R", "T", "L", "L2", "U")  # from the kerb
 _MIRRORED = str.maketrans("LR", "RL")

@@ -16,6 +16,10 @@ _NOT_IMPORTED = {
     ("Links", "TWLTL"): (0, "two-way left-turn lanes"),
     ("Phases", "TimeToReduce"): (0, "gap reduction"),
 }
+_ASSUMED = (
+    "Assumed: feet, mph, offsets to the start of green, and fixed time unless Recall says otherwise. "
+    "To change that, edit and import a copy of synchro.utdf, which combines"
+)
 
 
 class Notes:
@@ -30,6 +34,10 @@ class Notes:
             self.add("Not UTF-8. If names look wrong, save the file as UTF-8. It was read as", "Windows-1252")
         for section in file.other_sections:
             self.add("Not imported: sections", section)
+        for column in file.other_columns:
+            self.add("Not imported: numbers in columns that UTDF does not have", column)
+        if file.separate_files:
+            self.add(_ASSUMED, ", ".join(path.name for path in file.separate_files))
         for (section, record), (neutral, what) in _NOT_IMPORTED.items():
             for table in (file.table(section, node) for node in nodes):
                 if not all(_is(table, record, column, neutral) for column in table.columns(record)):

@@ -10,12 +10,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.lines import MOST_IN_A_ROW
 from so_pyomo.files.tables.error_values import is_error_value
-from so_pyomo.files.tables.row import WORDS_FOR_NO_VALUE, Row, decimal_mark, has_value
-from so_pyomo.files.tables.spreadsheet import cleaned, column_key
-from so_pyomo.files.tables.workbook import is_workbook, read_sheets
-from so_pyomo.files.text import WESTERN, as_saved, encoding_of, read_text
+from so_pyomo.files.tables.row import DECIMAL_OR_THOUSANDS, WORDS_FOR_NO_VALUE, Row, decimal_mark, has_value
+from so_pyomo.files.tables.spreadsheet import column_key
+from so_pyomo.files.tables.workbook import is_workbook
+from so_pyomo.files.text import WESTERN, as_saved, encoding_of
+from so_pyomo.formats.synchro.read.lines import (
+    DIRECTION,
+    MOVEMENT,
+    PHASE,
+    Origin,
+    has_stray_cells,
+    is_remark,
+    read_lines,
+    section_title,
+)
+from so_pyomo.formats.synchro.read.separate.combining import combined_lines
+from so_pyomo.formats.synchro.read.separate.files import SeparateFile, as_separate, find_files
 
 SECTIONS = {
     "Network": "the units",
@@ -25,9 +36,11 @@ SECTIONS = {
     "Timeplans": "the cycles and offsets",
     "Phases": "the phases' times",
 }
-DIRECTION = "NB|SB|EB|WB|NE|NW|SE|SW"
-MOVEMENT = f"({DIRECTION})(R2|R|T|L|L2|U)"
-_SEPARATORS = ",;\t|"
+# The columns that hold values, by section. Any other, such as one of remarks, is passed over.
+_COLUMNS = {"Links": DIRECTION, "Lanes": f"{MOVEMENT}|PED|HOLD", "Timeplans": "DATA", "Phases": PHASE}
+_COLUMNS |= {"Network": "DATA", "Nodes": "TYPE|X|Y"}
+# Nobody gives these to three decimals alone, so 1,300 or 1.300 is a number of thousands. A node's row has no name.
+_LARGE = ("Volume", "Distance", "Storage", "Up ID", "Up Node", "Dest Node", "Curve Pt X", "Curve Pt Y", "")
 _EXPORT_AGAIN = "In Synchro, write the combined UTDF file, with all its sections."
 
 Cell = tuple[int, int]  # the line, and the place in it
@@ -57,7 +70,7 @@ class Table:
         text = cells[place] if place < len(cells) else ""
         text = text[1:] if text.startswith("*") else text  # marks a value that overrides Synchro's own
         where = " ".join(filter(None, (f"[{self.section}]", name, self.node and f"at node {self.node}")))
-        return UtdfRow(self.file.path, line, {column: text}, self.file.decimal_mark, where)
+        return UtdfRow(*self.file.origin(line, self.section), {column: text}, self._decimal_mark(name, text), where)
 
     def cell(self, name: str, column: str) -> Cell | None:
         line, places = self.rows.get(column_key(name), (0, {}))
@@ -103,6 +116,12 @@ class Table:
     def error(self, name: str, column: str, message: str) -> InputError:
         return self.record(name, column).error(column, message)
 
+    def _decimal_mark(self, name: str, text: str) -> str | None:
+        is_open = self.file.decimal_mark is None or (name == "Volume" and not self.file.has_decimals)
+        if is_open and name in _LARGE and (number := DECIMAL_OR_THOUSANDS.fullmatch(text)):
+            return "." if number[1] == "," else ","
+        return self.file.decimal_mark
+
     def _is_unknown(self, name: str, text: str) -> bool:
         """NA marks a value that somebody did not know, unless a program has put it in all the empty cells."""
         return text.casefold() in WORDS_FOR_NO_VALUE and self.file.has_empty_cells and name != "Name"
@@ -110,11 +129,20 @@ class Table:
 
 class Utdf:
     def __init__(self, path: Path) -> None:
+        """Read a combined file, or the five separate files by their folder or by any one of them."""
         self.path, self.sections = path, dict[str, dict[str, Table]]()
         self.other_sections: list[str] = []
-        self._separator, self.lines = _read_lines(path)
-        self.encoding_guessed = not is_workbook(path) and encoding_of(path) == WESTERN
-        self.decimal_mark = decimal_mark({cell for row in self.lines.values() for cell in row}, self._separator)
+        self.other_columns: list[str] = []  # those that hold numbers
+        self.separate_files: list[Path] = []
+        self._origins: dict[int | str, Origin] = {}  # by line or section, where the separate files were combined
+        self._separator, self.lines = (",", {}) if path.is_dir() else read_lines(path)
+        if (given := as_separate(path, self._separator, self.lines)) or path.is_dir():
+            self._combine(find_files(path.parent if given else path, given))
+        texts = (each for each in self.separate_files or [path] if not is_workbook(each))
+        self.encoding_guessed = WESTERN in map(encoding_of, texts)
+        cells = {cell for row in self.lines.values() for cell in row}
+        self.decimal_mark = decimal_mark(cells, self._separator)
+        self.has_decimals = any(re.fullmatch(r"\d*[.,]\d\d?|0[.,]\d+", cell) for cell in cells)
         self.has_empty_cells = any("" in row for row in self.lines.values())
         self._read_sections()
         if not self.sections:
@@ -125,12 +153,20 @@ class Utdf:
     def table(self, section: str, node: str = "") -> Table:
         return self.sections[section].get(node) or Table(self, section, node)
 
+    def origin(self, line: int, section: str = "") -> Origin:
+        """Find where the user has a line. A row that is missing has line 0."""
+        return self._origins.get(line or section) or Origin(self.path, line)
+
     def rewritten(self, changes: Mapping[Cell, float | None]) -> bytes:
-        """Return the file with these cells changed or emptied, and every other byte kept. A workbook becomes CSV."""
+        """Return the file with these cells changed or emptied, and every other byte kept.
+
+        A workbook becomes CSV, and so do separate files.
+        """
         by_line: dict[int, dict[int, str]] = defaultdict(dict)
         for (line, place), value in changes.items():
             by_line[line][place] = "" if value is None else f"{value:g}".replace(".", self.decimal_mark or ".")
-        text, encoding = (self._as_csv(), "utf-8") if is_workbook(self.path) else as_saved(self.path)
+        is_made = self.separate_files or is_workbook(self.path)
+        text, encoding = (self._as_csv(), "utf-8") if is_made else as_saved(self.path)
         parts = re.split(r"(\r\n|\r|\n)", text)
         for line, cells in by_line.items():
             parts[2 * line - 2] = _with_cells(parts[2 * line - 2], cells, self._separator)
@@ -141,39 +177,50 @@ class Utdf:
         csv.writer(text := io.StringIO()).writerows([" ".join(cell.splitlines()) for cell in row] for row in rows)
         return text.getvalue()
 
+    def _combine(self, files: Mapping[str, SeparateFile]) -> None:
+        self.separate_files, self._separator, self.lines = [file.path for file in files.values()], ",", {}
+        for line, (cells, origin) in enumerate(combined_lines(files), start=1):
+            if cells:
+                self.lines[line], self._origins[section_title(cells) or line] = cells, origin
+
+    def _place(self, line: int) -> str:
+        return "{}, row {}".format(*self.origin(line))
+
     def _read_sections(self) -> None:
-        known, section, header = {column_key(name): name for name in SECTIONS}, None, None
+        known, section, names = {column_key(name): name for name in SECTIONS}, None, list[str]()
+        header: dict[str, int] = {}
         for line, cells in self.lines.items():
-            if title := re.fullmatch(r"\[(.+)\]", cells[0]):
-                section, header = known.get(column_key(title[1])), None
-                self.other_sections += [] if section else [title[0]]
+            if title := section_title(cells):
+                section, names = known.get(column_key(title)), []
+                self.other_sections += [] if section else [cells[0]]
             elif section and column_key(cells[0]) in ("recordname", "intid"):
                 self._require_names(line, cells)
-                header = self._header(section, line, cells)
-            elif section and header:
+                names = [column_key(cell).upper() for cell in cells]
+                header = self._header(section, line, names)
+            elif section and names and not is_remark(cells):
                 self._require_names(line, cells[:1])
-                self._add_row(section, line, cells, header)
+                self._add_row(section, line, cells, header, names)
 
     def _require_names(self, line: int, names: list[str]) -> None:
         """Refuse a row or a column that has lost its name, since it would be passed over with all its values."""
         for place, name in enumerate(names, start=1):
             if is_error_value(name):
                 raise InputError(
-                    f"{self.path}, row {line}, column {place}: has a spreadsheet's error or an uncalculated formula "
+                    f"{self._place(line)}, column {place}: has a spreadsheet's error or an uncalculated formula "
                     "in place of a name. Type the name."
                 )
 
-    def _header(self, section: str, line: int, cells: list[str]) -> dict[str, int]:
-        names = [cell.upper() for cell in cells]
+    def _header(self, section: str, line: int, names: list[str]) -> dict[str, int]:
         needed = {"Network": ["RECORDNAME"], "Nodes": ["INTID"]}.get(section, ["RECORDNAME", "INTID"])
         place = f"{self.path}, row {line}: the header of [{section}]"
         if names[: len(needed)] != needed:
             raise InputError(f"{place} must start with {', '.join(needed)}. {_EXPORT_AGAIN}")
-        if twice := [name for name in names if name and names.count(name) > 1]:
+        header = {name: place for place, name in enumerate(names) if re.fullmatch(_COLUMNS[section], name)}
+        if twice := [name for name in header if names.count(name) > 1]:
             raise InputError(f"{place} has the column {twice[0]} twice. Keep one of them.")
-        return {name: place for place, name in enumerate(names) if name and name not in needed}
+        return header
 
-    def _add_row(self, section: str, line: int, cells: list[str], header: dict[str, int]) -> None:
+    def _add_row(self, section: str, line: int, cells: list[str], header: dict[str, int], names: list[str]) -> None:
         name, node = {"Network": (cells[0], ""), "Nodes": ("", cells[0])}.get(section, [*cells, ""][:2])
         if section != "Network" and not node.isdecimal():
             record = UtdfRow(self.path, line, {"INTID": node}, self.decimal_mark, f"[{section}] {name}".strip())
@@ -182,31 +229,17 @@ class Utdf:
             node = str(int(number))
         node, key = node.lstrip("0") or node, column_key(name)
         table = self.sections.setdefault(section, {}).setdefault(node, Table(self, section, node))
-        where = f"{self.path}, row {line}: [{section}] {name} at node {node or 'none'}"
+        where = f"{self._place(line)}: [{section}] {name} at node {node or 'none'}"
         if (earlier := table.rows.get(key)) and self.lines[earlier[0]] != cells:
-            raise InputError(f"{where} is also in row {earlier[0]}, with other values. Keep one of them.")
+            other = self.origin(earlier[0]).line
+            raise InputError(f"{where} is also in row {other}, with other values. Keep one of them.")
         is_text = section in ("Network", "Nodes") or key == "name"  # Synchro does not quote a comma in a name
-        if len(cells) > max(header.values(), default=0) + 1 and not is_text:
+        if not is_text and has_stray_cells(cells, len(names)):
             raise InputError(f"{where} has more cells than the header has columns. Look for a stray separator.")
         table.rows[key] = line, header
-
-
-def _read_lines(path: Path) -> tuple[str, dict[int, list[str]]]:
-    """Return the separator and the rows that are not blank. Each line stands alone, so a quote swallows no other."""
-    if is_workbook(path):
-        sheets = list(read_sheets(path).values()) or [{}]
-        return ",", max(sheets, key=lambda rows: sum(row[0].startswith("[") for row in rows.values()))
-    text = read_text(path, MOST_IN_A_ROW)
-    found = re.search(rf'^[^\w\n]*?RECORDNAME"? *([{_SEPARATORS}])', text, re.IGNORECASE | re.MULTILINE)
-    separator, lines = found[1] if found else ",", {}
-    for number, line in enumerate(text.split("\n"), start=1):
-        line = line.rstrip(f"{separator} ")[: csv.field_size_limit()]
-        cells = cleaned(next(csv.reader([line], delimiter=separator, skipinitialspace=True), []))
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            lines[number] = cells
-    return separator, lines
+        for place in range(2, min(len(cells), len(names))) if not is_text else ():
+            if names[place] not in header and cells[place].isdecimal():
+                self.other_columns.append(f"[{section}] {names[place] or place + 1}")
 
 
 def _with_cells(line: str, new: Mapping[int, str], separator: str) -> str:
