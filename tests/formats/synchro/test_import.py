@@ -105,6 +105,7 @@ SPREADSHEETS = {
     "padded": lambda path, rows: saved(path, _padded(rows), "utf-8-sig"),
     "semicolons": lambda path, rows: saved(path, _padded(_with_decimal_commas(rows)), "cp1252", delimiter=";"),
     "unicode text": lambda path, rows: saved(path, rows, "utf-16", delimiter="\t"),
+    "an empty first column": lambda path, rows: saved(path, [["", *row] for row in rows]),
     "quoted": lambda path, rows: saved(path, rows, quoting=1, lineterminator="\r"),
     "workbook": _as_workbook,
 }

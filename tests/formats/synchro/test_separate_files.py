@@ -64,6 +64,17 @@ def test_names_and_separators_may_vary(tmp_path):
     assert read(written(tmp_path, tables(), names, delimiter="\t")) == read(EXAMPLE)
 
 
+def test_each_file_may_write_its_numbers_in_its_own_way(tmp_path):
+    files = tables()
+    files["PHASING.csv"][1:] = [
+        [*row[:2], *(cell and f"{cell}.0" for cell in row[2:])] for row in files["PHASING.csv"][1:]
+    ]
+    layout = [[{"1200": "1.200", "2900": "2.900"}.get(cell, cell) for cell in row] for row in files["LAYOUT.csv"]]
+    saved(written(tmp_path, files) / "LAYOUT.csv", layout, delimiter=";")
+    assert Model(tmp_path).streets.points == Model(EXAMPLE).streets.points
+    assert Model(tmp_path).lights["3"].sheet.is_pretimed
+
+
 def test_the_plan_gives_the_offset_the_order_and_the_control(tmp_path):
     files = tables()
     files["TIMING.csv"][1] += ["2357", "26+"]

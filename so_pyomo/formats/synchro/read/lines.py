@@ -43,14 +43,14 @@ def read_lines(path: Path) -> tuple[str, dict[int, list[str]]]:
 
 
 def section_title(cells: list[str]) -> str | None:
-    title = re.fullmatch(r"\[(.+)\]", cells[0])
+    title = re.fullmatch(r"\[(.+)\]", next(filter(None, cells), ""))
     return title[1] if title else None
 
 
 def is_remark(cells: list[str]) -> bool:
     """Say whether a row is words that somebody typed between the data, and not values that have run into one cell."""
-    has_values = re.search(r"^\d+$|[,;\t|]\d|( +[\d.]+){3}", cells[0])
-    return len(cells) == 1 and not has_values and not is_error_value(cells[0])
+    text = cells[-1]
+    return not (any(cells[:-1]) or re.search(r"^\d+$|[,;\t|]\d|( +[\d.]+){3}", text) or is_error_value(text))
 
 
 def has_stray_cells(cells: list[str], columns: int) -> bool:

@@ -34,7 +34,7 @@ class Notes:
             self.add("Not UTF-8. If names look wrong, save the file as UTF-8. It was read as", "Windows-1252")
         for section in file.other_sections:
             self.add("Not imported: sections", section)
-        for column in file.other_columns:
+        for column in sorted(file.other_columns):
             self.add("Not imported: numbers in columns that UTDF does not have", column)
         if file.separate_files:
             self.add(_ASSUMED, ", ".join(path.name for path in file.separate_files))

@@ -132,7 +132,7 @@ class Utdf:
         """Read a combined file, or the five separate files by their folder or by any one of them."""
         self.path, self.sections = path, dict[str, dict[str, Table]]()
         self.other_sections: list[str] = []
-        self.other_columns: list[str] = []  # those that hold numbers
+        self.other_columns: set[str] = set()  # those that hold numbers
         self.separate_files: list[Path] = []
         self._origins: dict[int | str, Origin] = {}  # by line or section, where the separate files were combined
         self._separator, self.lines = (",", {}) if path.is_dir() else read_lines(path)
@@ -192,13 +192,13 @@ class Utdf:
         for line, cells in self.lines.items():
             if title := section_title(cells):
                 section, names = known.get(column_key(title)), []
-                self.other_sections += [] if section else [cells[0]]
-            elif section and column_key(cells[0]) in ("recordname", "intid"):
+                self.other_sections += [] if section else [f"[{title}]"]
+            elif section and {"recordname", "intid"}.intersection(map(column_key, cells[:1] if names else cells)):
                 self._require_names(line, cells)
                 names = [column_key(cell).upper() for cell in cells]
                 header = self._header(section, line, names)
             elif section and names and not is_remark(cells):
-                self._require_names(line, cells[:1])
+                self._require_names(line, cells[: names.index("INTID" if section == "Nodes" else "RECORDNAME") + 1])
                 self._add_row(section, line, cells, header, names)
 
     def _require_names(self, line: int, names: list[str]) -> None:
@@ -213,15 +213,17 @@ class Utdf:
     def _header(self, section: str, line: int, names: list[str]) -> dict[str, int]:
         needed = {"Network": ["RECORDNAME"], "Nodes": ["INTID"]}.get(section, ["RECORDNAME", "INTID"])
         place = f"{self.path}, row {line}: the header of [{section}]"
-        if names[: len(needed)] != needed:
-            raise InputError(f"{place} must start with {', '.join(needed)}. {_EXPORT_AGAIN}")
+        if not set(needed) <= set(names):
+            raise InputError(f"{place} must have {' and '.join(needed)}. {_EXPORT_AGAIN}")
         header = {name: place for place, name in enumerate(names) if re.fullmatch(_COLUMNS[section], name)}
         if twice := [name for name in header if names.count(name) > 1]:
             raise InputError(f"{place} has the column {twice[0]} twice. Keep one of them.")
         return header
 
     def _add_row(self, section: str, line: int, cells: list[str], header: dict[str, int], names: list[str]) -> None:
-        name, node = {"Network": (cells[0], ""), "Nodes": ("", cells[0])}.get(section, [*cells, ""][:2])
+        fields = dict(zip(names, cells, strict=False))
+        name = "" if section == "Nodes" else fields.get("RECORDNAME", "")
+        node = "" if section == "Network" else fields.get("INTID", "")
         if section != "Network" and not node.isdecimal():
             record = UtdfRow(self.path, line, {"INTID": node}, self.decimal_mark, f"[{section}] {name}".strip())
             if (number := record.number("INTID")) != int(number) or number < 0:
@@ -229,7 +231,7 @@ class Utdf:
             node = str(int(number))
         node, key = node.lstrip("0") or node, column_key(name)
         table = self.sections.setdefault(section, {}).setdefault(node, Table(self, section, node))
-        where = f"{self._place(line)}: [{section}] {name} at node {node or 'none'}"
+        where = f"{self._place(line)}: [{section}] {name or 'a row with no name'} at node {node or 'none'}"
         if (earlier := table.rows.get(key)) and self.lines[earlier[0]] != cells:
             other = self.origin(earlier[0]).line
             raise InputError(f"{where} is also in row {other}, with other values. Keep one of them.")
@@ -237,9 +239,9 @@ class Utdf:
         if not is_text and has_stray_cells(cells, len(names)):
             raise InputError(f"{where} has more cells than the header has columns. Look for a stray separator.")
         table.rows[key] = line, header
-        for place in range(2, min(len(cells), len(names))) if not is_text else ():
-            if names[place] not in header and cells[place].isdecimal():
-                self.other_columns.append(f"[{section}] {names[place] or place + 1}")
+        for column in fields.keys() - header.keys() - {"RECORDNAME", "INTID"} if not is_text else ():
+            if fields[column].isdecimal():
+                self.other_columns.add(f"[{section}] {column or 'with no name'}")
 
 
 def _with_cells(line: str, new: Mapping[int, str], separator: str) -> str:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.tables.row import Row, decimal_mark
+from so_pyomo.files.tables.row import DECIMAL_OR_THOUSANDS, Row, decimal_mark
 from so_pyomo.files.tables.spreadsheet import column_key
+from so_pyomo.files.tables.workbook import StoredNumber
 from so_pyomo.formats.synchro.read.lines import (
     MOVEMENT,
     PHASE,
@@ -96,7 +97,9 @@ def as_separate(path: Path, separator: str, lines: Mapping[int, list[str]]) -> S
             if kind != "LAYOUT" and has_stray_cells(cells, len(names)):
                 cure = "Look for a stray separator."
                 raise InputError(f"{path}, row {line}: has more cells than the header has columns. {cure}")
-            rows.append(Row(path, line, dict(zip(names, [*cells, *[""] * len(names)], strict=False)), mark))
+            is_large = kind in ("LAYOUT", "VOLUME") or column_key(cells[0]) in ("volume", "distance", "storage")
+            fields = [_without_thousands(cell, mark) if is_large else cell for cell in cells] + [""] * len(names)
+            rows.append(Row(path, line, dict(zip(names, fields, strict=False)), mark))
     if not rows:
         raise InputError(f"{path}: has no rows below its header. Write it again from Synchro.")
     return SeparateFile(path, kind, " ".join(" ".join(cells) for line, cells in lines.items() if line < first), rows)
@@ -122,6 +125,12 @@ def find_files(folder: Path, given: SeparateFile | None) -> dict[str, SeparateFi
             raise InputError(f"{folder}: has several {kind} files: {names}. {cure}")
         found[kind] = alike or files
     return {kind: files[0] for kind, files in found.items()}
+
+
+def _without_thousands(cell: str, decimal_mark: str | None) -> str:
+    """Drop a mark for thousands before the files are combined, since each may write numbers in its own way."""
+    number = None if isinstance(cell, StoredNumber) else DECIMAL_OR_THOUSANDS.fullmatch(cell)
+    return cell.replace(number[1], "") if number and decimal_mark != number[1] else cell
 
 
 def _has(names: Iterable[str], pattern: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from so_pyomo.errors import InputError
 from so_pyomo.files.tables.row import Row, has_value
 from so_pyomo.files.tables.spreadsheet import column_key
 from so_pyomo.formats.synchro.read.separate.files import NewRow, SeparateFile, entry, node_in, origin_of
@@ -12,6 +13,7 @@ _SIDES = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")  # clockwise, so a side is
 _DIRECTIONS = tuple(side.ljust(2, "B") for side in _SIDES)
 # By turn: the sides that it may leave by, clockwise from straight on, with the likeliest first.
 _EXITS = {"T": (0, -1, 1), "L2": (-3, -2), "R2": (3, 2), "L": (-2, -1, -3), "R": (2, 1, 3), "U": (4,)}
+_SIGNAL = "0"  # of TYPE
 USUAL_SPEED = "30"  # Synchro's default, in mph
 
 Road = tuple[str, str]
@@ -31,6 +33,9 @@ class Layout:
             if node not in self._sides[other].values():
                 self._sides[other].setdefault((side + 4) % 8, node)
         self._turns = {node: dict(self._movements(node)) for node in self._row}
+        for node, row in self._rows:
+            if entry(row, "TYPE") == _SIGNAL and len(self._sides[node]) > 1 and not self._turns[node]:
+                raise InputError(f"{lanes[0].origin.path}: has no row Lanes for the signal at node {node}. Add it.")
 
     def nodes(self) -> Iterator[NewRow]:
         for node, row in self._rows:

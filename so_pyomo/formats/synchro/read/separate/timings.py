@@ -33,7 +33,9 @@ def timing_rows(timing: SeparateFile, phasing: SeparateFile) -> tuple[list[NewRo
         phases += [row for row in own if column_key(row.record) not in map(column_key, new)]
         phases += [NewRow(record, node, cells, own[0].origin) for record, cells in new.items()]
         recalls = given["recall"].cells if "recall" in given else new["Recall"]
-        is_held = all(recalls.get(name) == _MAX_RECALL for name, text in running.items() if text)
+        is_held = all(
+            re.fullmatch(rf"{_MAX_RECALL}([.,]0*)?", recalls.get(name, "")) for name, text in running.items() if text
+        )
         for record, text in _settings(plan, is_held).items():
             settings.append(NewRow(record, node, {"DATA": text}, origin_of(plan)))
     return settings, phases
