@@ -85,7 +85,7 @@ def test_only_timings_change_and_what_derives_from_them_agrees(folder):
 
 
 def test_walkers_keep_their_time_where_cars_would_gain_by_less(tmp_path):
-    quiet = {"Lanes, Volume, 3": {"NBL": 5, "NBR": 5}, "Phases, DontWalk, 3": {"D8": 28}}
+    quiet = {"Lanes, Volume, 3": {"NBL": 5, "NBR": 5, "WBT": 1800}, "Phases, DontWalk, 3": {"D8": 28}}
     searched(edited(tmp_path, quiet), tmp_path, vary="splits", signals="3")
     assert read_cells(export(tmp_path).file)["Phases", "MaxGreen", "3"]["D8"] == "33"
 
