@@ -39,10 +39,10 @@ COLUMNS = [
 
 
 def sheet_fingerprint(table: pd.DataFrame) -> str:
-    """Hash the new plan's settings, however a spreadsheet has saved or sorted them."""
+    """Hash the new plan's settings, however a spreadsheet has saved or sorted them. It may have rounded long ids."""
 
     def written(cell: object) -> str:
         return "" if pd.isna(cell) else cell if isinstance(cell, str) else f"{cell:g}"
 
-    rows = table[["signal", "phase", *(column_of(setting, "after") for setting in SETTINGS)]].itertuples(index=False)
+    rows = table[["phase", *(column_of(setting, "after") for setting in SETTINGS)]].itertuples(index=False)
     return text_fingerprint(repr(sorted(list(map(written, row)) for row in rows)))

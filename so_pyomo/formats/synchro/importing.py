@@ -20,6 +20,9 @@ from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.network import NetworkDraft
 from so_pyomo.formats.synchro.programs import step_s_for
+from so_pyomo.formats.synchro.read.driving_side import note_driving_side
+from so_pyomo.formats.synchro.read.movements import LaneGroup
+from so_pyomo.formats.synchro.read.percentages import read_peak_hour_factor
 from so_pyomo.simulators.sumo.read.counts import counts_file
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
@@ -47,10 +50,11 @@ def import_synchro(
     nodes: str | Iterable[str | int] = (),
     minutes: float = 60,
     walking_speed: float = WALKING_SPEED_M_S,
+    left_hand: bool = False,
     simulate: bool = False,
     overwrite: bool = False,
 ) -> Imported:
-    """Make a SUMO scenario from Synchro's combined UTDF file."""
+    """Make a SUMO scenario from Synchro's UTDF files."""
     path, folder, minutes = Path(file), Path(out), IMPORT["minutes"].checked("--minutes", minutes)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Give --out a folder.")
@@ -59,10 +63,11 @@ def import_synchro(
     if present and not overwrite:
         raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
     chosen = _node_ids(nodes)
-    model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed))
+    model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed), left_hand)
+    note_driving_side(model.file, left_hand, model.notes)
     network, demand = (
         NetworkDraft(model.streets, list(model.lights.values())),
-        CountedRoutes(model.streets, model.demands_veh_h),
+        CountedRoutes(model.streets, model.demands_veh_h, peak_hour_factors(model)),
     )
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
@@ -75,8 +80,9 @@ def import_synchro(
         if model.programs and counts and (simulate or vehicles <= MOST_SIMULATED):
             run = SumoSimulator(read_scenario(draft / CONFIG)).run({}, 0, "survey")
             write_csv(draft / COUNTS, table := counts_table(counts, [run]))
-        shutil.copyfile(path, draft / SOURCE)
-        write_json(draft / RECORD, {"kind": "synchro", "file": path.name, "nodes": chosen, "minutes": minutes})
+        (draft / SOURCE).write_bytes(model.file.rewritten({}) if model.file.separate_files else path.read_bytes())
+        options = {"nodes": chosen, "minutes": minutes, "left_hand": bool(left_hand)}
+        write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options)
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))
         with writing(folder, _OUTPUTS), replacing(folder, _OUTPUTS):
             for name in _OUTPUTS:
@@ -88,6 +94,14 @@ def import_synchro(
 def _node_ids(nodes: str | Iterable[str | int]) -> list[str]:
     text = str(nodes) if isinstance(nodes, str | int) else ",".join(map(str, nodes))
     return list(dict.fromkeys(text.replace(",", " ").split()))
+
+
+def peak_hour_factors(model: Model) -> dict[LaneGroup, float]:
+    """Read each counted movement's PHF. The model leaves it out, so that no export depends on it."""
+    counted = (movement for movement, veh_h in model.demands_veh_h.items() if veh_h)
+    return {
+        each: read_peak_hour_factor(model.file.table("Lanes", each.node), each.name, model.notes) for each in counted
+    }
 
 
 def _counts(model: Model, network: NetworkDraft, demand: CountedRoutes) -> list[Count]:

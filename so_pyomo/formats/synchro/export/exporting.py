@@ -68,7 +68,8 @@ def export_synchro(
     read = read_scenario(imported / CONFIG)
     summary = read_summary(folder, partial(plan_xml, read))
     require_searched(imported, folder, summary)
-    model = Model(imported / SOURCE, read_json(imported / RECORD).get("nodes", ()))
+    record = read_json(imported / RECORD)
+    model = Model(imported / SOURCE, record.get("nodes", ()), left_hand=record.get("left_hand", False))
     is_judged = text_fingerprint(plan.read_text(encoding="utf-8", errors="replace")) == summary["plan_fingerprint"]
     programs = read_plan(read, plan)
     sheet_file, warnings = _sheet_to_export(folder, sheet, is_judged), list[str]()

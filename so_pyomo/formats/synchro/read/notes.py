@@ -5,19 +5,21 @@ from so_pyomo.formats.synchro.read.utdf import Table, Utdf
 
 # By section and record: the value that changes nothing, and what is lost with any other.
 _NOT_IMPORTED = {
-    ("Lanes", "Peds"): (0, "pedestrians, who set minimum greens but are not simulated"),
+    ("Lanes", "Peds"): (0, "pedestrians, who are not simulated on the roads"),
     ("Lanes", "Bicycles"): (0, "bicycles"),
     ("Lanes", "BusStops"): (0, "bus stops"),
     ("Lanes", "ParkingManeuvers"): (0, "parking"),
-    ("Lanes", "PHF"): (1, "peak-hour factors, so the demand is the hour's mean"),
     ("Lanes", "IdealFlow"): (1900, "saturation flows, which SUMO's drivers set"),
     ("Lanes", "Midblock"): (0, "the share of traffic from mid-block"),
-    ("Lanes", "Add Lanes"): (0, "lanes that a channelled right turn adds"),
-    ("Lanes", "DetectPos2"): (0, "advance detectors"),
+    ("Lanes", "Add Lanes"): (0, "Add Lanes. Only a free turn gets a lane of its own to enter"),
     ("Links", "Grade"): (0, "grades"),
     ("Links", "TWLTL"): (0, "two-way left-turn lanes"),
     ("Phases", "TimeToReduce"): (0, "gap reduction"),
 }
+_ASSUMED = (
+    "Assumed: feet, mph, offsets to the start of green, and fixed time unless Recall says otherwise. "
+    "To change that, edit and import a copy of synchro.utdf, which combines"
+)
 
 
 class Notes:
@@ -32,6 +34,10 @@ class Notes:
             self.add("Not UTF-8. If names look wrong, save the file as UTF-8. It was read as", "Windows-1252")
         for section in file.other_sections:
             self.add("Not imported: sections", section)
+        for column in sorted(file.other_columns):
+            self.add("Not imported: numbers in columns that UTDF does not have", column)
+        if file.separate_files:
+            self.add(_ASSUMED, ", ".join(path.name for path in file.separate_files))
         for (section, record), (neutral, what) in _NOT_IMPORTED.items():
             for table in (file.table(section, node) for node in nodes):
                 if not all(_is(table, record, column, neutral) for column in table.columns(record)):
