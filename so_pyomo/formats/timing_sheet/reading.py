@@ -1,6 +1,7 @@
 """A timing sheet that an engineer gives, as the programs that it changes."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,7 +42,7 @@ def read_timing_sheet(path: Path, programs: Mapping[str, Program], geometry: Geo
     rows = read_table(path, REQUIRED, [name for name in _READ if name not in REQUIRED])
     _refuse_misspelt_columns(path)
     for row in rows:
-        if (name := row.text("signal")) not in programs:
+        if (name := _signal(row.text("signal"), programs)) not in programs:
             said = f"the scenario has no signal '{name}'. {suggest(name, programs)}"
             raise row.error("signal", said if name else "is empty. Name the signal in each of its rows.")
         by_signal.setdefault(name, []).append(row)
@@ -56,6 +57,14 @@ def read_timing_sheet(path: Path, programs: Mapping[str, Program], geometry: Geo
         if signal.changes_today(sheet):
             plan.programs[name] = stage_program(sheet, program) if sheet.has_stages else program_of(sheet, program)
     return plan
+
+
+def _signal(text: str, known: Collection[str]) -> str:
+    """A spreadsheet takes an id such as 007 for a number, and may save it as 7 or 7.0."""
+    if text in known or not re.fullmatch(r"\d+([.,]0+)?", text):
+        return text
+    alike = [name for name in known if name.isdecimal() and int(name) == int(re.split("[.,]", text)[0])]
+    return alike[0] if len(alike) == 1 else text
 
 
 def _refuse_misspelt_columns(path: Path) -> None:

@@ -83,6 +83,7 @@ SAVED = {
     "a workbook": lambda sheet, path: sheet.to_excel(path := path.with_suffix(".xlsx"), index=False) or path,
     "decimal commas": lambda sheet, path: sheet.infer_objects().to_csv(path, sep=";", decimal=",") or path,
     "UTF-16": lambda sheet, path: sheet.to_csv(path, sep="\t", encoding="utf-16", index=False) or path,
+    "ids as numbers": lambda sheet, path: sheet.astype({"signal": float, "phase": float}).to_csv(path) or path,
     "sorted anew": lambda sheet, path: sheet.iloc[::-1, ::-1].to_csv(path) or path,
     "three columns": lambda sheet, path: sheet[["signal", "phase", "split_after_s"]].to_csv(path) or path,
 }
