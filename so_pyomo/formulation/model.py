@@ -80,7 +80,7 @@ class Observer:
         if self._approach_of is not None:
             parts |= measured_variances_s2(measurement.links, self._approach_of)
         for signal, phases in measurement.greens.items():
-            for phase, greens in phases.items():
+            for phase, greens in ((phase, greens) for phase, greens in phases.items() if greens.served):
                 parts[green_name(signal, phase)] = greens.mean_s
                 parts[max_out_name(signal, phase)] = greens.max_outs / greens.served
         return Outcome(measurement.values[self._objective], parts)

@@ -126,6 +126,7 @@ class Greens(NamedTuple):
     mean_s: float
     gap_outs: int
     max_outs: int  # at the maximum, or at the force-off
+    per_cycle_s: float | None = None  # of an imported controller: the mean if a cycle that skips the phase counts as 0
 
 
 class StopLine(NamedTuple):

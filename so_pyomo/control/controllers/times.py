@@ -33,6 +33,8 @@ class Extension(NamedTuple):
     gap_s: Value  # that ends it
     applies: Value = 1.0  # 0 while the phase is held for coordination instead
     needs_a_call: bool = False  # a cycle in which nobody waits for it leaves it out
+    walk_s: Value = 0.0  # its minimum when a pedestrian has called
+    calls_per_s: float = 0.0  # by pedestrians
 
 
 class ExpectedGreen(NamedTuple):
