@@ -50,13 +50,22 @@ def _stage_from(program: Program, first: int) -> list[int]:
     return stage
 
 
-def spans_side_by_side(program: Program, switches: Sequence[Switch]) -> dict[int, list[Span]]:
-    """Find the greens where several phases run at once. Each is known by a link that only it gives priority to."""
-    spans = {}
+def telling_links(program: Program) -> dict[int, int]:
+    """Where several phases run at once, each is known by a link that only it gives priority to, if it has one."""
+    links: dict[int, int] = {}
     for index, phase in enumerate(program.phases):
         others = [other.state for other in program.phases if other is not phase]
         own = [n for n, letter in enumerate(phase.state) if letter == "G" and all(state[n] != "G" for state in others)]
-        shown = [(switch.state[own[0]] == "G", switch.time_s) for switch in switches] if own else []
-        changes = [next(same) for _, same in groupby(shown, key=lambda each: each[0])][1:]
-        spans[index] = [(start_s, end_s) for (is_green, start_s), (_, end_s) in pairwise(changes) if is_green]
-    return spans
+        links |= {index: own[0]} if own else {}
+    return links
+
+
+def spans_of(link: int, switches: Sequence[Switch]) -> list[Span]:
+    shown = [(switch.state[link] == "G", switch.time_s) for switch in switches]
+    changes = [next(same) for _, same in groupby(shown, key=lambda each: each[0])][1:]
+    return [(start_s, end_s) for (is_green, start_s), (_, end_s) in pairwise(changes) if is_green]
+
+
+def time_green_s(link: int, switches: Sequence[Switch], from_s: float) -> float:
+    greens = ((switch.time_s, after.time_s) for switch, after in pairwise(switches) if switch.state[link] == "G")
+    return sum(end_s - max(start_s, from_s) for start_s, end_s in greens if end_s > from_s)

@@ -88,7 +88,7 @@ def shared_gap_s(sheet: TimingSheet) -> float:
 
 def sheet_of_intervals(program: Program, record: SheetRecord, times_s: list[float], late_s: float = 0.0) -> TimingSheet:
     """Add up each phase's times. `times_s` follow the program's order, and start `late_s` after its offset."""
-    shown = _colours_by_name([program.phases[index] for index in program.order])
+    shown = colours_by_name([program.phases[index] for index in program.order])
     clocks_s, phases, starts_s = list(accumulate(times_s, initial=program.offset_s + late_s)), {}, {}
     for number, row in record.phases.items():
         colours = [each.get(number) for each in shown]
@@ -104,7 +104,7 @@ def sheet_of_intervals(program: Program, record: SheetRecord, times_s: list[floa
     return sheet.starting_at(starts_s, sum(times_s))
 
 
-def _colours_by_name(phases: list[Phase]) -> list[dict[int, str]]:
+def colours_by_name(phases: list[Phase]) -> list[dict[int, str]]:
     """Read each interval's colours. One without a name changes from the interval before it to the next named one."""
     named = [{int(part.rstrip("yr")): part.lstrip("0123456789") for part in _parts(phase)} for phase in phases]
     shown = []

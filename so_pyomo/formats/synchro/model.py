@@ -7,15 +7,15 @@ from pathlib import Path
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import ControllerLights
-from so_pyomo.formats.synchro.programs import imported_program
+from so_pyomo.formats.synchro.programs import can_run_as_nema, imported_program
 from so_pyomo.formats.synchro.read.crossings import walking_speed_of, with_crossings
+from so_pyomo.formats.synchro.read.detection import read_zones
 from so_pyomo.formats.synchro.read.movements import LaneGroup
 from so_pyomo.formats.synchro.read.notes import Notes
 from so_pyomo.formats.synchro.read.plans import read_controllers, read_sheet
 from so_pyomo.formats.synchro.read.streets import BEND, FOOT_M, SIGNAL, UNSIGNALISED, Streets
 from so_pyomo.formats.synchro.read.utdf import Utdf
 
-DETECTORS_M = (6.0, 30.0)  # a judgement: the range of a zone at the stop line
 MOST_LANE_VEH_H = 2400  # more than a freeway lane carries
 STEADY_LANE_VEH_H = 1500  # a judgement: per hour of green, with no lasting queue
 _LENGTHS_FT = {"car": ("vehLength", 25), "heavy": ("heavyvehlength", 45)}  # with the defaults that the files show
@@ -44,8 +44,12 @@ class Model:
                 sheet = with_crossings(read_sheet(file, name, notes), movements, file, streets, speed_m_s, notes)
                 lights = ControllerLights(sheet, signalled, streets, notes)
                 self.lights |= {name: lights} if lights.links else {}
+        self.zones = {
+            name: read_zones(file, own.links, streets.unit_m) if can_run_as_nema(own.sheet) else []
+            for name, own in self.lights.items()
+        }
         self.programs = {
-            name: imported_program(own, file.table("Timeplans", name), self.detector_m(name), notes)
+            name: imported_program(own, file.table("Timeplans", name), self.zones[name], notes)
             for name, own in self.lights.items()
         }
         for name, program in self.programs.items() if own_speed_m_s else ():
@@ -75,11 +79,3 @@ class Model:
         if count > MOST_LANE_VEH_H * lanes * share and not movement.turns_on_red:
             self.notes.add("Looks wrong: far more than their green serves", place)
         return count
-
-    def detector_m(self, signal: str) -> float:
-        tables = [self.file.table("Lanes", node) for node in self.lights[signal].nodes]
-        sizes = [table.number("DetectSize1", column) for table in tables for column in table.columns("DetectSize1")]
-        shortest_m, longest_m = DETECTORS_M
-        return min(
-            max(self.streets.unit_m * max(sizes, default=50 * FOOT_M / self.streets.unit_m), shortest_m), longest_m
-        )

@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 from so_pyomo.control.calibration import with_measured_saturation
 from so_pyomo.control.controllers.kinds import controller_of, retimed
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.control.safety.audit import Audit, audit_all
 from so_pyomo.control.safety.audit_phases import has_other_phases
@@ -38,6 +39,7 @@ from so_pyomo.simulators.sumo.run.persons import Person
 from so_pyomo.simulators.sumo.run.probes import (
     Probed,
     Switches,
+    on_the_street,
     read_switches,
     with_emissions,
     with_probes,
@@ -109,10 +111,11 @@ class SumoSimulator:
         ) as run:
             tally, survey = counts.tally, counts.survey
             measurement = self._measurement(run, seed, tally, with_links=surveying or detail == "links")
-            switches, changed = read_switches(run.folder), self._changed_by(plan)
+            with_lamps, changed = read_switches(run.folder), self._changed_by(plan)
+            switches = on_the_street(with_lamps, self.programs)
             rephased = [name for name, program in changed.items() if has_other_phases(self.programs[name], program)]
             hazards = audit_all(self.audits, switches, rephased)
-            measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, switches, run.end_s))
+            measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, with_lamps, run.end_s))
             measurement = replace(measurement, turning_veh_h=counts.turning.flows_veh_h())
             if cut:
                 return replace(measurement, traffic=cut_traffic(scenario, cut, run))
@@ -161,6 +164,8 @@ class SumoSimulator:
         for name, program in (self.programs | changed).items():
             if program.kind.has_detectors:
                 shown = [switch for switch in switches.get(name, ()) if switch.time_s <= end_s]
+                if shown and cabinet_of(program):  # a green that rests until the end counts too
+                    shown.append(shown[-1]._replace(time_s=end_s))
                 greens[name] = controller_of(program).greens_shown(shown, self.scenario.step_s)
         return {name: own for name, own in greens.items() if own}
 

@@ -10,17 +10,21 @@ import numpy as np
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.detectors import LONGEST_GREEN_S, DetectorControl, least_green_s, longest_green_s
-from so_pyomo.control.controllers.greens import Span, spans_side_by_side
+from so_pyomo.control.controllers.greens import Span, spans_of, telling_links, time_green_s
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of
 from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, recalled, sheet_of, steps_of
 from so_pyomo.control.controllers.nema.shown import NemaLimits
+from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins
+from so_pyomo.control.controllers.nema.walks import with_walk
 from so_pyomo.control.controllers.rounding import whole_seconds
 from so_pyomo.control.controllers.settings import Setting, key_of
 from so_pyomo.control.controllers.shown import Range, Shown
 from so_pyomo.control.controllers.times import ExpectedGreen, Extension, Step, Times, softly_larger, softly_smaller
-from so_pyomo.control.program import KINDS, Phase, Program, Timing
+from so_pyomo.control.program import KINDS, SHEET, Phase, Program, Timing
+from so_pyomo.control.safety.audit import SETTLING_S
 from so_pyomo.control.safety.clearances import Clearance
 from so_pyomo.modelling.problem import Point, Relation, Value
-from so_pyomo.traffic.measurement import Switch
+from so_pyomo.traffic.measurement import Greens, Switch
 
 LEAST_RANGE_S = 2.0
 PASSAGE_TIMES_S = (0.5, 5.0)  # a judgement: the range that we search
@@ -63,7 +67,34 @@ class Nema(DetectorControl):
         return [row | in_rings.get(index, {}) for index, row in enumerate(Controller.sheet(self))]
 
     def green_spans(self, switches: Sequence[Switch]) -> dict[int, list[Span]]:
-        return spans_side_by_side(self.program, switches)
+        return {index: spans_of(link, switches) for index, link in self._telling_links.items()}
+
+    def greens_shown(self, switches: Sequence[Switch], step_s: float) -> dict[int, Greens]:
+        """An imported controller lists every phase, with its green per cycle. Its `switches` include its cabinet's."""
+        greens = super().greens_shown(switches, step_s)
+        if not (cabinet_of(self.program) and switches):
+            return greens
+        from_s, end_s = switches[0].time_s, switches[-1].time_s
+        cycles = max((each.served for each in greens.values()), default=0) + 1
+        if self.kind.keeps_a_cycle and (settled := int((end_s - from_s - SETTLING_S) // self.cycle_s)) > 0:
+            cycles, from_s = settled, end_s - settled * self.cycle_s
+        shown_s = {index: time_green_s(link, switches, from_s) for index, link in self._telling_links.items()}
+        never = Greens(0, 0.0, 0, 0)
+        return {n: greens.get(n, never)._replace(per_cycle_s=round(s / cycles, 2)) for n, s in shown_s.items()}
+
+    def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
+        return green[1] - green[0] > longest_green_s(self._simulated.phases[index]) - step_s + 1e-6
+
+    @cached_property
+    def _simulated(self) -> Program:
+        return with_stand_ins(self.program)
+
+    @cached_property
+    def _telling_links(self) -> dict[int, int]:
+        """A phase that a plan adds has no lamp."""
+        cabinet, phases = cabinet_of(self.program), enumerate(self.program.phases)
+        lamps = {n: cabinet.lamp(p.number) for n, p in phases if cabinet and p.number and p.number in cabinet.lamps}
+        return telling_links(self.program) | lamps
 
     @staticmethod
     def why_untunable(program: Program) -> str | None:
@@ -101,7 +132,8 @@ class Nema(DetectorControl):
         return replace(super().with_settings(), stand_ins_s={})
 
     def detector_settings(self) -> list[Setting]:
-        today = {index: self.program.phases[index].passage_s or 0.0 for index in self.extensions(Times({}, None, {}))}
+        extended = ((index, self.program.phases[index]) for index in self.extensions(Times({}, None, {})))
+        today = {index: phase.passage_s or 0.0 for index, phase in extended if phase.serves_traffic}
         low, high = PASSAGE_TIMES_S
         return [Setting("passage_time", index, s, min(low, s), max(high, s)) for index, s in today.items()]
 
@@ -124,11 +156,20 @@ class Nema(DetectorControl):
 
     def extensions(self, times: Times) -> dict[int, Extension]:
         held, always, extensions = numbers_in(self.program, "maxRecall"), recalled(self.program), {}
-        for index, each in super().extensions(times).items():
+        for index, each in sorted((super().extensions(times) | self._pedestrian_phases(times)).items()):
             phase = self.program.phases[index]
             if index in self.layout.phases and index not in self.coordinated_phases and phase.number not in held:
-                extensions[index] = each._replace(needs_a_call=index not in always)
+                extensions[index] = with_walk(each._replace(needs_a_call=index not in always), self.program, phase)
         return extensions
+
+    def _pedestrian_phases(self, times: Times) -> dict[int, Extension]:
+        """No traffic extends a phase that only pedestrians use, but a cycle without a call skips it."""
+        cabinet = cabinet_of(self.program)
+        return {
+            n: Extension(least_green_s(phase), times.greens_s.get(n, self.durations_s[n]), self.gap_s(times, n))
+            for n, phase in enumerate(self.program.phases)
+            if cabinet and phase.number in cabinet.buttons and not phase.serves_traffic
+        }
 
     def shown(self, times: Times) -> Shown:
         phases = self.program.phases
@@ -214,6 +255,7 @@ class Nema(DetectorControl):
         phases = [
             replace(
                 phase,
+                duration_s=timing.durations_s[index] if SHEET in parameters else phase.duration_s,
                 min_duration_s=settings.get(key_of("min_green", index), phase.min_duration_s),
                 max_duration_s=timing.durations_s[index],
                 passage_s=settings.get(key_of("passage_time", index), settings.get("max_gap", phase.passage_s)),

@@ -42,7 +42,9 @@ class NemaLimits:
             return self.cycle_s - self._change_s(phase) - self._least_s([n for n in self._ring(ring) if n != phase])
         mates = [] if is_handed_on else [n for n in own if n != phase]
         unused = {*mates, *(before if self.fixed_force_offs else ())}
-        return self.maximums_s[phase] + self._spare_s(sorted(unused))
+        # In place of a lagging turn, it waits until the other ring's last phase ends, which may clear sooner.
+        sooner_s = self._change_s(phase) - max(self._change_s(last) for *_, last in side) if mates else 0.0
+        return self.maximums_s[phase] + self._spare_s(sorted(unused)) + max(sooner_s, 0.0)
 
     def _longest_red_s(self, phase: int) -> Value:
         return self.cycle_s - self.minimums_s[phase] + self._spare_s(self._since_the_yield_point(phase))

@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from xml.etree.ElementTree import Element
 
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of, signal_of
 from so_pyomo.simulators.sumo.read.scenario import Scenario
+from so_pyomo.simulators.sumo.read.stand_ins import is_stand_in
 from so_pyomo.simulators.sumo.read.xml_stream import read_elements, read_events
 
-_COPIED = ("location", "type", "edge", "tlLogic", "junction", "connection", "roundabout")
+_COPIED = ("location", "type", "edge", "tlLogic", "junction", "connection", "roundabout", "laneAreaDetector")
 SHORTEST_ENTRY_M = 10.0  # a car and its gap. SUMO inserts vehicles into each other on a road that cannot hold one.
 
 
@@ -27,12 +29,14 @@ class CutNetwork:
         }
         lights = {(link.signal, ends[link.from_edge][1]) for link in scenario.roads.connections if link.signal}
         stubs = {ends[lane.edge] for lane in scenario.roads.lanes.values() if lane.length_m < SHORTEST_ENTRY_M}
+        detected = self._junctions_after_detectors() if any(map(cabinet_of, scenario.programs.values())) else set()
         self.junctions: set[str] = set()
         added = {junction for edge in area for junction in ends[edge]}
         while not added <= self.junctions:
             self.junctions |= added
             self.signals = {signal for signal, junction in lights if junction in self.junctions}
             added = {junction for signal, junction in lights if signal in self.signals}  # one may control several
+            added |= {junction for signal, junction in detected if signal in self.signals}
             added |= {start for start, end in stubs if end in self.junctions}
         self.edges = {edge: its_ends for edge, its_ends in ends.items() if not self.junctions.isdisjoint(its_ends)}
 
@@ -40,6 +44,16 @@ class CutNetwork:
         root = Element("net", next(read_events(self._path))[1] or {})
         root.extend(self._elements())
         return root
+
+    def _junctions_after_detectors(self) -> set[tuple[str, str]]:
+        """An imported detector may be set back onto an earlier edge of its road, whose name is ROAD.NUMBER."""
+        ends: dict[str, set[str]] = {}
+        for edge, (_, end) in self._ends.items():
+            ends.setdefault(edge.partition(".")[0], set()).add(end)
+        detectors = (each.attrib for each in read_elements(self._path, ["laneAreaDetector"]))
+        lanes = ((signal_of(each["id"]), each.get("lane", "")) for each in detectors if is_stand_in(each))
+        set_back = ((signal, lane) for signal, lane in lanes if "." in lane and not signal_of(lane))
+        return {(signal, end) for signal, lane in set_back for end in ends[lane.partition(".")[0]]}
 
     def _elements(self) -> Iterator[Element]:
         borders = {junction for ends in self.edges.values() for junction in ends} - self.junctions
@@ -51,6 +65,8 @@ class CutNetwork:
 
     def _keeps(self, element: Element) -> bool:
         name = element.get("id", "")
+        if is_stand_in(element.attrib):
+            return signal_of(name or element.attrib["from"]) in self.signals
         match element.tag:
             case "edge":
                 return name in self.edges or self._junction_after(name) in self.junctions
@@ -64,7 +80,7 @@ class CutNetwork:
                 return name in self.signals
             case "roundabout":
                 return self.junctions.issuperset(element.get("nodes", "").split())
-        return True
+        return element.tag != "laneAreaDetector"
 
     def _junction_after(self, edge: str) -> str:
         """Return the junction that an edge ends at or lies in. One inside a junction is named ":JUNCTION_NUMBER"."""

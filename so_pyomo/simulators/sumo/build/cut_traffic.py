@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of, signal_of
 from so_pyomo.simulators.sumo.build.cut_entries import Entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.read.scenario import Scenario
-from so_pyomo.simulators.sumo.read.xml_stream import time_text
+from so_pyomo.simulators.sumo.read.xml_stream import read_elements, time_text
 from so_pyomo.simulators.sumo.run.launch import SumoOutput
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person, Walk
@@ -17,6 +18,7 @@ def cut_traffic(scenario: Scenario, network: CutNetwork, run: SumoOutput) -> str
     entries, root = Entries(scenario, run.folder), Element("routes")
     travellers = [vehicle for trip in run.trips() for vehicle in _vehicles(scenario, network, entries, trip)]
     travellers += [pedestrian for person in run.persons for pedestrian in _pedestrians(network, person)]
+    root.extend(_calls(scenario, network))
     root.extend(sorted(travellers, key=lambda each: float(each.attrib["depart"])))
     return xml_text(root)
 
@@ -24,6 +26,15 @@ def cut_traffic(scenario: Scenario, network: CutNetwork, run: SumoOutput) -> str
 def xml_text(root: Element) -> str:
     indent(root, "    ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _calls(scenario: Scenario, network: CutNetwork) -> list[Element]:
+    """List the flows that work the push buttons of the cut's imported controllers."""
+    if not any(map(cabinet_of, scenario.programs.values())):
+        return []
+    aliases = scenario.options.get("route-files", "").split(",")
+    flows = (flow for file in scenario.inputs if file.alias in aliases for flow in read_elements(file.path, ["flow"]))
+    return [flow for flow in flows if signal_of(flow.get("id", "")) in network.signals]
 
 
 def _stretches(network: CutNetwork, edges: Sequence[str], joined: Callable[[str, str], bool]) -> list[range]:

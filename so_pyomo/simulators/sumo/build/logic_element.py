@@ -2,6 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement
 
+from so_pyomo.control.controllers.nema.wiring import wired
 from so_pyomo.control.program import WALK_TIME, Program
 from so_pyomo.control.sheets.programs import as_simulated
 from so_pyomo.simulators.sumo.read.logics import TIMES
@@ -9,7 +10,7 @@ from so_pyomo.simulators.sumo.read.xml_stream import time_text
 
 
 def logic_element(program: Program) -> Element:
-    program = as_simulated(program)
+    program = wired(as_simulated(program))
     logic = Element(
         "tlLogic", id=program.id, type=program.kind.logic, programID="0", offset=time_text(program.offset_s)
     )

@@ -6,6 +6,7 @@ from itertools import chain, count, repeat
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from so_pyomo.control.controllers.kinds import retimed
+from so_pyomo.control.controllers.nema.wiring import wired
 from so_pyomo.control.program import SHEET, Phase, Plan, Program
 from so_pyomo.simulators.sumo.build.logic_element import logic_element
 from so_pyomo.simulators.sumo.read.config import is_on
@@ -27,7 +28,8 @@ def programs_xml(scenario: Scenario, programs: Mapping[str, Program]) -> str:
     for signal, new in programs.items():
         logic, old = scenario.logics[signal], scenario.programs[signal]
         is_from_a_sheet = old.kind.has_rings and SHEET in old.parameters
-        for element in [logic_element(new)] if is_from_a_sheet else _elements(logic, old, new, scenario.begin_s):
+        afresh = [logic_element(new)] if is_from_a_sheet else []
+        for element in afresh or _elements(logic, wired(old), wired(new), scenario.begin_s):
             element.set("programID", program_id)
             root.append(element)
     indent(root, "    ")

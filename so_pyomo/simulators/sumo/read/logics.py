@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
 
+from so_pyomo.control.controllers.nema.cabinet import read_cabinet
+from so_pyomo.control.controllers.nema.wiring import unwired
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
+    CABINET,
     FIXED_TIME,
     MIN_SPLIT,
     SHEET,
@@ -86,6 +89,8 @@ class LogicsReader:
                 float(attributes["value"])
             elif attributes.get("key") == SHEET:
                 read_record(attributes["value"])
+            elif attributes.get("key") == CABINET:
+                read_cabinet(attributes["value"])
             elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
                 raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
             self._function = SubElement(self._logic, tag, attributes)
@@ -120,7 +125,7 @@ class LogicsReader:
             )
             because = all_off or self._overruled_because.get(signal) or _untunable_because(logic.definition, program)
             program = replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
-            programs[signal] = as_keyed_in(program)
+            programs[signal] = as_keyed_in(unwired(program))
         return programs
 
     def _add_logic(self, attributes: Attributes) -> None:

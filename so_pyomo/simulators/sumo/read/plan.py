@@ -4,6 +4,7 @@ from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.simulators.sumo.read.config import root_tag
@@ -37,6 +38,7 @@ def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
     for name, program in logics.programs(scenario.begin_s, scenario.options).items():
         old = scenario.programs[name]
         _require_every_link(path, old, program)
+        program = _on_the_street(path, old, program, logics.running[name])
         new = replace(program, crossing_lengths_m=old.crossing_lengths_m, conflicts=old.conflicts)
         same_settings = _settings(logics.running[name]) == _settings(scenario.logics[name])
         is_switched = new.untunable_because not in (None, old.untunable_because)
@@ -53,6 +55,19 @@ def _require_every_link(path: Path, old: Program, new: Program) -> None:
                 f"{path}: phase {index} of signal '{new.id}' has {len(phase.state)} letters, but the signal has "
                 f"{links} links. Give a plan for this network."
             )
+
+
+def _on_the_street(path: Path, old: Program, new: Program, logic: Logic) -> Program:
+    """Drop the letters of an imported controller's cabinet, which SUMO needs in any plan for that signal."""
+    if not (cabinet := cabinet_of(old)):
+        return new
+    for index, phase in enumerate(logic.definition.findall("phase")):
+        if (lacking := cabinet.street_links + cabinet.size - len(phase.attrib["state"])) > 0:
+            raise InputError(
+                f"{path}: phase {index} of signal '{new.id}' has no letters for the links that the import adds for "
+                f"detectors. Add {lacking} times g to its state, or give a timing sheet."
+            )
+    return replace(new, phases=tuple(replace(p, state=p.state[: cabinet.street_links]) for p in new.phases))
 
 
 def _settings(logic: Logic) -> object:

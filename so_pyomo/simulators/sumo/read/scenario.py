@@ -20,6 +20,7 @@ from so_pyomo.simulators.sumo.read.network.conflicts import ConflictsReader
 from so_pyomo.simulators.sumo.read.network.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.network.roads import Roads, RoadsReader
 from so_pyomo.simulators.sumo.read.network.shared_lanes import Upstream
+from so_pyomo.simulators.sumo.read.stand_ins import WithoutStandIns
 from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
 from so_pyomo.traffic.counts import Count
@@ -90,8 +91,8 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
         for file in config.inputs.get(option, []):
             if not routes:
                 require_file(file, path)
-            is_xml = option in XML_INPUTS
-            aliases.append(reader.read(file, visitors.get(option, [])) if is_xml else reader.add_unread(file))
+            visit = WithoutStandIns(visitors.get(option, [])).visit
+            aliases.append(reader.read(file, [visit]) if option in XML_INPUTS else reader.add_unread(file))
         if aliases:
             options[option] = ",".join(aliases)
     (foes, gives_way), network = conflicts.conflicts(), roads.roads()

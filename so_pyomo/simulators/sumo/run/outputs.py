@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import NamedTuple
 
+from so_pyomo.control.controllers.nema.cabinet import STAND_IN_ID
 from so_pyomo.errors import InputError, SimulationError
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, read_events
 from so_pyomo.simulators.sumo.run.growing import RunEnd, blocks, incomplete, tail
@@ -60,6 +61,9 @@ def read_trips(tripinfo: Path, vehroute: Path | None, ending: Future[RunEnd]) ->
             stopped_s, end_s = (0.0, 0.0) if departed else ending.result()  # those that never departed come last
             while departed and vehicle not in read_ahead and (found := next(routes, None)):
                 read_ahead[found[0]] = found[1]
+            if vehicle_type.startswith(STAND_IN_ID):
+                read_ahead.pop(vehicle, None)
+                continue
             yield Trip(
                 vehicle,
                 vehicle_type,

@@ -2,10 +2,13 @@
 
 import gzip
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
+from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.program import Program
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -36,6 +39,16 @@ def read_switches(folder: Path) -> Switches:
         for time_s, signal, phase, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
             switches.setdefault(signal, []).append(Switch(float(time_s), state, int(phase)))
     return switches
+
+
+def on_the_street(switches: Switches, programs: Mapping[str, Program]) -> Switches:
+    """Drop the links of each imported controller's cabinet, and the switches that change only those."""
+    seen = dict(switches)
+    for signal in switches.keys() & programs.keys():
+        if cabinet := cabinet_of(programs[signal]):
+            cut = (switch._replace(state=switch.state[: cabinet.street_links]) for switch in switches[signal])
+            seen[signal] = [next(same) for _, same in groupby(cut, key=lambda switch: switch.state)]
+    return seen
 
 
 def with_emissions(scenario: Scenario) -> Scenario:

@@ -1,0 +1,74 @@
+"""An imported controller's cabinet: the links that SUMO's signal has beyond those of the street.
+
+SUMO's NEMA controller takes a phase's calls from the lanes of its G links, one detector to a lane, and that detector
+may lie anywhere. So each detector gets a link of its own, on a lane that no traffic uses.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from pydantic import BaseModel, ValidationError
+
+from so_pyomo.control.program import CABINET, Program
+
+STAND_IN_ID = "stand-in."  # starts the id of all that a cabinet adds to SUMO's files
+LONGEST_PASSAGE_S = 5  # a push button has a detector for each whole passage time up to this
+
+
+class Detector(NamedTuple):
+    links: tuple[int, ...]  # those of its lane
+    phases: tuple[int, ...] | None  # that it calls and extends; None if they follow from its lane's greens
+    is_at_stop_line: bool
+
+
+class Cabinet(BaseModel):
+    """Its links follow the street's in this order: detectors, lamps, and a gate and a door for each button.
+
+    A lamp shows one phase's colour. A button's calls are stand-in vehicles, which pass its gate while the phase is
+    red, wait at its door, and then crawl over a detector for as long as pedestrians cross.
+    """
+
+    street_links: int
+    lamps: tuple[int, ...]  # by phase number
+    detectors: tuple[Detector, ...] = ()
+    buttons: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.detectors) + len(self.lamps) + 2 * len(self.buttons)
+
+    def lamp(self, number: int) -> int:
+        return self.street_links + len(self.detectors) + self.lamps.index(number)
+
+    def gate_and_door(self, number: int) -> tuple[int, int]:
+        gate = self.street_links + len(self.detectors) + len(self.lamps) + 2 * self.buttons.index(number)
+        return gate, gate + 1
+
+    def parameter(self) -> dict[str, str]:
+        return {CABINET: self.model_dump_json(exclude_defaults=True).replace('"', "'")}  # which XML need not escape
+
+
+def cabinet_of(program: Program) -> Cabinet | None:
+    return read_cabinet(program.parameters[CABINET]) if CABINET in program.parameters else None
+
+
+@lru_cache(1024)
+def read_cabinet(text: str) -> Cabinet:
+    try:
+        return Cabinet.model_validate_json(text.replace("'", '"'))
+    except ValidationError:
+        raise ValueError(f"the parameter {CABINET} is not as `so-pyomo import` wrote it") from None
+
+
+def button_name(number: int) -> str:
+    return f"button{number}"
+
+
+def part_id(signal: str, *names: object) -> str:
+    """Name a part of a signal's cabinet, such as stand-in.125.button2.door."""
+    return STAND_IN_ID + ".".join(map(str, (signal, *names)))
+
+
+def signal_of(part: str) -> str:
+    """Return the signal whose cabinet has the part with this id, or "". An imported signal's id is a number."""
+    return part.split(".")[1] if part.startswith(STAND_IN_ID) else ""

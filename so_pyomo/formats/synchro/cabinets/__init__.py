@@ -1,0 +1,1 @@
+"""Each controller's detectors and push buttons, as parts of SUMO's network and routes."""
