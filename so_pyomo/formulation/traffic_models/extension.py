@@ -59,27 +59,32 @@ class GreenModel:
         cycle_s = shared(self.block, ("first_cycle", signal.id), freedom * free_s + (1 - freedom) * times.cycle_s)
         for phase, each in extensions.items():
             need_s = shared(self.block, ("needed_green", signal.id, phase), _need_s(each, demands[phase], cycle_s))
-            mean_s, spare_s = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust)
             served = 1.0
             if each.needs_a_call:  # by the chance that somebody arrives in a cycle
-                exponent = -demands[phase].flow_per_s * cycle_s
+                exponent = -(demands[phase].flow_per_s + each.calls_per_s) * cycle_s
                 served = shared(self.block, ("served", signal.id, phase), 1 - pyo.exp(exponent))
+            walks = (1 - pyo.exp(-each.calls_per_s * cycle_s)) / served if each.calls_per_s else None
+            mean_s, spare_s = self._add(signal.id, phase, each, need_s, scatters_s[phase], demands[phase].trust, walks)
             extended[phase] = Extended(ExpectedGreen(mean_s, served), spare_s + (1 - served) * mean_s)
         return extended
 
     def _add(
-        self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float
+        self, name: str, phase: int, limits: Extension, need_s: Value, scatter_s: float, trust: float, walks: Value
     ) -> tuple[Value, Value]:
-        """Return the mean green, and the time that it could get on top."""
-        block = self._block_with_families()
+        """Return the mean green, and the time that it could get on top. `walks` is the share of greens with a walk."""
+        block, min_s = self._block_with_families(), limits.min_s
         extra_s = {form: _held(size * need_s, limits, size * scatter_s) for form, (size, _) in NEEDS.items()}
-        extra_s["whole_range"] = limits.max_s - limits.min_s
+        if walks is not None:
+            walking, min_s = limits._replace(min_s=limits.walk_s), min_s + walks * (limits.walk_s - min_s)
+            for form, (size, _) in NEEDS.items():
+                extra_s[form] = (1 - walks) * extra_s[form] + walks * _held(size * need_s, walking, size * scatter_s)
+        extra_s["whole_range"] = limits.max_s - min_s
         priors = {form: (prior * trust, 0.4, 0.0) for form, (_, prior) in NEEDS.items()}
         priors["whole_range"] = (0.0, 0.15, 0.0)
         terms = [self._term(name, phase, form, extra_s[form], priors[form]) for form in extra_s]
-        block.usual_green[name, phase] = limits.min_s + sum(term.weight * term.expression for term in terms)
+        block.usual_green[name, phase] = min_s + sum(term.weight * term.expression for term in terms)
         seen = [term._replace(expression=limits.applies * term.expression) for term in terms]
-        rest = limits.applies * limits.min_s + (1 - limits.applies) * limits.max_s
+        rest = limits.applies * min_s + (1 - limits.applies) * limits.max_s
         seen.append(self._term(name, phase, "minimum", rest, (1.0, 1e-3, 0.0)))
         if not isinstance(limits.applies, float):
             seen.append(self._term(name, phase, "while_held", 1 - limits.applies, (0.0, 20.0, -math.inf)))
