@@ -16,6 +16,8 @@ from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
 from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
+from so_pyomo.formats.synchro.cabinets.calls import with_calls
+from so_pyomo.formats.synchro.cabinets.network import add_cabinets
 from so_pyomo.formats.synchro.demand import CountedRoutes
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.synchro.network import NetworkDraft
@@ -73,10 +75,12 @@ def import_synchro(
     with tempfile.TemporaryDirectory() as temporary:
         draft = Path(temporary)
         network.write(draft / NETWORK, model.programs, path)
-        _write_xml(draft / ROUTES, demand.root(network, 60 * minutes, model.vehicle_lengths_m))
+        add_cabinets(draft / NETWORK, model.programs, model.lights, model.zones)
+        routes = demand.root(network, 60 * minutes, model.vehicle_lengths_m)
+        _write_xml(draft / ROUTES, with_calls(routes, model.programs, model.lights, 60 * minutes))
         _write_xml(draft / CONFIG, _configuration(60 * minutes, model.programs.values()))
         write_csv(draft / COUNTS, table := counts_table(counts, []))
-        vehicles = sum(routes.total() for routes in demand.routes.values()) * minutes / 60
+        vehicles = sum(own.total() for own in demand.routes.values()) * minutes / 60
         if model.programs and counts and (simulate or vehicles <= MOST_SIMULATED):
             run = SumoSimulator(read_scenario(draft / CONFIG)).run({}, 0, "survey")
             write_csv(draft / COUNTS, table := counts_table(counts, [run]))

@@ -77,6 +77,10 @@ def _shown(program: Program, sheet: TimingSheet, number: int, runs: Sequence[Map
     measured = {index: own for index in row.indices if (own := [run[index] for run in runs if index in run])}
     if not measured:
         return {}
+    if per_cycle_s := [each.per_cycle_s for own in measured.values() for each in own if each.per_cycle_s is not None]:
+        served, max_outs = (sum(getattr(g, name) for g in measured[row.indices[0]]) for name in ("served", "max_outs"))
+        mean = {"mean_green_s": round(sum(per_cycle_s) / len(per_cycle_s), 1)}  # as Synchro's ActGreen
+        return mean | ({"max_out_share": round(max_outs / served, 3)} if served else {})
     mean_s = sum(program.phases[index].duration_s for index in row.indices if index not in measured)
     for own in measured.values():
         served = sum(each.served for each in own)

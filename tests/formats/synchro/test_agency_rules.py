@@ -116,8 +116,8 @@ def test_pedestrians_cross_at_the_files_speed_or_else_at_the_one_given(own_speed
 @pytest.mark.parametrize(
     ("record", "old", "new", "message"),
     [
-        ("Timeplans, Lock Timings, 1", 'offset="0"', 'offset="9"', "Lock Timings is set"),
-        ("Timeplans, Master, 1", 'offset="0"', 'offset="9"', "it is the Master"),
+        ("Timeplans, Lock Timings, 1", ' offset="', ' offset="1', "Lock Timings is set"),
+        ("Timeplans, Master, 1", ' offset="', ' offset="1', "it is the Master"),
     ],
 )
 def test_the_export_refuses_a_plan_that_was_edited_against_the_files_rules(record, old, new, message, tmp_path):

@@ -109,7 +109,7 @@ def test_the_export_keeps_the_encoding_and_separator(folder):
     [
         ('type="static"', 'type="actuated"', "Signal 3: its lights or detectors do not follow"),
         ('state="GGGgsrrsrrrrrr', 'state="GrGgsrrsrrrrrr', "Signal 2: the lanes of 2 EBT show different lights"),
-        ('state="GGGsrGGg"', 'state="GGGsrGGr"', "Signal 3: its lights or detectors do not follow"),
+        ('state="GGGsrGGg', 'state="GGGsrGGr', "Signal 3: its lights or detectors do not follow"),
     ],
 )
 def test_what_the_format_cannot_hold_is_refused_by_name(old, new, words, folder):
