@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,6 +20,7 @@ from so_pyomo.formulation.traffic_models.extension import GreenModel
 from so_pyomo.simulators.sumo.build.cut import cut_scenario
 from so_pyomo.simulators.sumo.build.plan_file import programs_xml
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
+from so_pyomo.simulators.sumo.run.launch import run_sumo
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from tests.formats.synchro.example import THREE_SIDES, edited, imported
 from tests.formats.synchro.test_imitation import (
@@ -138,3 +140,14 @@ def test_stages_that_would_mostly_be_skipped_are_left_alone(changes, is_left_alo
     result = imported(edited(tmp_path, THREE_SIDES | changes), tmp_path / "out", nodes=[1])
     because = choose_controllers(read_scenario(result.scenario).programs, "")["1"].left_alone_because
     assert bool(because) == any(note.startswith("Not tuned") for note in result.notes) == is_left_alone
+
+
+def test_one_seed_gives_any_plan_the_same_vehicles_and_calls(tmp_path):
+    simulator, seen = simulator_of(tmp_path, CALLS, minutes=15), []
+    signal = choose_controllers(simulator.programs, "")["1"]
+    for plan in ({}, {"1": signal.timing(signal.draw(120, np.random.default_rng(0))[0], 17)}):
+        with run_sumo(simulator.scenario, plan, 3) as run:
+            trips = ElementTree.parse(run.folder / "tripinfo.xml").iter("tripinfo")
+            calls = {each.get("id"): each.get("depart") for each in trips if each.get("id").startswith("stand-in")}
+            seen.append((calls, {trip.id: round(trip.due_s, 1) for trip in run.trips()}))
+    assert seen[0] == seen[1] and len(seen[0][0]) > 5
