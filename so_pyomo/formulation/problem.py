@@ -184,7 +184,7 @@ class SignalProblem(Problem):
             rules = [self._rules[name][key] for name, key in keys.items() if key in self._rules[name]]
             green = self.model.green[signal.id, phase]
             limits_s = [r.lb or 0 for r in rules if r.active and r.model() is not None and r.body is green]
-            shortest.append(math.ceil(max([1, *limits_s]) - 1e-9))
+            shortest.append(signal.rounded_up(max([1, *limits_s])))
         return np.array(shortest, dtype=float)
 
     def set_times(self, point: Point, name: str, greens: Point, cycle: float, offset: float) -> None:

@@ -1,5 +1,6 @@
 """What the search needs to know of a kind of controller. To add one, derive from it and list it in `kinds.py`."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -280,6 +281,10 @@ class Controller(ABC):
         """Draw greens uniformly, and return them with their cycle, which is `cycle_s` if the controller keeps one."""
         shares = rng.dirichlet(np.ones(len(self.shortest_s))) if self.shortest_s else np.empty(0)
         return np.array(list(self.shortest_s.values())) + shares * (cycle_s - self.shortest_cycle_s), cycle_s
+
+    def rounded_up(self, least_green_s: float) -> float:
+        """Return a lower limit on a green as one that `rounded` can keep."""
+        return math.ceil(least_green_s - 1e-9)
 
     def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
         """Return greens like these that fill the cycle, and that a controller can be given."""

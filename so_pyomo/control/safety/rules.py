@@ -60,11 +60,11 @@ def _varying_part(clearance: Clearance, signal: Controller, varying: dict[int, f
     return clearance._replace(phases=phases if clearance.min_s > fixed_s else (), min_s=clearance.min_s - fixed_s)
 
 
-def _least_green_s(signal: Controller, index: int, min_green_s: float) -> int:
+def _least_green_s(signal: Controller, index: int, min_green_s: float) -> float:
     phase = signal.program.phases[index]
     in_split_s = (signal.program.seconds_of(phase, MIN_SPLIT) or 0.0) - phase.yellow_s - phase.red_s
     kept_s = min(max(signal.program.pedestrian_green_s(phase), in_split_s), signal.durations_s[index])
-    return math.ceil(max(1.0, float(signal.own_limit(phase, min_green_s)), kept_s) - 1e-9)
+    return signal.rounded_up(max(1.0, float(signal.own_limit(phase, min_green_s)), kept_s))
 
 
 def _only_overlaps(before: str, state: str, after: str) -> bool:

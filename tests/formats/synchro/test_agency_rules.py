@@ -3,6 +3,7 @@
 import pytest
 
 import so_pyomo
+from so_pyomo.control.controllers.kinds import choose_controllers
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from tests.formats.synchro.example import THREE_SIDES, edited, imported, rows_of
 from tests.formats.synchro.test_against_plain_sumo import LAGGING_TURN
@@ -44,6 +45,13 @@ def test_no_split_falls_below_min_split(kind, tmp_path):
     before, after, _ = exported(tmp_path, changes, vary="splits,cycle", edit_model=starve_the_side_street, budget=3)
     assert float(after["Cycle Length", "1"][0]) < 80 and after["MinSplit", "1"] == before["MinSplit", "1"]
     assert all(least_s <= split_s(after, number) <= least_s + 2 for number in (4, 8))
+
+
+def test_a_clearance_with_tenths_adds_no_second_to_min_split(tmp_path):
+    least_s = {"D1": 12, "D2": 20, "D3": 12, "D4": 28, "D5": 12, "D6": 20, "D7": 12, "D8": 28}
+    changes = {"Phases, MinSplit, 1": least_s, "Phases, Yellow, 1": dict.fromkeys(least_s, 3.3)}
+    programs = read_scenario(imported(edited(tmp_path, changes), tmp_path / "out", nodes=[1]).scenario).programs
+    assert choose_controllers(programs, "")["1"].shortest_cycle_s == 12 + 20 + 12 + 28
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -233,6 +233,10 @@ class Nema(DetectorControl):
         cycle_s = round(cycle_s if self.kind.keeps_a_cycle else self.shortest_cycle_s + rng.uniform(0, 120), 1)
         return self.rounded(shortest + rng.exponential(20, len(shortest)), shortest, cycle_s), cycle_s
 
+    def rounded_up(self, least_green_s: float) -> float:
+        """Splits are whole seconds here, so a green that was rounded too would lose up to another second."""
+        return round(least_green_s, 3)
+
     def rounded(self, greens: Point, shortest: Point, cycle_s: float) -> Point:
         """Round the greens so that the splits are whole seconds."""
         if not self.shortest_s:
