@@ -25,6 +25,8 @@ def as_format_1(folder, **options):
             entry["key"] = f"check {hashlib.sha256(repr(entry['plan']).encode()).hexdigest()[:16]} {entry['seed']}"
     write_journal(folder, [header, *entries])
     summary = json.loads((folder / "summary.json").read_text())
+    del summary["sheet_fingerprint"]
+    (folder / "timing_sheet.csv").unlink()
     (folder / "summary.json").write_text(json.dumps(summary | {"format": 1, "options": header["options"]}))
 
 

@@ -19,6 +19,11 @@ def kind_for(sheet: TimingSheet, has_detectors: bool, is_coordinated: bool) -> K
     return kind_with("NEMA" if fits_nema(sheet) else "actuated", is_coordinated)._replace(has_rings=True)
 
 
+def can_run_as_nema(sheet: TimingSheet) -> bool:
+    """Say whether SUMO's NEMA controller runs these rings, today or once `--control actuated` gives them detectors."""
+    return kind_for(sheet, has_detectors=True, is_coordinated=sheet.has_offset).logic == "NEMA"
+
+
 def kinds_for(today: Program, sheet: TimingSheet) -> dict[str, Kind]:
     """List, by name, the kinds of control that a sheet may ask of a signal."""
     now = today.kind

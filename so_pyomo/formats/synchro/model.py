@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S
+from so_pyomo.control.sheets.programs import can_run_as_nema
 from so_pyomo.errors import InputError
 from so_pyomo.formats.synchro.lights import ControllerLights
-from so_pyomo.formats.synchro.programs import can_run_as_nema, imported_program
+from so_pyomo.formats.synchro.programs import imported_program
 from so_pyomo.formats.synchro.read.crossings import walking_speed_of, with_crossings
 from so_pyomo.formats.synchro.read.detection import read_zones
 from so_pyomo.formats.synchro.read.movements import LaneGroup

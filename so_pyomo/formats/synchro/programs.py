@@ -16,7 +16,7 @@ from so_pyomo.control.program import (
     YIELD_POINT,
     Program,
 )
-from so_pyomo.control.sheets.programs import as_simulated, kind_for, program_of
+from so_pyomo.control.sheets.programs import as_simulated, can_run_as_nema, program_of
 from so_pyomo.control.sheets.sheet import TimingSheet
 from so_pyomo.formats.synchro.left_alone import why_left_alone
 from so_pyomo.formats.synchro.lights import ControllerLights
@@ -28,11 +28,6 @@ YIELD_POINTS = SINGLE, FLEXIBLE, BY_PHASE = ("single", "flexible", "by phase")  
 SHORT_STEP_S = 0.5  # of a scenario whose times are not whole
 EXACT_STEP_S = 0.1  # the file has tenths
 ROOM_S = 2 * SHORT_STEP_S  # that rounding to short steps can take from a phase
-
-
-def can_run_as_nema(sheet: TimingSheet) -> bool:
-    """Say whether SUMO's NEMA controller runs these rings, today or once `--control actuated` gives them detectors."""
-    return kind_for(sheet, has_detectors=True, is_coordinated=sheet.has_offset).logic == "NEMA"
 
 
 def imported_program(lights: ControllerLights, settings: Table, zones: Sequence[Zone], notes: Notes) -> Program:
@@ -52,7 +47,8 @@ def imported_program(lights: ControllerLights, settings: Table, zones: Sequence[
         parameters[LEFT_ALONE] = because
         notes.add("Not tuned, since SUMO cannot imitate them well enough", f"{sheet.signal} ({because})")
     program = program_of(sheet, Program(sheet.signal, (), parameters=parameters))
-    _note_yield_point(program, notes)
+    if not sheet.is_pretimed:
+        _note_yield_point(program, notes)
     return program
 
 
@@ -78,7 +74,7 @@ def _cabinet(lights: ControllerLights, zones: Sequence[Zone]) -> Cabinet:
 
 def _note_yield_point(program: Program, notes: Notes) -> None:
     wanted, given = program.parameters.get(YIELD_POINT, SINGLE), BY_PHASE if yields_by_phase(program) else SINGLE
-    if program.kind.has_detectors and given != wanted:
+    if given != wanted:
         notes.add(f"In SUMO, the yield point is {given} and not {wanted}. Nodes", program.id)
 
 

@@ -11,7 +11,15 @@ from tests.formats.synchro.example import THREE_SIDES, edited, imported
 
 # With its side street on recall, signal 2 never goes back to its left turn, and so has no yellow trap today.
 STREET = THREE_SIDES | {"Phases, Recall, 2": {"D4": 1, "D8": 1}}
-NEW_KEYS = ("rejected_because", "rejected_file", "plan_fingerprint", "files", "utdf_fingerprint", "killed_runs")
+NEW_KEYS = (
+    "sheet_fingerprint",
+    "rejected_because",
+    "rejected_file",
+    "plan_fingerprint",
+    "files",
+    "utdf_fingerprint",
+    "killed_runs",
+)
 
 
 @pytest.fixture(scope="module")

@@ -123,7 +123,8 @@ def test_a_loop_lies_where_the_file_says_and_strands_nobody(tmp_path):
     )
     assert math.dist(start, stop_line) - float(element.get("endPos")) == pytest.approx(224 * 0.3048, abs=1)
     sumo(scenario, "--tripinfo-output", trips := tmp_path / "trips.xml", "--tripinfo-output.write-unfinished")
-    waits_s = [float(t.get("waitingTime")) for t in ElementTree.parse(trips).iter("tripinfo") if road in t.get("id")]
+    own = [trip for trip in ElementTree.parse(trips).iter("tripinfo") if trip.get("departLane").startswith(road)]
+    waits_s = [float(trip.get("waitingTime")) for trip in own]
     assert len(waits_s) > 5 and max(waits_s) < CYCLE_S + 10
 
 

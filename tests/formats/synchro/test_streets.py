@@ -32,7 +32,7 @@ def mirrored(path):
 def links_of(result):
     """Each link's lanes, its state, its light in each phase, and the links that it yields to."""
     network, links = network_of(result), {}
-    for node in network.getNodes():
+    for node in (node for node in network.getNodes() if not node.getID().startswith("stand-in.")):
         for link in node.getConnections():
             programs = network.getTLS(link.getTLSID()).getPrograms().values() if link.getTLSID() else ()
             lights = [phase.state[link.getTLLinkIndex()] for program in programs for phase in program.getPhases()]

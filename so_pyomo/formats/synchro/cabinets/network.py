@@ -21,7 +21,17 @@ VEHICLE_CLASS = "custom2"  # no traffic has it
 SPEED_M_S = 1.0  # so that a metre is a second
 SHORT_M = 1.0
 TRACK = ("gate", "door", "crossing")  # the edges of a push button, of which the first two end at a link of the signal
-_ORDER = ("location", "type", "edge", "tlLogic", "junction", "connection", "roundabout", "laneAreaDetector")
+_ORDER = (
+    "location",
+    "type",
+    "edge",
+    "tlLogic",
+    "junction",
+    "connection",
+    "prohibition",
+    "roundabout",
+    "laneAreaDetector",
+)
 
 
 def add_cabinets(
