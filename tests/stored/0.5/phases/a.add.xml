@@ -1,0 +1,1 @@
+<additional><tlLogic id="C" programID="p" type="static"><phase duration="30" state="GGgrrrGGgrrr" /><phase duration="4" state="yygrrryygrrr" /><phase duration="8" state="rrGrrrrrGrrr" /><phase duration="4" state="rryrrrrryrrr" /><phase duration="30" state="rrrGGgrrrGGg" /><phase duration="4" state="rrryyyrrryyy" /></tlLogic></additional>

@@ -1,0 +1,1 @@
+<additional><tlLogic id="A" programID="p" type="static"><phase duration="40" state="GGgrrrGGgrrr" /><phase duration="3" state="yyyrrryyyrrr" /><phase duration="12" state="rrrGGgrrrGGg" /><phase duration="3" state="rrryyyrrryyy" /></tlLogic></additional>
