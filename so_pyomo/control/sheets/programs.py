@@ -5,7 +5,7 @@ from dataclasses import replace
 from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins, without_stand_ins
 from so_pyomo.control.program import FIXED_TIME, SHEET, Kind, Program, kind_with
 from so_pyomo.control.sheets.intervals import interval_program, sheet_of_intervals
-from so_pyomo.control.sheets.record import record_of
+from so_pyomo.control.sheets.record import SheetRecord
 from so_pyomo.control.sheets.rings import fits_nema, ring_program, sheet_of_rings
 from so_pyomo.control.sheets.sheet import TimingSheet
 
@@ -51,7 +51,7 @@ def as_keyed_in(program: Program) -> Program:
     """Undo `as_simulated`. Intervals that somebody has changed so that no sheet gives them stay as they are."""
     if program.kind.has_rings:
         return without_stand_ins(program)
-    if not (record := record_of(program)) or program.branches or program.untunable_because:
+    if not (record := SheetRecord.of(program)) or program.branches or program.untunable_because:
         return program
     try:
         sheet = sheet_of_intervals(program, record, [program.phases[n].duration_s for n in program.order])

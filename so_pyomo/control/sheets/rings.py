@@ -5,7 +5,7 @@ from dataclasses import replace
 from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, for_kept_phases, numbers_in, phase_starts_s
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import MIN_SPLIT, SHEET, WALK_TIME, Phase, Program
-from so_pyomo.control.sheets.record import record_of, sheet_parameter
+from so_pyomo.control.sheets.record import SheetRecord, sheet_parameter
 from so_pyomo.control.sheets.sheet import (
     END_OF_RED,
     FIRST_GREEN,
@@ -63,7 +63,7 @@ def ring_program(sheet: TimingSheet, base: Program) -> Program:
 
 
 def sheet_of_rings(program: Program) -> TimingSheet:
-    rings, record, places = Rings.of(program), record_of(program), dict[int, Place]()
+    rings, record, places = Rings.of(program), SheetRecord.of(program), dict[int, Place]()
     known = record.phases if record else {}
     for barrier, group in enumerate(rings.sides, start=1):
         for ring, indices in reversed(list(enumerate(group, start=1))):
@@ -129,7 +129,7 @@ def _phase(sheet: TimingSheet, number: int) -> Phase:
 
 
 def _row(program: Program, index: int, place: Place) -> SheetPhase:
-    phase, record = program.phases[index], record_of(program)
+    phase, record = program.phases[index], SheetRecord.of(program)
     unknown = SheetPhase(place, 0.0, 0.0, 0.0, has_fixed_force_off=program.is_on("fixForceOff"))
     unknown = replace(unknown, walk_s=phase.walk_s, min_split_s=program.seconds_of(phase, MIN_SPLIT) or 0.0)
     row = record.phases.get(phase.number or 0, unknown) if record else unknown

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from so_pyomo.control.calibration import with_measured_saturation
 from so_pyomo.control.controllers.kinds import controller_of, retimed
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.control.safety.audit import Audit, audit_all
 from so_pyomo.control.safety.audit_phases import has_other_phases
@@ -164,7 +164,7 @@ class SumoSimulator:
         for name, program in (self.programs | changed).items():
             if program.kind.has_detectors:
                 shown = [switch for switch in switches.get(name, ()) if switch.time_s <= end_s]
-                if shown and cabinet_of(program):  # a green that rests until the end counts too
+                if shown and Cabinet.of(program):  # a green that rests until the end counts too
                     shown.append(shown[-1]._replace(time_s=end_s))
                 greens[name] = controller_of(program).greens_shown(shown, self.scenario.step_s)
         return {name: own for name, own in greens.items() if own}

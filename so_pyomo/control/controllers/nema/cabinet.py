@@ -4,12 +4,10 @@ SUMO's NEMA controller takes a phase's calls from the lanes of its G links, one 
 may lie anywhere. So each detector gets a link of its own, on a lane that no traffic uses.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
-from pydantic import BaseModel, ValidationError
-
-from so_pyomo.control.program import CABINET, Program
+from so_pyomo.control.parameter import JsonParameter
+from so_pyomo.control.program import CABINET
 
 STAND_IN_ID = "stand-in."  # starts the id of all that a cabinet adds to SUMO's files
 LONGEST_PASSAGE_S = 5  # a push button has a detector for each whole passage time up to this
@@ -21,12 +19,14 @@ class Detector(NamedTuple):
     is_at_stop_line: bool
 
 
-class Cabinet(BaseModel):
+class Cabinet(JsonParameter):
     """Its links follow the street's in this order: detectors, lamps, and a gate and a door for each button.
 
     A lamp shows one phase's colour. A button's calls are stand-in vehicles, which pass its gate while the phase is
     red, wait at its door, and then crawl over a detector for as long as pedestrians cross.
     """
+
+    key = CABINET
 
     street_links: int
     lamps: tuple[int, ...]  # by phase number
@@ -43,21 +43,6 @@ class Cabinet(BaseModel):
     def gate_and_door(self, number: int) -> tuple[int, int]:
         gate = self.street_links + len(self.detectors) + len(self.lamps) + 2 * self.buttons.index(number)
         return gate, gate + 1
-
-    def parameter(self) -> dict[str, str]:
-        return {CABINET: self.model_dump_json(exclude_defaults=True).replace('"', "'")}  # which XML need not escape
-
-
-def cabinet_of(program: Program) -> Cabinet | None:
-    return read_cabinet(program.parameters[CABINET]) if CABINET in program.parameters else None
-
-
-@lru_cache(1024)
-def read_cabinet(text: str) -> Cabinet:
-    try:
-        return Cabinet.model_validate_json(text.replace("'", '"'))
-    except ValidationError:
-        raise ValueError(f"the parameter {CABINET} is not as `so-pyomo import` wrote it") from None
 
 
 def button_name(number: int) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.detectors import LONGEST_GREEN_S, DetectorControl, least_green_s, longest_green_s
 from so_pyomo.control.controllers.greens import Span, spans_of, telling_links, time_green_s
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, recalled, sheet_of, steps_of
 from so_pyomo.control.controllers.nema.shown import NemaLimits
 from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins
@@ -72,7 +72,7 @@ class Nema(DetectorControl):
     def greens_shown(self, switches: Sequence[Switch], step_s: float) -> dict[int, Greens]:
         """An imported controller lists every phase, with its green per cycle. Its `switches` include its cabinet's."""
         greens = super().greens_shown(switches, step_s)
-        if not (cabinet_of(self.program) and switches):
+        if not (Cabinet.of(self.program) and switches):
             return greens
         from_s, end_s = switches[0].time_s, switches[-1].time_s
         cycles = max((each.served for each in greens.values()), default=0) + 1
@@ -92,7 +92,7 @@ class Nema(DetectorControl):
     @cached_property
     def _telling_links(self) -> dict[int, int]:
         """A phase that a plan adds has no lamp."""
-        cabinet, phases = cabinet_of(self.program), enumerate(self.program.phases)
+        cabinet, phases = Cabinet.of(self.program), enumerate(self.program.phases)
         lamps = {n: cabinet.lamp(p.number) for n, p in phases if cabinet and p.number and p.number in cabinet.lamps}
         return telling_links(self.program) | lamps
 
@@ -164,7 +164,7 @@ class Nema(DetectorControl):
 
     def _pedestrian_phases(self, times: Times) -> dict[int, Extension]:
         """No traffic extends a phase that only pedestrians use, but a cycle without a call skips it."""
-        cabinet = cabinet_of(self.program)
+        cabinet = Cabinet.of(self.program)
         return {
             n: Extension(least_green_s(phase), times.greens_s.get(n, self.durations_s[n]), self.gap_s(times, n))
             for n, phase in enumerate(self.program.phases)

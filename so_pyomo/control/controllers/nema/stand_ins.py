@@ -5,7 +5,7 @@ Only SUMO's files hold these values. Each is noted in a parameter, so that readi
 
 from dataclasses import replace
 
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, phase_starts_s, split_s
 from so_pyomo.control.program import CABINET, SHEET, YIELD_POINT, Phase, Program
 from so_pyomo.control.sheets.rings import sheet_of_rings
@@ -106,7 +106,7 @@ def _with_more_red(phase: Phase, more_s: float) -> Phase:
 
 def _with_walks(program: Program, rows: Rows) -> Program:
     """A walk is a minimum green, unless a push button calls it in a phase that vehicles call too."""
-    cabinet, phases, filled = cabinet_of(program), list(program.phases), set[int]()
+    cabinet, phases, filled = Cabinet.of(program), list(program.phases), set[int]()
     for index, row in rows.items():
         phase, is_recalled = phases[index], row.recall in (WALK_RECALL, REST_IN_WALK)
         is_by_chance = cabinet and phase.number in cabinet.buttons and phase.serves_traffic

@@ -8,7 +8,6 @@ from so_pyomo.control.controllers.nema.cabinet import (
     Cabinet,
     Detector,
     button_name,
-    cabinet_of,
     part_id,
 )
 from so_pyomo.control.controllers.nema.rings import numbers_in, recalled
@@ -23,7 +22,7 @@ States = dict[int, str]  # by phase number
 
 def wired(program: Program) -> Program:
     """Add the cabinet's links to a program that is already as SUMO runs it."""
-    if not (cabinet := cabinet_of(program)):
+    if not (cabinet := Cabinet.of(program)):
         return program
     letters, parameters = (_in_rings if program.kind.logic == "NEMA" else _in_intervals)(program, cabinet)
     phases = (replace(phase, state=phase.state + own) for phase, own in zip(program.phases, letters, strict=True))
@@ -31,7 +30,7 @@ def wired(program: Program) -> Program:
 
 
 def unwired(program: Program) -> Program:
-    if not (cabinet := cabinet_of(program)):
+    if not (cabinet := Cabinet.of(program)):
         return program
     phases = tuple(replace(phase, state=phase.state[: cabinet.street_links]) for phase in program.phases)
     parameters = {key: text for key, text in program.parameters.items() if not key.startswith(_OWN_PARAMETERS)}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.controllers.nema.cabinet import STAND_IN_ID, button_name, cabinet_of, part_id
+from so_pyomo.control.controllers.nema.cabinet import STAND_IN_ID, Cabinet, button_name, part_id
 from so_pyomo.control.program import Program
 from so_pyomo.formats.synchro.cabinets.network import SPEED_M_S, TRACK, VEHICLE_CLASS
 from so_pyomo.formats.synchro.lights import ControllerLights
@@ -22,7 +22,7 @@ def with_calls(
     flows = [
         _flow(signal, button_name(number), lights[signal].sheet.phases[number].pedestrian_calls_per_h, period_s)
         for signal, program in programs.items()
-        if (cabinet := cabinet_of(program))
+        if (cabinet := Cabinet.of(program))
         for number in cabinet.buttons
     ]
     routes[:0] = [_vehicle_type(period_s), *flows] if flows else []

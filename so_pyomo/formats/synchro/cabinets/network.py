@@ -8,7 +8,6 @@ from so_pyomo.control.controllers.nema.cabinet import (
     LONGEST_PASSAGE_S,
     Cabinet,
     button_name,
-    cabinet_of,
     part_id,
 )
 from so_pyomo.control.program import Program
@@ -44,7 +43,7 @@ def add_cabinets(
     root = tree.getroot()
     lanes, junctions = BuiltLanes(root), {each.attrib["id"]: each.attrib for each in root.iter("junction")}
     for signal, program in programs.items():
-        if cabinet := cabinet_of(program):
+        if cabinet := Cabinet.of(program):
             place = junctions[lights[signal].nodes[0]]
             root.extend(_CabinetLanes(cabinet, lights[signal].sheet, float(place["x"]), float(place["y"])).elements())
             for number, zone in enumerate(zones[signal]):

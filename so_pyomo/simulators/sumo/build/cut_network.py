@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from xml.etree.ElementTree import Element
 
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of, signal_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet, signal_of
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.stand_ins import is_stand_in
 from so_pyomo.simulators.sumo.read.xml_stream import read_elements, read_events
@@ -29,7 +29,7 @@ class CutNetwork:
         }
         lights = {(link.signal, ends[link.from_edge][1]) for link in scenario.roads.connections if link.signal}
         stubs = {ends[lane.edge] for lane in scenario.roads.lanes.values() if lane.length_m < SHORTEST_ENTRY_M}
-        detected = self._junctions_after_detectors() if any(map(cabinet_of, scenario.programs.values())) else set()
+        detected = self._junctions_after_detectors() if any(map(Cabinet.of, scenario.programs.values())) else set()
         self.junctions: set[str] = set()
         added = {junction for edge in area for junction in ends[edge]}
         while not added <= self.junctions:

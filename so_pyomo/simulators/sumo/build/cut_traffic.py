@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of, signal_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet, signal_of
 from so_pyomo.simulators.sumo.build.cut_entries import Entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -30,7 +30,7 @@ def xml_text(root: Element) -> str:
 
 def _calls(scenario: Scenario, network: CutNetwork) -> list[Element]:
     """List the flows that work the push buttons of the cut's imported controllers."""
-    if not any(map(cabinet_of, scenario.programs.values())):
+    if not any(map(Cabinet.of, scenario.programs.values())):
         return []
     aliases = scenario.options.get("route-files", "").split(",")
     flows = (flow for file in scenario.inputs if file.alias in aliases for flow in read_elements(file.path, ["flow"]))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element, SubElement
 
-from so_pyomo.control.controllers.nema.cabinet import read_cabinet
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.controllers.nema.wiring import unwired
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import (
@@ -21,7 +21,7 @@ from so_pyomo.control.program import (
     kind_with,
 )
 from so_pyomo.control.sheets.programs import as_keyed_in
-from so_pyomo.control.sheets.record import read_record
+from so_pyomo.control.sheets.record import SheetRecord
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.next_phases import true_offset_s
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
@@ -88,9 +88,9 @@ class LogicsReader:
             elif attributes.get("key", "").startswith(MIN_SPLIT):
                 float(attributes["value"])
             elif attributes.get("key") == SHEET:
-                read_record(attributes["value"])
+                SheetRecord.read(attributes["value"])
             elif attributes.get("key") == CABINET:
-                read_cabinet(attributes["value"])
+                Cabinet.read(attributes["value"])
             elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
                 raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
             self._function = SubElement(self._logic, tag, attributes)

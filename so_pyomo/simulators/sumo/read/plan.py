@@ -4,7 +4,7 @@ from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.simulators.sumo.read.config import root_tag
@@ -59,7 +59,7 @@ def _require_every_link(path: Path, old: Program, new: Program) -> None:
 
 def _on_the_street(path: Path, old: Program, new: Program, logic: Logic) -> Program:
     """Drop the letters of an imported controller's cabinet, which SUMO needs in any plan for that signal."""
-    if not (cabinet := cabinet_of(old)):
+    if not (cabinet := Cabinet.of(old)):
         return new
     for index, phase in enumerate(logic.definition.findall("phase")):
         if (lacking := cabinet.street_links + cabinet.size - len(phase.attrib["state"])) > 0:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
-from so_pyomo.control.controllers.nema.cabinet import cabinet_of
+from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.program import Program
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile
@@ -45,7 +45,7 @@ def on_the_street(switches: Switches, programs: Mapping[str, Program]) -> Switch
     """Drop the links of each imported controller's cabinet, and the switches that change only those."""
     seen = dict(switches)
     for signal in switches.keys() & programs.keys():
-        if cabinet := cabinet_of(programs[signal]):
+        if cabinet := Cabinet.of(programs[signal]):
             cut = (switch._replace(state=switch.state[: cabinet.street_links]) for switch in switches[signal])
             seen[signal] = [next(same) for _, same in groupby(cut, key=lambda switch: switch.state)]
     return seen
