@@ -74,8 +74,9 @@ def import_synchro(
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
         draft = Path(temporary)
-        network.write(draft / NETWORK, model.programs, path)
-        add_cabinets(draft / NETWORK, model.programs, model.lights, model.zones)
+        built = network.root(draft / NETWORK, model.programs, path)
+        add_cabinets(built, model.programs, model.lights, model.zones)
+        _write_xml(draft / NETWORK, built)
         routes = demand.root(network, 60 * minutes, model.vehicle_lengths_m)
         _write_xml(draft / ROUTES, with_calls(routes, model.programs, model.lights, 60 * minutes))
         _write_xml(draft / CONFIG, _configuration(60 * minutes, model.programs.values()))

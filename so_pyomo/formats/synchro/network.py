@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent, parse
+from xml.etree.ElementTree import Element, ElementTree, SubElement, parse
 
 from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
@@ -52,8 +52,8 @@ class NetworkDraft:
         self._shapes = {road: streets.shape(road) for road in streets.links}
         self.edges = {road: list(self._cut(road)) for road in streets.links}
 
-    def write(self, path: Path, programs: Mapping[str, Program], source: Path) -> None:
-        """Write the network. netconvert gets fixed-time programs, since it takes right of way from their states."""
+    def root(self, path: Path, programs: Mapping[str, Program], source: Path) -> Element:
+        """netconvert works at `path`. It gets fixed-time programs, since it takes right of way from their states."""
         plain = {kind: Element(kind) for kind in ("nodes", "edges", "connections", "tlLogics")}
         self._add_nodes(plain["nodes"])
         for road in self.edges:
@@ -67,13 +67,11 @@ class NetworkDraft:
         result = run_tool(find_tool("netconvert"), [*arguments, "--output.street-names"], path.parent)
         if result.returncode:
             raise InputError(f"{source}: netconvert cannot build it: {error_text(result)} Leave that out with --nodes.")
-        tree = parse(path)
-        for place, element in enumerate(root := tree.getroot()):
+        for place, element in enumerate(root := parse(path).getroot()):
             if element.tag == "tlLogic":
                 root[place] = logic_element(programs[element.attrib["id"]])
         self._sign_channels(root)
-        indent(tree, "    ")
-        tree.write(path, encoding="UTF-8", xml_declaration=True)
+        return root
 
     def _sign_channels(self, root: Element) -> None:
         """Give each channelled turn its own sign, since netconvert has only one kind of control for a junction."""

@@ -1,8 +1,7 @@
 """A cabinet's lanes and detectors. They are in the network's file, since `sumo -a` would replace any other."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, parse
+from xml.etree.ElementTree import Element, SubElement
 
 from so_pyomo.control.controllers.nema.cabinet import (
     LONGEST_PASSAGE_S,
@@ -34,13 +33,11 @@ _ORDER = (
 
 
 def add_cabinets(
-    path: Path,
+    root: Element,
     programs: Mapping[str, Program],
     lights: Mapping[str, ControllerLights],
     zones: Mapping[str, Sequence[Zone]],
 ) -> None:
-    tree = parse(path)
-    root = tree.getroot()
     lanes, junctions = BuiltLanes(root), {each.attrib["id"]: each.attrib for each in root.iter("junction")}
     for signal, program in programs.items():
         if cabinet := Cabinet.of(program):
@@ -49,8 +46,6 @@ def add_cabinets(
             for number, zone in enumerate(zones[signal]):
                 root.append(lanes.detector(part_id(signal, "detector", number), signal, zone))
     root[:] = sorted(root, key=lambda element: _ORDER.index(element.tag))
-    indent(tree, "    ")
-    tree.write(path, encoding="UTF-8", xml_declaration=True)
 
 
 class _CabinetLanes:
