@@ -182,11 +182,12 @@ def test_the_recorded_greens_are_plain_sumos(tmp_path):
     lengths = [end - start for start, end in spans(plain_states(config)["A"], 10)]
     greens = SumoSimulator(read_scenario(config)).run({}, 1, "value").greens["A"][2]
     assert 0 < lengths.count(9) < len(lengths)
-    assert greens[:4] == (
+    assert greens == (
         len(lengths),
         pytest.approx(mean(lengths), abs=0.01),
         len(lengths) - lengths.count(9),
         lengths.count(9),
+        None,
     )
 
 
