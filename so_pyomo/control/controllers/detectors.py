@@ -83,8 +83,13 @@ class DetectorControl(Controller):
         limits_s = {index: (least_green_s(phase), longest_green_s(phase)) for index, phase in extended.items()}
         return spans_in_turn(self.program, limits_s, switches)
 
+    @property
+    def simulated(self) -> Program:
+        """Return the program with the maximum greens that SUMO is given."""
+        return self.program
+
     def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
-        return green[1] - green[0] > longest_green_s(self.program.phases[index]) - step_s + 1e-6
+        return green[1] - green[0] > longest_green_s(self.simulated.phases[index]) - step_s + 1e-6
 
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         if isinstance(limit := super().own_limit(phase, min_green_s), str):

@@ -1,6 +1,5 @@
 """Which phases may change, and how short they may get."""
 
-import math
 from dataclasses import replace
 
 from so_pyomo.control.controllers.controller import Controller
@@ -29,7 +28,7 @@ def with_safety_rules(signal: Controller) -> Controller:
     shortest = dict(sorted(least.items()))
     for each in varying:
         if len(each.phases) == 1:
-            shortest[each.phases[0]] = max(shortest[each.phases[0]], math.ceil(each.min_s - 1e-9))
+            shortest[each.phases[0]] = max(shortest[each.phases[0]], signal.rounded_up(each.min_s))
     return replace(signal, shortest_s=shortest, least_green_s=least, held_because=held, clearances=varying)
 
 

@@ -11,7 +11,7 @@ from so_pyomo.control.controllers.coordinated import with_force_offs
 from so_pyomo.control.program import GREEN, MIN_SPLIT, WALK_TIME, YELLOW, Phase, Program
 from so_pyomo.control.sheets.record import SheetRecord, sheet_parameter
 from so_pyomo.control.sheets.rings import offset_reference
-from so_pyomo.control.sheets.sheet import MAX_RECALL, REST_IN_WALK, WALK_RECALL, TimingSheet
+from so_pyomo.control.sheets.sheet import MAX_RECALL, TimingSheet
 
 COLOURS = IN_GREEN, IN_YELLOW, IN_RED = "", "y", "r"  # after a phase's number, in the name of an interval
 SHORTEST_GAP_S = SHORTEST_INTERVAL_S = 1.0
@@ -148,7 +148,7 @@ def _minimums_s(sheet: TimingSheet, intervals: list[Interval]) -> list[float]:
     own = {n: [i for i, each in enumerate(intervals) if each.colours.get(n) == IN_GREEN] for n in sheet.phases}
     for number in sorted(own, key=lambda number: len(own[number])):
         phase = sheet.phases[number]
-        has_walk = phase.recall in (WALK_RECALL, REST_IN_WALK) or phase.pedestrian_calls_per_h
+        has_walk = phase.has_walk_recall or phase.pedestrian_calls_per_h
         need_s = max(sheet.min_green_s(number), phase.pedestrian_s if has_walk else 0.0)
         for index in sorted(own[number], key=lambda index: -intervals[index].duration_s):
             lacking_s = max(need_s - sum(mins_s[n] for n in own[number]), 0)

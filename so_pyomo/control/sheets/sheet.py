@@ -60,6 +60,10 @@ class SheetPhase:
         return round(self.walk_s + self.pedestrian_clearance_s, 3)
 
     @property
+    def has_walk_recall(self) -> bool:
+        return self.recall in (WALK_RECALL, REST_IN_WALK)
+
+    @property
     def lacking_s(self) -> float:
         """Return the time that the clearances lack for a pedestrian who steps off as the walk ends."""
         return max(round(self.crossing_s - self.pedestrian_clearance_s - self.clearance_s, 1), 0.0)

@@ -82,11 +82,8 @@ class Nema(DetectorControl):
         never = Greens(0, 0.0, 0, 0)
         return {n: greens.get(n, never)._replace(per_cycle_s=round(s / cycles, 2)) for n, s in shown_s.items()}
 
-    def maxed_out(self, index: int, step_s: float, green: Span) -> bool:
-        return green[1] - green[0] > longest_green_s(self._simulated.phases[index]) - step_s + 1e-6
-
     @cached_property
-    def _simulated(self) -> Program:
+    def simulated(self) -> Program:
         return with_stand_ins(self.program)
 
     @cached_property

@@ -9,7 +9,7 @@ from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, phase_starts_s, split_s
 from so_pyomo.control.program import CABINET, SHEET, YIELD_POINT, Phase, Program
 from so_pyomo.control.sheets.rings import sheet_of_rings
-from so_pyomo.control.sheets.sheet import REST_IN_WALK, WALK_RECALL, SheetPhase
+from so_pyomo.control.sheets.sheet import SheetPhase
 
 STAND_IN = "stand-in:"  # starts our parameters that note a stand-in
 _MORE_RED = f"{STAND_IN}red:"
@@ -108,13 +108,13 @@ def _with_walks(program: Program, rows: Rows) -> Program:
     """A walk is a minimum green, unless a push button calls it in a phase that vehicles call too."""
     cabinet, phases, filled = Cabinet.of(program), list(program.phases), set[int]()
     for index, row in rows.items():
-        phase, is_recalled = phases[index], row.recall in (WALK_RECALL, REST_IN_WALK)
+        phase = phases[index]
         is_by_chance = cabinet and phase.number in cabinet.buttons and phase.serves_traffic
-        if is_recalled or (row.pedestrian_calls_per_h and not is_by_chance):
+        if row.has_walk_recall or (row.pedestrian_calls_per_h and not is_by_chance):
             min_s = min(row.pedestrian_s, round((phase.max_duration_s or 0.0) - ROOM_S, 3))
             if min_s > (phase.min_duration_s or 0.0):
                 phases[index] = replace(phase, min_duration_s=min_s)
-            if cabinet and is_recalled and min_s < row.pedestrian_s:
+            if cabinet and row.has_walk_recall and min_s < row.pedestrian_s:
                 filled.add(phase.number or 0)
     return _also_listing(replace(program, phases=tuple(phases)), "maxRecall", filled)
 

@@ -4,7 +4,6 @@ from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.controllers.times import Extension, softly_larger, softly_smaller
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.control.sheets.record import SheetRecord
-from so_pyomo.control.sheets.sheet import REST_IN_WALK, WALK_RECALL
 
 
 def with_walk(limits: Extension, program: Program, phase: Phase) -> Extension:
@@ -14,6 +13,6 @@ def with_walk(limits: Extension, program: Program, phase: Phase) -> Extension:
         return limits
     walk_s = softly_larger(limits.min_s, softly_smaller(row.pedestrian_s, limits.max_s))
     has_button = cabinet and phase.number in cabinet.buttons and program.kind.logic != "actuated"
-    if row.recall in (WALK_RECALL, REST_IN_WALK) or (row.pedestrian_calls_per_h and not has_button):
+    if row.has_walk_recall or (row.pedestrian_calls_per_h and not has_button):
         return limits._replace(min_s=walk_s)
     return limits._replace(walk_s=walk_s, calls_per_s=row.pedestrian_calls_per_h / 3600)

@@ -27,9 +27,11 @@ def programs_xml(scenario: Scenario, programs: Mapping[str, Program]) -> str:
     root = Element("additional")
     for signal, new in programs.items():
         logic, old = scenario.logics[signal], scenario.programs[signal]
-        is_from_a_sheet = old.kind.has_rings and SHEET in old.parameters
-        afresh = [logic_element(new)] if is_from_a_sheet else []
-        for element in afresh or _elements(logic, wired(old), wired(new), scenario.begin_s):
+        if old.kind.has_rings and SHEET in old.parameters:
+            elements = [logic_element(new)]
+        else:
+            elements = _elements(logic, wired(old), wired(new), scenario.begin_s)
+        for element in elements:
             element.set("programID", program_id)
             root.append(element)
     indent(root, "    ")
