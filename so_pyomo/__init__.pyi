@@ -8,12 +8,14 @@ from .formats.synchro.importing import import_synchro as import_synchro
 from .measures import Limit as Limit
 from .measures import Measure as Measure
 from .report import write_report as write_report
+from .results.loading import load_result as load_result
 from .results.result import Result as Result
 from .search.any_problem.search import Search as Search
 from .search.any_problem.search import SearchResult as SearchResult
 from .search.any_problem.search import Trial as Trial
 from .search.any_problem.search import minimize as minimize
 from .study.run import run_study as run_study
+from .study.solvers.comparison import compare_solvers as compare_solvers
 from .workflow.evaluate import Evaluation as Evaluation
 from .workflow.evaluate import evaluate as evaluate
 from .workflow.inspection import inspect as inspect

@@ -8,8 +8,8 @@ from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.safety_rules import GuardedModel
 from so_pyomo.formulation.timings import add_timings
 from so_pyomo.formulation.traffic_models.block import add_traffic_block
-from so_pyomo.formulation.traffic_models.delay.model import DelayModel
 from so_pyomo.formulation.traffic_models.delay.variance import approach_of_links, measured_variances_s2
+from so_pyomo.formulation.traffic_models.delay.with_queues import DelayWithQueues
 from so_pyomo.formulation.traffic_models.estimates import TrafficModel, turn_weights
 from so_pyomo.formulation.traffic_models.fitted import MEAN_DELAY
 from so_pyomo.formulation.traffic_models.pedestrians import PEDESTRIANS
@@ -23,7 +23,7 @@ from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
 
-TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {"delay": DelayModel, "compact": CompactModel, "full": FullModel}
+TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {"delay": DelayWithQueues, "compact": CompactModel, "full": FullModel}
 
 
 def build_problem(
@@ -48,7 +48,8 @@ def build_problem(
         SimulatedLimit(e.name, e.key, e.bound, e.sign, measured.estimate(traffic), values.get(e.key, 0.0))
         for e, measured in limits.items()
     ]
-    problem = SignalProblem(model, layout, traffic.lights, [*traffic.lights.greens.parts, *traffic.parts], bounds)
+    parts = [*traffic.lights.greens.parts, *traffic.parts]
+    problem = SignalProblem(model, layout, traffic.lights, parts, bounds, traffic.lagged)
     add_metamodel(problem)
     add_trust_region(problem, radius)
     add_limits(problem)

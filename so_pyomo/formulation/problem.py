@@ -14,6 +14,7 @@ from so_pyomo.control.program import Plan
 from so_pyomo.formulation.offsets import climb_choices, climb_offsets
 from so_pyomo.formulation.timings import variable_of
 from so_pyomo.formulation.traffic_models.lights import Lights
+from so_pyomo.modelling.lagging import LaggedSystem
 from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem, SimulatedLimit
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
@@ -33,11 +34,13 @@ class SignalProblem(Problem):
         lights: Lights,
         parts: Sequence[Part] = (),
         limits: Sequence[SimulatedLimit] = (),
+        lagged: LaggedSystem | None = None,
     ) -> None:
         self.layout, self.lights = layout, lights
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
-        super().__init__(model, coordinates, model.estimate, parts, limits)
+        super().__init__(model, coordinates, model.estimate, parts, limits, lagged=lagged)
         self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
+        self.first_values = [(v, v.value) for v in model.component_data_objects(pyo.Var) if v not in self._place]
         self.greens = {n: [self._place[model.green[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
         self.splits = {n: [self._place[model.split[n, p]] for p in s.shortest_s] for n, s in layout.tuned.items()}
         self.cycles, self.offsets, self.offset_shares = (

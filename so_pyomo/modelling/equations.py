@@ -8,12 +8,11 @@ from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr import EqualityExpression
 from scipy.sparse import csr_array
 
-from so_pyomo.modelling.problem import Component, Point
+from so_pyomo.modelling.fixed_point import fixed_point
+from so_pyomo.modelling.problem import Component, Point, Problem
 from so_pyomo.solvers import Evaluator
 
 TOLERANCE = 1e-6
-MOST_SWEEPS = 300
-DAMPING = 0.6  # a judgement: full steps swing around a ring of full lanes
 
 
 class Equations:
@@ -22,7 +21,8 @@ class Equations:
     A state holds a value for each of `variables`; the decision variables come first.
     """
 
-    def __init__(self, model: Component, decisions: Sequence[Component]) -> None:
+    def __init__(self, problem: Problem) -> None:
+        model, decisions = problem.model, [coordinate.variable for coordinate in problem.coordinates]
         taken = ComponentSet(decisions)
         others = [variable for variable in model.component_data_objects(pyo.Var) if variable not in taken]
         self.variables = [*decisions, *others]
@@ -33,12 +33,15 @@ class Equations:
         ]
         self.lower, self.upper = _ranges([(v.value, v.value) if v.fixed else v.bounds for v in self.variables])
         self.body_lower, self.body_upper = _ranges([(each.lb, each.ub) for each in self.constraints])
-        self.initial = np.clip([variable.value or 0.0 for variable in self.variables], self.lower, self.upper)
+        first = ComponentMap(problem.first_values)
+        self.initial = np.clip([first.get(v, v.value) or 0.0 for v in self.variables], self.lower, self.upper)
+        self.integers = [place for place, v in enumerate(self.variables) if not (v.fixed or v.is_continuous())]
+        self.initial[self.integers] = self.initial[self.integers].round()
         self.bodies = Evaluator([constraint.body for constraint in self.constraints], self.variables)
 
         free = ComponentMap((v, len(decisions) + index) for index, v in enumerate(others) if not v.fixed)
-        definitions = find_definitions(self.constraints, free)
-        self.explicit = len(definitions) == len(free)  # whether sweeps alone can complete a state
+        definitions = find_definitions(self.constraints, ComponentMap(i for i in free.items() if i[0].is_continuous()))
+        self.undefined = ComponentSet(v for v, place in free.items() if place not in definitions)  # sweeps leave these
         self._defined = np.array(list(definitions), dtype=int)
         self._right_sides = Evaluator(list(definitions.values()), self.variables)
 
@@ -50,22 +53,23 @@ class Equations:
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
 
-    def sweep(self, point: Point) -> tuple[Point, bool]:
+    def sweep(self, point: Point, integers: Point | None = None) -> tuple[Point, bool]:
         """Iterate the equations of the form `variable == expression`; also says whether they converged.
 
         Congested networks have several solutions, and Newton's method from afar may find none. Starting from
         the initial values each time makes the state a function of the point alone.
         """
         state = np.concatenate([point, self.initial[len(point) :]])
+        if integers is not None:
+            state[self.integers] = integers
         right_sides = self._right_sides.frozen()
-        for _ in range(MOST_SWEEPS if len(self._defined) else 0):
-            change = right_sides(state) - state[self._defined]
-            if not np.isfinite(change).all():
-                return state, False
-            if np.abs(change).max() < TOLERANCE / 10:
-                return state, True
-            state[self._defined] += DAMPING * change
-        return state, not len(self._defined)
+
+        def iterated(values: Point) -> Point:
+            state[self._defined] = values
+            return right_sides(state)
+
+        state[self._defined], converged = fixed_point(iterated, state[self._defined], TOLERANCE / 10)
+        return state, converged
 
     def allows(self, point: Point) -> bool:
         """Say whether the values, those of a point or of a whole state, lie within their bounds."""

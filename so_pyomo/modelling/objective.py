@@ -86,6 +86,11 @@ class CompiledObjective:
         self.model.alpha.value = float(values[0])
         self.model.beta.store_values(dict(enumerate(values[1:].tolist())), check=False)
 
+    @property
+    def uses(self) -> np.ndarray:
+        """Say of each variable whether the objective or a fit depends on it."""
+        return self._evaluator.uses()[:-1]
+
     def __call__(self, states: Point) -> Point:
         return self._evaluate(states)[..., 0]
 

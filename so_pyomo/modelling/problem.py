@@ -3,10 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from so_pyomo.modelling.lagging import LaggedSystem
 
 Point: TypeAlias = NDArray[np.float64]
 Component: TypeAlias = Any  # a Pyomo variable, parameter, expression or constraint
@@ -98,6 +101,18 @@ class Outcome:
     is_safe: bool = True
 
 
+@dataclass(frozen=True)
+class Effort:
+    """Hold what some solves took. `iterations` is None if a solver does not count them."""
+
+    seconds: float = 0.0
+    iterations: int | None = 0
+
+    def __add__(self, other: "Effort") -> "Effort":
+        counts = [count for count in (self.iterations, other.iterations) if count is not None]
+        return Effort(self.seconds + other.seconds, sum(counts) if len(counts) == 2 else None)
+
+
 class Wrapping:
     """Help the solver and the rounding where constraints hold modulo a turn. This base class does nothing."""
 
@@ -115,6 +130,7 @@ class Problem:
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
     rounding_cure = "Leave a second of slack."  # for constraints that no rounded point meets
+    first_values: Sequence[tuple[Component, float]] = ()  # where sweeps start, whatever the variables hold by then
 
     def __init__(
         self,
@@ -124,9 +140,10 @@ class Problem:
         parts: Sequence[Part] = (),
         limits: Sequence[SimulatedLimit] = (),
         root: Component = None,
+        lagged: "LaggedSystem | None" = None,
     ) -> None:
         """`root` is the block from which the user's own names count, if it is not the model."""
-        self.model, self.limits, self.root = model, limits, root
+        self.model, self.limits, self.root, self.lagged = model, limits, root, lagged
         self.coordinates = coordinates
         self.estimate = estimate  # None when there is no analytical model
         self.parts = parts
@@ -136,6 +153,10 @@ class Problem:
         self.steps = np.array([coordinate.step for coordinate in coordinates])
         self.choices = [each.variable for each in coordinates if each.is_choice]
         self.existing = np.array([coordinate.variable.value for coordinate in coordinates], dtype=float)
+
+    @property
+    def fitted_weights(self) -> list[Component]:
+        return [term.weight for part in self.parts for term in part.terms]
 
     def start_from(self, point: Point) -> None:
         """Make a point the search's start, where the user's rules do not allow the present one."""

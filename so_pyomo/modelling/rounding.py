@@ -12,7 +12,7 @@ MOST_NODES = 2000  # a limit in nodes, unlike one in seconds, gives the same ans
 
 
 def round_feasibly(problem: Problem, equations: Equations, state: Point, target: Point, margin: float) -> Point | None:
-    """From a rounded state, take whole steps to the point nearest `target` that meets the linearised constraints.
+    """From a rounded state, take whole steps to the state nearest `target` that meets the linearised constraints.
 
     What is broken now must be corrected by `margin` times more than it is broken, to allow for curvature.
     """
@@ -32,7 +32,7 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
     lower, upper = _allowed_steps(equations.lower - state, equations.upper - state, margin)
     row_steps = _allowed_steps(equations.body_lower - bodies, equations.body_upper - bodies, margin)
     integrality = np.zeros(size + count)
-    integrality[whole] = 1
+    integrality[[*whole, *equations.integers]] = 1
     # The unknowns are every variable's number of steps, then each whole coordinate's distance from the target.
     with capture_output(capture_fd=True):  # HiGHS prints some debugging lines whatever its options say
         result = milp(
@@ -46,7 +46,7 @@ def round_feasibly(problem: Problem, equations: Equations, state: Point, target:
             integrality=integrality,
             options={"node_limit": MOST_NODES, "mip_rel_gap": 0.05},
         )
-    return None if result.x is None else (state + steps * result.x[:size])[: len(target)]
+    return None if result.x is None else state + steps * result.x[:size]
 
 
 def _allowed_steps(below: Point, above: Point, margin: float) -> tuple[Point, Point]:

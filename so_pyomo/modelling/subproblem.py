@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,8 +13,9 @@ from pyomo.util.subsystems import TemporarySubsystemManager
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE, Equations
 from so_pyomo.modelling.objective import CompiledObjective
-from so_pyomo.modelling.problem import Candidate, Component, Point, Problem, Value, Wrapping
+from so_pyomo.modelling.problem import Candidate, Component, Effort, Point, Problem, Value, Wrapping
 from so_pyomo.modelling.rounding import round_feasibly
+from so_pyomo.modelling.switching import relaxed, switched
 from so_pyomo.solvers import Evaluator, Solver, SolveReport
 
 UNBOUNDED_RADIUS = 1e3
@@ -30,12 +31,15 @@ class Subproblem:
         self.solver = solver
         if problem.limits:  # their metamodels change with each fit, so they say nothing of what is feasible
             self.model.limit.deactivate()
-        self.equations = Equations(self.model, [coordinate.variable for coordinate in problem.coordinates])
+        self.equations = Equations(problem)
         self.objective = CompiledObjective(problem, self.equations.variables)
         estimates = list(self.model.limit_estimate.values()) if problem.limits else []
         self.limit_estimates = Evaluator(estimates, self.equations.variables)
-        self.solver_s = 0.0
-        self.last_status = ""
+        minimised = self.objective.uses | self.limit_estimates.uses()
+        self._lagged = problem.lagged if problem.lagged and problem.lagged.may_lag(self.equations, minimised) else None
+        self.effort = Effort()
+        self.last_solver, self.last_status = solver.name, ""
+        self.integers = [self.equations.variables[place] for place in self.equations.integers]
         self.known_feasible: Candidate | None = None  # only once a user's constraints have been checked
 
     def place(self, center: Point, radius: float) -> None:
@@ -44,14 +48,28 @@ class Subproblem:
 
     def solve(self, start: Point) -> tuple[SolveReport, Point]:
         """Solve from a state. The state that comes back means nothing unless the report is `ok`."""
+        branches = not all(each.fixed or each.is_continuous() for each in self.integers)
+        solver = self.solver.for_integers if branches else self.solver
+        with self.posed_at(start):
+            report = solver.solve(self.model)
+        self.effort += Effort(report.seconds, report.iterations)
+        self.last_solver, self.last_status = solver.name, report.status
+        return report, self.equations.read()
+
+    @contextmanager
+    def posed_at(self, start: Point) -> Iterator[None]:
+        """Within the block, the model is what a solver gets: at a state, with the choices and lagged variables held."""
         self.equations.load(start)
         for choice in self.problem.choices:
             choice.set_value(float(np.clip(round(choice.value), choice.lb, choice.ub)), skip_validation=True)
-        with TemporarySubsystemManager(to_fix=self.problem.choices):
-            report = self.solver.solve(self.model)
-        self.solver_s += report.seconds
-        self.last_status = report.status
-        return report, self.equations.read()
+        held, idle = (self._lagged.held_variables, self._lagged.held_equations) if self._lagged else ([], [])
+        with TemporarySubsystemManager(to_fix=[*self.problem.choices, *held], to_deactivate=idle):
+            yield
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Count the model's free variables and its constraints, with the trust region."""
+        return sum(not each.fixed for each in self.equations.variables), len(self.equations.constraints) + 1
 
     def minimize(self, center: Candidate, restarts: int, rng: np.random.Generator) -> tuple[str, Point | None]:
         """Return the solver's status, and the best state found from the center and from the problem's other starts."""
@@ -59,16 +77,23 @@ class Subproblem:
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
             others.append(chosen)
-        starts = [center.state, *(self.equations.sweep(point)[0] for point in others)]
-        with _switched([self.model.limit] if self.problem.limits else []):
+        starts = [center.state, *(self._start_at(point, center) for point in others)]
+        with self.within_limits():
             status, state = self._best_from(starts, center)
         if state is None and self.problem.limits:  # none in reach meets them, so come as near as possible
-            with _switched([self.objective.component, self.model.limit_objective]):
+            with switched([self.objective.component, self.model.limit_objective]):
                 return self._best_from(starts, center)
         return status, state
 
+    def within_limits(self) -> AbstractContextManager[None]:
+        return switched([self.model.limit] if self.problem.limits else [])
+
+    def _start_at(self, point: Point, center: Candidate) -> Point:
+        """Solutions can be compared only if all hold the lagged variables at the same values."""
+        return np.append(point, center.state[len(point) :]) if self._lagged else self.equations.sweep(point)[0]
+
     def _best_from(self, starts: Sequence[Point], center: Candidate) -> tuple[str, Point | None]:
-        results = [self.solve(start) for start in starts]
+        results = self._branched(starts) if self.integers else [self.solve(start) for start in starts]
         if self.known_feasible and not center.feasible and not any(report.ok for report, _ in results):
             results.append(self.solve(self.known_feasible.state))
         solved = [(report, state) for report, state in results if report.ok]
@@ -77,6 +102,17 @@ class Subproblem:
         best = min(solved, key=self._cost)
         report, state = min(self._solved_on_steps(best[1], center.point), key=self._cost, default=best)
         return report.status, state
+
+    def _branched(self, starts: Sequence[Point]) -> list[tuple[SolveReport, Point]]:
+        """Branching is slow, so only the best start gets it. If it is cut short, the center's integers compete."""
+        with relaxed(self.integers):
+            solved = [result for result in map(self.solve, starts) if result[0].ok] if len(starts) > 1 else []
+        results = [self.solve(min(solved, key=self._cost)[1] if solved else starts[0])]
+        if results[0][0].status != "optimal":
+            self.equations.load(starts[0])
+            with TemporarySubsystemManager(to_fix=self.integers):
+                results.append(self.solve(starts[0]))
+        return results
 
     def _cost(self, result: tuple[SolveReport, Point]) -> float:
         report, state = result
@@ -110,31 +146,35 @@ class Subproblem:
         return any(excess() > TOLERANCE for excess in self.model.limit_excess.values())
 
     def project(self, point: Point) -> Point | None:
-        """Return the nearest point that meets the constraints, before rounding."""
+        """Return the state at the nearest point that meets the constraints, before rounding."""
         self.place(point, UNBOUNDED_RADIUS)
-        with _switched([self.objective.component, self.model.projection_objective]):
-            nearest = map(self._solved_point, self._starts_for(point))
+        with switched([self.objective.component, self.model.projection_objective]):
+            nearest = map(self._solved_state, self._starts_for(point))
             return next((found for found in nearest if found is not None), None)
 
     def _starts_for(self, point: Point) -> Iterator[Point]:
         def state_at(start: Point) -> Point:
             return self.equations.sweep(start)[0]
 
+        def projected(start: Point) -> Point | None:
+            state = self._solved_state(state_at(start))
+            return None if state is None else state[: len(point)]
+
         yield state_at(point)
-        yield from map(state_at, self.wrapping.second_starts(point, lambda start: self._solved_point(state_at(start))))
+        yield from map(state_at, self.wrapping.second_starts(point, projected))
         if self.known_feasible:
             yield self.known_feasible.state
 
-    def _solved_point(self, start: Point) -> Point | None:
+    def _solved_state(self, start: Point) -> Point | None:
         report, state = self.solve(start)
-        return state[: len(self.problem.coordinates)] if report.ok else None
+        return state if report.ok else None
 
     def extreme(self, expression: Value, sense: int) -> float | None:
         """Find an expression's least or greatest value under the constraints, from the variables' present values."""
         objective = pyo.Objective(expr=expression, sense=sense)
         self.model.add_component(unique_component_name(self.model, "extreme"), objective)
         try:
-            with _switched([self.objective.component]):
+            with switched([self.objective.component]):
                 report, _ = self.solve(self.equations.read())
             return pyo.value(expression) if report.ok else None
         finally:
@@ -166,18 +206,21 @@ class Subproblem:
         return fault and re.sub("^the ", "The ", fault)
 
     def existing_breaks_only(self, excused: Sequence[Component]) -> bool:
-        with _switched([constraint for constraint in excused if constraint.active]):
+        with switched([constraint for constraint in excused if constraint.active]):
             return self.complete(self.problem.existing).feasible
 
-    def complete(self, point: Point) -> Candidate:
-        """Find the other variables at a point, and whether every constraint holds there."""
-        state, converged = self.equations.sweep(point)
-        if (converged and self.equations.explicit) or not self.equations.allows(point):
-            feasible = converged and self.equations.holds(state)
+    def complete(self, point: Point, integers: Point | None = None) -> Candidate:
+        """Find the other variables at a point, and whether every constraint holds there. `integers` may be given."""
+        equations = self.equations
+        state, converged = equations.sweep(point, integers)
+        given = [] if integers is None else self.integers
+        if (converged and len(equations.undefined) == len(given)) or not equations.allows(point):
+            feasible = converged and equations.holds(state)
         else:
             self.place(point, UNBOUNDED_RADIUS)
-            self.equations.load(state)
-            with TemporarySubsystemManager(to_fix=[coordinate.variable for coordinate in self.problem.coordinates]):
+            equations.load(state)
+            known = self._lagged.variables if self._lagged and converged else []
+            with TemporarySubsystemManager(to_fix=[*equations.variables[: len(point)], *given, *known]):
                 report, solved = self.solve(state)
             state, feasible = solved if report.ok else state, report.ok
         feasible = feasible and self.problem.is_on_steps(point)
@@ -185,17 +228,21 @@ class Subproblem:
             feasible = self.has_estimate(state)  # without one, its run could not be fitted
         return Candidate(point, state, feasible)
 
-    def runnable(self, point: Point) -> Candidate | None:
-        """Return a nearby point that the simulator can run and that meets every constraint."""
-        candidate = self.complete(self.problem.nearest_runnable(point))
+    def runnable(self, solved: Point) -> Candidate | None:
+        """Return a point near a solver's state that the simulator can run and that meets every constraint."""
+        size = len(self.problem.coordinates)
+
+        def rounded(state: Point) -> Candidate:
+            return self.complete(self.problem.nearest_runnable(state[:size]), state[self.equations.integers].round())
+
+        candidate = rounded(solved)
         for margin in ROUNDING_MARGINS:
             if candidate.feasible:
                 break
-            target = self.wrapping.rounding_target(point, candidate.state[: len(point)])
-            rounded = round_feasibly(self.problem, self.equations, candidate.state, target, margin)
-            if rounded is None:
+            target = self.wrapping.rounding_target(solved[:size], candidate.point)
+            if (state := round_feasibly(self.problem, self.equations, candidate.state, target, margin)) is None:
                 break
-            candidate = self.complete(self.problem.nearest_runnable(rounded))
+            candidate = rounded(state)
         return candidate if candidate.feasible else None
 
     def feasible_near(self, point: Point) -> Candidate | None:
@@ -205,18 +252,3 @@ class Subproblem:
             return candidate
         projected = self.project(point)
         return None if projected is None else self.runnable(projected)
-
-
-@contextmanager
-def _switched(components: Sequence[Component]) -> Iterator[None]:
-    """Within the `with` block, deactivate the active components and activate the others."""
-
-    def switch() -> None:
-        for component in components:
-            component.deactivate() if component.active else component.activate()
-
-    switch()
-    try:
-        yield
-    finally:
-        switch()

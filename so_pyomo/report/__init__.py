@@ -6,7 +6,7 @@ from pathlib import Path
 from so_pyomo.arguments import Argument, documented
 
 PAGE, DRAWINGS = "report.html", "drawings.json"
-REPORT = {"folder": Argument("The --out of a search, a study or a fleet command.", Path, "DIR")}
+REPORT = {"folder": Argument("The --out of a search, a study, a solver study or a fleet command.", Path, "DIR")}
 
 
 @documented(REPORT)

@@ -12,7 +12,12 @@ from so_pyomo.files.owned import require_ours
 from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
 
-KINDS = ("signals", "study", "fleet")  # each has a module KIND.page with a function `content`, and a template
+KINDS = (
+    "signals",
+    "study",
+    "fleet",
+    "solvers",
+)  # each has a module KIND.page with a function `content`, and a template
 _TEMPLATES = Environment(
     loader=PackageLoader("so_pyomo.report"),
     autoescape=True,

@@ -23,6 +23,7 @@ TABLES = (
     "protection",
     "count_check",
     "timing_sheet",
+    "constraints",
 )
 
 
@@ -51,6 +52,8 @@ class Result:
     rejected_timings: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each of its phases
     timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each phase or stage
     rejected_timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    constraints: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each rule, with its price
+    model: Any = field(default=None, repr=False, compare=False)  # the last subproblem, holding the plan for use
 
     @property
     def verdict(self) -> str:
@@ -63,6 +66,10 @@ class Result:
     @property
     def after(self) -> float | None:
         return self.summary["after"]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle leaves out the model, which is large and may hold an edit's local functions."""
+        return vars(self) | {"model": None}
 
     def __repr__(self) -> str:
         return f"<Result: {self.verdict}>"

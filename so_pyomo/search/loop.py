@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from so_pyomo.modelling.problem import Candidate, Outcome, Point
+from so_pyomo.modelling.subproblem import UNBOUNDED_RADIUS
 from so_pyomo.search.history import FAILED, Proposal, Request
 from so_pyomo.search.reviews import Reviews
 from so_pyomo.search.schedule import Schedule
@@ -49,7 +50,7 @@ class Loop:
         structure, iterate = self.structure, self.iterates[self.structure]
         if not self.schedule.waiting:
             self.schedule.add(self._propose(structure, iterate), iterate, structure.proposer.candidates)
-        solver_s = sum(each.proposer.subproblem.solver_s for each in self.iterates)
+        solver_s = sum(each.proposer.subproblem.effort.seconds for each in self.iterates)
         request = self.schedule.next_request(structure, solver_s)
         if recorded:
             proposal = structure.proposer.redirected(request.proposal, recorded.point_in(structure))
@@ -78,6 +79,9 @@ class Loop:
             return Proposal("recheck", iterate)
         structure.metamodel.prepare_step(self._steps, proposer.rng)
         trial = proposer.trial(iterate, region.radius)  # step 2: step calculation
+        if trial.solve_failed and structure.rules:  # an exploring draw, or the last fit, may have moved a rule away
+            structure.metamodel.stop_exploring()
+            trial = proposer.trial(iterate, region.radius if not structure.rules.excess(iterate) else UNBOUNDED_RADIUS)
         region.test_criticality(trial.stationarity)  # step 1: criticality
         if trial.solve_failed or (sampling.replaces_repeats and self.schedule.repeats(trial.candidate)):
             sample = proposer.sample(iterate, sampling.reach(region))
@@ -93,6 +97,7 @@ class Loop:
         change = structure.metamodel.fit(candidates, iterate.point, region.conservative)  # step 4: the fit
         existing = [self.existing.candidate] if structure is self.existing.structure else []
         structure.limits.fit([*existing, *candidates], iterate)
+        structure.rules.judge([*existing, *candidates])
         allowed = least_faulty(history, self.existing, dict.fromkeys(filter(history.is_proven, candidates), structure))
         iterate = self.iterates[structure] = favourite(history, structure, list(allowed), iterate)
         accepted = iterate is request.candidate and iterate is not before

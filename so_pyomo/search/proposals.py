@@ -63,7 +63,7 @@ class Proposer:
             return Proposal("trial", iterate, solver_status=f"failed: {status}", solve_failed=True)
         here = float(self.objective(iterate.state))
         stationarity = (here - float(self.objective(state))) / min(radius, 1.0)
-        candidate = self.subproblem.runnable(state[: len(iterate.point)])
+        candidate = self.subproblem.runnable(state)
         if candidate is None:
             status = "failed: no rounding meets the constraints"
             return Proposal("trial", iterate, solver_status=status, solve_failed=True)

@@ -31,14 +31,18 @@ class StructureKind(Protocol):
 class Reviews:
     """The existing plan's structure runs first. Then the most promising one gets a few runs at each review."""
 
-    def __init__(self, kind: StructureKind) -> None:
-        self._kind = kind
+    def __init__(self, kind: StructureKind, given: Choices | None = None) -> None:
+        """`given` are the choices of the user's own start, which follow the first run at once."""
+        self._kind, self._given = kind, given
         self._trials: Counter[Structure] = Counter()
         self._refused: list[Choices] = []
-        self.due_at, self._reviews, self._has_settled = TRIAL_RUNS, 0, False
+        self.due_at, self._reviews, self._has_settled = 1 if given else TRIAL_RUNS, 0, False
 
     def review(self, runs: int, best: Selected, tried: Sequence[Structure]) -> Choices:
         """Give the most promising choices, or the best plan's if those have had their chance."""
+        if self._given:
+            given, self._given, self.due_at = self._given, None, runs + TRIAL_RUNS
+            return given
         self._reviews += 1
         if runs >= TRIALS_UNTIL_RUN and not self._has_settled:
             self.due_at, self._has_settled = 2 * runs, True

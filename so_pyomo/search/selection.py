@@ -53,10 +53,11 @@ def select(history: History, existing: Existing, iterates: Mapping[Structure, Ca
 
 
 def least_faulty(history: History, existing: Existing, plans: Plans) -> Plans:
-    """Keep the plans that meet the limits, are safe and add no incidents. Failing that, keep the nearest to it."""
+    """Keep the plans that meet the limits and the fitted rules, are safe and add no incidents, or else the nearest."""
     faults = {
         each: (
             structure.limits.excess(each),
+            structure.rules.excess(each),
             not all(run.outcome.is_safe for run in history.runs_of(each)),
             _added_incidents(history, existing.candidate, each),
         )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from so_pyomo.modelling.problem import Candidate, Point
+from so_pyomo.search.metamodels.fitted_rules import FittedRules
 from so_pyomo.search.metamodels.limits import NoLimits
 from so_pyomo.search.metamodels.metamodel import Metamodel
 from so_pyomo.search.proposals import Proposer
@@ -22,6 +23,7 @@ class Structure:
     proposer: Proposer
     metamodel: Metamodel
     limits: NoLimits
+    rules: FittedRules
     region: TrustRegion
     sampling: Sampling
     choices: Choices = field(default_factory=dict)

@@ -10,8 +10,10 @@ from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import History
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodels.by_parts import ByParts
+from so_pyomo.search.metamodels.fitted_rules import FittedRules
 from so_pyomo.search.metamodels.limits import NoLimits, SimulatedLimits
 from so_pyomo.search.metamodels.metamodel import Analytic, Metamodel, Polynomial
+from so_pyomo.search.metamodels.rescaled import Rescaled
 from so_pyomo.search.metamodels.smoothed import Smoothed
 from so_pyomo.search.proposals import Proposer
 from so_pyomo.search.reviews import Reviews
@@ -33,6 +35,7 @@ def start_loop(
     schedule: Schedule | None = None,
     reviews: Reviews | None = None,
     existing_may_stay: bool = False,
+    given_start: Point | None = None,
 ) -> Loop:
     """Start the papers' loop. With `existing_may_stay`, the existing point may be the answer whatever it breaks."""
     problem, schedule = subproblem.problem, schedule or Schedule(settings)
@@ -45,6 +48,8 @@ def start_loop(
         start = proposer.start(None if settings.random_start else found)
         may_stay = existing_may_stay and not settings.random_start
         existing = Existing(Candidate(found.point, found.state, feasible=False), structure, may_stay)
+    if given_start is not None:
+        start = proposer.start(subproblem.complete(given_start))
     schedule.begin(existing.candidate, start, proposer)
     return Loop(schedule, existing, start, reviews)
 
@@ -59,17 +64,18 @@ def start_smoothed_loop(subproblem: Subproblem, settings: Settings) -> Loop:
     proposer = Proposer(subproblem, region.draw, np.random.default_rng([settings.seed, 1]))
     start = proposer.remember(subproblem.complete(problem.existing))
     schedule.begin(start, start, proposer)
-    structure = Structure(proposer, metamodel, NoLimits(), region, sampling)
+    structure = Structure(proposer, metamodel, NoLimits(), FittedRules(subproblem), region, sampling)
     return Loop(schedule, Existing(start, structure, may_be_answer=False), start)
 
 
 def new_structure(proposer: Proposer, settings: Settings, history: History, choices: Choices) -> Structure:
     subproblem, constants = proposer.subproblem, settings.constants
-    fitted = ByParts if constants.learn_parts else Metamodel
+    fitted = (Rescaled if settings.own_estimate else ByParts) if constants.learn_parts else Metamodel
     kinds: dict[str, type[Metamodel]] = {"metamodel": fitted, "polynomial": Polynomial, "analytic": Analytic}
     metamodel = kinds[settings.method](subproblem, constants, history)
     limits = SimulatedLimits(subproblem, constants, history) if subproblem.problem.limits else NoLimits()
-    return Structure(proposer, metamodel, limits, TrustRegion(constants), _sampling(settings), choices)
+    region, rules = TrustRegion(constants), FittedRules(subproblem)
+    return Structure(proposer, metamodel, limits, rules, region, _sampling(settings), choices)
 
 
 def _sampling(settings: Settings) -> Sampling:

@@ -20,8 +20,10 @@ class Backend:
     quiet: Mapping[str, Any]
     warm: Mapping[str, Any] = field(default_factory=dict)
     warns_when_quiet: bool = False
+    takes_integers: bool = False
 
 
+DEFAULT, FOR_INTEGERS = "ipopt-embedded", "bonmin-embedded"
 BACKENDS = {
     "ipopt-embedded": Backend(
         "ipopt",
@@ -61,6 +63,16 @@ BACKENDS = {
         # Left alone, it never gives up on an infeasible problem, and stalls at the optimum of a queueing model.
         defaults={"max_iter": 1000, "stat_tol": 1e-3},
         quiet={"print_level": 0},
+    ),
+    "bonmin-embedded": Backend(
+        "bonmin",
+        "Bonmin, branch and bound over IPOPT, for integer variables",
+        converged=("SUCCESS",),
+        # A node that IPOPT cannot solve would otherwise end the whole search.
+        defaults={"sb": "yes", "honor_original_bounds": "yes", "nlp_failure_behavior": "fathom", "max_iter": 500},
+        quiet={"print_level": 0, "bb_log_level": 0, "nlp_log_level": 0},
+        warns_when_quiet=True,
+        takes_integers=True,
     ),
 }
 

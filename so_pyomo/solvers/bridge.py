@@ -133,12 +133,16 @@ class Bridge:
             self._hessian_key, self._full_hessian = key, upper + sparse.triu(upper, 1).T
         return self._full_hessian @ direction
 
+    def _settings(self) -> dict[str, Any]:
+        """Give what CasADi itself must know of the problem, beyond its functions."""
+        return {}
+
     def _solver(self, options: Mapping[str, Any]) -> Any:
-        if (label := repr(options)) not in self._solvers:
+        if (label := repr([options, self._settings()])) not in self._solvers:
             cache = {name: function for name, function in self._functions.items() if name != "nlp"}
             own = {key: option for key, option in options.items() if key in OWN_OPTIONS.get(self._plugin, ())}
             passed_on = {key: option for key, option in options.items() if key not in own}
-            settings = SETTINGS | own | {self._plugin: passed_on, "cache": cache}
+            settings = SETTINGS | self._settings() | own | {self._plugin: passed_on, "cache": cache}
             try:
                 with captured_output() as output:
                     self._solvers[label] = casadi.nlpsol("solver", self._plugin, self._functions["nlp"], settings)
@@ -174,7 +178,7 @@ class Bridge:
     def _call(self, options: Mapping[str, Any], numbers: Mapping[str, np.ndarray]) -> dict[str, Any]:
         solver = self._solver(options)
         if "output_file" in options:  # IPOPT holds that file open for as long as the solver lives
-            del self._solvers[repr(options)]
+            del self._solvers[repr([options, self._settings()])]
         try:
             answer = solver(**numbers)
         except RuntimeError as error:

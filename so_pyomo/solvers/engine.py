@@ -35,6 +35,9 @@ STATUSES = {
     "infeasible": "infeasible",
     "unbounded": "unbounded",
     "SOLVER_RET_LIMITED": "maxIterations",
+    "INFEASIBLE": "infeasible",
+    "CONTINUOUS_UNBOUNDED": "unbounded",
+    "LIMIT_EXCEEDED": "feasible",  # Bonmin's best so far, if it has one
 }
 
 
@@ -59,7 +62,7 @@ class SolverStop:
 class SolveReport:
     """A report says how a solve ended. The model holds the answer if it is `ok`, and is otherwise unchanged.
 
-    `ok` means that the solver converged and that the constraints hold at its answer.
+    `ok` means that the constraints hold at the solver's answer, and that it converged or ran out of branches.
     `status` names a Pyomo termination condition, such as `optimal`, `infeasible`, `maxIterations` or `error`.
     `violation` is the largest of any active constraint or bound, relative to a bound beyond ±1.
     `message` is the solver's own, and names what could not be evaluated if an embedded solver failed on that.
@@ -89,17 +92,17 @@ class _Memory:
 
 
 class Engine:
-    def __init__(self, name: str) -> None:
-        self._name, self._backend = name, BACKENDS[name]
+    def __init__(self, name: str, warm_starts: bool = True) -> None:
+        self._name, self._backend, self._warm_starts = name, BACKENDS[name], warm_starts
         self._compiled: CompiledModel | None = None
         self._memories: WeakKeyDictionary[ActivePart, _Memory] = WeakKeyDictionary()
 
     def available(self) -> bool:
         return load_plugin(self._backend.plugin)
 
-    def attempt(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
-        stop = self.solve(model, options)
-        if ok := stop.status == "optimal":
+    def attempt(self, model: Any, options: Mapping[str, Any], seconds: float = np.inf) -> SolveReport:
+        stop = self.solve(model, options, seconds=seconds)
+        if ok := stop.status in ("optimal", "feasible"):
             for variable, number in zip(stop.problem.part.variables, stop.point.tolist(), strict=True):
                 variable.set_value(number, skip_validation=True)
         message = stop.diagnosis or stop.message
@@ -114,6 +117,11 @@ class Engine:
             self._memories.clear()
             self._compiled = CompiledModel(model)
         problem = self._compiled.problem(model)
+        if problem.is_integer.any() and not self._backend.takes_integers:
+            raise InputError(
+                f"Variable '{problem.part.variables[problem.is_integer.argmax()].name}' is integer, and {self._name} "
+                "takes only continuous variables. Fix it, or choose bonmin-embedded."
+            )
         if decided := _without_solver(problem):
             return decided
         chosen = {key: typed(option) for key, option in options.items()}
@@ -134,7 +142,7 @@ class Engine:
                 outcome = replace(cold, iterations=outcome.iterations + cold.iterations)
         else:
             outcome = run(options, given)
-        if outcome.status == "optimal":
+        if outcome.status == "optimal" and self._warm_starts:
             memory.solution = outcome.point
             memory.duals = {"lam_x0": outcome.bound_multipliers, "lam_g0": outcome.constraint_multipliers}
         return outcome
@@ -142,10 +150,12 @@ class Engine:
     def _memory(self, part: ActivePart) -> _Memory:
         if not self.available():
             raise InputError(f"Solver '{self._name}' is not in this machine's CasADi. Try: pip install -U casadi")
+        from so_pyomo.solvers.bonmin_bridge import BonminBridge
         from so_pyomo.solvers.bridge import Bridge
 
         if part not in self._memories:
-            self._memories[part] = _Memory(Bridge(self._backend.plugin, part.derivatives))
+            kind = BonminBridge if self._backend.plugin == "bonmin" else Bridge
+            self._memories[part] = _Memory(kind(self._backend.plugin, part.derivatives))
         return self._memories[part]
 
     def _scaled(self, model: Any, problem: NumericProblem) -> "Bridge":
@@ -162,11 +172,13 @@ class Engine:
 def _outcome(problem: NumericProblem, status: str, message: str, result: Mapping[str, Any]) -> SolverStop:
     """Check the solver's claim against the model."""
     point = result.get("x", problem.start)
+    point = np.where(problem.is_integer, np.round(point), point)
     values = problem.at(point)
     objective = float(values[problem.part.objective])
     worst = float(np.append(problem.violations(values), violation(point, *problem.variable_bounds)).max(initial=0))
-    if status == "optimal" and not (worst <= TOLERANCE and np.isfinite(objective)):
-        status, message = "error", f"The solver stopped at an objective of {objective:g} and a violation of {worst:g}."
+    if status in ("optimal", "feasible") and not (worst <= TOLERANCE and np.isfinite(objective)):
+        status = "error" if status == "optimal" else "maxEvaluations"
+        message = f"The solver stopped at an objective of {objective:g} and a violation of {worst:g}."
     bound_multipliers = result.get("lam_x", np.zeros(len(point)))
     multipliers = result.get("lam_g", np.zeros(problem.part.has_variables.sum()))
     iterations, claim = result.get("iter_count", 0), str(result.get("return_status", ""))

@@ -8,7 +8,9 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from itertools import filterfalse
 from pathlib import Path
+from subprocess import TimeoutExpired
 from typing import Any
 
 import numpy as np
@@ -69,12 +71,14 @@ class ExternalSolver:
     def __init__(self, name: str) -> None:
         self._solver = _find(name)
 
-    def attempt(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
+    def attempt(self, model: Any, options: Mapping[str, Any], seconds: float = np.inf) -> SolveReport:
         before = [(variable, variable.value) for variable in model.component_data_objects(pyo.Var)]
         attempt = SolveReport(False, "error", message="interrupted")
         try:
             with _quietly():
-                attempt = self._solve(model, options)
+                attempt = self._solve(model, options, seconds)
+        except TimeoutExpired:
+            attempt = SolveReport(False, "maxTimeLimit")
         except Exception as error:  # each interface has its own exceptions for a crash or an evaluation error
             attempt = SolveReport(False, "error", message=self._complaint() or str(error))
         finally:
@@ -91,7 +95,7 @@ class ExternalSolver:
     def _log(self) -> str:
         return vars(self._solver).get("_log") or ""
 
-    def _solve(self, model: Any, options: Mapping[str, Any]) -> SolveReport:
+    def _solve(self, model: Any, options: Mapping[str, Any], seconds: float) -> SolveReport:
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         constant = [constraint for constraint in constraints if not _has_free_variable(constraint)]
@@ -101,15 +105,18 @@ class ExternalSolver:
         status, message, iterations, solved = "optimal", "", None, []
         if len(constant) < len(constraints) or any(map(_has_free_variable, objectives)):
             vars(self._solver).pop("_log", None)
-            with _fit_for_any_solver(model, constant, has_objective=bool(objectives)):
-                results = self._solver.solve(model, options={key: typed(option) for key, option in options.items()})
+            chosen = {key: typed(option) for key, option in options.items()}
+            limit = {"timelimit": seconds} if np.isfinite(seconds) else {}
+            with fit_for_any_solver(model):
+                results = self._solver.solve(model, options=chosen, **limit)
             status = "optimal" if pyo.check_optimal_termination(results) else str(results.solver.termination_condition)
             message = str(results.solver.message)
             solved = [v for v in model.component_data_objects(pyo.Var) if not (v.fixed or v.stale)]
             if found := re.search(r"Number of Iterations\.*: *(\d+)", self._log()):
                 iterations = int(found[1])
         objective = _objective_value(objectives[0]) if objectives else 0.0
-        worst = _worst_violation(constraints + solved)
+        fractions = [abs(each.value - round(each.value)) for each in solved if not each.is_continuous()]
+        worst = max([_worst_violation(constraints + solved), *fractions])  # an NLP solver ignores integrality
         if status == "optimal" and not (worst <= TOLERANCE and np.isfinite(objective)):
             status = "error"
         return SolveReport(status == "optimal", status, objective, worst, iterations, message=message)
@@ -143,10 +150,12 @@ def _worst_violation(parts: list[Any]) -> float:
 
 
 @contextmanager
-def _fit_for_any_solver(model: Any, constant_constraints: list[Any], *, has_objective: bool) -> Iterator[None]:
+def fit_for_any_solver(model: Any) -> Iterator[None]:
     """For one solve, hide what trips up solvers or Pyomo's NL writer but has no bearing on the answer."""
     with ExitStack() as undo:
-        for constraint in constant_constraints:
+        for constraint in filterfalse(
+            _has_free_variable, list(model.component_data_objects(pyo.Constraint, active=True))
+        ):
             constraint.deactivate()
             undo.callback(constraint.activate)
         for variable in model.component_data_objects(pyo.Var):
@@ -154,7 +163,7 @@ def _fit_for_any_solver(model: Any, constant_constraints: list[Any], *, has_obje
                 for attribute, loose in (("domain", pyo.Reals), ("lower", None), ("upper", None)):
                     undo.callback(setattr, variable, attribute, getattr(variable, attribute))
                     setattr(variable, attribute, loose)
-        if not has_objective:
+        if next(model.component_data_objects(pyo.Objective, active=True), None) is None:
             name = unique_component_name(model, "no_objective")
             model.add_component(name, pyo.Objective(expr=0))
             undo.callback(model.del_component, name)

@@ -1,5 +1,6 @@
 """This module turns an outcome into Pyomo's SolverResults, with the status that the `ipopt` executable would get."""
 
+import math
 from typing import Any
 
 from pyomo.core import SymbolMap
@@ -35,6 +36,7 @@ _WITH_A_SOLUTION = {
     "optimal": SolutionStatus.optimal,
     "infeasible": SolutionStatus.infeasible,
     "maxIterations": SolutionStatus.stoppedByLimit,
+    "feasible": SolutionStatus.stoppedByLimit,
 }
 
 
@@ -51,7 +53,8 @@ def solver_results(outcome: SolverStop) -> Any:
     results.problem.number_of_objectives = 1
     results.problem.number_of_variables = len(part.variables)
     results.problem.number_of_constraints = len(part.constraints)
-    if condition == "optimal" or (condition in _WITH_A_SOLUTION and outcome.return_status):
+    has_last_point = outcome.return_status not in ("", "INFEASIBLE")  # Bonmin keeps none
+    if condition == "optimal" or (condition in _WITH_A_SOLUTION and has_last_point):
         _attach_solution(results, outcome, _WITH_A_SOLUTION[condition])
     return results
 
@@ -64,7 +67,8 @@ def _attach_solution(results: Any, outcome: SolverStop, status: Any) -> None:
     entries = {id(variable): {"Value": number} for variable, number in points}
     multipliers = final_multipliers(outcome.problem, outcome.bound_multipliers, outcome.constraint_multipliers)
     for suffix, component, number in multipliers:
-        entries.setdefault(id(component), {})[suffix] = number
+        if not math.isnan(number):  # as all of Bonmin's are
+            entries.setdefault(id(component), {})[suffix] = number
     for key, entry in entries.items():
         (solution.variable if "Value" in entry else solution.constraint)[symbols.byObject[key]] = entry
     solution.status, solution.message = status, results.solver.message

@@ -12,7 +12,7 @@ from so_pyomo.files.secrets import shown_command
 from so_pyomo.files.text import read_toml
 from so_pyomo.measures import Limit, Measure
 from so_pyomo.stored.migration import RETIRED_OPTIONS, migrated_options
-from so_pyomo.workflow.choices.lists import files_named
+from so_pyomo.workflow.choices.lists import files_named, named_start
 from so_pyomo.workflow.choices.occupancy import read_occupancy
 from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options
 from so_pyomo.workflow.choices.own_measures import is_python_file
@@ -67,7 +67,8 @@ def with_paths(options: Mapping[str, Any], move: Callable[[Path], Path]) -> dict
             return [moved(item) for item in value]
         return move(Path(value)) if isinstance(value, str | Path) else value
 
-    paths = {*PATH_OPTIONS, "objective"} if is_python_file(options.get("objective")) else PATH_OPTIONS
+    paths = {*PATH_OPTIONS, *["objective"] * is_python_file(options.get("objective"))}
+    paths |= {"start"} if isinstance(named_start(options.get("start")), Path) else set()
     return {key: moved(value) if key in paths else value for key, value in options.items()}
 
 

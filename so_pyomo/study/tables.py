@@ -19,6 +19,7 @@ from so_pyomo.study.statistics import cdf_table, comparisons_table
 TABLES = ("results", "replications", "progress", "cdf", "comparisons")
 NOT_RUN = "not run"
 _FIGURES = ["before", "after", "gain", "gain_low", "gain_high", "runs", "simulator_s", "solver_s", "search_s"]
+_OF_THE_SOLVER = ("iterations", "variables", "constraints")
 # Each cell's table, by the names that its columns have there and here. `objective` and `seed` are taken here.
 _REPLICATIONS = {"plan": "plan", "seed": "fresh_seed", "objective": "value", "teleports": "teleports"}
 _PROGRESS = {"run": "run", "objective": "value", "best_objective": "best"}
@@ -32,6 +33,7 @@ def write_tables(design: Design, cells: Sequence[Cell], failures: Mapping[Path, 
     finished = [(cell, summary) for cell, summary in zip(cells, summaries, strict=True) if summary]
     rows = [_row(cell, s, failures.get(cell.folder, NOT_RUN)) for cell, s in zip(cells, summaries, strict=True)]
     results = pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"runs": "Int64", "failed_solves": "Int64"})
+    results = results.astype(dict.fromkeys(_OF_THE_SOLVER, "Int64"))
     keys = list(_keys(cells[0]))
     replications = _gathered(finished, out, "validation.csv", keys, _REPLICATIONS)
     tables = {
@@ -78,7 +80,7 @@ def _row(cell: Cell, summary: dict[str, Any] | None, failure: str) -> dict[str, 
         "unit": objective.unit,
         **{name: figures.get(name) for name in _FIGURES},
         "folder": cell.folder.as_posix(),
-        **{name: figures.get(name) for name in ("meets_limits", "failed_solves", "rejected_because")},
+        **{name: figures.get(name) for name in ("meets_limits", "failed_solves", "rejected_because", *_OF_THE_SOLVER)},
     }
 
 

@@ -1,50 +1,56 @@
 """A signal model in a user's hands: what their edits changed, and what they should be told of it."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import pyomo.environ as pyo
-from pyomo.common.collections import ComponentSet
 
-from so_pyomo.control.controllers.settings import FAMILIES
 from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.rules.offset_rules import OffsetRules
-from so_pyomo.formulation.rules.safety_rules import SafetyRules
-from so_pyomo.formulation.rules.shown_rules import ShownRules
-from so_pyomo.formulation.rules.user_rules import cycle_rules, rules_of
+from so_pyomo.formulation.rules.safety_rules import GuardedModel, SafetyRules
 from so_pyomo.modelling.edits import constraint_groups as groups
-from so_pyomo.modelling.edits.conflicts import Conflicts
 from so_pyomo.modelling.edits.editing import log_warning, require_kept
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component
-from so_pyomo.modelling.subproblem import Subproblem
+from so_pyomo.simulators.interface import TrafficSimulator
+from so_pyomo.workflow.applied_rules import AppliedRules
 from so_pyomo.workflow.choices.options import Options
 
-# The model's own constraints that a contradiction may rest on.
-RULES = {
-    "the cycle": ("cycle_time", "green_time"),
-    "the minimum greens": ("minimum_green",),
-    "the clearances": ("clearance",),
-    "the pedestrians' time to cross": ("walk_time",),
-    "the room above min_green": ("green_range",),
-    "the NEMA barriers": ("ring_barrier",),
-    "the group's common cycle": ("common_cycle",),
-    "the splits that --vary keeps": ("kept_splits",),
-}
 MOST_NAMED = 3
 _BY_PHASE = ("green", "split", "min_green", "max_green", "passage_time", "usual_green", "max_out")
+
+
+class BuiltModel(GuardedModel):
+    """A model owns what solving it needs, so a clone or a pickle has that too.
+
+    Its attributes have long names, which leave the short ones to the user's components.
+    """
+
+    def __init__(
+        self,
+        fill: Callable[[GuardedModel], SignalProblem],
+        options: Options,
+        simulator: TrafficSimulator,
+        warnings: list[str],
+    ) -> None:
+        super().__init__()
+        self.edits_since_built = Edits(fill(self), options, warnings)
+        self.simulator_of_scenario = simulator
+
+
+def edits_of(problem: SignalProblem) -> "Edits":
+    return problem.model.edits_since_built
 
 
 class Edits:
     """Remember a model as it was built, to review the edits that follow and to give their rules a meaning."""
 
-    def __init__(self, problem: SignalProblem, options: Options, warnings: list[str] | None = None) -> None:
-        self._cycle_rules = cycle_rules(problem, options.min_cycle, options.max_cycle)
-        self._grouped = [name for group in options.group if len(group) > 1 for name in group]
-        self.problem, self.model = problem, problem.model
-        self.warnings = [] if warnings is None else warnings
+    def __init__(self, problem: SignalProblem, options: Options, warnings: list[str]) -> None:
+        self.problem, self.model, self._options = problem, problem.model, options
+        self.applied: AppliedRules | None = None
+        delays = getattr(self.model, "delay", {}).values()
+        self._of_the_estimate = [(each, each.expr) for each in (self.model.estimate, *delays)]
+        self.warnings = warnings
         self._components = dict(self.model.component_map())
         self._unedited, self._safety = groups.Snapshot(self.model), SafetyRules(self.model)
         self._decisions = [coordinate.variable for coordinate in problem.coordinates]
@@ -66,41 +72,20 @@ class Edits:
             self.warn(text)
         self.remember_values()
 
-    def apply_rules(self) -> OffsetRules:
-        """Give the user's rules their meaning on the street: under detectors, and for offsets that wrap round."""
-        problem, unedited = self.problem, self._unedited
-        self._constraints, self._limits = unedited.new_constraints(), unedited.new_limits()
-        rules = rules_of(unedited, ComponentSet(self._decisions)) if problem.layout.responsive else []
-        self.shown = ShownRules(problem, [*rules, *self._cycle_rules], self._grouped)
-        self._offsets = OffsetRules(problem, self._constraints, self.warn)
-        return self._offsets
+    @property
+    def replaces_the_estimate(self) -> bool:
+        """Say whether the estimate is no longer the sum of the parts that each run corrects."""
+        return any(each.expr is not body for each, body in self._of_the_estimate)
 
-    @contextmanager
-    def with_rules(self) -> Iterator[OffsetRules]:
-        """Apply the rules, and then leave the model as the user wrote it, for further edits."""
-        offsets = self.apply_rules()
-        try:
-            yield offsets
-        finally:
-            offsets.undo()
-            self.shown.undo()
+    def apply_rules(self) -> AppliedRules:
+        self.applied = AppliedRules(self.problem, self._options, self._unedited, self.warn)
+        return self.applied
 
-    def conflicts(self, subproblem: Subproblem) -> Conflicts:
-        offsets = self._offsets
-        written = [
-            groups.of_constraints(each.name, [each, offsets.ends[each.name]] if each.name in offsets.ends else [each])
-            for each in self._constraints
-        ]
-        demands = {each.name: each for each in (*written, *self._limits)}
-        for (name, _), worst_case in self.shown.worst_cases.items():
-            own = groups.of_constraints(name, [worst_case])
-            demands[name] = groups.together(demands[name], own) if name in demands else own
-        rules = list(self._rules())
-        if ties := list(self.shown.ties.values()):
-            rules.append(groups.of_constraints("the range in which detectors end a green", ties))
-        if ranges := list(offsets.ranges.values()):
-            rules.append(groups.of_constraints("offsets that lie between 0 and the cycle", ranges))
-        return Conflicts(subproblem, self._unedited, list(demands.values()), rules)
+    def undo_rules(self) -> None:
+        """Leave the model as the user wrote it, for further edits."""
+        if self.applied:
+            self.applied.undo()
+        self.applied = None
 
     def keeping_phases(self, restrictions: Mapping[str, PhasingRestrictions]) -> dict[str, PhasingRestrictions]:
         """A phase that an edit uses stays. An offset means another moment under other phases, so then all stay."""
@@ -133,22 +118,10 @@ class Edits:
         ours = self.model, self.model.keyed_in
         return ((user, each) for user, own in found for each in own if each.parent_block() in ours)
 
-    def _rules(self) -> Iterator[groups.ConstraintGroup]:
-        is_ours = self._unedited.is_unchanged
-        for wording, names in RULES.items():
-            families = [self._components[name] for name in names if self._is_in_place(name)]
-            if members := [each for family in families for each in family.values() if each.active and is_ours(each)]:
-                yield groups.of_constraints(wording, members)
-        for name in filter(self._is_in_place, ("cycle", *FAMILIES)):
-            if members := [each for each in self._components[name].values() if not each.fixed and is_ours(each)]:
-                yield groups.of_variables(f"the range of {name}", members)
-
-    def _is_in_place(self, name: str) -> bool:
-        return name in self._components and self._components[name].parent_block() is self.model
-
     def _replacements(self) -> Iterator[str]:
         ours = [name for name, each in self._components.items() if each.ctype is pyo.Constraint]
-        taken = [name for name in ours if not self._is_in_place(name) and self.model.component(name) is not None]
+        gone = [name for name in ours if self._components[name].model() is not self.model]
+        taken = [name for name in gone if self.model.component(name) is not None]
         for name in (*taken, *self.model.replaced_constraint_names):
             yield (
                 f"The edit replaces the constraint '{name}', so the earlier one no longer holds. "

@@ -11,21 +11,25 @@ import pyomo.environ as pyo
 
 from so_pyomo.arguments import Argument, chosen, documented
 from so_pyomo.errors import InputError
-from so_pyomo.formulation.rules.safety_rules import GuardedModel
+from so_pyomo.modelling.edits.conflicts import Conflicts
+from so_pyomo.modelling.edits.disjunctions import update_booleans
 from so_pyomo.modelling.edits.editing import Edit, check_model, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_feasible, require_objective
 from so_pyomo.modelling.edits.undefined import CURE
 from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.results.timings import timings_table
+from so_pyomo.search.metamodels.by_parts import fit_first_run
 from so_pyomo.search.proposals import FIRST_RESTARTS
 from so_pyomo.solvers import Solver
 from so_pyomo.workflow.choices.arguments import OPTIONS
 from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
-from so_pyomo.workflow.edits import Edits
+from so_pyomo.workflow.edits import BuiltModel, edits_of
 from so_pyomo.workflow.inspection import find_traffic
 from so_pyomo.workflow.setup import Setup
+
+_MODEL = Argument("From `build_model`, or a result's `model`.")
 
 
 @dataclass(frozen=True)
@@ -39,59 +43,63 @@ class Solution:
     plan_text: str | None = field(default=None, repr=False)
 
 
-class BuiltModel(GuardedModel):
-    """`build_model` returns this model. It owns what solving it needs, so a clone or a pickle has that too.
-
-    Its attributes have long names, which leave the short ones to the user's components.
-    """
-
-    def __init__(self, setup: Setup) -> None:
-        super().__init__()
-        self.edits_since_built = Edits(setup.fill(self, *find_traffic(setup)), setup.options)
-        self.simulator_of_scenario = setup.simulator
-
-
 @documented(OPTIONS)
 def build_model(scenario: str | Path, **options: Unpack[SearchOptions]) -> pyo.ConcreteModel:
     """Build the first subproblem of `optimize` with these options. A SUMO scenario runs once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    model = BuiltModel(setup)
+    network, first = find_traffic(setup)
+    problem = setup.problem(network, first)
+    fit_first_run(subproblem := Subproblem(problem, Solver()), setup.first_outcome(problem, first))
     if setup.edit:
-        edit_model(model, setup.edit)
-    return model
+        edit_model(problem.model, setup.edit)
+    if setup.start:
+        point = problem.point(setup.start.plan(problem.layout, {}))
+        subproblem.place(point, problem.model.radius.value)
+        subproblem.equations.load(subproblem.equations.sweep(point)[0])
+        edits_of(problem).remember_values()
+    return problem.model
 
 
-@documented({"model": Argument("From `build_model`."), "edit": Argument("A function, or the path of a Python file.")})
+@documented({"model": _MODEL, "edit": Argument("A function, or the path of a Python file.")})
 def edit_model(model: pyo.ConcreteModel, edit: str | Path | Edit) -> None:
     """Call `edit(model)`: a function, or the one of that name in a Python file."""
+    if isinstance(model, BuiltModel):
+        model.edits_since_built.undo_rules()
     source = run_edit(model, edit)
     if isinstance(model, BuiltModel):
         model.edits_since_built.review(source)
 
 
-@documented({"model": Argument("From `build_model`."), **chosen(OPTIONS, "solver", "solver_option")})
+@documented({"model": _MODEL, **chosen(OPTIONS, "solver", "solver_option")})
 def solve_model(
     model: pyo.ConcreteModel, *, solver: str = "ipopt-embedded", solver_option: Mapping[str, Any] | None = None
 ) -> Solution:
     """Solve a model from `build_model`. Its variables then hold the rounded plan, or what they held if that failed."""
     if not isinstance(model, BuiltModel):
-        raise InputError("solve_model takes a model from build_model. Solve others with SolverFactory.")
+        raise InputError(
+            "solve_model takes a model from build_model, or result.model. Solve others with SolverFactory."
+        )
     edits = model.edits_since_built
     problem = edits.problem
+    edits.undo_rules()
     check_model(model, "solve_model")
     edits.review("solve_model")
-    with edits.with_rules() as wrapping:
-        subproblem = Subproblem(problem, Solver(solver, solver_option), wrapping)
+    rules = edits.apply_rules()
+    try:
+        subproblem = Subproblem(problem, Solver(solver, solver_option), rules.offsets)
         found = subproblem.equations.read()
         center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
         status, rounded = _solve(subproblem, subproblem.complete(found[: len(center)]), center, radius)
-        if rounded is None and (start := _another_start(subproblem, edits)):
+        if rounded is None and (start := _another_start(rules.conflicts(subproblem))):
             status, rounded = _solve(subproblem, start, center, radius)
         subproblem.place(center, radius)
         subproblem.equations.load(rounded.state if rounded else found)
         (objective,) = model.component_data_objects(pyo.Objective, active=True)
         value = pyo.value(objective) if rounded else None
+        update_booleans(model)
+    finally:
+        edits.undo_rules()
     edits.remember_values()
     if rounded is None:
         return Solution(False, status)
@@ -107,7 +115,7 @@ def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: floa
         return status, None
     if subproblem.breaks_limits(state):
         return "no plan meets the limits in the model", None
-    if (rounded := subproblem.runnable(state[: len(center)])) is None:
+    if (rounded := subproblem.runnable(state)) is None:
         return "no plan in whole seconds meets the constraints", None
     if not np.isfinite(subproblem.objective(rounded.state)):
         log_warning(f"{subproblem.fault_at(rounded.state)}, in the rounded plan. {CURE}")
@@ -115,11 +123,11 @@ def _solve(subproblem: Subproblem, start: Candidate, center: Point, radius: floa
     return status, rounded
 
 
-def _another_start(subproblem: Subproblem, edits: Edits) -> Candidate | None:
+def _another_start(conflicts: Conflicts) -> Candidate | None:
     """Find a feasible start, as a search would. What would stop a search is a warning here."""
     try:
-        start = require_feasible(edits.conflicts(subproblem), log_warning)
-        require_objective(subproblem, start, log_warning)
+        start = require_feasible(conflicts, log_warning)
+        require_objective(conflicts.subproblem, start, log_warning)
     except InputError as error:
         log_warning(str(error))
         return None

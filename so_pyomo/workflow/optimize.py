@@ -34,7 +34,7 @@ from so_pyomo.workflow.summary import summarise
 
 
 class Progress(NamedTuple):
-    stage: str  # search, validate, evaluate or study
+    stage: str  # search, validate, evaluate, study or compare
     done: int
     total: int
     best: float | None = None
@@ -81,9 +81,10 @@ def optimize(
         except KeyboardInterrupt:
             runner.stop()
             if folder and not _holds_more_runs(folder, len(search.records)):
-                _save(summarise(setup, search, {}, time.perf_counter() - started, "interrupted"), setup, {}, folder)
+                stopped = summarise(setup, search, {}, time.perf_counter() - started, "interrupted", folder)
+                _save(stopped, setup, {}, folder)
             raise
-        result = summarise(setup, search, checks, search_s, search.loop.stop_reason)
+        result = summarise(setup, search, checks, search_s, search.loop.stop_reason, folder)
         if folder:
             _save(result, setup, checks, folder)
             if report:

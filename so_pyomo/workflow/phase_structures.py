@@ -15,6 +15,7 @@ from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.modelling.problem import Candidate
 from so_pyomo.search.history import History
+from so_pyomo.search.metamodels.warm_start import fit_to_transferred
 from so_pyomo.search.proposals import Proposer
 from so_pyomo.search.selection import Selected
 from so_pyomo.search.settings import Settings
@@ -37,6 +38,7 @@ class Phases:
     network: Network
     first: Measurement
     alternatives: Mapping[str, Alternatives]
+    start: Plan  # the user's own, if there is one
 
     def promising(self, best: Selected, tried: Sequence[Structure], optimism: float) -> Phasings:
         """Let all the signals try their best alternatives at once, since each run judges every signal's movements."""
@@ -53,14 +55,18 @@ class Phases:
     def build(
         self, choices: Phasings, best: Selected, tried: Sequence[Structure]
     ) -> tuple[Structure, Candidate] | None:
-        """Start at the new model's best point near the best plan so far."""
+        """Start at the new model's best point near the best plan so far, or at the user's start if it has these."""
         setup, settings = self.setup, self.settings
         try:
             problem = setup.problem(self.network, self.first, choices)
+            if setup.edit:  # its rules are judged by the fitted model
+                fit_to_transferred(problem.parts, transferred_rows(problem, self.network, _observed(tried)))
             subproblem, _ = setup.subproblem(problem, self.solver)
             draw = sampler(setup.options.sampler, problem, self.network)
             proposer = Proposer(subproblem, draw, np.random.default_rng([settings.seed, 1, len(tried)]))
             self.warm_start(structure := new_structure(proposer, settings, self.history, choices), tried)
+            if choices == phasings_of(self.start):
+                return structure, proposer.start(subproblem.complete(problem.point(self.start)))
             near = proposer.start(subproblem.complete(problem.point(_translated(self._plan(best), problem))))
             return structure, proposer.trial(near, settings.constants.initial_radius).candidate
         except InputError as error:

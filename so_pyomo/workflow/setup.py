@@ -1,5 +1,6 @@
 """A scenario and options, checked, and the subproblem that they make once the traffic is known."""
 
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
@@ -10,21 +11,24 @@ from so_pyomo.control.layout import CycleLimits, Layout, check_cycle_limits, che
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import CYCLE_STEP
 from so_pyomo.formulation.carry_over import Phasings
-from so_pyomo.formulation.model import build_problem
+from so_pyomo.formulation.model import Observer, build_problem
 from so_pyomo.formulation.problem import SignalProblem
-from so_pyomo.formulation.rules.safety_rules import GuardedModel, safety_rules_of
+from so_pyomo.formulation.rules.safety_rules import safety_rules_of
 from so_pyomo.modelling.edits.editing import load_edit, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
-from so_pyomo.modelling.problem import Candidate, Component
+from so_pyomo.modelling.problem import Candidate, Outcome
 from so_pyomo.modelling.subproblem import Subproblem
+from so_pyomo.search.metamodels.by_parts import fit_first_run
+from so_pyomo.search.settings import Settings
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.choices.options import Options
-from so_pyomo.workflow.edits import Edits
+from so_pyomo.workflow.edits import BuiltModel, edits_of
 from so_pyomo.workflow.phase_choice import read_pins
 from so_pyomo.workflow.simulators import open_simulator
+from so_pyomo.workflow.start_plan import StartPlan
 from so_pyomo.workflow.two_simulators.small_scenario import SmallScenario
 
 TODAY: Phasings = MappingProxyType({})
@@ -50,7 +54,8 @@ class Setup:
         check_cycle_limits(self.signals, str(scenario), self._limits)
         self._today_s = kept_cycles_s(self.signals) if keeps_half_cycles else {}
         self.edit = None if options.edit_model is None else load_edit(options.edit_model)
-        self._edits: Edits | None = None
+        self.start = StartPlan(options.start, self.simulator, self.signals) if isinstance(options.start, Path) else None
+        self._has_built = False
         self.edit_warnings: list[str] = []
         self.restrictions = read_pins(options, self.signals, str(scenario))
         tunable = [name for name, signal in self.signals.items() if not signal.left_alone_because]
@@ -58,8 +63,9 @@ class Setup:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Return every input of the simulators."""
-        return (*self.simulator.files, *(self.small.given.files if self.small and self.small.given else ()))
+        """Return every input of the simulators, and the plan to start from."""
+        small = self.small.given.files if self.small and self.small.given else ()
+        return (*self.simulator.files, *small, *(self.start.files if self.start else ()))
 
     @property
     def notes(self) -> list[str]:
@@ -91,28 +97,44 @@ class Setup:
 
     def problem(self, network: Network, first: Measurement | None = None, phasings: Phasings = TODAY) -> SignalProblem:
         """Build the problem with its metamodel and its trust region, not yet edited."""
-        return self.fill(GuardedModel(), network, first, phasings)
-
-    def fill(
-        self, model: GuardedModel, network: Network, first: Measurement | None, phasings: Phasings = TODAY
-    ) -> SignalProblem:
         options, layout = self.options, self.layout(network, phasings)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
-        return build_problem(layout, network, options.chosen_traffic_model, objective, radius, limits, first, model)
+        fill = partial(build_problem, layout, network, options.chosen_traffic_model, objective, radius, limits, first)
+        return BuiltModel(fill, options, self.simulator, self.edit_warnings).edits_since_built.problem
 
-    def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
+    def settings(self, problem: SignalProblem, first: Measurement | None) -> Settings:
+        has_parts = any(not part.comes_first for part in problem.parts)
+        learns = has_parts and bool(first and first.movement_delays_s)
+        return self.options.search_settings(learns, edits_of(problem).replaces_the_estimate)
+
+    def first_outcome(self, problem: SignalProblem, first: Measurement | None) -> Outcome | None:
+        """Give the first run, if the search would fit the problem's parts to it."""
+        settings = self.settings(problem, first)
+        if not (first and first.network and settings.method == "metamodel" and settings.constants.learn_parts):
+            return None
+        return Observer(first.network, self.options.chosen_objective)(first)
+
+    def subproblem(
+        self, problem: SignalProblem, solver: Solver, first: Outcome | None = None
+    ) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
-        options, signals = self.options, problem.layout.tuned.values()
+        options, signals, edits = self.options, problem.layout.tuned.values(), edits_of(problem)
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
+        if self.edit:
+            fit_first_run(Subproblem(problem, solver), first)  # for an edit that reads today's delays or queues
+            edits.review(run_edit(edits.model, self.edit))
+        if self.edit and options.chooses_phases and not self._has_built:
+            self.restrictions = edits.keeping_phases(self.restrictions)
+        self._has_built, rules = True, edits.apply_rules()
+        subproblem, excused = Subproblem(problem, solver, rules.offsets), list(rules.shown.excused)
+        needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
         if self.edit or (has_rules and problem.layout.responsive):
-            subproblem, excused = self._edited(problem, solver)
-            needs_estimate = options.search_settings(learns=False).method == "metamodel"
-        else:
-            subproblem, excused = Subproblem(problem, solver), []
-            needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
+            fit_first_run(subproblem, first if self.edit else None)
+            require_feasible(rules.conflicts(subproblem), edits.warn)
+            needs_estimate = options.method == "metamodel"
         if needs_estimate:
             require_estimate(subproblem, subproblem.complete(problem.existing).state)
         may_stay = not (any(map(self._breaks_an_option, signals)) or self._breaks_the_step(problem.layout))
@@ -139,19 +161,7 @@ class Setup:
         cycles_s = (controller_of(self.signals[name].program).cycle_s * layout.repeats(name) for name in stepped)
         return step_s > 1 and any(round(cycle_s, 3) % step_s for cycle_s in cycles_s)
 
-    def _edited(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, list[Component]]:
-        """Return the edited subproblem, and the constraints that the existing plan need not meet."""
-        is_first, self._edits = self._edits is None, Edits(problem, self.options, self.edit_warnings)
-        edits = self._edits
-        if self.edit:
-            edits.review(run_edit(edits.model, self.edit))
-        if is_first and self.options.chooses_phases:
-            self.restrictions = edits.keeping_phases(self.restrictions)
-        subproblem = Subproblem(problem, solver, edits.apply_rules())
-        require_feasible(edits.conflicts(subproblem), edits.warn)
-        return subproblem, list(edits.shown.excused)
-
     def check_start(self, subproblem: Subproblem, start: Candidate) -> None:
         """An edit's objective must have a value at the search's first feasible point."""
-        if self._edits and subproblem.known_feasible:
-            require_objective(subproblem, start if start.feasible else subproblem.known_feasible, self._edits.warn)
+        if subproblem.known_feasible:
+            require_objective(subproblem, start if start.feasible else subproblem.known_feasible, self.warn)

@@ -13,7 +13,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
 from so_pyomo.formulation.traffic_models.queues.sampling import sampler
-from so_pyomo.modelling.problem import Candidate, Outcome
+from so_pyomo.modelling.problem import Candidate, Effort, Outcome
 from so_pyomo.results.safety import check_safety
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Recorded
@@ -65,18 +65,21 @@ class SignalSearch:
         assert first.network is not None
         self.network = network = first.network
         self._observe, problem = Observer(network, self.objective), setup.problem(network, first)
-        has_parts = any(not part.comes_first for part in problem.parts)
-        settings = options.search_settings(learns=has_parts and bool(first.movement_delays_s))
-        subproblem, may_stay = setup.subproblem(problem, solver)
+        subproblem, may_stay = setup.subproblem(problem, solver, setup.first_outcome(problem, first))
+        settings = setup.settings(problem, first)
         self.layout, self.existing_breaks_a_rule = problem.layout, not may_stay
         two = setup.small and TwoSimulators(runner, settings, setup.small, problem, first)
         self._dispatch = two or OneSimulator(runner, settings)
-        schedule, reviews, self.alternatives = self._dispatch.schedule, None, {}
+        schedule, self.alternatives = self._dispatch.schedule, {}
         if options.chooses_phases:
             self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.restrictions)
-            reviews = Reviews(Phases(setup, solver, settings, schedule.history, network, first, self.alternatives))
+        others = {name: own.safe.values() for name, own in self.alternatives.items()}
+        start = setup.start.plan(self.layout, others) if setup.start else {}
+        phases = Phases(setup, solver, settings, schedule.history, network, first, self.alternatives, start)
+        reviews = Reviews(phases, phasings_of(start)) if options.chooses_phases else None
+        point = problem.point(start) if start and not phasings_of(start) else None
         draw = sampler(options.sampler, problem, network)
-        self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay)
+        self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay, point)
         setup.check_start(subproblem, self.loop.iterates[self.loop.structure])
 
     def run(self, on_run: Callable[[int, float | None], None] = lambda *_: None) -> None:
@@ -110,6 +113,12 @@ class SignalSearch:
     def best_plan(self) -> Plan | None:
         """Give the answer. It is None until a plan that meets the constraints has run, and empty for the existing."""
         return next((r.plan for r in self.evidence()["after"] if r.measurement and isinstance(r.plan, dict)), None)
+
+    def solver_figures(self) -> dict[str, int | None]:
+        """Count the solver's iterations, and the variables and constraints of the existing phases' model."""
+        effort = sum((structure.proposer.subproblem.effort for structure in self.loop.iterates), Effort())
+        variables, constraints = self.loop.existing.structure.proposer.subproblem.size
+        return {"iterations": effort.iterations, "variables": variables, "constraints": constraints}
 
     def table(self) -> pd.DataFrame:
         """List the runs. The first one's time takes in that of cutting out the small scenario, which runs that plan."""

@@ -3,6 +3,9 @@
 from functools import partial
 from importlib.metadata import version
 from itertools import chain
+from pathlib import Path
+
+import pandas as pd
 
 from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import Program
@@ -25,14 +28,17 @@ from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.rejection import rejected_name
 from so_pyomo.stored.sheet_columns import sheet_fingerprint
 from so_pyomo.traffic.counts import counts_table
-from so_pyomo.workflow.choices.repeat import command_line
+from so_pyomo.workflow.choices.repeat import command_line, inputs_from
+from so_pyomo.workflow.last_model import broken_rules, last_model, prices
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 
 Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
 
-def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float, stop_reason: str | None) -> Result:
+def summarise(
+    setup: Setup, search: SignalSearch, checks: Runs, search_s: float, stop_reason: str | None, folder: Path | None
+) -> Result:
     options, layout, plan, runs = setup.options, search.layout, search.best_plan(), search.table()
     objective, programs = options.chosen_objective, setup.simulator.programs
     from_search = search.evidence()
@@ -56,7 +62,11 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
     )
     modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
     warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
-    warnings += [*setup.edit_warnings, *setup.notes, *failures(runs, replications)]
+    # Ctrl-C may have come in the middle of a step, and whoever pressed it does not wait for more solves.
+    is_whole = stop_reason != "interrupted"
+    constraints = prices(search.loop) if is_whole else pd.DataFrame(columns=["name", "kind", "slack", "price"])
+    edit_warnings = [*setup.edit_warnings, *broken_rules(search.loop, constraints)]
+    warnings += [*edit_warnings, *setup.notes, *failures(runs, replications)]
     # Where the plan changes nothing, "before" and "after" share their runs.
     every_run = chain(search.records, checks.get("before", []), checks.get("after", []) if plan else [])
     if killed := sum(run.killed for run in every_run):
@@ -74,7 +84,7 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "advice": advice,
         "rejected_because": rejected,
         "warnings": warnings,
-        "edit_warnings": setup.edit_warnings,
+        "edit_warnings": edit_warnings,
         "objective": objective.name,
         "objective_title": objective.title,
         "unit": objective.unit,
@@ -103,12 +113,14 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         "search_s": round(search_s, 3),
         "simulator_s": round(float(runs.simulator_s.sum()), 3),
         "solver_s": round(float(runs.solver_s.sum()), 3),
+        **search.solver_figures(),
         "simulators": {name: {"runs": len(s), "simulator_s": round(float(s.sum()), 3)} for name, s in by_simulator},
         "tuned": list(layout.tuned),
         "left_alone": {name: s.left_alone_because for name, s in layout.signals.items() if s.left_alone_because},
         "phases": {name: program.phasing.name for name, program in changed.items() if program.phasing},
         "groups": [group for group in layout.groups if len(group) > 1],
         "options": options.to_json(),
+        "inputs": inputs_from(folder or Path(), setup.scenario, options),
         "command_line": command_line(setup.scenario, options, setup.simulator.has_pedestrians),
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
@@ -134,6 +146,8 @@ def summarise(setup: Setup, search: SignalSearch, checks: Runs, search_s: float,
         timings if rejected else timings.iloc[:0],
         timing_sheet_table(programs, {}, geometry, dict.fromkeys(shown, measured["before"])) if rejected else sheet,
         sheet if rejected else sheet.iloc[:0],
+        constraints,
+        last_model(search.loop, bool(rejected)) if is_whole else None,
     )
 
 

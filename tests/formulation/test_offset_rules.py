@@ -20,7 +20,7 @@ OFFSETS = ("splits", "offsets")
 def edited(relations, vary):
     """Four signals, of which "1" is the reference."""
     problem = subproblem_of(corridor((15.0, 15.0, 15.0)), vary=vary).problem
-    edits = Edits(problem, Options())
+    edits = Edits(problem, Options(), [])
 
     def edit(model):
         model.mine = pyo.ConstraintList()
@@ -28,8 +28,8 @@ def edited(relations, vary):
             model.mine.add(relation)
 
     edits.review(run_edit(problem.model, edit))
-    subproblem = Subproblem(problem, Solver(), edits.apply_rules())
-    require_feasible(edits.conflicts(subproblem), edits.warn)
+    rules = edits.apply_rules()
+    require_feasible(rules.conflicts(subproblem := Subproblem(problem, Solver(), rules.offsets)), edits.warn)
     return subproblem, edits.warnings
 
 

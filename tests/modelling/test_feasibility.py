@@ -130,10 +130,14 @@ def test_a_contradiction_blames_only_what_is_to_blame(lines, message, tmp_path):
     assert message in refusal(tmp_path, *lines)
 
 
-def test_a_cap_on_a_delay_says_how_near_the_model_gets(tmp_path):
+def test_a_cap_on_a_delay_says_how_near_the_model_gets(tmp_path, caplog):
     message = refusal(tmp_path, demand(f"{SIDE} <= 1"), demand("m.green['park', 0] >= 20", "harmless"))
     assert "does not vary" not in message and "harmless" not in message
-    least_s = float(re.search(r"brings mine to ([\d.]+), against a limit of 1\.", message)[1])
+    assert "state a so_pyomo.Limit" in message and "Limit" not in refusal(tmp_path, demand(f"{GREEN} >= 200"))
+    assert not so_pyomo.solve_model(
+        so_pyomo.build_model(toy.FOLDER, edit_model=edit_file(tmp_path, demand(f"{SIDE} <= 1")))
+    ).ok
+    least_s = float(re.search(r"brings mine to ([\d.]+), against a limit of 1\.", caplog.text)[1])
     for cap_s, holds in ((least_s + 0.01, True), (least_s - 0.01, False)):
         model = so_pyomo.build_model(toy.FOLDER, edit_model=edit_file(tmp_path, demand(f"{SIDE} <= {cap_s}")))
         assert so_pyomo.solve_model(model).ok == holds

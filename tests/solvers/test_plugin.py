@@ -36,7 +36,7 @@ def solution(solver, model):
     return pytest.approx(point(model), abs=1e-5)
 
 
-@pytest.mark.parametrize("name", BACKENDS)
+@pytest.mark.parametrize("name", [name for name, backend in BACKENDS.items() if not backend.takes_integers])
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 @pytest.mark.parametrize("load", [True, False])
 def test_duals_are_the_slopes_of_the_optimal_value(name, sense, load):

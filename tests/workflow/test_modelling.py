@@ -1,15 +1,10 @@
 import io
-import runpy
-from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
 
 import so_pyomo
 from tests.simulators.command import toy
-from tests.simulators.sumo.builders import snapshot
-
-ROOT = Path(__file__).parents[2]
 
 
 def test_the_solution_is_the_best_of_all_whole_greens():
@@ -48,19 +43,3 @@ def test_it_is_an_ordinary_pyomo_model():
     pyo.assert_optimal_termination(pyo.SolverFactory("ipopt-embedded").solve(copy))
     assert so_pyomo.solve_model(model, solver="pounce").objective == pytest.approx(copy.objective(), rel=0.01)
     assert so_pyomo.solve_model(copy).objective == pytest.approx(model.objective())
-
-
-def test_a_replay_runs_no_simulation_and_writes_nothing(tmp_path):
-    script = runpy.run_path(str(ROOT / "scripts" / "benchmarks" / "replay_solvers.py"))
-    tables = so_pyomo.write_example("tables", tmp_path / "tables").parent
-    command = toy.python_command(tables / "simulate.py")
-    result = so_pyomo.optimize(tables, command=command, budget=4, validate=0, report=False, out=tmp_path / "out")
-    (tables / "simulate.py").write_text(f"open({str(tmp_path / 'out' / 'ran')!r}, 'w')")
-    before = snapshot(tmp_path / "out")
-    solves = script["replay"](tmp_path / "out", ["uno-embedded"])
-    assert snapshot(tmp_path / "out") == before
-    objectives = solves.pivot(index="subproblem", columns="solver", values="objective")
-    assert len(objectives) >= 3 and solves.iterations.min() > 0
-    assert list(objectives["uno-embedded"]) == pytest.approx(list(objectives["ipopt-embedded"]), rel=1e-3)
-    assert objectives["ipopt-embedded"][1] == pytest.approx(result.runs.predicted[1], rel=0.01)
-    assert list(script["summarise"](solves).index) == ["ipopt-embedded", "uno-embedded"]

@@ -11,7 +11,7 @@ from typing import Self
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.coordinated import LEAST_WINDOW_S, anchor_place, shown_in_step, with_force_offs
-from so_pyomo.control.controllers.detectors import LONGEST_GREEN_S, DetectorControl, with_parameters
+from so_pyomo.control.controllers.detectors import LONGEST_GREEN_S, DetectorControl, longest_green_s, with_parameters
 from so_pyomo.control.controllers.fixed_time import FixedTime
 from so_pyomo.control.controllers.settings import FAMILIES, Setting, key_of
 from so_pyomo.control.controllers.shown import Range, Shown, running_free
@@ -137,6 +137,20 @@ class AddedDetectors(DetectorControl):
             key = key_of("min_green", index)
             chosen[key] = max(chosen[key], float(round(LEAST_SHARE * timing.durations_s[index])))
         return replace(timing, control=kind_with(self.kind.logic, bool(chosen["coordinated"])).name, settings=chosen)
+
+    def timing_like(self, other: Controller, places: Mapping[int, int], offset_s: float, cycle_s: float) -> Timing:
+        """A plan's file keeps the fixed-time plan in its durations. A sheet has only the maximums that stretch it."""
+        phases = [other.program.phases[places[index]] for index in self.shortest_s]
+        greens_s, maximums_s = [each.duration_s for each in phases], list(map(longest_green_s, phases))
+        found = self.settings_like(other, places) | {"coordinated": float(other.kind.keeps_a_cycle)}
+        if other.kind.has_detectors and not other.kind.keeps_a_cycle:
+            stretch = next(each for each in self.settings if each.name == "stretch")
+            found["stretch"] = factor = stretch.rounded(sum(maximums_s) / sum(greens_s))
+            if any(abs(factor * green_s - max_s) > 1 for green_s, max_s in zip(greens_s, maximums_s, strict=True)):
+                found["stretch"] = stretch.rounded(sum(maximums_s) / max(cycle_s - self.fixed_s, 1))
+                greens_s = [max_s / found["stretch"] for max_s in maximums_s]
+        own = {each.key: found[each.key] for each in self.settings if each.varies and each.key in found}
+        return self.timing(greens_s, offset_s, own)
 
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:

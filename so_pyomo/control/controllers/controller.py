@@ -305,6 +305,17 @@ class Controller(ABC):
             times_s, self._shifted_s(offset_s, times_s, -1), self.kind.has_detectors, phasing=self.program.phasing
         )
 
+    def timing_like(self, other: "Controller", places: Mapping[int, int], offset_s: float, cycle_s: float) -> Timing:
+        """Return the timing that comes nearest to another controller's. `places` gives its index for each phase.
+
+        `cycle_s` is the group's, for a controller that has a cycle in the search and none in its program.
+        """
+        greens = [other.existing_s[places[n]] if n in places else self.durations_s[n] for n in self.shortest_s]
+        return self.timing(greens, offset_s, self.settings_like(other, places))
+
+    def settings_like(self, other: "Controller", places: Mapping[int, int]) -> dict[str, float]:
+        return {}
+
     def greens_of(self, timing: Timing) -> Point:
         return np.array([timing.durations_s[phase] for phase in self.shortest_s], dtype=float)
 

@@ -222,6 +222,14 @@ class DetectorControl(Controller):
     def settings_of(self, timing: Timing) -> dict[str, float]:
         return {each.key: timing.settings.get(each.key, self._today(each) or each.value) for each in self.settings}
 
+    def settings_like(self, other: Controller, places: Mapping[int, int]) -> dict[str, float]:
+        if not isinstance(other, DetectorControl):
+            return {}
+        known = ("min_green", "passage_time", *PARAMETERS.get(other.kind.logic, ()))
+        own = [each for each in self.settings if each.varies and each.name in known and each.phase in (None, *places)]
+        found = {e: other._today(e._replace(phase=None if e.phase is None else places[e.phase])) for e in own}
+        return {each.key: each.rounded(value) for each, value in found.items() if value}
+
     def _range_s(self, index: int) -> float:
         return self.least_range_s(self.program.phases[index])
 

@@ -9,6 +9,7 @@ from pyomo.common.collections import ComponentSet
 from pyomo.repn import generate_standard_repn
 
 from so_pyomo.modelling.edits.constraint_groups import lifted, of_variables
+from so_pyomo.modelling.edits.disjunctions import disjunct_of
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Relation, Value
 
@@ -82,6 +83,7 @@ def with_both_limits(difference: Difference, everyone: Sequence[Difference]) -> 
         return difference
     opposite = {name: -weight for name, weight in difference.weights.items()}
     rivals = [each for each in everyone if each.high is None and each.offsets is difference.offsets]
+    rivals = [each for each in rivals if disjunct_of(each.constraint) is disjunct_of(difference.constraint)]
     highs = [-each.low for each in rivals if each.weights == opposite and _now(-each.low) >= _now(difference.low)]
     if highs:
         return replace(difference, high=min(highs, key=_now))

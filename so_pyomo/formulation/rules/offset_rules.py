@@ -44,13 +44,15 @@ class OffsetRules(Wrapping):
         self.ends = add_constraints(model, "lag_range", ends, LAG_DOC)
         for each in self.differences:
             each.constraint.set_value(each.wrapped())
+        self._wrapped = ComponentMap((each, each.expr) for each in self._as_written)
         for constraint in self._idle:
             warn(f"{constraint.name} always holds, as offsets wrap round. Give the difference two limits.")
             constraint.deactivate()
 
     def undo(self) -> None:
         for constraint, relation in self._as_written.items():
-            constraint.set_value(relation)
+            if constraint.expr is self._wrapped[constraint]:  # or the user has written it anew
+                constraint.set_value(relation)
         for constraint in self._idle:
             constraint.activate()
         self._model.del_component(self.ranges)

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from so_pyomo.errors import InputError
+from so_pyomo.formulation.traffic_models.block import FIRST
 from so_pyomo.modelling.edits.constraint_groups import first_few
 from so_pyomo.modelling.equations import TOLERANCE
 from so_pyomo.modelling.problem import Component, Relation
@@ -23,6 +24,7 @@ class GuardedModel(pyo.ConcreteModel):
         self.replaced_constraint_names: list[str] = []
 
     def __setattr__(self, name: str, value: Any) -> None:
+        self._make_room_for(name, value)
         present = vars(self).get(name)
         if getattr(present, "ctype", None) is pyo.Constraint and value is not present:
             self._guard(name)
@@ -30,8 +32,13 @@ class GuardedModel(pyo.ConcreteModel):
         super().__setattr__(name, value)
 
     def add_component(self, name: str, val: Component) -> None:
+        self._make_room_for(name, val)
         self._guard(name)
         super().add_component(name, val)
+
+    def _make_room_for(self, name: str, value: Any) -> None:
+        if (block := vars(self).get(FIRST)) is not None:
+            block.make_room_for(name, value)
 
     def _guard(self, name: str) -> None:
         if name in SAFETY_RULES and name in vars(self):

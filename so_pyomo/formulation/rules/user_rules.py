@@ -10,6 +10,7 @@ from so_pyomo.control.controllers.settings import KEYED_IN
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.worst_case import substituted
 from so_pyomo.modelling.edits.constraint_groups import Snapshot, limit_name
+from so_pyomo.modelling.edits.disjunctions import disjunct_of
 from so_pyomo.modelling.leaves import leaves
 from so_pyomo.modelling.problem import Component, Value
 
@@ -33,13 +34,13 @@ def cycle_rules(problem: SignalProblem, min_cycle_s: float | None, max_cycle_s: 
     ]
 
 
-def rules_of(unedited: Snapshot, decisions: ComponentSet) -> list[UserRule]:
+def rules_of(unedited: Snapshot, problem: SignalProblem) -> list[UserRule]:
     """List what the edits ask of a plan. An equation of the traffic model asks nothing.
 
     Nor does one that defines a variable of the user's, which is replaced by its definition wherever it is limited.
     """
     definitions: dict[int, Value] = {}
-    rules = list(_limits(unedited))
+    rules, decisions = list(_limits(unedited)), ComponentSet(each.variable for each in problem.coordinates)
 
     def expanded(expression: Value) -> Value:
         while any(id(leaf) in definitions for leaf in leaves(expression, as_written=True)):
@@ -51,7 +52,7 @@ def rules_of(unedited: Snapshot, decisions: ComponentSet) -> list[UserRule]:
         if not each.equality:
             rules.append(UserRule(each.name, each.lower, body, each.upper))
         elif not any(_is_an_estimate(leaf, unedited, decisions) for leaf in leaves(body, as_written=True)):
-            if definition := _definition(body - each.upper, unedited):
+            if disjunct_of(each) is None and (definition := _definition(body - each.upper, unedited)):
                 definitions |= definition
             else:
                 rules.append(UserRule(each.name, each.upper, body, each.upper, is_equality=True))
@@ -62,11 +63,9 @@ def _limits(unedited: Snapshot) -> Iterator[UserRule]:
     for variable in unedited.changed_variables():
         if variable.fixed:
             yield UserRule(limit_name(variable), variable.value, variable, variable.value, is_equality=True)
-        else:
-            pairs = zip(variable.bounds, unedited.bounds_of(variable), strict=True)
-            lower, upper = (None if new == old else new for new, old in pairs)
-            if (lower, upper) != (None, None):
-                yield UserRule(limit_name(variable), lower, variable, upper)
+        elif sides := unedited.changed_sides(variable):
+            lower, upper = variable.lb if -1 in sides else None, variable.ub if 1 in sides else None
+            yield UserRule(limit_name(variable), lower, variable, upper)
 
 
 def _is_an_estimate(leaf: Component, unedited: Snapshot, decisions: ComponentSet) -> bool:
@@ -76,10 +75,10 @@ def _is_an_estimate(leaf: Component, unedited: Snapshot, decisions: ComponentSet
 
 
 def _definition(zero: Value, unedited: Snapshot) -> dict[int, Value]:
-    """Solve an equation for the first variable of the user's that it is linear in, if there is one."""
+    """Solve an equation for the first continuous variable of the user's that it is linear in, if there is one."""
     form = generate_standard_repn(zero, quadratic=False)
     curved = ComponentSet(form.nonlinear_vars)
     for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
-        if not unedited.has(variable) and variable not in curved:
+        if not unedited.has(variable) and variable.is_continuous() and variable not in curved:
             return {id(variable): substituted(zero, {id(variable): 0.0}) / -factor}
     return {}

@@ -14,6 +14,7 @@ from so_pyomo.formulation.traffic_models.lights import Lights
 from so_pyomo.formulation.traffic_models.pedestrians import add_walk_delay
 from so_pyomo.modelling.components import shared
 from so_pyomo.modelling.edits.editing import users_expression
+from so_pyomo.modelling.lagging import LaggedSystem
 from so_pyomo.modelling.problem import Component, Outcome, Part, Value
 from so_pyomo.traffic.network import Movement, MovementId, Network
 from so_pyomo.traffic.objectives import PriorShares
@@ -33,6 +34,8 @@ def turn_weights(network: Network, by_people: bool) -> Weights:
 
 class TrafficModel(ABC):
     """A traffic model fills a block from the timings of the block's model, and a network with one demand's flows."""
+
+    lagged: LaggedSystem | None = None
 
     def __init__(
         self, block: pyo.Block, layout: Layout, network: Network, by_people: bool, first: Outcome | None = None

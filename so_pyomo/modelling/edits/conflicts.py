@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 
 from so_pyomo.modelling.edits.constraint_groups import ConstraintGroup, Snapshot, first_few, lifted, of_variables
 from so_pyomo.modelling.edits.undefined import CURE
@@ -14,6 +15,10 @@ from so_pyomo.modelling.subproblem import Subproblem
 
 MOST_NAMED = 8
 MOST_MEASURED = 2  # each takes two solves
+USE_A_LIMIT = (
+    "The model only estimates delays and queues. To cap what is simulated, or come as near as any plan can, "
+    "state a so_pyomo.Limit."
+)
 
 
 @dataclass
@@ -25,15 +30,15 @@ class Conflicts:
 
     def explanation(self) -> str:
         """Explain why no point was found that can be run."""
-        if (point := self._projected()) is not None:
-            if fault := self.subproblem.fault_at(self.subproblem.equations.sweep(point)[0]):
+        if (state := self._projected()) is not None:
+            if fault := self.subproblem.fault_at(state):
                 return f"{fault}. {CURE}"
             conflict = irreducible(self.demands, self._can_round) or self.demands
             cure = self.subproblem.problem.rounding_cure
             return f"No plan in whole seconds was found that meets {_listed(conflict)}. {cure}"
         if not (conflict := irreducible(self.demands, self._can_hold)):
             return self._fault() or (
-                f"The solver '{self.subproblem.solver.name}' found no feasible point. "
+                f"The solver '{self.subproblem.last_solver}' found no feasible point. "
                 "Check that the objective is bounded and defined everywhere, or try another solver."
             )
         with lifted([demand for demand in self.demands if demand not in conflict]):
@@ -46,9 +51,16 @@ class Conflicts:
         constraints.sort(key=lambda demand: not _limits_an_expression(demand.constraint))
         nearest = "".join(map(self._nearest, constraints[:MOST_MEASURED])) or self._doubt()
         named = f"{_listed(conflict)}{self._held_in(constraints)}"
+        limit = f" {USE_A_LIMIT}" * any(map(self._limits_traffic, constraints))
         if len(conflict) == 1:
-            return f"This cannot hold{given}: {named}.{nearest} Loosen or remove it."
-        return f"These cannot all hold{given}: {named}.{nearest} Loosen or remove one of them."
+            return f"This cannot hold{given}: {named}.{nearest} Loosen or remove it.{limit}"
+        return f"These cannot all hold{given}: {named}.{nearest} Loosen or remove one of them.{limit}"
+
+    def _limits_traffic(self, demand: ConstraintGroup) -> bool:
+        """Say whether a constraint is on a figure that the model only estimates, such as a delay or a queue."""
+        problem = self.subproblem.problem
+        estimated = ComponentSet([*problem.fitted_weights, *(variable for variable, _ in problem.first_values)])
+        return any(leaf in estimated for leaf in leaves(demand.constraint.body))
 
     def _held_in(self, demands: Sequence[ConstraintGroup]) -> str:
         """A variable that was fixed all along is a cause, if the user wrote it and freeing it would help."""
@@ -80,7 +92,7 @@ class Conflicts:
         """A solver that cannot take an expression fails as it does on a contradiction, but says so differently."""
         if self._bounds_cross() or self._can_hold() or (status := self.subproblem.last_status) == "infeasible":
             return ""
-        return f" The solver '{self.subproblem.solver.name}' stopped with '{status}', so it may be at fault instead."
+        return f" The solver '{self.subproblem.last_solver}' stopped with '{status}', so it may be at fault instead."
 
     def _fault(self) -> str | None:
         """A solver cannot leave a start at which a constraint is undefined, which looks like a contradiction."""

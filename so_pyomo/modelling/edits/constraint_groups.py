@@ -8,6 +8,7 @@ from functools import partial
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
+from so_pyomo.modelling.edits.disjunctions import members
 from so_pyomo.modelling.problem import Component
 
 Limits = tuple[tuple[float | None, float | None], float | None]  # the bounds, and the value if it is fixed
@@ -79,8 +80,7 @@ class Snapshot:
 
     def new_constraints(self) -> list[Component]:
         """List the active constraints that were added or changed since the snapshot."""
-        active = self.model.component_data_objects(pyo.Constraint, active=True)
-        return [each for each in active if not self.is_unchanged(each)]
+        return [each for each in members(self.model, pyo.Constraint, active=True) if not self.is_unchanged(each)]
 
     def new_limits(self, root: Component = None) -> list[ConstraintGroup]:
         """List the bounds and fixed values that changed since the snapshot, named as seen from the block `root`."""
@@ -89,6 +89,11 @@ class Snapshot:
 
     def changed_variables(self) -> list[Component]:
         return [each for each in self.model.component_data_objects(pyo.Var) if not self.is_unchanged(each)]
+
+    def changed_sides(self, variable: Component) -> list[int]:
+        """List -1 for a new lower bound, and 1 for a new upper one. A fixed variable has neither."""
+        bounds = zip((-1, 1), variable.bounds, self.bounds_of(variable), strict=True)
+        return [side for side, new, old in bounds if new not in (old, None) and not variable.fixed]
 
     def has(self, variable: Component) -> bool:
         return variable in self._limits

@@ -9,9 +9,11 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import NumericExpression, RelationalExpression, identify_mutable_parameters
+from pyomo.gdp import Disjunct
 
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.users_code import at_users_line, run_file, source_of
+from so_pyomo.modelling.edits.disjunctions import linearise_logic, members, require_used
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE
 from so_pyomo.modelling.problem import Component, Value
@@ -68,28 +70,30 @@ def check_model(model: Component, source: str) -> None:
             f"{source}: the model now has {count} active objectives. "
             "Add to `model.objective.expr`, or deactivate `model.objective` when you add your own."
         )
+    linearise_logic(model)
+    require_used(model, source)
     check_parts(model, source)
     give_starts(model)
 
 
 def give_starts(model: Component) -> None:
     """Solvers start a variable without a value at 0, where logarithms and quotients are undefined."""
-    for variable in model.component_data_objects(pyo.Var):
+    for variable in members(model, pyo.Var):
         if variable.value is None:
             lower, upper = variable.bounds
             if lower is not None and upper is not None:
                 start = (lower + upper) / 2
             else:
                 start = min(1.0 if lower is None else max(1.0, lower + 1), math.inf if upper is None else upper - 1)
-            variable.set_value(start, skip_validation=True)
+            variable.set_value(start if variable.is_continuous() else math.ceil(start - 0.5), skip_validation=True)
 
 
 def check_parts(model: Component, source: str) -> None:
     """Refuse slips that Pyomo lets pass, and that would otherwise fail far from their cause or do nothing."""
-    for name, attribute in vars(model).items():
+    for name, attribute in (each for block in (model, *members(model, Disjunct)) for each in vars(block).items()):
         if isinstance(attribute, RelationalExpression):
             raise InputError(f"{source}: '{name}' is not a constraint yet. Wrap it in pyo.Constraint(expr=...).")
-    for variable in model.component_data_objects(pyo.Var):
+    for variable in members(model, pyo.Var):
         if fault := _fault_of(variable):
             raise InputError(f"{source}: {variable.getname(True, relative_to=model)} {fault}")
     if unset := _unset_parameter(model):
@@ -110,7 +114,7 @@ def require_kept(model: Component, before: Mapping[str, Component], source: str)
     needed = (*_SEARCH_NEEDS, *(("limit", "limit_objective") if "limit_excess" in before else ()))
     for name, component in before.items():
         replaceable = component.ctype in (pyo.Constraint, pyo.Objective) and name not in needed
-        if not replaceable and model.component(name) is not component:
+        if not replaceable and component.model() is not model:
             cure = "deactivate it" if name == "trust_region" else "change it in place"
             raise InputError(
                 f"{source}: '{name}' was replaced or deleted, but the model needs it. "
@@ -120,7 +124,10 @@ def require_kept(model: Component, before: Mapping[str, Component], source: str)
 
 def _fault_of(variable: Component) -> str | None:
     if not variable.fixed:
-        return None if variable.is_continuous() else "is an integer variable. The search takes real ones."
+        is_plain = variable.is_continuous() or variable.is_integer()
+        return (
+            None if is_plain else "has a domain with gaps. Write it as a multiple of an integer, or as a Disjunction."
+        )
     if variable.value is None:
         return "is fixed, but has no value. Give one to fix()."
     for sign, bound in zip((1, -1), variable.bounds, strict=True):
@@ -133,7 +140,7 @@ def _unset_parameter(model: Component) -> str | None:
     families = [family for family in model.component_objects(pyo.Param) if family.mutable]
     if all(family.default() is not family.NoValue or _is_filled(family) for family in families):
         return None  # without a walk over every expression
-    for each in model.component_data_objects((pyo.Constraint, pyo.Objective), active=True):
+    for each in (*members(model, pyo.Constraint, active=True), *members(model, pyo.Objective, active=True)):
         for parameter in identify_mutable_parameters(each.expr):
             if pyo.value(parameter, exception=False) is None:
                 return parameter.getname(True, relative_to=model)
@@ -148,8 +155,8 @@ def _is_filled(family: Component) -> bool:
 def _hint(model: Component, error: BaseException) -> str:
     components = model.component_map()
     if isinstance(error, AttributeError) and error.obj is model:
-        if error.name in ("queues", "queue_of", "queue_length", "spillback", "service_rate", "service_rate_equation"):
-            return "It belongs to the queueing models: add --traffic-model compact."
+        if error.name in ("movements", "delay", "flow", "saturation", "capacity"):
+            return "It belongs to the delay model: give --traffic-model delay."
         return suggest(error.name or "", map(str, components))
     for component in model.component_objects() if isinstance(error, KeyError) else ():
         if f"indexed component '{component.name}'" in str(error):

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from pyomo.common.numeric_types import native_types
-from pyomo.core.expr import DivisionExpression, Expr_ifExpression, PowExpression
+from pyomo.core.expr import DivisionExpression, Expr_ifExpression, PowExpression, UnaryFunctionExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from so_pyomo.modelling.leaves import leaves
@@ -70,7 +70,8 @@ class _Finder(StreamBasedExpressionVisitor):
 
 
 def _is_root_of_zero(node: Component, arguments: list[float]) -> bool:
-    is_root = 0 < arguments[1] < 1 if isinstance(node, PowExpression) else node.getname() == "sqrt"
+    is_sqrt = isinstance(node, UnaryFunctionExpression) and node.getname() == "sqrt"
+    is_root = is_sqrt or (isinstance(node, PowExpression) and 0 < arguments[1] < 1)
     return is_root and arguments[0] == 0 and node.args[0].__class__ not in native_types and not node.args[0].is_fixed()
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from so_pyomo.report import DRAWINGS, trade_off
@@ -26,6 +27,7 @@ _MODE_FIGURES = ["count", "people", *(name.format(part) for name in _ESTIMATES f
 _INCIDENTS = ["teleports", "collisions", "emergency_stops"]
 _PROTECTION = ["signal", "road", "turn", "links", "before", "after", "against_guideline"]
 _VOLUMES = ["turn_veh_h", "opposing_veh_h", "product", "guideline"]
+LEAST_PRICE = 0.0005  # the page shows three decimals
 _LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 
 
@@ -48,6 +50,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "places_for": places_for,
         "labelled": labelled,
         "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
+        "rules": _priced(_rows(folder / "constraints.csv", ["name", "kind"], ["slack", "price"]) or []),
         "trade": trade_off.of_search(folder, summary["objective"], compares),
         "verdict": _verdict(summary),
         "advice": summary["advice"],
@@ -83,6 +86,12 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
 def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, Any]] | None:
     """Give a table's rows, or None if the folder lacks it."""
     return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
+
+
+def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Keep the user's rules, and those of ours that cost something. The dearest come first."""
+    shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule["price"] >= LEAST_PRICE)
+    return sorted(shown, key=lambda rule: (rule["kind"] not in ("edit", "limit"), -abs(np.nan_to_num(rule["price"]))))
 
 
 def _verdict(summary: Saved) -> str:

@@ -197,6 +197,10 @@ def _copied_problem(
     for objective in outer.given.component_data_objects(pyo.Objective):
         objective.deactivate()
     check_parts(outer.given, "The model")
+    for variable in outer.given.component_data_objects(pyo.Var):
+        if not (variable.fixed or variable.is_continuous()):
+            name = variable.getname(True, relative_to=outer.given)
+            raise InputError(f"The model: {name} is an integer variable. The search takes real ones.")
     give_starts(outer)
     if getattr(estimate, "sense", None) == pyo.maximize:
         log_warning("The estimate is an objective that is maximised, but the search minimises. Negate it and the runs.")

@@ -1,11 +1,12 @@
 """The metamodel that fits each part of the estimate, such as a movement's delay, to what the runs report of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
 
-from so_pyomo.modelling.problem import Candidate, Part, Point, Rows
+from so_pyomo.modelling.problem import Candidate, Outcome, Part, Point, Problem, Rows
+from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import Run
 from so_pyomo.search.metamodels.fit import PartFit
 from so_pyomo.search.metamodels.metamodel import Metamodel
@@ -51,6 +52,10 @@ class ByParts(Metamodel):
         for fit in self._fits:
             fit.part.set_weights(fit.draw(exploration, rng) if exploration else fit.weights)
 
+    def stop_exploring(self) -> None:
+        for fit in self._fits:
+            fit.part.set_weights(fit.weights)
+
     def observations(self) -> dict[str, Observations]:
         return {fit.part.name: Observations.of(fit) for fit in (*self._first_fits, *self._fits)}
 
@@ -67,25 +72,46 @@ class ByParts(Metamodel):
         if any(part.comes_first for part in parts):
             self._first_fits = self._fit_parts(states, runs, weights, first=True)
         self._fits = self._fit_parts(states, runs, weights, first=False) if parts else ()
+        self._fit_whole(states, runs, weights, with_estimate)
+
+    def _fit_whole(self, states: Point, runs: Sequence[Run], weights: Point, with_estimate: bool) -> None:
         super()._fit(states, runs, weights, with_estimate)
 
     def _fit_parts(self, states: Point, runs: Sequence[Run], weights: Point, first: bool) -> list[PartFit]:
-        parts, fits = self.problem.parts, []
-        ends = np.cumsum([len(part.terms) for part in parts], dtype=int)
-        groups = self.history.groups(runs)
-        for part, design in zip(parts, np.hsplit(self.objective.terms(states), ends), strict=False):
-            if part.comes_first == first:
-                observed = np.array([run.outcome.parts.get(part.name, np.nan) for run in runs])
-                if (seen := np.isfinite(observed)).any():
-                    rows = Rows(_as_measured(part, design, runs)[seen], part.sign * observed[seen], weights[seen])
-                    fits.append(PartFit(part, rows, self._transferred.get(part.name), groups[seen]))
-                    part.set_weights(fits[-1].weights)
+        terms, groups, fits = self.objective.terms(states), self.history.groups(runs), []
+        for part, design, observed, seen in _observed_parts(self.problem, terms, [run.outcome for run in runs], first):
+            rows = Rows(design[seen], observed[seen], weights[seen])
+            fits.append(PartFit(part, rows, self._transferred.get(part.name), groups[seen]))
+            part.set_weights(fits[-1].weights)
         return fits
 
 
-def _as_measured(part: Part, design: Point, runs: Sequence[Run]) -> Point:
+def fit_first_run(subproblem: Subproblem, outcome: Outcome | None) -> None:
+    """Put the existing point's state into the model, and fit the parts to its run, before any rule is judged."""
+    problem, equations, outcomes = subproblem.problem, subproblem.equations, [outcome] if outcome else []
+    for first in (True, False) if outcomes else ():
+        terms = subproblem.objective.terms(equations.sweep(problem.existing)[0][None])
+        for part, design, observed, _ in _observed_parts(problem, terms, outcomes, first):
+            if np.isfinite(design).all():  # what is undefined there is named later
+                part.set_weights(PartFit(part, Rows(design, observed, np.ones(1))).weights)
+    equations.load(equations.sweep(problem.existing)[0])
+
+
+def _observed_parts(
+    problem: Problem, terms: Point, outcomes: Sequence[Outcome], first: bool
+) -> Iterator[tuple[Part, Point, Point, np.ndarray]]:
+    """Give each part that a run reports, with its terms and its value in each run, and which runs have one."""
+    ends = np.cumsum([len(part.terms) for part in problem.parts], dtype=int)
+    for part, design in zip(problem.parts, np.hsplit(terms, ends), strict=False):
+        if part.comes_first == first:
+            observed = np.array([outcome.parts.get(part.name, np.nan) for outcome in outcomes])
+            if (seen := np.isfinite(observed)).any():
+                yield part, _as_measured(part, design, outcomes), part.sign * observed, seen
+
+
+def _as_measured(part: Part, design: Point, outcomes: Sequence[Outcome]) -> Point:
     """Put what the runs report of a term in place of the model's value."""
     if not any(term.reported_as for term in part.terms):
         return design
-    reported = np.array([[run.outcome.parts.get(term.reported_as, np.nan) for term in part.terms] for run in runs])
+    reported = np.array([[each.parts.get(term.reported_as, np.nan) for term in part.terms] for each in outcomes])
     return np.where(np.isnan(reported), design, reported)

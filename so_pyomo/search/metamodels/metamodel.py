@@ -39,6 +39,9 @@ class Metamodel:
     def prepare_step(self, number: int, rng: np.random.Generator) -> None:
         """Set the Params for the next subproblem, if this metamodel explores."""
 
+    def stop_exploring(self) -> None:
+        """Put back the Params of the last fit."""
+
     def stop_reason(self) -> str | None:
         """Say why more runs would not improve the answer, if that is so."""
         return None

@@ -68,6 +68,7 @@ class NumericProblem:
     values: np.ndarray
     start: np.ndarray
     variable_bounds: tuple[np.ndarray, np.ndarray]
+    is_integer: np.ndarray  # for each free variable
 
     def at(self, point: np.ndarray) -> np.ndarray:
         """Compute the value of every node at a point."""
@@ -119,7 +120,8 @@ class CompiledModel:
         values = evaluate(part.constant_steps, self.tape.read())
         start = np.clip(np.nan_to_num(values[part.inputs], posinf=0, neginf=0), lower, upper)
         sign = float(self.objectives[objective].sense) if len(objectives) else 1.0
-        return NumericProblem(part, sign, values, start, (lower, upper))
+        is_integer = np.array([not variable.is_continuous() for variable in part.variables], dtype=bool)
+        return NumericProblem(part, sign, values, start, (lower, upper), is_integer)
 
 
 def _body_and_bounds(constraint: Any) -> tuple[Any, Any, Any]:
@@ -142,15 +144,10 @@ def _refuse_other_components(model: Any) -> None:
     for kind in model.collect_ctypes(active=True):
         if kind is SOSConstraint or kind.__name__ in ("Disjunction", "LogicalConstraint", "Complementarity"):
             for component in model.component_data_objects(kind, active=True):
-                raise InputError(f"'{component.name}' is a {kind.__name__}, which an NLP solver cannot take.")
+                cure = "" if kind is SOSConstraint else " Turn it into constraints with a Pyomo transformation."
+                raise InputError(f"'{component.name}' is a {kind.__name__}, which an NLP solver cannot take.{cure}")
 
 
 def _variable_bounds(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
-    for variable in variables:
-        if not variable.is_continuous():
-            raise InputError(
-                f"Variable '{variable.name}' is integer, and an NLP solver takes only continuous variables. "
-                "Fix it, or give it a continuous domain."
-            )
     lower, upper = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)

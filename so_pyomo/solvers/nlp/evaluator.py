@@ -63,6 +63,10 @@ class Evaluator:
             results[start : start + batch_size] = evaluate(self._tape.all_steps, nodes)[self._outputs].T
         return results
 
+    def uses(self, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Say of each variable whether any of these expressions depends on it."""
+        return self._tape.below(self._outputs[rows])[self._inputs]
+
     def jacobian(self) -> sparse.csr_array:
         """Compute the Jacobian at the present values, with a row for each expression and a column for each variable."""
         leaves = self._read()

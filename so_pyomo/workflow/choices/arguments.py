@@ -92,7 +92,7 @@ OPTIONS = {
         METHOD,
         preset=Argument("default, or paper for the algorithm as published.", str, "NAME"),
         traffic_model=Argument("delay, compact or full.", str, "NAME", "delay"),
-        start=Argument("existing, or random for a drawn plan.", str, "NAME", "existing"),
+        start=Argument("existing, random for a drawn plan, or a plan file or timing sheet.", str, "NAME", "existing"),
         sampler=Argument("uniform or inverse-cdf.", str, "NAME", "uniform"),
         sample_share=Argument("The share of plans that are sampled.", float, "SHARE", limits=Limits(0, 1)),
     ),
@@ -139,6 +139,29 @@ INSPECT = {
     "export": Argument("Write the scenario to this folder, as tables for your own simulator.", Path, "DIR"),
     "alternatives": Argument("True gives a row for each signal's other phases instead, and why any is ruled out."),
     **chosen(OPTIONS, "seed", "routes", *_VARIES, "warm_up", "area", "run_timeout"),
+}
+COMPARE_SOLVERS = {
+    "results": Argument("The --out of `optimize`, or a cell of a study.", Path, "RESULTS"),
+    "solver": Argument(
+        "A solver's name, and any KEY=VALUE options after it, with spaces. Repeatable.",
+        list[str],
+        "NAME",
+        "all that work here",
+    ),
+    "out": Argument(
+        "The folder for the table, the report and the subproblems.", Path, "DIR", "out; in Python, no files"
+    ),
+    "time_limit": Argument("A solve that takes longer has failed.", float, "SECONDS", "60", limits=_SIGNAL_TIME),
+    "overwrite": Argument("Replace the comparison in --out.", bool),
+    **in_panel(
+        "If the search's inputs have moved, or were given in Python",
+        scenario=Argument("Its scenario.", Path, "FILE"),
+        edit_model=Argument("Its edit.", Path, "FILE"),
+        objective=Argument("Its own objective.", Path, "FILE"),
+        limits=Argument("Its limits.", Path, "FILE"),
+        start=Argument("The plan that it started from.", Path, "FILE"),
+    ),
+    **_PROGRESS,
 }
 STUDY = {
     "study": Argument("A TOML file, or in Python a mapping: scenarios, seeds, options and grid.", Path, "STUDY"),

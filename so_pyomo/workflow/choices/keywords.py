@@ -46,7 +46,7 @@ class SearchOptions(SimulationOptions, total=False):
     preset: Literal["default", "paper"] | None
     method: Method | None
     traffic_model: Literal["delay", "compact", "full"] | None
-    start: Literal["existing", "random"] | None
+    start: str | Path | None
     replications: int | None
     sampler: Literal["uniform", "inverse-cdf"] | None
     sample_share: float | None

@@ -42,3 +42,8 @@ def _split(text: str, folder: Path) -> list[str]:
         names.append(name)
         del parts[:count]
     return [name for name in names if name]
+
+
+def named_start(given: Any) -> Any:
+    """Any text but the two names is a file."""
+    return Path(given) if isinstance(given, str) and given not in ("existing", "random") else given

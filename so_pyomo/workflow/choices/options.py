@@ -24,11 +24,19 @@ from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.fingerprint import fingerprint_of
 from so_pyomo.files.secrets import sealed_command, without_password
 from so_pyomo.measures import Limit
-from so_pyomo.search.settings import PAPER, PART_BY_PART, PARTS_AND_POLYNOMIAL, Constants, Method, Settings
+from so_pyomo.search.settings import (
+    OWN_ESTIMATE,
+    PAPER,
+    PART_BY_PART,
+    PARTS_AND_POLYNOMIAL,
+    Constants,
+    Method,
+    Settings,
+)
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective
 from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.choices.arguments import OPTIONS
-from so_pyomo.workflow.choices.lists import files_named, grouped, listed
+from so_pyomo.workflow.choices.lists import files_named, grouped, listed, named_start
 from so_pyomo.workflow.choices.occupancy import read_occupancy
 from so_pyomo.workflow.choices.own_measures import checked_limits, checked_objective, read_limits, read_objective
 
@@ -77,7 +85,7 @@ class Options:
     preset: Literal["default", "paper"] = "default"
     method: Method = "metamodel"
     traffic_model: Literal["delay", "compact", "full"] | None = None
-    start: Literal["existing", "random"] = "existing"
+    start: Annotated[Literal["existing", "random"] | Path, BeforeValidator(named_start)] = "existing"
     replications: int = 1
     sampler: Literal["uniform", "inverse-cdf"] = "uniform"
     sample_share: float | None = None
@@ -131,7 +139,7 @@ class Options:
             raise InputError(f"{chosen} needs to know what the small one covers. Name signals or edges with --area.")
         if self.method == "analytic":
             raise InputError(f"{chosen} saves nothing with --method analytic, which simulates once. Leave one out.")
-        starts = (self.start == "random") + self.replications
+        starts = (self.start != "existing") + self.replications
         if self.simulators == "both" and self.budget <= (spent := starts + 2 * self.paired_plans * self.replications):
             raise InputError(
                 f"--budget {self.budget} leaves nothing to search with: the start and the paired plans take {spent} "
@@ -161,18 +169,29 @@ class Options:
     def edit_identity(self) -> str | None:
         """Name the edit once, since a file may change and a function may keep state while the search runs."""
         if isinstance(edit := self.edit_model, Path):
-            return f"{edit.name} ({hashlib.sha256(edit.read_bytes()).hexdigest()[:12]})"
+            return _name_and_hash(edit)
         return None if edit is None else f"{getattr(edit, '__name__', type(edit).__name__)} ({fingerprint_of(edit)})"
+
+    @cached_property
+    def start_identity(self) -> str:
+        return _name_and_hash(self.start) if isinstance(self.start, Path) else self.start
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """Give each option that names one file."""
+        return {field.name: value for field in fields(self) if isinstance(value := getattr(self, field.name), Path)}
 
     @property
     def chosen_traffic_model(self) -> str:
         return self.traffic_model or ("full" if self.preset == "paper" else "delay")
 
-    def search_settings(self, learns: bool) -> Settings:
+    def search_settings(self, learns: bool, own_estimate: bool = False) -> Settings:
         """Give the search's settings. `learns` says that the runs report each part of the estimate."""
         by_parts = learns and self.method == "metamodel" and self.constant.get("learn_parts") not in (False, "false")
         base = PAPER if self.preset == "paper" else PART_BY_PART if by_parts else Constants()
-        if base is PART_BY_PART and not self.chosen_objective.counts_waiting:
+        if base is PART_BY_PART and own_estimate:
+            base = OWN_ESTIMATE
+        elif base is PART_BY_PART and not self.chosen_objective.counts_waiting:
             base = PARTS_AND_POLYNOMIAL
         return Settings(
             budget=self.budget,
@@ -180,6 +199,7 @@ class Options:
             method=self.method,
             replications=self.replications,
             random_start=self.start == "random",
+            own_estimate=own_estimate,
             sample_share=self.sample_share,
             constants=base.changed(self.constant),
         )
@@ -193,7 +213,7 @@ class Options:
         content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
         content["command"] = self.command and sealed_command(self.command)
         content["scheduler"] = self.scheduler and without_password(self.scheduler)
-        return content | {"edit_model": self.edit_identity}
+        return content | {"edit_model": self.edit_identity, "start": self.start_identity}
 
 
 def parse_options(given: Mapping[str, Any]) -> Options:
@@ -209,6 +229,10 @@ def parse_options(given: Mapping[str, Any]) -> Options:
         if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
             raise cause from None
         raise InputError(f"{_flag(str(first['loc'][0]))} cannot be {first['input']!r}. {first['msg']}.") from None
+
+
+def _name_and_hash(path: Path) -> str:
+    return f"{path.name} ({hashlib.sha256(path.read_bytes()).hexdigest()[:12]})"
 
 
 def _flag(name: str) -> str:

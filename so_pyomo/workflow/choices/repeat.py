@@ -1,8 +1,10 @@
-"""The command that repeats a search."""
+"""What repeats a search: its command, and where its inputs are."""
 
 import json
+import os
 import shlex
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,7 @@ def command_line(scenario: Path, options: Options, people_walk: bool = False) ->
         defaults["objective"] = PersonDelay.name
     given = options.to_json() | {"command": options.command and shown_command(options.command)}
     defaults["cycle_step"], given["cycle_step"] = None, options.cycle_step  # a step of 1 may lift the scenario's
-    for name in ("edit_model", "objective", "limits"):
+    for name in ("edit_model", "objective", "limits", "start"):
         if isinstance(code := getattr(options, name), Path):
             given[name] = str(code)
         elif code and not isinstance(code, str):
@@ -30,6 +32,18 @@ def command_line(scenario: Path, options: Options, people_walk: bool = False) ->
         if value != defaults[name]:
             words += _words("--" + name.replace("_", "-"), value, name in _ONE_FLAG_EACH)
     return shlex.join(words)
+
+
+def inputs_from(folder: Path, scenario: Path, options: Options) -> dict[str, Any]:
+    """Name each input as it is reached from the results, so that the working directory no longer matters."""
+
+    def reached(path: Path) -> str:
+        with suppress(ValueError):  # Windows has no way from one drive to another
+            return Path(path if path.is_absolute() else os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+        return str(path.absolute())
+
+    files = {name: reached(path) for name, path in {"scenario": scenario, **options.files}.items()}
+    return files | ({"routes": list(map(reached, options.routes))} if options.routes else {})
 
 
 def _words(flag: str, value: Any, one_flag_each: bool) -> Iterator[str]:

@@ -36,6 +36,7 @@ PRIORS = {
     "overflow_usual": (0.1, 0.3, 0.0),
     "bottleneck": (0.0, 0.5, 0.0),
     "blocked": (0.0, 1.0, 0.0),
+    "spillback": (0.2, 0.5, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
@@ -45,6 +46,8 @@ PRIORS = {
     "setting_coordinated": (2.0, 3.0, -math.inf),
     "unusual": (1.0, 1.0, 0.2),
 }
+
+Terms = dict[MovementId, dict[str, Value]]
 
 
 class DelayModel(TrafficModel):
@@ -56,13 +59,16 @@ class DelayModel(TrafficModel):
         block.movements = Set(dimen=2, initialize=list(flows), doc=doc)
         block.flow = pyo.Param(block.movements, initialize=flows, doc="From the first run, or from turns.csv [veh/h]")
         add_lane_saturation(block, self.lights.at_capacity, network, movements)
-        self._builder = builder = TermBuilder(block, layout, network, self.lights, self.weights)
-        terms = {movement.id: builder.terms(movement) for movement in movements}
-        add_bottleneck_terms(block, terms, network)
-        add_blocked_terms(block, terms, network)
-        add_delay(block, terms)
+        self._builder = TermBuilder(block, layout, network, self.lights, self.weights)
+        add_delay(block, terms := self._terms(movements))
         self.parts = [self._part(movement, terms[movement.id]) for movement in movements]
         return sum(block.flow[movement] * block.delay[movement] for movement in block.movements) / 3600
+
+    def _terms(self, movements: list[Movement]) -> Terms:
+        terms = {movement.id: self._builder.terms(movement) for movement in movements}
+        add_bottleneck_terms(self.block, terms, self.network)
+        add_blocked_terms(self.block, terms, self.network)
+        return terms
 
     def movement_delays_s(self) -> dict[str, Value]:
         return {movement_name(movement): self.block.delay[movement] for movement in self.block.movements}
@@ -115,7 +121,7 @@ def add_lane_saturation(block: pyo.Block, lights: Lights, network: Network, move
         return network.flow_veh_h[lane] / b.capacity[lane]
 
 
-def add_delay(block: pyo.Block, terms: dict[MovementId, dict[str, Value]]) -> None:
+def add_delay(block: pyo.Block, terms: Terms) -> None:
     values = {(*movement, name): value for movement, own in terms.items() for name, value in own.items()}
     block.delay_term_index = Set(dimen=3, initialize=list(values), doc="Each movement with each of its terms [-]")
     doc = "One cause of the movement's delay [s; `constant`, `split` and `setting` have none]"
@@ -131,7 +137,7 @@ def add_delay(block: pyo.Block, terms: dict[MovementId, dict[str, Value]]) -> No
         return sum(b.delay_weight[key] * b.delay_term[key] for key in keys)
 
 
-def add_bottleneck_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+def add_bottleneck_terms(block: pyo.Block, terms: Terms, network: Network) -> None:
     """A long queue also holds up traffic that is bound elsewhere. The runs show whose."""
     jams_s = dict(zip(terms, present_values(own["jam"] for own in terms.values()), strict=True))
     jammed = [movement for movement in terms if jams_s[movement] > USUAL_DELAY_S]
@@ -146,7 +152,7 @@ def add_bottleneck_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Val
                 own[f"bottleneck_{rank}"] = jam
 
 
-def add_blocked_terms(block: pyo.Block, terms: dict[MovementId, dict[str, Value]], network: Network) -> None:
+def add_blocked_terms(block: pyo.Block, terms: Terms, network: Network) -> None:
     """A jam that a new plan makes backs up to the signal before, and holds up all of the road that feeds it."""
     ahead: dict[str, dict[MovementId, float]] = defaultdict(lambda: defaultdict(float))  # by road: shares of its flow
     for platoon in network.platoons:

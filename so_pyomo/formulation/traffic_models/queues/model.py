@@ -8,6 +8,7 @@ from so_pyomo.formulation.traffic_models.estimates import TrafficModel
 from so_pyomo.formulation.traffic_models.queues.equations import add_compact_model, add_full_model
 from so_pyomo.formulation.traffic_models.queues.formulas import sojourn_moments
 from so_pyomo.formulation.traffic_models.queues.lanes import merge_into_queues
+from so_pyomo.formulation.traffic_models.queues.network import QueueNetwork
 from so_pyomo.modelling.components import Set, constraints, shared
 from so_pyomo.modelling.problem import Relation, Value
 from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
@@ -19,11 +20,7 @@ class CompactModel(TrafficModel):
 
     def _fill(self) -> Value:
         block, network = self.block, self.network
-        self.queues = merge_into_queues(network)
-        block.queues = Set(initialize=self.queues.queues, doc="Each has the id of the lane at its head [-]")
-        doc = "The queue that a lane belongs to [-]"
-        block.queue_of = pyo.Param(pyo.Any, initialize=self.queues.of_lane, within=block.queues, doc=doc)
-        add_service_rate(block, self.lights.at_capacity, network)
+        self.queues = add_queues(block, self.lights.at_capacity, network)
         self.add_equations(block, self.queues)
         # Those turned away wait outside for half the period on average. Else a loss model would gain by losing them.
         self._inside, waiting_h = [q for q in block.queues if network.lane[q].in_area], network.period_min / 120
@@ -62,10 +59,22 @@ def _occupancy(turns: list[Turn]) -> float:
     return sum(t.flow_veh_h * t.occupancy for t in turns) / sum(t.flow_veh_h for t in turns) if turns else 1.0
 
 
+def add_queues(block: pyo.Block, lights: Lights, network: Network) -> QueueNetwork:
+    """Add the queues and their service rates, which the equations of either queueing model build on."""
+    queues = merge_into_queues(network)
+    block.queues = Set(initialize=queues.queues, doc="Each has the id of the lane at its head [-]")
+    doc = "The queue that a lane belongs to [-]"
+    block.queue_of = pyo.Param(pyo.Any, initialize=queues.of_lane, within=block.queues, doc=doc)
+    add_service_rate(block, lights, network)
+    return queues
+
+
 def add_service_rate(block: pyo.Block, lights: Lights, network: Network) -> None:
     block.service_rate = pyo.Var(block.queues, bounds=(1e-3, None), initialize=1800.0, doc="μ [veh/h]")
 
     @constraints(block, block.queues)
     def service_rate_equation(b: pyo.Block, queue: str) -> Relation:
         """μ = the saturation flow · G (Chen, Osorio and Santos, Eq. 43) [veh/h]"""
+        if queue in getattr(b, "capacity", ()):  # so an edit of the delay model's capacity reaches the queue too
+            return b.service_rate[queue] == b.capacity[queue]
         return b.service_rate[queue] == shared(b, ("capacity", queue), lane_capacity_veh_h(network, lights, queue))

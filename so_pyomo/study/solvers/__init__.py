@@ -1,0 +1,1 @@
+"""Solver studies: the subproblems of a finished search, given to several solvers."""
