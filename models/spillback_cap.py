@@ -1,6 +1,6 @@
 """Keep a lane from filling up, as the queueing model sees it. For the arterial example:
 
-so-pyomo optimize arterial.sumocfg --traffic-model compact --edit-model spillback_cap.py
+so-pyomo optimize arterial.sumocfg --edit-model spillback_cap.py
 """
 
 LANE = "3-2_0"  # when it is full, it blocks signal 3

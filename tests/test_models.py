@@ -92,10 +92,11 @@ def delay_of(trip):
     return float(trip["timeLoss"]) + float(trip["departDelay"])
 
 
-def test_spillback_cap(plans, arterial):
-    unedited = solved(arterial, **COMPACT)
+@pytest.mark.parametrize("options", [{}, COMPACT], ids=["delay", "compact"])
+def test_spillback_cap(plans, arterial, options):
+    unedited = solved(arterial, **options)
     assert unedited.spillback["3-2_0"].value > 0.005
-    for plan in plans("spillback_cap", **COMPACT):
+    for plan in plans("spillback_cap", **options):
         for phase, green in unedited.green.items():
             green.fix(plan.green[phase])
         assert so_pyomo.solve_model(unedited).ok
@@ -117,3 +118,23 @@ def test_service_rate(plans, arterial):
     assert model.service_rate["north1-1_0"].value == pytest.approx(1600 * (green_s - 3) / 60)
     assert green_s > solved(arterial, **COMPACT).green["1", 2].value
     assert plans("service_rate", **COMPACT)[0].green["1", 2] > solved(arterial, **COMPACT).green["1", 2].value
+
+
+def test_whole_numbers(plans):
+    for plan in plans("whole_numbers", vary="splits,cycle,offsets"):
+        assert all(cycle_s % 7 == 0 for cycle_s in plan.cycle.values()) and not 6 < plan.green["3", 2] < 20
+
+
+def test_queue_cap(plans, arterial):
+    def vehicles(model):
+        red_s = model.cycle["2"].value - model.green["2", 2].value
+        return model.queue_length["north2-2_0"]() + model.arrival_rate["north2-2_0"].value * red_s / 3600
+
+    model = solved(arterial, vary="splits,cycle")
+    assert vehicles(model) > 7
+    found = plans("queue_cap", vary="splits,cycle")
+    assert len({plan.cycle["2"] for plan in found}) > 1
+    for plan in found:
+        for phase, green in model.green.items():
+            green.fix(plan.green[phase])
+        assert so_pyomo.solve_model(model).ok and vehicles(model) <= 7.001

@@ -12,6 +12,7 @@ from so_pyomo.files.tables.spreadsheet import header_naming
 from so_pyomo.files.text import read_text
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.results.result import TABLES, Result
+from so_pyomo.stored.migration import columns_to_migrate
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
 from so_pyomo.stored.sheet_columns import REJECTED_SHEET
 
@@ -55,6 +56,7 @@ def _table(path: Path) -> pd.DataFrame:
     if not newest(path).is_file():
         return pd.DataFrame()
     names = header_naming(newest(path), ["signal", "plan", "run", "name", "mode", "node"]).names
+    names += [name for name in columns_to_migrate(path) if name not in names]
     truths = list(filter(_TRUTHS.fullmatch, names))
     texts = [name for name in names if _TEXTS.fullmatch(name) or name in _OF_TIMINGS]
     table = read_frame(path, [*texts, *truths], [name for name in names if name not in (*texts, *truths)])[names]

@@ -101,12 +101,19 @@ class Engine:
         return load_plugin(self._backend.plugin)
 
     def attempt(self, model: Any, options: Mapping[str, Any], seconds: float = np.inf) -> SolveReport:
-        stop = self.solve(model, options, seconds=seconds)
+        stop = self.solve_despite_repeats(model, options, seconds)
         if ok := stop.status in ("optimal", "feasible"):
             for variable, number in zip(stop.problem.part.variables, stop.point.tolist(), strict=True):
                 variable.set_value(number, skip_validation=True)
         message = stop.diagnosis or stop.message
         return SolveReport(ok, stop.status, stop.objective, stop.violation, stop.iterations, message=message)
+
+    def solve_despite_repeats(self, model: Any, options: Mapping[str, Any], seconds: float = np.inf) -> SolverStop:
+        """Fixed variables can leave equations that repeat others. IPOPT gives up if they outnumber the variables."""
+        stop = self.solve(model, options, seconds=seconds)
+        if stop.return_status != "Not_Enough_Degrees_Of_Freedom":
+            return stop
+        return self.solve(model, {"dependency_detector": "mumps", **options}, seconds=seconds)
 
     def solve(
         self, model: Any, options: Mapping[str, Any], *, tee: bool = False, seconds: float = np.inf

@@ -24,6 +24,7 @@ BRANCHING = {
     "tree_search_strategy": "dive",
     "mu_strategy": "monotone",
     "heuristic_dive_MIP_fractional": "no",
+    "heuristic_feasibility_pump": "no",
 }
 
 
@@ -90,10 +91,8 @@ class Solver:
         Few solvers report the multipliers of bounds, so this always asks IPOPT.
         """
         engine = self._route if isinstance(self._route, Engine) and self.name == DEFAULT else Engine(DEFAULT)
-        for options in ({}, {"dependency_detector": "mumps"}):  # fixed integers can leave equations that repeat others
-            if (stop := engine.solve(model, options)).status == "optimal":
-                return Sensitivity(stop)
-        return None
+        stop = engine.solve_despite_repeats(model, {})
+        return Sensitivity(stop) if stop.status == "optimal" else None
 
     def solve(self, model: Any, seconds: float = math.inf) -> SolveReport:
         """Solve from the variables' present values, and load the answer only if it is `ok`.

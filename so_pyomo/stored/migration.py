@@ -118,6 +118,12 @@ def migrated_table(
     return table
 
 
+def columns_to_migrate(path: Path) -> list[str]:
+    """Name the columns that `migrated_table` fills in, where a table of format 1 lacks them."""
+    filled = {"timings.csv": ["place", "control_before", "control_after"], "runs.csv": ["solve_failed"]}
+    return filled.get(path.name, []) if _is_format_1(path.parent) else []
+
+
 def _is_format_1(folder: Path) -> bool:
     with suppress(InputError):  # a study's cell may lack its summary
         return read_json(folder / "summary.json")["format"] < FORMAT

@@ -78,12 +78,10 @@ class AppliedRules:
 
     def to_price(self) -> Iterator[Rule]:
         """List the user's rules and then ours. A disjunction stands for the disjuncts that the variables now choose."""
-        model, worst, big_m = self._model, self._worst_cases, self.disjunctions
+        model, worst = self._model, self._worst_cases
         for each in self._unconditional():
             yield Rule(each.name, "edit", [each, *worst.get(each.name, ())])
-        for each in big_m.choices:
-            chosen = [one for one in each.disjuncts if one in big_m.rows and one.binary_indicator_var.value > 0.5]
-            yield Rule(each.name, "edit", [row for one in chosen for row in big_m.rows[one].values()])
+        yield from (Rule(name, "edit", rows) for name, rows in self.disjunctions.in_force().items())
         for variable, sides in self._bounded:
             if variable.fixed or (sides and variable.is_continuous()):
                 name = groups.limit_name(variable)

@@ -19,8 +19,9 @@ BROKEN = -1e-3  # a slack below this is more than a solver's tolerance
 def prices(loop: Loop) -> pd.DataFrame:
     """Give each rule's slack in the search's plan, and its price, under the last fit."""
     plan = _plan(loop, is_rejected=False)
-    state = _settled(plan)
-    return constraints_table(plan.structure.proposer.subproblem, state, list(_rules(plan).to_price()))
+    state, rules = _settled(plan), _rules(plan)
+    with rules.shown.with_room():
+        return constraints_table(plan.structure.proposer.subproblem, state, list(rules.to_price()))
 
 
 def broken_rules(loop: Loop, table: pd.DataFrame) -> list[str]:

@@ -5,6 +5,7 @@ A lower limit is put on the shortest time that the controller can show, and an u
 
 import math
 from collections.abc import Collection, Sequence
+from contextlib import AbstractContextManager
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -59,6 +60,11 @@ class ShownRules:
         self._model.del_component(self.worst_cases)
         self._model.del_component(self.ties)
         self._restore()
+
+    def with_room(self) -> AbstractContextManager[None]:
+        """Within the block, the settings that rules have moved may go further, as they would for a tighter rule."""
+        moved = ((variable, each) for variable, (_, each) in self._held.items() if not variable.fixed)
+        return lifted([of_variables(v.name, [v], ((each.low, each.high), None)) for v, each in moved])
 
     def _restore(self) -> None:
         self._as_found.impose()

@@ -68,16 +68,25 @@ class BigM:
         conditional = [row for row in members(model, pyo.Constraint, active=True) if disjunct_of(row) is not None]
         for row in conditional:
             relaxed[disjunct_of(row)] |= dict(_giving_way(row, disjunct_of(row).binary_indicator_var))
-        self.rows = ComponentMap(
+        self._rows = ComponentMap(
             (each, add_constraints(each, "big_m", own, BIG_M_DOC)) for each, own in relaxed.items()
         )
         sums = {each.name: _choice(each) for each in disjunctions}
-        self._added = [*self.rows.values(), *([add_constraints(model, "one_of", sums, CHOICE_DOC)] if sums else [])]
+        self._added = [*self._rows.values(), *([add_constraints(model, "one_of", sums, CHOICE_DOC)] if sums else [])]
         self.choices = ComponentMap((each, self._added[-1][each.name]) for each in disjunctions)
         self._replaced = [*disjunctions, *conditional]
         for each in self._replaced:
             each.deactivate()
         self._reclassify(pyo.Block)
+
+    def in_force(self) -> dict[str, list[Component]]:
+        """Give the rows of the disjuncts that the variables now choose, under the name of their disjunction."""
+        names = ComponentMap((each, disjunction.name) for disjunction in self.choices for each in disjunction.disjuncts)
+        found: dict[str, list[Component]] = {}
+        for each, rows in self._rows.items():
+            if each.binary_indicator_var.value > 0.5 and len(rows):
+                found.setdefault(names.get(each, each.name), []).extend(rows.values())
+        return found
 
     def undo(self) -> None:
         self._reclassify(Disjunct)
