@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 from pyomo.common.modeling import unique_component_name
 from pyomo.util.subsystems import TemporarySubsystemManager
 
@@ -90,7 +91,11 @@ class Subproblem:
 
     def _start_at(self, point: Point, center: Candidate) -> Point:
         """Solutions can be compared only if all hold the lagged variables at the same values."""
-        return np.append(point, center.state[len(point) :]) if self._lagged else self.equations.sweep(point)[0]
+        state = self.equations.sweep(point)[0]
+        if self._lagged:
+            held = ComponentSet(self._lagged.held_variables)
+            return np.where([each in held for each in self.equations.variables], center.state, state)
+        return state
 
     def _best_from(self, starts: Sequence[Point], center: Candidate) -> tuple[str, Point | None]:
         results = self._branched(starts) if self.integers else [self.solve(start) for start in starts]
