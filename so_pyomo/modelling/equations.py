@@ -1,11 +1,13 @@
 """The model's constraints as arrays: to solve for its other variables at a point, and to check them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr import EqualityExpression
+from pyomo.util.subsystems import TemporarySubsystemManager
 from scipy.sparse import csr_array
 
 from so_pyomo.modelling.fixed_point import fixed_point
@@ -84,6 +86,21 @@ class Equations:
     def jacobian(self, state: Point) -> csr_array:
         self.load(state)
         return self.bodies.jacobian()
+
+
+@contextmanager
+def settled(model: Component) -> Iterator[None]:
+    """Within the block, each variable that an equation defines has the value that the other variables give it."""
+    free = [each for each in model.component_data_objects(pyo.Var) if not each.fixed]
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    definitions = find_definitions(constraints, ComponentMap((each, place) for place, each in enumerate(free)))
+    defined = [free[place] for place in definitions]
+    right_sides = Evaluator(list(definitions.values()), defined).frozen()
+    values, _ = fixed_point(right_sides, np.array([each.value for each in defined], dtype=float), TOLERANCE / 10)
+    with TemporarySubsystemManager(to_reset=defined):
+        for variable, value in zip(defined, values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        yield
 
 
 def _ranges(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Point, Point]:

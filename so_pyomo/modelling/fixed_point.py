@@ -31,5 +31,6 @@ def fixed_point(function: Callable[[Point], Point], start: Point, tolerance: flo
         if step >= PLAIN_STEPS:
             slopes = np.diff(residuals, axis=0)
             weights = np.linalg.lstsq(slopes @ slopes.T, slopes @ residuals[-1])[0]
-            point = point - weights @ np.diff(targets, axis=0)
+            guess = point - weights @ np.diff(targets, axis=0)
+            point = np.where(guess * point < 0, point, guess)  # a negative flow or load could lead to a false root
     return nearest, False

@@ -102,7 +102,7 @@ PART_BY_PART = Constants(
 )
 # For an objective that is not a sum of the parts, such as a user's own, the polynomial has to help.
 PARTS_AND_POLYNOMIAL = PART_BY_PART.changed({"prior_weight": 1.0})
-# An estimate that an edit has put in the place of ours may lack much more. Tuned on six such on cologne1.
+# An estimate that a user has put in the place of ours may lack much more. Tuned on six such on cologne1.
 OWN_ESTIMATE = PART_BY_PART.changed({"prior_weight": 0.1})
 
 
@@ -113,6 +113,6 @@ class Settings:
     method: Method = "metamodel"
     replications: int = 1
     random_start: bool = False
-    own_estimate: bool = False  # an edit has replaced the sum of the parts
+    own_estimate: bool = False  # the user has replaced the sum of the parts
     sample_share: float | None = None  # of the points; None samples when the fit stalls
     constants: Constants = field(default_factory=Constants)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 
 from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.formulation.problem import SignalProblem
@@ -11,7 +12,7 @@ from so_pyomo.formulation.rules.safety_rules import GuardedModel, SafetyRules
 from so_pyomo.modelling.edits import constraint_groups as groups
 from so_pyomo.modelling.edits.editing import log_warning, require_kept
 from so_pyomo.modelling.leaves import leaves
-from so_pyomo.modelling.problem import Component
+from so_pyomo.modelling.problem import Component, Outcome
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.workflow.applied_rules import AppliedRules
 from so_pyomo.workflow.choices.options import Options
@@ -32,9 +33,10 @@ class BuiltModel(GuardedModel):
         options: Options,
         simulator: TrafficSimulator,
         warnings: list[str],
+        first_run: Outcome | None,
     ) -> None:
         super().__init__()
-        self.edits_since_built = Edits(fill(self), options, warnings)
+        self.edits_since_built = Edits(fill(self), options, warnings, first_run)
         self.simulator_of_scenario = simulator
 
 
@@ -45,8 +47,11 @@ def edits_of(problem: SignalProblem) -> "Edits":
 class Edits:
     """Remember a model as it was built, to review the edits that follow and to give their rules a meaning."""
 
-    def __init__(self, problem: SignalProblem, options: Options, warnings: list[str]) -> None:
+    def __init__(
+        self, problem: SignalProblem, options: Options, warnings: list[str], first_run: Outcome | None = None
+    ) -> None:
         self.problem, self.model, self._options = problem, problem.model, options
+        self.first_run, self._priors = first_run, [weight.value for weight in problem.fitted_weights]
         self.applied: AppliedRules | None = None
         delays = getattr(self.model, "delay", {}).values()
         self._of_the_estimate = [(each, each.expr) for each in (self.model.estimate, *delays)]
@@ -76,6 +81,15 @@ class Edits:
     def replaces_the_estimate(self) -> bool:
         """Say whether the estimate is no longer the sum of the parts that each run corrects."""
         return any(each.expr is not body for each, body in self._of_the_estimate)
+
+    @property
+    def needs_a_fit(self) -> bool:
+        """Say whether a rule is on a figure that the runs correct, while that figure is still theory's."""
+        weights = self.problem.fitted_weights
+        if not self.first_run or [weight.value for weight in weights] != self._priors:
+            return False
+        fitted = ComponentSet(weights)
+        return any(leaf in fitted for rule in self._unedited.new_constraints() for leaf in leaves(rule.body))
 
     def apply_rules(self) -> AppliedRules:
         self.applied = AppliedRules(self.problem, self._options, self._unedited, self.warn)

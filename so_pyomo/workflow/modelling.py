@@ -16,6 +16,7 @@ from so_pyomo.modelling.edits.disjunctions import update_booleans
 from so_pyomo.modelling.edits.editing import Edit, check_model, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_feasible, require_objective
 from so_pyomo.modelling.edits.undefined import CURE
+from so_pyomo.modelling.equations import Equations
 from so_pyomo.modelling.problem import Candidate, Point
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.results.timings import timings_table
@@ -48,15 +49,14 @@ def build_model(scenario: str | Path, **options: Unpack[SearchOptions]) -> pyo.C
     """Build the first subproblem of `optimize` with these options. A SUMO scenario runs once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    network, first = find_traffic(setup)
-    problem = setup.problem(network, first)
-    fit_first_run(subproblem := Subproblem(problem, Solver()), setup.first_outcome(problem, first))
+    equations = Equations(problem := setup.problem(*find_traffic(setup)))
+    equations.load(equations.sweep(problem.existing)[0])
     if setup.edit:
         edit_model(problem.model, setup.edit)
     if setup.start:
         point = problem.point(setup.start.plan(problem.layout, {}))
-        subproblem.place(point, problem.model.radius.value)
-        subproblem.equations.load(subproblem.equations.sweep(point)[0])
+        problem.model.center.store_values(dict(enumerate(point.tolist())))
+        equations.load(equations.sweep(point)[0])
         edits_of(problem).remember_values()
     return problem.model
 
@@ -85,10 +85,12 @@ def solve_model(
     edits.undo_rules()
     check_model(model, "solve_model")
     edits.review("solve_model")
-    rules = edits.apply_rules()
+    needs_a_fit, rules = edits.needs_a_fit, edits.apply_rules()
     try:
         subproblem = Subproblem(problem, Solver(solver, solver_option), rules.offsets)
         found = subproblem.equations.read()
+        if needs_a_fit:
+            fit_first_run(subproblem, edits.first_run)
         center, radius = np.array([each.value for each in model.center.values()]), model.radius.value
         status, rounded = _solve(subproblem, subproblem.complete(found[: len(center)]), center, radius)
         if rounded is None and (start := _another_start(rules.conflicts(subproblem))):

@@ -102,29 +102,31 @@ class Setup:
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
         fill = partial(build_problem, layout, network, options.chosen_traffic_model, objective, radius, limits, first)
-        return BuiltModel(fill, options, self.simulator, self.edit_warnings).edits_since_built.problem
+        run = None if phasings else self._to_fit(network, first)
+        return BuiltModel(fill, options, self.simulator, self.edit_warnings, run).edits_since_built.problem
 
     def settings(self, problem: SignalProblem, first: Measurement | None) -> Settings:
         has_parts = any(not part.comes_first for part in problem.parts)
         learns = has_parts and bool(first and first.movement_delays_s)
-        return self.options.search_settings(learns, edits_of(problem).replaces_the_estimate)
+        objective = self.options.chosen_objective
+        is_given = isinstance(objective, Own) and objective.measure.estimate is not None
+        return self.options.search_settings(learns, is_given or edits_of(problem).replaces_the_estimate)
 
-    def first_outcome(self, problem: SignalProblem, first: Measurement | None) -> Outcome | None:
-        """Give the first run, if the search would fit the problem's parts to it."""
-        settings = self.settings(problem, first)
-        if not (first and first.network and settings.method == "metamodel" and settings.constants.learn_parts):
+    def _to_fit(self, network: Network, first: Measurement | None) -> Outcome | None:
+        """Give the first run, if the search would fit each movement to it."""
+        options = self.options
+        if not (first and first.movement_delays_s and options.chosen_traffic_model == "delay"):
             return None
-        return Observer(first.network, self.options.chosen_objective)(first)
+        learns = options.method == "metamodel" and options.search_settings(learns=True).constants.learn_parts
+        return Observer(network, options.chosen_objective)(first) if learns else None
 
-    def subproblem(
-        self, problem: SignalProblem, solver: Solver, first: Outcome | None = None
-    ) -> tuple[Subproblem, bool]:
+    def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
         options, signals, edits = self.options, problem.layout.tuned.values(), edits_of(problem)
         has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
         if self.edit:
-            fit_first_run(Subproblem(problem, solver), first)  # for an edit that reads today's delays or queues
+            fit_first_run(Subproblem(problem, solver), edits.first_run)  # for an edit that reads today's figures
             edits.review(run_edit(edits.model, self.edit))
         if self.edit and options.chooses_phases and not self._has_built:
             self.restrictions = edits.keeping_phases(self.restrictions)
@@ -132,7 +134,7 @@ class Setup:
         subproblem, excused = Subproblem(problem, solver, rules.offsets), list(rules.shown.excused)
         needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
         if self.edit or (has_rules and problem.layout.responsive):
-            fit_first_run(subproblem, first if self.edit else None)
+            fit_first_run(subproblem, edits.first_run if self.edit else None)
             require_feasible(rules.conflicts(subproblem), edits.warn)
             needs_estimate = options.method == "metamodel"
         if needs_estimate:

@@ -65,7 +65,7 @@ class SignalSearch:
         assert first.network is not None
         self.network = network = first.network
         self._observe, problem = Observer(network, self.objective), setup.problem(network, first)
-        subproblem, may_stay = setup.subproblem(problem, solver, setup.first_outcome(problem, first))
+        subproblem, may_stay = setup.subproblem(problem, solver)
         settings = setup.settings(problem, first)
         self.layout, self.existing_breaks_a_rule = problem.layout, not may_stay
         two = setup.small and TwoSimulators(runner, settings, setup.small, problem, first)

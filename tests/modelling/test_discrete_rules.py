@@ -134,3 +134,10 @@ def test_an_either_or_holds_for_every_green_that_detectors_show(tmp_path):
     config = both(tmp_path, KINDS["actuated"])  # today it shows 25 to 45 s, and may not go below that
     result = so_pyomo.optimize(config, edit_model=edit, budget=3, validate=0)
     assert min(end - start for start, end in spans(plain_states(config, result.plan_text)["A"], 1)) >= 33
+
+
+def test_a_search_leaves_its_disjunction_as_written_for_a_copy_to_solve():
+    model = toy.optimize(edit_model=either, budget=2).model.clone()
+    assert model.either.active and model.either.disjuncts[0].indicator_var.value == (model.green["mill", 2].value <= 9)
+    model.either.disjuncts[0].deactivate()
+    assert so_pyomo.solve_model(model).ok and model.green["mill", 2].value == 40

@@ -72,15 +72,30 @@ def service_rate(greens):
     assert lengths_s(greens["1", 2])
 
 
+def whole_numbers(greens):
+    lengths = set(lengths_s(greens["3", 2][1:]))
+    assert max(lengths) <= 6 or min(lengths) >= 20
+
+
+def queue_cap(greens):
+    """It limits the model's queue, and so the red."""
+    assert max(start_s - end_s for (_, end_s), (start_s, _) in pairwise(greens["2", 2][1:])) * 582 / 3600 <= 7
+
+
 spillback_cap = service_rate
 EDITS = {
     pedestrian_minimum: {},
     equal_greens: {},
     green_wave: {"vary": CYCLES},
     bus_priority: {"vary": "splits,cycle"},
+    whole_numbers: {"vary": "splits,cycle"},
+    queue_cap: {"vary": "splits,cycle"},
 }
 QUEUEING = {"service_rate": service_rate, "spillback_cap": spillback_cap}
-REFUSED = {("equal_greens", "actuated"), ("equal_greens", "delay-based"), ("green_wave", "delay-based")}
+REFUSED = {
+    ("equal_greens", "actuated"),
+    *((name, "delay-based") for name in ("equal_greens", "green_wave", "whole_numbers")),
+}
 
 
 def test_every_file_is_tried():
@@ -95,7 +110,7 @@ def test_an_edit_holds_in_the_lights_or_is_refused_by_name(arterial, name, contr
     options = {"edit_model": MODELS / f"{name}.py", "control": control, **QUICK}
     options |= EDITS.get(check, {"traffic_model": "compact"})
     if (name, control) in REFUSED:
-        with pytest.raises(InputError, match=rf"Signal '\d' cannot promise {name}\[.*--control fixed"):
+        with pytest.raises(InputError, match=rf"Signal '\d' cannot promise ({name}\[|sevens).*--control fixed"):
             so_pyomo.optimize(arterial, **options)
         return
     plan_text = so_pyomo.optimize(arterial, **options).plan_text

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import pyomo.environ as pyo
 
 from so_pyomo.modelling.components import present_values
+from so_pyomo.modelling.equations import settled
 from so_pyomo.modelling.problem import Component, Outcome, Part, Term, Value
 from so_pyomo.traffic.objectives import PriorShares
 
@@ -36,7 +37,8 @@ def add_fitted_estimate(
         terms.append(Term(value, block.fitted_weight[key, name], prior, spread, lowest, name))
 
     values = {**delays_s, STOPPING: stops}
-    modelled = dict(zip(values, present_values(values.values()), strict=True))
+    with settled(block.model()):  # the queues still hold the values at which their iteration starts
+        modelled = dict(zip(values, present_values(values.values()), strict=True))
     for name, value in values.items():
         now = seen.get(name, modelled[name])
         per_unit = size / max(now, LEAST_STOPS if name == STOPPING else LEAST_DELAY_S)

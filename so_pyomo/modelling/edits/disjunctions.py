@@ -94,7 +94,8 @@ class BigM:
             each.parent_block().del_component(each)
         for each in self._replaced:
             each.activate()
-        self._families, self._added, self._replaced = [], [], []
+        for each in (self._families, self._added, self._replaced, self._rows, self.choices):
+            each.clear()
 
     def _reclassify(self, kind: type) -> None:
         for family in self._families:
