@@ -60,7 +60,7 @@ def test_a_short_road_gets_more_green_ahead_of_it_by_a_term_that_is_fitted(tmp_p
         greens_s[length_m] = model.green["park", 0].value
     assert greens_s[30] > greens_s[280]
     result = so_pyomo.optimize(tmp_path / "30", command=toy.COMMAND, budget=3, validate=0)
-    assert result.model.delay_weight["west", "middle", "spillback"].value != 0.2
+    assert result.model.delay_weight["west", "middle", "spillback"].value != 0.05
 
 
 def test_a_step_that_lags_the_far_queues_ends_where_the_whole_system_does(tmp_path):

@@ -36,7 +36,7 @@ PRIORS = {
     "overflow_usual": (0.1, 0.3, 0.0),
     "bottleneck": (0.0, 0.5, 0.0),
     "blocked": (0.0, 1.0, 0.0),
-    "spillback": (0.2, 0.5, 0.0),
+    "spillback": (0.05, 0.2, 0.0),
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),
