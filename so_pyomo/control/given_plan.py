@@ -1,6 +1,6 @@
 """The programs of a plan that a user brings, as timings of the controllers that a search tunes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import controller_of
@@ -18,14 +18,14 @@ def require_tuned(programs: Mapping[str, Program], signals: Mapping[str, Control
 
 
 def timings_of(
-    programs: Mapping[str, Program], layout: Layout, alternatives: Mapping[str, Iterable[Controller]]
+    programs: Mapping[str, Program], layout: Layout, alternatives: Callable[[str], Iterable[Controller]]
 ) -> Plan:
-    """`alternatives` are the other phases that the search may choose. What it could never reach raises InputError."""
+    """`alternatives` lists a signal's other phases and controls. What the search cannot reach raises InputError."""
     require_tuned(programs, layout.signals)
     given, plan = {name: controller_of(program).prepared() for name, program in programs.items()}, {}
     for name, theirs in given.items():
-        known = (layout.signals[name], *alternatives.get(name, ()))
-        if (ours := next((each for each in known if _states(each) == _states(theirs)), None)) is None:
+        alike = [each for each in (layout.signals[name], *alternatives(name)) if _states(each) == _states(theirs)]
+        if (ours := min(alike, key=lambda each: each.kind.logic != theirs.kind.logic, default=None)) is None:
             cure = "Give the --vary of the search that chose them"
             raise _refusal(name, "has phases that this search cannot give it", cure)
         # A plan's file leaves out unused phases, and lists the rest in their order.

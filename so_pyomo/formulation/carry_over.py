@@ -1,4 +1,4 @@
-"""What runs with some phases say about a signal with other phases."""
+"""What runs with some phases and controls say about a signal with others."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from so_pyomo.control.program import Phasing
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.program import Kind, Phasing
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.traffic_models.delay.variance import variance_name
 from so_pyomo.modelling.problem import Part, Rows
@@ -14,18 +15,16 @@ from so_pyomo.search.metamodels.warm_start import Observations, TermKey
 from so_pyomo.traffic.measurement import green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 
-Phasings = Mapping[str, Phasing]  # by signal. One that is missing has today's phases
-
-# Judgements: what a run under another model counts for, if the signal had the same phases, and if it had others.
+# Judgements: what a run under another model counts for, if the signal had the same phases and control, or else.
 SAME_PHASES_TRUST, OTHER_PHASES_TRUST = 0.7, 0.2
 _OF_THE_PHASES = ("split", "cycle")  # slopes around one program's own times
 _OF_THE_MODEL = ("bottleneck",)  # each model ranks its own
 
 
 class Observed(NamedTuple):
-    """This holds what the runs with one choice of phases showed."""
+    """This holds what the runs with one choice of phases and controls showed."""
 
-    phasings: Phasings
+    signals: Mapping[str, Controller]
     parts: Mapping[str, Observations]
 
 
@@ -40,12 +39,16 @@ def transferred_rows(problem: SignalProblem, network: Network, earlier: Sequence
 
     def rows(part: Part, observed: Observed) -> Rows:
         name = signal_of.get(part.name)
-        is_same = name is None or observed.phasings.get(name) == signals[name].program.phasing
+        is_same = name is None or _structure_of(observed.signals[name]) == _structure_of(signals[name])
         trust = SAME_PHASES_TRUST if is_same else OTHER_PHASES_TRUST
         return observed.parts[part.name].rows_for(part, trust, partial(_carries_over, is_same))
 
     found = {part.name: [rows(part, each) for each in earlier if part.name in each.parts] for part in problem.parts}
     return {name: Rows(*map(np.concatenate, zip(*own, strict=True))) for name, own in found.items() if own}
+
+
+def _structure_of(signal: Controller) -> tuple[Phasing | None, Kind]:
+    return signal.program.phasing, signal.kind
 
 
 def _carries_over(same_phases: bool, key: TermKey) -> bool:

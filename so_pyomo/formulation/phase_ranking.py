@@ -53,7 +53,7 @@ class Ranking:
         neighbours = {name: running[name] for name in self._in_step(best.layout, running)}
         cycle_s = controller_of(running[self.name]).cycle_s if neighbours else None
         scores = {name: model.score(cycle_s, earlier) for name, model in self._models.items()}
-        tried = {each.phasings[self.name].name for each in earlier if self.name in each.phasings}
+        tried = {phasing.name for each in earlier if (phasing := each.signals[self.name].program.phasing)}
         kept = {"", *tried, *sorted(scores, key=lambda name: scores[name].delayed)[:FINALISTS]}
         self._models = {name: model for name, model in self._models.items() if name in kept}
         delays = {name: scores[name].delayed for name in self._models}

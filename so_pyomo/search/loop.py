@@ -109,7 +109,8 @@ class Loop:
     def _choose_structure(self, recorded: Recorded | None) -> bool:
         """Change the structure if that is due. False if it has to wait, as it changes only while nothing runs."""
         runs, tried = len(self.history.requests), list(self.iterates)
-        is_due = self.reviews and runs >= self.reviews.due_at and not self.schedule.waiting
+        waits = any(runs > 1 or each.proposal.kind != "start" for each in self.schedule.waiting)
+        is_due = self.reviews and runs >= self.reviews.due_at and not waits
         if not self.reviews or not (is_due or (recorded and recorded.choices != self.structure.choices)):
             return True
         if len(self.history.runs) < runs:

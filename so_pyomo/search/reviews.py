@@ -1,18 +1,28 @@
 """Which structure runs next. Nothing depends on the budget, so a resumed search makes the same choices."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, Protocol
 
 from so_pyomo.modelling.problem import Candidate
 from so_pyomo.search.selection import Selected
 from so_pyomo.search.structure import Choices, Structure
 
-# These were tuned on the benchmark.
-TRIAL_RUNS = 4  # that a structure gets before the next review
 TRIALS_UNTIL_RUN = 24  # after that, a new structure is tried only each time that the runs have doubled
-OPTIMISM = {2: 0.2, 3: 0.2}  # by review, from 1: the model may overrate the cost of an untried choice by this share
 MOST_TRIALS = 2  # of one structure that has not become the best
+
+
+class Pace(NamedTuple):
+    """Say when structures are reviewed. These figures, and those above, were tuned on the benchmark."""
+
+    first_at: int = 4  # runs
+    trial_runs: int = 4  # that a structure gets before the next review
+    optimistic: Collection[int] = (2, 3)  # the reviews, from 1, that favour untried choices
+
+
+# For a search whose existing structure is unlikely to be the best, and which has more choices to try.
+BRISK = Pace(first_at=1, trial_runs=3, optimistic=(4, 5))
+OPTIMISM = 0.2  # the model may overrate the cost of an untried choice by this share
 
 
 class StructureKind(Protocol):
@@ -31,24 +41,24 @@ class StructureKind(Protocol):
 class Reviews:
     """The existing plan's structure runs first. Then the most promising one gets a few runs at each review."""
 
-    def __init__(self, kind: StructureKind, given: Choices | None = None) -> None:
+    def __init__(self, kind: StructureKind, given: Choices | None = None, pace: Pace | None = None) -> None:
         """`given` are the choices of the user's own start, which follow the first run at once."""
-        self._kind, self._given = kind, given
+        self._kind, self._given, self._pace = kind, given, pace or Pace()
         self._trials: Counter[Structure] = Counter()
         self._refused: list[Choices] = []
-        self.due_at, self._reviews, self._has_settled = 1 if given else TRIAL_RUNS, 0, False
+        self.due_at, self._reviews, self._has_settled = 1 if given else self._pace.first_at, 0, False
 
     def review(self, runs: int, best: Selected, tried: Sequence[Structure]) -> Choices:
         """Give the most promising choices, or the best plan's if those have had their chance."""
         if self._given:
-            given, self._given, self.due_at = self._given, None, runs + TRIAL_RUNS
+            given, self._given, self.due_at = self._given, None, runs + self._pace.trial_runs
             return given
         self._reviews += 1
         if runs >= TRIALS_UNTIL_RUN and not self._has_settled:
             self.due_at, self._has_settled = 2 * runs, True
             return best.structure.choices
-        self.due_at, self._has_settled = runs + TRIAL_RUNS, False
-        promising = self._kind.promising(best, tried, OPTIMISM.get(self._reviews, 0.0))
+        self.due_at, self._has_settled = runs + self._pace.trial_runs, False
+        promising = self._kind.promising(best, tried, OPTIMISM * (self._reviews in self._pace.optimistic))
         spent = [*self._refused, *(each.choices for each, trials in self._trials.items() if trials >= MOST_TRIALS)]
         return best.structure.choices if promising in spent else promising
 

@@ -104,6 +104,8 @@ PART_BY_PART = Constants(
 PARTS_AND_POLYNOMIAL = PART_BY_PART.changed({"prior_weight": 1.0})
 # An estimate that a user has put in the place of ours may lack much more. Tuned on six such on cologne1.
 OWN_ESTIMATE = PART_BY_PART.changed({"prior_weight": 0.1})
+# Trying other kinds of control explores already, and full draws on top of that often jam.
+EXPLORATION_AMONG_CONTROLS = 0.5
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ class TrafficSimulator(Protocol):
     watch: Watch  # of the files that its runs depend on
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
     has_pedestrians: bool
+    controls: tuple[str, ...]  # the values of --control with detectors that it can run
     counts: tuple[Count, ...]  # that its flows are held against
 
     def geometry(self) -> Geometry | None:

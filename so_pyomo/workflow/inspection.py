@@ -20,9 +20,9 @@ from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.choices.arguments import INSPECT
 from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
-from so_pyomo.workflow.phase_choice import alternatives_of, alternatives_table
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import survey
+from so_pyomo.workflow.structures.phase_choice import alternatives_at, alternatives_table
 
 
 def find_network(setup: Setup) -> Network:
@@ -72,7 +72,13 @@ def inspected(
     layout = setup.layout(network := find_network(setup))
     if export is not None:
         write_tables(Path(export), network, setup.simulator.programs)
-    found = alternatives_of(setup.signals, layout, network, setup.restrictions) if setup.options.chooses_phases else {}
+    found = {
+        name: alternatives_at(
+            signal if name in layout.tuned else layout.signals[name], network, setup.restrictions[name]
+        )
+        for name, signal in setup.signals.items()
+        if setup.options.chooses_phases
+    }
     return _phases_table(layout, network), alternatives_table(found)
 
 

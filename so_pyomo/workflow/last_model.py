@@ -11,7 +11,7 @@ from so_pyomo.search.loop import Loop
 from so_pyomo.search.selection import Selected
 from so_pyomo.workflow.applied_rules import AppliedRules
 from so_pyomo.workflow.edits import MOST_NAMED, edits_of
-from so_pyomo.workflow.phase_structures import problem_of
+from so_pyomo.workflow.structures.signal_structures import problem_of
 
 BROKEN = -1e-3  # a slack below this is more than a solver's tolerance
 

@@ -54,7 +54,7 @@ def build_model(scenario: str | Path, **options: Unpack[SearchOptions]) -> pyo.C
     if setup.edit:
         edit_model(problem.model, setup.edit)
     if setup.start:
-        point = problem.point(setup.start.plan(problem.layout, {}))
+        point = problem.point(setup.start.plan(problem.layout, lambda _: ()))
         problem.model.center.store_values(dict(enumerate(point.tolist())))
         equations.load(equations.sweep(point)[0])
         edits_of(problem).remember_values()

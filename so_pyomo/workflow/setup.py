@@ -4,13 +4,13 @@ from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
+from so_pyomo.control.choices import WITH_DETECTORS, Choice, Choices, other_controls
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import choose_controllers, controller_of
 from so_pyomo.control.coordination import check_groups, kept_cycles_s
 from so_pyomo.control.layout import CycleLimits, Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import CYCLE_STEP
-from so_pyomo.formulation.carry_over import Phasings
 from so_pyomo.formulation.model import Observer, build_problem
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.safety_rules import safety_rules_of
@@ -26,12 +26,12 @@ from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.edits import BuiltModel, edits_of
-from so_pyomo.workflow.phase_choice import read_pins
 from so_pyomo.workflow.simulators import open_simulator
 from so_pyomo.workflow.start_plan import StartPlan
+from so_pyomo.workflow.structures.phase_choice import read_pins
 from so_pyomo.workflow.two_simulators.small_scenario import SmallScenario
 
-TODAY: Phasings = MappingProxyType({})
+TODAY: Choices = MappingProxyType({})
 
 
 class Setup:
@@ -47,8 +47,10 @@ class Setup:
             min_green_s=options.min_green,
             chosen=options.signals,
             vary=options.vary,
-            control=options.control,
+            control="keep" if options.chooses_control else options.control,
         )
+        others = [each for each in WITH_DETECTORS if options.chooses_control and each in self.simulator.controls]
+        self.controls = other_controls(self.simulator.programs, self.signals, others, options.min_green, options.vary)
         check_groups(self.signals, options.group, str(scenario), options.vary)
         self._limits = CycleLimits(options.min_cycle, options.max_cycle, options.cycle_step or 1)
         check_cycle_limits(self.signals, str(scenario), self._limits)
@@ -81,10 +83,15 @@ class Setup:
     def require_something_to_tune(self) -> None:
         check_something_varies(self.signals, str(self.scenario))
 
-    def layout(self, network: Network, phasings: Phasings = TODAY) -> Layout:
+    @property
+    def has_rules(self) -> bool:
         options = self.options
+        return bool(self.edit or options.group or options.min_cycle or options.max_cycle)
+
+    def layout(self, network: Network, choices: Choices = TODAY) -> Layout:
+        options, chosen = self.options, {name: choices.get(name, Choice()) for name in self.signals}
         return lay_out(
-            {name: with_phasing(signal, phasings.get(name)) for name, signal in self.signals.items()},
+            {name: with_phasing(self.controls[name][each.control], each.phasing) for name, each in chosen.items()},
             network,
             str(self.scenario),
             vary=options.vary,
@@ -95,14 +102,14 @@ class Setup:
             today_s=self._today_s,
         )
 
-    def problem(self, network: Network, first: Measurement | None = None, phasings: Phasings = TODAY) -> SignalProblem:
+    def problem(self, network: Network, first: Measurement | None = None, choices: Choices = TODAY) -> SignalProblem:
         """Build the problem with its metamodel and its trust region, not yet edited."""
-        options, layout = self.options, self.layout(network, phasings)
+        options, layout = self.options, self.layout(network, choices)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
         fill = partial(build_problem, layout, network, options.chosen_traffic_model, objective, radius, limits, first)
-        run = None if phasings else self._to_fit(network, first)
+        run = None if choices else self._to_fit(network, first)
         return BuiltModel(fill, options, self.simulator, self.edit_warnings, run).edits_since_built.problem
 
     def settings(self, problem: SignalProblem, first: Measurement | None) -> Settings:
@@ -123,7 +130,6 @@ class Setup:
     def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""
         options, signals, edits = self.options, problem.layout.tuned.values(), edits_of(problem)
-        has_rules = bool(self.edit or options.group or options.min_cycle or options.max_cycle)
         our_own = [(rule, rule.expr) for rule in (*problem.found_groups, *safety_rules_of(problem.model))]
         if self.edit:
             fit_first_run(Subproblem(problem, solver), edits.first_run)  # for an edit that reads today's figures
@@ -133,14 +139,14 @@ class Setup:
         self._has_built, rules = True, edits.apply_rules()
         subproblem, excused = Subproblem(problem, solver, rules.offsets), list(rules.shown.excused)
         needs_estimate = bool(problem.limits) or isinstance(options.chosen_objective, Own)
-        if self.edit or (has_rules and problem.layout.responsive):
+        if self.edit or (self.has_rules and problem.layout.responsive):
             fit_first_run(subproblem, edits.first_run if self.edit else None)
             require_feasible(rules.conflicts(subproblem), edits.warn)
             needs_estimate = options.method == "metamodel"
         if needs_estimate:
             require_estimate(subproblem, subproblem.complete(problem.existing).state)
         may_stay = not (any(map(self._breaks_an_option, signals)) or self._breaks_the_step(problem.layout))
-        if has_rules and may_stay:  # our own rules are no reason to do worse than the existing plan
+        if self.has_rules and may_stay:  # our own rules are no reason to do worse than the existing plan
             excused += [rule for rule, relation in our_own if rule.expr is relation]
             is_itself = all(signal.durations_s == signal.existing_s for signal in signals)
             may_stay = is_itself and subproblem.existing_breaks_only(excused)

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from so_pyomo.control.choices import Choice, choices_of
 from so_pyomo.control.controllers.kinds import retimed
+from so_pyomo.control.layout import Layout
 from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
@@ -17,7 +19,7 @@ from so_pyomo.modelling.problem import Candidate, Effort, Outcome
 from so_pyomo.results.safety import check_safety
 from so_pyomo.search.history import Request
 from so_pyomo.search.loop import Recorded
-from so_pyomo.search.reviews import Reviews
+from so_pyomo.search.reviews import BRISK, Reviews
 from so_pyomo.search.schedule import Schedule
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.search.settings import Settings
@@ -27,9 +29,8 @@ from so_pyomo.simulators.runner import Record, Runner, search_key
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.traffic.own_objective import MeasureError
-from so_pyomo.workflow.phase_choice import alternatives_of
-from so_pyomo.workflow.phase_structures import Phases, described, phasings_of, problem_of
 from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.structures.signal_structures import SignalStructures, described, problem_of
 from so_pyomo.workflow.two_simulators.dispatch import TwoSimulators
 
 
@@ -67,17 +68,16 @@ class SignalSearch:
         self._observe, problem = Observer(network, self.objective), setup.problem(network, first)
         subproblem, may_stay = setup.subproblem(problem, solver)
         settings = setup.settings(problem, first)
-        self.layout, self.existing_breaks_a_rule = problem.layout, not may_stay
+        self._setup, self.existing_breaks_a_rule = setup, not may_stay
         two = setup.small and TwoSimulators(runner, settings, setup.small, problem, first)
         self._dispatch = two or OneSimulator(runner, settings)
-        schedule, self.alternatives = self._dispatch.schedule, {}
-        if options.chooses_phases:
-            self.alternatives = alternatives_of(setup.signals, self.layout, network, setup.restrictions)
-        others = {name: own.safe.values() for name, own in self.alternatives.items()}
-        start = setup.start.plan(self.layout, others) if setup.start else {}
-        phases = Phases(setup, solver, settings, schedule.history, network, first, self.alternatives, start)
-        reviews = Reviews(phases, phasings_of(start)) if options.chooses_phases else None
-        point = problem.point(start) if start and not phasings_of(start) else None
+        schedule = self._dispatch.schedule
+        self.structures = structures = SignalStructures(setup, solver, settings, schedule.history, network, first)
+        given, reviews = choices_of(structures.start, structures.controls), None
+        if options.chooses_phases or options.chooses_control:
+            pace = BRISK._replace(first_at=1 + BRISK.trial_runs) if structures.start else BRISK
+            reviews = Reviews(structures, given, pace if options.chooses_control else None)
+        point = problem.point(structures.start) if structures.start and not given else None
         draw = sampler(options.sampler, problem, network)
         self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay, point)
         setup.check_start(subproblem, self.loop.iterates[self.loop.structure])
@@ -102,6 +102,14 @@ class SignalSearch:
     def records(self) -> list[Record]:
         return [run.record for run in finished_runs(self.loop)]
 
+    @property
+    def layout(self) -> Layout:
+        """Give the layout with the answer's controls and today's phases."""
+        choices = self.loop.answer.structure.choices if self.loop.answer else {}
+        if controls := {name: Choice(None, each.control) for name, each in choices.items() if each.control}:
+            return self._setup.layout(self.network, controls)
+        return problem_of(self.loop.existing.structure).layout
+
     def records_of(self, candidate: Candidate | None) -> list[Record]:
         return [run.record for run in self.loop.history.runs if run.request.candidate is candidate]
 
@@ -125,7 +133,9 @@ class SignalSearch:
         records, cut_s = self.records, self._dispatch.setup_s
         measured = [record.measurement for record in records]
         times_s = [m.simulator_s + cut_s * (run == 0) if m else float("nan") for run, m in enumerate(measured)]
-        phases = [described(phasings_of(record.plan)) for record in records if isinstance(record.plan, dict)]
+        choices = [run.request.structure.choices for run in finished_runs(self.loop)]
+        phases = [described({n: Choice(c.phasing) for n, c in each.items() if c.phasing}) for each in choices]
+        controls = [described({n: Choice(None, c.control) for n, c in each.items() if c.control}) for each in choices]
         return runs_table(self.loop).assign(
             simulator=[record.simulator for record in records],
             simulator_s=[round(time_s, 3) for time_s in times_s],
@@ -134,6 +144,7 @@ class SignalSearch:
             status=[record.error or "ok" for record in records],
             **{e.key: [m.values[e.key] if m else float("nan") for m in measured] for e in self.options.chosen_limits},
             **({"phases": phases} if self.options.chooses_phases else {}),
+            **({"control": controls} if self.options.chooses_control else {}),
         )
 
     def _ask(self) -> Request | None:
@@ -141,7 +152,8 @@ class SignalSearch:
         if record is None or not isinstance(plan := record.plan, dict):
             return self.loop.ask()
         run = record.seed, record.demand, record.simulator
-        return self.loop.ask(Recorded(phasings_of(plan), lambda structure: problem_of(structure).point(plan), *run))
+        choices = choices_of(plan, self.structures.controls)
+        return self.loop.ask(Recorded(choices, lambda structure: problem_of(structure).point(plan), *run))
 
     def _start(self, request: Request) -> Future[Record]:
         is_existing = request.candidate is self.loop.existing.candidate
@@ -155,7 +167,11 @@ class SignalSearch:
         if (run := record.measurement) is None or not isinstance(plan := record.plan, dict):
             return None
         counts: dict[str, int | None] = {"teleports": run.teleports, "collisions": run.collisions}
-        counts |= {"emergency stops": run.emergency_stops} if phasings_of(plan) or not plan else {}
+        counts |= (
+            {"emergency stops": run.emergency_stops}
+            if any(timing.phasing for timing in plan.values()) or not plan
+            else {}
+        )
         programs, before = self.runner.simulator.programs, self.records_of(self.loop.existing.candidate)
         changed = {name: retimed(programs[name], timing) for name, timing in plan.items()}
         return replace(

@@ -10,7 +10,6 @@ from so_pyomo.files.watch import require_unwritten, stamp
 from so_pyomo.simulators.command.folder import REQUIRED, files_in, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.interface import TrafficSimulator
-from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.objectives import PersonDelay
@@ -38,12 +37,12 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
             options = replace(options, objective=PersonDelay.name)
         if options.cycle_step is None:
             options = replace(options, cycle_step=_cycle_step(read, str(scenario)))
-        if options.control == "delay-based" and is_on(read.options, "mesosim"):
+        simulator = _sumo(read, options)
+        if options.control == "delay-based" and options.control not in simulator.controls:
             raise InputError(
                 f"{scenario}: --control delay-based has no effect under mesosim, where SUMO runs it as fixed-time. "
                 "Use --control actuated, or turn mesosim off."
             )
-        simulator = _sumo(read, options)
         stamps |= {file.path: file.stamp for file in read.inputs}
     if options.scheduler:
         from so_pyomo.simulators.cluster.remote import RemoteSimulator
@@ -87,7 +86,7 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
         raise InputError(
             f"{asked} is for SUMO scenarios, and {folder} holds tables. Let your command print the number to minimise."
         )
-    if "detectors" in options.vary or options.control in ("actuated", "delay-based"):
+    if "detectors" in options.vary or options.control in ("actuated", "delay-based", "best"):
         asked = "--vary detectors" if "detectors" in options.vary else f"--control {options.control}"
         raise InputError(
             f"{asked} is for SUMO scenarios, since the tables in {folder} hold no detectors. Leave it out."

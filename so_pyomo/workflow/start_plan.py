@@ -1,6 +1,6 @@
 """`--start FILE`: a plan file or a timing sheet, as the plan at which a search begins."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from so_pyomo.control.controllers.controller import Controller
@@ -27,6 +27,6 @@ class StartPlan:
         with located(self._source):
             require_tuned(self._programs, signals)
 
-    def plan(self, layout: Layout, alternatives: Mapping[str, Iterable[Controller]]) -> Plan:
+    def plan(self, layout: Layout, alternatives: Callable[[str], Iterable[Controller]]) -> Plan:
         with located(self._source):
             return timings_of(self._programs, layout, alternatives)

@@ -53,7 +53,9 @@ def summarise(
         found, safety, rises = fuller if fuller[0].rejected_because else (found, safety, rises)
     rejected = found.rejected_because if plan else None
     advice, sentence = verdict(objective, None if plan is None else bool(plan), found)
-    protection = protection_table(programs, changed, {name: own.turns for name, own in search.alternatives.items()})
+    protection = protection_table(
+        programs, changed, {name: search.structures.alternatives(name, "").turns for name in changed}
+    )
     if not rejected:
         sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
     shown, statuses = (

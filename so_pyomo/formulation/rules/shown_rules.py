@@ -4,7 +4,7 @@ A lower limit is put on the shortest time that the controller can show, and an u
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
 
 import pyomo.environ as pyo
@@ -32,6 +32,14 @@ _AS_A_SETTING = f"{_OTHER_CONTROL}. A rule on model.keyed_in limits only the con
 Timings = dict[str, dict[str, list[Component]]]  # the variables that a rule names, by signal and family
 
 
+class CannotPromise(InputError):
+    """A signal's control cannot keep a rule. `signals` also has the others that the rule's family names."""
+
+    def __init__(self, message: str, rule: str = "", signals: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.rule, self.signals = rule, set(signals)
+
+
 class ShownRules:
     """Add each rule's worst cases to the model, until `undo`. Raise InputError for one that cannot be promised."""
 
@@ -52,9 +60,11 @@ class ShownRules:
         self._as_found, self._existing = of_variables("settings", changeable), problem.existing.copy()
         try:
             self._add(rules, grouped)
-        except InputError:
+        except CannotPromise as error:
             self._restore()
-            raise
+            family = (each for each in rules if each.name.partition("[")[0] == error.rule.partition("[")[0])
+            named = grouped if error.rule == "--group" else [name for e in family for name in self._timings_in(e.body)]
+            raise CannotPromise(str(error), error.rule, [*error.signals, *named]) from None
 
     def undo(self) -> None:
         self._model.del_component(self.worst_cases)
@@ -235,5 +245,5 @@ def _end(rule: UserRule, quantity: Uncertain, direction: int) -> Value:
     return value
 
 
-def _refusal(rule: str, signal: str, why: str, cure: str) -> InputError:
-    return InputError(f"Signal '{signal}' cannot promise {rule}: {why}. {cure}.")
+def _refusal(rule: str, signal: str, why: str, cure: str) -> CannotPromise:
+    return CannotPromise(f"Signal '{signal}' cannot promise {rule}: {why}. {cure}.", rule, [signal])

@@ -39,6 +39,7 @@ class CommandSimulator:
     """
 
     has_pedestrians = False
+    controls: tuple[str, ...] = ()
 
     def __init__(
         self,

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import MappingProxyType
 
 from so_pyomo.control.calibration import with_measured_saturation
+from so_pyomo.control.choices import WITH_DETECTORS
 from so_pyomo.control.controllers.kinds import controller_of, retimed
 from so_pyomo.control.controllers.nema.cabinet import Cabinet
 from so_pyomo.control.program import Plan, Program
@@ -87,6 +88,7 @@ class SumoSimulator:
         self.occupancy = {**OCCUPANCY, **occupancy}
         self.counts_people = counts_people
         self.has_pedestrians = scenario.travellers.has_pedestrians
+        self.controls: tuple[str, ...] = ("actuated",) if is_on(scenario.options, "mesosim") else WITH_DETECTORS
         self.audits = {name: Audit(program, min_green_s, scenario.step_s) for name, program in self.programs.items()}
 
     def geometry(self) -> Geometry:

@@ -18,7 +18,7 @@ PEOPLE = Limits(0, 5000)  # more than the longest trains hold
 _VARIES = in_panel(
     "What varies",
     vary=Argument(
-        "Any of splits, cycle, offsets, detectors, order and phases, with commas.", list[str], "LIST", "splits"
+        "Any of splits, cycle, offsets, detectors, order and phases, with commas, or all.", list[str], "LIST", "splits"
     ),
     signals=Argument("The ids of the signals to tune, with commas.", list[str], "IDS", "all"),
     min_green=Argument("No green is cut below this.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
@@ -41,7 +41,7 @@ _VARIES = in_panel(
     group=Argument(
         "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
     ),
-    control=Argument("keep, or the control that the signals get: fixed, actuated or delay-based.", str, "NAME", "keep"),
+    control=Argument("keep; fixed, actuated or delay-based for every signal; or best for each.", str, "NAME", "keep"),
     pin=Argument(
         "Signals that keep their phases, or turns that keep theirs as SIGNAL:LINK, with commas.", list[str], "IDS"
     ),

@@ -40,7 +40,7 @@ class SearchOptions(SimulationOptions, total=False):
     max_cycle: float | None
     cycle_step: int | None
     group: Ids | Collection[Ids] | None
-    control: Literal["keep", "fixed", "actuated", "delay-based"] | None
+    control: Literal["keep", "fixed", "actuated", "delay-based", "best"] | None
     pin: Ids | None
     ignore_turn_guideline: bool | None
     preset: Literal["default", "paper"] | None

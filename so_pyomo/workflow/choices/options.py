@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -25,6 +25,7 @@ from so_pyomo.files.fingerprint import fingerprint_of
 from so_pyomo.files.secrets import sealed_command, without_password
 from so_pyomo.measures import Limit
 from so_pyomo.search.settings import (
+    EXPLORATION_AMONG_CONTROLS,
     OWN_ESTIMATE,
     PAPER,
     PART_BY_PART,
@@ -48,6 +49,12 @@ Varied = Literal["splits", "cycle", "offsets", "detectors", "order", "phases"]
 _OF_PHASES = {"order", "phases"}
 
 
+def _spelt_out(vary: Any) -> Any:
+    if not isinstance(names := listed(vary), list):
+        return names
+    return [each for name in names for each in (get_args(Varied) if name == "all" else [name])]
+
+
 def _with_splits(vary: tuple[str, ...]) -> tuple[str, ...]:
     """Let the splits vary where phases do, since other phases leave another time for the greens."""
     return ("splits", *vary) if _OF_PHASES & set(vary) and "splits" not in vary else vary
@@ -63,7 +70,7 @@ class Options:
     routes: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
     command: str | None = Field(default=None, repr=False)
 
-    vary: Annotated[tuple[Varied, ...], BeforeValidator(listed), AfterValidator(_with_splits)] = ("splits",)
+    vary: Annotated[tuple[Varied, ...], BeforeValidator(_spelt_out), AfterValidator(_with_splits)] = ("splits",)
     signals: Names = ()
     min_green: float = 5.0
     walking_speed: float = WALKING_SPEED_M_S
@@ -71,7 +78,7 @@ class Options:
     max_cycle: float | None = None
     cycle_step: int | None = None  # None leaves it to the scenario
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
-    control: Literal["keep", "fixed", "actuated", "delay-based"] = "keep"
+    control: Literal["keep", "fixed", "actuated", "delay-based", "best"] = "keep"
     pin: Names = ()
     ignore_turn_guideline: bool = False
 
@@ -115,8 +122,10 @@ class Options:
 
     def __post_init__(self) -> None:
         if not self.vary:
-            raise InputError("--vary is empty. Choose from: splits, cycle, offsets, detectors, order, phases.")
-        if set(self.vary) != {"splits"} and self.chosen_traffic_model != "delay":
+            raise InputError("--vary is empty. Choose from: splits, cycle, offsets, detectors, order, phases, all.")
+        if self.chooses_control and "splits" not in self.vary:
+            raise InputError("--control best tunes the greens of each kind of control. Add splits to --vary.")
+        if (set(self.vary) != {"splits"} or self.chooses_control) and self.chosen_traffic_model != "delay":
             raise InputError(
                 "A queueing model cannot see cycles, offsets, detectors or phases. Add --traffic-model delay."
             )
@@ -148,9 +157,17 @@ class Options:
 
     def _check_phases(self) -> None:
         """--pin and --ignore-turn-guideline are let through without them, so that a study can vary `vary` alone."""
-        if self.chooses_phases and (self.simulators != "large" or self.method == "analytic"):
-            other = "--method analytic" if self.method == "analytic" else f"--simulators {self.simulators}"
+        if self.simulators == "large" and self.method != "analytic":
+            return
+        other = "--method analytic" if self.method == "analytic" else f"--simulators {self.simulators}"
+        if self.chooses_phases:
             raise InputError(f"{other} cannot choose phases. Leave it out, or take order and phases out of --vary.")
+        if self.chooses_control:
+            raise InputError(f"{other} cannot choose the control. Leave it out, or name one with --control.")
+
+    @property
+    def chooses_control(self) -> bool:
+        return self.control == "best"
 
     @property
     def chooses_phases(self) -> bool:
@@ -193,6 +210,8 @@ class Options:
             base = OWN_ESTIMATE
         elif base is PART_BY_PART and not self.chosen_objective.counts_waiting:
             base = PARTS_AND_POLYNOMIAL
+        if base.learn_parts and self.chooses_control:
+            base = base.changed({"exploration": EXPLORATION_AMONG_CONTROLS})
         return Settings(
             budget=self.budget,
             seed=self.seed,

@@ -7,7 +7,6 @@ from dataclasses import replace
 import pandas as pd
 
 from so_pyomo.control.controllers.controller import Controller
-from so_pyomo.control.layout import Layout
 from so_pyomo.control.phasing.alternatives import Alternatives, find_alternatives
 from so_pyomo.control.phasing.rules import PhasingRestrictions
 from so_pyomo.errors import InputError, suggest
@@ -37,19 +36,12 @@ def read_pins(options: Options, signals: Mapping[str, Controller], source: str) 
     return restrictions
 
 
-def alternatives_of(
-    signals: Mapping[str, Controller], layout: Layout, network: Network, restrictions: Mapping[str, PhasingRestrictions]
-) -> dict[str, Alternatives]:
-    flows_veh_h: dict[str, dict[int, float]] = {name: defaultdict(float) for name in signals}
+def alternatives_at(signal: Controller, network: Network, restrictions: PhasingRestrictions) -> Alternatives:
+    flows_veh_h: dict[int, float] = defaultdict(float)
     for turn in network.turns:
-        if turn.signal is not None and turn.link_index is not None:
-            flows_veh_h[turn.signal][turn.link_index] += turn.flow_veh_h
-    return {
-        name: find_alternatives(
-            signal if name in layout.tuned else layout.signals[name], flows_veh_h[name], restrictions[name]
-        )
-        for name, signal in signals.items()
-    }
+        if turn.signal == signal.id and turn.link_index is not None:
+            flows_veh_h[turn.link_index] += turn.flow_veh_h
+    return find_alternatives(signal, flows_veh_h, restrictions)
 
 
 def alternatives_table(found: Mapping[str, Alternatives]) -> pd.DataFrame:

@@ -1,0 +1,148 @@
+"""Phases and controls as a kind of structure: which are promising, and the model that each choice of them gets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from so_pyomo.control.choices import Choice, Choices, choices_of
+from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.phasing.alternatives import Alternatives
+from so_pyomo.control.program import Phasing, Plan
+from so_pyomo.errors import InputError
+from so_pyomo.formulation.carry_over import Observed, transferred_rows
+from so_pyomo.formulation.phase_ranking import Ranking
+from so_pyomo.formulation.problem import SignalProblem
+from so_pyomo.formulation.traffic_models.queues.sampling import sampler
+from so_pyomo.modelling.problem import Candidate
+from so_pyomo.search.history import History
+from so_pyomo.search.metamodels.warm_start import fit_to_transferred
+from so_pyomo.search.proposals import Proposer
+from so_pyomo.search.selection import Selected
+from so_pyomo.search.settings import Settings
+from so_pyomo.search.structure import Structure
+from so_pyomo.search.variants import new_structure
+from so_pyomo.solvers import Solver
+from so_pyomo.traffic.measurement import Measurement
+from so_pyomo.traffic.network import Network
+from so_pyomo.workflow.setup import Setup
+from so_pyomo.workflow.structures.control_choice import ControlRanking, allowed_controls
+from so_pyomo.workflow.structures.phase_choice import alternatives_at
+
+LEAST_GAIN = 0.03  # of a signal's delay, for other phases to be worth a trial; tuned on the benchmark
+
+
+class SignalStructures:
+    def __init__(
+        self, setup: Setup, solver: Solver, settings: Settings, history: History, network: Network, first: Measurement
+    ) -> None:
+        self._setup, self._solver, self._settings, self._history = setup, solver, settings, history
+        self._network, self._first, self._layout = network, first, setup.layout(network)
+        self.controls = allowed_controls(setup, solver, network, first)
+        self._by_people = setup.options.chosen_objective.counts_people
+        self._by_runs = ControlRanking(self.controls, network, self._by_people, history)
+        self.alternatives, self._ranking = cache(self._alternatives_of), cache(self._ranking_of)
+        self.start = setup.start.plan(self._layout, self._controllers_for) if setup.start else {}
+
+    def promising(self, best: Selected, tried: Sequence[Structure], optimism: float) -> Choices:
+        """Let all the signals try their best alternatives at once, since each run judges every signal's movements.
+
+        A signal keeps its phases while it tries a second control, so that the runs can tell those two apart.
+        """
+        chosen = {}
+        for name in self._layout.tuned:
+            now = best.structure.choices.get(name, Choice())
+            untried = self._by_runs.untried(name, tried)
+            control = untried[0] if untried else self._by_runs.best(name, now, tried)
+            is_safe = not now.phasing or now.phasing.name in self.alternatives(name, control).safe
+            if untried and len(tried) > 1 and is_safe:
+                chosen[name] = Choice(now.phasing, control)
+            else:
+                phasing = self._phasing_at(name, Choice(now.phasing, control), best, tried, optimism)
+                chosen[name] = Choice(phasing, control)
+        return {name: choice for name, choice in chosen.items() if choice != Choice()}
+
+    def build(self, choices: Choices, best: Selected, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
+        """Start at the new model's best point near the best plan so far, or at the user's start if it has these."""
+        setup, settings, network = self._setup, self._settings, self._network
+        try:
+            problem = setup.problem(network, self._first, choices)
+            if setup.edit:  # its rules are judged by the fitted model
+                fit_to_transferred(problem.parts, transferred_rows(problem, network, _observed(tried)))
+            subproblem, _ = setup.subproblem(problem, self._solver)
+            draw = sampler(setup.options.sampler, problem, network)
+            proposer = Proposer(subproblem, draw, np.random.default_rng([settings.seed, 1, len(tried)]))
+            self.warm_start(structure := new_structure(proposer, settings, self._history, choices), tried)
+            if choices == choices_of(self.start, self.controls):
+                return structure, proposer.start(subproblem.complete(problem.point(self.start)))
+            near = proposer.start(subproblem.complete(problem.point(_translated(self._plan(best), problem))))
+            return structure, proposer.trial(near, settings.constants.initial_radius).candidate
+        except InputError as error:
+            setup.warn(f"These choices were not tried: {described(choices)}. {error}")
+            return None
+
+    def warm_start(self, structure: Structure, tried: Sequence[Structure]) -> None:
+        others = _observed([each for each in tried if each is not structure])
+        structure.metamodel.warm_start(transferred_rows(problem_of(structure), self._network, others))
+
+    def _phasing_at(
+        self, name: str, now: Choice, best: Selected, tried: Sequence[Structure], optimism: float
+    ) -> Phasing | None:
+        if not (ranking := self._ranking(name, now.control)):
+            return None
+        delays = ranking.delays(problem_of(best.structure), self._plan(best), _observed(tried))
+        names = {_name_of(each.choices.get(name, Choice())) for each in tried}
+        delays = {each: delay * (1 - optimism * (each not in names)) for each, delay in delays.items()}
+        chosen = min(delays, key=lambda each: delays[each] * (1 - LEAST_GAIN * (each == _name_of(now))))
+        return ranking.signals[chosen].program.phasing
+
+    def _plan(self, best: Selected) -> Plan:
+        return next((run.record.plan for run in self._history.runs_of(best.candidate)), {})
+
+    def _alternatives_of(self, name: str, control: str) -> Alternatives:
+        if not self._setup.options.chooses_phases:
+            return Alternatives()
+        signal = self.controls[name][control] if name in self._layout.tuned else self._layout.signals[name]
+        return alternatives_at(signal, self._network, self._setup.restrictions[name])
+
+    def _ranking_of(self, name: str, control: str) -> Ranking | None:
+        if not (safe := self.alternatives(name, control).safe):
+            return None
+        options = self._setup.options
+        limits_s = self._layout.own_limits_s(name, options.min_cycle, options.max_cycle)
+        return Ranking({"": self.controls[name][control], **safe}, self._network, self._by_people, limits_s)
+
+    def _controllers_for(self, name: str) -> list[Controller]:
+        """List every other controller that the search may give a signal."""
+        own = self.controls[name]
+        others = [signal for control, signal in own.items() if control]
+        return others + [signal for control in own for signal in self.alternatives(name, control).safe.values()]
+
+
+def problem_of(structure: Structure) -> SignalProblem:
+    assert isinstance(structure.proposer.problem, SignalProblem)
+    return structure.proposer.problem
+
+
+def described(choices: Choices) -> str:
+    words = {name: filter(None, [_name_of(each), each.control]) for name, each in choices.items()}
+    return " | ".join(f"signal '{name}': {'; '.join(own)}" for name, own in words.items())
+
+
+def _observed(structures: Sequence[Structure]) -> list[Observed]:
+    return [Observed(problem_of(each).layout.signals, each.metamodel.observations()) for each in structures]
+
+
+def _name_of(choice: Choice) -> str:
+    return choice.phasing.name if choice.phasing else ""
+
+
+def _translated(plan: Plan, problem: SignalProblem) -> Plan:
+    """Keep the offsets and settings, and the greens where the phases remain. The cycle may no longer fit."""
+    translated = {}
+    for name, timing in plan.items():
+        times_s, nominal_s = dict(enumerate(timing.durations_s)), problem.layout.signals[name].durations_s
+        durations_s = tuple(times_s.get(index) or time_s for index, time_s in enumerate(nominal_s))
+        translated[name] = replace(timing, durations_s=durations_s)
+    return translated
