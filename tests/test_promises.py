@@ -114,6 +114,11 @@ def test_results_make_their_reports(stored):
         assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "solvers").is_dir()], indirect=True)
+def test_a_solver_study_makes_its_report(stored):
+    assert "uno-embedded" in so_pyomo.write_report(stored / "solvers").read_text(encoding="utf-8")
+
+
 def test_a_study_keeps_its_finished_cells(stored):
     before = pd.read_csv(stored / "study" / "results.csv")
     after = so_pyomo.run_study(stored / "study.toml", out=stored / "study")

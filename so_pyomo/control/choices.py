@@ -38,7 +38,9 @@ def other_controls(
                 ).values()
             except InputError:  # its greens do not fit the cycle under that control
                 continue
-            if not other.left_alone_because and other.kind.logic not in (c.kind.logic for c in found[name].values()):
+            is_new = other.kind.logic not in (each.kind.logic for each in found[name].values())
+            is_as_named = control != "delay-based" or other.kind.logic == "delay_based"  # an import has only loops
+            if is_new and is_as_named and not other.left_alone_because:
                 found[name][control] = other
     return found
 

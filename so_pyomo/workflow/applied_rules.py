@@ -95,10 +95,10 @@ class AppliedRules:
         """Each limit is priced for all the signals together, as its flag moves them all."""
         layout, cycles = self._problem.layout, self._model.cycle
         varying = [cycles[name] for name in layout.cycle_ranges_s if name in layout.leader]
-        for flag, side in (("--min-cycle", -1), ("--max-cycle", 1)):
+        for name, flag, side in (("the shortest cycle", "--min-cycle", -1), ("the longest cycle", "--max-cycle", 1)):
             ours = [each for each in varying if not each.fixed and side not in self._unedited.changed_sides(each)]
             if ours or flag in self._worst_cases:
-                yield Rule(flag, "cycle", self._worst_cases.get(flag, ()), ours, [side])
+                yield Rule(name, "cycle", self._worst_cases.get(flag, ()), ours, [side])
 
     def _unconditional(self) -> list[Component]:
         return [each for each in self._written if each.active and not is_from_logic(each)]

@@ -84,7 +84,7 @@ def test_bounds_fixed_values_and_our_own_rules_have_prices():
     steps = {
         "the bounds of green[mill,0]": lambda m: m.green[MAIN].setub(30 - STEP),
         "the fixed value of green[park,2]": lambda m: m.green["park", 2].fix(27 + STEP),
-        "--min-cycle": lambda m: m.cycle.setlb(70 + STEP),
+        "the shortest cycle": lambda m: m.cycle.setlb(70 + STEP),
     }
     for name, step in steps.items():
         assert prices[name] == pytest.approx(slope(result.model.clone(), step), rel=0.02) != 0
