@@ -9,8 +9,8 @@ def journal_lines(folder):
 
 
 def runs_in(folder):
-    """Give the journal's runs in their order, without the keys that name them."""
-    return [entry | {"key": None} for entry in journal_lines(folder)[1:]]
+    """Give the journal's runs in their order, without the keys that name them, and without those with more traffic."""
+    return [entry | {"key": None} for entry in journal_lines(folder)[1:] if "demand" not in entry]
 
 
 def as_format_1(folder, **options):
@@ -18,7 +18,7 @@ def as_format_1(folder, **options):
     header, *entries = journal_lines(folder)
     header = {name: value for name, value in header.items() if name != "scripts"} | {"format": 1}
     header["options"] |= {"fixed_time": False} | options
-    for entry in entries:
+    for entry in (entries := [entry for entry in entries if "demand" not in entry]):
         if entry.pop("simulator", None) == "small":
             entry["cheap"] = True
         if entry["key"].startswith("check"):
@@ -27,6 +27,7 @@ def as_format_1(folder, **options):
     summary = json.loads((folder / "summary.json").read_text())
     del summary["sheet_fingerprint"]
     (folder / "timing_sheet.csv").unlink()
+    (folder / "demands.csv").unlink()
     (folder / "summary.json").write_text(json.dumps(summary | {"format": 1, "options": header["options"]}))
 
 

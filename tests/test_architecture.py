@@ -75,7 +75,7 @@ def test_help_explains_every_argument(name):
 
 
 def test_the_defaults_that_help_shows_are_the_real_ones():
-    real = Options().to_json() | {"min_cycle": 30, "max_cycle": 120, "vary": "splits"}
+    real = Options().to_json() | {"min_cycle": 30, "max_cycle": 120, "vary": "splits", "scale": 1}
     shown = {name: typed(argument.default) for name, argument in OPTIONS.items() if real.get(name) and argument.default}
     assert shown == {name: real[name] for name in shown}
 

@@ -26,11 +26,16 @@ def stored(tmp_path):
 
 @pytest.fixture
 def resume(monkeypatch):
-    def without_a_run(scenario, out, **options):
-        monkeypatch.setattr(SumoSimulator, "run", lambda *_: pytest.fail("a run was repeated"))
+    run = SumoSimulator.run
+
+    def only_with_more_traffic(*arguments):
+        return run(*arguments) if arguments[-1].scale > 1 else pytest.fail("a run was repeated")
+
+    def repeating_no_run(scenario, out, **options):
+        monkeypatch.setattr(SumoSimulator, "run", only_with_more_traffic)
         return so_pyomo.optimize(scenario, out=out, resume=True, report=False, **options)
 
-    return without_a_run
+    return repeating_no_run
 
 
 def test_a_report_changes_no_stored_file(stored):

@@ -74,7 +74,7 @@ def test_a_journal_is_followed_where_this_version_would_have_chosen_another_plan
 @pytest.mark.parametrize(
     ("stored", "name"), SEARCHES, indirect=["stored"], ids=lambda each: getattr(each, "name", each)
 )
-def test_a_finished_search_resumes_to_the_same_plan_without_a_run(stored, name):
+def test_a_finished_search_resumes_to_the_same_plan_and_repeats_no_run(stored, name):
     folder = stored / name / "results"
     kept = {file: (folder / file).read_text() for file in ("plan.add.xml", "validation.csv")}
     runs = runs_in(folder)

@@ -85,7 +85,7 @@ def resolve(setup: Setup, search: SignalSearch, pounce: bool) -> dict[str, objec
     if not pounce:
         return {"resolve_s": median(times_s)}
     started = time.perf_counter()
-    model = setup.problem(search.network).model
+    model = setup.problem(search.traffic).model
     for name in ("alpha", "beta", "center", "radius", "delay_weight", "green_weight"):
         if (parameter := model.component(name)) is not None:
             parameter.store_values(ours.model.component(name).extract_values())

@@ -1,8 +1,10 @@
 """Other ways to time signals, held to so_pyomo's safety rules. `quality.py` runs them."""
 
+import math
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,20 +27,24 @@ ACTUATED_MAX_GREEN_S = 50
 CMA_STEP = 0.2  # of the unit cube
 
 
+class BudgetSpent(BaseException):
+    pass
+
+
 class Peer:
     """One peer's attempt at one scenario. Its runs go into a journal, so none is made twice."""
 
     def __init__(self, scenario: Path, vary: str, control: str, seed: int, folder: Path) -> None:
-        self.setup = Setup(scenario, parse_options({"vary": vary, "control": control}))
+        self.setup = Setup(scenario, parse_options({"vary": vary, "control": control, "seed": seed}))
         self.seed, self.folder = seed, folder
         journal = Journal(folder / "journal.jsonl")
         if journal.header is None:
             journal.begin({})
         self.runner = Runner(self.setup.simulator, 1, journal)
-        first = survey(self.runner, seed)
-        self.problem = self.setup.problem(first.network)
+        (traffic,) = survey(self.runner, self.setup.options)
+        self.problem = self.setup.problem([traffic])
         self.layout = self.problem.layout
-        self.tried: list[tuple[float, Plan]] = [(first.values["delay"], {})]
+        self.tried: list[tuple[float, Plan]] = [(traffic.first.values["delay"], {})]
 
     def cma_es(self, budget: int) -> str:
         from cmaes import CMA
@@ -61,6 +67,22 @@ class Peer:
         ranges = dict.fromkeys(start, optuna.distributions.FloatDistribution(0, 1))
         study.add_trial(optuna.trial.create_trial(params=start, distributions=ranges, value=self.tried[0][0]))
         study.optimize(lambda t: self._simulate(np.array([t.suggest_float(name, 0, 1) for name in start])), budget - 1)
+        return self._best()
+
+    def bads(self, budget: int) -> str:
+        """PyBADS minimises the logarithm of the delay. It has no hard limit on its runs, so we end it."""
+        from pybads import BADS
+
+        def objective(cube: Point) -> float:
+            if len(self.tried) >= budget:
+                raise BudgetSpent
+            return math.log(self._simulate(cube))
+
+        start = np.clip(self._existing_in_cube(), 0.01, 0.99)
+        low, high = np.zeros_like(start), np.ones_like(start)
+        options = {"display": "off", "random_seed": self.seed, "uncertainty_handling": False, "max_fun_evals": budget}
+        with suppress(BudgetSpent):
+            BADS(objective, start, low, high, low + 0.01, high - 0.01, options=options).optimize()
         return self._best()
 
     def webster(self, budget: int) -> str:

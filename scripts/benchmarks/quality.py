@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import accumulate
 from pathlib import Path
 
+import max_pressure
 import pandas as pd
 from matplotlib.figure import Figure
 from peers import Peer
@@ -28,12 +29,14 @@ STYLES = {
     "so_pyomo": ("#0072B2", "-"),
     "cma_es": ("#D55E00", "-"),
     "tpe": ("#009E73", "-"),
+    "bads": ("#56B4E9", "-"),
+    "max_pressure": ("#000000", "--"),
     "webster": ("#CC79A7", "--"),
     "actuated": ("#E69F00", "--"),
     "existing": ("#555555", ":"),
 }
 INCIDENTS = ("teleports", "collisions", "emergency_stops")
-SEARCHES = ("so_pyomo", "cma_es", "tpe")
+SEARCHES = ("so_pyomo", "cma_es", "tpe", "bads")
 
 
 def main() -> None:
@@ -73,6 +76,8 @@ def main() -> None:
     draw(results).savefig(folder / "delay_against_runs.png", dpi=90)
     print(table.to_string(na_rep=""))
     worst = results.pivot_table("worst_s", "method", "scenario", aggfunc="max").round(1)
+    searches = results[results.method.isin(SEARCHES)].pivot_table("delay_s", "method", "scenario", aggfunc="max")
+    print("The worst search:", searches.round(1).to_string(na_rep=""), sep="\n")
     print("The worst seed of any plan:", worst.to_string(na_rep=""), sep="\n")
     for failed in results[results.status != "ok"].itertuples():
         print(f"{failed.method} on {failed.scenario}: {failed.status}")
@@ -98,14 +103,15 @@ def run_cell(name: str, method: str, seed: int, scenario: Path, settings: argpar
             results = run_ours(scenario, seed, settings, folder / "study")
             write_text(plan, (results / "plan.add.xml").read_text(encoding="utf-8"))
             progress = pd.read_csv(results / "runs.csv").best_objective.tolist()
-        elif method == "existing":
+        elif method in ("existing", "max_pressure"):
             write_text(plan, "<additional/>")
             progress = []
         else:
             peer = Peer(scenario, settings.vary, settings.control, seed, folder)
             write_text(plan, getattr(peer, method)(settings.budget))
             progress = list(accumulate((delay for delay, _ in peer.tried), min)) if method in SEARCHES else []
-        row |= {"status": "ok", "progress": progress, **score(scenario, plan, settings.score_on)}
+        scorer = score_max_pressure if method == "max_pressure" else score
+        row |= {"status": "ok", "progress": progress, **scorer(scenario, plan, settings.score_on)}
     except (RuntimeError, OSError, so_pyomo.InputError) as error:
         row |= {"status": str(error), "progress": [], "delay_s": None}
     write_json(folder / "score.json", row)
@@ -126,6 +132,11 @@ def score(scenario: Path, plan: Path, count: int) -> dict[str, float]:
     incidents = {name: sum(getattr(record.measurement, name) or 0 for record in records) for name in INCIDENTS}
     incidents["new_hazards"] = sum(not h.inherited for record in records for h in record.measurement.hazards)
     return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": count, **incidents}
+
+
+def score_max_pressure(scenario: Path, _: Path, count: int) -> dict[str, float]:
+    delays = pd.Series([max_pressure.delay_s(scenario, seed) for seed in fresh_seeds(0, count)])
+    return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": count}
 
 
 def draw(results: pd.DataFrame) -> Figure:

@@ -9,6 +9,7 @@ from so_pyomo.control.layout import lay_out
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.formulation.traffic_models.queues.sampling import sampler
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.traffic.network import Lane, Network, Turn
 from so_pyomo.traffic.objectives import Vehicles
 
@@ -31,7 +32,7 @@ def ring(signals: int) -> Network:
 def main() -> None:
     network = ring(LANES // 4)
     signals = choose_controllers({name: Program(name, PHASES) for name in network.movements_at}, "ring")
-    problem = build_problem(lay_out(signals, network, "ring"), network, "delay", Vehicles(), 10)
+    problem = build_problem(lay_out(signals, network, "ring"), [Traffic(network)], "delay", Vehicles(), 10)
     started, rng, times_s = time.process_time(), np.random.default_rng(1), []
     draw = sampler("inverse-cdf", problem, network)
     for _ in range(DRAWS):

@@ -7,7 +7,6 @@ whose speed drifts then slows both alike.
 """
 
 import argparse
-import json
 import subprocess
 import sys
 import tempfile
@@ -18,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from so_pyomo.control.program import Timing
+from so_pyomo.simulators.runner import RECORD
 from so_pyomo.simulators.sumo.binary import find_tool
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.config import read_config
@@ -42,7 +41,7 @@ def paused(search: psutil.Popen) -> Iterator[None]:
             process.resume()
 
 
-def bare_s(config: Path, plan: Path | None, seed: int) -> float:
+def bare_s(config: Path, plan: Path | None, seed: int, scale: float) -> float:
     additional = [*read_config(config).inputs.get("additional-files", []), plan]
     command = [
         find_tool("sumo"),
@@ -50,6 +49,8 @@ def bare_s(config: Path, plan: Path | None, seed: int) -> float:
         config,
         "--seed",
         seed,
+        "--scale",
+        scale,
         *(["-a", ",".join(map(str, additional))] if plan else []),
     ]
     started = time.perf_counter()
@@ -62,13 +63,16 @@ def main() -> None:
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--budget", default="50")
     parser.add_argument("--vary", default="splits,cycle,offsets")
+    parser.add_argument("--control", default="keep")
     parser.add_argument("--workers", default="1")
     settings = parser.parse_args()
     config, runs_s, paused_s = settings.scenario.resolve(), [], 0.0
     scenario = read_scenario(config)
     with tempfile.TemporaryDirectory() as folder:
         journal, plan_file = Path(folder, "out", "journal.jsonl"), Path(folder, "plan.add.xml")
-        options = ["--budget", settings.budget, "--vary", settings.vary, "--workers", settings.workers]
+        options = [
+            word for name, value in vars(settings).items() if name != "scenario" for word in (f"--{name}", value)
+        ]
         command = [sys.executable, "-m", "so_pyomo", "optimize", config, *options, "--out", journal.parent]
         started, has_ended = time.perf_counter(), False
         search = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -78,10 +82,9 @@ def main() -> None:
                 has_ended = True
             for line in journal.read_bytes().split(b"\n")[1 + len(runs_s) : -1] if journal.exists() else ():
                 with paused(search):
-                    pause_began, run = time.perf_counter(), json.loads(line)
-                    plan = {signal: Timing(**timing) for signal, timing in run["plan"].items()}
-                    plan_file.write_text(plan_xml(scenario, plan), encoding="utf-8")
-                    runs_s.append(bare_s(config, plan_file if plan else None, run["seed"]))
+                    pause_began, run = time.perf_counter(), RECORD.validate_json(line)
+                    plan_file.write_text(plan_xml(scenario, run.plan), encoding="utf-8")
+                    runs_s.append(bare_s(config, plan_file if run.plan else None, run.seed, run.demand.scale))
                     paused_s += time.perf_counter() - pause_began
         search_s = time.perf_counter() - started - paused_s
         if not (journal.parent / "report.html").exists():

@@ -7,7 +7,7 @@ import typer
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.printing import console, print_limits, progress_bar
+from so_pyomo.cli.printing import console, print_demands, print_limits, progress_bar
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 
 
@@ -36,6 +36,8 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
         for name, used in summary["simulators"].items():
             runs = "1 run" if used["runs"] == 1 else f"{used['runs']} runs"
             output.print(f"The {name} simulator made {runs} in {used['simulator_s']:.1f} s.")
+    if len(summary["demands"]) > 1:
+        print_demands(result.demands, summary["unit"])
     print_limits(result.limits)
     output.print(summary["verdict"], style="bold")
     for warning in summary["warnings"]:

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
-from so_pyomo.units import amount, places_for
+from so_pyomo.units import amount, labelled, places_for
 
 
 def console(stderr: bool = False) -> Console:
@@ -39,6 +39,19 @@ def print_limits(limits: Any) -> None:
         rows.append((row.limit, row.plan, bound, amount(row.mean, row.unit, places), interval, row.status))
     if rows:
         print_table(["Limit", "Plan", "Bound", "Mean", "95% interval", "Status"], rows)
+
+
+def print_demands(demands: Any, unit: str) -> None:
+    """Print each plan's figures on each demand, if it has any."""
+    rows, plans = [], ["Plan"] * ("plan" in demands)
+    for row in demands[demands.seeds > 0].itertuples():
+        places = places_for(row.before, unit)
+        interval = "" if math.isnan(row.gain_low) else f"{row.gain_low:.{places}f} to {row.gain_high:.{places}f}"
+        figures = (f"{value:.{places}f}" for value in (row.before, row.after, row.gain))
+        rows.append((*(row.plan for _ in plans), row.demand + " (growth)" * row.growth, *figures, interval))
+    if rows:
+        headings = (labelled(name, unit) for name in ("Before", "After", "Gain"))
+        print_table([*plans, "Demand", *headings, "95% interval"], rows, text_columns=len(plans) + 1)
 
 
 @contextmanager

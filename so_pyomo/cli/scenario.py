@@ -7,10 +7,11 @@ from typing import Any
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.printing import console, print_limits, print_table, progress_bar
+from so_pyomo.cli.printing import console, print_demands, print_limits, print_table, progress_bar
 from so_pyomo.control.program import KINDS
 from so_pyomo.examples import EXAMPLE, write_example
 from so_pyomo.files.quoting import shell_command
+from so_pyomo.traffic.demand import GROWTH
 from so_pyomo.units import labelled, places_for
 from so_pyomo.workflow.choices.arguments import EVALUATE, INSPECT
 
@@ -61,13 +62,17 @@ def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -
         evaluation = so_pyomo.evaluate(scenario, plans or [], progress=progress, **given)
     unit = evaluation.unit
     headings = ["Plan", labelled(evaluation.objective, unit), "SD", labelled("Gain", unit), "95% interval"]
-    rows, places = [], max(2, places_for(evaluation.plans["mean"].iloc[0], unit))
+    rows, places = list[tuple[str, ...]](), max(2, places_for(evaluation.plans["mean"].iloc[0], unit))
     for row in evaluation.plans.itertuples():
         interval = "" if math.isnan(row.gain_low) else f"{row.gain_low:.{places}f} to {row.gain_high:.{places}f}"
         gain = (f"{row.gain:.{places}f}", interval) if row.Index else ("", "")
         sd = "" if math.isnan(row.sd) else f"{row.sd:.{places}f}"
         rows.append((row.plan, f"{row.mean:.{places}f}", sd, *gain, f"{row.teleports:.1f}", f"{row.collisions:.1f}"))
-    print_table([*headings, "Teleports", "Collisions"], rows)
+    if len(grown := evaluation.demands[evaluation.demands.growth].groupby("plan").after.mean()):
+        rows = [(*row, f"{grown[row[0]]:.{places}f}") for row in rows]
+    print_table([*headings, "Teleports", "Collisions", *[f"With {GROWTH:.0%} more traffic"] * bool(len(grown))], rows)
+    if (demands := evaluation.demands)[~demands.growth].demand.nunique() > 1:
+        print_demands(demands[demands.plan != evaluation.plans.plan[0]], unit)
     print_limits(evaluation.limits)
     for row in evaluation.plans[evaluation.plans.advice.isin(["keep", "unproven"])].itertuples():
         console().print(f"Warning: {row.plan} is not advised. {row.verdict}", style="yellow")

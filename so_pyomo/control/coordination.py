@@ -25,6 +25,26 @@ def kept_cycles_s(signals: Mapping[str, Controller]) -> dict[str, float]:
     return {name: round(s.cycle_s, 3) for name, s in signals.items() if s.program.kind.keeps_a_cycle and s.cycle_s}
 
 
+def close_signal_notes(signals: Mapping[str, Controller], control: str, groups: Sequence[Sequence[str]]) -> list[str]:
+    """Say where close signals do not get the control that was asked for, or cannot be timed as one."""
+    named, notes = {name: place for place, group in enumerate(groups) for name in group}, []
+    for names in sorted({tuple(sorted({name, *signal.program.close_to})) for name, signal in signals.items()}):
+        if len(own := [signals[name] for name in names]) < 2 or all(each.left_alone_because for each in own):
+            continue
+        subject = f"Signals {' and '.join(map(repr, names))} stand a few car lengths apart"
+        are_tuned = all("cycle" in each.vary and not each.left_alone_because for each in own)
+        may_share = are_tuned and len({named.get(name) for name in names}) == 1
+        may_share |= not any("cycle" in each.vary for each in own) and len({round(s.cycle_s, 3) for s in own}) == 1
+        if not (may_share and all(each.kind.keeps_a_cycle for each in own)):
+            notes.append(
+                f"{subject} and drift against each other, so they may lock up. To time them as one, tune them "
+                "together, with cycle and offsets in --vary, and with --control fixed if they run free."
+            )
+        elif control in ("actuated", "delay-based") and not any(each.kind.has_detectors for each in own):
+            notes.append(f"{subject}, so they are timed as one and get no detectors.")
+    return notes
+
+
 def check_groups(
     signals: Mapping[str, Controller], groups: Sequence[Sequence[str]], source: str, vary: Collection[str]
 ) -> None:
@@ -58,7 +78,9 @@ def find_groups(
     steady = [name for name, s in signals.items() if s.kind.keeps_a_cycle and not s.program.untunable_because]
     named = {name: number for number, group in enumerate(named_groups) for name in group}
     kinds = {name: (named.get(name), cycle_varies and bool(signals[name].shortest_s)) for name in steady}
-    links = [(a, b) for (a, b), share in _couplings(network) if share >= LEAST_COUPLING or a in named]
+    close = [(name, other) for name in steady for other in sorted(signals[name].program.close_to)]
+    coupled = [(a, b) for (a, b), share in _couplings(network) if share >= LEAST_COUPLING or a in named]
+    links = close + [pair for pair in coupled if not _would_stretch_close_signals([signals[name] for name in pair])]
     links += [pair for group in named_groups for pair in combinations(group, 2)]
     links = [(a, b) for a, b in links if a in kinds and kinds[a] == kinds.get(b)]
     halves, longest_s = _halves(links, today_s), max((signals[name].cycle_s for name in steady), default=0.0)
@@ -68,7 +90,8 @@ def find_groups(
         signal, repeats = signals[name], 1 + (name in halves)
         if not (cycle_varies and signal.shortest_s):
             return today_s.get(name, signal.cycle_s) * repeats
-        return name not in named and _jams_at(longest_s / repeats, signal, network)
+        together = (signals[each] for each in (name, *signal.program.close_to) if each in signals)
+        return name not in named and any(_jams_at(longest_s / repeats, each, network) for each in together)
 
     links = [(a, b) for a, b in links if fit(a) == fit(b)]
     halves = _halves(links, today_s)  # one that was parted from its longer neighbour has a cycle of its own
@@ -91,6 +114,12 @@ def find_groups(
             order += children
         groups.append(order)
     return Grouping(groups, tree, halves)
+
+
+def _would_stretch_close_signals(pair: Sequence[Controller]) -> bool:
+    """Close signals need a short cycle. A neighbour that may run free would lengthen it for its maximum greens."""
+    may_run_free = any(each.coordination_for_rules() is not None for each in pair)
+    return may_run_free and any(each.program.close_to for each in pair)
 
 
 def _halves(links: Iterable[tuple[str, str]], cycles_s: Mapping[str, float]) -> frozenset[str]:

@@ -156,6 +156,7 @@ class Program:
     starts_in_step: bool = field(default=False, compare=False)  # its plan's file spares it SUMO's long first green
     inner_links: frozenset[int] = field(default=frozenset(), compare=False)  # they only pass on what others let in
     shared_lanes: tuple[SharedLane, ...] = field(default=(), compare=False)
+    close_to: frozenset[str] = field(default=frozenset(), compare=False)  # signals that must be timed as one with it
     walking_speed_m_s: float = field(default=WALKING_SPEED_M_S, compare=False)
 
     @cached_property

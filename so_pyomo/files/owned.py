@@ -42,6 +42,7 @@ _COLUMNS = {
     "protection": "signal,road,turn",
     "count_check": "node,movement,road,next_road,count_veh_h",
     "constraints": "name,kind,slack,price",
+    "demands": "demand,scale,growth",
     "solves": "subproblem,run,solver",
     "by_region": "region,requests_per_hour",
     "by_interval": "interval,start_hour",

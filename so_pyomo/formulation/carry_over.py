@@ -12,6 +12,7 @@ from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.traffic_models.delay.variance import variance_name
 from so_pyomo.modelling.problem import Part, Rows
 from so_pyomo.search.metamodels.warm_start import Observations, TermKey
+from so_pyomo.traffic.demand import of_demand, whatever_the_demand
 from so_pyomo.traffic.measurement import green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 
@@ -27,6 +28,13 @@ class Observed(NamedTuple):
     signals: Mapping[str, Controller]
     parts: Mapping[str, Observations]
 
+    def of_demand(self, place: int) -> "Observed":
+        """Keep one demand's parts, under the names that they have in a model of that demand alone."""
+        if not place:
+            return self
+        names = {name: whatever_the_demand(name) for name in self.parts}
+        return self._replace(parts={bare: self.parts[n] for n, bare in names.items() if n == of_demand(bare, place)})
+
 
 def transferred_rows(problem: SignalProblem, network: Network, earlier: Sequence[Observed]) -> dict[str, Rows]:
     """Give the runs of other structures as rows for the fit of each of the problem's parts."""
@@ -38,7 +46,7 @@ def transferred_rows(problem: SignalProblem, network: Network, earlier: Sequence
         signal_of |= {of_phase(name, phase): name for phase in phases for of_phase in (green_name, max_out_name)}
 
     def rows(part: Part, observed: Observed) -> Rows:
-        name = signal_of.get(part.name)
+        name = signal_of.get(whatever_the_demand(part.name))
         is_same = name is None or _structure_of(observed.signals[name]) == _structure_of(signals[name])
         trust = SAME_PHASES_TRUST if is_same else OTHER_PHASES_TRUST
         return observed.parts[part.name].rows_for(part, trust, partial(_carries_over, is_same))

@@ -1,6 +1,7 @@
 """The Pyomo model of a signal problem: timings, a traffic model, and its estimate of the objective."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 from so_pyomo.control.layout import Layout
@@ -18,7 +19,8 @@ from so_pyomo.measures import Limit
 from so_pyomo.modelling.components import Expression
 from so_pyomo.modelling.limit_model import add_limits
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Outcome, SimulatedLimit
+from so_pyomo.modelling.problem import Outcome, Part, SimulatedLimit
+from so_pyomo.traffic.demand import Traffic, of_demand
 from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
@@ -28,38 +30,48 @@ TRAFFIC_MODELS: dict[str, type[TrafficModel]] = {"delay": DelayWithQueues, "comp
 
 def build_problem(
     layout: Layout,
-    network: Network,
+    demands: Sequence[Traffic],
     traffic_model: str,
     objective: Objective,
     radius: float,
     limits: Mapping[Limit, Objective] = MappingProxyType({}),
-    first: Measurement | None = None,
     model: GuardedModel | None = None,
 ) -> SignalProblem:
-    """Fill an empty `model`, or a new one. `limits` has what each measures. Fitted estimates start from `first`."""
+    """Fill an empty `model`, or a new one. The estimate is the mean over the demands, and each must meet the limits."""
     model = GuardedModel() if model is None else model
     add_timings(model, layout)
-    outcome = Observer(network, objective)(first) if first else None
-    traffic = TRAFFIC_MODELS[traffic_model](add_traffic_block(model), layout, network, objective.counts_people, outcome)
-    doc = "T, the traffic model's value of `--objective` [the objective's]"
-    model.estimate = Expression(expr=objective.estimate(traffic), doc=doc)
-    values = first.values if first else {}
-    bounds = [
-        SimulatedLimit(e.name, e.key, e.bound, e.sign, measured.estimate(traffic), values.get(e.key, 0.0))
-        for e, measured in limits.items()
-    ]
-    parts = [*traffic.lights.greens.parts, *traffic.parts]
-    problem = SignalProblem(model, layout, traffic.lights, parts, bounds, traffic.lagged)
+    filled = []
+    for network, first in demands:
+        outcome, block = Observer(network, objective)(first) if first else None, add_traffic_block(model)
+        filled.append(TRAFFIC_MODELS[traffic_model](block, layout, network, objective.counts_people, outcome))
+    doc = "T, the traffic model's value of `--objective`, as a mean over the demands [the objective's]"
+    model.estimate = Expression(expr=sum(map(objective.estimate, filled)) / len(filled), doc=doc)
+    bounds, parts = [], list[Part]()
+    for place, (traffic, (_, first)) in enumerate(zip(filled, demands, strict=True)):
+        for each, measured in limits.items():
+            name, value = f"{each.name}, demand {place + 1}" if place else each.name, first and first.values[each.key]
+            key, estimate = of_demand(each.key, place), measured.estimate(traffic)
+            bounds.append(SimulatedLimit(name, key, each.bound, each.sign, estimate, value or 0.0))
+        parts += (_of_demand(part, place) for part in (*traffic.lights.greens.parts, *traffic.parts))
+    lagged = [each.lagged for each in filled if each.lagged]
+    problem = SignalProblem(model, layout, filled[0].lights, parts, bounds, lagged)
     add_metamodel(problem)
     add_trust_region(problem, radius)
     add_limits(problem)
     return problem
 
 
+def _of_demand(part: Part, place: int) -> Part:
+    terms = [term._replace(reported_as=of_demand(term.reported_as, place)) for term in part.terms]
+    return replace(part, name=of_demand(part.name, place), terms=terms)
+
+
 class Observer:
     """Turn runs into what the search takes. A part is a delay for each of those whom the model expects."""
 
-    def __init__(self, network: Network, objective: Objective) -> None:
+    def __init__(self, network: Network, objective: Objective, place: int = 0) -> None:
+        """`place` is that of the network's demand among the model's."""
+        self._place = place
         per_h = {
             movement_name(m): sum(own.values()) for m, own in turn_weights(network, objective.counts_people).items()
         }
@@ -84,4 +96,4 @@ class Observer:
             for phase, greens in ((phase, greens) for phase, greens in phases.items() if greens.served):
                 parts[green_name(signal, phase)] = greens.mean_s
                 parts[max_out_name(signal, phase)] = greens.max_outs / greens.served
-        return Outcome(measurement.values[self._objective], parts)
+        return Outcome(measurement.values[self._objective], {of_demand(k, self._place): v for k, v in parts.items()})

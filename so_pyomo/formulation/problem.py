@@ -34,8 +34,9 @@ class SignalProblem(Problem):
         lights: Lights,
         parts: Sequence[Part] = (),
         limits: Sequence[SimulatedLimit] = (),
-        lagged: LaggedSystem | None = None,
+        lagged: Sequence[LaggedSystem] = (),
     ) -> None:
+        """`lights` are those that the first demand meets."""
         self.layout, self.lights = layout, lights
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
         super().__init__(model, coordinates, model.estimate, parts, limits, lagged=lagged)

@@ -99,6 +99,7 @@ class Outcome:
     parts: Mapping[str, float] = field(default_factory=dict)
     incidents: Mapping[str, float] = field(default_factory=dict)  # counts by kind, such as teleports
     is_safe: bool = True
+    incidents_at: Mapping[str, float] = field(default_factory=dict)  # counts by the place of a structure's choice
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ class Problem:
         parts: Sequence[Part] = (),
         limits: Sequence[SimulatedLimit] = (),
         root: Component = None,
-        lagged: "LaggedSystem | None" = None,
+        lagged: "Sequence[LaggedSystem]" = (),
     ) -> None:
         """`root` is the block from which the user's own names count, if it is not the model."""
         self.model, self.limits, self.root, self.lagged = model, limits, root, lagged

@@ -37,7 +37,8 @@ class Subproblem:
         estimates = list(self.model.limit_estimate.values()) if problem.limits else []
         self.limit_estimates = Evaluator(estimates, self.equations.variables)
         minimised = self.objective.uses | self.limit_estimates.uses()
-        self._lagged = problem.lagged if problem.lagged and problem.lagged.may_lag(self.equations, minimised) else None
+        self._lagged = [system for system in problem.lagged if system.may_lag(self.equations, minimised)]
+        self._held = [variable for system in self._lagged for variable in system.held_variables]
         self.effort = Effort()
         self.last_solver, self.last_status = solver.name, ""
         self.integers = [self.equations.variables[place] for place in self.equations.integers]
@@ -63,8 +64,8 @@ class Subproblem:
         self.equations.load(start)
         for choice in self.problem.choices:
             choice.set_value(float(np.clip(round(choice.value), choice.lb, choice.ub)), skip_validation=True)
-        held, idle = (self._lagged.held_variables, self._lagged.held_equations) if self._lagged else ([], [])
-        with TemporarySubsystemManager(to_fix=[*self.problem.choices, *held], to_deactivate=idle):
+        idle = [equation for system in self._lagged for equation in system.held_equations]
+        with TemporarySubsystemManager(to_fix=[*self.problem.choices, *self._held], to_deactivate=idle):
             yield
 
     @property
@@ -93,7 +94,7 @@ class Subproblem:
         """Solutions can be compared only if all hold the lagged variables at the same values."""
         state = self.equations.sweep(point)[0]
         if self._lagged:
-            held = ComponentSet(self._lagged.held_variables)
+            held = ComponentSet(self._held)
             return np.where([each in held for each in self.equations.variables], center.state, state)
         return state
 
@@ -224,7 +225,7 @@ class Subproblem:
         else:
             self.place(point, UNBOUNDED_RADIUS)
             equations.load(state)
-            known = self._lagged.variables if self._lagged and converged else []
+            known = [variable for system in self._lagged for variable in system.variables] if converged else []
             with TemporarySubsystemManager(to_fix=[*equations.variables[: len(point)], *given, *known]):
                 report, solved = self.solve(state)
             state, feasible = solved if report.ok else state, report.ok

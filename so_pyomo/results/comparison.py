@@ -5,30 +5,31 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from so_pyomo.results.evidence import Gain, paired_gain, person_hours_saved, replications_table
+from so_pyomo.results.demands import COLUMNS, demands_table
+from so_pyomo.results.evidence import Checks, Gain, paired_gain, person_hours_saved, replications_table
 from so_pyomo.results.limits import limits_table, with_status
-from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.rejection import fails_too_often
+from so_pyomo.traffic.demand import Demand
 from so_pyomo.traffic.objectives import Objective
 
 
 @dataclass(frozen=True)
 class FailedRuns:
-    """Hold the seeds on which validation runs failed by their own fault, and the number that the machine killed."""
+    """Hold where validation runs failed by their own fault, and the number that the machine killed."""
 
-    seeds: int = 0
-    before: frozenset[int] = frozenset()
-    after: frozenset[int] = frozenset()
+    runs: int = 0  # of each plan
+    before: frozenset[tuple[int, Demand]] = frozenset()  # each with its seed
+    after: frozenset[tuple[int, Demand]] = frozenset()
     killed: int = 0
 
     @property
     def reject_the_plan(self) -> bool:
-        return fails_too_often(len(self.after), len(self.before), self.seeds)
+        return fails_too_often(len(self.after), len(self.before), self.runs)
 
     @property
     def count_against_the_plan(self) -> bool:
         """Say whether the plan is to blame. A few seeds that fail under both plans are the scenario's fault."""
-        return bool(self.after - self.before) or 2 * len(self.after) >= self.seeds > 0
+        return bool(self.after - self.before) or 2 * len(self.after) >= self.runs > 0
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Comparison:
     rises: Sequence[str] = ()  # the incidents that became commoner
     limits: pd.DataFrame = field(default_factory=lambda: limits_table({}, {}))  # of the plans "before" and "after"
     existing_breaks_a_rule: bool = False  # of the user's, other than a limit
+    grown_gain: Gain | None = None  # with more traffic
+    demands: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS).astype({"growth": bool}))
 
     @property
     def rejected_because(self) -> str | None:
@@ -62,17 +65,18 @@ class Comparison:
 
 def compare(
     objective: Objective,
-    before: Sequence[Record],
-    after: Sequence[Record],
+    checks: Checks,
     *,
     safe: bool,
     rises: Sequence[str],
     limits: pd.DataFrame,
     existing_breaks_a_rule: bool = False,
 ) -> Comparison:
-    """Compare two plans by `before` and `after`, which are their runs on the same fresh seeds."""
-    checks = {"before": before, "after": after}
-    gain = paired_gain(replications_table(checks, objective.key), "before", "after")
-    old, new = (frozenset(run.seed for run in runs if run.error and not run.killed) for runs in (before, after))
+    """Compare the plans "before" and "after" by their runs on the same fresh seeds."""
+    before, after = (checks.runs.get(plan, []) for plan in ("before", "after"))
+    tables = (replications_table(runs, objective.key) for runs in (checks.runs, checks.grown))
+    gain, grown = (paired_gain(table, "before", "after") for table in tables)
+    old, new = (frozenset((r.seed, r.demand) for r in runs if r.error and not r.killed) for runs in (before, after))
     failed = FailedRuns(len(after), old, new, sum(run.killed for run in (*before, *after)))
-    return Comparison(gain, person_hours_saved(checks), failed, safe, rises, limits, existing_breaks_a_rule)
+    people, demands = person_hours_saved(checks.runs), demands_table(objective, checks)
+    return Comparison(gain, people, failed, safe, rises, limits, existing_breaks_a_rule, grown, demands)

@@ -1,6 +1,7 @@
 """Whether each plan meets the limits on what is simulated."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,20 @@ COLUMNS = ["plan", "limit", "unit", "at_most", "at_least", "mean", "low", "high"
 def limits_table(limits: Mapping[Limit, Objective], records: Mapping[str, Sequence[Record]]) -> pd.DataFrame:
     """A limit is `broken` if its mean is beyond the bound, `met` if all its 95% interval is within, and else `unsure`.
 
-    A run that failed may have broken it, so then it is never `met`.
+    A run that failed may have broken it, so then it is never `met`. Each demand must meet it, and has a row.
     """
     rows = []
-    for plan, runs in records.items():
-        for limit, measured in limits.items():
+    demands = list(dict.fromkeys(run.demand for runs in records.values() for run in runs))
+    for plan, every_run in records.items():
+        for (limit, measured), demand in product(limits.items(), demands):
+            runs = [run for run in every_run if run.demand == demand]
+            name = f"{limit.name}, {demand.name}" if len(demands) > 1 else limit.name
             if len(values := np.array([run.measurement.values[limit.key] for run in runs if run.measurement])):
                 mean, half = float(values.mean()), half_width(values)
                 room = limit.sign * (limit.bound - mean)
                 status = "broken" if room < 0 else "met" if room >= half and len(values) == len(runs) else "unsure"
                 figures = mean, mean - half, mean + half, len(values)
-                rows.append((plan, limit.name, measured.unit, limit.at_most, limit.at_least, *figures, status))
+                rows.append((plan, name, measured.unit, limit.at_most, limit.at_least, *figures, status))
     return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[3:8], float))
 
 

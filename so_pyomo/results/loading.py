@@ -19,14 +19,17 @@ from so_pyomo.stored.sheet_columns import REJECTED_SHEET
 # A file does not say what a column holds, and an id such as 007 must stay text. Every other column has numbers.
 _TEXTS = re.compile(
     "signal|approach|heading|links?|road|next_road|node|turn|movements?|mode|classes|name|kind|finding|index|plan|limit|"
-    "unit|step|simulator|phases|(solver_)?status|before|after|"
+    "demand|unit|step|simulator|phases|(solver_)?status|"
     "(state|control|level_of_service|recall|offset_reference|is_reference|movements)(_before|_after)?"
 )
-_TRUTHS = re.compile("varies|actuated(_before)?|accepted|solve_failed|worse_off|against_guideline|coordinated_phase")
+_TRUTHS = re.compile(
+    "varies|actuated(_before)?|accepted|growth|solve_failed|worse_off|against_guideline|coordinated_phase"
+)
 _WHOLE = re.compile(
-    "run|seeds?|teleports|collisions|emergency_stops|vehicles|(nema_)?phase|opposing_lanes|"
+    "run|seeds?|teleports|collisions|emergency_stops|lock_ups|vehicles|(nema_)?phase|opposing_lanes|"
     "(place|barrier|ring|position)(_before|_after)?"
 )
+_TEXTS_OF = {"protection.csv": ("before", "after")}
 _OF_TIMINGS = {"ring"}  # there, a phase that both rings share has "1 2"
 
 
@@ -55,10 +58,10 @@ def read_search_summary(folder: Path) -> Saved:
 def _table(path: Path) -> pd.DataFrame:
     if not newest(path).is_file():
         return pd.DataFrame()
-    names = header_naming(newest(path), ["signal", "plan", "run", "name", "mode", "node"]).names
+    names = header_naming(newest(path), ["signal", "plan", "run", "name", "mode", "node", "demand"]).names
     names += [name for name in columns_to_migrate(path) if name not in names]
     truths = list(filter(_TRUTHS.fullmatch, names))
-    texts = [name for name in names if _TEXTS.fullmatch(name) or name in _OF_TIMINGS]
+    texts = [name for name in names if _TEXTS.fullmatch(name) or name in (*_OF_TIMINGS, *_TEXTS_OF.get(path.name, ()))]
     table = read_frame(path, [*texts, *truths], [name for name in names if name not in (*texts, *truths)])[names]
     for name in truths:
         table[name] = table[name].str.lower().map({"true": True, "false": False})

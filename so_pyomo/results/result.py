@@ -24,6 +24,7 @@ TABLES = (
     "count_check",
     "timing_sheet",
     "constraints",
+    "demands",
 )
 
 
@@ -38,7 +39,7 @@ class Result:
     summary: dict[str, Any] = field(repr=False)  # as in summary.json
     timings: pd.DataFrame = field(repr=False)  # a row for each phase
     runs: pd.DataFrame = field(repr=False)  # a row for each run of the search
-    validation: pd.DataFrame = field(repr=False)  # a row for each plan and fresh seed
+    validation: pd.DataFrame = field(repr=False)  # a row for each plan, fresh seed and demand
     links: pd.DataFrame = field(repr=False)  # a row for each plan and link
     approaches: pd.DataFrame = field(repr=False)  # a row for each road into a signal; empty without validation
     plan_text: str | None = field(repr=False)  # the plan, as the simulator loads it
@@ -53,6 +54,7 @@ class Result:
     timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each phase or stage
     rejected_timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     constraints: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each rule, with its price
+    demands: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each, and each with growth
     model: Any = field(default=None, repr=False, compare=False)  # the last subproblem, holding the plan for use
 
     @property

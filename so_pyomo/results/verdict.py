@@ -1,17 +1,14 @@
 """What the evidence says, in words."""
 
-from collections.abc import Iterable, Sequence
-from statistics import fmean
-
 import pandas as pd
 
 from so_pyomo.results.comparison import Comparison, FailedRuns
 from so_pyomo.results.evidence import Gain
-from so_pyomo.simulators.runner import Record
+from so_pyomo.traffic.demand import GROWTH
 from so_pyomo.traffic.objectives import Objective
 from so_pyomo.units import amount, places_for
 
-KEPT_OUT_SHARE = 0.01  # a judgement: of the vehicles; a few are always waiting to enter when a run ends
+_MORE_TRAFFIC = f"{GROWTH:.0%} more traffic"
 
 
 def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tuple[str, str]:
@@ -24,10 +21,12 @@ def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tu
         return "unproven", "No plan that meets the constraints has been simulated yet. Resume with a larger --budget."
     if not changes:
         level = f" {objective.subject} stays at {_shown(objective, gain, gain.before)}." if gain else ""
+        if gain and found.grown_gain:
+            level += f" With {_MORE_TRAFFIC} it is {_shown(objective, gain, found.grown_gain.before)}."
         still = f" It breaks {broken_before}, and no plan came nearer." if broken_before else ""
         return "keep", f"No gain: the search found nothing better. Keep the old plan.{level}{still}"
     old = f"The old plan breaks {broken_before}. " if broken_before else ""
-    figures, doubt = old + _figures(objective, gain), _failed_runs(found.failed)
+    figures, doubt = old + _figures(objective, gain) + _with_growth(objective, found), _failed_runs(found.failed)
     if because := found.rejected_because:
         fault = {
             "unsafe": "fails the safety check",
@@ -38,7 +37,7 @@ def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tu
         return "keep", f"The new plan {fault}, so it is rejected. Keep the old plan. {figures}".rstrip()
     if gain is None:
         unvalidated = "The new plan has not been validated on fresh seeds."
-        if found.failed.seeds:
+        if found.failed.runs:
             return "unproven", f"{unvalidated} Both plans finished on none of them. {doubt}".rstrip()
         return "unproven", f"{unvalidated} Run `so-pyomo evaluate` before using it."
     if gain.pairs < 2:
@@ -59,6 +58,8 @@ def _on_the_interval(found: Comparison, gain: Gain, figures: str) -> tuple[str, 
         if people and people.high < 0:
             loss = f"{-people.mean:.2f} person-hours of delay (95% interval {-people.high:.2f} to {-people.low:.2f})"
             return "keep", f"{figures} But it adds {loss}. Keep the old plan{unless}."
+        if loss := _clear_loss(found.demands):
+            return "keep", f"{figures} But {loss}{unless}."
         if gain.low <= 0:
             rule = " The old plan breaks your constraints, and this one meets them." * found.existing_breaks_a_rule
             return "unproven", f"No gain beyond noise. {figures}{rule or ' Validate on more seeds before using it.'}"
@@ -84,8 +85,27 @@ def _figures(objective: Objective, gain: Gain | None) -> str:
     return f"{change}: a gain of {mean} ({interval}, on {gain.pairs} fresh seeds)."
 
 
+def _with_growth(objective: Objective, found: Comparison) -> str:
+    if not (found.gain and (grown := found.grown_gain)):
+        return ""
+    before, after = (_shown(objective, found.gain, value) for value in (grown.before, grown.after))
+    return f" With {_MORE_TRAFFIC}, it goes from {before} to {after}."
+
+
+def _clear_loss(demands: pd.DataFrame) -> str:
+    """Name the first demand on which the new plan is worse beyond noise, and the cure. The text is empty if none."""
+    lost, given = demands[demands.gain_high < 0], demands[~demands.growth]
+    if lost.empty:
+        return ""
+    if not (row := lost.iloc[0]).growth:
+        return f"it is clearly worse on the demand '{row.demand}'. Tune a plan for each demand, or keep the old plan"
+    which = f", on '{row.demand}'" * (len(given) > 1)
+    scales = ",".join(f"{scale:g}" for scale in dict.fromkeys([*given.scale, row.scale]))
+    return f"with that traffic it is clearly worse{which}. Tune with `--scale {scales}`, or keep the old plan"
+
+
 def _failure_counts(failed: FailedRuns) -> str:
-    return f"failed in {len(failed.after)} of {failed.seeds} runs, and the old plan in {len(failed.before)}"
+    return f"failed in {len(failed.after)} of {failed.runs} runs, and the old plan in {len(failed.before)}"
 
 
 def _failed_runs(failed: FailedRuns) -> str:
@@ -93,33 +113,8 @@ def _failed_runs(failed: FailedRuns) -> str:
     if failed.count_against_the_plan:
         return f"The new plan {_failure_counts(failed)}, so find out why before using it."
     if failed.killed:
-        return f"The machine killed {failed.killed} of the {2 * failed.seeds} runs, so make those before using it."
+        return f"The machine killed {failed.killed} of the {2 * failed.runs} runs, so make those before using it."
     return ""
-
-
-def kept_out_rise(objective: Objective, before: Sequence[Record], after: Sequence[Record]) -> dict[str, str]:
-    """Report a rise in the vehicles that never get in, if the objective may take that for a gain."""
-    old, new = ([run.measurement for run in runs if run.measurement] for runs in (before, after))
-    if objective.counts_waiting or not (old and new):
-        return {}
-    was, now, name = fmean(m.kept_out for m in old), fmean(m.kept_out for m in new), "vehicles that never get in"
-    rose = now - was > KEPT_OUT_SHARE * fmean(m.vehicles or 0 for m in old)
-    return {name: f"more {name}: {now:.1f} a run against {was:.1f}"} if rose else {}
-
-
-def incident_rises(replications: pd.DataFrame, before: str = "before", after: str = "after") -> dict[str, str]:
-    """Report each rise in teleports, collisions and emergency stops, with its figures in words."""
-    rises = {}
-    for column in replications.columns.intersection(["teleports", "collisions", "emergency_stops"]):
-        count, means = column.replace("_", " "), replications.groupby("plan")[column].mean().dropna()
-        if {before, after} <= set(means.index) and means[after] > means[before]:
-            rises[count] = f"more {count}: {means[after]:.1f} a run against {means[before]:.1f}"
-    return rises
-
-
-def grave_rises(rises: Iterable[str], has_new_phases: bool) -> list[str]:
-    """Pick the rises that leave a gain unproven. Under the same phases, more emergency stops are only a warning."""
-    return [rise for rise in rises if has_new_phases or rise != "emergency stops"]
 
 
 def failed_solves(runs: pd.DataFrame) -> pd.Series:
@@ -127,9 +122,9 @@ def failed_solves(runs: pd.DataFrame) -> pd.Series:
     return runs.solver_status[runs.solve_failed]
 
 
-def failures(runs: pd.DataFrame, replications: pd.DataFrame) -> list[str]:
+def failures(runs: pd.DataFrame, replications: pd.DataFrame, grown: pd.DataFrame) -> list[str]:
     found = []
-    for table, which in ((runs, "search"), (replications, "validation")):
+    for table, which in ((runs, "search"), (replications, "validation"), (grown, "growth")):
         if len(failed := table.status[table.status != "ok"]):
             found.append(f"{len(failed)} of {len(table)} {which} runs failed. The first said: {failed.iloc[0]}")
     if len(failed := failed_solves(runs)):

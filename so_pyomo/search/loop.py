@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from so_pyomo.modelling.problem import Candidate, Outcome, Point
 from so_pyomo.modelling.subproblem import UNBOUNDED_RADIUS
 from so_pyomo.search.history import FAILED, Proposal, Request
+from so_pyomo.search.incidents import Incidents
 from so_pyomo.search.reviews import Reviews
 from so_pyomo.search.schedule import Schedule
 from so_pyomo.search.selection import Existing, Selected, favourite, least_faulty, select
@@ -41,16 +42,23 @@ class Loop:
         self.structure, self.iterates = existing.structure, {existing.structure: start}
         self.answer: Selected | None = None
         self.decisions: dict[int, Decision] = {}  # by run
+        self.incidents = Incidents(self.history, existing.candidate)
+        self._contender: Selected | None = None  # the answer, if a plan's first incident counted for nothing
         self._steps = 0
 
     def ask(self, recorded: Recorded | None = None) -> Request | None:
         """Give the next run. None if the search has a `stop_reason`, or must first be told the runs under way."""
-        if self.stop_reason or not self._choose_structure(recorded):
+        if self.stop_reason:
+            return None
+        if not self.schedule.waiting:
+            self._look_into_incidents()
+        if not self._choose_structure(recorded):
             return None
         structure, iterate = self.structure, self.iterates[self.structure]
         if not self.schedule.waiting:
             self.schedule.add(self._propose(structure, iterate), iterate, structure.proposer.candidates)
         solver_s = sum(each.proposer.subproblem.effort.seconds for each in self.iterates)
+        structure = self.existing.structure if self._existing_is_next(recorded) else structure
         request = self.schedule.next_request(structure, solver_s)
         if recorded:
             proposal = structure.proposer.redirected(request.proposal, recorded.point_in(structure))
@@ -69,6 +77,21 @@ class Loop:
     @property
     def stop_reason(self) -> str | None:
         return self.structure.metamodel.stop_reason() or self.schedule.stop_reason
+
+    def _existing_is_next(self, recorded: Recorded | None) -> bool:
+        """The existing plan may run between those of any structure."""
+        waiting = self.schedule.waiting
+        is_next = bool(waiting) and waiting[0].proposal.candidate is self.existing.candidate
+        return is_next and not (recorded and recorded.choices)
+
+    def _look_into_incidents(self) -> None:
+        """Run again a plan that only an incident keeps from being the answer, and the existing plan to compare."""
+        if not self._contender or self._contender.structure is not self.structure:
+            return
+        suspect, schedule = self._contender.candidate, self.schedule
+        if self.incidents.is_suspect(suspect) and not schedule.is_under_way(suspect):
+            schedule.renew_seeds(self._steps)  # or the next plans would meet the same bad seed
+            schedule.add(Proposal("recheck", suspect), suspect, self.structure.proposer.candidates)
 
     def _propose(self, structure: Structure, iterate: Candidate) -> Proposal:
         proposer, region, sampling = structure.proposer, structure.region, structure.sampling
@@ -98,25 +121,31 @@ class Loop:
         existing = [self.existing.candidate] if structure is self.existing.structure else []
         structure.limits.fit([*existing, *candidates], iterate)
         structure.rules.judge([*existing, *candidates])
-        allowed = least_faulty(history, self.existing, dict.fromkeys(filter(history.is_proven, candidates), structure))
+        proven = dict.fromkeys(filter(history.is_proven, candidates), structure)
+        allowed = least_faulty(history, self.existing, proven, with_suspects=True)
         iterate = self.iterates[structure] = favourite(history, structure, list(allowed), iterate)
         accepted = iterate is request.candidate and iterate is not before
-        self.answer = select(history, self.existing, self.iterates)
+        self.answer = self._contender = select(history, self.existing, self.iterates)
+        if any(map(self.incidents.is_suspect, proven)):
+            self._contender = select(history, self.existing, self.iterates, with_suspects=True)
+        if (seed := self.incidents.seed_to_compare_on(request.candidate)) is not None:
+            self.schedule.run_on(Proposal("existing", self.existing.candidate), seed)
         sampling.observe(request, accepted, change)
-        region.observe(request, accepted)  # step 5: the radius
+        region.observe(request, accepted and not self.incidents.is_suspect(iterate))  # step 5: the radius
         return ratio, accepted
 
     def _choose_structure(self, recorded: Recorded | None) -> bool:
         """Change the structure if that is due. False if it has to wait, as it changes only while nothing runs."""
-        runs, tried = len(self.history.requests), list(self.iterates)
-        waits = any(runs > 1 or each.proposal.kind != "start" for each in self.schedule.waiting)
-        is_due = self.reviews and runs >= self.reviews.due_at and not waits
-        if not self.reviews or not (is_due or (recorded and recorded.choices != self.structure.choices)):
-            return True
-        if len(self.history.runs) < runs:
-            return False
+        runs, tried, waiting = self.history.rounds, list(self.iterates), self.schedule.waiting
         best = self.answer or Selected(self.existing.candidate, self.existing.structure)
-        reviewed = self.reviews.review(runs, best, tried) if is_due else {}
+        waits = any(runs > 1 or each.proposal.kind != "start" for each in waiting)
+        is_due = self.reviews and not waits and self.reviews.is_due(runs, best, tried, self.incidents)
+        is_elsewhere = recorded and recorded.choices != self.structure.choices and not self._existing_is_next(recorded)
+        if not self.reviews or not (is_due or is_elsewhere):
+            return True
+        if len(self.history.runs) < len(self.history.requests):
+            return False
+        reviewed = self.reviews.review(runs, best, tried, self.incidents) if is_due else {}
         choices = recorded.choices if recorded else reviewed
         self.schedule.waiting.clear()
         self.structure, start = self.reviews.take_up(choices, best, self.structure, tried)

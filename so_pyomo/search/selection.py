@@ -1,20 +1,19 @@
 """Which plan is the answer. The runs outrank the fit: no plan that lost to the existing one is chosen."""
 
-import math
 from collections.abc import Mapping, Sequence
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from so_pyomo.modelling.problem import Candidate
 from so_pyomo.search.history import History
+from so_pyomo.search.incidents import Incidents
 from so_pyomo.search.structure import Structure
 
 # Within the test against the existing plan, the ridge only decides what the runs leave open: seeds are then alike.
 # Structures are linked by few runs, so between them the seeds' effects are half believed (tuned on the benchmark).
 PAIRED_RIDGE, STRUCTURES_RIDGE = 1e-3, 1.0
-LEAST_RISE = 0.5  # a judgement, in incidents a run: one in a single run counts, and one in several runs does not
+INCIDENT_COST = 0.5  # a judgement: a run with an incident counts as this much worse, about as a lock-up does
 
 Plans = dict[Candidate, Structure]
 
@@ -32,12 +31,14 @@ class Selected(NamedTuple):
     structure: Structure
 
 
-def select(history: History, existing: Existing, iterates: Mapping[Structure, Candidate]) -> Selected | None:
+def select(
+    history: History, existing: Existing, iterates: Mapping[Structure, Candidate], with_suspects: bool = False
+) -> Selected | None:
     """Choose by limits, safety, incidents, the existing plan on shared seeds, then merit. None until one has run."""
     plans = {each: own for own in iterates for each in own.proposer.candidates if history.is_proven(each)}
     may_stay = existing.may_be_answer and bool(history.runs_of(existing.candidate))
     staying = {existing.candidate: existing.structure} if may_stay else {}
-    plans = least_faulty(history, existing, plans | staying)
+    plans = least_faulty(history, existing, plans | staying, with_suspects)
     if may_stay and existing.candidate in plans:
         winners = {each: plans[each] for each in _winners(history, existing, plans)}
         plans = winners | staying if existing.candidate.feasible or not winners else winners
@@ -48,18 +49,25 @@ def select(history: History, existing: Existing, iterates: Mapping[Structure, Ca
             leaders.append(Selected(leader, structure))
     if len(leaders) < 2:
         return next(iter(leaders), None)
-    levels = history.levels(STRUCTURES_RIDGE)
-    return min(leaders, key=lambda each: each.structure.merit([each.candidate], [levels[each.candidate]])[0])
+    levels, incidents = history.levels(STRUCTURES_RIDGE), Incidents(history, existing.candidate)
+
+    def merit(leader: Selected) -> float:
+        """A plan's few runs may have been lucky, so it pays for the incidents of all that share its choices."""
+        level, share = levels[leader.candidate], sum(incidents.blamed(leader.structure, iterates).values())
+        return leader.structure.merit([leader.candidate], [level + INCIDENT_COST * min(share, 1) * abs(level)])[0]
+
+    return min(leaders, key=merit)
 
 
-def least_faulty(history: History, existing: Existing, plans: Plans) -> Plans:
+def least_faulty(history: History, existing: Existing, plans: Plans, with_suspects: bool) -> Plans:
     """Keep the plans that meet the limits and the fitted rules, are safe and add no incidents, or else the nearest."""
+    incidents = Incidents(history, existing.candidate)
     faults = {
         each: (
             structure.limits.excess(each),
             structure.rules.excess(each),
             not all(run.outcome.is_safe for run in history.runs_of(each)),
-            _added_incidents(history, existing.candidate, each),
+            incidents.added(each) if incidents.is_suspect(each) and not with_suspects else incidents.guilt(each),
         )
         for each, structure in plans.items()
     }
@@ -72,18 +80,6 @@ def favourite(history: History, structure: Structure, allowed: Sequence[Candidat
     if allowed and accepted not in allowed:
         accepted = allowed[int(np.argmin(structure.merit(allowed, list(map(history.mean, allowed)))))]
     return structure.metamodel.best(allowed, accepted)
-
-
-def _added_incidents(history: History, existing: Candidate, candidate: Candidate) -> float:
-    """Count the incidents a run that a plan has beyond the existing plan's, and beyond the noise of such a count."""
-    added, own = 0.0, history.trusted_runs(candidate)
-    simulators = {run.request.simulator for run in own}
-    before = [run.outcome.incidents for run in history.runs_of(existing) if run.request.simulator in simulators]
-    for kind in own[0].outcome.incidents if before else ():
-        was = fmean(incidents.get(kind, 0.0) for incidents in before)
-        now = fmean(run.outcome.incidents.get(kind, 0.0) for run in own)
-        added += max(now - was - max(math.sqrt(was), LEAST_RISE), 0.0)
-    return added
 
 
 def _winners(history: History, existing: Existing, plans: Plans) -> list[Candidate]:

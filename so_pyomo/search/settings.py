@@ -118,3 +118,4 @@ class Settings:
     own_estimate: bool = False  # the user has replaced the sum of the parts
     sample_share: float | None = None  # of the points; None samples when the fit stalls
     constants: Constants = field(default_factory=Constants)
+    demands: tuple[str, ...] = ("",)  # the names of those on which every point runs

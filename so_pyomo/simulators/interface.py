@@ -7,6 +7,7 @@ from typing import Protocol
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.files.watch import Watch
 from so_pyomo.traffic.counts import Count
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import Detail, Measurement
 
@@ -19,12 +20,13 @@ class TrafficSimulator(Protocol):
     notes: tuple[str, ...]  # for the user: settings of the scenario that runs do not follow
     has_pedestrians: bool
     controls: tuple[str, ...]  # the values of --control with detectors that it can run
+    scales_traffic: bool  # False if it runs no other demand than its own
     counts: tuple[Count, ...]  # that its flows are held against
 
     def geometry(self) -> Geometry | None:
         """Return where the roads and signals are, or None if the simulator does not say."""
 
-    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+    def run(self, plan: Plan | Path, seed: int, detail: Detail, demand: Demand = AS_GIVEN) -> Measurement:
         """Run a plan, from any thread. A crash or a timeout raises SimulationError, and a changed input InputError."""
 
     def plan_file(self, plan: Plan) -> tuple[str, str]:

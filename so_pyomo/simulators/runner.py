@@ -16,6 +16,7 @@ from so_pyomo.files.process import share_places
 from so_pyomo.search.history import FULL
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.measurement import Detail, Measurement
 
 
@@ -25,7 +26,7 @@ class Record:
 
     plan: Plan | Path
     seed: int
-    demand: str = ""  # the scenario's own, unless it is named
+    demand: Demand = AS_GIVEN
     simulator: str = FULL
     measurement: Measurement | None = None
     error: str | None = None
@@ -41,11 +42,12 @@ def search_key(number: int) -> str:
 
 
 def check_key(run: Record) -> str:
-    """Name a run on a fresh seed by its seed and by its plan, as the journal stores that."""
+    """Name a run on a fresh seed by its seed, its demand, and its plan as the journal stores that."""
     # The plan is read back first, so that a time of 30 and one of 30.0 give the same key.
     read_back = RECORD.validate_json(RECORD.dump_json(Record(run.plan, run.seed), warnings=False))
     stored = RECORD.dump_python(read_back, mode="json", exclude_defaults=True)
-    return f"{CHECK} {text_fingerprint(json.dumps(stored['plan'], sort_keys=True))} {run.seed}"
+    demand = "" if run.demand == AS_GIVEN else f" {run.demand.name}"
+    return f"{CHECK} {text_fingerprint(json.dumps(stored['plan'], sort_keys=True))} {run.seed}{demand}"
 
 
 def recorded_checks(journal: Journal | None) -> list[Record]:
@@ -98,7 +100,7 @@ class Runner:
     def _run(self, simulator: TrafficSimulator, key: str, run: Record, detail: Detail) -> Record:
         self._running[key] = simulator
         try:
-            record = replace(run, measurement=simulator.run(run.plan, run.seed, detail))
+            record = replace(run, measurement=simulator.run(run.plan, run.seed, detail, run.demand))
         except SimulationError as error:
             if self._stopping or detail == "survey":  # not the plan's fault, so a resumed search tries again
                 raise

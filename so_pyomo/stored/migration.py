@@ -23,6 +23,7 @@ from so_pyomo.stored.earlier_sheets import sheet_from_timings
 from so_pyomo.stored.plain_commands import erase_secrets, is_plain, plain_commands, without_secrets
 from so_pyomo.stored.rejection import REASONS, fails_too_often
 from so_pyomo.stored.sheet_columns import TIMING_SHEET
+from so_pyomo.traffic.demand import AS_GIVEN
 from so_pyomo.traffic.objectives import OBJECTIVES
 
 Json = dict[str, Any]
@@ -55,7 +56,8 @@ def read_summary(folder: Path, plan_text: Callable[[Plan], str] | None = None) -
     later |= dict.fromkeys(
         ["sheet_fingerprint", "meets_limits", "person_hours_saved", "person_hours_saved_interval_95"]
     )
-    later |= {"phases": {}, "edit_warnings": [], "killed_runs": 0, "files": {}}
+    later |= {"phases": {}, "edit_warnings": [], "killed_runs": 0, "files": {}, "demands": [AS_GIVEN.name]}
+    later |= dict.fromkeys(["before_with_growth", "after_with_growth"])
     later["objective_title"] = getattr(OBJECTIVES.get(summary["objective"]), "title", summary["objective"])
     if plan_text:  # the journal knows the inputs, and the plan that it validated last is the one that was judged
         from so_pyomo.simulators.runner import recorded_checks  # a report loads no simulator

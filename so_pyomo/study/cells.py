@@ -18,7 +18,7 @@ from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options, parse_optio
 from so_pyomo.workflow.setup import Setup
 
 # Plans can be compared only where these agree.
-_MEASURE = ("reliability_ratio", "occupancy", "warm_up", "area", "routes", "command")
+_MEASURE = ("reliability_ratio", "occupancy", "warm_up", "area", "routes", "demands", "scale", "command")
 
 
 @dataclass(frozen=True)

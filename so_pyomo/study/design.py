@@ -18,7 +18,7 @@ from so_pyomo.workflow.choices.options import FILE_OPTIONS, Options
 from so_pyomo.workflow.choices.own_measures import is_python_file
 
 KEYS = ("scenarios", "seeds", "options", "grid")
-PATH_OPTIONS = (*FILE_OPTIONS, "edit_model", "limits")
+PATH_OPTIONS = (*FILE_OPTIONS, "demands", "edit_model", "limits")
 _OPTIONS = tuple(field.name for field in fields(Options))
 _GIVEN_ELSEWHERE = {
     "seed": "Write `seeds = [1, 2, 3]` at the top of the file.",
@@ -143,8 +143,8 @@ def _settings(options: Mapping[str, Any], grid: Mapping[str, Any], folder: Path)
         for key, value in chosen.items():
             merged[key] = _merged(key, options.get(key, {}), value)
         merged = {key: None if value == "" else value for key, value in merged.items()}  # TOML has no None
-        if merged.get("routes"):  # before the folder joins them, since its name may hold a comma
-            merged["routes"] = files_named(merged["routes"], folder)
+        # Before the folder joins them, since its name may hold a comma.
+        merged |= {key: files_named(merged[key], folder) for key in ("routes", "demands") if merged.get(key)}
         merged = with_paths(migrated_options(merged), lambda path: folder / path.expanduser())
         settings.append(GridPoint({key: _label(key, value, grid[key]) for key, value in chosen.items()}, merged))
     return settings

@@ -11,6 +11,7 @@ from so_pyomo.files.output import FORMAT, newest, without_guard, write_csv, writ
 from so_pyomo.report.folder import read_frame
 from so_pyomo.results.verdict import failed_solves
 from so_pyomo.stored.rejection import REASONS
+from so_pyomo.stored.validation import by_seed
 from so_pyomo.study.cell_folder import finished_summary
 from so_pyomo.study.cells import Cell
 from so_pyomo.study.design import Design
@@ -88,6 +89,8 @@ def _gathered(finished: Finished, out: Path, name: str, keys: list[str], columns
     rows = []
     for cell, _ in finished:
         own = pd.read_csv(newest(out / cell.folder / name), usecols=list(columns))
+        if "seed" in columns:  # a row for each demand
+            own = by_seed(own)
         rows += [_keys(cell) | row for row in own.rename(columns=columns).to_dict("records")]
     return pd.DataFrame(rows, columns=[*keys, *columns.values()]).astype({"value": float})
 

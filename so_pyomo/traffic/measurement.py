@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from so_pyomo.traffic.network import Network
 
 LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capacity Manual's, for signals
+TELEPORTS, COLLISIONS, EMERGENCY_STOPS, LOCK_UPS = "teleports", "collisions", "emergency stops", "lock-ups"
 
 
 @dataclass(frozen=True)
@@ -165,6 +166,15 @@ class Measurement:
     traffic: str = ""  # the text of a route file for the cut
     emergency_stops: int | None = None  # None if the run did not report them
     turning_veh_h: dict[str, float] = field(default_factory=dict)  # by the key of each turning count, if there are any
+    lock_ups: int | None = None  # None if the run did not follow its vehicles
+    incidents_at: dict[str, dict[str, int]] = field(default_factory=dict)  # by kind and signal, where that is known
+
+    @property
+    def incidents(self) -> dict[str, int]:
+        """Count each kind of incident that the run reports."""
+        counts = self.teleports, self.collisions, self.emergency_stops, self.lock_ups
+        kinds = zip((TELEPORTS, COLLISIONS, EMERGENCY_STOPS, LOCK_UPS), counts, strict=True)
+        return {kind: count for kind, count in kinds if count is not None}
 
 
 def green_name(signal: str, phase: int) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Unpack
@@ -16,19 +17,22 @@ from so_pyomo.files.output import write_text
 from so_pyomo.files.watch import Watch
 from so_pyomo.formats.timing_sheet.reading import is_timing_sheet, read_timing_sheet
 from so_pyomo.results.comparison import compare
-from so_pyomo.results.evidence import paired_gain, replications_table, run_on_seeds
+from so_pyomo.results.demands import demands_table
+from so_pyomo.results.evidence import paired_gain, replications_table
+from so_pyomo.results.incidents import rises
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.safety import check_safety
-from so_pyomo.results.verdict import grave_rises, incident_rises, kept_out_rise, verdict
-from so_pyomo.search.seeds import fresh_seeds
+from so_pyomo.results.verdict import verdict
 from so_pyomo.simulators.runner import Runner
 from so_pyomo.stored.sheet_columns import TIMING_SHEET
+from so_pyomo.stored.validation import by_seed
 from so_pyomo.workflow.choices.arguments import EVALUATE
 from so_pyomo.workflow.choices.keywords import SimulationOptions
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.simulators import open_simulator
+from so_pyomo.workflow.validation import Validation
 
 EXISTING = "existing"
 
@@ -38,10 +42,11 @@ class Evaluation:
     objective: str
     unit: str
     plans: pd.DataFrame  # a row for each plan, with its gain over the existing one, and the advice on it
-    runs: pd.DataFrame  # a row for each plan and seed
+    runs: pd.DataFrame  # a row for each plan, seed and demand
     modes: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and mode of travel
     warnings: list[str] = field(default_factory=list)
     limits: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and limit
+    demands: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each plan and demand, also with growth
 
 
 @documented(EVALUATE)
@@ -81,30 +86,28 @@ def evaluate(
             write_text(given[name], simulator.programs_text(sheet.programs))
         changes = {name: simulator.read_plan(path) for name, path in given.items()}
         named: dict[str, Plan | Path] = {EXISTING: {}, **given}
-        seeds = fresh_seeds(chosen.seed, chosen.replications)
-        records = run_on_seeds(runner, named, seeds, objective.needs, on_run)
-    runs = replications_table(records, objective.key)
+        checks = Validation(runner, chosen, chosen.replications).run(named, on_run)
+    runs = replications_table(records := checks.runs, objective.key)
     table, existing = pd.DataFrame([_row(runs, name) for name in named]), records[EXISTING]
-    modes = {name: modes_table(existing, records[name]) for name in named}
-    safety = {
-        n: check_safety(simulator.programs, changes.get(n, {}), existing, records[n], chosen.min_green) for n in named
-    }
+    first = {name: [run for run in own if run.demand == chosen.chosen_demands[0]] for name, own in records.items()}
+    modes = {name: modes_table(first[EXISTING], first[name]) for name in named}
+    check = partial(check_safety, simulator.programs, before=checks.every_run(EXISTING), min_green_s=chosen.min_green)
+    safety = {name: check(changes.get(name, {}), after=checks.every_run(name)) for name in named}
     warnings = [*simulator.notes, *(text for sheet in read.values() for text in sheet.warnings)]
     warnings += safety[EXISTING].warnings()
     judged: dict[str, tuple[str, str, str | None]] = {}
     for name, changed in changes.items():
         warnings += [] if changed else [f"{name} changes no signal."]
         warnings += replace(safety[name], existing=[]).warnings(name)
-        rises = incident_rises(runs, EXISTING, name) | kept_out_rise(objective, existing, records[name])
-        warnings += [f"{name} has {rise}." for rise in rises.values()]
-        warnings += [f"{name}: {text}" for text in worse_off(modes[name])]
         rephased = any(has_other_phases(simulator.programs[signal], new) for signal, new in changed.items())
+        risen = rises(objective, existing, records[name], rephased)
+        warnings += [f"{name} has {rise.text}." for rise in risen]
+        warnings += [f"{name}: {text}" for text in worse_off(modes[name])]
         found = compare(
             objective,
-            existing,
-            records[name],
+            checks.of(EXISTING, name),
             safe=not safety[name].failures,
-            rises=grave_rises(rises, rephased),
+            rises=[rise.kind for rise in risen if rise.is_grave],
             limits=limits_table(chosen.chosen_limits, {"before": existing, "after": records[name]}),
         )
         if changed:
@@ -115,8 +118,12 @@ def evaluate(
         warnings += [f"{subject} breaks {limit}." for limit in with_status(limits, name, "broken")]
     table["passes_safety_check"] = [not check.failures for check in safety.values()]
     table[["advice", "verdict", "rejected_because"]] = [judged.get(name, (None, None, None)) for name in named]
-    by_mode = pd.concat(modes, names=["plan"]).reset_index(level="plan").reset_index(drop=True)
-    return Evaluation(objective.name, objective.unit, table, runs, by_mode, warnings, limits)
+    demands = {name: demands_table(objective, checks.of(EXISTING, name)) for name in named}
+    return Evaluation(objective.name, objective.unit, table, runs, _by_plan(modes), warnings, limits, _by_plan(demands))
+
+
+def _by_plan(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["plan"]).reset_index(level="plan").reset_index(drop=True)
 
 
 def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:
@@ -127,8 +134,8 @@ def _row(runs: pd.DataFrame, name: str) -> dict[str, Any]:
         raise SimulationError(f"No run of the plan '{name}' could be used. {said}")
     return {
         "plan": name,
-        "mean": own.objective.mean(),
-        "sd": own.objective.std(),
+        "mean": by_seed(own).objective.mean(),
+        "sd": by_seed(own).objective.std(),
         "gain": gain.mean,
         "gain_low": gain.low,
         "gain_high": gain.high,

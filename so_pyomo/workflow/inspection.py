@@ -15,7 +15,7 @@ from so_pyomo.results.safety import check_safety
 from so_pyomo.simulators.command.simulator import CommandSimulator
 from so_pyomo.simulators.command.tables import require_no_tables, write_tables
 from so_pyomo.simulators.runner import Record, Runner
-from so_pyomo.traffic.measurement import Measurement
+from so_pyomo.traffic.demand import Traffic, envelope
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.choices.arguments import INSPECT
 from so_pyomo.workflow.choices.keywords import SearchOptions
@@ -26,19 +26,18 @@ from so_pyomo.workflow.structures.phase_choice import alternatives_at, alternati
 
 
 def find_network(setup: Setup) -> Network:
-    return find_traffic(setup)[0]
+    return envelope(find_traffic(setup))
 
 
-def find_traffic(setup: Setup) -> tuple[Network, Measurement | None]:
-    """Tables say where the traffic goes. A SUMO scenario has to run once, and that run comes back too."""
+def find_traffic(setup: Setup) -> list[Traffic]:
+    """Tables say where the traffic goes. A SUMO scenario has to run once on each demand."""
     if isinstance(setup.simulator, CommandSimulator):
         _warn(setup, [])
-        return setup.simulator.network, None
+        return [Traffic(setup.simulator.network)]
     with Runner(setup.simulator, workers=1) as runner:
-        first = survey(runner, setup.options.seed)
-    _warn(setup, [Record({}, 0, measurement=first)])
-    assert first.network is not None
-    return first.network, first
+        demands = survey(runner, setup.options)
+    _warn(setup, [Record({}, 0, measurement=each.first) for each in demands])
+    return demands
 
 
 def _warn(setup: Setup, runs: list[Record]) -> None:

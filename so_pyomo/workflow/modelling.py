@@ -49,7 +49,7 @@ def build_model(scenario: str | Path, **options: Unpack[SearchOptions]) -> pyo.C
     """Build the first subproblem of `optimize` with these options. A SUMO scenario runs once, to find the traffic."""
     setup = Setup(scenario, parse_options(options))
     setup.require_something_to_tune()
-    equations = Equations(problem := setup.problem(*find_traffic(setup)))
+    equations = Equations(problem := setup.problem(find_traffic(setup)))
     equations.load(equations.sweep(problem.existing)[0])
     if setup.edit:
         edit_model(problem.model, setup.edit)

@@ -8,22 +8,20 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from so_pyomo.arguments import documented
+from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError
 from so_pyomo.files.folder import locked
 from so_pyomo.files.output import read_json
 from so_pyomo.files.owned import ours, require_ours, writing
 from so_pyomo.report import PAGE, load_report, write_report
 from so_pyomo.results.drawings import write_drawings
-from so_pyomo.results.evidence import run_on_seeds
+from so_pyomo.results.evidence import Checks
 from so_pyomo.results.result import Result, write_result
 from so_pyomo.search.journal import JOURNAL
-from so_pyomo.search.seeds import fresh_seeds
-from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.simulators.runner import Runner
 from so_pyomo.solvers import Solver
 from so_pyomo.stored.migration import keeps_half_cycles, stored_objective
 from so_pyomo.stored.rejection import rejected_files
-from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
-from so_pyomo.traffic.measurement import Probe
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
@@ -31,6 +29,7 @@ from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.storage import opening_journal, result_files
 from so_pyomo.workflow.summary import summarise
+from so_pyomo.workflow.validation import Validation
 
 
 class Progress(NamedTuple):
@@ -74,15 +73,17 @@ def optimize(
             runner = whole_search.enter_context(Runner(setup.simulator, chosen.workers, journal))
             tell(Progress("search", 0, chosen.budget))
             search = SignalSearch(setup, runner, solver)
+        validation = Validation(runner, setup.options, chosen.validate, search.network)
         try:
-            search.run(lambda done, best: tell(Progress("search", done, chosen.budget, best)))
+            search.run(lambda done, best: tell(Progress("search", done, chosen.budget, best)), validation.starts({}))
             search_s = time.perf_counter() - started
-            checks = _validate(search, runner, tell, load_report if folder and report else lambda: None)
+            plan = search.best_plan() if chosen.validate else None
+            checks = _validate(validation, plan, tell, load_report if folder and report else lambda: None)
         except KeyboardInterrupt:
             runner.stop()
             if folder and not _holds_more_runs(folder, len(search.records)):
-                stopped = summarise(setup, search, {}, time.perf_counter() - started, "interrupted", folder)
-                _save(stopped, setup, {}, folder)
+                stopped = summarise(setup, search, Checks(), time.perf_counter() - started, "interrupted", folder)
+                _save(stopped, setup, Checks(), folder)
             raise
         result = summarise(setup, search, checks, search_s, search.loop.stop_reason, folder)
         if folder:
@@ -92,13 +93,13 @@ def optimize(
     return result
 
 
-def _save(result: Result, setup: Setup, checks: dict[str, list[Record]], folder: Path) -> None:
+def _save(result: Result, setup: Setup, checks: Checks, folder: Path) -> None:
     with writing(folder, result_files(setup)):
         # A resumed search may not write these again, and they must not outlive the results that it replaces.
         plan_file = setup.simulator.plan_file({})[0]
         for name in ours(folder, [PAGE, *rejected_files(plan_file), *[plan_file] * (not result.plan_text)]):
             (folder / name).unlink()
-        write_drawings(folder, setup.simulator.geometry(), checks)
+        write_drawings(folder, setup.simulator.geometry(), checks.runs)
         write_result(result, folder)
 
 
@@ -109,17 +110,10 @@ def _holds_more_runs(folder: Path, runs: int) -> bool:
 
 
 def _validate(
-    search: SignalSearch, runner: Runner, tell: Callable[[Progress], None], meanwhile: Callable[[], None]
-) -> dict[str, list[Record]]:
-    if (plan := search.best_plan()) is None or not search.options.validate:
-        return {}
-    seeds = fresh_seeds(search.options.seed, search.options.validate)
-    plans = {"before": {}, "after": plan}
-    probe = Probe(tuple(approach_roads(search.network).values()))
-    traced = Probe(probe.approaches, busiest_corridor(search.network))
-
+    validation: Validation, plan: Plan | None, tell: Callable[[Progress], None], meanwhile: Callable[[], None]
+) -> Checks:
     def on_run(done: int, total: int) -> None:
         tell(Progress("validate", done, total))
         meanwhile()
 
-    return run_on_seeds(runner, plans, seeds, probe, on_run, traced)
+    return Checks() if plan is None else validation.run({"before": {}, "after": plan}, on_run)

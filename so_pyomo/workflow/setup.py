@@ -1,5 +1,6 @@
 """A scenario and options, checked, and the subproblem that they make once the traffic is known."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
@@ -7,10 +8,11 @@ from types import MappingProxyType
 from so_pyomo.control.choices import WITH_DETECTORS, Choice, Choices, other_controls
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import choose_controllers, controller_of
-from so_pyomo.control.coordination import check_groups, kept_cycles_s
+from so_pyomo.control.coordination import check_groups, close_signal_notes, kept_cycles_s
 from so_pyomo.control.layout import CycleLimits, Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import CYCLE_STEP
+from so_pyomo.errors import InputError
 from so_pyomo.formulation.model import Observer, build_problem
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.safety_rules import safety_rules_of
@@ -18,9 +20,11 @@ from so_pyomo.modelling.edits.editing import load_edit, log_warning, run_edit
 from so_pyomo.modelling.edits.feasibility import require_estimate, require_feasible, require_objective
 from so_pyomo.modelling.problem import Candidate, Outcome
 from so_pyomo.modelling.subproblem import Subproblem
+from so_pyomo.search.history import together
 from so_pyomo.search.metamodels.by_parts import fit_first_run
 from so_pyomo.search.settings import Settings
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.demand import Traffic, envelope
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.own_objective import Own
@@ -72,7 +76,9 @@ class Setup:
     @property
     def notes(self) -> list[str]:
         """Tell the user what is odd about the scenario, or is not followed."""
-        return [*self.simulator.notes, *(note for signal in self.signals.values() for note in signal.notes)]
+        of_signals = (note for signal in self.signals.values() for note in signal.notes)
+        close = close_signal_notes(self.signals, self.options.control, self.options.group)
+        return [*self.simulator.notes, *of_signals, *close]
 
     def warn(self, text: str) -> None:
         """Log a warning about an edit, unless it has been given already."""
@@ -82,6 +88,11 @@ class Setup:
 
     def require_something_to_tune(self) -> None:
         check_something_varies(self.signals, str(self.scenario))
+        if self.options.budget < 2 * (count := len(self.options.chosen_demands)) > 2:
+            raise InputError(
+                f"--budget {self.options.budget} leaves nothing to search with, since each plan runs on all "
+                f"{count} demands. Give {2 * count} or more, and about {10 * count} for a good plan."
+            )
 
     @property
     def has_rules(self) -> bool:
@@ -102,14 +113,14 @@ class Setup:
             today_s=self._today_s,
         )
 
-    def problem(self, network: Network, first: Measurement | None = None, choices: Choices = TODAY) -> SignalProblem:
+    def problem(self, demands: Sequence[Traffic], choices: Choices = TODAY) -> SignalProblem:
         """Build the problem with its metamodel and its trust region, not yet edited."""
-        options, layout = self.options, self.layout(network, choices)
+        options, layout = self.options, self.layout(envelope(demands), choices)
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
-        fill = partial(build_problem, layout, network, options.chosen_traffic_model, objective, radius, limits, first)
-        run = None if choices else self._to_fit(network, first)
+        fill = partial(build_problem, layout, demands, options.chosen_traffic_model, objective, radius, limits)
+        run = None if choices else self._to_fit(demands)
         return BuiltModel(fill, options, self.simulator, self.edit_warnings, run).edits_since_built.problem
 
     def settings(self, problem: SignalProblem, first: Measurement | None) -> Settings:
@@ -119,13 +130,14 @@ class Setup:
         is_given = isinstance(objective, Own) and objective.measure.estimate is not None
         return self.options.search_settings(learns, is_given or edits_of(problem).replaces_the_estimate)
 
-    def _to_fit(self, network: Network, first: Measurement | None) -> Outcome | None:
-        """Give the first run, if the search would fit each movement to it."""
-        options = self.options
+    def _to_fit(self, demands: Sequence[Traffic]) -> Outcome | None:
+        """Give the first runs, if the search would fit each movement to them."""
+        options, first = self.options, demands[0].first
         if not (first and first.movement_delays_s and options.chosen_traffic_model == "delay"):
             return None
         learns = options.method == "metamodel" and options.search_settings(learns=True).constants.learn_parts
-        return Observer(network, options.chosen_objective)(first) if learns else None
+        runs = (Observer(n, options.chosen_objective, place)(run) for place, (n, run) in enumerate(demands) if run)
+        return together(list(runs)) if learns else None
 
     def subproblem(self, problem: SignalProblem, solver: Solver) -> tuple[Subproblem, bool]:
         """Edit the problem's model. Also say whether the existing plan meets what the user asked for."""

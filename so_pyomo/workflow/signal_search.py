@@ -1,7 +1,7 @@
 """The search of one scenario: the loop asks, the runner simulates."""
 
-from collections import deque
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 
@@ -26,24 +26,28 @@ from so_pyomo.search.settings import Settings
 from so_pyomo.search.table import finished_runs, runs_table
 from so_pyomo.search.variants import start_loop
 from so_pyomo.simulators.runner import Record, Runner, search_key
+from so_pyomo.simulators.spare_runs import SpareRuns, Start
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import Detail, Measurement
+from so_pyomo.traffic.demand import AS_GIVEN, Traffic, envelope
+from so_pyomo.traffic.measurement import EMERGENCY_STOPS, Detail
 from so_pyomo.traffic.own_objective import MeasureError
+from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.structures.signal_structures import SignalStructures, described, problem_of
 from so_pyomo.workflow.two_simulators.dispatch import TwoSimulators
 
 
-def survey(runner: Runner, seed: int) -> Measurement:
-    """Make the first run, of the existing plan, which also shows where the traffic goes."""
+def survey(runner: Runner, options: Options) -> list[Traffic]:
+    """Make the first run on each demand, of the existing plan, which also shows where the traffic goes."""
+    runs = [Record({}, search_seed(options.seed, 0), demand) for demand in options.chosen_demands]
+    started = [runner.start(search_key(number), run, "survey") for number, run in enumerate(runs, start=1)]
     try:
-        measurement = result_of(runner.start(search_key(1), Record({}, search_seed(seed, 0)), "survey")).measurement
+        measured = [result_of(future).measurement for future in started]
     except MeasureError as error:
         raise InputError(str(error)) from error
-    assert measurement is not None and measurement.network is not None
     programs = runner.simulator.programs
     foes = {name: program.foes for name, program in programs.items() if any((program.conflicts or {}).values())}
-    return replace(measurement, network=replace(measurement.network, foes=foes))
+    return [Traffic(replace(each.network, foes=foes), each) for each in measured if each and each.network]
 
 
 class OneSimulator:
@@ -62,41 +66,54 @@ class SignalSearch:
     def __init__(self, setup: Setup, runner: Runner, solver: Solver) -> None:
         self.options = options = setup.options
         self.objective, self.runner = options.chosen_objective, runner
-        first = survey(runner, options.seed)
-        assert first.network is not None
-        self.network = network = first.network
-        self._observe, problem = Observer(network, self.objective), setup.problem(network, first)
+        self.traffic = traffic = survey(runner, options)
+        self.network, problem = envelope(traffic), setup.problem(traffic)
+        self._demands = {demand.name: demand for demand in options.chosen_demands}
+        self._observers = {
+            demand: Observer(traffic[place].network, self.objective, place)
+            for place, demand in enumerate(options.chosen_demands)
+        }
         subproblem, may_stay = setup.subproblem(problem, solver)
-        settings = setup.settings(problem, first)
+        settings = setup.settings(problem, traffic[0].first)
         self._setup, self.existing_breaks_a_rule = setup, not may_stay
-        two = setup.small and TwoSimulators(runner, settings, setup.small, problem, first)
+        two = setup.small and TwoSimulators(runner, settings, setup.small, problem, traffic[0])
         self._dispatch = two or OneSimulator(runner, settings)
         schedule = self._dispatch.schedule
-        self.structures = structures = SignalStructures(setup, solver, settings, schedule.history, network, first)
+        self.structures = structures = SignalStructures(setup, solver, settings, schedule.history, traffic)
         given, reviews = choices_of(structures.start, structures.controls), None
         if options.chooses_phases or options.chooses_control:
             pace = BRISK._replace(first_at=1 + BRISK.trial_runs) if structures.start else BRISK
             reviews = Reviews(structures, given, pace if options.chooses_control else None)
         point = problem.point(structures.start) if structures.start and not given else None
-        draw = sampler(options.sampler, problem, network)
+        draw = sampler(options.sampler, problem, self.network)
         self.loop = start_loop(subproblem, settings, draw, schedule, reviews, may_stay, point)
         setup.check_start(subproblem, self.loop.iterates[self.loop.structure])
 
-    def run(self, on_run: Callable[[int, float | None], None] = lambda *_: None) -> None:
+    def run(self, on_run: Callable[[int, float | None], None] = lambda *_: None, later: Sequence[Start] = ()) -> None:
         """Search to the end, and give `on_run` each run's number and the answer's mean.
 
         Results are taken in the order of asking, so the plan depends on the workers but not on their speed.
-        The next subproblem is solved while the other workers simulate.
+        The next subproblem is solved while the other workers simulate, and its own makes runs that are due `later`.
         """
         running: deque[tuple[Request, Future[Record]]] = deque()
-        while True:
-            while len(running) < (self.options.workers if self.loop.history.runs else 1) and (request := self._ask()):
+        spare = SpareRuns(later, max(each.first.simulator_s for each in self.traffic if each.first))
+
+        def fill_workers() -> None:
+            while len(running) < self._at_once and (request := self._ask()):
                 running.append((request, self._start(request)))
-            if not running:
-                return
+
+        fill_workers()
+        while running:
             request, future = running.popleft()
             record = result_of(future)
-            on_run(request.number, self.loop.tell(request, self._outcome(record), record).best)
+            with spare.meanwhile():
+                on_run(request.number, self.loop.tell(request, self._outcome(record), record).best)
+                fill_workers()
+
+    @property
+    def _at_once(self) -> int:
+        """No plan is proposed before the model is fitted to the first runs."""
+        return self.options.workers if len(self.loop.history.runs) >= len(self.traffic) else 1
 
     @property
     def records(self) -> list[Record]:
@@ -137,10 +154,16 @@ class SignalSearch:
         phases = [described({n: Choice(c.phasing) for n, c in each.items() if c.phasing}) for each in choices]
         controls = [described({n: Choice(None, c.control) for n, c in each.items() if c.control}) for each in choices]
         return runs_table(self.loop).assign(
+            **(
+                {"demand": [record.demand.name for record in records]}
+                if self._demands.keys() != {AS_GIVEN.name}
+                else {}
+            ),
             simulator=[record.simulator for record in records],
             simulator_s=[round(time_s, 3) for time_s in times_s],
             teleports=pd.array([m and m.teleports for m in measured], dtype="Int64"),
             collisions=pd.array([m and m.collisions for m in measured], dtype="Int64"),
+            lock_ups=pd.array([m and m.lock_ups for m in measured], dtype="Int64"),
             status=[record.error or "ok" for record in records],
             **{e.key: [m.values[e.key] if m else float("nan") for m in measured] for e in self.options.chosen_limits},
             **({"phases": phases} if self.options.chooses_phases else {}),
@@ -151,7 +174,7 @@ class SignalSearch:
         record = self.runner.recorded(search_key(len(self.loop.history.requests) + 1))
         if record is None or not isinstance(plan := record.plan, dict):
             return self.loop.ask()
-        run = record.seed, record.demand, record.simulator
+        run = record.seed, record.demand.name, record.simulator
         choices = choices_of(plan, self.structures.controls)
         return self.loop.ask(Recorded(choices, lambda structure: problem_of(structure).point(plan), *run))
 
@@ -159,23 +182,23 @@ class SignalSearch:
         is_existing = request.candidate is self.loop.existing.candidate
         plan = {} if is_existing else problem_of(request.structure).plan(request.candidate.point)
         by_parts = self.objective.needs == "value" and request.structure.metamodel.needs_parts
-        run = Record(plan, request.seed, request.demand, request.simulator)
+        run = Record(plan, request.seed, self._demands[request.demand], request.simulator)
         return self._dispatch.start(request, run, "movements" if by_parts else self.objective.needs)
 
     def _outcome(self, record: Record) -> Outcome | None:
         """Give a run's values with its incidents. As in the verdict, emergency stops only count against new phases."""
         if (run := record.measurement) is None or not isinstance(plan := record.plan, dict):
             return None
-        counts: dict[str, int | None] = {"teleports": run.teleports, "collisions": run.collisions}
-        counts |= (
-            {"emergency stops": run.emergency_stops}
-            if any(timing.phasing for timing in plan.values()) or not plan
-            else {}
-        )
+        has_new_phases = not plan or any(timing.phasing for timing in plan.values())
+        counts = {kind: count for kind, count in run.incidents.items() if has_new_phases or kind != EMERGENCY_STOPS}
         programs, before = self.runner.simulator.programs, self.records_of(self.loop.existing.candidate)
+        places = Counter[str]()
+        for signal, count in (each for kind in counts for each in run.incidents_at.get(kind, {}).items()):
+            places.update(dict.fromkeys([signal, *(programs[signal].close_to if signal in programs else ())], count))
         changed = {name: retimed(programs[name], timing) for name, timing in plan.items()}
         return replace(
-            self._observe(run),
-            incidents={kind: count for kind, count in counts.items() if count is not None},
+            self._observers[record.demand](run),
+            incidents=counts,
+            incidents_at=places,
             is_safe=not check_safety(programs, changed, before, [record], self.options.min_green).failures,
         )

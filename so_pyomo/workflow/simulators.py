@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from so_pyomo.control.program import CYCLE_STEP
-from so_pyomo.errors import InputError
+from so_pyomo.errors import InputError, located
 from so_pyomo.files.watch import require_unwritten, stamp
 from so_pyomo.simulators.command.folder import REQUIRED, files_in, table_of
 from so_pyomo.simulators.command.simulator import CommandSimulator
@@ -19,6 +19,8 @@ from so_pyomo.workflow.choices.options import Options
 
 _ONLY_FOR_SUMO = {
     "routes": "Give the flows in turns.csv.",
+    "demands": "Let your command simulate them all, and print the mean.",
+    "scale": "Let your command simulate each level, and print the mean.",
     "warm_up": "Let your command leave the warm-up out.",
     "area": "Use the column in_area of lanes.csv.",
     "occupancy": "Let your command count the people.",
@@ -32,24 +34,39 @@ def open_simulator(scenario: Path, options: Options) -> tuple[TrafficSimulator, 
         simulator = _own(scenario, options)
     else:
         stamps = {scenario: stamp(scenario)}
-        read = read_scenario(scenario, options.routes, options.walking_speed)
-        if read.travellers.has_pedestrians and options.objective is None and options.preset == "default":
+        demands = _read_demands(scenario, options)
+        read = next(iter(demands.values()))
+        has_pedestrians = any(each.travellers.has_pedestrians for each in demands.values())
+        if has_pedestrians and options.objective is None and options.preset == "default":
             options = replace(options, objective=PersonDelay.name)
         if options.cycle_step is None:
             options = replace(options, cycle_step=_cycle_step(read, str(scenario)))
-        simulator = _sumo(read, options)
+        simulator = _sumo(demands, options)
         if options.control == "delay-based" and options.control not in simulator.controls:
             raise InputError(
                 f"{scenario}: --control delay-based has no effect under mesosim, where SUMO runs it as fixed-time. "
                 "Use --control actuated, or turn mesosim off."
             )
-        stamps |= {file.path: file.stamp for file in read.inputs}
+        stamps |= {file.path: file.stamp for each in demands.values() for file in each.inputs}
     if options.scheduler:
         from so_pyomo.simulators.cluster.remote import RemoteSimulator
 
         simulator = RemoteSimulator(simulator, options.scheduler)  # its workers get a copy of the files as they are now
     require_unwritten(stamps)
     return simulator, options
+
+
+def _read_demands(scenario: Path, options: Options) -> dict[str, Scenario]:
+    """Read the scenario with each route file of --demands, by that file's name, or else as it is."""
+    if not options.demands:
+        return {"": read_scenario(scenario, options.routes, options.walking_speed)}
+    demands = {}
+    for name, file in options.demand_files.items():
+        if not file.is_file():
+            raise InputError(f"{file}: is not a file. In --demands, give route files, with commas between them.")
+        with located(f"With the demand {file}"):
+            demands[name] = read_scenario(scenario, options.routes, options.walking_speed, file)
+    return demands
 
 
 def _cycle_step(scenario: Scenario, source: str) -> int | None:
@@ -79,7 +96,7 @@ def _holds_sumo_alone(folder: Path) -> bool:
 
 def _own(folder: Path, options: Options) -> TrafficSimulator:
     for name, cure in _ONLY_FOR_SUMO.items():
-        if getattr(options, name):
+        if getattr(options, name) != getattr(Options(), name):
             raise InputError(f"--{name.replace('_', '-')} is for SUMO scenarios, and {folder} holds tables. {cure}")
     if options.chosen_limits or isinstance(options.chosen_objective, Own):
         asked = "--limits" if options.chosen_limits else "An objective of your own"
@@ -105,9 +122,10 @@ def _own(folder: Path, options: Options) -> TrafficSimulator:
     )
 
 
-def _sumo(scenario: Scenario, options: Options) -> TrafficSimulator:
+def _sumo(demands: dict[str, Scenario], options: Options) -> TrafficSimulator:
     return SumoSimulator(
-        scenario,
+        next(iter(demands.values())),
+        demands=demands,
         warm_up_s=options.warm_up,
         area=options.area,
         reliability_ratio=options.reliability_ratio,

@@ -14,7 +14,8 @@ from so_pyomo.formats.synchro.export.searched import source_fingerprint
 from so_pyomo.formats.timing_sheet.table import timing_sheet_table
 from so_pyomo.results.approaches import approaches_table
 from so_pyomo.results.comparison import Comparison, compare
-from so_pyomo.results.evidence import links_table, replications_table, validated_so_far, vehicle_hours_saved
+from so_pyomo.results.evidence import Checks, links_table, replications_table, vehicle_hours_saved
+from so_pyomo.results.incidents import Rise, rises
 from so_pyomo.results.limits import limits_table
 from so_pyomo.results.link_times import link_times_table
 from so_pyomo.results.modes import modes_table, worse_off
@@ -22,55 +23,57 @@ from so_pyomo.results.protection import protection_notice, protection_table
 from so_pyomo.results.result import Result
 from so_pyomo.results.safety import SafetyCheck, check_safety
 from so_pyomo.results.timings import timings_table
-from so_pyomo.results.verdict import failures, grave_rises, incident_rises, kept_out_rise, verdict
+from so_pyomo.results.verdict import failures, verdict
 from so_pyomo.search.history import FULL
 from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.rejection import rejected_name
 from so_pyomo.stored.sheet_columns import sheet_fingerprint
 from so_pyomo.traffic.counts import counts_table
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.workflow.choices.repeat import command_line, inputs_from
 from so_pyomo.workflow.last_model import broken_rules, last_model, prices
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
+from so_pyomo.workflow.validation import validated_so_far
 
 Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
 
 def summarise(
-    setup: Setup, search: SignalSearch, checks: Runs, search_s: float, stop_reason: str | None, folder: Path | None
+    setup: Setup, search: SignalSearch, checks: Checks, search_s: float, stop_reason: str | None, folder: Path | None
 ) -> Result:
     options, layout, plan, runs = setup.options, search.layout, search.best_plan(), search.table()
     objective, programs = options.chosen_objective, setup.simulator.programs
     from_search = search.evidence()
     changed = {name: retimed(programs[name], timing) for name, timing in (plan or {}).items()}
     weigh = partial(_weigh, setup, changed, from_search, search.existing_breaks_a_rule)
-    found, safety, rises = weigh(checks)
-    gain, people_saved, saved = found.gain, found.person_hours_saved, vehicle_hours_saved(checks)
+    found, safety, risen = weigh(checks)
+    gain, people_saved, saved = found.gain, found.person_hours_saved, vehicle_hours_saved(checks.runs)
     # A search that is resumed with fewer fresh seeds, or is stopped, must not forget the runs that rejected its plan.
-    earlier = validated_so_far(search.runner, plan or {})
-    if plan and not found.rejected_because and len(earlier["after"]) > found.failed.seeds:
+    earlier = validated_so_far(search.runner, options, plan or {})
+    if plan and not found.rejected_because and len(earlier.runs["after"]) > found.failed.runs:
         fuller = weigh(earlier)
-        found, safety, rises = fuller if fuller[0].rejected_because else (found, safety, rises)
+        found, safety, risen = fuller if fuller[0].rejected_because else (found, safety, risen)
     rejected = found.rejected_because if plan else None
     advice, sentence = verdict(objective, None if plan is None else bool(plan), found)
-    protection = protection_table(
-        programs, changed, {name: search.structures.alternatives(name, "").turns for name in changed}
-    )
+    protection = protection_table(programs, changed, search.structures.turns(changed))
     if not rejected:
         sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
-    shown, statuses = (
-        checks or _on_the_full_simulator(from_search),
-        set(found.limits.status[found.limits.plan == "after"]),
-    )
-    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(shown, objective.key)
-    warnings = [*(f"The new plan has {rise}." for rise in rises.values()), *worse_off(modes), *safety.warnings()]
+    judged, first = checks.runs or _on_the_full_simulator(from_search), options.chosen_demands[0]
+    shown, statuses = _on_demand(judged, first), set(found.limits.status[found.limits.plan == "after"])
+    modes, replications = modes_table(shown["before"], shown["after"]), replications_table(judged, objective.key)
+    warnings = [*(f"The new plan has {rise.text}." for rise in risen), *worse_off(modes), *safety.warnings()]
     # Ctrl-C may have come in the middle of a step, and whoever pressed it does not wait for more solves.
     is_whole = stop_reason != "interrupted"
     constraints = prices(search.loop) if is_whole else pd.DataFrame(columns=["name", "kind", "slack", "price"])
     edit_warnings = [*setup.edit_warnings, *broken_rules(search.loop, constraints)]
-    warnings += [*edit_warnings, *setup.notes, *failures(runs, replications)]
+    warnings += [
+        *edit_warnings,
+        *setup.notes,
+        *failures(runs, replications, replications_table(checks.grown, objective.key)),
+    ]
     # Where the plan changes nothing, "before" and "after" share their runs.
-    every_run = chain(search.records, checks.get("before", []), checks.get("after", []) if plan else [])
+    every_run = chain(search.records, checks.every_run("before"), checks.every_run("after") if plan else [])
     if killed := sum(run.killed for run in every_run):
         warnings.append(f"The machine killed {killed} of the runs. Add `--resume` to make those again.")
     usable = {} if rejected else plan
@@ -94,6 +97,9 @@ def summarise(
         "after": gain and gain.after,
         "gain": gain and gain.mean,
         "gain_interval_95": gain and [gain.low, gain.high],
+        "before_with_growth": found.grown_gain and found.grown_gain.before,
+        "after_with_growth": found.grown_gain and found.grown_gain.after,
+        "demands": [demand.name for demand in options.chosen_demands],
         "vehicle_hours_saved": saved and saved.mean,
         "vehicle_hours_saved_interval_95": saved and [saved.low, saved.high],
         "person_hours_saved": people_saved and people_saved.mean,
@@ -102,7 +108,7 @@ def summarise(
         "passes_safety_check": None if plan is None else not safety.failures,
         "meets_limits": statuses == {"met"} if statuses else None,
         "period_min": search.network.period_min,
-        "validation_seeds": [record.seed for record in checks.get("before", [])],
+        "validation_seeds": list(dict.fromkeys(record.seed for record in checks.runs.get("before", []))),
         "plan_file": plan_file,
         "plan_fingerprint": plan_text and text_fingerprint(plan_text),
         "sheet_fingerprint": sheet_fingerprint(sheet),
@@ -127,14 +133,15 @@ def summarise(
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {}, shown)
-    links, approaches = links_table(shown), approaches_table(checks, geometry)
-    times = link_times_table(_on_the_full_simulator({"search": search.records, **checks}))
-    before = [*_on_the_full_simulator(from_search)["before"], *checks.get("before", [])]
+    links, approaches = links_table(shown), approaches_table(_on_demand(checks.runs, first), geometry)
+    times = link_times_table(_on_demand(_on_the_full_simulator({"search": search.records, **checks.runs}), first))
+    before = [*_on_the_full_simulator(from_search)["before"], *checks.runs.get("before", [])]
+    as_counted = [run.measurement for run in before if run.measurement and run.demand == AS_GIVEN]
     return Result(
         summary,
         timings_table(layout.signals, {}, dict.fromkeys(shown, shown["before"])) if rejected else timings,
         runs,
-        replications_table(checks, objective.key),
+        replications_table(checks.runs, objective.key),
         links,
         approaches,
         plan_text,
@@ -143,12 +150,13 @@ def summarise(
         found.limits,
         times,
         protection,
-        counts_table(setup.simulator.counts, [run.measurement for run in before if run.measurement]),
+        counts_table(setup.simulator.counts, as_counted),
         setup.simulator.plan_file(plan)[1] if plan and rejected else None,
         timings if rejected else timings.iloc[:0],
         timing_sheet_table(programs, {}, geometry, dict.fromkeys(shown, measured["before"])) if rejected else sheet,
         sheet if rejected else sheet.iloc[:0],
         constraints,
+        found.demands,
         last_model(search.loop, bool(rejected)) if is_whole else None,
     )
 
@@ -157,24 +165,25 @@ def _on_the_full_simulator(runs: Runs) -> Runs:
     return {name: [run for run in own if run.simulator == FULL] for name, own in runs.items()}
 
 
+def _on_demand(runs: Runs, demand: Demand) -> Runs:
+    return {name: [run for run in own if run.demand == demand] for name, own in runs.items()}
+
+
 def _weigh(
-    setup: Setup, changed: dict[str, Program], from_search: Runs, breaks_a_rule: bool, checks: Runs
-) -> tuple[Comparison, SafetyCheck, dict[str, str]]:
+    setup: Setup, changed: dict[str, Program], from_search: Runs, breaks_a_rule: bool, checks: Checks
+) -> tuple[Comparison, SafetyCheck, list[Rise]]:
     """Compare the plans, and name the incidents that rose. Without validation, the search's runs say what they can."""
     options, objective = setup.options, setup.options.chosen_objective
-    shown = checks or _on_the_full_simulator(from_search)
-    before, after = (checks.get(name, []) for name in ("before", "after"))
-    every_run = [*from_search["before"], *before], [*from_search["after"], *after]
-    safety = check_safety(setup.simulator.programs, changed, *every_run, options.min_green)
-    rises = incident_rises(replications_table(shown, objective.key))
-    rises |= kept_out_rise(objective, shown["before"], shown["after"])
+    shown = checks.runs or _on_the_full_simulator(from_search)
+    before, after = ([*from_search[name], *checks.every_run(name)] for name in ("before", "after"))
+    safety = check_safety(setup.simulator.programs, changed, before, after, options.min_green)
+    risen = rises(objective, shown["before"], shown["after"], any(program.phasing for program in changed.values()))
     found = compare(
         objective,
-        before,
-        after,
+        checks,
         safe=not safety.failures,
-        rises=grave_rises(rises, any(program.phasing for program in changed.values())),
+        rises=[rise.kind for rise in risen if rise.is_grave],
         limits=limits_table(options.chosen_limits, {name: runs or from_search[name] for name, runs in shown.items()}),
         existing_breaks_a_rule=breaks_a_rule,
     )
-    return found, safety, rises
+    return found, safety, risen

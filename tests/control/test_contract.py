@@ -15,6 +15,7 @@ from so_pyomo.control.safety.audit import Audit, quickest_cycles
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.traffic.objectives import Delay
 from tests.formulation.corridor import corridor
 
@@ -57,7 +58,7 @@ def subproblem(request):
     parameters = RINGS if phases is NEMA else {}
     programs = {name: Program(name, phases, kind=KINDS[kind], parameters=parameters) for name in NETWORK.movements_at}
     layout = lay_out(choose_controllers(programs, "", vary=EVERYTHING, control=control), NETWORK, "", vary=EVERYTHING)
-    return Subproblem(build_problem(layout, NETWORK, "delay", Delay(), 10.0), Solver())
+    return Subproblem(build_problem(layout, [Traffic(NETWORK)], "delay", Delay(), 10.0), Solver())
 
 
 def test_the_first_point_is_feasible_and_is_the_existing_program_if_it_claims_to_be(subproblem):

@@ -6,6 +6,7 @@ from so_pyomo.control.program import Phase, Program
 from so_pyomo.formulation.model import build_problem
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.traffic.network import Lane, Network, Platoon, Turn
 from so_pyomo.traffic.objectives import OBJECTIVES
 
@@ -35,5 +36,7 @@ def layout_of(network, vary=("splits",), greens_s=None, control="keep", **option
 
 
 def subproblem_of(network, traffic_model="delay", objective="delay", solver="ipopt-embedded", **options):
-    problem = build_problem(layout_of(network, **options), network, traffic_model, OBJECTIVES[objective](), 10.0)
+    problem = build_problem(
+        layout_of(network, **options), [Traffic(network)], traffic_model, OBJECTIVES[objective](), 10.0
+    )
     return Subproblem(problem, Solver(solver))

@@ -9,6 +9,7 @@ from so_pyomo.formulation.model import TRAFFIC_MODELS, build_problem
 from so_pyomo.formulation.traffic_models.block import add_traffic_block
 from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.traffic.objectives import OBJECTIVES
 from tests.formulation.corridor import EVERYTHING, corridor, layout_of
 
@@ -17,7 +18,7 @@ MORNING, EVENING = corridor(main=700, side=150), corridor(main=250, side=600)
 
 def problem_of(network, traffic_model="delay", objective="delay", control="keep"):
     layout = layout_of(MORNING, EVERYTHING, control=control)
-    return build_problem(layout, network, traffic_model, OBJECTIVES[objective](), 10.0)
+    return build_problem(layout, [Traffic(network)], traffic_model, OBJECTIVES[objective](), 10.0)
 
 
 def with_evening(problem, traffic_model="delay"):

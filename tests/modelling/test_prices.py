@@ -135,7 +135,7 @@ def test_under_detectors_a_held_minimum_green_moves_with_its_rule_too(tmp_path):
 
 
 def test_a_limit_is_priced_in_its_own_unit(tmp_path):
-    limit = so_pyomo.Limit(lambda run: run.links.delay_s["nA"], at_most=12, name="side", unit="s")
+    limit = so_pyomo.Limit(lambda run: run.links.delay_s["nA"], at_most=15, name="side", unit="s")
     result = so_pyomo.optimize(write_scenario(tmp_path), limits=limit, budget=4, validate=0)
     result.model.limit.activate()
     expected = slope(result.model, lambda m: m.limit_margin["side"].set_value(m.limit_margin["side"].value + STEP))

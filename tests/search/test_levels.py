@@ -19,12 +19,12 @@ from so_pyomo.search.variants import start_loop
 from so_pyomo.solvers import Solver
 
 
-def ran(history, small, large, demand=""):
+def ran(history, small, large):
     """A point with each simulator's values, on seeds 0, 1 and so on."""
     candidate = Candidate(np.zeros(1), np.zeros(1), True)
     for simulator, values in ((SMALL, small), (FULL, large)):
         for seed, value in enumerate(values):
-            history.add_run(Request(Proposal("sample", candidate), None, seed, demand, simulator), Outcome(value))
+            history.add_run(Request(Proposal("sample", candidate), None, seed, "", simulator), Outcome(value))
     return candidate
 
 
@@ -32,10 +32,10 @@ def gaps(history, candidates):
     return list(history.gaps(candidates).values())
 
 
-def test_runs_share_random_numbers_only_with_the_same_seed_demand_and_simulator():
+def test_runs_share_random_numbers_only_with_the_same_seed_and_simulator():
     history = History()
-    points = [ran(history, [], [1]), ran(history, [], [2]), ran(history, [3], []), ran(history, [], [4], "evening")]
-    assert [history.runs_of(each)[0].stream for each in points] == [0, 0, 1, 2]
+    points = [ran(history, [], [1]), ran(history, [], [2]), ran(history, [3], [])]
+    assert [history.runs_of(each)[0].stream for each in points] == [0, 0, 1]
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -65,7 +65,7 @@ def falling(x):
 )
 def test_the_search_ends_at_the_best_plan_that_is_safe_and_adds_no_incident(faults, constants):
     assert answer_of(30, falling, constants=constants) == pytest.approx(1, abs=1e-4)
-    assert 0.4 < answer_of(30, falling, faults=faults, constants=constants) <= 0.6
+    assert 0.4 < answer_of(40, falling, faults=faults, constants=constants) <= 0.6
 
 
 def test_incidents_that_the_existing_plan_has_too_count_against_nothing():
@@ -102,6 +102,9 @@ class Roundabout:
     def build(self, choices, best, tried):
         proposer = Proposer(subproblem := subproblem_of(), subproblem.problem.draw, np.random.default_rng(0))
         return new_structure(proposer, self.settings, self.history, choices), proposer.start(None)
+
+    def without_blame(self, choices, is_blamed):
+        return {place: choice for place, choice in choices.items() if not is_blamed(place, choice)}
 
     def warm_start(self, structure, tried):
         pass

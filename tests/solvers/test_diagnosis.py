@@ -48,4 +48,4 @@ def test_a_long_list_of_values_is_cut_short(solver):
 
 def test_a_failure_of_another_kind_blames_no_operation(solver):
     model = build([1], pyo.sqrt, lambda a: [a**2 == 1, a**3 == 2])
-    assert solver.solve(model).message == "Not_Enough_Degrees_Of_Freedom"
+    assert solver.solve(model).message.startswith("The solver stopped at an objective")

@@ -9,6 +9,7 @@ import so_pyomo
 from so_pyomo.control.choices import Choice
 from so_pyomo.errors import InputError
 from so_pyomo.modelling.problem import Outcome
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.inspection import find_network
 from so_pyomo.workflow.setup import Setup
@@ -91,7 +92,8 @@ def test_each_signal_gets_the_control_that_did_best_there(tmp_path):
 
     one_jam = runs("delay-based", {"A": 10, "B": 20}, {"A": 11, "B": 21}, {"A": 300, "B": 20})
     steady = runs("actuated", {"A": 14, "B": 15}, {"A": 14, "B": 16})
-    ranking = ControlRanking(setup.controls, network, False, SimpleNamespace(runs=one_jam + steady))
+    history = SimpleNamespace(runs_in=lambda own: [run for run in one_jam + steady if run.request.structure is own])
+    ranking = ControlRanking(setup.controls, [Traffic(network)], False, history)
     tried = [one_jam[0].request.structure, steady[0].request.structure]
     assert ranking.untried("A", tried[:1]) == ["actuated"] and ranking.untried("A", tried) == []
     assert [ranking.best(name, Choice(control="actuated"), tried) for name in "AB"] == ["delay-based", "actuated"]

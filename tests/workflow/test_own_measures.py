@@ -14,8 +14,9 @@ from so_pyomo import InputError, Limit, Measure
 from so_pyomo.cli.main import app
 from so_pyomo.results.comparison import Comparison
 from so_pyomo.results.evidence import Gain
+from so_pyomo.results.incidents import rises
 from so_pyomo.results.limits import limits_table
-from so_pyomo.results.verdict import kept_out_rise, verdict
+from so_pyomo.results.verdict import verdict
 from so_pyomo.simulators.runner import Record
 from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.objectives import Delay, Stops
@@ -235,5 +236,22 @@ def test_the_advice_follows_the_limits_interval(before, after, gain_s, advice, w
 
 def test_keeping_traffic_out_counts_against_an_objective_that_cannot_see_it():
     before, after = records([0], vehicles=1000, kept_out=2), records([0], vehicles=1000, kept_out=20)
-    assert kept_out_rise(Stops(), before, after) and not kept_out_rise(Delay(), before, after)
-    assert not kept_out_rise(Stops(), before, records([0], vehicles=1000, kept_out=9))
+    assert rises(Stops(), before, after, False) and not rises(Delay(), before, after, False)
+    assert not rises(Stops(), before, records([0], vehicles=1000, kept_out=9), False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "was", "now", "has_new_phases", "is_grave"),
+    [
+        ("collisions", [0] * 4, [1, 0, 0, 0], False, True),
+        ("teleports", [4, 0, 5, 0], [4, 0, 6, 1], False, False),
+        ("teleports", [4, 0, 5, 0], [4, 4, 6, 1], False, True),
+        ("emergency_stops", [0], [2], False, False),
+        ("emergency_stops", [0], [2], True, True),
+    ],
+)
+def test_a_rise_in_incidents_is_weighed_against_the_existing_plans(kind, was, now, has_new_phases, is_grave):
+    at = {kind.replace("_", " "): {"A": 1}}
+    before, after = ([records([0], incidents_at=at, **{kind: n})[0] for n in counts] for counts in (was, now))
+    (rise,) = rises(Delay(), before, after, has_new_phases)
+    assert rise.is_grave == is_grave and rise.text.endswith("most at signal 'A'")

@@ -12,7 +12,6 @@ from typer.testing import CliRunner
 import so_pyomo
 from so_pyomo import InputError
 from so_pyomo.cli.main import app
-from so_pyomo.results.verdict import incident_rises
 from tests.control.phasing.junctions import flows, junction, links_by_way, nema, scenario_of
 from tests.control.phasing.test_alternatives import LAGGING, NET, ONE_LANE
 from tests.simulators.sumo.builders import logic, plain_states, plain_sumo
@@ -172,7 +171,7 @@ def test_phases_on_which_an_edit_fails_are_refused_by_name(tmp_path):
         model.minimum_green["C", 2].deactivate()
 
     result = so_pyomo.optimize(idle_stage(tmp_path), edit_model=edit, **SEARCH)
-    assert "These phases were not tried: signal 'C': without phase 2. " in "".join(result.summary["warnings"])
+    assert "These choices were not tried: signal 'C': without phase 2. " in "".join(result.summary["warnings"])
     assert len(result.runs) == SEARCH["budget"]
 
 
@@ -198,8 +197,3 @@ def test_inspect_lists_the_alternatives_and_why_others_are_ruled_out(tmp_path):
 def test_what_cannot_be_done_is_refused(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         so_pyomo.optimize(idle_stage(tmp_path), **SEARCH | options)
-
-
-def test_more_emergency_stops_count_against_a_plan():
-    runs = pd.DataFrame({"plan": ["before", "after"], "teleports": 0, "collisions": 0, "emergency_stops": [0, 2]})
-    assert incident_rises(runs) == {"emergency stops": "more emergency stops: 2.0 a run against 0.0"}

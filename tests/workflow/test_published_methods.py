@@ -92,9 +92,9 @@ def test_two_workers_take_the_same_steps_when_resumed_and_on_a_slow_large_simula
     assert "large" in set(whole.simulator[4:9])
     run = SumoSimulator.run
 
-    def slowly(simulator, plan, seed, detail):
+    def slowly(simulator, plan, seed, detail, demand):
         time.sleep(0.5 * (detail == "traffic"))
-        return run(simulator, plan, seed, detail)
+        return run(simulator, plan, seed, detail, demand)
 
     monkeypatch.setattr(SumoSimulator, "run", slowly)
     optimize(tiny, budget=9, out=tmp_path, **options)

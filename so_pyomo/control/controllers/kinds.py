@@ -112,6 +112,8 @@ def _class_for(kind: Kind, program: Program) -> type[Controller]:
 
 def _converted(program: Program, control: str) -> tuple[type[Controller], Kind]:
     """A NEMA controller has detectors of its own, and stays one. Other rings get the detectors that suit them."""
+    if program.close_to and not program.kind.has_detectors:  # detectors would move their greens apart
+        control = "keep"
     if program.kind.logic == "NEMA":
         return PretimedNema if control == "fixed" else Nema, program.kind
     logic = _LOGIC_OF_CONTROL.get(control, program.kind.logic)

@@ -17,6 +17,7 @@ from so_pyomo.errors import InputError
 from so_pyomo.formulation.problem import SignalProblem
 from so_pyomo.formulation.rules.user_rules import UserRule
 from so_pyomo.formulation.rules.worst_case import Uncertain, slopes, substituted
+from so_pyomo.formulation.timings import times_of
 from so_pyomo.modelling.components import add_constraints
 from so_pyomo.modelling.edits.constraint_groups import lifted, of_variables
 from so_pyomo.modelling.leaves import leaves
@@ -46,7 +47,7 @@ class ShownRules:
     def __init__(self, problem: SignalProblem, rules: Sequence[UserRule], grouped: Collection[str]) -> None:
         self._problem, self._model = problem, problem.model
         self._signals = problem.layout.responsive
-        self._times = {name: problem.lights[name].times for name in self._signals}
+        self._times = {name: times_of(problem.model, signal) for name, signal in self._signals.items()}
         self._held = ComponentMap(
             (variable, (name, each))
             for name, signal in self._signals.items()

@@ -67,3 +67,7 @@ def add_traffic_block(model: Component) -> TrafficBlock:
     count = sum(isinstance(each, TrafficBlock) for each in model.component_map().values())
     model.add_component(f"demand {count + 1}", block := TrafficBlock(is_first=not count))
     return block
+
+
+def traffic_block(model: Component, place: int) -> TrafficBlock:
+    return model.component(f"demand {place + 1}")

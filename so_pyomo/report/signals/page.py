@@ -17,7 +17,9 @@ from so_pyomo.report.signals.timing_sheets import read_sheets
 from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
 from so_pyomo.stored.sheet_columns import REJECTED_SHEET, TIMING_SHEET
+from so_pyomo.stored.validation import DEMAND_FIGURES, by_seed
 from so_pyomo.traffic.counts import GOOD_GEH
+from so_pyomo.traffic.demand import GROWTH
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.units import labelled, places_for
@@ -39,6 +41,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     sheets = read_sheets(folder / timings, keyed_in, geometry, summary["phases"])
     labels = {sheet.signal: sheet.label for sheet in sheets}
     validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], _INCIDENTS[-1:])
+    validation = by_seed(validation)
     links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])
     approaches = approach_tables.read_approaches(folder / "approaches.csv")
     changed, validated = any(sheet.changed for sheet in sheets), summary["before"] is not None
@@ -50,6 +53,8 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "places_for": places_for,
         "labelled": labelled,
         "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
+        "demands": _demands(folder / "demands.csv"),
+        "growth": f"{GROWTH:.0%}",
         "rules": _priced(_rows(folder / "constraints.csv", ["name", "kind"], ["slack", "price"]) or []),
         "trade": trade_off.of_search(folder, summary["objective"], compares),
         "verdict": _verdict(summary),
@@ -88,6 +93,11 @@ def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, An
     return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
 
 
+def _demands(path: Path) -> list[dict[str, Any]]:
+    rows = _rows(path, ["demand", "growth"], list(DEMAND_FIGURES)) or []
+    return [row | {"growth": row["growth"].lower() == "true"} for row in rows if len(rows) > 1]
+
+
 def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Keep the user's rules, and those of ours that cost something. The dearest come first."""
     shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule["price"] >= LEAST_PRICE)
@@ -115,6 +125,9 @@ def _by_seed(validation: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: bool) -> dict[str, Any]:
     runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
+    # A plan's runs on one seed follow each other, and only their mean over the demands is predicted.
+    rounds = runs.groupby((runs.run - 1) // len(summary["demands"]))
+    runs = rounds.last().assign(objective=rounds.objective.mean(skipna=False)) if len(runs) else runs
     measured, label = runs.dropna(subset="objective"), labelled(summary["objective_title"], summary["unit"])
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}

@@ -25,8 +25,8 @@ Pair = tuple[float, float]  # what the small simulator and the large one gave at
 class LevelledHistory(History):
     """Fits and the selection see each small run's value, and its parts under `keys`, at the large simulator's level."""
 
-    def __init__(self, keys: Collection[str] = ()) -> None:
-        super().__init__()
+    def __init__(self, keys: Collection[str] = (), demands: Sequence[str] = ("",)) -> None:
+        super().__init__(demands)
         self._keys = keys
         self._levelled: dict[Candidate, list[Run]] = {}
         self._misleading: set[Candidate] = set()  # where the large runs contradict the small ones

@@ -17,7 +17,7 @@ class TwoSimulatorSchedule(Schedule):
 
     def __init__(self, settings: Settings, rule: ErrorRule | SmallOnly, limited: Collection[str] = ()) -> None:
         """`limited` has the keys of the parts that limits are set on."""
-        super().__init__(settings, LevelledHistory(limited))
+        super().__init__(settings, LevelledHistory(limited, settings.demands))
         self._rule = rule
 
     def begin(self, existing: Candidate, start: Candidate, proposer: Proposer) -> None:

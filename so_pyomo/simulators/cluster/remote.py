@@ -20,6 +20,7 @@ from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.simulators.sumo.read.inputs import InputReader
 from so_pyomo.simulators.sumo.read.scenario import unpack
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.measurement import Detail, Measurement
 
 ONLY_SUMO = (
@@ -37,8 +38,9 @@ class RemoteSimulator:
             raise InputError(ONLY_SUMO)
         self._local = simulator
         settings = copy(simulator)
-        del settings.scenario
-        self._cluster = Cluster(address, partial(_install, settings, simulator.scenario.pack()))
+        del settings.scenarios
+        packed = {name: scenario.pack() for name, scenario in simulator.scenarios.items()}
+        self._cluster = Cluster(address, partial(_install, settings, packed))
         self._stopped = threading.Event()
         self.slots = self._cluster.slots
 
@@ -49,11 +51,11 @@ class RemoteSimulator:
         """Pickle as the local simulator, since a copy, such as that in a pickled model, has no connection."""
         return copy, (self._local,)
 
-    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+    def run(self, plan: Plan | Path, seed: int, detail: Detail, demand: Demand = AS_GIVEN) -> Measurement:
         if isinstance(plan, Path):
-            job = partial(_run_file, plan.absolute(), self._packed_plan(plan.absolute()), seed, detail)
+            job = partial(_run_file, plan.absolute(), self._packed_plan(plan.absolute()), seed, detail, demand)
         else:
-            job = partial(_run, plan, seed, detail)
+            job = partial(_run, plan, seed, detail, demand)
         try:
             return self._cluster.call(job, self._stopped.is_set)
         except (CancelledError, ProcessDied) as error:
@@ -70,8 +72,8 @@ class RemoteSimulator:
         return pack_files(reader.files)
 
 
-def _install(simulator: SumoSimulator, packed_scenario: bytes, folder: Path) -> None:
-    simulator.scenario = unpack(packed_scenario, folder)
+def _install(simulator: SumoSimulator, packed: dict[str, bytes], folder: Path) -> None:
+    simulator.scenarios = {name: unpack(packed[name], folder / str(place)) for place, name in enumerate(packed)}
     (folder / _SIMULATOR).write_bytes(cloudpickle.dumps(simulator))  # it may hold a user's functions
 
 
@@ -80,14 +82,16 @@ def _installed(folder: Path) -> SumoSimulator:
     return pickle.loads((folder / _SIMULATOR).read_bytes())
 
 
-def _run(plan: Plan | Path, seed: int, detail: Detail, folder: Path) -> Measurement:
-    return _installed(folder).run(plan, seed, detail)
+def _run(plan: Plan | Path, seed: int, detail: Detail, demand: Demand, folder: Path) -> Measurement:
+    return _installed(folder).run(plan, seed, detail, demand)
 
 
-def _run_file(plan: Path, packed: dict[Path, bytes], seed: int, detail: Detail, folder: Path) -> Measurement:
+def _run_file(
+    plan: Path, packed: dict[Path, bytes], seed: int, detail: Detail, demand: Demand, folder: Path
+) -> Measurement:
     with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as root:
         unpack_files(packed, Path(root))
         try:
-            return _run(mirrored(plan, Path(root)), seed, detail, folder)
+            return _run(mirrored(plan, Path(root)), seed, detail, demand, folder)
         except SimulationError as error:
             raise type(error)(str(error).replace(root, "")) from None

@@ -24,6 +24,7 @@ from so_pyomo.simulators.command.named_files import named_files
 from so_pyomo.simulators.command.phases import plan_text, read_plan
 from so_pyomo.simulators.command.tables import read_tables
 from so_pyomo.traffic.counts import Count
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.measurement import Detail, Measurement
 from so_pyomo.traffic.network import movement_name
 
@@ -38,7 +39,7 @@ class CommandSimulator:
     `notes` grows as plan files are read and as the command answers.
     """
 
-    has_pedestrians = False
+    has_pedestrians = scales_traffic = False
     controls: tuple[str, ...] = ()
 
     def __init__(
@@ -80,7 +81,7 @@ class CommandSimulator:
     def files_of_plan(self, path: Path) -> list[Path]:
         return [path]
 
-    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+    def run(self, plan: Plan | Path, seed: int, detail: Detail, demand: Demand = AS_GIVEN) -> Measurement:
         """Run the command on a plan. A file that it names counts as an input once a run has left it as it was."""
         measurement = self.watch.during(lambda: self._run(plan, seed, detail))
         unsettled, self._unsettled = self._unsettled, {}

@@ -21,6 +21,7 @@ from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.build.cut_traffic import cut_traffic
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml, programs_xml
 from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
+from so_pyomo.simulators.sumo.measure.incidents import LockUps, signals_by_place, warned_of
 from so_pyomo.simulators.sumo.measure.people import People
 from so_pyomo.simulators.sumo.measure.run_tables import RunTables
 from so_pyomo.simulators.sumo.measure.survey import Survey
@@ -34,7 +35,7 @@ from so_pyomo.simulators.sumo.read.network.geometry import read_geometry
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario
-from so_pyomo.simulators.sumo.run.launch import SumoOutput, run_sumo
+from so_pyomo.simulators.sumo.run.launch import WARNINGS, SumoOutput, run_sumo
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.simulators.sumo.run.persons import Person
 from so_pyomo.simulators.sumo.run.probes import (
@@ -46,8 +47,9 @@ from so_pyomo.simulators.sumo.run.probes import (
     with_probes,
     with_switches,
 )
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.geometry import Geometry
-from so_pyomo.traffic.measurement import ClassDelay, Detail, Greens, Measurement, Probe
+from so_pyomo.traffic.measurement import LOCK_UPS, ClassDelay, Detail, Greens, Measurement, Probe
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
@@ -56,6 +58,7 @@ from so_pyomo.traffic.own_objective import Own, RunView
 
 class SumoSimulator:
     reads_long_outputs = True  # so the runner has a thread to spare for that
+    scales_traffic = True
 
     def __init__(
         self,
@@ -69,45 +72,54 @@ class SumoSimulator:
         counts_people: bool = False,
         min_green_s: float = 5.0,
         asked: Sequence[Objective] = (),
+        demands: Mapping[str, Scenario] = MappingProxyType({}),
     ) -> None:
         """Set up the runs. Each reports what is `asked`: the objective and the limits.
 
         `occupancy` overrides the defaults by class. With `counts_people`, movements' delays are person-seconds.
+        `demands` has the scenario with each named route file, and then `scenario` is the first of those.
         """
         self.own = [each for each in asked if isinstance(each, Own)]
         self.needs_emissions = any(each.needs_emissions for each in asked)
-        self.scenario = scenario
+        self.scenarios = dict(demands) or {"": scenario}
         self.programs, self.notes, self.counts = scenario.programs, scenario.notes, scenario.counts
-        self.files, self.fingerprints = scenario.files, scenario.fingerprints
-        self.watch = Watch(scenario.files)
+        self.files = tuple(dict.fromkeys(file for each in self.scenarios.values() for file in each.files))
+        self.fingerprints = {name: own for each in self.scenarios.values() for name, own in each.fingerprints.items()}
+        self.watch = Watch(self.files)
         self.roads = RoadIndex(scenario.roads)
+        self.signal_at = signals_by_place(scenario.roads)
         self.area = area_roads(scenario, self.roads, area) if area else None
         self.warm_up_s = warm_up_s
         self.reliability_ratio = reliability_ratio
         self.timeout_s = timeout_s
         self.occupancy = {**OCCUPANCY, **occupancy}
         self.counts_people = counts_people
-        self.has_pedestrians = scenario.travellers.has_pedestrians
+        self.has_pedestrians = any(each.travellers.has_pedestrians for each in self.scenarios.values())
         self.controls: tuple[str, ...] = ("actuated",) if is_on(scenario.options, "mesosim") else WITH_DETECTORS
         self.audits = {name: Audit(program, min_green_s, scenario.step_s) for name, program in self.programs.items()}
+
+    @property
+    def scenario(self) -> Scenario:
+        return next(iter(self.scenarios.values()))
 
     def geometry(self) -> Geometry:
         return read_geometry(self.scenario, self.roads)
 
-    def run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
-        return self.watch.during(lambda: self._run(plan, seed, detail))
+    def run(self, plan: Plan | Path, seed: int, detail: Detail, demand: Demand = AS_GIVEN) -> Measurement:
+        scenario = self.scenarios[demand.routes].scaled(demand.scale)
+        return self.watch.during(lambda: self._run(scenario, plan, seed, detail))
 
-    def _run(self, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
+    def _run(self, scenario: Scenario, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         probe = detail if isinstance(detail, Probe) else None
         surveying = bool(probe) or detail == "survey"
         routes = detail != "value" or self.area is not None or bool(self.own)
-        scenario = with_emissions(self.scenario) if self.needs_emissions else self.scenario
+        scenario = with_emissions(scenario) if self.needs_emissions else scenario
         if probe or any(each.built_in is None for each in self.own):  # a function may look at the queues
             scenario = with_probes(scenario, probe.corridors if probe else ())
         if cut := CutNetwork(scenario, self.area) if detail == "traffic" and self.area else None:
             scenario = with_entries(scenario, cut.edges)
         scenario = with_switches(scenario)
-        counts = _Counts(self, surveying)
+        counts = _Counts(self, scenario, surveying)
         with run_sumo(
             scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying, reader=counts.read
         ) as run:
@@ -119,6 +131,7 @@ class SumoSimulator:
             hazards = audit_all(self.audits, switches, rephased)
             measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, with_lamps, run.end_s))
             measurement = replace(measurement, turning_veh_h=counts.turning.flows_veh_h())
+            measurement = self._with_incidents(measurement, run, counts.lock_ups.origins() if routes else None)
             if cut:
                 return replace(measurement, traffic=cut_traffic(scenario, cut, run))
             if probe:
@@ -160,6 +173,14 @@ class SumoSimulator:
             kept_out=tally.kept_out,
             emergency_stops=run.emergency_stops,
         )
+
+    def _with_incidents(self, measurement: Measurement, run: SumoOutput, locked: list[str] | None) -> Measurement:
+        """Lock-ups that begin at one signal count as one."""
+        places = {self.signal_at.get(road) for road in locked or ()}
+        found = warned_of(run.folder / WARNINGS, self.signal_at)
+        found[LOCK_UPS] = dict.fromkeys(sorted(filter(None, places)), 1)
+        lock_ups = None if locked is None else len(places)
+        return replace(measurement, lock_ups=lock_ups, incidents_at={kind: at for kind, at in found.items() if at})
 
     def _greens(self, changed: dict[str, Program], switches: Switches, end_s: float) -> dict[str, dict[int, Greens]]:
         greens = {}
@@ -203,11 +224,11 @@ class SumoSimulator:
 class _Counts:
     """This holds what one run's trips add up to, once `read` has had them."""
 
-    def __init__(self, simulator: SumoSimulator, surveying: bool) -> None:
-        self._simulator, self._surveying = simulator, surveying
+    def __init__(self, simulator: SumoSimulator, scenario: Scenario, surveying: bool) -> None:
+        self._simulator, self._scenario, self._surveying = simulator, scenario, surveying
 
     def read(self, trips: Iterator[Trip], persons: Sequence[Person]) -> None:
-        sumo, scenario = self._simulator, self._simulator.scenario
+        sumo, scenario = self._simulator, self._scenario
         people = People(scenario, persons, sumo.occupancy, sumo.area)
         keeps_trips = sumo.needs_emissions or bool(sumo.own)
         self.tally = Tally(
@@ -215,8 +236,10 @@ class _Counts:
         )
         self.survey = Survey(people, _pedestrians_heed_signals(scenario))
         self.turning, is_counted = Turning(scenario.counts), self._surveying and scenario.counts
+        self.lock_ups = LockUps()
         for trip in trips:
             self.tally.add(trip)
+            self.lock_ups.add(trip)
             if is_counted:
                 self.turning.add(trip)
             if self._surveying and self.tally.counts(trip.due_s):

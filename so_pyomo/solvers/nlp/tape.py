@@ -1,6 +1,7 @@
 """This stores Pyomo expressions as flat arrays, so that NumPy evaluates all nodes of one depth and kind in one call."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -113,7 +114,12 @@ class Tape:
         counts = self.edge_counts[nodes]
         edges = ranges(self.first_edge[nodes], counts)
         adder = sparse.csr_array((self.weight[edges], np.arange(len(edges)), np.append(0, np.cumsum(counts))))
-        return target, adder.__matmul__, [self.child[edges]]
+        return target, partial(_add, adder, np.repeat(np.arange(len(nodes)), counts)), [self.child[edges]]
+
+
+def _add(adder: sparse.csr_array, rows: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """For one point, SciPy's checks of a product's operands take longer than the sums."""
+    return np.bincount(rows, adder.data * terms) if terms.ndim == 1 else adder @ terms
 
 
 def evaluate(steps: list[Step], values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ _COUNT = Limits(0, MOST_REPLICATIONS, whole=True)
 _SIGNAL_TIME = Limits(0, 10**6, above=True)
 _LONGEST_S = 10**9
 CYCLE_STEPS = Limits(1, 120, whole=True)  # up to the longest usual cycle
+SCALES = Limits(0.01, 10)  # SUMO would take hours to queue up more
 PEOPLE = Limits(0, 5000)  # more than the longest trains hold
 
 _VARIES = in_panel(
@@ -85,6 +86,10 @@ OPTIONS = {
     **chosen(SEARCH, "budget", "seed"),
     "validate": Argument("Fresh seeds to compare old and new on; 0 skips it.", int, "N", "10", limits=_COUNT),
     "routes": Argument("Route files, with commas, when the scenario is a network. Repeatable.", list[str], "FILES"),
+    "demands": Argument(
+        "Route files, with commas, each of which takes the place of the scenario's in turn.", list[str], "FILES"
+    ),
+    "scale": Argument(f"Factors on the traffic, with commas. Each is {SCALES}.", list[str], "LIST", "1"),
     "command": Argument("Your own simulator, with {plan} and {seed}, for a folder of tables.", str, "TEXT"),
     **_VARIES,
     **_MEASURED,
@@ -130,7 +135,7 @@ EVALUATE = {
     **chosen(OPTIONS, "scenario"),
     "plans": Argument("Plan files, or timing sheets.", list[Path] | None),
     "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
-    **chosen(OPTIONS, "seed", "routes", "command", "walking_speed", *_MEASURED, *_RUNNING),
+    **chosen(OPTIONS, "seed", "routes", "demands", "scale", "command", "walking_speed", *_MEASURED, *_RUNNING),
     "min_green": Argument("The safety check reports shorter greens.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
     **_PROGRESS,
 }
@@ -138,7 +143,7 @@ INSPECT = {
     **chosen(OPTIONS, "scenario"),
     "export": Argument("Write the scenario to this folder, as tables for your own simulator.", Path, "DIR"),
     "alternatives": Argument("True gives a row for each signal's other phases instead, and why any is ruled out."),
-    **chosen(OPTIONS, "seed", "routes", *_VARIES, "warm_up", "area", "run_timeout"),
+    **chosen(OPTIONS, "seed", "routes", "demands", "scale", *_VARIES, "warm_up", "area", "run_timeout"),
 }
 COMPARE_SOLVERS = {
     "results": Argument("The --out of `optimize`, or a cell of a study.", Path, "RESULTS"),

@@ -15,6 +15,8 @@ class SimulationOptions(TypedDict, total=False):
 
     seed: int | None
     routes: str | Path | Collection[str | Path] | None
+    demands: str | Path | Sequence[str | Path] | None
+    scale: float | str | Sequence[float] | None
     command: str | None
     min_green: float | None
     walking_speed: float | None

@@ -34,9 +34,11 @@ from so_pyomo.search.settings import (
     Method,
     Settings,
 )
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective
 from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.choices.arguments import OPTIONS
+from so_pyomo.workflow.choices.demands import MOST_DEMANDS, named_files, read_scales
 from so_pyomo.workflow.choices.lists import files_named, grouped, listed, named_start
 from so_pyomo.workflow.choices.occupancy import read_occupancy
 from so_pyomo.workflow.choices.own_measures import checked_limits, checked_objective, read_limits, read_objective
@@ -68,6 +70,8 @@ class Options:
     seed: int = 1
     validate: int = 10
     routes: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
+    demands: Annotated[tuple[Path, ...], BeforeValidator(files_named)] = ()
+    scale: Annotated[tuple[float, ...], BeforeValidator(read_scales)] = (1.0,)
     command: str | None = Field(default=None, repr=False)
 
     vary: Annotated[tuple[Varied, ...], BeforeValidator(_spelt_out), AfterValidator(_with_splits)] = ("splits",)
@@ -133,9 +137,19 @@ class Options:
             raise InputError("--min-cycle and --max-cycle limit a cycle that varies. Add cycle to --vary.")
         if self.min_cycle and self.max_cycle and self.min_cycle > self.max_cycle:
             raise InputError("--min-cycle is above --max-cycle. Correct one of them.")
+        self._check_demands()
         self._check_simulators()
         self._check_phases()
         self.search_settings(learns=False)
+
+    def _check_demands(self) -> None:
+        count = len(self.chosen_demands)
+        if count > MOST_DEMANDS:
+            raise InputError(f"--demands and --scale make {count} demands. Give at most {MOST_DEMANDS} in all.")
+        if self.chosen_demands != [AS_GIVEN] and self.simulators != "large":
+            raise InputError(
+                f"--simulators {self.simulators} runs one demand as given. Leave out --scale and --demands."
+            )
 
     def _check_simulators(self) -> None:
         """Options that `large` has no use for are let through, so that a study can vary `simulators` alone."""
@@ -177,6 +191,14 @@ class Options:
     def chosen_objective(self) -> Objective:
         usual = "travel-time" if self.preset == "paper" else "delay"
         return read_objective(usual if self.objective is None else self.objective, self.reliability_ratio)
+
+    @cached_property
+    def demand_files(self) -> dict[str, Path]:
+        return named_files(self.demands)
+
+    @cached_property
+    def chosen_demands(self) -> list[Demand]:
+        return [Demand(name, scale) for name in self.demand_files or [""] for scale in self.scale]
 
     @cached_property
     def chosen_limits(self) -> dict[Limit, Own]:
@@ -221,6 +243,7 @@ class Options:
             own_estimate=own_estimate,
             sample_share=self.sample_share,
             constants=base.changed(self.constant),
+            demands=tuple(demand.name for demand in self.chosen_demands),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -228,6 +251,7 @@ class Options:
         content = TypeAdapter(Options).dump_python(self, mode="json", exclude={"edit_model", "objective", "limits"})
         content["vary"] = sorted(set(self.vary))
         content |= {"objective": self.chosen_objective.identity, "traffic_model": self.chosen_traffic_model}
+        content["demands"] = list(self.demand_files)
         content["cycle_step"] = self.cycle_step or 1
         content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
         content["command"] = self.command and sealed_command(self.command)

@@ -12,7 +12,7 @@ from so_pyomo.files.secrets import shown_command
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.workflow.choices.options import Options
 
-_ONE_FLAG_EACH = ("routes", "group")
+_ONE_FLAG_EACH = ("routes", "demands", "group")
 
 
 def command_line(scenario: Path, options: Options, people_walk: bool = False) -> str:
@@ -21,6 +21,7 @@ def command_line(scenario: Path, options: Options, people_walk: bool = False) ->
     if people_walk and options.preset == "default":
         defaults["objective"] = PersonDelay.name
     given = options.to_json() | {"command": options.command and shown_command(options.command)}
+    given["demands"] = list(map(str, options.demands))
     defaults["cycle_step"], given["cycle_step"] = None, options.cycle_step  # a step of 1 may lift the scenario's
     for name in ("edit_model", "objective", "limits", "start"):
         if isinstance(code := getattr(options, name), Path):
@@ -43,7 +44,8 @@ def inputs_from(folder: Path, scenario: Path, options: Options) -> dict[str, Any
         return str(path.absolute())
 
     files = {name: reached(path) for name, path in {"scenario": scenario, **options.files}.items()}
-    return files | ({"routes": list(map(reached, options.routes))} if options.routes else {})
+    several = {"routes": options.routes, "demands": options.demands}
+    return files | {name: list(map(reached, paths)) for name, paths in several.items() if paths}
 
 
 def _words(flag: str, value: Any, one_flag_each: bool) -> Iterator[str]:

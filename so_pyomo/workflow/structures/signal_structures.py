@@ -1,15 +1,16 @@
 """Phases and controls as a kind of structure: which are promising, and the model that each choice of them gets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from so_pyomo.control.choices import Choice, Choices, choices_of
+from so_pyomo.control.choices import Choice, Choices, choices_of, control_running, in_order_of_promise
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.phasing.alternatives import Alternatives
-from so_pyomo.control.program import Phasing, Plan
+from so_pyomo.control.phasing.turns import PermissiveTurn
+from so_pyomo.control.program import Phasing, Plan, Program
 from so_pyomo.errors import InputError
 from so_pyomo.formulation.carry_over import Observed, transferred_rows
 from so_pyomo.formulation.phase_ranking import Ranking
@@ -24,8 +25,7 @@ from so_pyomo.search.settings import Settings
 from so_pyomo.search.structure import Structure
 from so_pyomo.search.variants import new_structure
 from so_pyomo.solvers import Solver
-from so_pyomo.traffic.measurement import Measurement
-from so_pyomo.traffic.network import Network
+from so_pyomo.traffic.demand import Traffic, envelope, heaviest
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.structures.control_choice import ControlRanking, allowed_controls
 from so_pyomo.workflow.structures.phase_choice import alternatives_at
@@ -35,13 +35,13 @@ LEAST_GAIN = 0.03  # of a signal's delay, for other phases to be worth a trial; 
 
 class SignalStructures:
     def __init__(
-        self, setup: Setup, solver: Solver, settings: Settings, history: History, network: Network, first: Measurement
+        self, setup: Setup, solver: Solver, settings: Settings, history: History, demands: Sequence[Traffic]
     ) -> None:
         self._setup, self._solver, self._settings, self._history = setup, solver, settings, history
-        self._network, self._first, self._layout = network, first, setup.layout(network)
-        self.controls = allowed_controls(setup, solver, network, first)
+        self._demands, self._network = demands, envelope(demands)
+        self._layout, self.controls = setup.layout(self._network), allowed_controls(setup, solver, demands)
         self._by_people = setup.options.chosen_objective.counts_people
-        self._by_runs = ControlRanking(self.controls, network, self._by_people, history)
+        self._by_runs = ControlRanking(self.controls, demands, self._by_people, history)
         self.alternatives, self._ranking = cache(self._alternatives_of), cache(self._ranking_of)
         self.start = setup.start.plan(self._layout, self._controllers_for) if setup.start else {}
 
@@ -63,11 +63,20 @@ class SignalStructures:
                 chosen[name] = Choice(phasing, control)
         return {name: choice for name, choice in chosen.items() if choice != Choice()}
 
+    def without_blame(self, choices: Choices, is_blamed: Callable[[str, Choice], bool]) -> Choices:
+        """Go back to today's phases, then to the signal's other controls, and last to the one that it has today."""
+        kept = {}
+        for name, choice in choices.items():
+            controls = [choice.control, *in_order_of_promise(self.controls[name])]
+            safer = (each for each in (choice, *(Choice(None, own) for own in controls)) if not is_blamed(name, each))
+            kept[name] = next(safer, Choice())
+        return {name: choice for name, choice in kept.items() if choice != Choice()}
+
     def build(self, choices: Choices, best: Selected, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
         """Start at the new model's best point near the best plan so far, or at the user's start if it has these."""
         setup, settings, network = self._setup, self._settings, self._network
         try:
-            problem = setup.problem(network, self._first, choices)
+            problem = setup.problem(self._demands, choices)
             if setup.edit:  # its rules are judged by the fitted model
                 fit_to_transferred(problem.parts, transferred_rows(problem, network, _observed(tried)))
             subproblem, _ = setup.subproblem(problem, self._solver)
@@ -81,6 +90,11 @@ class SignalStructures:
         except InputError as error:
             setup.warn(f"These choices were not tried: {described(choices)}. {error}")
             return None
+
+    def turns(self, changed: Mapping[str, Program]) -> dict[str, Sequence[PermissiveTurn]]:
+        """Give the turns that yield at each signal whose phases a plan changes."""
+        controls = {name: control_running(program, self.controls[name]) for name, program in changed.items()}
+        return {name: self.alternatives(name, controls[name]).turns for name in changed if changed[name].phasing}
 
     def warm_start(self, structure: Structure, tried: Sequence[Structure]) -> None:
         others = _observed([each for each in tried if each is not structure])
@@ -107,11 +121,13 @@ class SignalStructures:
         return alternatives_at(signal, self._network, self._setup.restrictions[name])
 
     def _ranking_of(self, name: str, control: str) -> Ranking | None:
+        """Phases are ranked for the heaviest demand, where a wrong choice costs most."""
         if not (safe := self.alternatives(name, control).safe):
             return None
         options = self._setup.options
         limits_s = self._layout.own_limits_s(name, options.min_cycle, options.max_cycle)
-        return Ranking({"": self.controls[name][control], **safe}, self._network, self._by_people, limits_s)
+        signals, place = {"": self.controls[name][control], **safe}, heaviest(self._demands)
+        return Ranking(signals, self._demands[place].network, self._by_people, limits_s, place)
 
     def _controllers_for(self, name: str) -> list[Controller]:
         """List every other controller that the search may give a signal."""

@@ -11,20 +11,21 @@ from so_pyomo.search.settings import Settings
 from so_pyomo.search.two_simulators.rule import ErrorRule, SmallOnly
 from so_pyomo.search.two_simulators.schedule import TwoSimulatorSchedule
 from so_pyomo.simulators.runner import Record, Runner, search_key
-from so_pyomo.traffic.measurement import Detail, Measurement
+from so_pyomo.traffic.demand import Traffic
+from so_pyomo.traffic.measurement import Detail
 from so_pyomo.workflow.two_simulators.small_scenario import SmallScenario
 
 
 class TwoSimulators:
     def __init__(
-        self, runner: Runner, settings: Settings, small: SmallScenario, problem: SignalProblem, first: Measurement
+        self, runner: Runner, settings: Settings, small: SmallScenario, problem: SignalProblem, traffic: Traffic
     ) -> None:
         self.runner, self._cut = runner, None if small.given else small
         self._small = small.open(search_seed(settings.seed, 0), runner.journal)
         self.setup_s, options = small.cut_s, small.options
         rule: ErrorRule | SmallOnly = SmallOnly()
-        if options.simulators == "both" and first.network:
-            error = Rerouting(problem, first.network, options.chosen_objective, options.route_sensitivity).error
+        if options.simulators == "both" and (first := traffic.first):
+            error = Rerouting(problem, traffic.network, options.chosen_objective, options.route_sensitivity).error
             scale = abs(first.values[options.chosen_objective.key])
             rule = ErrorRule(problem, error, scale, options.error_threshold, options.paired_plans)
         self.schedule = TwoSimulatorSchedule(settings, rule, [limit.key for limit in problem.limits])

@@ -4,6 +4,7 @@ import pytest
 from so_pyomo.examples import write_example
 from so_pyomo.formulation.traffic_models.queues.sampling import sampler
 from so_pyomo.solvers import Solver
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
 from tests.simulators.sumo.builders import logic, write_scenario
@@ -27,7 +28,7 @@ def with_turns(tmp_path_factory):
 def draws(case, count, name="inverse-cdf", **options):
     scenario, network = case
     setup = Setup(scenario, parse_options(options))
-    problem, rng = setup.problem(network), np.random.default_rng(1)
+    problem, rng = setup.problem([Traffic(network)]), np.random.default_rng(1)
     draw = sampler(name, problem, network)
     return setup, problem, [draw(rng) for _ in range(count)]
 

@@ -10,6 +10,7 @@ from so_pyomo.formulation.traffic_models.route_choice.choice_sets import UNDRIVE
 from so_pyomo.formulation.traffic_models.route_choice.rerouting import Rerouting
 from so_pyomo.search.two_simulators.rule import ErrorRule
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.demand import Traffic
 from so_pyomo.traffic.objectives import TravelTime
 from so_pyomo.workflow.choices.options import parse_options
 from so_pyomo.workflow.setup import Setup
@@ -24,7 +25,7 @@ def toy(tmp_path_factory):
     scenario = write_example("two-routes", tmp_path_factory.mktemp("toy"))
     setup = Setup(scenario, parse_options({"area": "centre", "simulators": "both"}))
     network = setup.simulator.run({}, 1, "survey").network
-    return setup, network, setup.problem(network)
+    return setup, network, setup.problem([Traffic(network)])
 
 
 def test_the_toys_drivers_really_reroute(toy):

@@ -14,11 +14,10 @@ def search_and_confirm(config, out, scenario=None, **options):
     result = so_pyomo.optimize(scenario or config, budget=3, validate=0, out=out, objective="delay", **options)
     assert snapshot(config.parent) == before
     assert list(result.runs.status) == ["ok"] * 3
-    best = result.runs.iloc[-1]  # so short a search has one seed for all its runs
+    best = result.runs.iloc[-1]
+    best = result.runs[result.runs.objective == best.best_objective].iloc[0]  # so short a search ran it once
     trips = plain_sumo(config, best.seed, plan=out / "plan.add.xml").values()
-    assert mean(float(trip["timeLoss"]) + float(trip["departDelay"]) for trip in trips) == pytest.approx(
-        best.best_objective
-    )
+    assert mean(float(trip["timeLoss"]) + float(trip["departDelay"]) for trip in trips) == pytest.approx(best.objective)
     return result
 
 

@@ -37,6 +37,7 @@ PRIORS = {
     "bottleneck": (0.0, 0.5, 0.0),
     "blocked": (0.0, 1.0, 0.0),
     "spillback": (0.05, 0.2, 0.0),
+    "held": (1.0, 0.2, 0.7),  # a lock-up is too rare for the runs to price it, so this stays high
     "platoon": (1.0, 0.4, 0.0),
     "platoon_lag": (0.0, 0.3, -math.inf),
     "constant": (4.0, 8.0, -math.inf),

@@ -1,5 +1,6 @@
 """The terms of a movement's delay, as Pyomo expressions of the timings."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
@@ -24,6 +25,7 @@ START_UP_S = 2.0  # a platoon that starts from rest is this much later than free
 CRUISE_SHARE = 0.93  # of the speed limit
 GAP_S = 4.5  # that a yielding driver needs
 DISPERSION = 1 / 8  # the SD of a platoon's travel time, as a share of it
+SPACING_M = 7.5  # of cars in a queue
 MOST_FLOW_RATIO = 0.7
 LEAST_PLATOON_SHARE = 0.04
 # The share of the nominal capacity, and the variance of arrivals as a share of Poisson's. Neither is known, so the
@@ -57,11 +59,13 @@ class TermBuilder:
         self.usual = {movement.id: lights.usual(movement.signal, movement.link_index) for movement in timed}
         self.rates = {movement.id: self._rates(movement, movement.link_index) for movement in timed}
         self.platoons: dict[MovementId, list[Platoon]] = defaultdict(list)
+        self._leaving: dict[MovementId, list[Platoon]] = defaultdict(list)
         for platoon in network.platoons:
             source, target = network.movements[platoon.source], network.movements[platoon.target]
             strong = platoon.flow_veh_h >= LEAST_PLATOON_SHARE * target.flow_veh_h
             if strong and layout.in_step(source.signal, target.signal) and not all(self.rates[source.id]):
                 self.platoons[platoon.target].append(platoon)
+                self._leaving[platoon.source].append(platoon)
         self._starts, self._reds = cache(self._starts_of), cache(self._reds_of)
         self._departures = cache(self._departures_of)
 
@@ -77,7 +81,7 @@ class TermBuilder:
         for name in OVERFLOWS:
             flows = movement.lane_flows_veh_h.items()
             terms[name] = sum(flow / movement.flow_veh_h * self._overflow(lane, name) for lane, flow in flows)
-        terms |= self.platoon_terms(movement)
+        terms |= self.platoon_terms(movement) | self._held(movement)
         if stops and usual is not planned:  # only the runs can say what long greens and short ones cost
             terms["red_at_max"] = self._red_wait_s(movement, self.lights.planned) - terms["red"]
             terms |= self._cut_short(movement)
@@ -102,6 +106,27 @@ class TermBuilder:
             arrivals = self._shared(("arrivals", *movement.id), self._arrivals(movement))
             share += waves.meeting(arrivals, waves.waits(reds, 0.0, 1.0))[0]
         return share
+
+    def _held(self, movement: Movement) -> dict[str, Value]:
+        """Whoever must wait at a close signal fills the road between, and holds up the rest of this green."""
+        close, cycle_s = self.layout.signals[movement.signal].program.close_to, self.usual[movement.id].length_s
+        shares = []
+        for platoon in self._leaving[movement.id]:
+            if (target := self.network.movements[platoon.target]).signal in close and self._stops(target):
+                reds = self._reds(target.id)
+                bunched = waves.meeting(self._arriving(platoon), waves.waits(reds, 0.0, 1.0))[0]
+                stopped_veh_h = platoon.flow_veh_h * sum(red.length for red in reds) + target.flow_veh_h * bunched
+                shares.append(stopped_veh_h / movement.flow_veh_h)
+                if any(0 < rate < 1 for rate in self.rates[target.id]):
+                    shares.append(self._overflows(platoon, cycle_s) / 2)
+        return {"held": cycle_s * sum(shares)} if shares else {}
+
+    def _overflows(self, platoon: Platoon, cycle_s: Value) -> Value:
+        """Return the chance that a cycle brings more of a turn than its lanes hold, from Poisson's mean and SD."""
+        lanes = self.network.movements[platoon.target].lane_flows_veh_h
+        room = sum(math.ceil(self.network.lane[lane].length_m / SPACING_M) for lane in lanes)
+        excess = platoon.flow_veh_h * cycle_s / 3600 - room - 0.5
+        return (1 + pyo.tanh(0.8 * excess / math.sqrt(room))) / 2
 
     def _cut_short(self, movement: Movement) -> dict[str, Value]:
         """Give the terms for a green that ends before its queue does, at its maximum or for want of a call."""
@@ -197,17 +222,19 @@ class TermBuilder:
         return min(sum(ratios) / movement.flow_veh_h, MOST_FLOW_RATIO)
 
     def _arrivals(self, movement: Movement) -> list[waves.Phasor]:
-        cycle, total = self.lights[movement.signal].times.cycle_s, [waves.Phasor() for _ in waves.HARMONICS]
-        for platoon in self.platoons[movement.id]:
-            source = self.network.movements[platoon.source].signal
-            travel_s = platoon.travel_s / CRUISE_SHARE
-            in_step = (1 - self.lights[source].freedom) * (1 - self.lights[movement.signal].freedom)
-            share = in_step * platoon.flow_veh_h / movement.flow_veh_h
-            ratio = self.layout.cycle_ratio(source, movement.signal)
-            if ratio * self.layout.signals[source].cycle_s != self.layout.signals[movement.signal].cycle_s:
-                # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
-                share *= pyo.exp(-((cycle - ratio * self.lights[source].times.cycle_s) ** 2))
-            leaving = waves.over_cycle(self._departures(platoon.source), ratio)
-            arriving = waves.travelled(leaving, travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle)
-            total = [phasor + added.scaled(share) for phasor, added in zip(total, arriving, strict=True)]
-        return total
+        arriving = zip(*map(self._arriving, self.platoons[movement.id]), strict=True)
+        return [sum(same_harmonic, waves.Phasor()) for same_harmonic in arriving]
+
+    def _arriving(self, platoon: Platoon) -> list[waves.Phasor]:
+        """Return a platoon where it arrives, as a share of all the traffic there."""
+        source, target = self.network.movements[platoon.source].signal, self.network.movements[platoon.target]
+        cycle, travel_s = self.lights[target.signal].times.cycle_s, platoon.travel_s / CRUISE_SHARE
+        in_step = (1 - self.lights[source].freedom) * (1 - self.lights[target.signal].freedom)
+        share = in_step * platoon.flow_veh_h / target.flow_veh_h
+        ratio = self.layout.cycle_ratio(source, target.signal)
+        if ratio * self.layout.signals[source].cycle_s != self.layout.signals[target.signal].cycle_s:
+            # 1 in every plan that the search proposes; 0 in the existing one, where the two drift apart.
+            share *= pyo.exp(-((cycle - ratio * self.lights[source].times.cycle_s) ** 2))
+        leaving = waves.over_cycle(self._departures(platoon.source), ratio)
+        arriving = waves.travelled(leaving, travel_s + START_UP_S, 1 + DISPERSION * travel_s, cycle)
+        return [phasor.scaled(share) for phasor in arriving]

@@ -16,6 +16,7 @@ from so_pyomo.simulators.sumo.read.demand import DemandReader
 from so_pyomo.simulators.sumo.read.inputs import InputFile, InputReader, Visitor, fingerprint, require_file
 from so_pyomo.simulators.sumo.read.logics import Logic, LogicsReader, runs_as_fixed_time
 from so_pyomo.simulators.sumo.read.meso import NO_EFFECT, MesoReader
+from so_pyomo.simulators.sumo.read.network.close_signals import close_signals
 from so_pyomo.simulators.sumo.read.network.conflicts import ConflictsReader
 from so_pyomo.simulators.sumo.read.network.footways import Footways, FootwaysReader
 from so_pyomo.simulators.sumo.read.network.roads import Roads, RoadsReader
@@ -47,6 +48,11 @@ class Scenario:
     program_ids: frozenset[str] = field(repr=False)
     counts: tuple[Count, ...] = field(default=(), repr=False)
 
+    def scaled(self, factor: float) -> "Scenario":
+        """SUMO copies or drops vehicles and persons evenly, on top of any scale that the scenario sets."""
+        scale = float(self.options.get("scale", 1)) * factor
+        return self if factor == 1 else replace(self, options=self.options | {"scale": f"{scale:.9g}"})
+
     def pack(self) -> bytes:
         """Pack the scenario with the content of its files, for a machine that cannot see them."""
         contents = {file.alias: file.path.read_bytes() for file in self.inputs if file.edited is None}
@@ -64,10 +70,22 @@ def unpack(packed: bytes, folder: Path) -> Scenario:
     return replace(scenario, inputs=inputs, files=tuple(file.path for file in inputs))
 
 
-def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: float = WALKING_SPEED_M_S) -> Scenario:
-    """Read a .sumocfg, or a network when `routes` are given. A signal's own walking speed overrules this one."""
+def read_scenario(
+    path: Path,
+    routes: Sequence[Path] = (),
+    walking_speed_m_s: float = WALKING_SPEED_M_S,
+    demand_file: Path | None = None,
+) -> Scenario:
+    """Read a .sumocfg, or a network when `routes` are given. A signal's own walking speed overrules this one.
+
+    `demand_file` takes the place of a .sumocfg's route files, and is loaded after a network's `routes`.
+    """
     path = Path(path).absolute()
+    if demand_file and (routes or root_tag(path) == "net"):
+        routes, demand_file = [*routes, demand_file], None
     config = _network_config(path, routes) if routes else read_config(path)
+    if demand_file:
+        config = replace(config, inputs=config.inputs | {"route-files": [demand_file.absolute()]})
     begin_s, end_s, step_s, random_offset_s = _read_times(path, config)
     roads, logics, demand = RoadsReader(), LogicsReader(), DemandReader(begin_s, end_s)
     conflicts = ConflictsReader()
@@ -97,7 +115,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
             options[option] = ",".join(aliases)
     (foes, gives_way), network = conflicts.conflicts(), roads.roads()
     links, upstream = network.links(), Upstream(network)
-    inner_links = upstream.inner_links()
+    inner_links, close = upstream.inner_links(), close_signals(network)
     programs = {
         name: replace(
             program,
@@ -106,6 +124,7 @@ def read_scenario(path: Path, routes: Sequence[Path] = (), walking_speed_m_s: fl
             links=links.get(name, {}),
             gives_way=gives_way.get(name, {}),
             inner_links=inner_links.get(name, frozenset()),
+            close_to=close.get(name, frozenset()),
             walking_speed_m_s=float(program.parameters.get(WALKING_SPEED, walking_speed_m_s)),
         )
         for name, program in logics.programs(begin_s, options).items()

@@ -36,6 +36,7 @@ from so_pyomo.simulators.sumo.run.persons import Person, read_persons, waiting_u
 
 _TRIPS, _ROUTES, _LANES, _STATISTICS = "tripinfo.xml", "vehroute.xml", "lanedata.xml", "statistics.xml"
 _PERSONS, _PERSON_ROUTES = "personinfo.xml", "personroute.xml"
+WARNINGS = "warnings.txt"
 _FULL_DISK_BYTES = 2**20
 _ALWAYS = {
     "tripinfo-output": _TRIPS,
@@ -43,7 +44,8 @@ _ALWAYS = {
     "tripinfo-output.write-undeparted": "true",
     "statistic-output": _STATISTICS,
     "no-step-log": "true",
-    "no-warnings": "true",
+    "no-warnings": "true",  # on the console
+    "error-log": WARNINGS,
     "xml-validation": "never",
     "xml-validation.net": "never",
     "xml-validation.routes": "never",

@@ -1,7 +1,7 @@
 """The lanes of a network and the connections between them."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from so_pyomo.control.program import SignalledTurn
@@ -55,6 +55,7 @@ class Roads:
     connections: tuple[Connection, ...]
     signal_positions: dict[str, Point]
     bidirectional: frozenset[tuple[str, str]] = frozenset()  # pairs of edges that are one road, driven both ways
+    before_junction_lanes: dict[str, str] = field(default_factory=dict)  # the edge that leads to each internal lane
 
     def links(self) -> dict[str, dict[int, list[SignalledTurn]]]:
         """Group the signalled turns by signal and link index."""
@@ -106,7 +107,8 @@ class RoadsReader:
         for signal, junctions in self._signal_junctions.items():
             xs, ys = zip(*(self._junctions[junction] for junction in sorted(junctions)), strict=True)
             positions[signal] = (sum(xs) / len(xs), sum(ys) / len(ys))
-        return Roads(self._lanes, connections, positions, frozenset(self._bidirectional))
+        before = {lane: start.edge for start, *_, via in self._links for lane in self._internal_lanes(via)}
+        return Roads(self._lanes, connections, positions, frozenset(self._bidirectional), before)
 
     def _add_lane(self, lane: Attributes) -> None:
         edge, function = self._edge["id"], self._edge.get("function", "normal")
@@ -142,11 +144,14 @@ class RoadsReader:
                 self._links.append((start, end, None, None, direction, via))
 
     def _crossing_time_s(self, via: str | None) -> float:
-        passed: dict[str, float] = {}
+        return sum((self._internal_times_s.get(lane, 0.0) for lane in self._internal_lanes(via)), 0.0)
+
+    def _internal_lanes(self, via: str | None) -> list[str]:
+        passed: list[str] = []
         while via and via not in passed:
-            passed[via] = self._internal_times_s.get(via, 0.0)
+            passed.append(via)
             via = self._next_internal.get(via)
-        return sum(passed.values(), 0.0)
+        return passed
 
 
 @cache  # so that lanes share their sets

@@ -1,0 +1,70 @@
+"""The runs that judge a plan: on fresh seeds, on each demand, and with more traffic than that."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from so_pyomo.control.program import Plan
+from so_pyomo.files.waiting import result_of
+from so_pyomo.results.evidence import Checks
+from so_pyomo.search.seeds import fresh_seeds
+from so_pyomo.simulators.runner import Record, Runner, check_key, recorded_checks
+from so_pyomo.simulators.spare_runs import Start
+from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
+from so_pyomo.traffic.measurement import Detail, Probe
+from so_pyomo.traffic.network import Network
+from so_pyomo.workflow.choices.options import Options
+
+GROWTH_SEEDS = 5  # a judgement: enough to show a clear loss
+
+
+class Validation:
+    def __init__(self, runner: Runner, options: Options, seed_count: int, network: Network | None = None) -> None:
+        """With a `network`, the first demand's runs also record what the report shows of its roads."""
+        self._runner, self._demands, self._needs = runner, options.chosen_demands, options.chosen_objective.needs
+        self._seeds = fresh_seeds(options.seed, seed_count)
+        self._probe = network and Probe(tuple(approach_roads(network).values()), busiest_corridor(network))
+
+    def starts(self, plan: Plan | Path) -> list[Start]:
+        """Give what starts each of a plan's runs. One that has been started is not made again."""
+        return [*self._on_demands(plan), *self._with_growth(plan)]
+
+    def run(self, plans: Mapping[str, Plan | Path], on_run: Callable[[int, int], None]) -> Checks:
+        """Equal plans share their runs. They go seed by seed, so that an interrupted validation has pairs."""
+        checks = Checks({name: [] for name in plans}, {name: [] for name in plans})
+        started = [
+            (records[name], start())
+            for records, starts in ((checks.runs, self._on_demands), (checks.grown, self._with_growth))
+            for same_seed in zip(*map(starts, plans.values()), strict=True)
+            for name, start in zip(plans, same_seed, strict=True)
+        ]
+        for done, (records, future) in enumerate(started, start=1):
+            records.append(result_of(future))
+            on_run(done, len(started))
+        return checks
+
+    def _on_demands(self, plan: Plan | Path) -> list[Start]:
+        runs = (Record(plan, seed, demand) for seed in self._seeds for demand in self._demands)
+        return [self._start(run, self._detail(run)) for run in runs]
+
+    def _with_growth(self, plan: Plan | Path) -> list[Start]:
+        seeds = self._seeds[:GROWTH_SEEDS] if self._runner.simulator.scales_traffic else []
+        runs = (Record(plan, seed, demand.grown) for seed in seeds for demand in self._demands)
+        return [self._start(run, self._detail(run) if run.demand in self._demands else self._needs) for run in runs]
+
+    def _start(self, run: Record, detail: Detail) -> Start:
+        return partial(self._runner.start, check_key(run), run, detail)
+
+    def _detail(self, run: Record) -> Detail:
+        """Only the first seed follows vehicles along the corridor. Without routes, no lock-up would show."""
+        if not self._probe or run.demand != self._demands[0]:
+            return "movements" if self._needs == "value" else self._needs
+        return self._probe if run.seed == self._seeds[0] else Probe(self._probe.approaches)
+
+
+def validated_so_far(runner: Runner, options: Options, plan: Plan) -> Checks:
+    """Give the journal's runs of "before" and "after" on each fresh seed that both the existing plan and this have."""
+    runs = [run for run in recorded_checks(runner.journal) if run.demand in options.chosen_demands]
+    before, after = ({(run.seed, run.demand): run for run in runs if run.plan == own} for own in ({}, plan))
+    shared = sorted(before.keys() & after.keys())
+    return Checks({"before": [before[key] for key in shared], "after": [after[key] for key in shared]})
