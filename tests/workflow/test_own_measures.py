@@ -50,7 +50,7 @@ def one_run(config, emissions=False, **options):
         lambda run: seen.extend([run.seed, run.trips, run.persons, run.links]) or 0, at_most=1, emissions=emissions
     )
     evaluation = so_pyomo.evaluate(config, replications=1, limits=look, **options)
-    return *seen, evaluation.plans["mean"][0]
+    return *seen[:4], evaluation.plans["mean"][0]
 
 
 def test_the_trips_are_plain_sumos_with_those_that_never_got_in(tmp_path):
