@@ -29,8 +29,8 @@ LAYERS = [
     {"modelling"},
     {"solvers"},
     {"files", "examples"},
-    {"measures"},
-    {"errors", "arguments", "intervals", "units"},
+    {"measures", "units"},
+    {"errors", "arguments", "intervals"},
 ]
 ROW = {name: row for row, names in enumerate(LAYERS) for name in names}
 

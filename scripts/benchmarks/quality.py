@@ -24,6 +24,7 @@ from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
+from so_pyomo.traffic.measurement import BUSY_VEH_H
 
 STYLES = {
     "so_pyomo": ("#0072B2", "-"),
@@ -49,6 +50,7 @@ def main() -> None:
     parser.add_argument("--control", default="keep")
     parser.add_argument("--traffic-model", default="delay")
     parser.add_argument("--ignore-turn-guideline", action="store_true")
+    parser.add_argument("--max-delay", default="80")
     parser.add_argument("--budget", type=int, default=50)
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3], help="search seeds")
     parser.add_argument("--score-on", type=int, default=5, help="fresh seeds")
@@ -59,6 +61,7 @@ def main() -> None:
     named = {path.parent.name if alone[path] else path.stem: path for path in configs}
     named = {name: path for name, path in named.items() if not settings.only or name in settings.only}
     choices = [*settings.vary.split(","), settings.control, settings.traffic_model, str(settings.budget)]
+    choices += [f"max{settings.max_delay}"]
     folder = settings.out.resolve() / "-".join(choices + ["unguided"] * settings.ignore_turn_guideline)
     folder.mkdir(parents=True, exist_ok=True)
     cells = [
@@ -79,13 +82,16 @@ def main() -> None:
     searches = results[results.method.isin(SEARCHES)].pivot_table("delay_s", "method", "scenario", aggfunc="max")
     print("The worst search:", searches.round(1).to_string(na_rep=""), sep="\n")
     print("The worst seed of any plan:", worst.to_string(na_rep=""), sep="\n")
+    if "movement_s" in results:
+        movements = results.pivot_table("movement_s", "method", "scenario", aggfunc="max").round(1)
+        print("The most delayed busy movement of any plan:", movements.to_string(na_rep=""), sep="\n")
     for failed in results[results.status != "ok"].itertuples():
         print(f"{failed.method} on {failed.scenario}: {failed.status}")
 
 
 def run_ours(scenario: Path, seed: int, settings: argparse.Namespace, folder: Path) -> Path:
     """The folder of the search's results."""
-    names = ("vary", "control", "traffic_model", "ignore_turn_guideline", "budget")
+    names = ("vary", "control", "traffic_model", "ignore_turn_guideline", "max_delay", "budget")
     options = {name: getattr(settings, name) for name in names} | {"validate": 0}
     study = {"scenarios": [str(scenario)], "seeds": [seed], "options": options}
     cell = so_pyomo.run_study(study, out=folder, workers=1).iloc[0]
@@ -124,19 +130,24 @@ def score(scenario: Path, plan: Path, count: int) -> dict[str, float]:
         journal.begin({})
     with Runner(SumoSimulator(read_scenario(scenario)), 1, journal) as runner:
         records = [
-            runner.start(f"{digest} {seed}", Record(plan, seed), "value").result() for seed in fresh_seeds(0, count)
+            runner.start(f"{digest} {seed}", Record(plan, seed), "movements").result() for seed in fresh_seeds(0, count)
         ]
     if errors := [record.error for record in records if record.error]:
         raise RuntimeError(errors[0])
     delays = pd.Series([record.measurement.values["delay"] for record in records])
     incidents = {name: sum(getattr(record.measurement, name) or 0 for record in records) for name in INCIDENTS}
     incidents["new_hazards"] = sum(not h.inherited for record in records for h in record.measurement.hazards)
-    return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": count, **incidents}
+    rows = [(name, *own) for record in records for name, own in record.measurement.approach_delays.items()]
+    movements = pd.DataFrame(rows, columns=["name", "volume_veh_h", "delay_s"]).groupby("name").mean()
+    return _spread(delays) | incidents | {"movement_s": movements.delay_s[movements.volume_veh_h >= BUSY_VEH_H].max()}
 
 
 def score_max_pressure(scenario: Path, _: Path, count: int) -> dict[str, float]:
-    delays = pd.Series([max_pressure.delay_s(scenario, seed) for seed in fresh_seeds(0, count)])
-    return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": count}
+    return _spread(pd.Series([max_pressure.delay_s(scenario, seed) for seed in fresh_seeds(0, count)]))
+
+
+def _spread(delays: pd.Series) -> dict[str, float]:
+    return {"delay_s": delays.mean(), "sd_s": delays.std(), "worst_s": delays.max(), "fresh_seeds": len(delays)}
 
 
 def draw(results: pd.DataFrame) -> Figure:

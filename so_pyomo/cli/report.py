@@ -7,9 +7,9 @@ from so_pyomo.report import REPORT, write_report
 
 
 @with_flags(REPORT)
-def report(folder: Path, /) -> None:
+def report(folder: Path, /, units: str | None = None) -> None:
     """Make report.html again from a folder of results. It needs neither the scenario nor SUMO.
 
     Example: so-pyomo report out
     """
-    print(f"Report: {write_report(folder)}")
+    print(f"Report: {write_report(folder, units=units)}")

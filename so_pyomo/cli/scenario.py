@@ -78,6 +78,8 @@ def evaluate(scenario: Path, plans: list[Path] | None = None, /, **given: Any) -
         console().print(f"Warning: {row.plan} is not advised. {row.verdict}", style="yellow")
     for warning in evaluation.warnings:
         console().print(f"Warning: {warning}", style="yellow")
+    if "out" in given:
+        console().print(f"Report: {given['out'] / 'report.html'}", soft_wrap=True)
     for run in evaluation.runs[evaluation.runs.status != "ok"].itertuples():
         console().print(f"Warning: {run.plan} failed on seed {run.seed}: {run.status}", style="yellow")
 

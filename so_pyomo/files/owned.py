@@ -19,7 +19,7 @@ _JSON = r'\{\s*"format": ?\d+,\s*'
 # These are known by their start alone, since they grow or are made again while the other files stay.
 SIGNED = {
     "journal.jsonl": _JSON + r'"scenario"|\Z',
-    "summary.json": _JSON + r'"kind": ?"(signals|study|fleet|solvers)"',
+    "summary.json": _JSON + r'"kind": ?"(signals|study|fleet|solvers|evaluation)"',
     "import.json": _JSON + r'"kind": ?"synchro"',
     "report.html": r"""<!DOCTYPE html>.*content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">""",
 }
@@ -43,6 +43,9 @@ _COLUMNS = {
     "count_check": "node,movement,road,next_road,count_veh_h",
     "constraints": "name,kind,slack,price",
     "demands": "demand,scale,growth",
+    "movements": "(plan,)?signal,movement,street",
+    "corridor": "(plan,)?direction,length_m",
+    "cycles": "cycle_s,estimate",
     "solves": "subproblem,run,solver",
     "by_region": "region,requests_per_hour",
     "by_interval": "interval,start_hour",

@@ -16,12 +16,13 @@ from so_pyomo.formulation.traffic_models.fitted import MEAN_DELAY
 from so_pyomo.formulation.traffic_models.pedestrians import PEDESTRIANS
 from so_pyomo.formulation.traffic_models.queues.model import CompactModel, FullModel
 from so_pyomo.measures import Limit
+from so_pyomo.modelling.caps import add_caps
 from so_pyomo.modelling.components import Expression
 from so_pyomo.modelling.limit_model import add_limits
 from so_pyomo.modelling.objective import add_metamodel, add_trust_region
-from so_pyomo.modelling.problem import Outcome, Part, SimulatedLimit
+from so_pyomo.modelling.problem import Cap, Outcome, Part, SimulatedLimit
 from so_pyomo.traffic.demand import Traffic, of_demand
-from so_pyomo.traffic.measurement import Measurement, green_name, max_out_name
+from so_pyomo.traffic.measurement import BUSY_VEH_H, Measurement, approach_delay_name, green_name, max_out_name
 from so_pyomo.traffic.network import Network, movement_name
 from so_pyomo.traffic.objectives import Objective
 
@@ -35,6 +36,7 @@ def build_problem(
     objective: Objective,
     radius: float,
     limits: Mapping[Limit, Objective] = MappingProxyType({}),
+    max_delay_s: float | None = None,
     model: GuardedModel | None = None,
 ) -> SignalProblem:
     """Fill an empty `model`, or a new one. The estimate is the mean over the demands, and each must meet the limits."""
@@ -54,11 +56,22 @@ def build_problem(
             bounds.append(SimulatedLimit(name, key, each.bound, each.sign, estimate, value or 0.0))
         parts += (_of_demand(part, place) for part in (*traffic.lights.greens.parts, *traffic.parts))
     lagged = [each.lagged for each in filled if each.lagged]
-    problem = SignalProblem(model, layout, filled[0].lights, parts, bounds, lagged)
+    problem = SignalProblem(model, layout, filled[0].lights, parts, bounds, lagged, _caps(demands, max_delay_s))
     add_metamodel(problem)
     add_trust_region(problem, radius)
     add_limits(problem)
+    add_caps(problem)
     return problem
+
+
+def _caps(demands: Sequence[Traffic], max_delay_s: float | None) -> list[Cap]:
+    """A movement's part also has what its vehicles lose before the approach, so the cap is on a figure of its own."""
+    return [
+        Cap(of_demand(approach_delay_name(name), place), max_delay_s, of_demand(name, place))
+        for place, (_, first) in enumerate(demands)
+        for name, figures in (first.approach_delays if first else {}).items()
+        if max_delay_s and figures.volume_veh_h >= BUSY_VEH_H
+    ]
 
 
 def _of_demand(part: Part, place: int) -> Part:
@@ -87,6 +100,7 @@ class Observer:
         if pedestrians := measurement.classes.get("pedestrian"):
             totals_s[PEDESTRIANS] = pedestrians.delay_s
         parts = {name: totals_s[name] / count for name, count in self._expected.items() if name in totals_s}
+        parts |= {approach_delay_name(name): each.delay_s for name, each in measurement.approach_delays.items()}
         parts |= measurement.values  # for the limits, and for estimates that are scaled to fit
         if measurement.movement_delays_s:
             parts[MEAN_DELAY] = sum(share * parts.get(name, 0.0) for name, share in self._shares.items())

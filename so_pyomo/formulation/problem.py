@@ -1,7 +1,7 @@
 """Signal timing as a problem for the search: points to plans, uniform draws, whole seconds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -15,7 +15,7 @@ from so_pyomo.formulation.offsets import climb_choices, climb_offsets
 from so_pyomo.formulation.timings import variable_of
 from so_pyomo.formulation.traffic_models.lights import Lights
 from so_pyomo.modelling.lagging import LaggedSystem
-from so_pyomo.modelling.problem import Component, Coordinate, Part, Point, Problem, SimulatedLimit
+from so_pyomo.modelling.problem import Cap, Component, Coordinate, Part, Point, Problem, SimulatedLimit
 
 # Tuned on the benchmark: in the trust region, 10 s of cycle or a fifth of a turn of offset count as 0.1 of split.
 CYCLE_SCALE_S = 100.0
@@ -35,9 +35,10 @@ class SignalProblem(Problem):
         parts: Sequence[Part] = (),
         limits: Sequence[SimulatedLimit] = (),
         lagged: Sequence[LaggedSystem] = (),
+        caps: Sequence[Cap] = (),
     ) -> None:
         """`lights` are those that the first demand meets."""
-        self.layout, self.lights = layout, lights
+        self.layout, self.lights, self.caps = layout, lights, caps
         coordinates = [c for signal in layout.tuned.values() for c in _coordinates(model, layout, signal)]
         super().__init__(model, coordinates, model.estimate, parts, limits, lagged=lagged)
         self._place = ComponentMap((coordinate.variable, index) for index, coordinate in enumerate(coordinates))
@@ -132,20 +133,27 @@ class SignalProblem(Problem):
         count = min(count, math.ceil(count * SIGNALS_FOR_ALL_STARTS / len(self.layout.tuned)))
         moving, choices, starts = self.moving_offsets(), list(self._open_choices().values()), []
         for number in range(count if moving else 0):
-            point = center.copy()
             cycles = self._draw_cycles(rng, (number + rng.random()) / count) if count > 1 or rng.random() < 0.5 else {}
-            for name, signal in self.layout.tuned.items():
-                cycle = cycles.get(name, center[self.cycles[name]])
-                greens = signal.rounded(center[self.greens[name]], self._shortest_s(signal), cycle)
-                self.set_times(point, name, greens, cycle, center[self.offsets[name]])
-                self._set_settings(point, name, {s.key: center[place] for s, place in self.settings[name].items()})
+            point = self.at_cycles(center, cycles)
             point[choices] = 1  # offsets show only between signals that keep a cycle
-            point = climb_offsets(point, moving, self.layout, objective, rng)
-            starts.append(self._with_offsets_in_seconds(point))
+            starts.append(self.with_best_offsets(point, objective, rng))
         if starts and choices:
             starts.append(center.copy())
             starts[-1][choices] = 0
         return sorted(starts, key=lambda start: float(objective(start[None])[0]))[: math.ceil(count / 2)]
+
+    def at_cycles(self, center: Point, cycles: Mapping[str, float]) -> Point:
+        """Stretch a point's greens to these signals' cycles."""
+        point = center.copy()
+        for name, signal in self.layout.tuned.items():
+            cycle = cycles.get(name, center[self.cycles[name]])
+            greens = signal.rounded(center[self.greens[name]], self._shortest_s(signal), cycle)
+            self.set_times(point, name, greens, cycle, center[self.offsets[name]])
+            self._set_settings(point, name, {s.key: center[place] for s, place in self.settings[name].items()})
+        return point
+
+    def with_best_offsets(self, point: Point, objective: Callable[[Point], Point], rng: np.random.Generator) -> Point:
+        return self._with_offsets_in_seconds(climb_offsets(point, self.moving_offsets(), self.layout, objective, rng))
 
     def moving_offsets(self) -> dict[str, int]:
         return {name: place for name, place in self.offset_shares.items() if not self.model.offset[name].fixed}

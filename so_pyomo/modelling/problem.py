@@ -82,6 +82,14 @@ class SimulatedLimit(NamedTuple):
         return max(abs(self.bound), abs(self.first)) or 1.0
 
 
+class Cap(NamedTuple):
+    """A figure that each run reports may not pass `most`, or get worse if it is past that under the existing plan."""
+
+    key: str  # among an outcome's parts
+    most: float
+    part: str  # of the estimate, that moves with it. The problem may have none of this name
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """A candidate is a runnable point, with the values that all the model's variables take there."""
@@ -130,6 +138,7 @@ class Problem:
     """A problem is a Pyomo model, its decision variables and an estimate. Subclasses know more of the space."""
 
     existing_is_a_point = True  # False if the simulator's own start is of a kind that no point describes
+    caps: Sequence[Cap] = ()
     rounding_cure = "Leave a second of slack."  # for constraints that no rounded point meets
     first_values: Sequence[tuple[Component, float]] = ()  # where sweeps start, whatever the variables hold by then
 

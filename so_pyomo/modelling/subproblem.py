@@ -11,6 +11,7 @@ from pyomo.common.collections import ComponentSet
 from pyomo.common.modeling import unique_component_name
 from pyomo.util.subsystems import TemporarySubsystemManager
 
+from so_pyomo.modelling.caps import CapRows
 from so_pyomo.modelling.edits.undefined import first_fault
 from so_pyomo.modelling.equations import TOLERANCE, Equations
 from so_pyomo.modelling.objective import CompiledObjective
@@ -34,6 +35,7 @@ class Subproblem:
             self.model.limit.deactivate()
         self.equations = Equations(problem)
         self.objective = CompiledObjective(problem, self.equations.variables)
+        self.caps = CapRows(problem, self.objective)
         estimates = list(self.model.limit_estimate.values()) if problem.limits else []
         self.limit_estimates = Evaluator(estimates, self.equations.variables)
         minimised = self.objective.uses | self.limit_estimates.uses()
@@ -79,9 +81,10 @@ class Subproblem:
         others = self.problem.other_starts(center.point, restarts, objective, rng) if restarts else []
         if not np.array_equal(chosen := self.problem.better_choices(center.point, objective, rng), center.point):
             others.append(chosen)
-        starts = [center.state, *(self._start_at(point, center) for point in others)]
+        starts = [center.state, *(self.start_at(point, center) for point in others)]
         with self.within_limits():
-            status, state = self._best_from(starts, center)
+            solved = self._best_from(starts, center)
+            status, state = self.caps.impose(solved, center.state, lambda start: self._best_from([start], center))
         if state is None and self.problem.limits:  # none in reach meets them, so come as near as possible
             with switched([self.objective.component, self.model.limit_objective]):
                 return self._best_from(starts, center)
@@ -90,7 +93,7 @@ class Subproblem:
     def within_limits(self) -> AbstractContextManager[None]:
         return switched([self.model.limit] if self.problem.limits else [])
 
-    def _start_at(self, point: Point, center: Candidate) -> Point:
+    def start_at(self, point: Point, center: Candidate) -> Point:
         """Solutions can be compared only if all hold the lagged variables at the same values."""
         state = self.equations.sweep(point)[0]
         if self._lagged:

@@ -6,15 +6,18 @@ from pathlib import Path
 from so_pyomo.arguments import Argument, documented
 
 PAGE, DRAWINGS = "report.html", "drawings.json"
-REPORT = {"folder": Argument("The --out of a search, a study, a solver study or a fleet command.", Path, "DIR")}
+UNITS = Argument(
+    "metric, or us for feet and mph in a report of signals.", str, "NAME", "as the Synchro file, or metric"
+)
+REPORT = {"folder": Argument("The --out of another command.", Path, "DIR"), "units": UNITS}
 
 
 @documented(REPORT)
-def write_report(folder: str | Path) -> Path:
+def write_report(folder: str | Path, *, units: str | None = None) -> Path:
     """Write report.html into the folder of a search, a study or a fleet command, from that folder alone."""
     from so_pyomo.report.page import write_page  # matplotlib loads only when a page is wanted
 
-    return write_page(Path(folder))
+    return write_page(Path(folder), units)
 
 
 def load_report() -> None:

@@ -11,9 +11,11 @@ from so_pyomo.files.output import write_text
 from so_pyomo.files.owned import require_ours
 from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
+from so_pyomo.units import read_units
 
 KINDS = (
     "signals",
+    "evaluation",
     "study",
     "fleet",
     "solvers",
@@ -29,12 +31,13 @@ _TEMPLATES.filters |= wording.FILTERS
 _TEMPLATES.tests |= {"known": wording.is_known, "contains": operator.contains}
 
 
-def write_page(folder: Path) -> Path:
+def write_page(folder: Path, units: str | None = None) -> Path:
     if not (folder / "summary.json").is_file():
         raise InputError(
             f"{folder}: holds no summary.json. Give the --out folder of a search, a study or a fleet command."
         )
     summary = Saved(folder / "summary.json")
+    summary["units"] = read_units(units) or summary.get("units", "metric")
     if (kind := summary["kind"]) not in KINDS:
         raise InputError(f"{folder / 'summary.json'}: is of the kind '{kind}', which has no report. Upgrade so-pyomo.")
     require_ours(folder, [PAGE])

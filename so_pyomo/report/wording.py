@@ -37,6 +37,10 @@ def trimmed(value: float | None, sign: str = "") -> str:
     return number(value, 3, sign).rstrip("0").removesuffix(".")
 
 
+def in_units(length_m: float | None, unit_m: float) -> float | None:
+    return length_m and round(length_m / unit_m)
+
+
 def p_value(value: float) -> str:
     return "< 0.001" if value < 0.001 else number(value, 3)
 
@@ -68,5 +72,6 @@ def command_again(command_line: str, folder: Path) -> str:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function for function in (number, signed, percent, trimmed, p_value, counted, ranges, unbroken)
+    function.__name__: function
+    for function in (number, signed, percent, trimmed, p_value, counted, ranges, unbroken, in_units)
 }

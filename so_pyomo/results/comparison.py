@@ -9,6 +9,7 @@ from so_pyomo.results.demands import COLUMNS, demands_table
 from so_pyomo.results.evidence import Checks, Gain, paired_gain, person_hours_saved, replications_table
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.stored.rejection import fails_too_often
+from so_pyomo.traffic.counts import GOOD_GEH
 from so_pyomo.traffic.demand import Demand
 from so_pyomo.traffic.objectives import Objective
 
@@ -45,6 +46,8 @@ class Comparison:
     existing_breaks_a_rule: bool = False  # of the user's, other than a limit
     grown_gain: Gain | None = None  # with more traffic
     demands: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS).astype({"growth": bool}))
+    starves: str = ""  # how the new plan breaks --max-delay, if it does
+    counts_that_fit: tuple[int, int] = (0, 0)  # and the number that were measured
 
     @property
     def rejected_because(self) -> str | None:
@@ -70,6 +73,8 @@ def compare(
     safe: bool,
     rises: Sequence[str],
     limits: pd.DataFrame,
+    starves: str,
+    counts: pd.DataFrame,
     existing_breaks_a_rule: bool = False,
 ) -> Comparison:
     """Compare the plans "before" and "after" by their runs on the same fresh seeds."""
@@ -79,4 +84,5 @@ def compare(
     old, new = (frozenset((r.seed, r.demand) for r in runs if r.error and not r.killed) for runs in (before, after))
     failed = FailedRuns(len(after), old, new, sum(run.killed for run in (*before, *after)))
     people, demands = person_hours_saved(checks.runs), demands_table(objective, checks)
-    return Comparison(gain, people, failed, safe, rises, limits, existing_breaks_a_rule, grown, demands)
+    fit = int((counts.geh < GOOD_GEH).sum()), int(counts.geh.count())
+    return Comparison(gain, people, failed, safe, rises, limits, existing_breaks_a_rule, grown, demands, starves, fit)

@@ -9,7 +9,7 @@ import pandas as pd
 from so_pyomo.intervals import half_width
 from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.validation import COUNTS, by_seed
-from so_pyomo.traffic.demand import AS_GIVEN
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.measurement import Measurement
 
 
@@ -38,6 +38,9 @@ class Checks:
     def of(self, before: str, after: str) -> "Checks":
         """Keep two plans, as "before" and "after"."""
         return Checks(*({"before": own[before], "after": own[after]} for own in (self.runs, self.grown)))
+
+    def on(self, demand: Demand) -> dict[str, list[Record]]:
+        return {plan: [run for run in runs if run.demand == demand] for plan, runs in self.runs.items()}
 
     def every_run(self, plan: str) -> list[Record]:
         return [*self.runs.get(plan, ()), *self.grown.get(plan, ())]

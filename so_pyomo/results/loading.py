@@ -19,14 +19,14 @@ from so_pyomo.stored.sheet_columns import REJECTED_SHEET
 # A file does not say what a column holds, and an id such as 007 must stay text. Every other column has numbers.
 _TEXTS = re.compile(
     "signal|approach|heading|links?|road|next_road|node|turn|movements?|mode|classes|name|kind|finding|index|plan|limit|"
-    "demand|unit|step|simulator|phases|(solver_)?status|"
+    "demand|street|unit|step|simulator|phases|(solver_)?status|"
     "(state|control|level_of_service|recall|offset_reference|is_reference|movements)(_before|_after)?"
 )
 _TRUTHS = re.compile(
-    "varies|actuated(_before)?|accepted|growth|solve_failed|worse_off|against_guideline|coordinated_phase"
+    "varies|actuated(_before)?|accepted|growth|starved|is_plan|solve_failed|worse_off|against_guideline|coordinated_phase"
 )
 _WHOLE = re.compile(
-    "run|seeds?|teleports|collisions|emergency_stops|lock_ups|vehicles|(nema_)?phase|opposing_lanes|"
+    "direction|signals|run|seeds?|teleports|collisions|emergency_stops|lock_ups|vehicles|(nema_)?phase|opposing_lanes|"
     "(place|barrier|ring|position)(_before|_after)?"
 )
 _TEXTS_OF = {"protection.csv": ("before", "after")}
@@ -58,7 +58,9 @@ def read_search_summary(folder: Path) -> Saved:
 def _table(path: Path) -> pd.DataFrame:
     if not newest(path).is_file():
         return pd.DataFrame()
-    names = header_naming(newest(path), ["signal", "plan", "run", "name", "mode", "node", "demand"]).names
+    names = header_naming(
+        newest(path), ["signal", "plan", "run", "name", "mode", "node", "demand", "direction", "cycle_s"]
+    ).names
     names += [name for name in columns_to_migrate(path) if name not in names]
     truths = list(filter(_TRUTHS.fullmatch, names))
     texts = [name for name in names if _TEXTS.fullmatch(name) or name in (*_OF_TIMINGS, *_TEXTS_OF.get(path.name, ()))]

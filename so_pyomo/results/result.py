@@ -25,6 +25,9 @@ TABLES = (
     "timing_sheet",
     "constraints",
     "demands",
+    "movements",
+    "corridor",
+    "cycles",
 )
 
 
@@ -55,6 +58,9 @@ class Result:
     rejected_timing_sheet: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     constraints: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each rule, with its price
     demands: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each, and each with growth
+    movements: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # empty without validation
+    corridor: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each direction
+    cycles: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # the model's estimate at each length
     model: Any = field(default=None, repr=False, compare=False)  # the last subproblem, holding the plan for use
 
     @property

@@ -4,6 +4,7 @@ import pandas as pd
 
 from so_pyomo.results.comparison import Comparison, FailedRuns
 from so_pyomo.results.evidence import Gain
+from so_pyomo.traffic.counts import GOOD_SHARE
 from so_pyomo.traffic.demand import GROWTH
 from so_pyomo.traffic.objectives import Objective
 from so_pyomo.units import amount, places_for
@@ -26,7 +27,7 @@ def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tu
         still = f" It breaks {broken_before}, and no plan came nearer." if broken_before else ""
         return "keep", f"No gain: the search found nothing better. Keep the old plan.{level}{still}"
     old = f"The old plan breaks {broken_before}. " if broken_before else ""
-    figures, doubt = old + _figures(objective, gain) + _with_growth(objective, found), _failed_runs(found.failed)
+    figures, doubt = old + _figures(objective, gain) + _with_growth(objective, found), _doubt(found)
     if because := found.rejected_because:
         fault = {
             "unsafe": "fails the safety check",
@@ -40,6 +41,8 @@ def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tu
         if found.failed.runs:
             return "unproven", f"{unvalidated} Both plans finished on none of them. {doubt}".rstrip()
         return "unproven", f"{unvalidated} Run `so-pyomo evaluate` before using it."
+    if found.starves:
+        return "keep", f"{figures} But it {found.starves}. Keep the old plan, or raise that limit if you accept this."
     if gain.pairs < 2:
         return "unproven", f"{figures} {doubt or 'Validate on more before using it.'}"
     advice, sentence = _on_the_interval(found, gain, figures)
@@ -106,6 +109,17 @@ def _clear_loss(demands: pd.DataFrame) -> str:
 
 def _failure_counts(failed: FailedRuns) -> str:
     return f"failed in {len(failed.after)} of {failed.runs} runs, and the old plan in {len(failed.before)}"
+
+
+def _doubt(found: Comparison) -> str:
+    """Say why even a clear gain is unproven. The text is empty if it is not."""
+    (fit, measured), doubts = found.counts_that_fit, [_failed_runs(found.failed)]
+    if fit < GOOD_SHARE * measured:
+        doubts.append(
+            f"The scenario fails the GEH test: {fit} of its {measured} counts are met, where {GOOD_SHARE:.0%} must be. "
+            "Correct it before using any plan."
+        )
+    return " ".join(filter(None, doubts))
 
 
 def _failed_runs(failed: FailedRuns) -> str:

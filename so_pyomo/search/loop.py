@@ -101,6 +101,7 @@ class Loop:
         if self.history.is_proven(iterate) and self.schedule.renews_seeds(self._steps):
             return Proposal("recheck", iterate)
         structure.metamodel.prepare_step(self._steps, proposer.rng)
+        structure.caps.prepare_step(iterate)
         trial = proposer.trial(iterate, region.radius)  # step 2: step calculation
         if trial.solve_failed and structure.rules:  # an exploring draw, or the last fit, may have moved a rule away
             structure.metamodel.stop_exploring()

@@ -60,7 +60,7 @@ def select(
 
 
 def least_faulty(history: History, existing: Existing, plans: Plans, with_suspects: bool) -> Plans:
-    """Keep the plans that meet the limits and the fitted rules, are safe and add no incidents, or else the nearest."""
+    """Keep the plans that meet the limits and rules, are safe, add no incidents and keep the caps, or the nearest."""
     incidents = Incidents(history, existing.candidate)
     faults = {
         each: (
@@ -68,6 +68,7 @@ def least_faulty(history: History, existing: Existing, plans: Plans, with_suspec
             structure.rules.excess(each),
             not all(run.outcome.is_safe for run in history.runs_of(each)),
             incidents.added(each) if incidents.is_suspect(each) and not with_suspects else incidents.guilt(each),
+            structure.caps.excess(each),
         )
         for each, structure in plans.items()
     }

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from so_pyomo.modelling.problem import Candidate, Point
+from so_pyomo.search.metamodels.caps import Caps
 from so_pyomo.search.metamodels.fitted_rules import FittedRules
 from so_pyomo.search.metamodels.limits import NoLimits
 from so_pyomo.search.metamodels.metamodel import Metamodel
@@ -24,6 +25,7 @@ class Structure:
     metamodel: Metamodel
     limits: NoLimits
     rules: FittedRules
+    caps: Caps
     region: TrustRegion
     sampling: Sampling
     choices: Choices = field(default_factory=dict)

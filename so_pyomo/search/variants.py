@@ -10,6 +10,7 @@ from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import History
 from so_pyomo.search.loop import Loop
 from so_pyomo.search.metamodels.by_parts import ByParts
+from so_pyomo.search.metamodels.caps import Caps
 from so_pyomo.search.metamodels.fitted_rules import FittedRules
 from so_pyomo.search.metamodels.limits import NoLimits, SimulatedLimits
 from so_pyomo.search.metamodels.metamodel import Analytic, Metamodel, Polynomial
@@ -64,7 +65,8 @@ def start_smoothed_loop(subproblem: Subproblem, settings: Settings) -> Loop:
     proposer = Proposer(subproblem, region.draw, np.random.default_rng([settings.seed, 1]))
     start = proposer.remember(subproblem.complete(problem.existing))
     schedule.begin(start, start, proposer)
-    structure = Structure(proposer, metamodel, NoLimits(), FittedRules(subproblem), region, sampling)
+    rules, caps = FittedRules(subproblem), Caps(subproblem, schedule.history)
+    structure = Structure(proposer, metamodel, NoLimits(), rules, caps, region, sampling)
     return Loop(schedule, Existing(start, structure, may_be_answer=False), start)
 
 
@@ -75,7 +77,9 @@ def new_structure(proposer: Proposer, settings: Settings, history: History, choi
     metamodel = kinds[settings.method](subproblem, constants, history)
     limits = SimulatedLimits(subproblem, constants, history) if subproblem.problem.limits else NoLimits()
     region, rules = TrustRegion(constants), FittedRules(subproblem)
-    return Structure(proposer, metamodel, limits, rules, region, _sampling(settings), choices)
+    return Structure(
+        proposer, metamodel, limits, rules, Caps(subproblem, history), region, _sampling(settings), choices
+    )
 
 
 def _sampling(settings: Settings) -> Sampling:

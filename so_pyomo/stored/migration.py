@@ -56,7 +56,14 @@ def read_summary(folder: Path, plan_text: Callable[[Plan], str] | None = None) -
     later |= dict.fromkeys(
         ["sheet_fingerprint", "meets_limits", "person_hours_saved", "person_hours_saved_interval_95"]
     )
-    later |= {"phases": {}, "edit_warnings": [], "killed_runs": 0, "files": {}, "demands": [AS_GIVEN.name]}
+    later |= {
+        "phases": {},
+        "edit_warnings": [],
+        "killed_runs": 0,
+        "files": {},
+        "demands": [AS_GIVEN.name],
+        "assumptions": [],
+    }
     later |= dict.fromkeys(["before_with_growth", "after_with_growth"])
     later["objective_title"] = getattr(OBJECTIVES.get(summary["objective"]), "title", summary["objective"])
     if plan_text:  # the journal knows the inputs, and the plan that it validated last is the one that was judged

@@ -90,7 +90,9 @@ def deciding_options(options: Options) -> dict[str, Any]:
     """Options at their defaults are left out, so that naming one, or a release that adds one, renames nothing."""
     defaults = Options().to_json()
     deciding = {name: value for name, value in options.to_json().items() if value != defaults[name]}
-    for name in ("budget", "validate", *FILE_OPTIONS):  # in the folder's name, or counted by content
+    if options.max_delay is None:  # the preset decides it
+        deciding.pop("max_delay", None)
+    for name in ("budget", "validate", "units", *FILE_OPTIONS):  # in the folder's name, only shown, or by content
         deciding.pop(name, None)
     return deciding
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from so_pyomo.traffic.measurement import Measurement
 
-GOOD_GEH = 5.0
+GOOD_GEH, GOOD_SHARE = 5.0, 0.85  # agencies accept a model in which this share of the counts have a lower GEH
 
 
 class Count(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from so_pyomo.traffic.network import Network
 
 LEVEL_LIMITS_S = (10, 20, 35, 55, 80)  # of delay, for A to E: the Highway Capacity Manual's, for signals
+BUSY_VEH_H = 40.0  # --max-delay holds for movements of this flow; with fewer vehicles, a mean is mostly noise
 TELEPORTS, COLLISIONS, EMERGENCY_STOPS, LOCK_UPS = "teleports", "collisions", "emergency stops", "lock-ups"
 
 
@@ -15,12 +16,12 @@ TELEPORTS, COLLISIONS, EMERGENCY_STOPS, LOCK_UPS = "teleports", "collisions", "e
 class Probe:
     """A probe asks for what the report shows. Every run gets the same roads, so that plans compare like with like."""
 
-    approaches: tuple[tuple[str, ...], ...] = ()  # the roads of each, from the stop line back
-    corridors: tuple[tuple[str, ...], ...] = ()  # the roads along which to follow vehicles for a few minutes
+    corridors: tuple[tuple[str, ...], ...] = ()  # the roads of each direction
+    traces: bool = False  # whether to follow the vehicles along them for a few minutes
 
 
 # value: the objectives alone; movements: also each movement's delay; links: also each link.
-# On top of the links, survey gives the network, and a probe gives the approaches. A simulator may report less.
+# On top of the links, survey gives the network, and a probe each movement's figures. A simulator may report less.
 # traffic gives the links, and who entered the area's cut.
 Detail = Literal["value", "movements", "links", "survey", "traffic"] | Probe
 
@@ -68,6 +69,36 @@ class Approach(NamedTuple):
     queue_95_m: float | None
     volume_to_capacity: float | None
     spillback_share: float | None  # of the cycles
+
+
+class MovementFigures(NamedTuple):
+    """These are the same measures of one movement. Its storage is its bay, if it has one."""
+
+    signal: str
+    storage_m: float
+    volume_veh_h: float
+    delay_s: float
+    queue_95_m: float | None
+    volume_to_capacity: float | None
+    spillback_share: float | None
+    arrivals_on_green: float | None  # a share
+
+
+class ApproachDelay(NamedTuple):
+    """This is what every run that follows its vehicles tells of a movement."""
+
+    volume_veh_h: float
+    delay_s: float  # for each vehicle, on the approach
+
+
+class CorridorFigures(NamedTuple):
+    """These describe one direction of a corridor, from its first stop line to its last."""
+
+    length_m: float
+    free_time_s: float  # at the speed limits
+    travel_time_s: float
+    stops: float
+    bandwidth_s: float  # in each cycle
 
 
 _HAZARDS = {
@@ -145,6 +176,9 @@ class TimeSpace:
     length_m: float
     stop_lines: list[StopLine]
     trajectories: list[list[tuple[int, int]]]  # seconds since the start, and metres along the corridor
+    bands: list[tuple[float, float]] = field(default_factory=list)  # when each passes the first stop line
+    free_times_s: list[float] = field(default_factory=list)  # from there to each stop line
+    road: str = ""  # that has the last stop line
 
 
 @dataclass(frozen=True)
@@ -166,6 +200,9 @@ class Measurement:
     traffic: str = ""  # the text of a route file for the cut
     emergency_stops: int | None = None  # None if the run did not report them
     turning_veh_h: dict[str, float] = field(default_factory=dict)  # by the key of each turning count, if there are any
+    approach_delays: dict[str, ApproachDelay] = field(default_factory=dict)  # by movement
+    movements: dict[str, MovementFigures] = field(default_factory=dict)  # for a Probe
+    corridors: list[CorridorFigures | None] = field(default_factory=list)  # None for one that nobody drove along
     lock_ups: int | None = None  # None if the run did not follow its vehicles
     incidents_at: dict[str, dict[str, int]] = field(default_factory=dict)  # by kind and signal, where that is known
 
@@ -186,5 +223,10 @@ def max_out_name(signal: str, phase: int) -> str:
     return f"max-outs of {signal} {phase}"
 
 
-def level_of_service(delay_s: float) -> str:
-    return "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]
+def approach_delay_name(movement: str) -> str:
+    return f"approach delay of {movement}"
+
+
+def level_of_service(delay_s: float, volume_to_capacity: float = 0.0) -> str:
+    """Grade as the Highway Capacity Manual does. It holds the ratio against a lane group alone."""
+    return "F" if volume_to_capacity > 1 else "ABCDEF"[bisect_left(LEVEL_LIMITS_S, delay_s)]

@@ -25,6 +25,7 @@ from so_pyomo.stored.rejection import rejected_files
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
+from so_pyomo.workflow.cycle_table import cycle_table
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.storage import opening_journal, result_files
@@ -78,14 +79,20 @@ def optimize(
             search.run(lambda done, best: tell(Progress("search", done, chosen.budget, best)), validation.starts({}))
             search_s = time.perf_counter() - started
             plan = search.best_plan() if chosen.validate else None
-            checks = _validate(validation, plan, tell, load_report if folder and report else lambda: None)
+            validation.start(_plans(plan))  # what follows needs no run, and is done while these are made
+            cycles = cycle_table(search.loop.answer)
+            if folder and report:
+                load_report()
+            checks = validation.run(_plans(plan), lambda done, total: tell(Progress("validate", done, total)))
         except KeyboardInterrupt:
             runner.stop()
             if folder and not _holds_more_runs(folder, len(search.records)):
-                stopped = summarise(setup, search, Checks(), time.perf_counter() - started, "interrupted", folder)
+                stopped = summarise(
+                    setup, search, Checks(), time.perf_counter() - started, "interrupted", folder, cycle_table(None)
+                )
                 _save(stopped, setup, Checks(), folder)
             raise
-        result = summarise(setup, search, checks, search_s, search.loop.stop_reason, folder)
+        result = summarise(setup, search, checks, search_s, search.loop.stop_reason, folder, cycles)
         if folder:
             _save(result, setup, checks, folder)
             if report:
@@ -109,11 +116,5 @@ def _holds_more_runs(folder: Path, runs: int) -> bool:
     return summary.exists() and read_json(summary)["runs"] >= runs
 
 
-def _validate(
-    validation: Validation, plan: Plan | None, tell: Callable[[Progress], None], meanwhile: Callable[[], None]
-) -> Checks:
-    def on_run(done: int, total: int) -> None:
-        tell(Progress("validate", done, total))
-        meanwhile()
-
-    return Checks() if plan is None else validation.run({"before": {}, "after": plan}, on_run)
+def _plans(plan: Plan | None) -> dict[str, Plan]:
+    return {} if plan is None else {"before": {}, "after": plan}

@@ -119,7 +119,8 @@ class Setup:
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
-        fill = partial(build_problem, layout, demands, options.chosen_traffic_model, objective, radius, limits)
+        model, max_delay_s = options.chosen_traffic_model, options.chosen_max_delay_s
+        fill = partial(build_problem, layout, demands, model, objective, radius, limits, max_delay_s)
         run = None if choices else self._to_fit(demands)
         return BuiltModel(fill, options, self.simulator, self.edit_warnings, run).edits_since_built.problem
 

@@ -181,7 +181,8 @@ class SignalSearch:
     def _start(self, request: Request) -> Future[Record]:
         is_existing = request.candidate is self.loop.existing.candidate
         plan = {} if is_existing else problem_of(request.structure).plan(request.candidate.point)
-        by_parts = self.objective.needs == "value" and request.structure.metamodel.needs_parts
+        needs_parts = request.structure.metamodel.needs_parts or problem_of(request.structure).caps
+        by_parts = self.objective.needs == "value" and needs_parts
         run = Record(plan, request.seed, self._demands[request.demand], request.simulator)
         return self._dispatch.start(request, run, "movements" if by_parts else self.objective.needs)
 

@@ -21,6 +21,7 @@ _ONLY_FOR_SUMO = {
     "routes": "Give the flows in turns.csv.",
     "demands": "Let your command simulate them all, and print the mean.",
     "scale": "Let your command simulate each level, and print the mean.",
+    "max_delay": "Its tables do not say where on its way a vehicle was delayed. Leave it out.",
     "warm_up": "Let your command leave the warm-up out.",
     "area": "Use the column in_area of lanes.csv.",
     "occupancy": "Let your command count the people.",
@@ -96,7 +97,7 @@ def _holds_sumo_alone(folder: Path) -> bool:
 
 def _own(folder: Path, options: Options) -> TrafficSimulator:
     for name, cure in _ONLY_FOR_SUMO.items():
-        if getattr(options, name) != getattr(Options(), name):
+        if getattr(options, name) not in (getattr(Options(), name), "none"):
             raise InputError(f"--{name.replace('_', '-')} is for SUMO scenarios, and {folder} holds tables. {cure}")
     if options.chosen_limits or isinstance(options.chosen_objective, Own):
         asked = "--limits" if options.chosen_limits else "An objective of your own"

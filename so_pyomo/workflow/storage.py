@@ -78,7 +78,8 @@ def _noting_what_is_read(setup: Setup, journal: Journal, named: NamedFiles) -> I
 
 
 def _require_same_search(journal: Journal, then: dict[str, Any], header: dict[str, Any], named: NamedFiles) -> None:
-    old_options = Options().to_json() | then["options"]  # so a new option needs no new format
+    defaults = Options(preset=then["options"]["preset"]).to_json()
+    old_options = defaults | then["options"]  # so a new option needs no new format
     old_files, new_files = (each["files"] | each["scripts"] for each in (then, header))
     changed = [name for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
     changes = [f"{name} has changed" for name in (*changed, *changed_data(journal, named))]

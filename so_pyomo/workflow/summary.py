@@ -11,9 +11,11 @@ from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.program import Program
 from so_pyomo.files.output import text_fingerprint
 from so_pyomo.formats.synchro.export.searched import source_fingerprint
+from so_pyomo.formats.synchro.origin import read_origin
 from so_pyomo.formats.timing_sheet.table import timing_sheet_table
-from so_pyomo.results.approaches import approaches_table
+from so_pyomo.results.approaches import approaches_table, movements_table
 from so_pyomo.results.comparison import Comparison, compare
+from so_pyomo.results.corridor import corridor_table
 from so_pyomo.results.evidence import Checks, links_table, replications_table, vehicle_hours_saved
 from so_pyomo.results.incidents import Rise, rises
 from so_pyomo.results.limits import limits_table
@@ -22,6 +24,7 @@ from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.protection import protection_notice, protection_table
 from so_pyomo.results.result import Result
 from so_pyomo.results.safety import SafetyCheck, check_safety
+from so_pyomo.results.starvation import starvation_text, starved_movements
 from so_pyomo.results.timings import timings_table
 from so_pyomo.results.verdict import failures, verdict
 from so_pyomo.search.history import FULL
@@ -29,7 +32,7 @@ from so_pyomo.simulators.runner import Record
 from so_pyomo.stored.rejection import rejected_name
 from so_pyomo.stored.sheet_columns import sheet_fingerprint
 from so_pyomo.traffic.counts import counts_table
-from so_pyomo.traffic.demand import AS_GIVEN, Demand
+from so_pyomo.traffic.demand import AS_GIVEN
 from so_pyomo.workflow.choices.repeat import command_line, inputs_from
 from so_pyomo.workflow.last_model import broken_rules, last_model, prices
 from so_pyomo.workflow.setup import Setup
@@ -40,7 +43,13 @@ Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
 
 def summarise(
-    setup: Setup, search: SignalSearch, checks: Checks, search_s: float, stop_reason: str | None, folder: Path | None
+    setup: Setup,
+    search: SignalSearch,
+    checks: Checks,
+    search_s: float,
+    stop_reason: str | None,
+    folder: Path | None,
+    cycles: pd.DataFrame,
 ) -> Result:
     options, layout, plan, runs = setup.options, search.layout, search.best_plan(), search.table()
     objective, programs = options.chosen_objective, setup.simulator.programs
@@ -60,7 +69,7 @@ def summarise(
     if not rejected:
         sentence += protection_notice(protection, options.ignore_turn_guideline and "phases" in options.vary)
     judged, first = checks.runs or _on_the_full_simulator(from_search), options.chosen_demands[0]
-    shown, statuses = _on_demand(judged, first), set(found.limits.status[found.limits.plan == "after"])
+    shown, statuses = Checks(judged).on(first), set(found.limits.status[found.limits.plan == "after"])
     modes, replications = modes_table(shown["before"], shown["after"]), replications_table(judged, objective.key)
     warnings = [*(f"The new plan has {rise.text}." for rise in risen), *worse_off(modes), *safety.warnings()]
     # Ctrl-C may have come in the middle of a step, and whoever pressed it does not wait for more solves.
@@ -79,7 +88,7 @@ def summarise(
     usable = {} if rejected else plan
     plan_file, plan_text = (None, None) if usable is None else setup.simulator.plan_file(usable)
     by_simulator = runs.groupby("simulator").simulator_s
-    geometry = setup.simulator.geometry()
+    geometry, origin = setup.simulator.geometry(), read_origin(setup.scenario.parent)
     measured = {name: [run.measurement for run in own if run.measurement] for name, own in shown.items()}
     sheet = timing_sheet_table(programs, changed, geometry, measured)
     summary = {
@@ -100,6 +109,8 @@ def summarise(
         "before_with_growth": found.grown_gain and found.grown_gain.before,
         "after_with_growth": found.grown_gain and found.grown_gain.after,
         "demands": [demand.name for demand in options.chosen_demands],
+        "units": options.units or origin.units,
+        "assumptions": list(origin.assumptions),
         "vehicle_hours_saved": saved and saved.mean,
         "vehicle_hours_saved_interval_95": saved and [saved.low, saved.high],
         "person_hours_saved": people_saved and people_saved.mean,
@@ -133,10 +144,8 @@ def summarise(
         "versions": {name: version(name) for name in ("so_pyomo", "pyomo", "casadi")} | setup.simulator.versions(),
     }
     timings = timings_table(layout.signals, plan or {}, shown)
-    links, approaches = links_table(shown), approaches_table(_on_demand(checks.runs, first), geometry)
-    times = link_times_table(_on_demand(_on_the_full_simulator({"search": search.records, **checks.runs}), first))
-    before = [*_on_the_full_simulator(from_search)["before"], *checks.runs.get("before", [])]
-    as_counted = [run.measurement for run in before if run.measurement and run.demand == AS_GIVEN]
+    links, approaches = links_table(shown), approaches_table(checks.on(first), geometry)
+    times = link_times_table(Checks(_on_the_full_simulator({"search": search.records, **checks.runs})).on(first))
     return Result(
         summary,
         timings_table(layout.signals, {}, dict.fromkeys(shown, shown["before"])) if rejected else timings,
@@ -150,13 +159,16 @@ def summarise(
         found.limits,
         times,
         protection,
-        counts_table(setup.simulator.counts, as_counted),
+        _counts(setup, from_search, checks),
         setup.simulator.plan_file(plan)[1] if plan and rejected else None,
         timings if rejected else timings.iloc[:0],
         timing_sheet_table(programs, {}, geometry, dict.fromkeys(shown, measured["before"])) if rejected else sheet,
         sheet if rejected else sheet.iloc[:0],
         constraints,
         found.demands,
+        movements_table(checks.on(first), geometry, starved_movements(options.chosen_max_delay_s, checks)),
+        corridor_table(checks.on(first)),
+        cycles,
         last_model(search.loop, bool(rejected)) if is_whole else None,
     )
 
@@ -165,8 +177,10 @@ def _on_the_full_simulator(runs: Runs) -> Runs:
     return {name: [run for run in own if run.simulator == FULL] for name, own in runs.items()}
 
 
-def _on_demand(runs: Runs, demand: Demand) -> Runs:
-    return {name: [run for run in own if run.demand == demand] for name, own in runs.items()}
+def _counts(setup: Setup, from_search: Runs, checks: Checks) -> pd.DataFrame:
+    before = [*_on_the_full_simulator(from_search)["before"], *checks.runs.get("before", [])]
+    as_counted = [run.measurement for run in before if run.measurement and run.demand == AS_GIVEN]
+    return counts_table(setup.simulator.counts, as_counted)
 
 
 def _weigh(
@@ -178,12 +192,15 @@ def _weigh(
     before, after = ([*from_search[name], *checks.every_run(name)] for name in ("before", "after"))
     safety = check_safety(setup.simulator.programs, changed, before, after, options.min_green)
     risen = rises(objective, shown["before"], shown["after"], any(program.phasing for program in changed.values()))
+    starved = starved_movements(options.chosen_max_delay_s, checks)
     found = compare(
         objective,
         checks,
         safe=not safety.failures,
         rises=[rise.kind for rise in risen if rise.is_grave],
         limits=limits_table(options.chosen_limits, {name: runs or from_search[name] for name, runs in shown.items()}),
+        starves=starvation_text(starved, options.chosen_max_delay_s, setup.simulator.geometry() if starved else None),
+        counts=_counts(setup, from_search, checks),
         existing_breaks_a_rule=breaks_a_rule,
     )
     return found, safety, risen

@@ -1,6 +1,8 @@
 """The runs that judge a plan: on fresh seeds, on each demand, and with more traffic than that."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from so_pyomo.results.evidence import Checks
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner, check_key, recorded_checks
 from so_pyomo.simulators.spare_runs import Start
-from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
+from so_pyomo.traffic.corridor import busiest_corridor
 from so_pyomo.traffic.measurement import Detail, Probe
 from so_pyomo.traffic.network import Network
 from so_pyomo.workflow.choices.options import Options
@@ -23,23 +25,26 @@ class Validation:
         """With a `network`, the first demand's runs also record what the report shows of its roads."""
         self._runner, self._demands, self._needs = runner, options.chosen_demands, options.chosen_objective.needs
         self._seeds = fresh_seeds(options.seed, seed_count)
-        self._probe = network and Probe(tuple(approach_roads(network).values()), busiest_corridor(network))
+        self._probe = network and Probe(busiest_corridor(network))
 
     def starts(self, plan: Plan | Path) -> list[Start]:
         """Give what starts each of a plan's runs. One that has been started is not made again."""
         return [*self._on_demands(plan), *self._with_growth(plan)]
 
-    def run(self, plans: Mapping[str, Plan | Path], on_run: Callable[[int, int], None]) -> Checks:
-        """Equal plans share their runs. They go seed by seed, so that an interrupted validation has pairs."""
-        checks = Checks({name: [] for name in plans}, {name: [] for name in plans})
-        started = [
-            (records[name], start())
-            for records, starts in ((checks.runs, self._on_demands), (checks.grown, self._with_growth))
+    def start(self, plans: Mapping[str, Plan | Path]) -> list[tuple[bool, str, Future[Record]]]:
+        """Start the runs seed by seed, so that an interrupted validation has pairs. Say of each if it has growth."""
+        return [
+            (is_grown, name, start())
+            for is_grown, starts in ((False, self._on_demands), (True, self._with_growth))
             for same_seed in zip(*map(starts, plans.values()), strict=True)
             for name, start in zip(plans, same_seed, strict=True)
         ]
-        for done, (records, future) in enumerate(started, start=1):
-            records.append(result_of(future))
+
+    def run(self, plans: Mapping[str, Plan | Path], on_run: Callable[[int, int], None]) -> Checks:
+        """Equal plans share their runs."""
+        checks, started = Checks({name: [] for name in plans}, {name: [] for name in plans}), self.start(plans)
+        for done, (is_grown, name, future) in enumerate(started, start=1):
+            (checks.grown if is_grown else checks.runs)[name].append(result_of(future))
             on_run(done, len(started))
         return checks
 
@@ -59,7 +64,7 @@ class Validation:
         """Only the first seed follows vehicles along the corridor. Without routes, no lock-up would show."""
         if not self._probe or run.demand != self._demands[0]:
             return "movements" if self._needs == "value" else self._needs
-        return self._probe if run.seed == self._seeds[0] else Probe(self._probe.approaches)
+        return replace(self._probe, traces=run.seed == self._seeds[0])
 
 
 def validated_so_far(runner: Runner, options: Options, plan: Plan) -> Checks:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from so_pyomo.control.program import GREEN, MOVEMENTS, Program
 from so_pyomo.traffic.geometry import Geometry, SignalLink
 
-_TURNS = {"U-turn": "U", "left": "L", "through": "T", "right": "R"}
+TURN_LETTERS = {"U-turn": "U", "left": "L", "through": "T", "right": "R"}
 
 
 def movement_names(program: Program, geometry: Geometry | None) -> list[str]:
@@ -20,7 +20,7 @@ def movement_names(program: Program, geometry: Geometry | None) -> list[str]:
     names = []
     for index in range(count):
         own: list[SignalLink] = [link for link in links if link.link_index == index]
-        ways = (headings.get(link.road, "") + _TURNS.get(link.turn, "PED") for link in own)
+        ways = (headings.get(link.road, "") + TURN_LETTERS.get(link.turn, "PED") for link in own)
         name = "+".join(dict.fromkeys(ways)) or f"link{index}"
         key = [link.road for link in own], [state[index] for state in states]
         namesakes[name] += [] if key in namesakes[name] else [key]

@@ -16,6 +16,7 @@ from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
 from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
+from so_pyomo.formats.synchro.assumptions import assumptions
 from so_pyomo.formats.synchro.cabinets.calls import with_calls
 from so_pyomo.formats.synchro.cabinets.network import add_cabinets
 from so_pyomo.formats.synchro.demand import CountedRoutes
@@ -67,10 +68,8 @@ def import_synchro(
     chosen = _node_ids(nodes)
     model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed), left_hand)
     note_driving_side(model.file, left_hand, model.notes)
-    network, demand = (
-        NetworkDraft(model.streets, list(model.lights.values())),
-        CountedRoutes(model.streets, model.demands_veh_h, peak_hour_factors(model)),
-    )
+    network, factors = NetworkDraft(model.streets, list(model.lights.values())), peak_hour_factors(model)
+    demand = CountedRoutes(model.streets, model.demands_veh_h, factors)
     counts = _counts(model, network, demand)
     with tempfile.TemporaryDirectory() as temporary:
         draft = Path(temporary)
@@ -87,7 +86,9 @@ def import_synchro(
             write_csv(draft / COUNTS, table := counts_table(counts, [run]))
         (draft / SOURCE).write_bytes(model.file.rewritten({}) if model.file.separate_files else path.read_bytes())
         options = {"nodes": chosen, "minutes": minutes, "left_hand": bool(left_hand)}
-        write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options)
+        units = "metric" if model.streets.unit_m == 1 else "us"
+        for_reports = {"units": units, "assumptions": assumptions(model, factors.values(), minutes)}
+        write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options | for_reports)
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))
         with writing(folder, _OUTPUTS), replacing(folder, _OUTPUTS):
             for name in _OUTPUTS:

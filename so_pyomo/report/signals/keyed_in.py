@@ -1,5 +1,6 @@
 """What a technician keys in at each signal, from timing_sheet.csv."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -99,9 +100,13 @@ class KeyedIn:
         return rings
 
 
+def read_sheet_table(path: Path, more: Sequence[str] = ()) -> pd.DataFrame:
+    return read_frame(path, [*more, *(name for name in COLUMNS if name not in _NUMBERS)], _NUMBERS)
+
+
 def read_keyed_in(path: Path, fingerprint: str | None) -> dict[str, KeyedIn]:
     """Refuse a sheet that was edited, since the page would show it under the verdict on another plan."""
-    table = read_frame(path, [name for name in COLUMNS if name not in _NUMBERS], _NUMBERS)
+    table = read_sheet_table(path)
     if fingerprint not in (None, sheet_fingerprint(table)):
         raise InputError(
             f"{path}: was edited, so the search's verdict does not hold for it. Run `so-pyomo evaluate` on it. "

@@ -10,10 +10,12 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from so_pyomo.report.figures import BLUE, INK, ORANGE, SKY, VERMILION, draw_lines, svg
+from so_pyomo.report.figures import BLUE, GREY, INK, ORANGE, SKY, VERMILION, draw_lines, svg
 from so_pyomo.report.folder import read_line
-from so_pyomo.report.signals.approach_tables import SPILLS_BACK_SHARE
+from so_pyomo.report.signals.movement_tables import SPILLS_BACK_SHARE
+from so_pyomo.units import Units
 
+MOST_NAMES, NAMES_APART_IN = 14, 0.7
 WIDTH_IN, HEIGHTS_IN = 8.6, (2.4, 6.6)
 WIDTHS_PT = (1.0, 1.8, 2.8)  # by traffic
 _UNUSED, _NEUTRAL, _DARK_BLUE, _DARK_RED = "#e3e6ea", "#b3b9c0", "#003f8f", "#9c1c00"
@@ -57,15 +59,19 @@ class Map:
 def maps(
     geometry: Mapping[str, Any],
     links: pd.DataFrame,
-    approaches: pd.DataFrame,
+    queues: pd.DataFrame,
     labels: Mapping[str, str],
     compares: bool,
+    units: Units,
 ) -> list[Map]:
-    """Draw maps of the changes if the two plans can be compared, and else of the existing plan."""
+    """Draw maps of the changes if the two plans can be compared, and else of the existing plan.
+
+    `queues` has the rows of the movements, or of the approaches.
+    """
     before, after = (links[links.plan == plan].set_index("link") for plan in ("before", "after"))
     if not (traffic := before.vehicles[before.index.isin(list(geometry["roads"]))]).size:
         return []
-    canvas, found = _Canvas(geometry, traffic, labels), []
+    canvas, found = _Canvas(geometry, traffic, labels, units), []
     scale, verb = (CHANGE, "Change in ") if compares else (LEVEL, "")
     for column, name, meaning in (
         ("delay_s", "delay", "Seconds lost by each vehicle on each road"),
@@ -76,11 +82,13 @@ def maps(
         title = verb + name if verb else name[0].upper() + name[1:]
         caption = f"{meaning}, {'after minus before' if compares else 'under the existing plan'}."
         found.append(Map(title, caption, scale.keys, svg(canvas.draw(classes, scale.keys), f"Map: {title}")))
-    if approaches.spillback_share_before.notna().any():
-        shares = approaches.set_index("approach")[["spillback_share_before", "spillback_share_after"]]
+    if queues.spillback_share_before.notna().any():
+        shares = queues.groupby("approach")[["spillback_share_before", "spillback_share_after"]].max()
         classes = ((shares >= SPILLS_BACK_SHARE) @ np.array([1, 2])).reindex(traffic.index, fill_value=0)
         keys = SPILLBACK if compares else [SPILLBACK[0], SPILLBACK[3]._replace(text="spills back")]
-        caption = f"Approaches that the queue fills in {SPILLS_BACK_SHARE:.0%} of the cycles or more."
+        caption = (
+            f"Approaches where a queue fills its bay or the road in {SPILLS_BACK_SHARE:.0%} of the cycles or more."
+        )
         drawing = svg(canvas.draw(classes if compares else classes.clip(upper=1), keys), "Map: Spillback")
         found.insert(1, Map("Spillback", caption, keys, drawing))
     return found
@@ -89,7 +97,10 @@ def maps(
 class _Canvas:
     """A canvas holds what the maps share: the extent, and each road moved to its side so that both directions show."""
 
-    def __init__(self, geometry: Mapping[str, Any], traffic: pd.Series, labels: Mapping[str, str]) -> None:
+    def __init__(
+        self, geometry: Mapping[str, Any], traffic: pd.Series, labels: Mapping[str, str], units: Units
+    ) -> None:
+        self.units = units
         shapes = {road: np.array(read_line(shape)) for road, shape in geometry["roads"].items()}
         used = np.concatenate([shapes[road] for road in traffic.index])
         self.centre, span_m = (used.min(axis=0) + used.max(axis=0)) / 2, 1.1 * np.ptp(used, axis=0) + 20
@@ -104,6 +115,7 @@ class _Canvas:
         }
         self.junctions = list(map(read_line, geometry["junctions"]))
         self.signals = {labels[name]: place for name, place in geometry["signals"].items() if name in labels}
+        self.names = _street_names(shapes, geometry.get("streets", {}), traffic, self.metres_per_in)
 
     def draw(self, classes: pd.Series, keys: Sequence[Key]) -> Figure:
         figure = Figure(figsize=(WIDTH_IN, self.height_in))
@@ -122,6 +134,9 @@ class _Canvas:
             if key.marker:
                 places = np.array([self._behind_stop_line(line) for line in lines])
                 axes.plot(*places.T, key.marker, color=key.colour, ms=7 * self.thickness, mec="white", zorder=4)
+        for name, (x, y), degrees in self.names:
+            text = axes.text(x, y, name, ha="center", va="center", size=8, color=GREY, zorder=5, clip_on=True)
+            text.set(rotation=degrees, rotation_mode="anchor")
         self._mark_signals(axes)
         self._draw_scale(axes, low)
         return figure
@@ -143,11 +158,29 @@ class _Canvas:
             axes.text(x, y, label, va=side, size=size, weight="bold", color=INK, zorder=6, clip_on=True)
 
     def _draw_scale(self, axes: Axes, corner: np.ndarray) -> None:
-        power = 10 ** np.floor(np.log10(self.metres_per_in))
-        length_m = max(step * power for step in (1, 2, 5) if step * power <= self.metres_per_in)
-        x, y = corner + 0.08 * self.metres_per_in
+        power = 10 ** np.floor(np.log10(per_in := self.metres_per_in / self.units.metres))
+        length = max(step * power for step in (1, 2, 5) if step * power <= per_in)
+        (x, y), length_m = corner + 0.08 * self.metres_per_in, length * self.units.metres
         axes.plot([x, x + length_m], [y, y], color=INK, lw=1.5, solid_capstyle="butt")
-        axes.text(x + length_m, y, f"\N{NO-BREAK SPACE}{length_m:,.0f} m", va="center", color=INK)
+        axes.text(x + length_m, y, f"\N{NO-BREAK SPACE}{length:,.0f} {self.units.length}", va="center", color=INK)
+
+
+def _street_names(
+    shapes: Mapping[str, np.ndarray], streets: Mapping[str, str], traffic: pd.Series, metres_per_in: float
+) -> list[tuple[str, np.ndarray, float]]:
+    """Put the names of the busiest streets beside their longest roads, where they keep clear of each other."""
+    named = pd.DataFrame({"street": traffic.index.map(streets), "vehicles": traffic}).dropna()
+    named["span_m"] = [np.hypot(*(shapes[road][-1] - shapes[road][0])) for road in named.index]
+    found: list[tuple[str, np.ndarray, float]] = []
+    for street in named.groupby("street").vehicles.max().nlargest(MOST_NAMES).index:
+        for road in named[named.street == street].span_m.sort_values(ascending=False).index:
+            (start, end), middle = shapes[road][[0, -1]], (shapes[road][len(shapes[road]) // 2 - 1 :][:2]).mean(axis=0)
+            angle = (np.arctan2(*(end - start)[::-1]) + 1.4) % np.pi - 1.4  # so that the text is never upside down
+            place = middle + 0.14 * metres_per_in * np.array([-np.sin(angle), np.cos(angle)])
+            if all(np.hypot(*(place - other)) > NAMES_APART_IN * metres_per_in for _, other, _ in found):
+                found.append((street, place, float(np.degrees(angle))))
+                break
+    return found
 
 
 def _shifted(shape: np.ndarray, right_m: float) -> np.ndarray:

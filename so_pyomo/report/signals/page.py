@@ -1,6 +1,6 @@
 """What the page of a signal search shows."""
 
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,18 +9,18 @@ import pandas as pd
 from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
-from so_pyomo.report.signals import approach_tables, search_plots
+from so_pyomo.report.signals import search_plots
 from so_pyomo.report.signals.keyed_in import read_keyed_in
+from so_pyomo.report.signals.movement_tables import read_table
 from so_pyomo.report.signals.network_map import maps
-from so_pyomo.report.signals.time_space import directions
+from so_pyomo.report.signals.sections import limit_rows, rows, shared_sections
+from so_pyomo.report.signals.time_space import read_corridor
 from so_pyomo.report.signals.timing_sheets import read_sheets
 from so_pyomo.report.wording import command_again, counted, number
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
 from so_pyomo.stored.sheet_columns import REJECTED_SHEET, TIMING_SHEET
 from so_pyomo.stored.validation import DEMAND_FIGURES, by_seed
-from so_pyomo.traffic.counts import GOOD_GEH
 from so_pyomo.traffic.demand import GROWTH
-from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
 from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.units import labelled, places_for
 
@@ -30,7 +30,6 @@ _INCIDENTS = ["teleports", "collisions", "emergency_stops"]
 _PROTECTION = ["signal", "road", "turn", "links", "before", "after", "against_guideline"]
 _VOLUMES = ["turn_veh_h", "opposing_veh_h", "product", "guideline"]
 LEAST_PRICE = 0.0005  # the page shows three decimals
-_LIMIT_FIGURES = ["at_most", "at_least", "mean", "low", "high", "seeds"]
 
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
@@ -43,19 +42,25 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     validation = read_frame(folder / "validation.csv", ["plan"], ["seed", "objective", *_INCIDENTS], _INCIDENTS[-1:])
     validation = by_seed(validation)
     links = read_frame(folder / "links.csv", ["plan", "link"], ["vehicles", "delay_s", "travel_time_sd_s"])
-    approaches = approach_tables.read_approaches(folder / "approaches.csv")
+    approaches = read_table(folder / "approaches.csv", "heading")
+    movements = read_table(folder / "movements.csv", "movement")
     changed, validated = any(sheet.changed for sheet in sheets), summary["before"] is not None
     compares = changed and validated
-    return {
-        "name": PureWindowsPath(summary["scenario"]).name or summary["scenario"],  # this splits at either slash
+    plans = ["before", "after"] if compares else ["before"]
+    corridor = {"after": read_corridor(folder / "corridor.csv")}
+    traces = {plan: drawings["time_spaces"].get(plan, []) for plan in plans}
+    shared = shared_sections(
+        folder, summary, geometry, labels, {"after": approaches}, {"after": movements}, corridor, traces
+    )
+    queues = movements if len(movements) else approaches
+    return shared | {
         "objective": summary["objective_title"],
         "places": places_for(summary["before"], summary["unit"]),
-        "places_for": places_for,
-        "labelled": labelled,
-        "limits": _rows(folder / "limits.csv", ["plan", "limit", "unit", "status"], _LIMIT_FIGURES) or [],
+        "limits": [row for row in limit_rows(folder) if row["plan"] == "before" or changed],
         "demands": _demands(folder / "demands.csv"),
         "growth": f"{GROWTH:.0%}",
-        "rules": _priced(_rows(folder / "constraints.csv", ["name", "kind"], ["slack", "price"]) or []),
+        "cycles": _cycles(folder / "cycles.csv"),
+        "rules": _priced(rows(folder / "constraints.csv", ["name", "kind"], ["slack", "price"]) or []),
         "trade": trade_off.of_search(folder, summary["objective"], compares),
         "verdict": _verdict(summary),
         "advice": summary["advice"],
@@ -64,38 +69,28 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "changed": changed,
         "validated": validated,
         "compares": compares,
-        "plans": ["before", "after"] if compares else ["before"],
-        "has_geometry": geometry is not None,
-        "maps": maps(geometry, links, approaches, labels, compares) if geometry else [],
+        "plans": plans,
+        "plan_titles": {"before": "before" if changed else "existing plan", "after": "after"},
+        "maps": maps(geometry, links, queues, labels, compares, shared["units"]) if geometry else [],
         "sheets": sheets,
-        "protection": _rows(folder / "protection.csv", _PROTECTION, _VOLUMES),
-        "counts": _rows(folder / "count_check.csv", ["node", "movement"], ["count_veh_h", "simulated_veh_h", "geh"]),
-        "good_geh": GOOD_GEH,
-        "headings": geometry["headings"] if geometry else {},
-        "sheet_of": {sheet.signal: sheet for sheet in sheets},
-        "approach_count": len(approaches),
-        "junctions": approach_tables.junctions(approaches),
-        "worse": approach_tables.worse_approaches(approaches),
-        "worse_by_s": approach_tables.WORSE_BY_S,
-        "spills_back_share": approach_tables.SPILLS_BACK_SHARE,
-        "level_limits_s": LEVEL_LIMITS_S,
-        "directions": directions(drawings["time_spaces"], labels, compares),
-        "modes": _rows(folder / "modes.csv", ["mode", "classes", "worse_off"], _MODE_FIGURES),
-        "hazards": _rows(folder / "safety.csv", ["plan", "signal", "finding"], []),
+        "setting_of": lambda signal, name: list(keyed_in[signal].of_signal(name)) if signal in keyed_in else [None],
+        "protection": rows(folder / "protection.csv", _PROTECTION, _VOLUMES),
+        "modes": rows(folder / "modes.csv", ["mode", "classes", "worse_off"], _MODE_FIGURES),
+        "hazards": rows(folder / "safety.csv", ["plan", "signal", "finding"], []),
         "by_seed": _by_seed(validation),
         "command": command_again(summary["command_line"], folder),
         **_evidence(folder, summary, validation, compares),
     }
 
 
-def _rows(path: Path, texts: list[str], numbers: list[str]) -> list[dict[str, Any]] | None:
-    """Give a table's rows, or None if the folder lacks it."""
-    return read_frame(path, texts, numbers).to_dict("records") if path.exists() else None
+def _cycles(path: Path) -> list[dict[str, Any]]:
+    found = rows(path, ["is_plan"], ["cycle_s", "estimate", "signals"]) or []
+    return [row | {"is_plan": row["is_plan"].lower() == "true"} for row in found]
 
 
 def _demands(path: Path) -> list[dict[str, Any]]:
-    rows = _rows(path, ["demand", "growth"], list(DEMAND_FIGURES)) or []
-    return [row | {"growth": row["growth"].lower() == "true"} for row in rows if len(rows) > 1]
+    found = rows(path, ["demand", "growth"], list(DEMAND_FIGURES)) or []
+    return [row | {"growth": row["growth"].lower() == "true"} for row in found if len(found) > 1]
 
 
 def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -127,7 +122,9 @@ def _evidence(folder: Path, summary: Saved, validation: pd.DataFrame, compares: 
     runs = read_frame(folder / "runs.csv", ["step", "simulator"], ["run", "objective", "predicted", "best_objective"])
     # A plan's runs on one seed follow each other, and only their mean over the demands is predicted.
     rounds = runs.groupby((runs.run - 1) // len(summary["demands"]))
-    runs = rounds.last().assign(objective=rounds.objective.mean(skipna=False)) if len(runs) else runs
+    runs = (
+        rounds.last().assign(objective=rounds.objective.agg(lambda own: own.mean(skipna=False))) if len(runs) else runs
+    )
     measured, label = runs.dropna(subset="objective"), labelled(summary["objective_title"], summary["unit"])
     predicted = measured[measured.simulator != "small"].dropna(subset="predicted")
     plots = {}

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from so_pyomo.report.folder import read_line
-from so_pyomo.report.wording import ranges
 
 # In a box from -50 to 50, for traffic that comes from below and keeps right: each turn's line, and then its head.
 _SHAPES = {
@@ -31,7 +30,7 @@ class StageDiagram(NamedTuple):
     name: str
     green_s: float
     arrows: list[Arrow]
-    walks: str  # the links of the crossings that are green
+    walks: int  # the crossings that are green
 
 
 def stages_of(phases: pd.DataFrame, plan: str, signal: str, geometry: Mapping[str, Any]) -> list[list[StageDiagram]]:
@@ -62,8 +61,8 @@ def _starts_a_stage(before: str, state: str) -> bool:
     return not set(state) & set("yYu") and any(new in _LOOKS and old not in (new, "G") for old, new in steps)
 
 
-def _walks(phase: pd.Series, links: Sequence[Any]) -> str:
-    return ranges([index for index, road, _ in links if not road and phase.state[index] in _LOOKS])
+def _walks(phase: pd.Series, links: Sequence[Any]) -> int:
+    return sum(not road and phase.state[index] in _LOOKS for index, road, _ in links)
 
 
 def _arrows(state: str, links: Sequence[Any], geometry: Mapping[str, Any]) -> Iterator[Arrow]:

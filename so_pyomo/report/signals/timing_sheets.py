@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from so_pyomo.control.program import KINDS, Kind
+from so_pyomo.control.sheets.movements import TURN_LETTERS
 from so_pyomo.report.folder import read_frame
 from so_pyomo.report.signals.keyed_in import KeyedIn
 from so_pyomo.report.signals.stages import StageDiagram, stages_of
@@ -18,7 +19,6 @@ from so_pyomo.stored.sheet_columns import PLANS
 
 LONGEST_LABEL = 4  # a longer id would cover the map, so the signals are numbered instead
 _ASPECTS = {"G": "green", "g": "yield", "s": "yield", "y": "yellow", "Y": "yellow", "u": "yellow", "r": "red"}
-_TURNS = {"U-turn": "U", "left": "L", "through": "T", "right": "R"}
 _AS_BEFORE = {"state_before": "state", "place_before": "place"}
 
 
@@ -32,8 +32,6 @@ class Span(NamedTuple):
 class Group:
     """A signal group is the links that always show the same light."""
 
-    name: str
-    links: list[int]
     movements: str
     aspects: list[str]  # in each phase; if the phases change, those of before follow
 
@@ -66,11 +64,6 @@ class Sheet:
     stages: list[list[list[StageDiagram]]]  # before and after, by ring; none unless the phases change
 
     @property
-    def short_name(self) -> str:
-        """Shorten the id, since SUMO names a joined signal after all its junctions. The sheet has the whole id."""
-        return self.signal if len(self.signal) <= 32 else f"{self.signal[:20]}…{self.signal[-10:]}"
-
-    @property
     def changed(self) -> bool:
         return self.before != self.after or bool(self.keyed_in and self.keyed_in.changed)
 
@@ -86,6 +79,11 @@ class Sheet:
 
 def aspect(letter: str) -> str:
     return _ASPECTS.get(letter, "off")
+
+
+def labels_of(signals: Sequence[str]) -> dict[str, str]:
+    numbered = any(len(signal) > LONGEST_LABEL for signal in signals)
+    return {signal: str(number) if numbered else signal for number, signal in enumerate(signals, start=1)}
 
 
 def read_sheets(
@@ -104,17 +102,17 @@ def read_sheets(
         "ring",
     ]
     timings = read_frame(path, texts, ["phase", *times, "place", "place_before", "nema_phase", "barrier"])
-    numbered = any(len(signal) > LONGEST_LABEL for signal in timings.signal)
+    labels = labels_of(list(dict.fromkeys(timings.signal)))
     links, headings = (geometry["links"], geometry["headings"]) if geometry else ({}, {})
     sheets = []
-    for number, (signal, rows) in enumerate(timings.groupby("signal", sort=False), start=1):
+    for signal, rows in timings.groupby("signal", sort=False):
         phases = _in_order(rows)
         before, states, stages = _timing(phases, "before"), phases.state.tolist(), []
         if signal in rephased and geometry:
             old = _in_order(rows.assign(**{new: rows[old] for old, new in _AS_BEFORE.items()}))
             before, states = _timing(old, "before", len(states)), states + old.state.tolist()
             stages = [stages_of(old, "before", signal, geometry), stages_of(phases, "after", signal, geometry)]
-        groups, label = _groups(states, links.get(signal, []), headings), str(number) if numbered else signal
+        groups, label = _groups(states, links.get(signal, []), headings), labels[signal]
         sheets.append(Sheet(signal, label, keyed_in.get(signal), before, _timing(phases, "after"), groups, stages))
     return sheets
 
@@ -134,9 +132,11 @@ def _groups(states: Sequence[str], links: Sequence[Any], headings: Mapping[str, 
     for index, letters in enumerate(zip(*states, strict=False)):
         indices[tuple(map(aspect, letters))].append(index)
     groups = []
-    for number, (aspects, own) in enumerate(indices.items(), start=1):
-        movements = _movements([link for link in links if link[0] in own], headings)
-        groups.append(Group(f"G{number}", own, movements or f"link {ranges(own)}", list(aspects)))
+    for aspects, own in indices.items():
+        if movements := _movements([link for link in links if link[0] in own], headings):
+            groups.append(Group(movements, list(aspects)))
+        elif not links:  # a simulator of the user's knows its lights by their numbers alone
+            groups.append(Group(f"light {ranges(own)}", list(aspects)))
     return groups
 
 
@@ -145,5 +145,8 @@ def _movements(links: Sequence[Any], headings: Mapping[str, str]) -> str:
     turns: dict[str, set[str]] = defaultdict(set)
     for _, road, turn in links:
         turns[headings.get(road, "crossing")].add(turn)
-    names = (heading + " " + "".join(_TURNS[t] for t in _TURNS if t in own) for heading, own in turns.items())
+    names = (
+        heading + " " + "".join(letter for turn, letter in TURN_LETTERS.items() if turn in own)
+        for heading, own in turns.items()
+    )
     return ", ".join(name.strip().replace(" ", "\N{NO-BREAK SPACE}") for name in names)

@@ -20,9 +20,12 @@ from so_pyomo.simulators.sumo.build.cut_entries import with_entries
 from so_pyomo.simulators.sumo.build.cut_network import CutNetwork
 from so_pyomo.simulators.sumo.build.cut_traffic import cut_traffic
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml, programs_xml
-from so_pyomo.simulators.sumo.measure.approaches import measure_approaches
+from so_pyomo.simulators.sumo.measure.approaches import measure_movements, sum_up_approaches
+from so_pyomo.simulators.sumo.measure.corridor import Corridor
+from so_pyomo.simulators.sumo.measure.crossers import Crossers
 from so_pyomo.simulators.sumo.measure.incidents import LockUps, signals_by_place, warned_of
 from so_pyomo.simulators.sumo.measure.people import People
+from so_pyomo.simulators.sumo.measure.queues import Queues
 from so_pyomo.simulators.sumo.measure.run_tables import RunTables
 from so_pyomo.simulators.sumo.measure.survey import Survey
 from so_pyomo.simulators.sumo.measure.tally import Tally
@@ -30,6 +33,7 @@ from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
 from so_pyomo.simulators.sumo.measure.turning import Turning
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputReader
+from so_pyomo.simulators.sumo.read.network.approaches import Approaches
 from so_pyomo.simulators.sumo.read.network.area import area_roads
 from so_pyomo.simulators.sumo.read.network.geometry import read_geometry
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
@@ -87,7 +91,7 @@ class SumoSimulator:
         self.fingerprints = {name: own for each in self.scenarios.values() for name, own in each.fingerprints.items()}
         self.watch = Watch(self.files)
         self.roads = RoadIndex(scenario.roads)
-        self.signal_at = signals_by_place(scenario.roads)
+        self.signal_at, self.approaches = signals_by_place(scenario.roads), Approaches(scenario.roads)
         self.area = area_roads(scenario, self.roads, area) if area else None
         self.warm_up_s = warm_up_s
         self.reliability_ratio = reliability_ratio
@@ -115,11 +119,11 @@ class SumoSimulator:
         routes = detail != "value" or self.area is not None or bool(self.own)
         scenario = with_emissions(scenario) if self.needs_emissions else scenario
         if probe or any(each.built_in is None for each in self.own):  # a function may look at the queues
-            scenario = with_probes(scenario, probe.corridors if probe else ())
+            scenario = with_probes(scenario, probe.corridors if probe and probe.traces else ())
         if cut := CutNetwork(scenario, self.area) if detail == "traffic" and self.area else None:
             scenario = with_entries(scenario, cut.edges)
         scenario = with_switches(scenario)
-        counts = _Counts(self, scenario, surveying)
+        counts = _Counts(self, scenario, surveying, probe.corridors if probe else ())
         with run_sumo(
             scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying, reader=counts.read
         ) as run:
@@ -130,21 +134,13 @@ class SumoSimulator:
             rephased = [name for name, program in changed.items() if has_other_phases(self.programs[name], program)]
             hazards = audit_all(self.audits, switches, rephased)
             measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, with_lamps, run.end_s))
-            measurement = replace(measurement, turning_veh_h=counts.turning.flows_veh_h())
+            delays = counts.crossers.delays(tally.demand_period_s)
+            measurement = replace(measurement, turning_veh_h=counts.turning.flows_veh_h(), approach_delays=delays)
             measurement = self._with_incidents(measurement, run, counts.lock_ups.origins() if routes else None)
             if cut:
                 return replace(measurement, traffic=cut_traffic(scenario, cut, run))
             if probe:
-                # Not calibrated, so that both plans are held against the same saturation flow.
-                network = survey.network(self.roads, run.lane_counts, self.area)
-                first_due_s = survey.period_s[0]
-                probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min), switches)
-                return replace(
-                    measurement,
-                    movement_delays_s={},  # only a search needs them, and they would fill the journal
-                    approaches=measure_approaches(probed, self.roads, probe.approaches, network, measurement.links),
-                    time_spaces=trace_corridors(probed, self.roads, probe.corridors),
-                )
+                return self._probed(measurement, run, counts, switches)
         return replace(measurement, network=self._network(survey, run)) if surveying else measurement
 
     def _measurement(self, run: SumoOutput, seed: int, tally: Tally, with_links: bool) -> Measurement:
@@ -172,6 +168,21 @@ class SumoSimulator:
             classes={name: ClassDelay(*(round(total, 4) for total in sums)) for name, sums in classes.items()},
             kept_out=tally.kept_out,
             emergency_stops=run.emergency_stops,
+        )
+
+    def _probed(self, measurement: Measurement, run: SumoOutput, counts: "_Counts", switches: Switches) -> Measurement:
+        # The network is not calibrated, so that both plans are held against the same saturation flow.
+        network, first_due_s = counts.survey.network(self.roads, run.lane_counts, self.area), counts.survey.period_s[0]
+        probed = Probed(run.folder, (first_due_s, first_due_s + 60 * network.period_min), switches)
+        queues = Queues(probed, self.roads.lanes)
+        movements = measure_movements(probed, queues, self.approaches, network, counts.crossers)
+        return replace(
+            measurement,
+            movement_delays_s={},  # only a search needs them, and they would fill the journal
+            movements=movements,
+            approaches=sum_up_approaches(queues, self.approaches, network, movements),
+            corridors=[corridor.figures(switches, probed.period_s) for corridor in counts.corridors],
+            time_spaces=trace_corridors(probed, self.roads, counts.corridors),
         )
 
     def _with_incidents(self, measurement: Measurement, run: SumoOutput, locked: list[str] | None) -> Measurement:
@@ -224,15 +235,20 @@ class SumoSimulator:
 class _Counts:
     """This holds what one run's trips add up to, once `read` has had them."""
 
-    def __init__(self, simulator: SumoSimulator, scenario: Scenario, surveying: bool) -> None:
+    def __init__(
+        self, simulator: SumoSimulator, scenario: Scenario, surveying: bool, corridors: Sequence[Sequence[str]]
+    ) -> None:
         self._simulator, self._scenario, self._surveying = simulator, scenario, surveying
+        self.crossers = Crossers(simulator.roads, simulator.approaches, simulator.area)
+        self.corridors = [Corridor(simulator.roads, roads) for roads in corridors]
 
     def read(self, trips: Iterator[Trip], persons: Sequence[Person]) -> None:
         sumo, scenario = self._simulator, self._scenario
         people = People(scenario, persons, sumo.occupancy, sumo.area)
         keeps_trips = sumo.needs_emissions or bool(sumo.own)
+        followers = [self.crossers.add, *(corridor.add for corridor in self.corridors)]
         self.tally = Tally(
-            sumo.roads, sumo.area, scenario.begin_s, sumo.warm_up_s, people, sumo.counts_people, keeps_trips
+            sumo.roads, sumo.area, scenario.begin_s, sumo.warm_up_s, people, sumo.counts_people, keeps_trips, followers
         )
         self.survey = Survey(people, _pedestrians_heed_signals(scenario))
         self.turning, is_counted = Turning(scenario.counts), self._surveying and scenario.counts

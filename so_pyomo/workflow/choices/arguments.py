@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from so_pyomo.arguments import WALKING_SPEEDS, Argument, Limits, chosen, in_panel
+from so_pyomo.report import UNITS
 from so_pyomo.search.arguments import METHOD, MODEL, MOST_REPLICATIONS, REPLICATIONS, SEARCH
 from so_pyomo.traffic.objectives import OBJECTIVES
 
@@ -14,6 +15,7 @@ _SIGNAL_TIME = Limits(0, 10**6, above=True)
 _LONGEST_S = 10**9
 CYCLE_STEPS = Limits(1, 120, whole=True)  # up to the longest usual cycle
 SCALES = Limits(0.01, 10)  # SUMO would take hours to queue up more
+MAX_DELAYS = Limits(1, 10**6)
 PEOPLE = Limits(0, 5000)  # more than the longest trains hold
 
 _VARIES = in_panel(
@@ -59,6 +61,13 @@ _MEASURED = in_panel(
     ),
     limits=Argument(
         "Limits on what is simulated: a Python file that sets limits, or that list of Limit.", Path, "FILE"
+    ),
+    max_delay=Argument(
+        f"No busy movement's delay may pass this, or rise if it is past it today. "
+        f"{str(MAX_DELAYS).capitalize()}, or none.",
+        str,
+        "SECONDS",
+        "80",
     ),
     reliability_ratio=Argument("The weight of the SD in reliability.", float, "R", "1.43", limits=Limits(0, 10**6)),
     occupancy=Argument(
@@ -119,6 +128,7 @@ OPTIONS = {
     ),
     **chosen(SEARCH, "solver", "solver_option"),
     **_RUNNING,
+    "units": UNITS,
 }
 _PROGRESS = {"progress": Argument("A function that gets `stage`, `done`, `total` and `best` after each run.")}
 
@@ -133,9 +143,12 @@ OPTIMIZE = {
 }
 EVALUATE = {
     **chosen(OPTIONS, "scenario"),
-    "plans": Argument("Plan files, or timing sheets.", list[Path] | None),
+    "plans": Argument("Plan files, timing sheets or UTDF files.", list[Path] | None),
     "replications": Argument("Seeds that every plan runs on.", int, "N", "10", limits=REPLICATIONS),
     **chosen(OPTIONS, "seed", "routes", "demands", "scale", "command", "walking_speed", *_MEASURED, *_RUNNING),
+    "out": Argument("A folder for the tables, and a report with a column for each plan.", Path, "DIR", "no files"),
+    "overwrite": Argument("Replace the comparison in --out.", bool),
+    **chosen(OPTIONS, "units"),
     "min_green": Argument("The safety check reports shorter greens.", float, "SECONDS", "5", limits=_SIGNAL_TIME),
     **_PROGRESS,
 }

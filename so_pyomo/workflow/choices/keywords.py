@@ -22,10 +22,12 @@ class SimulationOptions(TypedDict, total=False):
     walking_speed: float | None
     objective: str | Path | Measure | Callable[[Any], Any] | None
     limits: str | Path | Limit | Sequence[Limit] | None
+    max_delay: float | Literal["none"] | None
     reliability_ratio: float | None
     occupancy: str | Sequence[str] | Mapping[str, float] | None
     warm_up: float | None
     area: Ids | None
+    units: Literal["metric", "us"] | None
     workers: int | None
     run_timeout: float | None
     scheduler: str | None

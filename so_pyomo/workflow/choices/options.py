@@ -35,9 +35,11 @@ from so_pyomo.search.settings import (
     Settings,
 )
 from so_pyomo.traffic.demand import AS_GIVEN, Demand
+from so_pyomo.traffic.measurement import LEVEL_LIMITS_S
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective
 from so_pyomo.traffic.own_objective import Own
-from so_pyomo.workflow.choices.arguments import OPTIONS
+from so_pyomo.units import UnitsName, read_units
+from so_pyomo.workflow.choices.arguments import MAX_DELAYS, OPTIONS
 from so_pyomo.workflow.choices.demands import MOST_DEMANDS, named_files, read_scales
 from so_pyomo.workflow.choices.lists import files_named, grouped, listed, named_start
 from so_pyomo.workflow.choices.occupancy import read_occupancy
@@ -46,7 +48,7 @@ from so_pyomo.workflow.choices.own_measures import checked_limits, checked_objec
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 FILE_OPTIONS = ("routes", "small_scenario")  # these count by their content, wherever they lie
 # These change how far a search goes or where it runs, but none of its steps.
-FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler")
+FREE_ON_RESUME = ("budget", "validate", "run_timeout", "scheduler", "units")
 Varied = Literal["splits", "cycle", "offsets", "detectors", "order", "phases"]
 _OF_PHASES = {"order", "phases"}
 
@@ -60,6 +62,12 @@ def _spelt_out(vary: Any) -> Any:
 def _with_splits(vary: tuple[str, ...]) -> tuple[str, ...]:
     """Let the splits vary where phases do, since other phases leave another time for the greens."""
     return ("splits", *vary) if _OF_PHASES & set(vary) and "splits" not in vary else vary
+
+
+def _read_max_delay(given: Any) -> Any:
+    if str(given).strip().lower() in ("none", "inf"):
+        return None if given is None else "none"
+    return MAX_DELAYS.checked("--max-delay", given)
 
 
 @dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
@@ -88,6 +96,7 @@ class Options:
 
     objective: Annotated[Any, BeforeValidator(checked_objective)] = None
     limits: Annotated[Any, BeforeValidator(checked_limits)] = ()
+    max_delay: Annotated[float | Literal["none"] | None, BeforeValidator(_read_max_delay)] = None
     reliability_ratio: float = RELIABILITY_RATIO
     occupancy: Annotated[dict[str, float], BeforeValidator(read_occupancy)] = Field(default_factory=dict)
     warm_up: float = 0.0
@@ -112,6 +121,7 @@ class Options:
     solver: str = "ipopt-embedded"
     solver_option: dict[str, Any] = Field(default_factory=dict)
 
+    units: Annotated[UnitsName | None, BeforeValidator(read_units)] = None  # None leaves it to the scenario
     workers: int = 1
     run_timeout: float | None = None
     scheduler: str | None = Field(default=None, repr=False)
@@ -221,6 +231,13 @@ class Options:
         return {field.name: value for field in fields(self) if isinstance(value := getattr(self, field.name), Path)}
 
     @property
+    def chosen_max_delay_s(self) -> float | None:
+        """The published algorithm has no such limit."""
+        if self.max_delay is None:
+            return None if self.preset == "paper" else float(LEVEL_LIMITS_S[-1])
+        return None if self.max_delay == "none" else self.max_delay
+
+    @property
     def chosen_traffic_model(self) -> str:
         return self.traffic_model or ("full" if self.preset == "paper" else "delay")
 
@@ -252,6 +269,7 @@ class Options:
         content["vary"] = sorted(set(self.vary))
         content |= {"objective": self.chosen_objective.identity, "traffic_model": self.chosen_traffic_model}
         content["demands"] = list(self.demand_files)
+        content["max_delay"] = self.chosen_max_delay_s or "none"
         content["cycle_step"] = self.cycle_step or 1
         content["limits"] = [measured.identity for measured in self.chosen_limits.values()]
         content["command"] = self.command and sealed_command(self.command)

@@ -86,6 +86,7 @@ class SignalStructures:
             if choices == choices_of(self.start, self.controls):
                 return structure, proposer.start(subproblem.complete(problem.point(self.start)))
             near = proposer.start(subproblem.complete(problem.point(_translated(self._plan(best), problem))))
+            structure.caps.prepare_step(near)
             return structure, proposer.trial(near, settings.constants.initial_radius).candidate
         except InputError as error:
             setup.warn(f"These choices were not tried: {described(choices)}. {error}")

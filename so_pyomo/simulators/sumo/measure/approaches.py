@@ -1,116 +1,84 @@
-"""Volume, delay, queue and saturation on each approach to a signal, from one run."""
+"""Volume, delay, queue and saturation of each movement and each approach to a signal, from one run."""
 
-from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
+from so_pyomo.control.program import GREEN
+from so_pyomo.simulators.sumo.measure.crossers import Arrival, Crossers, mean_delay_s
+from so_pyomo.simulators.sumo.measure.queues import Queues
+from so_pyomo.simulators.sumo.read.network.approaches import Approaches
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
-from so_pyomo.traffic.capacity import PROTECTED, YIELDING, Lights, lane_capacity_veh_h
-from so_pyomo.traffic.measurement import Approach, LinkTimes, Switch
-from so_pyomo.traffic.network import Movement, Network
+from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
+from so_pyomo.traffic.measurement import LEVEL_LIMITS_S, Approach, MovementFigures, Switch
+from so_pyomo.traffic.network import Movement, Network, movement_name
 
-FULL_WITHIN_M = 7.5  # a queue that leaves no space for a car fills its road
-STAND_IN_CYCLE_S = 90  # where a light never changes
-
-Changes = Sequence[Switch]
+# A judgement: over capacity, the last third of the vehicles wait half as long again as the first, and this much more.
+GROWING_BY_S = 20.0
 
 
-def measure_approaches(
-    probed: Probed, roads: RoadIndex, wanted: Iterable[Sequence[str]], network: Network, links: Mapping[str, LinkTimes]
+def measure_movements(
+    probed: Probed, queues: Queues, approaches: Approaches, network: Network, crossers: Crossers
+) -> dict[str, MovementFigures]:
+    shown, figures = _as_shown(network, probed.switches, probed.period_s), {}
+    for key, movement in network.movements.items():
+        if arrivals := crossers.arrivals.get(key):
+            way, is_lit = approaches.of_movement(key), bool(shown(movement.signal, 0))
+            queue_m, spillback = queues.figures(way)
+            figures[movement_name(key)] = MovementFigures(
+                movement.signal,
+                way.storage_m,
+                round(movement.flow_veh_h, 1),
+                round(mean_delay_s(arrivals), 2),
+                queue_m,
+                _volume_to_capacity(network, shown, movement, arrivals) if is_lit else None,
+                spillback,
+                _on_green(arrivals, probed.switches[movement.signal], movement.link_index) if is_lit else None,
+            )
+    return figures
+
+
+def sum_up_approaches(
+    queues: Queues, approaches: Approaches, network: Network, figures: dict[str, MovementFigures]
 ) -> dict[str, Approach]:
-    """Measure the approaches that are in `links`, which leaves out those beyond the area."""
-    switches, period_s = probed.switches, probed.period_s
-    movements: dict[str, list[Movement]] = defaultdict(list)
-    for movement in network.movements.values():
-        if movement.id[0] in links:
-            movements[movement.id[0]].append(movement)
-    busiest = {road: max(its, key=lambda movement: movement.flow_veh_h) for road, its in movements.items()}
-    chains = {chain[0]: chain for chain in wanted if chain[0] in movements}
-    chains |= {road: [road] for road in movements.keys() - chains.keys()}  # no vehicle used it in the survey
-    green_ends_s = {
-        road: _green_ends_s(switches.get(movement.signal, []), movement.link_index, period_s)
-        for road, movement in busiest.items()
-    }
-    longest_m = _longest_queues_m(probed.queues(), roads, chains, green_ends_s)
-    shown = _as_shown(network, switches, period_s)
-    approaches = {}
-    for road, its_movements in movements.items():
-        signal, storage_m = busiest[road].signal, sum(road_length_m(roads, name) for name in chains[road])
-        lanes = {lane for movement in its_movements for lane in movement.lane_flows_veh_h}
-        saturation = max(network.flow_veh_h[lane] / lane_capacity_veh_h(network, shown, lane) for lane in lanes)
-        queues_m = np.array(list(longest_m[road].values()))
-        filled = (queues_m > 0) & (queues_m >= storage_m - FULL_WITHIN_M)
-        approaches[road] = Approach(
-            signal,
-            round(storage_m, 1),
-            round(sum(movement.flow_veh_h for movement in its_movements), 1),
-            round(_delay_s(chains[road], links), 2),
-            round(float(np.percentile(queues_m, 95)), 1) if len(queues_m) else None,
-            round(saturation, 3) if shown(signal, 0) else None,
-            round(float(filled.mean()), 3) if len(queues_m) else None,
+    by_road: dict[str, list[Movement]] = defaultdict(list)
+    for key, movement in network.movements.items():
+        by_road[key[0]] += [movement] * (movement_name(key) in figures)
+    found = {}
+    for road, movements in ((road, own) for road, own in by_road.items() if own):
+        way = approaches.of_road(max(movements, key=lambda movement: movement.flow_veh_h).id)
+        own, flows = [figures[movement_name(each.id)] for each in movements], [each.flow_veh_h for each in movements]
+        delay_s, (queue_m, spillback) = np.average([each.delay_s for each in own], weights=flows), queues.figures(way)
+        ratio = max((each.volume_to_capacity for each in own if each.volume_to_capacity is not None), default=None)
+        volume_veh_h = round(sum(flows), 1)
+        found[road] = Approach(
+            way.signal, way.storage_m, volume_veh_h, round(float(delay_s), 2), queue_m, ratio, spillback
         )
-    return approaches
+    return found
 
 
-def road_length_m(roads: RoadIndex, road: str) -> float:
-    return roads.lanes[roads.lanes_of[road][0]].length_m
+def _volume_to_capacity(network: Network, shown: Lights, movement: Movement, arrivals: Sequence[Arrival]) -> float:
+    """Give the ratio on the most loaded lane. Capacity is an estimate, so only a backlog puts it over 1."""
+    ratio = max(
+        sum(turn.flow_veh_h for turn in network.turns_from[lane]) / lane_capacity_veh_h(network, shown, lane)
+        for lane in movement.lane_flows_veh_h
+    )
+    return round(ratio if _has_a_backlog(arrivals) else min(ratio, 1.0), 3)
 
 
-def _delay_s(chain: Sequence[str], links: Mapping[str, LinkTimes]) -> float:
-    """Sum an approach's delay per vehicle. A road further back counts for no more vehicles than reach the last road."""
-    arriving = max(links[chain[0]].vehicles, 1)
-    return sum(links[road].delay_s * min(links[road].vehicles / arriving, 1) for road in chain if road in links)
+def _has_a_backlog(arrivals: Sequence[Arrival]) -> bool:
+    """A queue that is long from the start, or whose last vehicles never get in, shows in the mean instead."""
+    in_order, third = sorted(arrivals, key=lambda each: each.unhindered_s), max(len(arrivals) // 3, 1)
+    grows = mean_delay_s(in_order[-third:]) > 1.5 * mean_delay_s(in_order[:third]) + GROWING_BY_S
+    return grows or mean_delay_s(arrivals) > LEVEL_LIMITS_S[-2]
 
 
-def _green_ends_s(changes: Changes, link_index: int, period_s: Period) -> Sequence[float]:
-    """List the times at which a link's green ends. Cycles are cut there, so that each holds one whole queue."""
-    greens = [(time_s, state[link_index] in PROTECTED + YIELDING) for time_s, state, _ in changes]
-    ends_s = [time_s for (_, was_green), (time_s, green) in pairwise(greens) if was_green and not green]
-    return ends_s or range(int(period_s[0]), int(period_s[1]), STAND_IN_CYCLE_S)
-
-
-def _longest_queues_m(
-    samples: Iterable[tuple[float, Mapping[str, float]]],
-    roads: RoadIndex,
-    chains: Mapping[str, Sequence[str]],
-    green_ends_s: Mapping[str, Sequence[float]],
-) -> dict[str, dict[int, float]]:
-    """Find the longest queue by approach and cycle. It goes on into the road behind only if it filled this one."""
-    heads_of: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for head, chain in chains.items():
-        for road in chain:
-            for lane in roads.lanes_of[road]:
-                heads_of[lane].append((head, road))
-    longest_m: dict[tuple[str, int, str], float] = defaultdict(float)
-    times_s = []
-    for time_s, queues_m in samples:
-        times_s.append(time_s)
-        for lane, queue_m in queues_m.items():
-            for head, road in heads_of.get(lane, ()):
-                place = head, bisect(green_ends_s[head], time_s), road
-                longest_m[place] = max(longest_m[place], queue_m)
-    by_cycle: dict[str, dict[int, float]] = {head: {} for head in chains}
-    for head, chain in chains.items() if times_s else ():
-        for cycle in range(bisect(green_ends_s[head], times_s[0]), bisect(green_ends_s[head], times_s[-1]) + 1):
-            stretches_m = [(longest_m[head, cycle, road], road_length_m(roads, road)) for road in chain]
-            by_cycle[head][cycle] = _back_of_queue_m(stretches_m)
-    return by_cycle
-
-
-def _back_of_queue_m(stretches_m: Iterable[tuple[float, float]]) -> float:
-    """Find the back of a queue from its part on each road and that road's length, starting at the stop line."""
-    back_m = passed_m = 0.0
-    for queue_m, length_m in stretches_m:
-        if queue_m:
-            back_m = passed_m + min(queue_m, length_m)
-        if queue_m < length_m - FULL_WITHIN_M:
-            break
-        passed_m += length_m
-    return back_m
+def _on_green(arrivals: Sequence[Arrival], changes: Sequence[Switch], link_index: int) -> float:
+    is_green = np.array([False, *(each.state[link_index] in GREEN for each in changes)])
+    places = np.searchsorted([each.time_s for each in changes], [each.unhindered_s for each in arrivals], "right")
+    return round(float(is_green[places].mean()), 3)
 
 
 def _as_shown(network: Network, switches: Switches, period_s: Period) -> Lights:

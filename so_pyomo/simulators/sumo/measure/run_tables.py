@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from so_pyomo.simulators.sumo.measure.approaches import FULL_WITHIN_M, road_length_m
+from so_pyomo.simulators.sumo.measure.queues import FULL_WITHIN_M
 from so_pyomo.simulators.sumo.measure.tally import Tally
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Probed
@@ -90,7 +90,7 @@ class _Queues:
         back_m, reached = np.zeros(self.samples), {road}
         waiting = [(road, 0.0, np.ones(self.samples, dtype=bool))]
         for stretch, passed_m, goes_on in waiting:
-            length_m = road_length_m(self._roads, stretch)
+            length_m = self._roads.lanes[self._roads.lanes_of[stretch][0]].length_m
             own_m = np.minimum(self._own_m[stretch], length_m)
             back_m = np.maximum(back_m, (passed_m + own_m) * (goes_on & (own_m > 0)))
             if (fills := goes_on & (own_m >= length_m - FULL_WITHIN_M)).any():

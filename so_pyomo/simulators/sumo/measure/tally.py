@@ -1,9 +1,10 @@
 """The objectives of one run, and whose delay it was, summed up as the trips stream past."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from so_pyomo.simulators.sumo.measure.people import People
+from so_pyomo.simulators.sumo.measure.survey import SHORTEST_PERIOD_S
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
 from so_pyomo.traffic.measurement import LinkTimes, Totals
@@ -26,7 +27,10 @@ class Tally:
         people: People,
         counts_people: bool,
         keeps_trips: bool = False,
+        followers: Sequence[Callable[[Trip, Sequence[float]], None]] = (),
     ) -> None:
+        """Each of the `followers` gets every counted trip that has a route, and its time loss on each road."""
+        self._followers = followers
         self.counted: list[tuple[Trip, float, float]] = []  # if it keeps them: each with its delay and travel time
         self._keeps_trips, self._stops, self.kept_out = keeps_trips, 0, 0
         self.people, self._counts_people = people, counts_people
@@ -86,6 +90,10 @@ class Tally:
     def vehicles(self) -> int:
         return round(self._vehicles)
 
+    @property
+    def demand_period_s(self) -> float:
+        return max(self._last_due_s - self.start_s, SHORTEST_PERIOD_S)
+
     def totals(self, end_s: float | None, emissions: Mapping[str, tuple[float, ...]] | None = None) -> Totals:
         """Sum up the run. With no end time, the period is that of the demand, which is the same for every plan."""
         period_s = max((self._last_due_s if end_s is None else end_s) - self.start_s, 1.0)
@@ -142,6 +150,8 @@ class Tally:
         """Share the trip's time loss among its roads, and charge each road's to the next signal on the way."""
         edges, area, links = trip.edges, self.area, self._links
         times_s, losses_s = self._times_on_roads_s(trip)
+        for follow in self._followers:
+            follow(trip, losses_s)
         pending_s, first, last, inside = 0.0, None, None, False
         weight, inside_s, travel_s = self._weight(trip), 0.0, 0.0
         for index, time_s in enumerate(times_s):

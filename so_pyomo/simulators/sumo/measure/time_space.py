@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 
-from so_pyomo.simulators.sumo.measure.approaches import road_length_m
+from so_pyomo.simulators.sumo.measure.corridor import Corridor
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
 from so_pyomo.traffic.measurement import StopLine, Switch, TimeSpace
@@ -17,7 +17,7 @@ LONGEST_GAP_S = 60  # a vehicle that is unseen for longer has left the corridor,
 Point = tuple[int, int]
 
 
-def trace_corridors(probed: Probed, roads: RoadIndex, corridors: Sequence[Sequence[str]]) -> list[TimeSpace]:
+def trace_corridors(probed: Probed, roads: RoadIndex, corridors: Sequence[Corridor]) -> list[TimeSpace]:
     first_s, last_s = probed.period_s
     start_s = max(60 * round((first_s + last_s - WINDOW_S) / 120), math.floor(first_s))
     window_s = start_s, min(start_s + WINDOW_S, math.floor(last_s))
@@ -27,34 +27,32 @@ def trace_corridors(probed: Probed, roads: RoadIndex, corridors: Sequence[Sequen
 
 def _trace(
     roads: RoadIndex,
-    corridor: Sequence[str],
+    corridor: Corridor,
     positions: Iterable[tuple[float, str, str, float]],
     switches: Switches,
     window_s: Period,
 ) -> TimeSpace:
-    steps_m = (road_length_m(roads, road) + _junction_m(roads, road, after) for road, after in pairwise(corridor))
-    starts_m = dict(zip(corridor, accumulate(steps_m, initial=0.0), strict=True))
+    starts_m = dict(zip(corridor.roads, corridor.starts_m, strict=True))
     lane_starts_m = {lane: start_m for road, start_m in starts_m.items() for lane in roads.lanes_of[road]}
     by_vehicle: dict[str, list[Point]] = defaultdict(list)
     for time_s, vehicle, lane, position_m in positions:
         if lane in lane_starts_m:
             by_vehicle[vehicle].append((round(time_s - window_s[0]), round(lane_starts_m[lane] + position_m)))
-    stop_lines = []
-    for road, after in pairwise(corridor):
-        links = roads.connections.get((road, after), {}).values()
-        if link := next((link for link in links if link.signal in switches), None):
-            assert link.signal is not None and link.link_index is not None
-            changes = _changes(switches[link.signal], link.link_index, window_s)
-            stop_lines.append(StopLine(link.signal, round(starts_m[road] + road_length_m(roads, road), 1), changes))
-    length_m = round(starts_m[corridor[-1]] + road_length_m(roads, corridor[-1]), 1)
+    lights = [light for light in corridor.lights if light.signal in switches]
+    stop_lines = [
+        StopLine(e.signal, e.distance_m, _changes(switches[e.signal], e.link_index, window_s)) for e in lights
+    ]
+    length_m = round(corridor.starts_m[-1] + corridor.lengths_m[-1], 1)
     lines = [_simplified(line) for points in by_vehicle.values() for line in _unbroken(points) if len(line) > 1]
-    return TimeSpace(*window_s, length_m, stop_lines, lines)
-
-
-def _junction_m(roads: RoadIndex, road: str, after: str) -> float:
-    links = roads.connections.get((road, after), {}).values()
-    gaps_m = (math.dist(roads.lanes[link.from_lane].shape[-1], roads.lanes[link.to_lane].shape[0]) for link in links)
-    return min(gaps_m, default=0.0)
+    times_s = [round(light.free_time_s, 1) for light in lights]
+    bands = [
+        (round(max(start_s, earliest_s), 1), round(min(end_s, window_s[1]), 1))
+        for start_s, end_s in (corridor.bands(switches) if len(lights) > 1 else ())
+        if end_s > (earliest_s := window_s[0] - times_s[-1]) and start_s < window_s[1]
+    ]
+    return TimeSpace(
+        *window_s, length_m, stop_lines, lines, bands, times_s, corridor.roads[lights[-1].place] if lights else ""
+    )
 
 
 def _changes(switches: Sequence[Switch], link_index: int, window_s: Period) -> list[tuple[float, str]]:

@@ -1,12 +1,16 @@
 """A scenario's geometry: a line for each road, and a compass name for each approach."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from so_pyomo.control.program import MOVEMENTS
+from so_pyomo.control.sheets.movements import TURN_LETTERS, movement_names
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.traffic.geometry import Geometry, Position, SignalLink
+from so_pyomo.traffic.network import movement_name
 
 _HEADINGS = ("EB", "NEB", "NB", "NWB", "WB", "SWB", "SB", "SEB")
 
@@ -27,7 +31,27 @@ def read_geometry(scenario: Scenario, roads: RoadIndex) -> Geometry:
     ordered = {name: sorted(its_links) for name, its_links in links.items()}
     junctions = [(shapes[road][-1], shapes[next_road][0]) for road, next_road in roads.connections]
     positions = scenario.roads.signal_positions
-    return Geometry(shapes, junctions, positions, ordered, headings, _drives_on_left(scenario, shapes))
+    geometry = Geometry(shapes, junctions, positions, ordered, headings, _drives_on_left(scenario, shapes))
+    names = {signal: movement_names(program, geometry) for signal, program in scenario.programs.items()}
+    streets = {road: street for road, street in scenario.roads.streets.items() if road in shapes}
+    return replace(geometry, streets=streets, link_names=names, movements=_movements(scenario, headings, names))
+
+
+def _movements(
+    scenario: Scenario, headings: Mapping[str, str], link_names: Mapping[str, Sequence[str]]
+) -> dict[str, tuple[str, str]]:
+    """Name each movement as its signal's own file does, or else by the compass. A namesake gets a number."""
+    found: dict[str, tuple[str, str]] = {}
+    namesakes = Counter[tuple[str, str]]()
+    for link in scenario.roads.connections:
+        key = movement_name((link.from_edge, link.to_edge))
+        if link.signal in scenario.programs and link.link_index is not None and key not in found:
+            name, own = headings[link.from_edge] + TURN_LETTERS[link.turn], link_names[link.signal]
+            if MOVEMENTS in scenario.programs[link.signal].parameters and link.link_index < len(own):
+                name = own[link.link_index]
+            namesakes[link.signal, name] += 1
+            found[key] = link.signal, name + f".{namesakes[link.signal, name]}" * (namesakes[link.signal, name] > 1)
+    return found
 
 
 def _angle(line: Sequence[Position]) -> float:

@@ -56,6 +56,7 @@ class Roads:
     signal_positions: dict[str, Point]
     bidirectional: frozenset[tuple[str, str]] = frozenset()  # pairs of edges that are one road, driven both ways
     before_junction_lanes: dict[str, str] = field(default_factory=dict)  # the edge that leads to each internal lane
+    streets: dict[str, str] = field(default_factory=dict)  # the name of each edge that has one
 
     def links(self) -> dict[str, dict[int, list[SignalledTurn]]]:
         """Group the signalled turns by signal and link index."""
@@ -81,6 +82,7 @@ class RoadsReader:
         self._crossings_m: dict[str, float] = {}
         self._bidirectional: set[tuple[str, str]] = set()
         self._edge_ends: dict[str, str] = {}
+        self._streets: dict[str, str] = {}
         self._junctions: dict[str, Point] = {}
         self._signal_junctions: dict[str, set[str]] = defaultdict(set)
         self._links: list[tuple[RoadLane, RoadLane, str | None, int | None, str, str | None]] = []
@@ -89,6 +91,8 @@ class RoadsReader:
         if tag == "edge":
             self._edge, self._lane_count = attributes, 0
             self._edge_ends[attributes["id"]] = attributes.get("to", "")
+            if street := " ".join(attributes.get("name", "").split()):
+                self._streets[attributes["id"]] = street
             if "bidi" in attributes:
                 self._bidirectional.add((attributes["id"], attributes["bidi"]))
         elif tag == "lane" and parent == "edge":
@@ -108,7 +112,7 @@ class RoadsReader:
             xs, ys = zip(*(self._junctions[junction] for junction in sorted(junctions)), strict=True)
             positions[signal] = (sum(xs) / len(xs), sum(ys) / len(ys))
         before = {lane: start.edge for start, *_, via in self._links for lane in self._internal_lanes(via)}
-        return Roads(self._lanes, connections, positions, frozenset(self._bidirectional), before)
+        return Roads(self._lanes, connections, positions, frozenset(self._bidirectional), before, self._streets)
 
     def _add_lane(self, lane: Attributes) -> None:
         edge, function = self._edge["id"], self._edge.get("function", "normal")
