@@ -26,8 +26,8 @@ def as_format_1(folder, **options):
     write_journal(folder, [header, *entries])
     summary = json.loads((folder / "summary.json").read_text())
     del summary["sheet_fingerprint"]
-    (folder / "timing_sheet.csv").unlink()
-    (folder / "demands.csv").unlink()
+    for name in ("timing_sheet", "demands", "movements", "corridor", "cycles"):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
     (folder / "summary.json").write_text(json.dumps(summary | {"format": 1, "options": header["options"]}))
 
 

@@ -103,6 +103,21 @@ def test_an_import_of_synchro_resumes_and_exports_the_same_file(stored):
     assert exported.file.read_bytes() == (folder / "tuned.csv").read_bytes()
 
 
+@pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "phases").is_dir()], indirect=True)
+def test_more_validation_measures_every_seed_as_this_release_does(stored):
+    options = {"vary": "cycle,order,phases,splits", "validate": 3}
+    options["budget"] = json.loads((stored / "phases" / "results" / "summary.json").read_text())["runs"]
+    result = so_pyomo.optimize(
+        stored / "phases" / "a.sumocfg", out=stored / "phases" / "results", resume=True, **options
+    )
+    assert len(result.movements) and result.movements.delay_change_ci_s.notna().all()
+
+
+@pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "synchro/compared").is_dir()], indirect=True)
+def test_a_comparison_of_plans_makes_its_report(stored):
+    assert "tuned.csv" in so_pyomo.write_report(stored / "synchro" / "compared").read_text(encoding="utf-8")
+
+
 def test_every_component_of_the_model_is_still_there(stored):
     for options, names in json.loads((stored / "components.json").read_text()):
         model = so_pyomo.build_model(toy.FOLDER, **options)

@@ -26,7 +26,8 @@ so_pyomo.evaluate("x", budget=3)
 
 def test_the_keywords_are_the_options():
     assert SearchOptions.__optional_keys__ == {field.name for field in fields(Options)}
-    assert SimulationOptions.__optional_keys__ == EVALUATE.keys() - {"scenario", "plans", "replications", "progress"}
+    named = {"scenario", "plans", "replications", "out", "overwrite", "progress"}
+    assert SimulationOptions.__optional_keys__ == EVALUATE.keys() - named
 
 
 def test_mypy_rejects_a_wrong_option_and_no_right_one(tmp_path):

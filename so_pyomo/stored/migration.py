@@ -24,9 +24,11 @@ from so_pyomo.stored.plain_commands import erase_secrets, is_plain, plain_comman
 from so_pyomo.stored.rejection import REASONS, fails_too_often
 from so_pyomo.stored.sheet_columns import TIMING_SHEET
 from so_pyomo.traffic.demand import AS_GIVEN
+from so_pyomo.traffic.measurement import Measurement
 from so_pyomo.traffic.objectives import OBJECTIVES
 
 Json = dict[str, Any]
+_KINDS = ("signals", "study")  # of the folders that have a format 2
 RETIRED_OPTIONS = ("fixed_time",)  # a study file may still hold these
 # Each pattern matches the columns that a table of format 1 may lack.
 _LATER_COLUMNS = {
@@ -47,7 +49,7 @@ def migrated_options(options: Mapping[str, Any]) -> Json:
 def read_summary(folder: Path, plan_text: Callable[[Plan], str] | None = None) -> Json:
     """Read a folder's summary.json. A search of format 1 gets a `plan_fingerprint` only if `plan_text` is given."""
     summary = read_json(folder / "summary.json")
-    if summary["format"] == FORMAT or summary.get("kind") not in ("signals", "study"):
+    if summary["format"] == FORMAT or summary.get("kind") not in _KINDS:
         return summary
     summary = without_secrets(summary, plain_commands(folder)) | {"format": FORMAT}
     if summary["kind"] == "study" or not {"options", "objective", "command_line", "plan_file"} <= summary.keys():
@@ -135,7 +137,8 @@ def columns_to_migrate(path: Path) -> list[str]:
 
 def _is_format_1(folder: Path) -> bool:
     with suppress(InputError):  # a study's cell may lack its summary
-        return read_json(folder / "summary.json")["format"] < FORMAT
+        summary = read_json(folder / "summary.json")
+        return summary["format"] < FORMAT and summary.get("kind") in _KINDS
     return False
 
 
@@ -179,6 +182,12 @@ def migrate_journal(journal: Journal, header: Json, programs: Mapping[str, Progr
                 _merge_steps(timing["durations_s"], programs[signal])
         entries[check_key(RECORD.validate_python(entry)) if key.startswith(f"{CHECK} ") else key] = entry
     journal.rewrite(header, entries)
+
+
+def outdated(measured: Sequence[Measurement | None]) -> list[bool]:
+    """Say which validation runs cannot be set beside the rest: format 1 measured no movements, and other approaches."""
+    is_mixed = any(each and each.movements for each in measured)
+    return [is_mixed and bool(each and each.approaches and not each.movements) for each in measured]
 
 
 def _merge_steps(durations_s: list[float], program: Program) -> None:

@@ -22,18 +22,19 @@ def cycle_table(plan: Selected | None) -> pd.DataFrame:
         return pd.DataFrame(columns=COLUMNS)
     problem, subproblem = problem_of(plan.structure), plan.structure.proposer.subproblem
     layout, cycle, center = problem.layout, problem.model.cycle[group[0]], plan.candidate
-    own_s, rows = center.point[problem.cycles[group[0]]], []
+    in_use_s = {round(center.point[problem.cycles[name]] / layout.cycle_ratio(group[0], name), 3) for name in group}
+    own_s, rows = in_use_s if len(in_use_s) == 1 else set(), []  # a search of splits may have kept several
     plan.structure.metamodel.stop_exploring()
     objective, rng = subproblem.objective.of_points(center.state), np.random.default_rng(0)
-    for cycle_s in sorted({own_s, *_lengths_s(cycle.lb, cycle.ub, layout.cycle_steps_s.get(group[0], 1))}):
+    for cycle_s in sorted({*own_s, *_lengths_s(cycle.lb, cycle.ub, layout.cycle_steps_s.get(group[0], 1))}):
         start = problem.at_cycles(center.point, {name: cycle_s * layout.cycle_ratio(group[0], name) for name in group})
-        start = center.point if cycle_s == own_s else problem.with_best_offsets(start, objective, rng)
+        start = center.point if cycle_s in own_s else problem.with_best_offsets(start, objective, rng)
         subproblem.place(center.point, UNBOUNDED_RADIUS)
         held = of_variables("cycle", [cycle], ((cycle_s, cycle_s), None))
         with lifted([held]), relaxed(subproblem.integers), subproblem.posed_at(subproblem.start_at(start, center)):
             is_solved = subproblem.solver.solve(problem.model).ok
         estimate = float(subproblem.objective.predict(subproblem.equations.read())) if is_solved else math.nan
-        rows.append((cycle_s, round(estimate, 3), cycle_s == own_s, len(group)))
+        rows.append((cycle_s, round(estimate, 3), cycle_s in own_s, len(group)))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

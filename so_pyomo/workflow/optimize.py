@@ -80,7 +80,8 @@ def optimize(
             search_s = time.perf_counter() - started
             plan = search.best_plan() if chosen.validate else None
             validation.start(_plans(plan))  # what follows needs no run, and is done while these are made
-            cycles = cycle_table(search.loop.answer)
+            answer = search.loop.answer if chosen.validate else None
+            cycles = cycle_table(answer and search.structures.with_free_cycles(answer))
             if folder and report:
                 load_report()
             checks = validation.run(_plans(plan), lambda done, total: tell(Progress("validate", done, total)))

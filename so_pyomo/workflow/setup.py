@@ -1,6 +1,7 @@
 """A scenario and options, checked, and the subproblem that they make once the traffic is known."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
@@ -23,6 +24,7 @@ from so_pyomo.modelling.subproblem import Subproblem
 from so_pyomo.search.history import together
 from so_pyomo.search.metamodels.by_parts import fit_first_run
 from so_pyomo.search.settings import Settings
+from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.demand import Traffic, envelope
 from so_pyomo.traffic.measurement import Measurement
@@ -41,9 +43,15 @@ TODAY: Choices = MappingProxyType({})
 class Setup:
     """Check a scenario and its options, and raise InputError for whatever is wrong that shows without a run."""
 
-    def __init__(self, scenario: str | Path, options: Options, keeps_half_cycles: bool = True) -> None:
+    def __init__(
+        self,
+        scenario: str | Path,
+        options: Options,
+        keeps_half_cycles: bool = True,
+        opened: TrafficSimulator | None = None,
+    ) -> None:
         self.scenario = Path(scenario)
-        self.simulator, options = open_simulator(self.scenario, options)
+        self.simulator, options = (opened, options) if opened else open_simulator(self.scenario, options)
         self.options = options
         self.signals = choose_controllers(
             self.simulator.programs,
@@ -72,6 +80,10 @@ class Setup:
         """Return every input of the simulators, and the plan to start from."""
         small = self.small.given.files if self.small and self.small.given else ()
         return (*self.simulator.files, *small, *(self.start.files if self.start else ()))
+
+    def with_free_cycles(self) -> "Setup":
+        options = replace(self.options, vary=(*self.options.vary, "cycle"), simulators="large", small_scenario=None)
+        return Setup(self.scenario, options, opened=self.simulator)
 
     @property
     def notes(self) -> list[str]:

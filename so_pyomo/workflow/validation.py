@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 from so_pyomo.control.program import Plan
@@ -12,6 +13,7 @@ from so_pyomo.results.evidence import Checks
 from so_pyomo.search.seeds import fresh_seeds
 from so_pyomo.simulators.runner import Record, Runner, check_key, recorded_checks
 from so_pyomo.simulators.spare_runs import Start
+from so_pyomo.stored.migration import outdated
 from so_pyomo.traffic.corridor import busiest_corridor
 from so_pyomo.traffic.measurement import Detail, Probe
 from so_pyomo.traffic.network import Network
@@ -46,7 +48,18 @@ class Validation:
         for done, (is_grown, name, future) in enumerate(started, start=1):
             (checks.grown if is_grown else checks.runs)[name].append(result_of(future))
             on_run(done, len(started))
-        return checks
+        return self._up_to_date(checks)
+
+    def _up_to_date(self, checks: Checks) -> Checks:
+        runs = [run for own in checks.runs.values() for run in own]
+        again = {
+            id(run): self._runner.start(f"{check_key(run)} again", replace(run, measurement=None), self._detail(run))
+            for run in compress(runs, outdated([run.measurement for run in runs]))
+        }
+        fresh = {
+            name: [result_of(again[id(e)]) if id(e) in again else e for e in own] for name, own in checks.runs.items()
+        }
+        return Checks(fresh, checks.grown)
 
     def _on_demands(self, plan: Plan | Path) -> list[Start]:
         runs = (Record(plan, seed, demand) for seed in self._seeds for demand in self._demands)

@@ -33,7 +33,8 @@ def documented(model):
     model.edits_since_built.apply_rules()
     for each in model.component_objects():
         text, unit = re.fullmatch(r"(.+) \[([^][]+)\]", each.doc).groups()
-        yield each.name if " " not in each.name else repr(each.local_name), each.ctype.__name__, unit, text
+        names = (name.strip("'") for name in each.name.split("."))
+        yield ".".join(repr(name) if " " in name else name for name in names), each.ctype.__name__, unit, text
 
 
 def every_kind_of_model(folder):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from so_pyomo.simulators.sumo.measure.time_space import STRAIGHT_WITHIN_M, _simplified
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
-from so_pyomo.traffic.corridor import approach_roads, busiest_corridor
+from so_pyomo.traffic.corridor import busiest_corridor
 from so_pyomo.traffic.measurement import Probe, level_of_service
 from tests.simulators.sumo.builders import logic, network, plain_states, plain_sumo, write_scenario
 from tests.simulators.sumo.odd_scenarios import ODD
@@ -23,7 +23,7 @@ ONE_SIGNAL = (("B", 'type="priority"'),)
 def probed(config, **options):
     simulator = SumoSimulator(read_scenario(config), **options)
     surveyed = simulator.run({}, SEED, "survey").network
-    return simulator.run({}, SEED, Probe(tuple(approach_roads(surveyed).values()), busiest_corridor(surveyed)))
+    return simulator.run({}, SEED, Probe(busiest_corridor(surveyed), traces=True))
 
 
 def clockwork(folder, origin, destination, headway_s, end_s=1200):

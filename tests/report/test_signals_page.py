@@ -60,15 +60,16 @@ def test_the_timing_sheets_are_the_plan_file(searched):
     assert list(map(float, offsets)) == [float(logic.get("offset")) for logic in logics]
 
 
-def test_approaches_that_got_worse_come_first_and_are_marked(copied):
-    table = pd.read_csv(copied / "approaches.csv").set_index("approach")
+def test_movements_that_got_worse_come_first_and_are_marked(copied):
+    table = pd.read_csv(copied / "movements.csv").set_index("approach")
     table[["delay_change_s", "delay_change_ci_s", "volume_after_veh_h"]] = [-2.0, 1.0, 100.0]
     table.loc["wA", ["delay_change_s", "delay_change_ci_s", "volume_after_veh_h"]] = [3.0, 4.0, 900.0]
     table.loc["NB", "delay_change_s"] = 9.0
-    table.to_csv(copied / "approaches.csv")
+    table.to_csv(copied / "movements.csv")
     so_pyomo.write_report(copied)
-    marked = [(row[0].split()[-1], row[5]) for row in Page(copied).rows if len(row) > 9 and row[5][0] in "▲△"]
-    assert marked[:2] == [("wA", "△ +3.0"), ("NB", "▲ +9.0")]
+    rows = [row for row in Page(copied).rows if len(row) > 9 and row[5][0] in "▲△"]
+    marked = [(row[0][-3:], row[5]) for row in rows if re.search("B[LTR]$", row[0])]
+    assert marked[:2] == [("EBT", "△ +3.0 ± 4.0"), ("SBR", "▲ +9.0 ± 1.0")]
     assert sorted(marked[2:]) == sorted(marked[:2])
 
 
@@ -170,7 +171,7 @@ def test_the_command_line_gives_back_its_options(options, tmp_path, monkeypatch)
 
 def test_without_validation_nothing_is_claimed(tmp_path):
     page = page_of(write_scenario(tmp_path), tmp_path / "out", validate=0, edit_model=lambda model: None)
-    assert "Not proven" in page.text and "There are no figures for the approaches" in page.text
+    assert "Not proven" in page.text and "There are no figures for the movements" in page.text
     assert "vehicle-hours" not in page.text.lower() and "Checked by" not in page.text
     assert page.plots()[:2] == ["Map: Delay", "Map: SD of travel time"]
     assert "edited by a Python function" in page.text
@@ -179,7 +180,7 @@ def test_without_validation_nothing_is_claimed(tmp_path):
 def test_with_no_gain_only_the_existing_plan_is_shown(tmp_path):
     page = page_of(write_scenario(tmp_path), tmp_path / "out", budget=1)
     assert "Keep the existing plan" in page.text and "No timing changes" in page.text
-    assert len(page.rows_of("EB wA")[0]) == 7
+    assert len(page.rows_of("EB wA")[0]) == 8
     assert "Time-space diagram, before" in page.plots() and "Time-space diagram, after" not in page.plots()
 
 

@@ -44,13 +44,13 @@ def delay_of(trip):
 
 
 def one_run(config, emissions=False, **options):
-    """The run's seed and tables, and what `evaluate` made of it."""
+    """The run's seed and tables, and what `evaluate` made of it. The run with more traffic may end first."""
     seen = []
     look = Limit(
-        lambda run: seen.extend([run.seed, run.trips, run.persons, run.links]) or 0, at_most=1, emissions=emissions
+        lambda run: seen.append([run.seed, run.trips, run.persons, run.links]) or 0, at_most=1, emissions=emissions
     )
     evaluation = so_pyomo.evaluate(config, replications=1, limits=look, **options)
-    return *seen[:4], evaluation.plans["mean"][0]
+    return *min(seen, key=lambda run: len(run[1]) + len(run[2])), evaluation.plans["mean"][0]
 
 
 def test_the_trips_are_plain_sumos_with_those_that_never_got_in(tmp_path):
@@ -94,7 +94,8 @@ def test_the_persons_are_those_of_the_walkers_delay(tmp_path):
 
 def test_the_search_minimises_the_users_number_and_not_the_delay(config, tmp_path):
     objective = Measure(bus_delay_s, name="bus <delay>", unit="s")
-    result = so_pyomo.optimize(config, objective=objective, budget=10, validate=3, out=tmp_path, signals="A")
+    options = {"budget": 10, "validate": 3, "signals": "A", "max_delay": "none"}
+    result = so_pyomo.optimize(config, objective=objective, out=tmp_path, **options)
     assert result.verdict.startswith("bus <delay> goes from") and result.after < 0.8 * result.before
     assert result.timings.duration_after_s[0] > 34  # for the least delay, the side road would lose time
     check = result.validation.iloc[-1]

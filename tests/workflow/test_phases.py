@@ -68,7 +68,7 @@ def test_the_results_say_what_changed_for_an_engineer_to_approve(searched):
     assert (left_out.state, left_out.duration_before_s, left_out.duration_after_s) == (LAGGING[2], 8, 0)
     page = (out / "report.html").read_text(encoding="utf-8")
     assert [page.count(f"{plan}: the movements of phase") for plan in ("Before", "After")] == [3, 2]
-    assert "SB left, link 2" in page and "must approve" in page.partition("</section>")[0]
+    assert "SBL" in page and "must approve" in page.partition("</section>")[0]
 
 
 def test_evaluate_checks_the_plan_file(searched):

@@ -30,6 +30,7 @@ _INCIDENTS = ["teleports", "collisions", "emergency_stops"]
 _PROTECTION = ["signal", "road", "turn", "links", "before", "after", "against_guideline"]
 _VOLUMES = ["turn_veh_h", "opposing_veh_h", "product", "guideline"]
 LEAST_PRICE = 0.0005  # the page shows three decimals
+ROUNDING_S = 1.0  # of slack, that a rule may get when the plan is put in whole seconds
 
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
@@ -94,8 +95,9 @@ def _demands(path: Path) -> list[dict[str, Any]]:
 
 
 def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Keep the user's rules, and those of ours that cost something. The dearest come first."""
-    shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule["price"] >= LEAST_PRICE)
+    """Keep the user's rules, and those of ours that hold the plan back. The dearest come first."""
+    ours = [rule for rule in rules if rule["price"] >= LEAST_PRICE and rule["slack"] <= ROUNDING_S]
+    shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule in ours)
     return sorted(shown, key=lambda rule: (rule["kind"] not in ("edit", "limit"), -abs(np.nan_to_num(rule["price"]))))
 
 

@@ -36,7 +36,8 @@ def replaying(folder: Path, given: Mapping[str, Any]) -> Iterator[tuple[Setup, R
         if name not in given and not (name in inputs and inputs[name].exists()):
             raise InputError(f"{folder}: its search had {_named(name, then, inputs)}, which is not here. {_cure(name)}")
     scenario = inputs.pop("scenario")
-    options = parse_options(then | {"budget": runs, "scheduler": None, "command": None} | inputs)
+    unused = ["scheduler", "command", *["max_delay"] * bool(then["command"])]  # tables have no such limit
+    options = parse_options(then | {"budget": runs} | dict.fromkeys(unused) | inputs)
     setup = Setup(scenario, options, keeps_half_cycles(folder))
     now = {"options": setup.options.to_json(), "scripts": {}}
     header = migrated_header(journal.header, now, options.edit_model)

@@ -74,23 +74,29 @@ class SignalStructures:
 
     def build(self, choices: Choices, best: Selected, tried: Sequence[Structure]) -> tuple[Structure, Candidate] | None:
         """Start at the new model's best point near the best plan so far, or at the user's start if it has these."""
-        setup, settings, network = self._setup, self._settings, self._network
         try:
-            problem = setup.problem(self._demands, choices)
-            if setup.edit:  # its rules are judged by the fitted model
-                fit_to_transferred(problem.parts, transferred_rows(problem, network, _observed(tried)))
-            subproblem, _ = setup.subproblem(problem, self._solver)
-            draw = sampler(setup.options.sampler, problem, network)
-            proposer = Proposer(subproblem, draw, np.random.default_rng([settings.seed, 1, len(tried)]))
-            self.warm_start(structure := new_structure(proposer, settings, self._history, choices), tried)
+            structure = self._fitted(self._setup, choices, tried)
+            proposer, problem = structure.proposer, problem_of(structure)
             if choices == choices_of(self.start, self.controls):
-                return structure, proposer.start(subproblem.complete(problem.point(self.start)))
-            near = proposer.start(subproblem.complete(problem.point(_translated(self._plan(best), problem))))
+                return structure, proposer.start(proposer.subproblem.complete(problem.point(self.start)))
+            near = proposer.start(self._as_in(structure, best))
             structure.caps.prepare_step(near)
-            return structure, proposer.trial(near, settings.constants.initial_radius).candidate
+            return structure, proposer.trial(near, self._settings.constants.initial_radius).candidate
         except InputError as error:
-            setup.warn(f"These choices were not tried: {described(choices)}. {error}")
+            self._setup.warn(f"These choices were not tried: {described(choices)}. {error}")
             return None
+
+    def with_free_cycles(self, best: Selected) -> Selected | None:
+        """Give a plan in a fitted model whose cycles vary. An edit was written for the search's own model alone."""
+        if "cycle" in self._setup.options.vary:
+            return best
+        if self._setup.edit or not best.structure.metamodel.observations():
+            return None
+        try:
+            structure = self._fitted(self._setup.with_free_cycles(), best.structure.choices, [best.structure])
+        except InputError:  # such as signals that a group joins, and that can share no cycle
+            return None
+        return Selected(self._as_in(structure, best), structure)
 
     def turns(self, changed: Mapping[str, Program]) -> dict[str, Sequence[PermissiveTurn]]:
         """Give the turns that yield at each signal whose phases a plan changes."""
@@ -100,6 +106,20 @@ class SignalStructures:
     def warm_start(self, structure: Structure, tried: Sequence[Structure]) -> None:
         others = _observed([each for each in tried if each is not structure])
         structure.metamodel.warm_start(transferred_rows(problem_of(structure), self._network, others))
+
+    def _fitted(self, setup: Setup, choices: Choices, tried: Sequence[Structure]) -> Structure:
+        problem = setup.problem(self._demands, choices)
+        if setup.edit:  # its rules are judged by the fitted model
+            fit_to_transferred(problem.parts, transferred_rows(problem, self._network, _observed(tried)))
+        subproblem, _ = setup.subproblem(problem, self._solver)
+        draw = sampler(setup.options.sampler, problem, self._network)
+        proposer = Proposer(subproblem, draw, np.random.default_rng([self._settings.seed, 1, len(tried)]))
+        self.warm_start(structure := new_structure(proposer, self._settings, self._history, choices), tried)
+        return structure
+
+    def _as_in(self, structure: Structure, best: Selected) -> Candidate:
+        problem = problem_of(structure)
+        return structure.proposer.subproblem.complete(problem.point(_translated(self._plan(best), problem)))
 
     def _phasing_at(
         self, name: str, now: Choice, best: Selected, tried: Sequence[Structure], optimism: float

@@ -42,7 +42,8 @@ def test_no_split_falls_below_min_split(kind, tmp_path):
     def starve_the_side_street(model):
         model.objective.expr += 1000 * model.keyed_in.cycle["1"]
 
-    before, after, _ = exported(tmp_path, changes, vary="splits,cycle", edit_model=starve_the_side_street, budget=3)
+    options = {"vary": "splits,cycle", "edit_model": starve_the_side_street, "budget": 3, "max_delay": "none"}
+    before, after, _ = exported(tmp_path, changes, **options)
     assert float(after["Cycle Length", "1"][0]) < 80 and after["MinSplit", "1"] == before["MinSplit", "1"]
     assert all(least_s <= split_s(after, number) <= least_s + 2 for number in (4, 8))
 

@@ -158,7 +158,7 @@ def test_the_vehroute_device_changes_no_run(options, demand, tmp_path):
     ],
 )
 def test_the_fcd_device_leaves_the_time_space_diagram_whole(options, demand, tmp_path):
-    probe = Probe(corridors=(("wA", "AB", "Be"),))
+    probe = Probe(corridors=(("wA", "AB", "Be"),), traces=True)
     whole = measure(write_scenario(tmp_path), probe)[0].time_spaces
     config = write_scenario(tmp_path, demand=demand, options={"fcd-output": "fcd.xml", **options})
     assert measure(config, probe)[0].time_spaces == whole

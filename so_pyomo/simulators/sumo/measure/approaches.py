@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from so_pyomo.control.program import GREEN
 from so_pyomo.simulators.sumo.measure.crossers import Arrival, Crossers, mean_delay_s
 from so_pyomo.simulators.sumo.measure.queues import Queues
 from so_pyomo.simulators.sumo.read.network.approaches import Approaches
-from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches
+from so_pyomo.simulators.sumo.run.probes import Period, Probed, Switches, green_periods
 from so_pyomo.traffic.capacity import Lights, lane_capacity_veh_h
 from so_pyomo.traffic.measurement import LEVEL_LIMITS_S, Approach, MovementFigures, Switch
 from so_pyomo.traffic.network import Movement, Network, movement_name
@@ -27,15 +26,17 @@ def measure_movements(
         if arrivals := crossers.arrivals.get(key):
             way, is_lit = approaches.of_movement(key), bool(shown(movement.signal, 0))
             queue_m, spillback = queues.figures(way)
+            greens = green_periods(probed.switches.get(movement.signal, []), movement.link_index)
+            floor = _split_failures(arrivals, greens)
             figures[movement_name(key)] = MovementFigures(
                 movement.signal,
                 way.storage_m,
                 round(movement.flow_veh_h, 1),
                 round(mean_delay_s(arrivals), 2),
                 queue_m,
-                _volume_to_capacity(network, shown, movement, arrivals) if is_lit else None,
+                max(_volume_to_capacity(network, shown, movement, arrivals), floor) if is_lit else None,
                 spillback,
-                _on_green(arrivals, probed.switches[movement.signal], movement.link_index) if is_lit else None,
+                _on_green(arrivals, greens) if is_lit else None,
             )
     return figures
 
@@ -75,10 +76,16 @@ def _has_a_backlog(arrivals: Sequence[Arrival]) -> bool:
     return grows or mean_delay_s(arrivals) > LEVEL_LIMITS_S[-2]
 
 
-def _on_green(arrivals: Sequence[Arrival], changes: Sequence[Switch], link_index: int) -> float:
-    is_green = np.array([False, *(each.state[link_index] in GREEN for each in changes)])
-    places = np.searchsorted([each.time_s for each in changes], [each.unhindered_s for each in arrivals], "right")
-    return round(float(is_green[places].mean()), 3)
+def _split_failures(arrivals: Sequence[Arrival], greens: Sequence[Period]) -> float:
+    """Give the share of greens that a vehicle waited right through. Those were full, so v/c is at least this."""
+    came_s, left_s = np.array([(each.unhindered_s, each.unhindered_s + each.delay_s) for each in arrivals]).T
+    failed = [((came_s < start_s) & (left_s > end_s)).any() for start_s, end_s in greens if start_s <= came_s.max()]
+    return round(float(np.mean(failed)), 3) if failed else 0.0
+
+
+def _on_green(arrivals: Sequence[Arrival], greens: Sequence[Period]) -> float:
+    places = np.searchsorted(np.ravel(greens), [each.unhindered_s for each in arrivals], "right")
+    return round(float((places % 2).mean()), 3)
 
 
 def _as_shown(network: Network, switches: Switches, period_s: Period) -> Lights:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from so_pyomo.control.program import GREEN
 from so_pyomo.simulators.sumo.read.network.road_index import RoadIndex
 from so_pyomo.simulators.sumo.run.outputs import Trip
-from so_pyomo.simulators.sumo.run.probes import Period, Switches
+from so_pyomo.simulators.sumo.run.probes import Period, Switches, green_periods
 from so_pyomo.traffic.measurement import CorridorFigures
 
 STOP_S = 8.0  # a judgement: about what braking to a halt and speeding up again cost
@@ -76,13 +75,11 @@ class Corridor:
 
 
 def _greens(switches: Switches, light: Light) -> list[Period]:
-    changes = [(each.time_s, each.state[light.link_index] in GREEN) for each in switches.get(light.signal, [])]
-    starts = [next(same) for _, same in groupby(changes, key=lambda change: change[1])]
-    return [(start_s, end_s) for (start_s, is_green), (end_s, _) in pairwise([*starts, (math.inf, False)]) if is_green]
+    return green_periods(switches.get(light.signal, []), light.link_index)
 
 
 def _within(greens: Sequence[Period], period_s: Period) -> list[Period]:
-    return [green for green in greens if period_s[0] <= green[0] and green[1] <= period_s[1]]
+    return [green for green in greens if period_s[0] < green[0] and green[1] <= period_s[1]]
 
 
 def _both(first: Sequence[Period], second: Sequence[Period]) -> list[Period]:

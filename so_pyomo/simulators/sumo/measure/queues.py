@@ -2,15 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from so_pyomo.modelling.problem import Point
 from so_pyomo.simulators.sumo.read.network.approaches import Way
 from so_pyomo.simulators.sumo.read.network.roads import RoadLane
-from so_pyomo.simulators.sumo.run.probes import Probed
-from so_pyomo.traffic.capacity import PROTECTED, YIELDING
+from so_pyomo.simulators.sumo.run.probes import Probed, green_periods
 
 FULL_WITHIN_M = 7.5  # a queue that leaves no space for a car fills its road
 STAND_IN_CYCLE_S = 90  # where a light never changes
@@ -39,12 +37,11 @@ class Queues:
         """A queue goes on into the road behind only if it filled this one."""
         ends_s = self._green_ends_s(way)
         first, last = np.searchsorted(ends_s, [self._times_s[0], self._times_s[-1]], side="right")
-        back_m, goes_on, passed_m = np.zeros(last + 1), np.ones(last + 1, dtype=bool), 0.0
-        for lanes in way.lanes:
+        back_m, goes_on = np.zeros(last + 1), np.ones(last + 1, dtype=bool)
+        for lanes, passed_m in zip(way.lanes, way.ends_m, strict=True):
             longest_m, length_m = self._longest_m(lanes, ends_s, last + 1), self._lanes[lanes[0]].length_m
             back_m = np.where(goes_on & (longest_m > 0), passed_m + np.minimum(longest_m, length_m), back_m)
             goes_on &= longest_m >= length_m - FULL_WITHIN_M
-            passed_m += length_m
         return back_m[first:]
 
     def _longest_m(self, lanes: Iterable[str], ends_s: Sequence[float], cycles: int) -> Point:
@@ -56,6 +53,5 @@ class Queues:
     def _green_ends_s(self, way: Way) -> Sequence[float]:
         """List the times at which a link's green ends. Cycles are cut there, so that each holds one whole queue."""
         changes, period_s = self._probed.switches.get(way.signal, []), self._probed.period_s
-        greens = [(time_s, state[way.link_index] in PROTECTED + YIELDING) for time_s, state, _ in changes]
-        ends_s = [time_s for (_, was_green), (time_s, green) in pairwise(greens) if was_green and not green]
+        ends_s = [end_s for _, end_s in green_periods(changes, way.link_index) if np.isfinite(end_s)]
         return ends_s or range(int(period_s[0]), int(period_s[1]), STAND_IN_CYCLE_S)

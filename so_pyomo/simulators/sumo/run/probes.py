@@ -1,14 +1,15 @@
 """Extra outputs: signal changes for the safety check, and queues and positions for the report. None changes traffic."""
 
 import gzip
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from so_pyomo.control.controllers.nema.cabinet import Cabinet
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import GREEN, Program
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputFile
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -39,6 +40,13 @@ def read_switches(folder: Path) -> Switches:
         for time_s, signal, phase, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
             switches.setdefault(signal, []).append(Switch(float(time_s), state, int(phase)))
     return switches
+
+
+def green_periods(changes: Sequence[Switch], link_index: int) -> list[Period]:
+    """List a link's greens. One that outlasts the run has no end."""
+    lit = [(each.time_s, each.state[link_index] in GREEN) for each in changes]
+    starts = [next(same) for _, same in groupby(lit, key=lambda change: change[1])]
+    return [(start_s, end_s) for (start_s, is_green), (end_s, _) in pairwise([*starts, (math.inf, False)]) if is_green]
 
 
 def on_the_street(switches: Switches, programs: Mapping[str, Program]) -> Switches:

@@ -1,8 +1,9 @@
 """The roads and lanes on which traffic waits for each stop line. They come from the network alone, for every plan."""
 
+import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from so_pyomo.simulators.sumo.read.network.roads import Connection, Roads
@@ -14,6 +15,7 @@ class Way(NamedTuple):
     """A way is where one queue stands."""
 
     lanes: list[list[str]]  # on each road, from the stop line back
+    ends_m: list[float]  # from the stop line to the near end of each of those roads
     storage_m: float
     signal: str
     link_index: int
@@ -25,6 +27,7 @@ class Approaches:
         for lane in roads.lanes.values():
             self._lanes_of[lane.edge].append(lane.id)
         self._lengths_m = {lane.edge: lane.length_m for lane in roads.lanes.values()}
+        self._shapes = {lane.id: lane.shape for lane in roads.lanes.values()}
         self._into: dict[str, list[Connection]] = defaultdict(list)
         self._links: dict[MovementId, list[Connection]] = defaultdict(list)
         for link in roads.connections:
@@ -46,12 +49,12 @@ class Approaches:
             if may_be_a_bay and bay_m is None and (is_shared or not feeders):
                 bay_m = self._length_m(roads[: place + 1])
             lanes.append(sorted(feeders or {link.from_lane for link in steps}))
-        return _way(lanes, bay_m or self._length_m(roads), links[0])
+        return self._way(lanes, bay_m, links[0])
 
     def of_road(self, busiest: MovementId) -> Way:
         """Give the whole approach of a movement, with that movement's light."""
         roads = self.roads[busiest[0]]
-        return _way([self._lanes_of[road] for road in roads], self._length_m(roads), self._links[busiest][0])
+        return self._way([self._lanes_of[road] for road in roads], None, self._links[busiest][0])
 
     def _roads_behind(self, head: str) -> tuple[str, ...]:
         """Networks cut a street wherever a lane is added, so go straight back as far as the previous signal."""
@@ -65,10 +68,20 @@ class Approaches:
             roads.append(behind)
         return tuple(roads)
 
-    def _length_m(self, roads: Collection[str]) -> float:
-        return sum(self._lengths_m[road] for road in roads)
+    def _way(self, lanes: list[list[str]], bay_m: float | None, link: Connection) -> Way:
+        assert link.signal is not None and link.link_index is not None
+        roads = self.roads[link.from_edge]
+        storage_m = round(bay_m or self._length_m(roads), 1)
+        return Way(lanes, self._ends_m(roads), storage_m, link.signal, link.link_index)
 
+    def _length_m(self, roads: Sequence[str]) -> float:
+        return self._ends_m(roads)[-1] + self._lengths_m[roads[-1]]
 
-def _way(lanes: Sequence[list[str]], storage_m: float, link: Connection) -> Way:
-    assert link.signal is not None and link.link_index is not None
-    return Way(list(lanes), round(storage_m, 1), link.signal, link.link_index)
+    def _ends_m(self, roads: Sequence[str]) -> list[float]:
+        return list(accumulate((self._lengths_m[road] + self._joint_m(road) for road in roads[:-1]), initial=0.0))
+
+    def _joint_m(self, road: str) -> float:
+        """A queue also stands in the joint between two pieces of one street, but not in a junction."""
+        links = self._into[road]
+        gaps_m = (math.dist(self._shapes[link.from_lane][-1], self._shapes[link.to_lane][0]) for link in links)
+        return min(gaps_m) if len({link.from_edge for link in links}) == 1 else 0.0
