@@ -69,5 +69,6 @@ def _busy(checks: Checks) -> Iterator[tuple[str, Demand, np.ndarray, np.ndarray]
             own = np.array(
                 [(*before[name], *after[name]) for before, after in pairs if name in before and name in after]
             )
-            if len(own) and own[:, 0].mean() >= BUSY_VEH_H:
+            # Drivers may desert a starved movement, or take to another, so it counts if either plan makes it busy.
+            if len(own) and own[:, [0, 2]].mean(axis=0).max() >= BUSY_VEH_H:
                 yield name, demand, own[:, 1], own[:, 3]

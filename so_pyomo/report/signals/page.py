@@ -1,5 +1,6 @@
 """What the page of a signal search shows."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from so_pyomo.report import DRAWINGS, trade_off
 from so_pyomo.report.figures import svg
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.signals import search_plots
-from so_pyomo.report.signals.keyed_in import read_keyed_in
+from so_pyomo.report.signals.keyed_in import KeyedIn, read_keyed_in
 from so_pyomo.report.signals.movement_tables import read_table
 from so_pyomo.report.signals.network_map import maps
 from so_pyomo.report.signals.sections import limit_rows, rows, shared_sections
@@ -62,6 +63,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "growth": f"{GROWTH:.0%}",
         "cycles": _cycles(folder / "cycles.csv"),
         "rules": _priced(rows(folder / "constraints.csv", ["name", "kind"], ["slack", "price"]) or []),
+        "rule_titles": _rule_titles(keyed_in, labels),
         "trade": trade_off.of_search(folder, summary["objective"], compares),
         "verdict": _verdict(summary),
         "advice": summary["advice"],
@@ -99,6 +101,15 @@ def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
     ours = [rule for rule in rules if rule["price"] >= LEAST_PRICE and rule["slack"] <= ROUNDING_S]
     shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule in ours)
     return sorted(shown, key=lambda rule: (rule["kind"] not in ("edit", "limit"), -abs(np.nan_to_num(rule["price"]))))
+
+
+def _rule_titles(keyed_in: Mapping[str, KeyedIn], labels: Mapping[str, str]) -> dict[str, str]:
+    """Give the minimum greens their phases' numbers on the sheet. Each key is Pyomo's name, without its quotes."""
+    return {
+        f"minimum_green[{signal},{index}]": f"The minimum green of {kind} {phase:g} at signal {labels[signal]}"
+        for signal, own in keyed_in.items()
+        for index, kind, phase in zip(own.rows["index"], own.rows.kind, own.rows.phase, strict=True)
+    }
 
 
 def _verdict(summary: Saved) -> str:

@@ -45,7 +45,9 @@ class Streets:
         """Put movements in place of the link indices in a text about one signal."""
 
         def named(found: re.Match[str]) -> str:
-            names = self.movements(signal, map(int, re.findall(r"\d+", found[1])))
+            names = self.movements(signal, links := list(map(int, re.findall(r"\d+", found[1]))))
+            if len(links) > 1 and ", " not in names and text.startswith(" conflict", found.end()):
+                return f"two lanes of {names}"
             return " and ".join(names.rsplit(", ", 1))
 
         return _LINKS.sub(named, text) if signal in self._at else text

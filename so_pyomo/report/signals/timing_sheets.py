@@ -1,5 +1,6 @@
 """Each signal's page: its timing sheet, and the old and new lights as bars."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -66,6 +67,18 @@ class Sheet:
     @property
     def changed(self) -> bool:
         return self.before != self.after or bool(self.keyed_in and self.keyed_in.changed)
+
+    def stage_number(self, index: str) -> str:
+        """Give the number on the sheet of the stage that a phase of the program starts."""
+        own = self.keyed_in
+        numbers = dict(zip(own.rows["index"], own.rows.phase, strict=True)) if own and own.has_stages else {}
+        return f"{numbers[index]:g}" if index in numbers else index
+
+    def in_stages(self, change: str) -> str:
+        """Word a change of phases with those numbers."""
+        if not (self.keyed_in and self.keyed_in.has_stages):
+            return change
+        return re.sub(r"(?<= )\d+\b", lambda found: self.stage_number(found[0]), change).replace("phase", "stage")
 
     @property
     def scale_s(self) -> float:
