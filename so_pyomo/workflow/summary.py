@@ -33,11 +33,14 @@ from so_pyomo.stored.rejection import rejected_name
 from so_pyomo.stored.sheet_columns import sheet_fingerprint
 from so_pyomo.traffic.counts import counts_table
 from so_pyomo.traffic.demand import AS_GIVEN
+from so_pyomo.units import amount, places_for
 from so_pyomo.workflow.choices.repeat import command_line, inputs_from
 from so_pyomo.workflow.last_model import broken_rules, last_model, prices
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
 from so_pyomo.workflow.validation import validated_so_far
+
+HELD_BACK_SHARE = 0.15  # a judgement: more than the luckiest of a search's runs gains by chance
 
 Runs = dict[str, list[Record]]  # of the plans "before" and "after"
 
@@ -79,6 +82,7 @@ def summarise(
     warnings += [
         *edit_warnings,
         *setup.notes,
+        *_held_back(search),
         *failures(runs, replications, replications_table(checks.grown, objective.key)),
     ]
     # Where the plan changes nothing, "before" and "after" share their runs.
@@ -171,6 +175,27 @@ def summarise(
         cycles,
         last_model(search.loop, bool(rejected)) if is_whole else None,
     )
+
+
+def _held_back(search: SignalSearch) -> list[str]:
+    """Warn if --max-delay alone kept the search from a far better plan, since the verdict cannot show that."""
+    history, answer = search.loop.history, search.loop.answer
+    if not (answer and history.trusted_runs(answer.candidate)):
+        return []
+    starving = [
+        history.mean(each)
+        for structure in search.loop.iterates
+        for each in structure.proposer.candidates
+        if history.is_proven(each) and history.trusted_runs(each) and structure.caps.excess(each)
+    ]
+    reached, unit = history.mean(answer.candidate), search.objective.unit
+    if (least := min(starving, default=reached)) >= reached - HELD_BACK_SHARE * abs(reached):
+        return []
+    better, now = (amount(value, unit, places_for(reached, unit)) for value in (least, reached))
+    limit = f"`--max-delay` of {search.options.chosen_max_delay_s:g} s"
+    return [
+        f"{limit} ruled out a plan that gave {better} in the search, against {now}. Raise it if a movement may wait."
+    ]
 
 
 def _on_the_full_simulator(runs: Runs) -> Runs:

@@ -44,6 +44,12 @@ def test_the_search_keeps_the_limit_and_none_lifts_it(tmp_path):
     assert delays_s[32] < 32 + 2 < delays_s["none"]  # a trip also loses time after the stop line
 
 
+def test_a_gain_that_the_limit_rules_out_is_named(tmp_path):
+    result = so_pyomo.optimize(crossing(tmp_path), start=plan(tmp_path, 12), budget=2, validate=0, max_delay=25)
+    assert result.runs.objective[1] < 0.8 * result.runs.objective[0] and result.summary["advice"] == "keep"
+    assert f"ruled out a plan that gave {result.runs.objective[1]:.1f} s" in " ".join(result.summary["warnings"])
+
+
 def test_a_plan_that_starves_a_movement_is_not_advised_though_it_gains(tmp_path):
     config, starving = crossing(tmp_path, side_veh_h=130, side_s=50), plan(tmp_path, 5)
     result = so_pyomo.evaluate(config, starving, replications=3, out=tmp_path / "out")

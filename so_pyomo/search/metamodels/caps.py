@@ -9,6 +9,7 @@ from so_pyomo.search.history import History
 
 # Judgements, as shares of the cap and of the existing plan's figure. One run is off by about a tenth.
 AIM_OF_CAP, AIM_OF_TODAY, WORSE_THAN_TODAY = 0.85, 0.9, 1.1
+RECENT_RUNS, LOWEST_AIM = 6, 0.5  # the second is a share of the usual aim
 
 
 class Caps:
@@ -17,19 +18,22 @@ class Caps:
         self._means: dict[tuple[Candidate, int], dict[int, float]] = {}  # by point and its number of runs
 
     def prepare_step(self, iterate: Candidate) -> None:
-        today, now = self._today(), self._means_of(iterate)
-        self._rows.aims = {
-            place: Aim(max(AIM_OF_CAP * self._caps[place].most, AIM_OF_TODAY * was), now.get(place))
-            for place, was in today.items()
-        }
+        """The model may miss what holds a figure up, so aim lower by as much as the last runs passed its cap."""
+        now, aims = self._means_of(iterate), {}
+        recent = [self._means_of(run.request.candidate) for run in self._history.runs[-RECENT_RUNS:]]
+        for place, was in self._today().items():
+            usual = max(AIM_OF_CAP * self._caps[place].most, AIM_OF_TODAY * was)
+            passed = sum(max(each.get(place, 0.0) - self._most(place, was), 0.0) for each in recent) / RECENT_RUNS
+            aims[place] = Aim(max(usual - 2 * passed, LOWEST_AIM * usual), now.get(place))
+        self._rows.aims = aims
 
     def excess(self, candidate: Candidate) -> float:
         """Sum the shares by which a point that has run passes its caps."""
-        now, excess = self._means_of(candidate), 0.0
-        for place, was in self._today().items():
-            most = self._caps[place].most if was <= self._caps[place].most else WORSE_THAN_TODAY * was
-            excess += max(now.get(place, 0.0) / most - 1, 0.0)
-        return excess
+        now, today = self._means_of(candidate), self._today()
+        return sum(max(now.get(place, 0.0) / self._most(place, was) - 1, 0.0) for place, was in today.items())
+
+    def _most(self, place: int, today: float) -> float:
+        return self._caps[place].most if today <= self._caps[place].most else WORSE_THAN_TODAY * today
 
     def _today(self) -> dict[int, float]:
         return self._means_of(self._history.requests[0].candidate) if self._caps and self._history.requests else {}
