@@ -1,6 +1,6 @@
 """Judging points by the problem's caps, and telling the subproblem how far inside them to aim."""
 
-from statistics import fmean
+from statistics import fmean, median_low
 
 from so_pyomo.modelling.caps import Aim
 from so_pyomo.modelling.problem import Candidate
@@ -18,12 +18,13 @@ class Caps:
         self._means: dict[tuple[Candidate, int], dict[int, float]] = {}  # by point and its number of runs
 
     def prepare_step(self, iterate: Candidate) -> None:
-        """The model may miss what holds a figure up, so aim lower by as much as the last runs passed its cap."""
+        """The model may miss what holds a figure up, so aim lower where most of the last runs passed its cap."""
         now, aims = self._means_of(iterate), {}
         recent = [self._means_of(run.request.candidate) for run in self._history.runs[-RECENT_RUNS:]]
         for place, was in self._today().items():
             usual = max(AIM_OF_CAP * self._caps[place].most, AIM_OF_TODAY * was)
-            passed = sum(max(each.get(place, 0.0) - self._most(place, was), 0.0) for each in recent) / RECENT_RUNS
+            usually = median_low(each.get(place, 0.0) for each in recent) if len(recent) == RECENT_RUNS else 0.0
+            passed = max(usually - self._most(place, was), 0.0)
             aims[place] = Aim(max(usual - 2 * passed, LOWEST_AIM * usual), now.get(place))
         self._rows.aims = aims
 
