@@ -7,7 +7,7 @@ import numpy as np
 
 from so_pyomo.intervals import half_width
 from so_pyomo.results.evidence import Checks
-from so_pyomo.traffic.demand import Demand
+from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.geometry import Geometry
 from so_pyomo.traffic.measurement import BUSY_VEH_H
 
@@ -36,10 +36,8 @@ def starvation_text(starved: Sequence[Starved], max_delay_s: float | None, geome
         return ""
     named = []
     for each in starved[:MOST_NAMED]:
-        (signal, name), demand = (
-            geometry.movements[each.movement],
-            f" on {each.demand.name}" * (each.demand != Demand()),
-        )
+        signal, name = geometry.movements[each.movement]
+        demand = f" on {each.demand.name}" * (each.demand != AS_GIVEN)
         named.append(f"{name} at signal '{signal}' goes from {each.before_s:.0f} s to {each.after_s:.0f} s{demand}")
     more = f"; and {len(starved) - MOST_NAMED} more" * (len(starved) > MOST_NAMED)
     return f"breaks `--max-delay` of {max_delay_s:g} s: {'; '.join(named)}{more}"

@@ -16,7 +16,6 @@ from so_pyomo.files.waiting import result_of
 from so_pyomo.formats.synchro.origin import read_origin
 from so_pyomo.formats.timing_sheet.table import timing_sheet_table
 from so_pyomo.results.approaches import approaches_table, movements_table
-from so_pyomo.results.comparison import compare
 from so_pyomo.results.corridor import corridor_table
 from so_pyomo.results.demands import demands_table
 from so_pyomo.results.evidence import Checks, paired_gain, replications_table
@@ -24,7 +23,7 @@ from so_pyomo.results.incidents import rises
 from so_pyomo.results.limits import limits_table, with_status
 from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.safety import SafetyCheck, check_safety
-from so_pyomo.results.starvation import starvation_text, starved_movements
+from so_pyomo.results.starvation import starved_movements
 from so_pyomo.results.verdict import verdict
 from so_pyomo.search.seeds import search_seed
 from so_pyomo.simulators.interface import TrafficSimulator
@@ -37,6 +36,7 @@ from so_pyomo.workflow.alternatives_folder import require_free, write_folder
 from so_pyomo.workflow.choices.arguments import EVALUATE
 from so_pyomo.workflow.choices.keywords import SimulationOptions
 from so_pyomo.workflow.choices.options import Options, parse_options
+from so_pyomo.workflow.comparing import compared
 from so_pyomo.workflow.given_plans import EXISTING, GivenPlans
 from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.simulators import open_simulator
@@ -144,16 +144,8 @@ def _judged(
         risen = rises(objective, pair.runs["before"], pair.runs["after"], rephased)
         judged: list[str | None] = [None] * 3
         if changed:
-            starved = starved_movements(options.chosen_max_delay_s, pair)
-            found = compare(
-                objective,
-                pair,
-                safe=not safety.failures,
-                rises=[rise.kind for rise in risen if rise.is_grave],
-                limits=limits_table(options.chosen_limits, pair.runs),
-                starves=starvation_text(starved, options.chosen_max_delay_s, simulator.geometry()),
-                counts=tables["count_check"],
-            )
+            limits = limits_table(options.chosen_limits, pair.runs)
+            found = compared(simulator, options, pair, safety, risen, limits, tables["count_check"])
             judged = [*verdict(objective, True, found), found.rejected_because]
         row["passes_safety_check"] = not safety.failures
         rows.append(row | dict(zip(("advice", "verdict", "rejected_because"), judged, strict=True)))

@@ -14,7 +14,7 @@ from so_pyomo.formats.synchro.export.searched import source_fingerprint
 from so_pyomo.formats.synchro.origin import read_origin
 from so_pyomo.formats.timing_sheet.table import timing_sheet_table
 from so_pyomo.results.approaches import approaches_table, movements_table
-from so_pyomo.results.comparison import Comparison, compare
+from so_pyomo.results.comparison import Comparison
 from so_pyomo.results.corridor import corridor_table
 from so_pyomo.results.evidence import Checks, links_table, replications_table, vehicle_hours_saved
 from so_pyomo.results.incidents import Rise, rises
@@ -24,7 +24,7 @@ from so_pyomo.results.modes import modes_table, worse_off
 from so_pyomo.results.protection import protection_notice, protection_table
 from so_pyomo.results.result import Result
 from so_pyomo.results.safety import SafetyCheck, check_safety
-from so_pyomo.results.starvation import starvation_text, starved_movements
+from so_pyomo.results.starvation import starved_movements
 from so_pyomo.results.timings import timings_table
 from so_pyomo.results.verdict import failures, verdict
 from so_pyomo.search.history import FULL
@@ -35,6 +35,7 @@ from so_pyomo.traffic.counts import counts_table
 from so_pyomo.traffic.demand import AS_GIVEN
 from so_pyomo.units import amount, places_for
 from so_pyomo.workflow.choices.repeat import command_line, inputs_from
+from so_pyomo.workflow.comparing import compared
 from so_pyomo.workflow.last_model import broken_rules, last_model, prices
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import SignalSearch
@@ -217,15 +218,7 @@ def _weigh(
     before, after = ([*from_search[name], *checks.every_run(name)] for name in ("before", "after"))
     safety = check_safety(setup.simulator.programs, changed, before, after, options.min_green)
     risen = rises(objective, shown["before"], shown["after"], any(program.phasing for program in changed.values()))
-    starved = starved_movements(options.chosen_max_delay_s, checks)
-    found = compare(
-        objective,
-        checks,
-        safe=not safety.failures,
-        rises=[rise.kind for rise in risen if rise.is_grave],
-        limits=limits_table(options.chosen_limits, {name: runs or from_search[name] for name, runs in shown.items()}),
-        starves=starvation_text(starved, options.chosen_max_delay_s, setup.simulator.geometry() if starved else None),
-        counts=_counts(setup, from_search, checks),
-        existing_breaks_a_rule=breaks_a_rule,
-    )
+    limits = limits_table(options.chosen_limits, {name: runs or from_search[name] for name, runs in shown.items()})
+    counts = _counts(setup, from_search, checks)
+    found = compared(setup.simulator, options, checks, safety, risen, limits, counts, breaks_a_rule)
     return found, safety, risen

@@ -53,11 +53,6 @@ class KeyedIn:
         return any(before != after for name in SETTINGS for before, after in self.of_phases(name))
 
     @property
-    def largest_change_s(self) -> float:
-        changes_s = (round(after - before, 3) for before, after in self.of_phases("split_s"))
-        return max(changes_s, key=lambda change_s: (abs(change_s), change_s), default=0.0)
-
-    @property
     def titles(self) -> dict[str, str]:
         """Return the settings that some phase has. A pretimed green has no maximum, and no mean but itself."""
         shown = {name: title for name, title in TITLES.items() if set(self.of_phases(name)) != {(None, None)}}

@@ -98,8 +98,11 @@ def _demands(path: Path) -> list[dict[str, Any]]:
 
 def _priced(rules: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Keep the user's rules, and those of ours that hold the plan back. The dearest come first."""
-    ours = [rule for rule in rules if rule["price"] >= LEAST_PRICE and rule["slack"] <= ROUNDING_S]
-    shown = (rule for rule in rules if rule["kind"] in ("edit", "limit") or rule in ours)
+    shown = (
+        rule
+        for rule in rules
+        if rule["kind"] in ("edit", "limit") or (rule["price"] >= LEAST_PRICE and rule["slack"] <= ROUNDING_S)
+    )
     return sorted(shown, key=lambda rule: (rule["kind"] not in ("edit", "limit"), -abs(np.nan_to_num(rule["price"]))))
 
 

@@ -79,7 +79,8 @@ def _has_a_backlog(arrivals: Sequence[Arrival]) -> bool:
 def _split_failures(arrivals: Sequence[Arrival], greens: Sequence[Period]) -> float:
     """Give the share of greens that a vehicle waited right through. Those were full, so v/c is at least this."""
     came_s, left_s = np.array([(each.unhindered_s, each.unhindered_s + each.delay_s) for each in arrivals]).T
-    failed = [((came_s < start_s) & (left_s > end_s)).any() for start_s, end_s in greens if start_s <= came_s.max()]
+    last_s = came_s.max()
+    failed = [((came_s < start_s) & (left_s > end_s)).any() for start_s, end_s in greens if start_s <= last_s]
     return round(float(np.mean(failed)), 3) if failed else 0.0
 
 

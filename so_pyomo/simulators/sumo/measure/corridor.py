@@ -24,7 +24,7 @@ class Light(NamedTuple):
 
 class Corridor:
     def __init__(self, index: RoadIndex, roads: Sequence[str]) -> None:
-        self.roads, self.lengths_m = roads, [index.lanes[index.lanes_of[road][0]].length_m for road in roads]
+        self.roads, self.lengths_m = roads, [index.road_length_m(road) for road in roads]
         gaps_m = (_junction_m(index, *pair) for pair in pairwise(roads))
         self.starts_m = list(accumulate(map(sum, zip(self.lengths_m, gaps_m, strict=False)), initial=0.0))
         ends_s = list(accumulate((index.free_time_s(*pair) for pair in pairwise(roads)), initial=0.0))

@@ -90,7 +90,7 @@ class _Queues:
         back_m, reached = np.zeros(self.samples), {road}
         waiting = [(road, 0.0, np.ones(self.samples, dtype=bool))]
         for stretch, passed_m, goes_on in waiting:
-            length_m = self._roads.lanes[self._roads.lanes_of[stretch][0]].length_m
+            length_m = self._roads.road_length_m(stretch)
             own_m = np.minimum(self._own_m[stretch], length_m)
             back_m = np.maximum(back_m, (passed_m + own_m) * (goes_on & (own_m > 0)))
             if (fills := goes_on & (own_m >= length_m - FULL_WITHIN_M)).any():

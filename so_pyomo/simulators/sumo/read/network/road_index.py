@@ -25,6 +25,9 @@ class RoadIndex:
             for pair, links in connections.items()
         }
 
+    def road_length_m(self, road: str) -> float:
+        return self.lanes[self.lanes_of[road][0]].length_m
+
     def free_time_s(self, road: str, next_road: str) -> float:
         """Return the time from the end of one road to the end of the next, at the speed limit."""
         return self._step_times_s.get((road, next_road)) or self.times_s.get(next_road, 0.0)
