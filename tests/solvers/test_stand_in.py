@@ -3,6 +3,7 @@
 import gc
 import re
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -121,6 +122,11 @@ def overdetermined():
     return build([1], lambda a: a, lambda a: [a**2 == 1, a**3 == 2])
 
 
+def slow():
+    """The CPU's clock ticks only every few milliseconds, so this takes many of those."""
+    return build([-1.2] * 2000, lambda *x: sum(100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in pairwise(x)))
+
+
 LOOSE = dict.fromkeys(["tol", "constr_viol_tol", "dual_inf_tol", "compl_inf_tol"], 1e3)
 NEVER_RESTORED = {"start_with_resto": "yes", "required_infeasibility_reduction": 0, "tol": 1e-3}
 FAILED = ("error", "internalSolverError")
@@ -130,7 +136,7 @@ ENDINGS = {
     "locally infeasible point": (infeasible, {}, "warning", "infeasible", 200),
     "Iterates diverging": (lambda: build([1], lambda a: -(a**2)), {}, "warning", "unbounded", 300),
     "Maximum Number of Iterations": (hs71, {"maxit": 2}, "warning", "maxIterations", 400),
-    "Maximum CPU Time": (hs71, {"max_cpu_time": 1e-9}, "warning", "maxIterations", 401),
+    "Maximum CPU Time": (slow, {"max_cpu_time": 1e-9}, "warning", "maxIterations", 401),
     "Maximum Wallclock Time": (hs71, {"max_wall_time": 1e-9}, "warning", "maxIterations", 402),
     "becomes Too Small": (hs71, {"tol": 1e-30, "acceptable_iter": 0}, *FAILED, 500),
     "Restoration Phase Failed": (hs71, NEVER_RESTORED, *FAILED, 501),
