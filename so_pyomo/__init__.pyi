@@ -16,6 +16,8 @@ from .search.any_problem.search import Trial as Trial
 from .search.any_problem.search import minimize as minimize
 from .study.run import run_study as run_study
 from .study.solvers.comparison import compare_solvers as compare_solvers
+from .workflow.counts.importing import ImportedCounts as ImportedCounts
+from .workflow.counts.importing import import_counts as import_counts
 from .workflow.evaluate import Evaluation as Evaluation
 from .workflow.evaluate import evaluate as evaluate
 from .workflow.inspection import inspect as inspect

@@ -36,6 +36,7 @@ class Limits(NamedTuple):
         raise InputError(f"{name} cannot be {value!r}. Give a {'whole ' * self.whole}number {self}.")
 
 
+DATE_ORDERS = ("day-first", "month-first", "year-first")
 WALKING_SPEEDS = Limits(0.1, 3)  # in m/s
 
 

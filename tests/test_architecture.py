@@ -21,7 +21,7 @@ LAYERS = [
     {"workflow"},
     {"results"},
     {"report", "formats"},
-    {"stored"},
+    {"stored", "scenarios"},
     {"simulators", "fleet"},
     {"formulation"},
     {"control"},

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from so_pyomo.cli import optimize, report, scenario, solvers, study, synchro
+from so_pyomo.cli import counts, optimize, report, scenario, solvers, study, synchro
 from so_pyomo.cli.fleet import commands as fleet
 from so_pyomo.errors import InputError, SimulationError
 
@@ -21,8 +21,13 @@ app.command()(scenario.inspect)
 app.command()(scenario.example)
 app.command()(solvers.solvers)
 app.command()(solvers.compare_solvers)
-app.add_typer(synchro.importing, name="import")
-app.add_typer(synchro.exporting, name="export")
+importing = typer.Typer(no_args_is_help=True, help="Make a SUMO scenario from counts, or from another tool's file.")
+importing.command("counts")(counts.import_counts)
+importing.command("synchro")(synchro.import_synchro)
+exporting = typer.Typer(no_args_is_help=True, help="Write a tuned plan in another tool's format.")
+exporting.command("synchro")(synchro.export_synchro)
+app.add_typer(importing, name="import")
+app.add_typer(exporting, name="export")
 app.add_typer(fleet.app, name="fleet")
 
 

@@ -1,6 +1,7 @@
 """Tables and the progress bar. Users' text is never read as markup."""
 
 import math
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from rich.table import Column, Table
 
 from so_pyomo.units import amount, labelled, places_for
+
+NOTE_WIDTH = 300  # three lines
 
 
 def console(stderr: bool = False) -> Console:
@@ -52,6 +55,26 @@ def print_demands(demands: Any, unit: str) -> None:
     if rows:
         headings = (labelled(name, unit) for name in ("Before", "After", "Gain"))
         print_table([*plans, "Demand", *headings, "95% interval"], rows, text_columns=len(plans) + 1)
+
+
+def print_import(imported: Any, is_short: bool = False) -> None:
+    """Print an import's notes, how well it meets its counts, and where it is."""
+    from so_pyomo.scenarios.folder import NOTES
+    from so_pyomo.simulators.sumo.read.counts import counts_file
+    from so_pyomo.traffic.counts import GOOD_GEH
+
+    output, geh, table = console(), imported.counts.geh, f"The table is {counts_file(imported.scenario)}."
+    for note in imported.notes:
+        output.print(textwrap.shorten(note, NOTE_WIDTH, placeholder=f" and more in {NOTES}."), style="yellow")
+    if geh.notna().any():
+        run = "one run of SUMO" + ", in the busiest hour" * ("begin_s" in imported.counts)
+        good = f"{(geh < GOOD_GEH).sum():,} of {len(geh):,} counted movements"
+        output.print(f"In {run}, GEH is under {GOOD_GEH:g} for {good}. {table}", style="bold")
+        if is_short:
+            output.print("GEH is meant for a whole hour. In less, chance alone makes some movements miss it.")
+    elif len(geh):
+        output.print(f"The counts were not checked in SUMO. A search does that, and so does --simulate. {table}")
+    output.print(f"Scenario: {imported.scenario}", soft_wrap=True)
 
 
 @contextmanager

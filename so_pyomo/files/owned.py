@@ -20,7 +20,7 @@ _JSON = r'\{\s*"format": ?\d+,\s*'
 SIGNED = {
     "journal.jsonl": _JSON + r'"scenario"|\Z',
     "summary.json": _JSON + r'"kind": ?"(signals|study|fleet|solvers|evaluation)"',
-    "import.json": _JSON + r'"kind": ?"synchro"',
+    "import.json": _JSON + r'"kind": ?"(synchro|counts)"',
     "report.html": r"""<!DOCTYPE html>.*content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">""",
 }
 _OF_STUDIES = {"results": "status", "replications": "plan", "progress": "run"}

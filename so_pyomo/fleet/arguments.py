@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Literal
 
-from so_pyomo.arguments import Argument, in_panel
+from so_pyomo.arguments import DATE_ORDERS, Argument, in_panel
 
 CONTROLLERS = ("none", "static", "time", "event")
 TUNABLE = ("time", "event")
 SEARCHES = ("both", "greedy", "random")
 CLOCKS = ("variation", "standard")
 METHODS = ("value-iteration", "policy-iteration", "lp")
-DATE_ORDERS = ("day-first", "month-first", "year-first")
 DURATION_UNITS = ("milliseconds", "seconds", "minutes", "hours")
 
 _FLEET = {"fleet": Argument("The Fleet: its vehicles, regions and demand.")}

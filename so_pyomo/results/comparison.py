@@ -48,6 +48,7 @@ class Comparison:
     demands: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS).astype({"growth": bool}))
     starves: str = ""  # how the new plan breaks --max-delay, if it does
     counts_that_fit: tuple[int, int] = (0, 0)  # and the number that were measured
+    guessed: Sequence[str] = ()  # the signals whose existing timings are netconvert's
 
     @property
     def rejected_because(self) -> str | None:
@@ -75,6 +76,7 @@ def compare(
     limits: pd.DataFrame,
     starves: str,
     counts: pd.DataFrame,
+    guessed: Sequence[str],
     existing_breaks_a_rule: bool = False,
 ) -> Comparison:
     """Compare the plans "before" and "after" by their runs on the same fresh seeds."""
@@ -85,4 +87,5 @@ def compare(
     failed = FailedRuns(len(after), old, new, sum(run.killed for run in (*before, *after)))
     people, demands = person_hours_saved(checks.runs), demands_table(objective, checks)
     fit = int((counts.geh < GOOD_GEH).sum()), int(counts.geh.count())
-    return Comparison(gain, people, failed, safe, rises, limits, existing_breaks_a_rule, grown, demands, starves, fit)
+    found = gain, people, failed, safe, rises, limits, existing_breaks_a_rule, grown, demands, starves, fit, guessed
+    return Comparison(*found)

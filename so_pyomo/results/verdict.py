@@ -17,6 +17,17 @@ def verdict(objective: Objective, changes: bool | None, found: Comparison) -> tu
 
     `changes` says whether the plan differs from the existing one. It is None if there is no plan.
     """
+    advice, sentence = _on_the_evidence(objective, changes, found)
+    if not found.guessed:
+        return advice, sentence
+    signals = f"signal {found.guessed[0]}" if len(found.guessed) == 1 else f"{len(found.guessed)} signals"
+    return "unproven" if advice == "adopt" else advice, (
+        f"{sentence} The plan \"before\" is not the street's: at {signals}, it is netconvert's guess. "
+        "Import the real timings with `--timings`."
+    )
+
+
+def _on_the_evidence(objective: Objective, changes: bool | None, found: Comparison) -> tuple[str, str]:
     gain, broken_before = found.gain, found.limits_that_are("before", "broken")
     if changes is None:
         return "unproven", "No plan that meets the constraints has been simulated yet. Resume with a larger --budget."

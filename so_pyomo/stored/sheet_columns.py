@@ -36,6 +36,8 @@ COLUMNS = [
     *(column_of(setting, plan) for setting in _PAIRED for plan in PLANS),
     *("movements_before", "kind", "index"),
 ]
+# An engineer fills these in to say what a signal runs today.
+EXISTING_COLUMNS = [name for name in COLUMNS if name in ("signal", "phase", *(column_of(s, "after") for s in SETTINGS))]
 
 
 def sheet_fingerprint(table: pd.DataFrame) -> str:

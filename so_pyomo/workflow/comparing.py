@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from so_pyomo.control.program import GUESSED
 from so_pyomo.results.comparison import Comparison, compare
 from so_pyomo.results.evidence import Checks
 from so_pyomo.results.incidents import Rise
@@ -32,5 +33,6 @@ def compared(
         limits=limits,
         starves=starvation_text(starved, options.chosen_max_delay_s, simulator.geometry() if starved else None),
         counts=counts,
+        guessed=[name for name, program in simulator.programs.items() if program.is_on(GUESSED)],
         existing_breaks_a_rule=existing_breaks_a_rule,
     )

@@ -16,6 +16,7 @@ from so_pyomo.traffic.objectives import PersonDelay
 from so_pyomo.traffic.own_objective import Own
 from so_pyomo.workflow.choices.arguments import CYCLE_STEPS
 from so_pyomo.workflow.choices.options import Options
+from so_pyomo.workflow.counts.kept_days import KeptDays, is_day, keeps_counts
 
 _ONLY_FOR_SUMO = {
     "routes": "Give the flows in turns.csv.",
@@ -61,12 +62,18 @@ def _read_demands(scenario: Path, options: Options) -> dict[str, Scenario]:
     """Read the scenario with each route file of --demands, by that file's name, or else as it is."""
     if not options.demands:
         return {"": read_scenario(scenario, options.routes, options.walking_speed)}
-    demands = {}
+    demands, kept = {}, None
     for name, file in options.demand_files.items():
-        if not file.is_file():
-            raise InputError(f"{file}: is not a file. In --demands, give route files, with commas between them.")
+        is_a_day = not file.is_file() and keeps_counts(scenario.parent) and is_day(file.name)
+        if not (is_a_day or file.is_file()):
+            days = ", or counted days such as 2020-01-14" * keeps_counts(scenario.parent)
+            raise InputError(f"{file}: is not a file. In --demands, give route files{days}, with commas between them.")
         with located(f"With the demand {file}"):
-            demands[name] = read_scenario(scenario, options.routes, options.walking_speed, file)
+            if is_a_day:
+                kept = kept or KeptDays(scenario.parent)
+                demands[name] = kept.scenario(scenario, file.name, options.walking_speed)
+            else:
+                demands[name] = read_scenario(scenario, options.routes, options.walking_speed, file)
     return demands
 
 

@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
-from so_pyomo.errors import InputError, located, suggest
+from so_pyomo.arguments import DATE_ORDERS
+from so_pyomo.errors import InputError, located
+from so_pyomo.files.tables.timestamps import Clock
 from so_pyomo.fleet import checks
-from so_pyomo.fleet.arguments import DATE_ORDERS, DURATION_UNITS
+from so_pyomo.fleet.arguments import DURATION_UNITS
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,7 @@ class Reading:
             )
         if not isinstance(self.utc, bool):
             raise InputError(f"utc is {self.utc!r}. Give true or false.")
-        if self.utc and not self.time_zone:
-            raise InputError("--utc needs the --time-zone to turn the times into, such as Europe/Warsaw.")
-        try:
-            ZoneInfo(self.time_zone or "UTC")
-        except (KeyError, ValueError, OSError):
-            cure = suggest(str(self.time_zone), available_timezones())
-            raise InputError(f"time_zone is '{self.time_zone}', not a name such as Europe/Warsaw. {cure}") from None
+        Clock(self.date_order, self.time_zone, self.utc)
         try:
             "a".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):

@@ -4,15 +4,15 @@ Two layers of traffic add up. One is steady at the rate outside the peak, and th
 """
 
 import math
-import random
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from so_pyomo.formats.synchro.network import NetworkDraft
 from so_pyomo.formats.synchro.read.movements import LaneGroup, Road
 from so_pyomo.formats.synchro.read.streets import Streets
+from so_pyomo.scenarios.routes import arrivals, decomposed, ends
 
 GAP_M = 2.5  # SUMO's, which Synchro counts in a vehicle's length
 PEAK = (0.25, 0.5)  # as shares of the period: the roads have filled by then, and its queues have time to clear
@@ -43,14 +43,10 @@ class CountedRoutes:
             for layer, count in shares.items():
                 layers[layer][movement.approach, *self._onward(movement.exit)] += count
         group = max(math.ceil(sum(demands_veh_h.values()) / MOST_DRAWS), 1)
-        self.routes = {layer: _decomposed(turns, group) for layer, turns in layers.items()}
+        self.routes = {layer: decomposed(turns, group) for layer, turns in layers.items()}
 
     def root(self, network: NetworkDraft, period_s: float, lengths_m: dict[str, float]) -> Element:
-        """Build the route file's root element. Arrivals are random, so that each seed brings other traffic.
-
-        Each route has its own flow. SUMO draws from a route distribution with the random numbers that also find room
-        for a departure, so the routes would depend on the queues, and thus on the plan.
-        """
+        """Build the route file's root element."""
         root = Element("routes")
         for kind, length_m in lengths_m.items():
             vehicle_class, length_m = "truck" if kind == "heavy" else "passenger", max(length_m - GAP_M, 2.0)
@@ -59,10 +55,8 @@ class CountedRoutes:
             begin, end = PEAK if layer.is_peak else (0, 1)
             for place, (route, count) in enumerate(sorted(self.routes[layer].items())):
                 flow = {"id": f"{layer.kind}{'_peak' * layer.is_peak}_{place}", "type": layer.kind}
-                flow |= {"begin": f"{begin * period_s:g}", "end": f"{end * period_s:g}"}
-                flow |= {"period": f"exp({count / (end - begin) / 3600:.5g})", "departLane": "best"}
-                flow |= {"departSpeed": "avg", "arrivalPos": "center"}
-                flow |= {"departPos": "random_free"} if route[0][0] in self._streets.movements else {}
+                flow |= arrivals(begin * period_s, end * period_s, count / (end - begin))
+                flow |= ends(starts_mid_block=route[0][0] in self._streets.movements)
                 edges = [edge.id for road in route[:-1] for edge in network.edges[road]]
                 edges.append(network.edges[route[-1]][0].id)
                 SubElement(SubElement(root, "flow", flow), "route", edges=" ".join(edges))
@@ -90,50 +84,3 @@ def _layers(veh_h: float, heavy_share: float, peak_hour_factor: float) -> dict[L
         Layer("car", True): peak - heavy_peak,
         Layer("heavy", True): heavy_peak,
     }
-
-
-def _decomposed(turns: Mapping[Route, int], group: int) -> Counter[Route]:
-    """Decompose turning counts into routes. Each of the `turns` leads from a stop line to the next counted one.
-
-    Where more vehicles arrive than were counted, the surplus ends its trip, and where fewer arrive, trips start.
-    """
-    left: dict[Road, Counter[Route]] = defaultdict(Counter)  # by stop line: the ways on, and () to end there
-    surplus: Counter[Road] = Counter()
-    for turn, count in turns.items():
-        left[turn[0]][turn[1:]] += count
-        surplus[turn[-1]] += count
-        surplus[turn[0]] -= count
-    for road, count in (+surplus).items():
-        left[road][()] = count
-    draws, routes = random.Random(0), Counter[Route]()
-    starts = [(road, min(group, count - n)) for road, count in (-surplus).items() for n in range(0, count, group)]
-    draws.shuffle(starts)
-    for start, count in starts:
-        for route, size in _trips(start, count, left, draws):
-            routes[route] += size
-    for start in left:  # what remains goes round a block, and no trip came upon it
-        while left[start].total():
-            route, size = next(_trips(start, group, left, draws))
-            routes[route] += size
-    return Counter({route: count for route, count in routes.items() if len(route) > 1})
-
-
-def _trips(
-    start: Road, count: int, left: Mapping[Road, Counter[Route]], draws: random.Random
-) -> Iterator[tuple[Route, int]]:
-    """Draw routes for `count` vehicles in proportion to the counts that are `left`, and take them from those."""
-    while count:
-        route, taken = [start], Counter[tuple[Road, Route]]()
-        while ways := left.get(road := route[-1]):
-            if not any(weights := [room - taken[road, way] for way, room in ways.items()]):
-                break
-            way = draws.choices(list(ways), weights)[0]
-            taken[road, way] += 1
-            if not way:
-                break
-            route += way
-        size = min([count, *(left[road][way] // times for (road, way), times in taken.items())])
-        for (road, way), times in taken.items():
-            left[road][way] -= size * times
-        count -= size
-        yield tuple(route), size

@@ -1,20 +1,16 @@
 """`import synchro`."""
 
-import shutil
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Element
 
 import pandas as pd
 
 from so_pyomo.arguments import documented
 from so_pyomo.control.program import WALKING_SPEED_M_S, Program
-from so_pyomo.errors import InputError
-from so_pyomo.files.folder import existing_outputs, replacing
 from so_pyomo.files.output import write_csv, write_json, write_text
-from so_pyomo.files.owned import require_ours, writing
 from so_pyomo.formats.synchro.arguments import IMPORT, MOST_SIMULATED
 from so_pyomo.formats.synchro.assumptions import assumptions
 from so_pyomo.formats.synchro.cabinets.calls import with_calls
@@ -26,13 +22,14 @@ from so_pyomo.formats.synchro.programs import step_s_for
 from so_pyomo.formats.synchro.read.driving_side import note_driving_side
 from so_pyomo.formats.synchro.read.movements import LaneGroup
 from so_pyomo.formats.synchro.read.percentages import read_peak_hour_factor
+from so_pyomo.scenarios.folder import NOTES, RECORD, configuration, publish, require_free, write_xml
 from so_pyomo.simulators.sumo.read.counts import counts_file
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.simulators.sumo.simulator import SumoSimulator
 from so_pyomo.traffic.counts import Count, counts_table
 
 CONFIG, NETWORK, ROUTES = "synchro.sumocfg", "synchro.net.xml", "synchro.rou.xml"
-SOURCE, RECORD, NOTES = "synchro.utdf", "import.json", "notes.txt"
+SOURCE = "synchro.utdf"
 COUNTS = counts_file(Path(CONFIG)).name
 _OUTPUTS = (NETWORK, ROUTES, COUNTS, SOURCE, RECORD, NOTES, CONFIG)
 
@@ -59,12 +56,7 @@ def import_synchro(
 ) -> Imported:
     """Make a SUMO scenario from Synchro's UTDF files."""
     path, folder, minutes = Path(file), Path(out), IMPORT["minutes"].checked("--minutes", minutes)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Give --out a folder.")
-    present = existing_outputs(folder, _OUTPUTS, [path])
-    require_ours(folder, _OUTPUTS)
-    if present and not overwrite:
-        raise InputError(f"{folder}: already holds {present[0]}. Give --out a new folder, or add --overwrite.")
+    require_free(folder, _OUTPUTS, [path], overwrite)
     chosen = _node_ids(nodes)
     model = Model(path, chosen, IMPORT["walking_speed"].checked("--walking-speed", walking_speed), left_hand)
     note_driving_side(model.file, left_hand, model.notes)
@@ -75,10 +67,10 @@ def import_synchro(
         draft = Path(temporary)
         built = network.root(draft / NETWORK, model.programs, path)
         add_cabinets(built, model.programs, model.lights, model.zones)
-        _write_xml(draft / NETWORK, built)
+        write_xml(draft / NETWORK, built)
         routes = demand.root(network, 60 * minutes, model.vehicle_lengths_m)
-        _write_xml(draft / ROUTES, with_calls(routes, model.programs, model.lights, 60 * minutes))
-        _write_xml(draft / CONFIG, _configuration(60 * minutes, model.programs.values()))
+        write_xml(draft / ROUTES, with_calls(routes, model.programs, model.lights, 60 * minutes))
+        write_xml(draft / CONFIG, _configuration(60 * minutes, model.programs.values()))
         write_csv(draft / COUNTS, table := counts_table(counts, []))
         vehicles = sum(own.total() for own in demand.routes.values()) * minutes / 60
         if model.programs and counts and (simulate or vehicles <= MOST_SIMULATED):
@@ -90,9 +82,7 @@ def import_synchro(
         for_reports = {"units": units, "assumptions": assumptions(model, factors.values(), minutes)}
         write_json(draft / RECORD, {"kind": "synchro", "file": path.name} | options | for_reports)
         write_text(draft / NOTES, "".join(f"{line}\n" for line in model.notes.lines()))
-        with writing(folder, _OUTPUTS), replacing(folder, _OUTPUTS):
-            for name in _OUTPUTS:
-                shutil.copyfile(draft / name, folder / name)
+        publish(draft, folder, _OUTPUTS)
     controls = {name: program.kind.name for name, program in model.programs.items()}
     return Imported(folder / CONFIG, controls, model.notes.lines(), table)
 
@@ -132,12 +122,4 @@ def _configuration(period_s: float, programs: Iterable[Program]) -> Element:
         "end": f"{period_s:g}",
         "step-length": f"{step_s:g}",
     }
-    root = Element("configuration")
-    for name, value in options.items():
-        SubElement(root, name, value=str(value))
-    return root
-
-
-def _write_xml(path: Path, root: Element) -> None:
-    indent(root, "    ")
-    ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+    return configuration(options)

@@ -16,9 +16,8 @@ from so_pyomo.formats.synchro.read.notes import Notes
 from so_pyomo.formats.synchro.read.plans import read_controllers, read_sheet
 from so_pyomo.formats.synchro.read.streets import BEND, FOOT_M, SIGNAL, UNSIGNALISED, Streets
 from so_pyomo.formats.synchro.read.utdf import Utdf
+from so_pyomo.traffic.counts import MOST_LANE_VEH_H, STEADY_LANE_VEH_H
 
-MOST_LANE_VEH_H = 2400  # more than a freeway lane carries
-STEADY_LANE_VEH_H = 1500  # a judgement: per hour of green, with no lasting queue
 _LENGTHS_FT = {"car": ("vehLength", 25), "heavy": ("heavyvehlength", 45)}  # with the defaults that the files show
 
 

@@ -12,8 +12,9 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.output import read_json
 from so_pyomo.files.tables.spreadsheet import column_key, header_naming
 from so_pyomo.files.text import read_text
-from so_pyomo.formats.synchro.importing import NOTES, RECORD
+from so_pyomo.formats.synchro.importing import SOURCE
 from so_pyomo.formats.synchro.model import Model
+from so_pyomo.scenarios.folder import NOTES, RECORD, read_record
 
 _HEADINGS = ("RECORDNAME", "INTID")
 
@@ -26,7 +27,7 @@ class Origin(NamedTuple):
 def read_origin(folder: Path) -> Origin:
     """Read the record beside a scenario. The results do not depend on it, so one that is damaged is passed over."""
     with suppress(InputError, OSError):
-        if (folder / RECORD).is_file() and (record := read_json(folder / RECORD)).get("kind") == "synchro":
+        if record := read_record(folder):
             notes = read_text(folder / NOTES).splitlines() if (folder / NOTES).is_file() else []
             return Origin(record.get("units", "metric"), (*record.get("assumptions", ()), *notes))
     return Origin()
@@ -40,7 +41,7 @@ def is_utdf(path: Path) -> bool:
 
 def read_utdf_plan(path: Path, folder: Path, programs: Mapping[str, Program]) -> dict[str, Program]:
     """Give the programs that a file's timings change in the scenario in `folder`. Its volumes are not used."""
-    if not (folder / RECORD).is_file():
+    if not ((folder / RECORD).is_file() and (folder / SOURCE).is_file()):
         raise InputError(f"{path}: a UTDF file is a plan only for a scenario that `so-pyomo import synchro` wrote.")
     record, changed = read_json(folder / RECORD), {}
     read = Model(path, record.get("nodes", ()), left_hand=record.get("left_hand", False)).programs

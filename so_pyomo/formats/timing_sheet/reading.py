@@ -1,7 +1,7 @@
 """A timing sheet that an engineer gives, as the programs that it changes."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from so_pyomo.control.program import Program
 from so_pyomo.control.sheets.movements import movement_names
 from so_pyomo.control.sheets.programs import program_of
 from so_pyomo.control.sheets.reading import sheet_of
+from so_pyomo.control.sheets.sheet import TimingSheet
 from so_pyomo.control.sheets.stage_program import stage_program
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.files.tables.near_names import nearest
@@ -38,25 +39,42 @@ def is_timing_sheet(path: Path) -> bool:
 
 def read_timing_sheet(path: Path, programs: Mapping[str, Program], geometry: Geometry | None) -> SheetPlan:
     """Read the columns of the plan "after". A signal without rows, and a setting without a value, stay as they are."""
+    plan = SheetPlan({}, [])
+    for name, rows in rows_by_signal(path, programs).items():
+        if program := changed_program(rows, programs[name], sheet_of(programs[name]), geometry, plan.warnings):
+            plan.programs[name] = program
+    return plan
+
+
+def rows_by_signal(
+    path: Path, signals: Collection[str], signal_called: Callable[[str], str | None] = lambda _: None
+) -> dict[str, list[Row]]:
+    """`signal_called` finds a signal by some other name than its id."""
     by_signal: dict[str, list[Row]] = {}
     rows = read_table(path, REQUIRED, [name for name in _READ if name not in REQUIRED])
     _refuse_misspelt_columns(path)
     for row in rows:
-        if (name := _signal(row.text("signal"), programs)) not in programs:
-            said = f"the scenario has no signal '{name}'. {suggest(name, programs)}"
+        name = _signal(row.text("signal"), signals)
+        if (signal := name if name in signals else name and signal_called(name)) not in signals or not signal:
+            said = f"the scenario has no signal '{name}'. {suggest(name, signals)}"
             raise row.error("signal", said if name else "is empty. Name the signal in each of its rows.")
-        by_signal.setdefault(name, []).append(row)
+        by_signal.setdefault(signal, []).append(row)
     if not by_signal:
         raise InputError(f"{path}: has no row under its column names. Give one for each phase.")
-    plan = SheetPlan({}, [])
-    for name, own in by_signal.items():
-        if not (today := sheet_of(program := programs[name])):
-            raise own[0].error("signal", f"signal '{name}' has no phases to time. Delete its rows.")
-        signal = SignalRows(own, program, today, movement_names(program, geometry))
-        plan.warnings.extend(signal.warnings(sheet := signal.sheet()))
-        if signal.changes_today(sheet):
-            plan.programs[name] = stage_program(sheet, program) if sheet.has_stages else program_of(sheet, program)
-    return plan
+    return by_signal
+
+
+def changed_program(
+    rows: Sequence[Row], program: Program, today: TimingSheet | None, geometry: Geometry | None, warnings: list[str]
+) -> Program | None:
+    """Apply one signal's rows to its program. Give None if they change nothing."""
+    if not today:
+        raise rows[0].error("signal", f"signal '{program.id}' has no phases to time. Delete its rows.")
+    signal = SignalRows(rows, program, today, movement_names(program, geometry))
+    warnings.extend(signal.warnings(sheet := signal.sheet()))
+    if not signal.changes_today(sheet):
+        return None
+    return stage_program(sheet, program) if sheet.has_stages else program_of(sheet, program)
 
 
 def _signal(text: str, known: Collection[str]) -> str:

@@ -28,10 +28,10 @@ class SignalRows:
         self._rows: dict[int, Row] = {}  # those of the phases that run
         lines: dict[int, int] = {}
         for row in rows:
-            number = _whole(row, "phase", MOST_PHASES)
+            number = whole_in(row, "phase", MOST_PHASES)
             if lines.setdefault(number, row.line) != row.line:
                 raise row.error("phase", f"phase {number} of this signal is also in row {lines[number]}. Keep one.")
-            if _seconds(row, "split_s") != 0:
+            if seconds_in(row, "split_s") != 0:
                 self._rows[number] = row
         if lacking := sorted(today.phases.keys() - lines.keys()):
             cure = "Add it. To leave a phase out, give it a split of 0."
@@ -46,9 +46,9 @@ class SignalRows:
         )
         self._check_places(sheet)
         if sheet.has_stages:
-            sheet = replace(sheet, jam_threshold_s=self._shared("jam_threshold_s", _seconds) or today.jam_threshold_s)
+            sheet = replace(sheet, jam_threshold_s=self._shared("jam_threshold_s", seconds_in) or today.jam_threshold_s)
             sheet = replace(
-                sheet, detector_range_m=self._shared("detector_range_m", _seconds) or today.detector_range_m
+                sheet, detector_range_m=self._shared("detector_range_m", seconds_in) or today.detector_range_m
             )
         if not (sheet.is_nema or sheet.is_pretimed or today.phases == sheet.phases):
             self._require_one_passage_time(sheet)
@@ -70,7 +70,7 @@ class SignalRows:
         """Name the first of this signal's cells that no longer follow from its splits, and so do not count."""
         for number, row in self._rows.items():
             for name in _FOLLOW_FROM_SPLITS:
-                given_s, used_s = _seconds(row, name), settings_of(sheet, number, self._names).get(name)
+                given_s, used_s = seconds_in(row, name), settings_of(sheet, number, self._names).get(name)
                 if None not in (given_s, used_s) and abs(given_s - used_s) > _SAME_S:  # type: ignore[operator]
                     said = (
                         f"{given_s:g} s does not follow from this signal's splits, which count. They give {used_s:g} s."
@@ -85,26 +85,28 @@ class SignalRows:
     def _phase(self, number: int, row: Row, kind: Kind) -> SheetPhase:
         if not (was := self._today.phases.get(number)):
             needed = ("movements", "position", "yellow_s", "red_clearance_s")
-            if lacking := [name for name in needed if not _text(row, name)]:
+            if lacking := [name for name in needed if not text_in(row, name)]:
                 raise _error(row, lacking[0], f"is empty, and this signal has no phase {number} today. Fill it in.")
             was = SheetPhase(Place(1, 1, 1), 0.0, 0.0, 0.0, "r" * len(self._names))
         times = {"yellow_s": "yellow_s", "red_s": "red_clearance_s", "min_green_s": "min_green_s"}
         times |= {"passage_s": "passage_s"}
-        given: dict[str, Any] = {field: s for field, name in times.items() if (s := _seconds(row, name)) is not None}
-        places = (_whole(row, column_of(name, "after"), MOST_PHASES, old) for name, old in was.place._asdict().items())
+        given: dict[str, Any] = {field: s for field, name in times.items() if (s := seconds_in(row, name)) is not None}
+        places = (
+            whole_in(row, column_of(name, "after"), MOST_PHASES, old) for name, old in was.place._asdict().items()
+        )
         phase = replace(was, place=Place(*places), state=self._state(row, was.state), **given)
         if self._today.has_stages and replace(self._today, kind=kind).is_pretimed:
             phase = replace(phase, min_green_s=None, passage_s=None, max_green_s=None)
         phase = replace(phase, recall=_word(row, "recall", RECALLS) or was.recall)
         for name in ("walk_s", "pedestrian_clearance_s"):
-            if (time_s := _seconds(row, name)) is not None and abs(time_s - getattr(was, name)) > _SAME_S:
+            if (time_s := seconds_in(row, name)) is not None and abs(time_s - getattr(was, name)) > _SAME_S:
                 cure = f"Keep {getattr(was, name):g} s, or change it in the scenario's own file."
                 raise _error(row, name, f"cannot be changed in a timing sheet. {cure}")
         return self._with_green(phase, row, kind, was.min_green_s)
 
     def _with_green(self, phase: SheetPhase, row: Row, kind: Kind, today_min_s: float | None) -> SheetPhase:
         """The split counts where there is a cycle. A controller that runs free knows only its maximum green."""
-        split_s, max_s = _seconds(row, "split_s"), _seconds(row, "max_green_s")
+        split_s, max_s = seconds_in(row, "split_s"), seconds_in(row, "max_green_s")
         is_new_stage = self._today.has_stages and not (phase.indices or self._today.is_pretimed)
         runs_free = not (kind.times_splits or phase.max_green_s)
         if split_s is None and not (runs_free and max_s):
@@ -128,7 +130,7 @@ class SignalRows:
 
     def _state(self, row: Row, today: str) -> str:
         """Give the lights that a row's movements ask for. A turn on red stays one."""
-        if not (text := _text(row, "movements")):
+        if not (text := text_in(row, "movements")):
             return today
         known, letters = {name.casefold(): name for name in self._names}, {}
         for bracketed, alone in re.findall(r"\(([^)]*)\)|([^\s,;()]+)", text):
@@ -168,12 +170,12 @@ class SignalRows:
 
     def _edited(self, sheet: TimingSheet, numbers: Sequence[int]) -> Row:
         """Pick the row to blame for a wrong sum: one whose split and maximum green disagree, or else the first."""
-        greens_s = {n: _seconds(self._rows[n], "max_green_s") for n in numbers}
+        greens_s = {n: seconds_in(self._rows[n], "max_green_s") for n in numbers}
         stale = (n for n, s in greens_s.items() if s is not None and abs(s - sheet.phases[n].green_s) > _SAME_S)
         return self._rows[next(stale, numbers[0])]
 
     def _check_cycle(self, sheet: TimingSheet) -> None:
-        if (cycle_s := self._shared("cycle_s", _seconds)) is not None and abs(cycle_s - sheet.cycle_s) > _SAME_S:
+        if (cycle_s := self._shared("cycle_s", seconds_in)) is not None and abs(cycle_s - sheet.cycle_s) > _SAME_S:
             said = (
                 f"is {cycle_s:g} s, but the splits add up to {sheet.cycle_s:g} s. Change split_after_s, or the cycle."
             )
@@ -183,7 +185,7 @@ class SignalRows:
         """Only SUMO's NEMA controller has one for each phase."""
         today_s = {number: phase.passage_s for number, phase in self._today.phases.items()}
         if any(phase.passage_s not in (None, today_s.get(number)) for number, phase in sheet.phases.items()):
-            self._shared("passage_s", _seconds)
+            self._shared("passage_s", seconds_in)
 
     def _reference(self, sheet: TimingSheet) -> tuple[int, ...]:
         marked = tuple(n for n, row in self._rows.items() if _word(row, "is_reference", ("yes", "no")) == "yes")
@@ -196,7 +198,7 @@ class SignalRows:
             raise _error(self._rows[(marked or tuple(self._rows))[0]], "is_reference", f"cannot be changed. {cure}")
         reference = reference if is_free_to_choose else self._today.reference
         text = sheet.with_reference(reference).reference_text
-        if (self._shared("offset_reference", _text) or text) not in (text, self._today.reference_text):
+        if (self._shared("offset_reference", text_in) or text) not in (text, self._today.reference_text):
             raise _error(self._all[0], "offset_reference", f"cannot be changed. Give the offset to the {text}.")
         return reference
 
@@ -205,7 +207,7 @@ class SignalRows:
         given = [(row, value) for row in self._all if (value := read(row, name)) not in (None, "")]
         for row, value in given:
             if value != given[0][1]:
-                said = f"is {_text(row, name)}, but {_text(given[0][0], name)} in row {given[0][0].line}"
+                said = f"is {text_in(row, name)}, but {text_in(given[0][0], name)} in row {given[0][0].line}"
                 raise _error(row, name, f"{said}. The signal has one value: give it in all its rows, or in only one.")
         return given[0][1] if given else None
 
@@ -214,32 +216,32 @@ def _error(row: Row, name: str, message: str) -> InputError:
     return row.error(column_of(name, "after"), message)
 
 
-def _text(row: Row, name: str) -> str:
+def text_in(row: Row, name: str) -> str:
     column = column_of(name, "after")
     return row.text(column) if name == "recall" else row.entry(column)  # "none" is a recall
 
 
 def _word(row: Row, name: str, words: Collection[str]) -> str | None:
-    if not (text := _text(row, name).casefold()):
+    if not (text := text_in(row, name).casefold()):
         return None
     if len(fitting := [w for w in words if w.casefold() == text] or [w for w in words if w.startswith(text)]) != 1:
-        raise _error(row, name, f"cannot be '{_text(row, name)}'. Give one of: {', '.join(words)}.")
+        raise _error(row, name, f"cannot be '{text_in(row, name)}'. Give one of: {', '.join(words)}.")
     return fitting[0]
 
 
 def _number(row: Row, name: str, low: float) -> float | None:
-    if not _text(row, name):
+    if not text_in(row, name):
         return None
     if not low <= (value := row.number(column_of(name, "after"))) <= LONGEST_S:
         raise _error(row, name, f"cannot be {value:g}. Give a number from {max(low, 0):g} to {LONGEST_S:,}.")
     return round(value, 3)
 
 
-def _seconds(row: Row, name: str) -> float | None:
+def seconds_in(row: Row, name: str) -> float | None:
     return _number(row, name, 0)
 
 
-def _whole(row: Row, column: str, most: int, default: int | None = None) -> int:
+def whole_in(row: Row, column: str, most: int, default: int | None = None) -> int:
     if (value := row.number(column, default)) != int(value) or not (1 <= value <= most or value == default):
         raise row.error(column, f"cannot be {value:g}. Give a whole number from 1 to {most}.")
     return int(value)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from so_pyomo.fleet.records.read.timestamps import lookup
+from so_pyomo.files.tables.timestamps import lookup
 
 SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, "minutes": 60, "hours": 3600}
 _MOST_REMEMBERED = 1 << 14  # the seconds in several hours: each block of rows has much the same durations

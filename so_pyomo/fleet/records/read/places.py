@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from so_pyomo.files.tables.spreadsheet import column_key
+from so_pyomo.files.tables.timestamps import lookup
 from so_pyomo.fleet.records.read.numbers import degrees
 from so_pyomo.fleet.records.read.stations import Station, as_decimal, true_keys
-from so_pyomo.fleet.records.read.timestamps import lookup
 from so_pyomo.fleet.records.read.zones import is_placeholder, tidy, zone_key
 
 UNKNOWN = -1

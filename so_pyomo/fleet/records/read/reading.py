@@ -10,11 +10,11 @@ from so_pyomo.errors import InputError
 from so_pyomo.files.lines import TooLargeError
 from so_pyomo.files.tables.blocks import Flaws, read_blocks
 from so_pyomo.files.tables.packed import Source, unpacked
+from so_pyomo.files.tables.timestamps import find_date_order
 from so_pyomo.fleet.records.read.columns import find_columns
 from so_pyomo.fleet.records.read.log import ARRAYS, TripLog
 from so_pyomo.fleet.records.read.places import Places
 from so_pyomo.fleet.records.read.repeats import REPEATED, TripTable, find_repeats
-from so_pyomo.fleet.records.read.timestamps import find_date_order
 from so_pyomo.fleet.records.read.timing import TripTimes
 from so_pyomo.fleet.records.read.trip_ids import TripIds
 from so_pyomo.fleet.records.read.zones import encoding_note

@@ -8,9 +8,9 @@ import pyarrow as pa
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.packed import Source
 from so_pyomo.files.tables.spreadsheet import column_key
+from so_pyomo.files.tables.timestamps import clock_seconds, in_time_zone
 from so_pyomo.fleet.records.read.columns import UNIT_OF
 from so_pyomo.fleet.records.read.numbers import SECONDS_IN, amounts, clock_durations
-from so_pyomo.fleet.records.read.timestamps import clock_seconds, in_time_zone
 from so_pyomo.fleet.records.recipe import Reading
 
 # Judgements. Cities round to 15 minutes or to the hour, for privacy.

@@ -13,12 +13,13 @@ from so_pyomo.files.owned import ours, require_ours, writing
 from so_pyomo.formats.synchro.arguments import EXPORT
 from so_pyomo.formats.synchro.export.fields import Cells, changed_cells
 from so_pyomo.formats.synchro.export.safety import forbidden_changes, unsafe_lights
-from so_pyomo.formats.synchro.export.searched import require_searched
+from so_pyomo.formats.synchro.export.searched import require_searched, scenario_names
 from so_pyomo.formats.synchro.export.tuned import tuned_sheet
-from so_pyomo.formats.synchro.importing import CONFIG, RECORD, SOURCE
+from so_pyomo.formats.synchro.importing import SOURCE
 from so_pyomo.formats.synchro.model import Model
 from so_pyomo.formats.timing_sheet.reading import read_timing_sheet
 from so_pyomo.formats.timing_sheet.table import same_timings
+from so_pyomo.scenarios.folder import RECORD
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario, read_scenario
@@ -65,7 +66,7 @@ def export_synchro(
     _require_free(target, imported, folder, overwrite)
     if sheet and target.resolve() == Path(sheet).resolve():
         raise InputError(f"{target}: is an input, and the export would replace it. Choose another --out.")
-    read = read_scenario(imported / CONFIG)
+    read = read_scenario(imported / scenario_names(imported)[0])
     summary = read_summary(folder, partial(plan_xml, read))
     require_searched(imported, folder, summary)
     record = read_json(imported / RECORD)
@@ -104,7 +105,7 @@ def _imported_folder(results: Path, searched: str, given: str | Path | None) -> 
     """Find the imported scenario. The search saved its path as typed, often from a directory above its results."""
     places = [Path(given)] if given else [base / searched for base in (Path(), *results.absolute().parents)]
     for place in places:
-        if ((folder := place if place.is_dir() else place.parent) / RECORD).is_file():
+        if ((folder := place if place.is_dir() else place.parent) / RECORD).is_file() and (folder / SOURCE).is_file():
             return folder
     raise InputError(
         f"{given or searched}: is not a scenario that `so-pyomo import synchro` wrote. "

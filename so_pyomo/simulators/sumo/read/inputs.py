@@ -22,9 +22,9 @@ from so_pyomo.simulators.sumo.read.xml_stream import Attributes, check_size, rea
 
 _MAX_INCLUDE_DEPTH = 50
 _DETECTORS = ("e1Detector", "inductionLoop", "e2Detector", "laneAreaDetector", "e3Detector", "entryExitDetector")
-_OUTPUT_ATTRIBUTE = {**dict.fromkeys((*_DETECTORS, "routeProbe"), "file"), "calibrator": "output"}
-_INPUT_ATTRIBUTE = {"include": "href", "rerouter": "file", "variableSpeedSign": "file", "calibrator": "file"}
-_ONLY_OUTPUT = {"edgeData", "laneData", "instantInductionLoop", "vTypeProbe", "timedEvent"}
+NAMES_AN_OUTPUT = {**dict.fromkeys((*_DETECTORS, "routeProbe"), "file"), "calibrator": "output"}
+NAMES_AN_INPUT = {"include": "href", "rerouter": "file", "variableSpeedSign": "file", "calibrator": "file"}
+ONLY_OUTPUT = {"edgeData", "laneData", "instantInductionLoop", "vTypeProbe", "timedEvent"}
 _FORCED_PARAMS = {
     "device.ssm.file": "NUL",
     "device.toc.file": "NUL",
@@ -36,7 +36,7 @@ _HIDING_VEHICLES = {
     "vaporizer": "has a <vaporizer>, which is ignored: vehicles drive on, and the rest of their trip counts.",
     "calibrator": "has a <calibrator>, whose jamThreshold is ignored: vehicles in a jam stay, and their delay counts.",
 }
-_EDITABLE = {*_OUTPUT_ATTRIBUTE, *_INPUT_ATTRIBUTE, *_ONLY_OUTPUT, *_HIDING_VEHICLES, *FLOWS, "param"}
+_EDITABLE = {*NAMES_AN_OUTPUT, *NAMES_AN_INPUT, *ONLY_OUTPUT, *_HIDING_VEHICLES, *FLOWS, "param"}
 
 # Called with the tag, the attributes and the parent's tag of each element.
 Visitor = Callable[[str, Attributes, str], None]
@@ -115,15 +115,15 @@ class InputReader:
 
     def _edit(self, path: Path, tag: str, attributes: Attributes, parent: str) -> Attributes | None:
         """Return an element's attributes as a run needs them, or None to leave it out."""
-        if (tag in _ONLY_OUTPUT or tag == "vaporizer") and parent:
+        if (tag in ONLY_OUTPUT or tag == "vaporizer") and parent:
             return None
         edited = dict(attributes)
         if tag == "calibrator":
             edited["jamThreshold"] = "0"
-        if (output := _OUTPUT_ATTRIBUTE.get(tag)) in attributes:
+        if (output := NAMES_AN_OUTPUT.get(tag)) in attributes:
             edited[output] = "NUL"
         if named := _named_input(path, tag, attributes):
-            edited[_INPUT_ATTRIBUTE[tag]] = self._alias(named)
+            edited[NAMES_AN_INPUT[tag]] = self._alias(named)
         if tag == "param" and attributes.get("key") in _FORCED_PARAMS:
             edited["value"] = _FORCED_PARAMS[attributes["key"]]
         if tag == "param" and parent == "tlLogic" and attributes.get("key") == "file":
@@ -187,5 +187,5 @@ def _only_wraps(root: Attributes) -> bool:
 
 
 def _named_input(path: Path, tag: str, attributes: Attributes) -> Path | None:
-    name = attributes.get(_INPUT_ATTRIBUTE[tag]) if tag in _INPUT_ATTRIBUTE else None
+    name = attributes.get(NAMES_AN_INPUT[tag]) if tag in NAMES_AN_INPUT else None
     return path.parent / name if name else None

@@ -10,6 +10,7 @@ from pathlib import Path
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S, Program
 from so_pyomo.control.safety.shared_lanes import with_shared_lanes
 from so_pyomo.errors import InputError
+from so_pyomo.files.watch import stamp
 from so_pyomo.simulators.sumo.read.config import OTHER_INPUTS, XML_INPUTS, Config, is_on, read_config, root_tag
 from so_pyomo.simulators.sumo.read.counts import read_counts
 from so_pyomo.simulators.sumo.read.demand import DemandReader
@@ -52,6 +53,18 @@ class Scenario:
         """SUMO copies or drops vehicles and persons evenly, on top of any scale that the scenario sets."""
         scale = float(self.options.get("scale", 1)) * factor
         return self if factor == 1 else replace(self, options=self.options | {"scale": f"{scale:.9g}"})
+
+    def holding(self, made: Path, name: str, source: Path) -> "Scenario":
+        """Keep a route file that was `made` from a source in memory, under a name, so that it may be deleted."""
+        made, source = made.absolute(), source.absolute()
+        content = gzip.compress(made.read_bytes(), compresslevel=1, mtime=0)
+        inputs = (
+            replace(e, path=source, edited=content, stamp=stamp(source)) if e.path == made else e for e in self.inputs
+        )
+        files = tuple(source if file == made else file for file in self.files)
+        old = _name_from(self.path.parent, made)
+        fingerprints = {name if key == old else key: own for key, own in self.fingerprints.items()}
+        return replace(self, inputs=tuple(inputs), files=files, fingerprints=fingerprints)
 
     def pack(self) -> bytes:
         """Pack the scenario with the content of its files, for a machine that cannot see them."""

@@ -1,16 +1,19 @@
-"""This module reads dates and times as trip records and spreadsheets spell them, a column at a time."""
+"""This module reads dates and times as records and spreadsheets spell them, a column at a time."""
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from so_pyomo.fleet.week import DAY_S
+from so_pyomo.arguments import DATE_ORDERS
+from so_pyomo.errors import InputError, suggest
 
 _PARTS = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?(?P<date>\w+[-/.\s]+\w+[-/.,\s]+\d{1,4})\.?[t,\s]+"
@@ -24,6 +27,26 @@ _FORMATS = {
     "year-first": ["%y %m %d", "%y %b %d"],
 }
 _SPREADSHEET_DAY_OF_1970 = 25_569
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A clock is what the user says of a file's dates and times."""
+
+    date_order: str | None = None
+    time_zone: str | None = None
+    utc: bool = False
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise InputError(f"date_order is '{self.date_order}'. {suggest(str(self.date_order), DATE_ORDERS)}")
+        if self.utc and not self.time_zone:
+            raise InputError("--utc needs the --time-zone to turn the times into, such as Europe/Warsaw.")
+        try:
+            ZoneInfo(self.time_zone or "UTC")
+        except (KeyError, ValueError, OSError):
+            cure = suggest(str(self.time_zone), available_timezones())
+            raise InputError(f"time_zone is '{self.time_zone}', not a name such as Europe/Warsaw. {cure}") from None
 
 
 class DateOrder(NamedTuple):
@@ -154,6 +177,6 @@ def _from_number(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Read a spreadsheet's day number, or Unix time in seconds or milliseconds, which is in UTC."""
     digits = pc.if_else(pc.match_substring_regex(text, r"^(\d{5}|\d{10}|\d{13})([.,]\d+)?$"), text, None)
     number = pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
-    in_days = (number - _SPREADSHEET_DAY_OF_1970) * DAY_S
+    in_days = (number - _SPREADSHEET_DAY_OF_1970) * 86_400
     seconds = np.rint(np.select([number < 1e5, number < 1e10], [in_days, number], number / 1000))
     return seconds, np.where(number >= 1e5, 0.0, np.nan)

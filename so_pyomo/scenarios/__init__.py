@@ -1,0 +1,1 @@
+"""Building SUMO's files from streets and turning counts."""

@@ -1,0 +1,1 @@
+"""A scenario whose traffic is made from turning counts."""

@@ -1,0 +1,1 @@
+"""`import counts`, and the other days of a scenario that it wrote."""
