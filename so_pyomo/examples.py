@@ -10,7 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 _MAIN_SUFFIXES = (".sumocfg", ".toml", ".py", ".json", ".csv")  # the first kind that an example has is its main file
 EXAMPLE = {
-    "name": Argument("arterial, two-routes, synchro, tables, tandem or fleet.", str),
+    "name": Argument("arterial, two-routes, counts, synchro, tables, tandem or fleet.", str),
     "folder": Argument("Where to write it.", Path, "DIR"),
 }
 

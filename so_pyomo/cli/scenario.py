@@ -95,6 +95,8 @@ def example(name: str, folder: Path, /) -> None:
     if name == "tables":
         simulate = f"python {shlex.quote(main_file.as_posix())} {{plan}} {{seed}}"  # we split this, and no shell
         print("Next: so-pyomo optimize", shell_command([folder, "--budget", 20, "--command", simulate]))
+    elif name == "counts":
+        print("Next: so-pyomo import counts", shell_command([main_file, "--network", folder / "street.net.xml"]))
     elif name == "tandem":
         print("Next: python", shell_command([main_file]))
     elif command := {".sumocfg": "optimize {} --budget 20", ".toml": "fleet tune {}"}.get(main_file.suffix):

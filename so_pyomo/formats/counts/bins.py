@@ -88,7 +88,7 @@ def bin_minutes(own: list[Timed]) -> int:
     is_every_few_hours = len(set(steps)) == 1 and len(steps) > 2 and steps[0] < DAY_MIN
     if not (length := stated or shown or (len(steps) and not is_every_few_hours and LONGEST_MIN)):
         raise InputError(
-            f"{block.site.file}: does not show how long its bins are, or they are over an hour. "
+            f"{block.site.file}: does not show how long the bins of '{block.site.name}' are. "
             f"Write its times as spans of {SHORTEST_MIN} to {LONGEST_MIN} minutes, such as 07:00-08:00."
         )
     if not SHORTEST_MIN <= length <= LONGEST_MIN:

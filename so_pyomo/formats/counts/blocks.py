@@ -3,15 +3,19 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from so_pyomo.files.output import without_guard
 from so_pyomo.files.tables.spreadsheet import column_key
 from so_pyomo.formats.counts.cells import cell
 from so_pyomo.formats.counts.words import Column, class_of, roles_of
 from so_pyomo.traffic.counts import Site
 
+OF_A_SITE = ("place", "id", "latitude", "longitude")
+OF_A_TIME = ("date", "start", "end", "minutes")
 _FACTS = {
     "place": r"(intersection|junction|location|site|study)(name)?",
     "id": r"(int|intersection|junction|node|site)(id|no|number|code)",
@@ -45,11 +49,14 @@ class Titles:
             found = replace(found, minutes=int(stated[1]))
         if re.search(r"\b(period|interval|bin|time|hour)s? ending\b", text):
             found = replace(found, marks_ends=True)
-        return replace(found, label=filled[0]) if len(filled) == 1 and class_of(filled[0]) else found
+        return replace(found, label=filled[0]) if class_of(filled[0]) and not any(map(str.isdecimal, filled)) else found
 
-    def site(self, path: Path, row: Sequence[str] = (), roles: Mapping[str, int] | None = None) -> Site:
+    def site(self, path: Path, row: Sequence[str], roles: Mapping[str, int]) -> Site:
         """A table's own columns overrule its titles."""
-        facts = {**self.facts, **{role: text for role, n in (roles or {}).items() if (text := cell(row, n))}}
+        facts = {
+            **self.facts,
+            **{role: without_guard(text) for role in OF_A_SITE if (text := cell(row, roles.get(role)))},
+        }
         written = facts.get("position") or f"{facts.get('latitude', '')} {facts.get('longitude', '')}"
         numbers = [float(each.replace(",", ".")) for each in re.findall(r"-?\d+[.,]\d+", written)]
         is_position = len(numbers) == 2 and abs(numbers[0]) <= 90 and abs(numbers[1]) <= 180 and any(numbers)
@@ -72,8 +79,14 @@ class Block:
     is_sparse: bool = False  # a time at which this class counted nothing may have no row
 
 
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Give what two rows' spellings of one name have in common."""
+    return " ".join(text.casefold().split())
+
+
 def time_cells(rows: Sequence[Sequence[str]], roles: Mapping[str, int]) -> dict[str, list[str]]:
-    timing = (role for role in ("date", "start", "end", "minutes") if role in roles)
+    timing = (role for role in OF_A_TIME if role in roles)
     return {role: [cell(row, roles[role]) for row in rows] for role in timing}
 
 
@@ -86,4 +99,4 @@ def timed_roles(names: Sequence[str]) -> dict[str, int]:
 
 
 def _unquoted(text: str) -> str:
-    return re.sub(r'^="(.*)"$', r"\1", text)
+    return " ".join(re.sub(r'^="(.*)"$', r"\1", text).split())

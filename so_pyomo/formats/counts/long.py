@@ -2,22 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import without_guard
-from so_pyomo.formats.counts.blocks import Block, Titles, time_cells, timed_roles
+from so_pyomo.formats.counts.blocks import OF_A_SITE, OF_A_TIME, Block, Titles, plain, time_cells, timed_roles
 from so_pyomo.formats.counts.cells import Sheet, cell, counts_in
 from so_pyomo.formats.counts.wide import unknown_class
 from so_pyomo.formats.counts.words import Column, approach_of, class_of, is_total, movement_of, turn_of
 from so_pyomo.traffic.counts import CROSSING, PEDESTRIAN
 
 _MOST_TITLE_ROWS = 50
-_OF_A_SITE = ("place", "id", "latitude", "longitude")
-_OF_A_TIME = ("date", "start", "end", "minutes")
 
 Rows = dict[int, list[str]]
 
@@ -31,7 +27,7 @@ def read_long(sheet: Sheet) -> Iterator[Block]:
             groups: dict[tuple[str, ...], Rows] = defaultdict(dict)
             for number, row in sheet.rows.items():
                 if number > line and row != names and _is_a_count(row, roles):
-                    groups[tuple(cell(row, roles.get(role)) for role in (*_OF_A_SITE, "class"))][number] = row
+                    groups[tuple(plain(cell(row, roles.get(role))) for role in (*OF_A_SITE, "class"))][number] = row
             yield from (_block(sheet, titles, names, roles, rows) for rows in groups.values())
             return
         titles = titles.after(names)
@@ -39,7 +35,7 @@ def read_long(sheet: Sheet) -> Iterator[Block]:
 
 def _is_a_count(row: list[str], roles: Mapping[str, int]) -> bool:
     time, turn = cell(row, roles.get("start", roles.get("end"))), cell(row, roles["turn"])
-    return bool(time and turn) and not _is_total(turn) and not _is_total(time)
+    return bool(time and turn) and not is_total(turn) and not is_total(time)
 
 
 def _block(sheet: Sheet, titles: Titles, names: list[str], roles: Mapping[str, int], rows: Rows) -> Block:
@@ -53,13 +49,13 @@ def _block(sheet: Sheet, titles: Titles, names: list[str], roles: Mapping[str, i
         written = [cell(row, roles[role]) for role in (*ways, "turn")]
         if (name := " ".join(written).casefold()) not in columns:
             columns[name] = _column(f"{path}, row {line}", dict(zip(ways, written, strict=False)), written[-1], label)
-        time = times.setdefault(tuple(cell(row, roles.get(role)) for role in _OF_A_TIME), line)
+        time = times.setdefault(tuple(cell(row, roles.get(role)) for role in OF_A_TIME), line)
         if cells.setdefault((time, name), count) != count and not np.isnan(count):
-            time = times[(*(cell(row, roles.get(role)) for role in _OF_A_TIME), str(line))] = line
+            time = times[(*(cell(row, roles.get(role)) for role in OF_A_TIME), str(line))] = line
             cells[time, name] = count  # a second row for this time, which is judged with the others of its kind
     lines = list(times.values())
     values = np.array([[cells.get((line, name), 0.0) for name in columns] for line in lines], np.float32)
-    site = titles.site(path, list(map(without_guard, first)), {r: roles[r] for r in _OF_A_SITE if r in roles})
+    site = titles.site(path, first, roles)
     return Block(site, label, titles, lines, time_cells([rows[n] for n in lines], roles), columns, values, True)
 
 
@@ -70,6 +66,3 @@ def _column(place: str, ways: Mapping[str, str], movement: str, label: str) -> C
         return column
     written = " ".join([*ways.values(), movement])
     raise InputError(f"{place}: '{written}' is no movement. Give a direction such as NB, and left, thru, right or U.")
-
-
-_is_total = cache(is_total)

@@ -39,9 +39,10 @@ def read_counts(
             blocks += _blocks(path, notes)
     stamps, places, by_name = list(map(stamps_of, blocks)), dict[str, str](), defaultdict[str, set[str]](set)
     for block, own in zip(blocks, stamps, strict=True):
-        for day, line in {s.day: line for s, line in zip(own[::-1], block.lines[::-1], strict=True) if s.day}.items():
-            places.setdefault(day, f"{block.site.file}, row {line}")
-            by_name[block.site.name].add(day)
+        for stamp, line in zip(own, block.lines, strict=True):
+            if stamp.day and stamp.day not in by_name[block.site.name]:
+                places.setdefault(stamp.day, f"{block.site.file}, row {line}")
+                by_name[block.site.name].add(stamp.day)
     days = Dates(clock.date_order, wanted, notes).read(places, by_name.values())
     by_site: dict[Site, list[Timed]] = defaultdict(list)
     for block, own in zip(blocks, stamps, strict=True):

@@ -12,9 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from so_pyomo.errors import InputError
-from so_pyomo.files.output import without_guard
 from so_pyomo.files.tables.spreadsheet import column_key
-from so_pyomo.formats.counts.blocks import Block, Titles, time_cells, timed_roles
+from so_pyomo.formats.counts.blocks import OF_A_SITE, Block, Titles, plain, time_cells, timed_roles
 from so_pyomo.formats.counts.cells import Sheet, cell, counts_in
 from so_pyomo.formats.counts.words import (
     Column,
@@ -28,7 +27,6 @@ from so_pyomo.formats.counts.words import (
 )
 
 _HEADER_ROWS = 3  # above the turns: Miovision has the entry and the direction, and others have the street
-_OF_A_SITE = ("place", "id", "latitude", "longitude")
 _DIGIT = re.compile(r"\d")
 
 
@@ -143,21 +141,21 @@ def _note_unread(table: _Table, notes: list[str]) -> None:
 def _blocks(table: _Table) -> Iterator[Block]:
     """Split a table by site and class. A site, a class or a date that is left blank is that of the row above."""
     path, roles, groups = table.sheet.path, table.roles, defaultdict[tuple[str, ...], dict[int, list[str]]](dict)
-    keys, last = [roles[role] for role in (*_OF_A_SITE, "class") if role in roles], dict[int, str]()
+    keys, last = [roles[role] for role in (*OF_A_SITE, "class") if role in roles], dict[int, str]()
     filled = [*keys, *(roles[role] for role in ("date",) if role in roles)]
     for line, row in table.rows.items():
-        if is_total(cell(row, roles.get("start"))) or any(is_total(cell(row, roles.get(r))) for r in ("date",)):
+        if any(is_total(cell(row, roles.get(role))) for role in ("date", "start")):
             continue
         for place in (place for place in filled if place < len(row)):
-            row[place] = last[place] = without_guard(row[place]) or last.get(place, "")
-        groups[tuple(cell(row, place) for place in keys)][line] = row
+            row[place] = last[place] = row[place] or last.get(place, "")
+        groups[tuple(plain(cell(row, place)) for place in keys)][line] = row
     columns = dict(table.columns.values())
     for own in groups.values():
         lines, rows = list(own), list(own.values())
         label = cell(rows[0], roles.get("class")) or table.titles.label
         if label and not class_of(label):
             raise unknown_class(path, lines[0], label)
-        site = table.titles.site(path, rows[0], {role: roles[role] for role in _OF_A_SITE if role in roles})
+        site = table.titles.site(path, rows[0], roles)
         if column_key(site.name) in ("total", "totals", "all"):
             continue
         cells = [[cell(row, place) for place in table.columns] for row in rows]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from so_pyomo.files.tables.near_names import words
@@ -82,6 +83,7 @@ def class_of(text: str) -> str | None:
     return next((name for name, pattern in _CLASSES.items() if re.fullmatch(pattern, key)), None)
 
 
+@lru_cache(maxsize=4096)  # it is asked of every row
 def is_total(text: str) -> bool:
     return bool(re.search(r"tot(al|\b)|\b(sum|all|peak|phf|pcu|average)\b|%", text, re.IGNORECASE))
 

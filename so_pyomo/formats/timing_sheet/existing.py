@@ -78,7 +78,7 @@ def _blank_sheet(signal: str, rows: dict[int, Row], links: int) -> TimingSheet:
     control, said = (
         next(filter(None, (text_in(r, n).lower() for r in rows.values())), "") for n in ("control", "offset_reference")
     )
-    has_detectors, places, phases = bool(re.search("actuated|nema|delay", control)), _usual_places(rows), {}
+    is_actuated, places, phases = bool(re.search("actuated|nema|delay", control)), _usual_places(rows), {}
     marked = tuple(number for number, row in rows.items() if text_in(row, "is_reference").lower().startswith("y"))
     reference = (
         marked or tuple(n for n in (2, 6) if n in rows and len({p.ring for p in places.values()}) > 1) or (min(rows),)
@@ -89,14 +89,14 @@ def _blank_sheet(signal: str, rows: dict[int, Row], links: int) -> TimingSheet:
         place = Place(*(whole_in(row, column_of(n, "after"), 9, old) for n, old in places[number]._asdict().items()))
         walk_s, clearance_s = (seconds_in(row, name) or 0.0 for name in ("walk_s", "pedestrian_clearance_s"))
         phase = SheetPhase(place, 1.0, 0.0, 0.0, "r" * links, walk_s=walk_s, pedestrian_clearance_s=clearance_s)
-        if has_detectors:
+        if is_actuated:
             phase = replace(phase, min_green_s=USUAL_MIN_GREEN_S, passage_s=USUAL_PASSAGE_S)
         phases[number] = replace(phase, recall=MIN_RECALL) if number in reference else phase
     moments = (moment for moment in (START_OF_YELLOW, END_OF_RED, END_OF_WALK) if moment in said)
     sheet = TimingSheet(
         signal, PRETIMED_RINGS, phases, reference, next(moments, LAST_GREEN if "last" in said else FIRST_GREEN)
     )
-    return replace(sheet, kind=kind_for(sheet, has_detectors, "coordinated" in control))
+    return replace(sheet, kind=kind_for(sheet, is_actuated, "coordinated" in control))
 
 
 def _usual_places(rows: dict[int, Row]) -> dict[int, Place]:
