@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ def _is_a_share(text: str) -> bool:
     return isinstance(text, StoredNumber) and 0 < float(text) < 1 and len(text) > len("0.15")
 
 
+@lru_cache(maxsize=50_000)  # every class and every file has the same stamps
 def _stamp(text: str, unit_min: int | None) -> Stamp | None:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days, minute = divmod(round(float(text.replace(",", ".")) * DAY_MIN), DAY_MIN)

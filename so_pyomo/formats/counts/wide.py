@@ -51,7 +51,7 @@ def read_wide(sheets: Sequence[Sheet], notes: list[str]) -> Iterator[Block]:
         titles = replace(titles, label=sheet.name if class_of(sheet.name) else "")
         table, above = None, list[list[str]]()
         for line, row in sheet.rows.items():
-            if table and table.takes(row) and not any(turn_of(cell(row, place)) for place in list(table.columns)[:1]):
+            if table and table.takes(row):
                 table.rows[line], above = row, []
             elif found := _table(sheet, line, row, above[-_HEADER_ROWS:], titles):
                 _require_a_class(found, tables, above, line)
