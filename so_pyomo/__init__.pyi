@@ -10,6 +10,7 @@ from .measures import Measure as Measure
 from .report import write_report as write_report
 from .results.loading import load_result as load_result
 from .results.result import Result as Result
+from .results.schedule import Schedule as Schedule
 from .search.any_problem.search import Search as Search
 from .search.any_problem.search import SearchResult as SearchResult
 from .search.any_problem.search import Trial as Trial
@@ -18,6 +19,7 @@ from .study.run import run_study as run_study
 from .study.solvers.comparison import compare_solvers as compare_solvers
 from .workflow.counts.importing import ImportedCounts as ImportedCounts
 from .workflow.counts.importing import import_counts as import_counts
+from .workflow.day.scheduling import schedule as schedule
 from .workflow.evaluate import Evaluation as Evaluation
 from .workflow.evaluate import evaluate as evaluate
 from .workflow.inspection import inspect as inspect

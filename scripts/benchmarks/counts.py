@@ -76,7 +76,8 @@ def route_sampler(folder: Path, begin_s: int) -> str:
     sampled = sum(1 for _ in ElementTree.parse(folder / "sampled.xml").iter("vehicle"))
     flows = ElementTree.parse(folder / "scenario.rou.xml").iter("flow")
     ours = sum((float(f.get("end")) - float(f.get("begin"))) * float(f.get("period")[4:-1]) for f in flows)
-    return f"{share_that_fits(folder, 3, '-r', folder / 'sampled.xml'):.0%} with {sampled} trips, where ours are {ours:.0f}"
+    share = share_that_fits(folder, 3, "-r", folder / "sampled.xml")
+    return f"{share:.0%} with {sampled} trips, where ours are {ours:.0f}"
 
 
 def longer_street(files: list[Path], folder: Path, signals: int) -> tuple[list[Path], Path]:

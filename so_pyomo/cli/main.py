@@ -8,12 +8,13 @@ from typing import Annotated
 
 import typer
 
-from so_pyomo.cli import counts, optimize, report, scenario, solvers, study, synchro
+from so_pyomo.cli import counts, optimize, report, scenario, schedule, solvers, study, synchro
 from so_pyomo.cli.fleet import commands as fleet
 from so_pyomo.errors import InputError, SimulationError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(optimize.optimize)
+app.command()(schedule.schedule)
 app.command()(scenario.evaluate)
 app.command()(study.study)
 app.command()(report.report)

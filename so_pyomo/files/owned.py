@@ -19,7 +19,7 @@ _JSON = r'\{\s*"format": ?\d+,\s*'
 # These are known by their start alone, since they grow or are made again while the other files stay.
 SIGNED = {
     "journal.jsonl": _JSON + r'"scenario"|\Z',
-    "summary.json": _JSON + r'"kind": ?"(signals|study|fleet|solvers|evaluation)"',
+    "summary.json": _JSON + r'"kind": ?"(signals|schedule|study|fleet|solvers|evaluation)"',
     "import.json": _JSON + r'"kind": ?"(synchro|counts)"',
     "report.html": r"""<!DOCTYPE html>.*content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">""",
 }

@@ -13,13 +13,8 @@ from so_pyomo.report import PAGE, figures, wording
 from so_pyomo.report.folder import Saved
 from so_pyomo.units import read_units
 
-KINDS = (
-    "signals",
-    "evaluation",
-    "study",
-    "fleet",
-    "solvers",
-)  # each has a module KIND.page with a function `content`, and a template
+# Each has a module KIND.page with a function `content`, and a template.
+KINDS = ("signals", "schedule", "evaluation", "study", "fleet", "solvers")
 _TEMPLATES = Environment(
     loader=PackageLoader("so_pyomo.report"),
     autoescape=True,

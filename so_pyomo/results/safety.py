@@ -39,15 +39,19 @@ def check_safety(
     before: Sequence[Record],
     after: Sequence[Record],
     min_green_s: float,
+    only_in_runs: bool = False,
 ) -> SafetyCheck:
+    """With `only_in_runs`, `changed` is a schedule's first plan, and each plan's own times were checked before."""
+    if only_in_runs and not any(run.measurement for run in after):
+        return SafetyCheck([], [])
     existing = _worst(_hazards(programs, programs, before, min_green_s))
     planned = _worst(
         h for h in _hazards(programs, changed, after, min_green_s) if h.signal in changed and not h.inherited
     )
     # Where the existing phases come in no fixed order, only its runs can say what the plan inherits.
-    unordered = {key: hazard for key, hazard in existing.items() if not hazard.inherited}
+    unordered = {key: hazard for key, hazard in existing.items() if not (hazard.inherited or hazard.at_change)}
     failures = [h for key, h in planned.items() if key not in unordered or h.shortfall_s > unordered[key].shortfall_s]
-    for name, program in changed.items():
+    for name, program in () if only_in_runs else changed.items():
         if SHEET in programs[name].parameters and (old := sheet_of(programs[name])) and (new := sheet_of(program)):
             failures += [] if new.has_stages else short_times(old, new, min_green_s)
     return SafetyCheck(failures, list(existing.values()))
@@ -62,9 +66,9 @@ def _hazards(
     return [hazard for report in reports for hazard in report]
 
 
-def _worst(hazards: Iterable[Hazard]) -> dict[tuple[str, str], Hazard]:
+def _worst(hazards: Iterable[Hazard]) -> dict[tuple[str, str, bool], Hazard]:
     ordered = sorted(hazards, key=lambda hazard: (hazard.signal, hazard.kind, hazard.shortfall_s))
-    return {(hazard.signal, hazard.kind): hazard for hazard in ordered}
+    return {(hazard.signal, hazard.kind, hazard.at_change): hazard for hazard in ordered}
 
 
 def _listed(hazards: Sequence[Hazard]) -> str:

@@ -17,7 +17,7 @@ from so_pyomo.search.history import FULL
 from so_pyomo.search.journal import Journal
 from so_pyomo.simulators.interface import TrafficSimulator
 from so_pyomo.traffic.demand import AS_GIVEN, Demand
-from so_pyomo.traffic.measurement import Detail, Measurement
+from so_pyomo.traffic.measurement import DayProbe, Detail, Measurement
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,8 @@ class Runner:
         try:
             record = replace(run, measurement=simulator.run(run.plan, run.seed, detail, run.demand))
         except SimulationError as error:
-            if self._stopping or detail == "survey":  # not the plan's fault, so a resumed search tries again
+            is_survey = detail == "survey" or (isinstance(detail, DayProbe) and detail.surveyed_s)
+            if self._stopping or is_survey:  # not the plan's fault, so a resumed search tries again
                 raise
             record = replace(run, error=str(error), killed=isinstance(error, RunKilled))
         finally:

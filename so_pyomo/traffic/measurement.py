@@ -20,10 +20,18 @@ class Probe:
     traces: bool = False  # whether to follow the vehicles along them for a few minutes
 
 
+@dataclass(frozen=True)
+class DayProbe:
+    """This asks for the traffic and its delay over the day."""
+
+    edges_s: tuple[float, ...]  # of the bins
+    surveyed_s: tuple[tuple[float, float], ...] = ()  # the spans of time that each need their own network
+
+
 # value: the objectives alone; movements: also each movement's delay; links: also each link.
 # On top of the links, survey gives the network, and a probe each movement's figures. A simulator may report less.
 # traffic gives the links, and who entered the area's cut.
-Detail = Literal["value", "movements", "links", "survey", "traffic"] | Probe
+Detail = Literal["value", "movements", "links", "survey", "traffic"] | Probe | DayProbe
 
 
 class LinkTimes(NamedTuple):
@@ -133,6 +141,7 @@ class Hazard(NamedTuple):
     limit_s: float
     inherited: bool  # the existing program is no better
     phase: int | None = None  # its number, in place of links
+    at_change: bool = False  # from one program to another
 
     @property
     def shortfall_s(self) -> float:
@@ -140,7 +149,7 @@ class Hazard(NamedTuple):
 
     @property
     def described(self) -> str:
-        return _HAZARDS[self.kind].format(*self.links, **self._asdict())
+        return _HAZARDS[self.kind].format(*self.links, **self._asdict()) + ", at a change of plan" * self.at_change
 
 
 class Switch(NamedTuple):
@@ -205,6 +214,8 @@ class Measurement:
     corridors: list[CorridorFigures | None] = field(default_factory=list)  # None for one that nobody drove along
     lock_ups: int | None = None  # None if the run did not follow its vehicles
     incidents_at: dict[str, dict[str, int]] = field(default_factory=dict)  # by kind and signal, where that is known
+    bins: list[tuple[int, float]] = field(default_factory=list)  # for a DayProbe: the vehicles due, and their delay
+    networks: list[Network | None] = field(default_factory=list)  # of its spans; None for one without traffic
 
     @property
     def incidents(self) -> dict[str, int]:

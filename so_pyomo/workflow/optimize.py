@@ -34,7 +34,7 @@ from so_pyomo.workflow.validation import Validation
 
 
 class Progress(NamedTuple):
-    stage: str  # search, validate, evaluate, study or compare
+    stage: str  # survey, price, search, validate, evaluate, study or compare
     done: int
     total: int
     best: float | None = None

@@ -1,7 +1,7 @@
 """The search of one scenario: the loop asks, the runner simulates."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ import pandas as pd
 from so_pyomo.control.choices import Choice, choices_of
 from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.layout import Layout
-from so_pyomo.control.program import Plan
+from so_pyomo.control.program import Plan, Program
 from so_pyomo.errors import InputError
 from so_pyomo.files.waiting import result_of
 from so_pyomo.formulation.model import Observer
@@ -30,6 +30,7 @@ from so_pyomo.simulators.spare_runs import SpareRuns, Start
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.demand import AS_GIVEN, Traffic, envelope
 from so_pyomo.traffic.measurement import EMERGENCY_STOPS, Detail
+from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.own_objective import MeasureError
 from so_pyomo.workflow.choices.options import Options
 from so_pyomo.workflow.setup import Setup
@@ -46,8 +47,12 @@ def survey(runner: Runner, options: Options) -> list[Traffic]:
     except MeasureError as error:
         raise InputError(str(error)) from error
     programs = runner.simulator.programs
-    foes = {name: program.foes for name, program in programs.items() if any((program.conflicts or {}).values())}
-    return [Traffic(replace(each.network, foes=foes), each) for each in measured if each and each.network]
+    return [Traffic(with_foes(each.network, programs), each) for each in measured if each and each.network]
+
+
+def with_foes(network: Network, programs: Mapping[str, Program]) -> Network:
+    known = {name: program.foes for name, program in programs.items() if any((program.conflicts or {}).values())}
+    return replace(network, foes=known)
 
 
 class OneSimulator:

@@ -1,6 +1,6 @@
 """A search's output folder: starting its journal, or checking that the one there can be resumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,7 @@ def opening_journal(setup: Setup, folder: Path, resume: bool, overwrite: bool) -
     }
     if resume and (then := (journal := Journal(folder / JOURNAL)).header):
         then = migrated_header(then, header, setup.options.edit_model)
-        _require_same_search(journal, then, header, named)
+        require_same_search(journal, then, header, changed_data(journal, named))
         migrate_journal(journal, then, {name: signal.program for name, signal in setup.signals.items()})
         with _noting_what_is_read(setup, journal, named):
             yield journal
@@ -77,12 +77,14 @@ def _noting_what_is_read(setup: Setup, journal: Journal, named: NamedFiles) -> I
         journal.record(_READ, {"files": NamedFiles(others=read).other_hashes()})
 
 
-def _require_same_search(journal: Journal, then: dict[str, Any], header: dict[str, Any], named: NamedFiles) -> None:
+def require_same_search(
+    journal: Journal, then: dict[str, Any], header: dict[str, Any], also_changed: Sequence[str] = ()
+) -> None:
     defaults = Options(preset=then["options"]["preset"]).to_json()
     old_options = defaults | then["options"]  # so a new option needs no new format
     old_files, new_files = (each["files"] | each["scripts"] for each in (then, header))
     changed = [name for name in old_files | new_files if old_files.get(name) != new_files.get(name)]
-    changes = [f"{name} has changed" for name in (*changed, *changed_data(journal, named))]
+    changes = [f"{name} has changed" for name in (*changed, *also_changed)]
     changes += [
         f"--{name.replace('_', '-')} was {_shown(old_options[name])} and is now {_shown(value)}"
         for name, value in header["options"].items()

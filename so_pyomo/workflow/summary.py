@@ -102,6 +102,7 @@ def summarise(
         "verdict": sentence,
         "advice": advice,
         "rejected_because": rejected,
+        "existing_breaks_a_rule": search.existing_breaks_a_rule,
         "warnings": warnings,
         "edit_warnings": edit_warnings,
         "objective": objective.name,

@@ -1,10 +1,12 @@
 """Finding unsafe lights in what a signal really showed. It shares no logic with the rules that shape a plan."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, groupby
+from types import MappingProxyType
 
 import numpy as np
 
@@ -24,7 +26,10 @@ _SPANS_A_STAGE = "clearance that spans a stage"
 class Audit:
     """Check one signal's lights against general limits, and against the quickest cycle of its existing program."""
 
-    def __init__(self, program: Program, min_green_s: float, step_s: float = 0.001) -> None:
+    def __init__(
+        self, program: Program, min_green_s: float, step_s: float = 0.001, later: Sequence[Program] = ()
+    ) -> None:
+        """A schedule's `later` programs are today's too."""
         self.signal, self.min_green_s, self.step_s = program.id, min_green_s, step_s
         self.foes, self.crossings_s = program.foes, program.crossing_times_s
         # A turn that always yields, beside streams that do not, may start while pedestrians are still crossing.
@@ -33,6 +38,8 @@ class Audit:
         self._known: dict[tuple[str, ...], list[tuple[Interval, int]]] = {}
         self.today_s = self._shortest_s(quickest_cycles(program)) | _promised_by_nema(program)
         self.today_s |= {("conflict", pair): 0.0 for phase in program.phases for pair in self._clashes(phase.state)}
+        for key, seconds in (each for other in later for each in Audit(other, min_green_s).today_s.items()):
+            self.today_s[key] = min(seconds, self.today_s.get(key, math.inf))
         self._settles = program.kind.logic == "NEMA" and program.kind.keeps_a_cycle
         spanning = {links for kind, links in self.today_s if kind == _SPANS_A_STAGE}
         self._kept_s = {key: s for key, s in self.today_s.items() if key[0] != "green" and key[1] not in spanning}
@@ -63,6 +70,19 @@ class Audit:
             *worst.values(),
             *self.gaps.hazards({self.signal: switches}),
             *(self._of_phases.hazards(states) if rephased else ()),
+        ]
+
+    def hazards_of_day(self, switches: Switches, rephased: bool, changes_s: Sequence[float]) -> list[Hazard]:
+        """List the hazards under each program, and mark any worse ones, which only a change of program explains."""
+        if not changes_s:
+            return self.hazards(switches, rephased)
+        parts = (list(own) for _, own in groupby(switches, lambda switch: bisect_right(changes_s, switch[0])))
+        within = [hazard for part in parts for hazard in self.hazards(part)]
+        return within + [
+            hazard._replace(at_change=True)
+            for hazard in self.hazards(switches)
+            if not hazard.inherited
+            and all(h.inherited or h.kind != hazard.kind or h.shortfall_s < hazard.shortfall_s for h in within)
         ]
 
     def _limit_s(self, kind: str, links: tuple[int, ...]) -> float:
@@ -155,7 +175,13 @@ def _promised_by_nema(program: Program) -> dict[Interval, float]:
 
 
 def audit_all(
-    audits: Mapping[str, Audit], switches: Mapping[str, Switches], rephased: Collection[str] = ()
+    audits: Mapping[str, Audit],
+    switches: Mapping[str, Switches],
+    rephased: Collection[str] = (),
+    changes_s: Mapping[str, Sequence[float]] = MappingProxyType({}),
 ) -> list[Hazard]:
-    found = [h for signal, audit in audits.items() for h in audit.hazards(switches.get(signal, ()), signal in rephased)]
+    """`changes_s` has the times at which each signal changed its program."""
+    found = []
+    for signal, audit in audits.items():
+        found += audit.hazards_of_day(switches.get(signal, ()), signal in rephased, changes_s.get(signal, ()))
     return list(dict.fromkeys([*found, *(each for audit in audits.values() for each in audit.gaps.hazards(switches))]))

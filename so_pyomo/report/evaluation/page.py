@@ -12,7 +12,7 @@ import pandas as pd
 from so_pyomo.report import DRAWINGS
 from so_pyomo.report.folder import Saved, read_frame
 from so_pyomo.report.signals import movement_tables
-from so_pyomo.report.signals.keyed_in import KeyedIn, read_sheet_table
+from so_pyomo.report.signals.keyed_in import KeyedIn, read_sheet_table, timing_lines
 from so_pyomo.report.signals.movement_tables import EXISTING
 from so_pyomo.report.signals.sections import limit_rows, shared_sections
 from so_pyomo.report.signals.time_space import read_corridor
@@ -21,10 +21,7 @@ from so_pyomo.stored.sheet_columns import TIMING_SHEET
 from so_pyomo.traffic.demand import GROWTH
 from so_pyomo.units import places_for
 
-_OF_THE_SIGNAL = {"control": "Control", "cycle_s": "Cycle (s)", "offset_s": "Offset (s)"}
 _TEXTS, _FIGURES = ["plan", "advice", "verdict", "passes_safety_check"], ["mean", "gain", "gain_high"]
-
-Sheets = Mapping[str, Mapping[str, KeyedIn]]  # by plan and signal
 
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
@@ -62,7 +59,7 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "demands": _demands(by_plan(read_frame(folder / "demands.csv", ["plan", "demand", "growth"], ["after"]))),
         "modes": _modes(by_plan(read_frame(folder / "modes.csv", ["plan", "mode"], ["delay_after_s"]))),
         "setting_of": lambda signal, name: [own[signal].of_signal(name)[1] for own in sheets.values()],
-        "timings_of": partial(_timings, sheets),
+        "timings_of": partial(timing_lines, sheets),
     }
 
 
@@ -90,17 +87,3 @@ def _modes(tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, float]]:
         for mode, delay_s in zip(table["mode"], table.delay_after_s, strict=True):
             found.setdefault(mode, {})[plan] = delay_s
     return found if len(found) > 1 else {}
-
-
-def _timings(sheets: Sheets, signal: str) -> Iterator[tuple[str, list[Any]]]:
-    """Yield each line of a signal's table, with its value under each plan."""
-    own = [each[signal] for each in sheets.values()]
-    yield from ((title, [each.of_signal(name)[1] for each in own]) for name, title in _OF_THE_SIGNAL.items())
-    splits, movements = (
-        [dict(zip(each.rows.phase, each.of_phases(name), strict=True)) for each in own]
-        for name in ("split_s", "movements")
-    )
-    for phase in sorted({phase for each in splits for phase in each}):
-        served = next((text for each in movements for text in each.get(phase, ()) if text), "")
-        title = f"Split of {'stage' if own[0].has_stages else 'phase'} {phase:g} (s): {served}"
-        yield title, [each.get(phase, (None, None))[1] for each in splits]

@@ -1,6 +1,6 @@
 """What a technician keys in at each signal, from timing_sheet.csv."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +25,7 @@ TITLES = {
     "mean_green_s": "Mean green",
     "max_out_share": "Max-outs (%)",
 }
+_OF_THE_SIGNAL = {"control": "Control", "cycle_s": "Cycle (s)", "offset_s": "Offset (s)"}
 _NUMBERS = ["phase", *(column_of(name, plan) for name in (*SETTINGS, *MEASURED) if is_number(name) for plan in PLANS)]
 
 Pair = tuple[Any, Any]  # before and after; None where a plan lacks the setting
@@ -112,3 +113,17 @@ def read_keyed_in(path: Path, fingerprint: str | None) -> dict[str, KeyedIn]:
 
 def _value(name: str, cell: Any) -> Any:
     return None if pd.isna(cell) or cell == "" else round(cell) if name.endswith("share") else cell
+
+
+def timing_lines(sheets: Mapping[str, Mapping[str, KeyedIn]], signal: str) -> Iterator[tuple[str, list[Any]]]:
+    """Yield each line of a signal's table, with its value under each plan. `sheets` are by plan and signal."""
+    own = [each[signal] for each in sheets.values()]
+    yield from ((title, [each.of_signal(name)[1] for each in own]) for name, title in _OF_THE_SIGNAL.items())
+    splits, movements = (
+        [dict(zip(each.rows.phase, each.of_phases(name), strict=True)) for each in own]
+        for name in ("split_s", "movements")
+    )
+    for phase in sorted({phase for each in splits for phase in each}):
+        served = next((text for each in movements for text in each.get(phase, ()) if text), "")
+        title = f"Split of {'stage' if own[0].has_stages else 'phase'} {phase:g} (s): {served}"
+        yield title, [each.get(phase, (None, None))[1] for each in splits]

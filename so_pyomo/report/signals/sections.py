@@ -56,6 +56,11 @@ def shared_sections(
         "level_limits_s": LEVEL_LIMITS_S,
         "max_delay": summary["options"].get("max_delay"),
         "directions": directions(time_spaces, corridor, labels, name_of, units),
+    } | count_section(folder)
+
+
+def count_section(folder: Path) -> dict[str, Any]:
+    return {
         "counts": rows(folder / "count_check.csv", ["node", "movement"], ["count_veh_h", "simulated_veh_h", "geh"]),
         "good_geh": GOOD_GEH,
         "good_share": GOOD_SHARE,

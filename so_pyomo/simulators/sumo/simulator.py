@@ -30,6 +30,7 @@ from so_pyomo.simulators.sumo.measure.run_tables import RunTables
 from so_pyomo.simulators.sumo.measure.survey import Survey
 from so_pyomo.simulators.sumo.measure.tally import Tally
 from so_pyomo.simulators.sumo.measure.time_space import trace_corridors
+from so_pyomo.simulators.sumo.measure.timeline import Timeline
 from so_pyomo.simulators.sumo.measure.turning import Turning
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.inputs import InputReader
@@ -46,6 +47,7 @@ from so_pyomo.simulators.sumo.run.probes import (
     Probed,
     Switches,
     on_the_street,
+    read_program_changes,
     read_switches,
     with_emissions,
     with_probes,
@@ -53,7 +55,7 @@ from so_pyomo.simulators.sumo.run.probes import (
 )
 from so_pyomo.traffic.demand import AS_GIVEN, Demand
 from so_pyomo.traffic.geometry import Geometry
-from so_pyomo.traffic.measurement import LOCK_UPS, ClassDelay, Detail, Greens, Measurement, Probe
+from so_pyomo.traffic.measurement import LOCK_UPS, ClassDelay, DayProbe, Detail, Greens, Measurement, Probe
 from so_pyomo.traffic.modes import OCCUPANCY
 from so_pyomo.traffic.network import Network
 from so_pyomo.traffic.objectives import RELIABILITY_RATIO, Objective, values_of
@@ -100,7 +102,10 @@ class SumoSimulator:
         self.counts_people = counts_people
         self.has_pedestrians = any(each.travellers.has_pedestrians for each in self.scenarios.values())
         self.controls: tuple[str, ...] = ("actuated",) if is_on(scenario.options, "mesosim") else WITH_DETECTORS
-        self.audits = {name: Audit(program, min_green_s, scenario.step_s) for name, program in self.programs.items()}
+        self.audits = {
+            name: Audit(program, min_green_s, scenario.step_s, scenario.later_programs.get(name, ()))
+            for name, program in self.programs.items()
+        }
 
     @property
     def scenario(self) -> Scenario:
@@ -115,7 +120,8 @@ class SumoSimulator:
 
     def _run(self, scenario: Scenario, plan: Plan | Path, seed: int, detail: Detail) -> Measurement:
         probe = detail if isinstance(detail, Probe) else None
-        surveying = bool(probe) or detail == "survey"
+        day = detail if isinstance(detail, DayProbe) else None
+        surveying = bool(probe) or detail == "survey" or bool(day and day.surveyed_s)
         routes = detail != "value" or self.area is not None or bool(self.own)
         scenario = with_emissions(scenario) if self.needs_emissions else scenario
         if probe or any(each.built_in is None for each in self.own):  # a function may look at the queues
@@ -123,7 +129,7 @@ class SumoSimulator:
         if cut := CutNetwork(scenario, self.area) if detail == "traffic" and self.area else None:
             scenario = with_entries(scenario, cut.edges)
         scenario = with_switches(scenario)
-        counts = _Counts(self, scenario, surveying, probe.corridors if probe else ())
+        counts = _Counts(self, scenario, surveying, probe.corridors if probe else (), day)
         with run_sumo(
             scenario, plan, seed, timeout_s=self.timeout_s, routes=routes, lane_counts=surveying, reader=counts.read
         ) as run:
@@ -132,13 +138,18 @@ class SumoSimulator:
             with_lamps, changed = read_switches(run.folder), self._changed_by(plan)
             switches = on_the_street(with_lamps, self.programs)
             rephased = [name for name, program in changed.items() if has_other_phases(self.programs[name], program)]
-            hazards = audit_all(self.audits, switches, rephased)
-            measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, with_lamps, run.end_s))
+            changes_s = read_program_changes(run.folder) if scenario.switches or isinstance(plan, Path) else {}
+            hazards = audit_all(self.audits, switches, rephased, changes_s)
+            under_one = {name: own for name, own in with_lamps.items() if name not in changes_s}
+            measurement = replace(measurement, hazards=hazards, greens=self._greens(changed, under_one, run.end_s))
             delays = counts.crossers.delays(tally.demand_period_s)
             measurement = replace(measurement, turning_veh_h=counts.turning.flows_veh_h(), approach_delays=delays)
             measurement = self._with_incidents(measurement, run, counts.lock_ups.origins() if routes else None)
             if cut:
                 return replace(measurement, traffic=cut_traffic(scenario, cut, run))
+            if counts.timeline:
+                networks = counts.timeline.networks(self.roads, run.lane_counts, self.area)
+                return replace(measurement, bins=counts.timeline.bins(tally), networks=networks)
             if probe:
                 return self._probed(measurement, run, counts, switches)
         return replace(measurement, network=self._network(survey, run)) if surveying else measurement
@@ -196,8 +207,8 @@ class SumoSimulator:
     def _greens(self, changed: dict[str, Program], switches: Switches, end_s: float) -> dict[str, dict[int, Greens]]:
         greens = {}
         for name, program in (self.programs | changed).items():
-            if program.kind.has_detectors:
-                shown = [switch for switch in switches.get(name, ()) if switch.time_s <= end_s]
+            if program.kind.has_detectors and name in switches:
+                shown = [switch for switch in switches[name] if switch.time_s <= end_s]
                 if shown and Cabinet.of(program):  # a green that rests until the end counts too
                     shown.append(shown[-1]._replace(time_s=end_s))
                 greens[name] = controller_of(program).greens_shown(shown, self.scenario.step_s)
@@ -236,22 +247,28 @@ class _Counts:
     """This holds what one run's trips add up to, once `read` has had them."""
 
     def __init__(
-        self, simulator: SumoSimulator, scenario: Scenario, surveying: bool, corridors: Sequence[Sequence[str]]
+        self,
+        simulator: SumoSimulator,
+        scenario: Scenario,
+        surveying: bool,
+        corridors: Sequence[Sequence[str]],
+        day: DayProbe | None,
     ) -> None:
-        self._simulator, self._scenario, self._surveying = simulator, scenario, surveying
+        self._simulator, self._scenario, self._surveying, self._day = simulator, scenario, surveying, day
         self.crossers = Crossers(simulator.roads, simulator.approaches, simulator.area)
         self.corridors = [Corridor(simulator.roads, roads) for roads in corridors]
 
     def read(self, trips: Iterator[Trip], persons: Sequence[Person]) -> None:
         sumo, scenario = self._simulator, self._scenario
         people = People(scenario, persons, sumo.occupancy, sumo.area)
-        keeps_trips = sumo.needs_emissions or bool(sumo.own)
+        keeps_trips = sumo.needs_emissions or bool(sumo.own or self._day)
         followers = [self.crossers.add, *(corridor.add for corridor in self.corridors)]
         self.tally = Tally(
             sumo.roads, sumo.area, scenario.begin_s, sumo.warm_up_s, people, sumo.counts_people, keeps_trips, followers
         )
         self.survey = Survey(people, _pedestrians_heed_signals(scenario))
         self.turning, is_counted = Turning(scenario.counts), self._surveying and scenario.counts
+        self.timeline = self._day and Timeline(self._day, people, _pedestrians_heed_signals(scenario))
         self.lock_ups = LockUps()
         for trip in trips:
             self.tally.add(trip)
@@ -259,7 +276,7 @@ class _Counts:
             if is_counted:
                 self.turning.add(trip)
             if self._surveying and self.tally.counts(trip.due_s):
-                self.survey.add(trip)
+                (self.timeline or self.survey).add(trip)
 
 
 def _pedestrians_heed_signals(scenario: Scenario) -> bool:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.timestamps import Clock
 from so_pyomo.formats.counts.reading import read_counts
-from so_pyomo.scenarios.counted.days import KINDS, Asked, choose_days, read_days
+from so_pyomo.scenarios.counted.days import KINDS, Asked, Days, choose_days, read_days
 from so_pyomo.scenarios.counted.demand import Demand
 from so_pyomo.scenarios.counted.kept import ALL_COUNTS, KIND, NETWORK, ROUTES
 from so_pyomo.scenarios.counted.periods import Period
@@ -43,8 +43,12 @@ class KeptDays:
                 f"{folder / RECORD}: no longer fits the network or {ALL_COUNTS} beside it. Import the counts again."
             ) from None
 
-    def day(self, asked: Asked | None) -> Day:
-        return self.traffic.day(choose_days(self.traffic.counts, asked, self.period))
+    def days(self, asked: Asked | None) -> Days:
+        return choose_days(self.traffic.counts, asked, self.period)
+
+    def day(self, text: str) -> Day:
+        """Give a date, or the mean of a kind of day."""
+        return self.traffic.day(self.days(read_days(text)))
 
     def routes(self, day: Day, period: Period) -> Element:
         return self.demand.routes(day, day.covered(period, []))
@@ -52,5 +56,5 @@ class KeptDays:
     def scenario(self, path: Path, day: str, walking_speed_m_s: float) -> Scenario:
         """Read the scenario with the traffic of a date, or of a kind of day. Nothing is written beside it."""
         with TemporaryDirectory(prefix="so-pyomo-") as scratch:
-            write_xml(routes := Path(scratch, ROUTES), self.routes(self.day(read_days(day)), self.period))
+            write_xml(routes := Path(scratch, ROUTES), self.routes(self.day(day), self.period))
             return read_scenario(path, (), walking_speed_m_s, routes).holding(routes, day, self.file)

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, fromstring
+from xml.etree.ElementTree import Element, SubElement
 
 from so_pyomo.control.program import GUESSED, LEFT_ALONE, SHEET, Program
 from so_pyomo.simulators.sumo.build.logic_element import logic_element
-from so_pyomo.simulators.sumo.build.plan_file import programs_xml
+from so_pyomo.simulators.sumo.build.plan_file import logic_elements
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import read_elements
 
@@ -38,7 +38,7 @@ class SignalFiles:
         for signal, program in programs.items():
             program = replace(program, parameters={k: v for k, v in program.parameters.items() if k != GUESSED})
             is_new = SHEET in program.parameters and SHEET not in scenario.programs[signal].parameters
-            new = [logic_element(program)] if is_new else list(fromstring(programs_xml(scenario, {signal: program})))
+            new = [logic_element(program)] if is_new else logic_elements(scenario, program)
             if any(each.tag == "tlLogic" and each.get("id") == signal for each in self.additional):
                 self.additional[:] = [*(each for each in self.additional if not _is_of(each, signal)), *new]
                 for each in new:

@@ -1,5 +1,6 @@
 """`export synchro`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -28,7 +29,7 @@ from so_pyomo.stored.migration import read_summary
 from so_pyomo.stored.rejection import REASONS
 from so_pyomo.stored.sheet_columns import TIMING_SHEET
 
-Programs = dict[str, Program]
+Programs = Mapping[str, Program]
 _EDITED = "{} is not the plan that the search judged, so no verdict holds for it. Run `so-pyomo evaluate` on it."
 
 
@@ -69,8 +70,6 @@ def export_synchro(
     read = read_scenario(imported / scenario_names(imported)[0])
     summary = read_summary(folder, partial(plan_xml, read))
     require_searched(imported, folder, summary)
-    record = read_json(imported / RECORD)
-    model = Model(imported / SOURCE, record.get("nodes", ()), left_hand=record.get("left_hand", False))
     is_judged = text_fingerprint(plan.read_text(encoding="utf-8", errors="replace")) == summary["plan_fingerprint"]
     programs = read_plan(read, plan)
     sheet_file, warnings = _sheet_to_export(folder, sheet, is_judged), list[str]()
@@ -83,14 +82,23 @@ def export_synchro(
                     f"{sheet_file}: was edited, and so was {plan.name}. To export the sheet, give --sheet."
                 )
             plan, programs, is_judged = sheet_file, edited, False
-    changes = _changes(model, read, plan, programs, summary["options"]["min_green"])
-    cells = {cell: value for own in changes.values() for cell, value in own.items()}
+    content, signals = with_timings(imported, read, plan, programs, summary["options"]["min_green"])
     with writing(target.parent, [target.name]):
-        write_bytes(target, model.file.rewritten(cells))
-    signals = [name for name, own in changes.items() if own]
+        write_bytes(target, content)
     if is_judged:
         return Exported(target, signals, summary["advice"], summary["verdict"], warnings)
     return Exported(target, signals, "unproven", _EDITED.format(plan), warnings)
+
+
+def with_timings(
+    imported: Path, scenario: Scenario, plan: Path, programs: Programs, min_green_s: float
+) -> tuple[bytes, list[str]]:
+    """Give an import's UTDF file with these programs' timings, and the signals that change. Errors name `plan`."""
+    record = read_json(imported / RECORD)
+    model = Model(imported / SOURCE, record.get("nodes", ()), left_hand=record.get("left_hand", False))
+    changes = _changes(model, scenario, plan, programs, min_green_s)
+    cells = {cell: value for own in changes.values() for cell, value in own.items()}
+    return model.file.rewritten(cells), [name for name, own in changes.items() if own]
 
 
 def _sheet_to_export(results: Path, given: str | Path | None, plan_is_as_written: bool) -> Path | None:

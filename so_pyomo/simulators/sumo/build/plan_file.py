@@ -1,6 +1,7 @@
 """A plan as an additional file, which SUMO runs in place of the scenario's programs when it is loaded last."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from itertools import chain, count, repeat
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -15,25 +16,59 @@ from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import time_text
 
+Switches = Sequence[tuple[float, str]]  # each is a time and a program's id
+
 
 def plan_xml(scenario: Scenario, plan: Plan) -> str:
     return programs_xml(scenario, {name: retimed(scenario.programs[name], timing) for name, timing in plan.items()})
 
 
 def programs_xml(scenario: Scenario, programs: Mapping[str, Program]) -> str:
-    """A program that was made from a sheet is written afresh. Any other keeps what we do not read of its file."""
-    names = ("so-pyomo" if number == 1 else f"so-pyomo-{number}" for number in count(1))
-    program_id = next(name for name in names if name not in scenario.program_ids)
-    root = Element("additional")
+    root, program_id = Element("additional"), free_program_id(scenario)
     for signal, new in programs.items():
-        logic, old = scenario.logics[signal], scenario.programs[signal]
-        if old.kind.has_rings and SHEET in old.parameters:
-            elements = [logic_element(new)]
-        else:
-            elements = _elements(logic, wired(old), wired(new), scenario.begin_s)
-        for element in elements:
+        for element in logic_elements(scenario, new):
             element.set("programID", program_id)
             root.append(element)
+        root.extend(waut_elements(scenario, signal, program_id, program_id) if signal in scenario.switches else ())
+    return additional_text(root)
+
+
+def logic_elements(scenario: Scenario, new: Program) -> list[Element]:
+    """A program that was made from a sheet is written afresh. Any other keeps what we do not read of its file."""
+    logic, old = scenario.logics[new.id], scenario.programs[new.id]
+    if old.kind.has_rings and SHEET in old.parameters:
+        return [logic_element(new)]
+    return _elements(logic, wired(old), wired(new), scenario.begin_s)
+
+
+def free_program_id(scenario: Scenario) -> str:
+    """Choose an id that no program of the scenario has, or is named after."""
+    names = ("so-pyomo" if number == 1 else f"so-pyomo-{number}" for number in count(1))
+    taken = {re.sub(r"-(plan|change)-\d+$", "", each) for each in scenario.program_ids}
+    return next(name for name in names if name not in taken)
+
+
+def waut_elements(
+    scenario: Scenario, signal: str, name: str, start: str, timed: Switches = (), steered: Switches = ()
+) -> list[Element]:
+    """Write one signal's switches: those at a known time, and those that wait for the running program's point.
+
+    The scenario's own WAUTs cannot be unloaded. Each of their switches is undone within its step, so it never shows.
+    """
+    undone = []
+    for theirs in scenario.switches.get(signal, ()):
+        running = next((to for time_s, to in reversed(timed) if time_s <= theirs.time_s), start)
+        undone.append((theirs.time_s + 0.001, running))
+    elements = []
+    for kind, switches, more in (("steered", steered, {"procedure": "GSP"}), ("timed", sorted({*timed, *undone}), {})):
+        if switches:
+            elements.append(waut := Element("WAUT", id=f"{name}-{kind}-{signal}", refTime="0", startProg=start))
+            waut.extend(Element("wautSwitch", time=time_text(time_s), to=to) for time_s, to in switches)
+            elements.append(Element("wautJunction", more, wautID=waut.attrib["id"], junctionID=signal))
+    return elements
+
+
+def additional_text(root: Element) -> str:
     indent(root, "    ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
@@ -87,3 +122,6 @@ def _set_parameters(entries: list[Element], old: dict[str, str], new: dict[str, 
         entry[:] = [child for child in entry if child.tag != "param" or child.get("key") not in changed]
     for key in filter(new.__contains__, changed):
         SubElement(entries[0], "param", key=key, value=new[key])
+
+
+NO_CHANGE = additional_text(Element("additional"))

@@ -25,7 +25,11 @@ Edges = tuple[str, ...]
 class Survey:
     """A survey counts trips as they stream past, and builds the network from them."""
 
-    def __init__(self, people: People, pedestrians_heed_signals: bool) -> None:
+    def __init__(
+        self, people: People, pedestrians_heed_signals: bool, span_s: tuple[float, float] | None = None
+    ) -> None:
+        """With a span of time, it is given only the trips that were due in that."""
+        self._span_s = span_s
         self._people, self._pedestrians_heed_signals = people, pedestrians_heed_signals
         self._loads: Counter[tuple[Edges, str, float]] = Counter()  # by route, class and people aboard
         self._routes: Counter[Edges] = Counter()
@@ -61,8 +65,9 @@ class Survey:
         return peaks
 
     def network(self, roads: RoadIndex, lane_counts: Mapping[str, float], area: Collection[str] | None) -> Network:
-        first_s, last_s = self.period_s
+        first_s, last_s = self._span_s or self.period_s
         period_s = max(last_s - first_s, SHORTEST_PERIOD_S)
+        walks, people, walk_share = self._walks_and_people()
         routes = {route: 3600 * count / period_s for route, count in self._demand(roads).items()}
         entering: dict[str, float] = defaultdict(float)
         onward: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
@@ -106,10 +111,26 @@ class Survey:
             _platoons(roads, routes, signalled),
             _tidy(period_s / 60),
             driven,
-            tuple(Crossing(*light, _tidy(3600 * count / period_s)) for light, count in sorted(crossings.items())),
-            _tidy(3600 * len(self._people.pedestrians_due_s) / period_s),
-            _tidy(3600 * sum(own.people for own in self._people.classes().values()) / period_s),
+            tuple(
+                Crossing(*light, _tidy(3600 * walk_share * count / period_s))
+                for light, count in sorted(crossings.items())
+            ),
+            _tidy(3600 * walks / period_s),
+            _tidy(3600 * people / period_s),
         )
+
+    @property
+    def has_traffic(self) -> bool:
+        return bool(self._routes)
+
+    def _walks_and_people(self) -> tuple[int, float, float]:
+        """Count the pedestrians and all the people. Also give the share of the run's pedestrians that those are."""
+        due_s = self._people.pedestrians_due_s
+        if not self._span_s:
+            return len(due_s), sum(own.people for own in self._people.classes().values()), 1.0
+        walks = sum(self._span_s[0] <= time_s < self._span_s[1] for time_s in due_s)
+        aboard = sum(count * load for (_, _, load), count in self._loads.items())
+        return walks, walks + aboard, walks / max(len(due_s), 1)
 
     def _occupancies(
         self, roads: RoadIndex, by_lane: Mapping[str, Mapping[str, Mapping[str, float]]]

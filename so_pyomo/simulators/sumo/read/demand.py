@@ -44,6 +44,10 @@ class DemandReader:
         elif tag in ("stop", "walk", "tranship"):
             self._add_stay(attributes, self._route if parent == "route" else {})
 
+    @property
+    def last_due_s(self) -> float:
+        return self._last_s
+
     def cap_s(self, random_offset_s: float) -> float:
         """Choose when to stop a run with no end time. That depends on the demand alone, so it is fair to all plans."""
         stays_s = sum(self._longest_stays_s.values())

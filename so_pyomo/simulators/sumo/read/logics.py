@@ -24,7 +24,9 @@ from so_pyomo.control.sheets.programs import as_keyed_in
 from so_pyomo.control.sheets.record import SheetRecord
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.next_phases import true_offset_s
+from so_pyomo.simulators.sumo.read.wauts import ProgramSwitch, WautsReader
 from so_pyomo.simulators.sumo.read.xml_stream import Attributes, seconds
+from so_pyomo.traffic.counts import time_of_day
 
 # A phase's attributes that a plan may set, each with its field.
 TIMES = {
@@ -35,6 +37,7 @@ TIMES = {
     "latestEnd": "latest_end_s",
     "vehext": "passage_s",
 }
+_CHANGED = "a WAUT changes its program at {}, so tune it with `so-pyomo schedule`"
 _WITH_DETECTORS = ("actuated", "delay_based", "NEMA")
 _DEFAULTS_BY_OPTION = {  # the parameters whose default the configuration can set
     "actuated": {"tls.actuated.jam-threshold": "jam-threshold"},
@@ -68,8 +71,8 @@ class Logic:
 class LogicsReader:
     """This visitor of network and additional files finds the program that runs at each signal."""
 
-    def __init__(self, running: dict[str, Logic] | None = None) -> None:
-        self.running = running or {}
+    def __init__(self, begin_s: float = 0.0, running: dict[str, Logic] | None = None) -> None:
+        self.running, self.wauts, self._begin_s = running or {}, WautsReader(begin_s), begin_s
         self.program_ids: set[str] = set()
         self._loaded = {
             (signal, logic.definition.get("programID", "<unknown>")): logic for signal, logic in self.running.items()
@@ -96,8 +99,16 @@ class LogicsReader:
             self._function = SubElement(self._logic, tag, attributes)
         elif parent == "function":
             SubElement(self._function, tag, attributes)
+        elif tag == "WAUT":
+            self.wauts.add_waut(attributes)
+        elif tag == "wautSwitch":
+            self.wauts.add_switch(attributes)
         elif tag == "wautJunction":
-            self._overruled_because[attributes["junctionID"]] = "a WAUT switches its programs"
+            signal, program_id = attributes["junctionID"], self.wauts.add_junction(attributes)
+            if program_id == "off":
+                self._add_logic({"id": signal, "programID": "off"})
+            if logic := self._loaded.get((signal, program_id)):
+                self.running[signal] = logic
         elif tag == "junction" and attributes.get("type") in ("rail_signal", "rail_crossing"):
             self._add_logic({"id": attributes["id"], "type": attributes["type"], "programID": "0"})
 
@@ -105,28 +116,30 @@ class LogicsReader:
         if tag == "tlLogic":
             self._overruled_because[attributes["id"]] = "its <tlLogic> in the load-state file overrules any plan"
 
-    def programs(self, begin_s: float, options: Mapping[str, str]) -> dict[str, Program]:
-        programs = {}
+    def programs(self, options: Mapping[str, str], end_s: float) -> dict[str, Program]:
+        """Give the program that each signal starts with. One that a WAUT changes before `end_s` cannot be tuned."""
+        programs, changes = {}, self.changes(end_s)
         all_off = "the configuration sets tls.all-off" if is_on(options, "tls.all-off") else None
         for signal, logic in self.running.items():
-            kind, written = _kind(logic, options), logic.definition.findall("phase")
-            parameters = logic.parameters
-            defaults = _DEFAULTS_BY_OPTION.get(kind.logic, {})
-            program = Program(
-                id=signal,
-                phases=tuple(
-                    _in_program(read_phase(p.attrib, kind.has_detectors), n, len(written), kind, parameters)
-                    for n, p in enumerate(written)
-                ),
-                offset_s=begin_s if logic.offset == "begin" else seconds(logic.offset),
-                kind=kind,
-                parameters={key: options[name] for name, key in defaults.items() if name in options} | parameters,
-                has_conditions=_has_conditions(logic.definition),
-            )
-            because = all_off or self._overruled_because.get(signal) or _untunable_because(logic.definition, program)
-            program = replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
-            programs[signal] = as_keyed_in(unwired(program))
+            program = as_written(signal, logic, self._begin_s, options)
+            changed = next((_CHANGED.format(time_of_day(each.time_s / 60)) for each in changes.get(signal, ())), None)
+            because = all_off or self._overruled_because.get(signal) or program.untunable_because or changed
+            programs[signal] = as_keyed_in(unwired(replace(program, untunable_because=because)))
         return programs
+
+    def changes(self, end_s: float) -> dict[str, list[ProgramSwitch]]:
+        """List the switches that take each signal from its first program, or whose time is not known."""
+        first = {signal: logic.definition.get("programID") for signal, logic in self.running.items()}
+        switches = self.wauts.switches(end_s).items()
+        return {s: [each for each in own if each.program_id != first.get(s) or each.waits] for s, own in switches}
+
+    def later_programs(self, options: Mapping[str, str], end_s: float) -> dict[str, list[Program]]:
+        """Give the programs that WAUTs switch each signal to."""
+        later = {}
+        for signal, switches in self.wauts.switches(end_s).items():
+            known = (self._loaded.get((signal, name)) for name in dict.fromkeys(each.program_id for each in switches))
+            later[signal] = [as_keyed_in(unwired(as_written(signal, e, self._begin_s, options))) for e in known if e]
+        return later
 
     def _add_logic(self, attributes: Attributes) -> None:
         signal, program_id = attributes["id"], attributes.get("programID", "<unknown>")
@@ -138,6 +151,25 @@ class LogicsReader:
             earlier.amendments.append(self._logic)
         else:
             self.running[signal] = self._loaded[signal, program_id] = Logic(self._logic)
+
+
+def as_written(signal: str, logic: Logic, begin_s: float, options: Mapping[str, str]) -> Program:
+    """Read a logic as SUMO runs it, with any stand-ins."""
+    kind, written, parameters = _kind(logic, options), logic.definition.findall("phase"), logic.parameters
+    defaults = _DEFAULTS_BY_OPTION.get(kind.logic, {})
+    program = Program(
+        id=signal,
+        phases=tuple(
+            _in_program(read_phase(p.attrib, kind.has_detectors), n, len(written), kind, parameters)
+            for n, p in enumerate(written)
+        ),
+        offset_s=begin_s if logic.offset == "begin" else seconds(logic.offset),
+        kind=kind,
+        parameters={key: options[name] for name, key in defaults.items() if name in options} | parameters,
+        has_conditions=_has_conditions(logic.definition),
+    )
+    because = _untunable_because(logic.definition, program)
+    return replace(program, offset_s=true_offset_s(program, begin_s), untunable_because=because)
 
 
 def read_phase(phase: Attributes, actuated: bool) -> Phase:

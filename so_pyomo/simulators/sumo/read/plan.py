@@ -22,7 +22,7 @@ def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
     """Read the programs of a plan file that differ from the scenario's."""
     if kind := _OTHER_ROOTS.get(root_tag(path)):
         raise InputError(f"{path}: is {kind}, not a plan. {_CURE}")
-    logics, tags = LogicsReader(deepcopy(scenario.logics)), list[str]()
+    logics, tags = LogicsReader(scenario.begin_s, deepcopy(scenario.logics)), list[str]()
 
     def check(tag: str, attributes: Attributes, parent: str) -> None:
         tags.append(tag)
@@ -34,14 +34,14 @@ def read_plan(scenario: Scenario, path: Path) -> dict[str, Program]:
     is_empty = set(tags) <= {"additional", "additionals", "add", "tlLogics", "include"}  # as when no gain was found
     if not is_empty and not {"tlLogic", "wautJunction"} & set(tags):
         raise InputError(f"{path}: holds no signal program. {_CURE}")
-    changed = {}
-    for name, program in logics.programs(scenario.begin_s, scenario.options).items():
+    changed, switched = {}, logics.wauts.switches(scenario.cap_s)
+    for name, program in logics.programs(scenario.options, scenario.last_due_s).items():
         old = scenario.programs[name]
         _require_every_link(path, old, program)
         program = _on_the_street(path, old, program, logics.running[name])
         new = replace(program, crossing_lengths_m=old.crossing_lengths_m, conflicts=old.conflicts)
         same_settings = _settings(logics.running[name]) == _settings(scenario.logics[name])
-        is_switched = new.untunable_because not in (None, old.untunable_because)
+        is_switched = new.untunable_because not in (None, old.untunable_because) or name in switched
         if is_switched or not same_settings or replace(new, untunable_because=old.untunable_because) != old:
             changed[name] = new
     return changed

@@ -6,6 +6,7 @@ import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from so_pyomo.control.program import WALKING_SPEED, WALKING_SPEED_M_S, Program
 from so_pyomo.control.safety.shared_lanes import with_shared_lanes
@@ -24,8 +25,9 @@ from so_pyomo.simulators.sumo.read.network.roads import Roads, RoadsReader
 from so_pyomo.simulators.sumo.read.network.shared_lanes import Upstream
 from so_pyomo.simulators.sumo.read.stand_ins import WithoutStandIns
 from so_pyomo.simulators.sumo.read.travellers import Travellers, TravellersReader
+from so_pyomo.simulators.sumo.read.wauts import ProgramSwitch
 from so_pyomo.simulators.sumo.read.xml_stream import read_events, seconds, time_text
-from so_pyomo.traffic.counts import Count
+from so_pyomo.traffic.counts import Count, time_of_day
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Scenario:
     end_s: float | None
     step_s: float
     cap_s: float  # no run goes on past this: the end, if there is one
+    last_due_s: float  # the end, or else the last departure
     random_flows_end_s: float
     files: tuple[Path, ...]  # every input, includes too
     fingerprints: dict[str, str]  # a hash of each file's content, by its path from the scenario's folder
@@ -47,6 +50,8 @@ class Scenario:
     inputs: tuple[InputFile, ...] = field(repr=False)
     logics: dict[str, Logic] = field(repr=False, compare=False)
     program_ids: frozenset[str] = field(repr=False)
+    switches: dict[str, list[ProgramSwitch]] = field(repr=False)  # that WAUTs make during a run, by signal
+    later_programs: dict[str, list[Program]] = field(repr=False)  # that those switch to
     counts: tuple[Count, ...] = field(default=(), repr=False)
 
     def scaled(self, factor: float) -> "Scenario":
@@ -96,11 +101,11 @@ def read_scenario(
     path = Path(path).absolute()
     if demand_file and (routes or root_tag(path) == "net"):
         routes, demand_file = [*routes, demand_file], None
-    config = _network_config(path, routes) if routes else read_config(path)
+    config = scenario_config(path, routes)
     if demand_file:
         config = replace(config, inputs=config.inputs | {"route-files": [demand_file.absolute()]})
     begin_s, end_s, step_s, random_offset_s = _read_times(path, config)
-    roads, logics, demand = RoadsReader(), LogicsReader(), DemandReader(begin_s, end_s)
+    roads, logics, demand = RoadsReader(), LogicsReader(begin_s), DemandReader(begin_s, end_s)
     conflicts = ConflictsReader()
     visitors: dict[str, list[Visitor]] = {
         "net-file": [roads.visit, logics.visit, conflicts.visit],
@@ -128,6 +133,7 @@ def read_scenario(
             options[option] = ",".join(aliases)
     (foes, gives_way), network = conflicts.conflicts(), roads.roads()
     links, upstream = network.links(), Upstream(network)
+    cap_s, last_due_s = (demand.cap_s(random_offset_s), demand.last_due_s) if end_s is None else (end_s, end_s)
     inner_links, close = upstream.inner_links(), close_signals(network)
     programs = {
         name: replace(
@@ -140,7 +146,7 @@ def read_scenario(
             close_to=close.get(name, frozenset()),
             walking_speed_m_s=float(program.parameters.get(WALKING_SPEED, walking_speed_m_s)),
         )
-        for name, program in logics.programs(begin_s, options).items()
+        for name, program in logics.programs(options, last_due_s).items()
     }
     programs = with_shared_lanes(programs, upstream.opposed_links())
     if not programs:
@@ -153,6 +159,10 @@ def read_scenario(
         for name, logic in logics.running.items()
         if runs_as_fixed_time(logic, options) and not programs[name].untunable_because
     ]
+    if first_s := min((each.time_s for own in logics.changes(last_due_s).values() for each in own), default=None):
+        notes.append(
+            f"A WAUT changes programs at {time_of_day(first_s / 60)}. That ends a plan without one of its own."
+        )
     if "load-state" not in options:
         _require_travellers(path, demand, begin_s, end_s)
     who = travellers.travellers()
@@ -168,7 +178,8 @@ def read_scenario(
         begin_s=begin_s,
         end_s=end_s,
         step_s=step_s,
-        cap_s=demand.cap_s(random_offset_s) if end_s is None else end_s,
+        cap_s=cap_s,
+        last_due_s=last_due_s,
         random_flows_end_s=demand.random_flows_end_s,
         files=files,
         fingerprints={_name_from(path.parent, file): fingerprint(file) for file in files},
@@ -177,8 +188,24 @@ def read_scenario(
         inputs=tuple(reader.files.values()),
         logics=logics.running,
         program_ids=frozenset(logics.program_ids),
+        switches=logics.wauts.switches(cap_s),
+        later_programs={
+            name: [replace(each, **_of_the_street(programs[name])) for each in own]
+            for name, own in logics.later_programs(options, cap_s).items()
+            if name in programs
+        },
         counts=read_counts(path),
     )
+
+
+def scenario_config(path: Path, routes: Sequence[Path]) -> Config:
+    return _network_config(path, routes) if routes else read_config(path)
+
+
+def _of_the_street(program: Program) -> dict[str, Any]:
+    """Give what the network says of a signal, which all its programs share."""
+    names = ("crossing_lengths_m", "conflicts", "links", "gives_way", "inner_links", "walking_speed_m_s")
+    return {name: getattr(program, name) for name in names}
 
 
 def _network_config(network: Path, routes: Sequence[Path]) -> Config:

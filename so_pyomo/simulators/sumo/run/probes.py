@@ -20,6 +20,7 @@ _QUEUES, _SWITCHES, _POSITIONS = "queues.xml", "switches.xml", "positions.xml"
 _PROBES, _CORRIDOR = "probes.add.xml.gz", "corridor.txt"
 # SUMO does not escape a phase's name in this output, so it is not always XML.
 _SWITCH = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)".*? phase="(-?\d+)".*? state="([^"]*)"')
+_PROGRAM = re.compile(r'<tlsState time="([^"]*)" id="([^"]*)" programID="([^"]*)"')
 _QUEUE = re.compile(r'<data timestep="([^"]*)"|<lane id="([^"]*)".*? queueing_length="([^"]*)"')
 _POSITION = re.compile(r'<timestep time="([^"]*)"|<vehicle id="([^"]*)".*? pos="([^"]*)".*? lane="([^"]*)"')
 
@@ -40,6 +41,17 @@ def read_switches(folder: Path) -> Switches:
         for time_s, signal, phase, state in _SWITCH.findall((folder / _SWITCHES).read_text("utf-8", errors="replace")):
             switches.setdefault(signal, []).append(Switch(float(time_s), state, int(phase)))
     return switches
+
+
+def read_program_changes(folder: Path) -> dict[str, list[float]]:
+    """List the times at which each signal got another program."""
+    changes_s, running = dict[str, list[float]](), dict[str, str]()
+    text = (folder / _SWITCHES).read_text("utf-8", errors="replace") if (folder / _SWITCHES).exists() else ""
+    for time_s, signal, program_id in _PROGRAM.findall(text):
+        if running.setdefault(signal, program_id) != program_id:
+            running[signal] = program_id
+            changes_s.setdefault(signal, []).append(float(time_s))
+    return changes_s
 
 
 def green_periods(changes: Sequence[Switch], link_index: int) -> list[Period]:

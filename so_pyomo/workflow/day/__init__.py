@@ -1,0 +1,1 @@
+"""`schedule`: plans for the whole day, and their times."""

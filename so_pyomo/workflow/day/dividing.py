@@ -1,0 +1,88 @@
+"""Choosing the plans' times from the priced bins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+
+from so_pyomo.errors import InputError
+from so_pyomo.formulation.division import Bin, change_only_at, chosen_candidates, division_model
+from so_pyomo.modelling.edits.editing import Edit, run_edit
+from so_pyomo.modelling.linear import solve_linear
+from so_pyomo.workflow.day.pricing import Candidate
+from so_pyomo.workflow.day.stretches import Span
+
+_HIGHS = ({"mip_rel_gap": 1e-3},)  # far finer than the prices
+
+
+class Part(NamedTuple):
+    days: str
+    span: Span
+    plan: int  # counted from 1
+
+
+@dataclass(frozen=True)
+class Division:
+    parts: list[Part]
+    candidates: list[Candidate]  # of each plan
+    shares: list[float]  # of the delay that the model expects, by plan
+    estimates_h: dict[int, float]  # of a mean day's delay, with each number of plans
+    congested: list[str]  # the times of change that the user put in congestion
+
+
+def divide(
+    candidates: Sequence[Candidate],
+    bins: Sequence[Bin],
+    most_plans: int,
+    plans: int | None,
+    times_s: Sequence[float],
+    edit: Path | Edit | None,
+) -> Division:
+    model = division_model(bins, plans or most_plans)
+    if plans:
+        model.plan_count = pyo.Constraint(expr=model.plans == plans, doc="As --plans says [-]")
+    if times_s:
+        change_only_at(model, bins, times_s)
+    if edit:
+        run_edit(model, edit)
+    if solve_linear(model, _HIGHS):
+        asked = [f"--plans {plans}"] * bool(plans) + ["--at"] * bool(times_s) + ["the edit"] * bool(edit)
+        raise InputError(
+            f"No schedule meets {' and '.join(asked)}, with plans that run for 30 minutes and do not change in "
+            f"congestion, and with at most {plans or most_plans} of them. Loosen that, or raise --budget."
+        )
+    chosen = chosen_candidates(model)
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(chosen[each.key] for each in bins), start=1)}
+    runs = (list(own) for _, own in groupby(bins, lambda each: (each.days, chosen[each.key])))
+    parts = [Part(own[0].days, Span(own[0].begin_s, own[-1].end_s), numbers[chosen[own[0].key]]) for own in runs]
+    delays_h = [sum(each.prices_h[name] for each in bins if chosen[each.key] == name) for name in numbers]
+    starts, by_name = {(part.days, part.span.begin_s) for part in parts}, {str(each): each for each in candidates}
+    return Division(
+        parts,
+        [by_name[name] for name in numbers],
+        [delay_h / (sum(delays_h) or 1.0) for delay_h in delays_h],
+        _by_number_of_plans(bins, max(len(numbers) + 1, 3)),
+        [each.key[1] for each in bins if each.is_congested and (each.days, each.begin_s) in starts],
+    )
+
+
+def _by_number_of_plans(bins: Sequence[Bin], most: int) -> dict[int, float]:
+    """Estimate the least delay with up to so many plans, changes included, free of the user's own rules."""
+    model, estimates_h = division_model(bins, most), dict[int, float]()
+    model.plan_cost.value = 0.0
+    for count in range(1, most + 1):
+        model.most_plans.set_value(model.plans <= count)
+        if not solve_linear(model, _HIGHS):
+            estimates_h[count] = round(min([pyo.value(model.objective), *estimates_h.values()]), 3)
+    return estimates_h
+
+
+def shared_out(runs: int, shares: Sequence[float], least: int) -> list[int]:
+    """Give the plans that matter most some more of the runs. With more in all, none gets fewer, so each resumes."""
+    given, weights = [least] * len(shares), [(share + 0.1) ** 0.5 for share in shares]
+    for _ in range(runs - sum(given)):
+        given[max(range(len(given)), key=lambda plan: weights[plan] / given[plan])] += 1
+    return given
