@@ -125,9 +125,7 @@ def main() -> None:
         print(f"Chattanooga {period}: GEH under 5 for {share_that_fits(out / 'chattanooga', 3):.0%}")
     print("A month of Windsor: {:.1f} s and {:.0f} MB".format(*imported(*windsor, out / "month")))
     for signals in (3, 30):
-        cost = imported(
-            *longer_street(windsor[0], out / f"street{signals}", signals), out / f"month{signals}", "--simulate"
-        )
+        cost = imported(*longer_street(windsor[0], out / f"street{signals}", signals), out / f"month{signals}")
         print("A month of {} signals on one street: {:.1f} s and {:.0f} MB".format(signals, *cost))
 
 

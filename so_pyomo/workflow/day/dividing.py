@@ -15,6 +15,7 @@ from so_pyomo.modelling.linear import solve_linear
 from so_pyomo.workflow.day.pricing import Candidate
 from so_pyomo.workflow.day.stretches import Span
 
+NEARLY_AS_WELL = 1.03  # a judgement: the unfitted model cannot tell plans apart within this
 _HIGHS = ({"mip_rel_gap": 1e-3},)  # far finer than the prices
 
 
@@ -27,7 +28,7 @@ class Part(NamedTuple):
 @dataclass(frozen=True)
 class Division:
     parts: list[Part]
-    candidates: list[Candidate]  # of each plan
+    candidates: list[Candidate]  # with the stretch that each plan is tuned on
     shares: list[float]  # of the delay that the model expects, by plan
     estimates_h: dict[int, float]  # of a mean day's delay, with each number of plans
     congested: list[str]  # the times of change that the user put in congestion
@@ -58,15 +59,31 @@ def divide(
     numbers = {name: number for number, name in enumerate(dict.fromkeys(chosen[each.key] for each in bins), start=1)}
     runs = (list(own) for _, own in groupby(bins, lambda each: (each.days, chosen[each.key])))
     parts = [Part(own[0].days, Span(own[0].begin_s, own[-1].end_s), numbers[chosen[own[0].key]]) for own in runs]
-    delays_h = [sum(each.prices_h[name] for each in bins if chosen[each.key] == name) for name in numbers]
-    starts, by_name = {(part.days, part.span.begin_s) for part in parts}, {str(each): each for each in candidates}
+    served = {name: [each for each in bins if chosen[each.key] == name] for name in numbers}
+    delays_h = [sum(each.prices_h[name] for each in own) for name, own in served.items()]
+    starts = {(part.days, part.span.begin_s) for part in parts}
     return Division(
         parts,
-        [by_name[name] for name in numbers],
+        [_standing_for(own, name, candidates) for name, own in served.items()],
         [delay_h / (sum(delays_h) or 1.0) for delay_h in delays_h],
         _by_number_of_plans(bins, max(len(numbers) + 1, 3)),
         [each.key[1] for each in bins if each.is_congested and (each.days, each.begin_s) in starts],
     )
+
+
+def _standing_for(bins: Sequence[Bin], chosen: str, candidates: Sequence[Candidate]) -> Candidate:
+    """Choose the stretch to tune a plan on: the heaviest of its own whose candidate serves its bins nearly as well.
+
+    A plan for heavy traffic costs little in light traffic, and only heavy traffic shows a search what would jam.
+    """
+
+    def weight(candidate: Candidate) -> float:
+        days, (begin_s, end_s) = candidate
+        return sum(min(e.prices_h.values()) for e in bins if e.days == days and begin_s <= e.begin_s < end_s)
+
+    prices_h = {str(each): sum(bin_.prices_h[str(each)] for bin_ in bins) for each in candidates}
+    near = [each for each in candidates if prices_h[str(each)] <= NEARLY_AS_WELL * prices_h[chosen]]
+    return max(near, key=lambda each: (weight(each), str(each) == chosen))
 
 
 def _by_number_of_plans(bins: Sequence[Bin], most: int) -> dict[int, float]:

@@ -67,11 +67,13 @@ def stretches_of(scenario: Scenario, day: Span) -> list[Span]:
     """List stretches from all over the day. None spans a switch of a WAUT, so each has one plan "before"."""
     length_s = STRETCH_S if day.end_s - day.begin_s >= 4 * STRETCH_S else LEAST_RUN_S
     step_s = BIN_S * math.ceil((day.end_s - day.begin_s) / MOST_STRETCHES / BIN_S)
-    switches_s, found = sorted({each.time_s for own in scenario.switches.values() for each in own}), []
+    cuts_s = sorted({*day, *(each.time_s for own in scenario.switches.values() for each in own)})
+    found = []
     for number in range(math.floor((day.end_s - length_s - day.begin_s) / step_s) + 1):
         begin_s = day.begin_s + number * step_s
-        cuts_s = [begin_s, *(s for s in switches_s if begin_s < s < begin_s + length_s), begin_s + length_s]
-        found.append(max(map(Span._make, pairwise(cuts_s)), key=lambda span: span.end_s - span.begin_s))
+        first_s, last_s = next(pair for pair in pairwise(cuts_s) if pair[1] > begin_s + length_s / 2)
+        begin_s = max(min(begin_s, last_s - length_s), first_s)
+        found.append(Span(begin_s, min(begin_s + length_s, last_s)))
     if not (found := [span for span in dict.fromkeys(found) if span.end_s - span.begin_s >= SHORTEST_STRETCH_S]):
         raise InputError(
             f"{scenario.path}: its WAUTs switch more often than every ten minutes. Give it a plain schedule."

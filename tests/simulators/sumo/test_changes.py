@@ -63,7 +63,8 @@ def folder(tmp_path_factory):
     (folder / "x.rou.xml").write_text(f"<routes>{''.join(flows)}</routes>")
     own = (stages("static", [NS, EW], [s, s], 0).replace('"p"', f'"{name}"') for name, s in (("a", 20), ("b", 31)))
     switches = (f'<wautSwitch time="{time_s}" to="{"ba"[n % 2]}"/>' for n, time_s in enumerate((500, 1000, 2040, 2900)))
-    waut = f'<WAUT id="city" refTime="0" startProg="a">{"".join(switches)}</WAUT><wautJunction wautID="city" junctionID="J"/>'
+    waut = f'<WAUT id="city" refTime="0" startProg="a">{"".join(switches)}</WAUT>'
+    waut += '<wautJunction wautID="city" junctionID="J"/>'
     (folder / "city.add.xml").write_text(f"<additional>{''.join(own)}{waut}</additional>")
     (folder / "lights.add.xml").write_text('<additional><timedEvent type="SaveTLSStates" dest="l.xml"/></additional>')
     files = {"net-file": "x.net.xml", "route-files": "x.rou.xml", "additional-files": "city.add.xml", "end": END_S}
@@ -74,7 +75,15 @@ def folder(tmp_path_factory):
 
 def shown(folder, *additional, begin_s=0):
     """Give the program and the lights of each second."""
-    command = [find_tool("sumo"), "-c", "x.sumocfg", "-a", ",".join([*additional, "lights.add.xml"]), "-b", str(begin_s)]
+    command = [
+        find_tool("sumo"),
+        "-c",
+        "x.sumocfg",
+        "-a",
+        ",".join([*additional, "lights.add.xml"]),
+        "-b",
+        str(begin_s),
+    ]
     assert "Error" not in subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stderr
     return [(each.get("programID"), each.get("state")) for each in ElementTree.parse(folder / "l.xml").getroot()]
 
@@ -84,8 +93,12 @@ def faults(states):
     found = []
     for link in range(12):
         runs = [(colour, len(list(own))) for colour, own in groupby(state[link].upper() for state in states)]
-        found += [f"{link}: green of {seconds}" for colour, seconds in runs[1:-1] if colour == "G" and seconds < LEAST_S]
-        found += [f"{link}: no yellow" for (a, _), (b, s) in pairwise(runs[:-1]) if a == "G" and (b != "Y" or s < YELLOW_S)]
+        found += [
+            f"{link}: green of {seconds}" for colour, seconds in runs[1:-1] if colour == "G" and seconds < LEAST_S
+        ]
+        found += [
+            f"{link}: no yellow" for (a, _), (b, s) in pairwise(runs[:-1]) if a == "G" and (b != "Y" or s < YELLOW_S)
+        ]
         found += [f"{link}: yellow after red" for (a, _), (b, _) in pairwise(runs) if a + b == "RY"]
     for time_s in range(RED_S, len(states)):
         for own, crossing in (((1, 7), (4, 10)), ((4, 10), (1, 7))):
