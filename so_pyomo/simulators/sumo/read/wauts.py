@@ -46,12 +46,15 @@ class WautsReader:
         return next((to for time_s, to in reversed(waut.switches) if time_s <= self._begin_s), waut.start)
 
     def switches(self, end_s: float) -> dict[str, list[ProgramSwitch]]:
-        """List each signal's switches after the begin. A WAUT repeats only if its first round is not over by then."""
+        """List each signal's switches from the begin on. A WAUT repeats only if its first round is not over by then.
+
+        A switch at the very begin counts, since it comes after every file has been loaded.
+        """
         found: dict[str, list[ProgramSwitch]] = defaultdict(list)
         for signal, wauts in self._of_signal.items():
             for waut, waits in wauts:
-                repeats = waut.period_s > 0 and any(time_s > self._begin_s for time_s, _ in waut.switches)
+                repeats = waut.period_s > 0 and any(time_s >= self._begin_s for time_s, _ in waut.switches)
                 for round_ in range(min(math.ceil(end_s / waut.period_s), _MOST_REPEATS) if repeats else 1):
                     own = (ProgramSwitch(time_s + round_ * waut.period_s, to, waits) for time_s, to in waut.switches)
-                    found[signal] += [each for each in own if self._begin_s < each.time_s < end_s]
+                    found[signal] += [each for each in own if self._begin_s <= each.time_s < end_s]
         return {signal: sorted(own) for signal, own in found.items() if own}
