@@ -43,7 +43,7 @@ from so_pyomo.workflow.signal_search import with_foes
 from so_pyomo.workflow.simulators import open_simulator
 
 USUAL_MOST_PLANS = 5  # a city runs three to five, and a weekend may add one
-RUNS_FOR_A_PLAN = 6  # a judgement: with fewer, a plan's search has hardly begun
+RUNS_FOR_A_PLAN = 4  # a judgement: with fewer, a plan's search has hardly begun
 STRETCH = "stretch.sumocfg"
 _DIVISION = TypeAdapter(Division)
 
@@ -198,7 +198,7 @@ class _Job:
         pricing = Pricing(self._setup, self._solver, days)
         candidates, bins = pricing.priced(lambda done, total: self._tell(Progress("price", done, total)))
         affordable = self._runs // max(self._least_runs, RUNS_FOR_A_PLAN * len(self.options.chosen_demands))
-        most = max(min(affordable, USUAL_MOST_PLANS + len(days) - 1), 1 + bool(self.times_s))
+        most = max(min(affordable, USUAL_MOST_PLANS + len(days) - 1), min(2, self._runs // self._least_runs))
         division = divide(candidates, bins, most, self.plans, self.times_s, self._edit)  # type: ignore[arg-type]
         runner.journal.record("division", _DIVISION.dump_python(division, mode="json"))
         return division
