@@ -19,7 +19,7 @@ def main(tuned: Path, sized: Path, replayed: Path, out: Path) -> None:
         "comparison": fleet_plots.comparison_figure(pd.read_csv(tuned / "comparison.csv"), tuning["weight"]),
         "regions": fleet_plots.regions_figure(pd.read_csv(tuned / "comparison_by_region.csv")),
         "intervals": fleet_plots.intervals_figure(pd.read_csv(tuned / "by_interval.csv")),
-        "size": fleet_plots.size_figure(curve, sizing["target_share"], sizing["fewest_possible"]),
+        "size": fleet_plots.size_figure(curve, sizing["target_share"], sizing["fewest_possible"], sizing["vehicles"]),
         "replay": fleet_plots.days_figure(pd.read_csv(replayed / "by_day.csv")),
     }
     for name, figure in figures.items():

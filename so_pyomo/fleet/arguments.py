@@ -49,9 +49,18 @@ RULE_PARAMETERS = in_panel(
     every_minutes=Argument("Time-driven: act this often.", float),
     empty_per_hour=Argument("Static: the rate of empty trips, by origin and destination."),
 )
-RULE = {"controller": Argument(f"One of {', '.join(CONTROLLERS)}."), "regions": _REGIONS, **RULE_PARAMETERS}
+RULE = {
+    "controller": Argument(f"One of {', '.join(CONTROLLERS)}."),
+    "regions": _REGIONS,
+    **RULE_PARAMETERS,
+    "restrictions": Argument("Bans, caps and costs of moves, as an edit gives them and rule.json holds them."),
+}
 
-EDITABLE = {**_FLEET, "edit_model": Argument("A function that may change the Pyomo model before it is solved.")}
+EDIT = in_panel(
+    "Rule",
+    edit_model=Argument("A Python file whose edit(model) changes the Pyomo model, or that function.", Path, "FILE"),
+)
+EDITABLE = {**_FLEET, **EDIT}
 DISPATCH = {
     **_FLEET,
     "rule": Argument("A time-driven or event-driven Rule."),
@@ -76,6 +85,7 @@ RUNS = in_panel(
 SIMULATE = {
     **_FLEET,
     **WHICH_RULE,
+    **EDIT,
     **RUNS,
     "progress": Argument("A function that is called with the share of the runs that is done."),
 }
@@ -87,6 +97,7 @@ TUNE = {
         search=Argument("`both` is the random search, then the greedy one.", Literal[SEARCHES], default="both"),
         paper=Argument("Only the paper's parameters: no reserve, and even levels if time-driven.", bool),
     ),
+    **EDIT,
     **in_panel("Runs", effort=_EFFORT, clock=_CLOCK, seed=_SEED),
     "progress": Argument("A function that is called with the share of the tuning that is done."),
 }
@@ -96,8 +107,9 @@ SIZE = {
         "Search",
         target_share=Argument("The share of requests to serve.", float, default="0.95"),
         controller=Argument("`time` and `event` are tuned for each size.", Literal[CONTROLLERS], default="event"),
-        trips=Argument("Records to replay with the size found. Default: the fleet's own.", list[Path], "FILE"),
+        trips=Argument("Records whose replay must meet the target too. Default: the fleet's own.", list[Path], "FILE"),
     ),
+    **EDIT,
     **in_panel("Runs", effort=_EFFORT, seed=_SEED),
     "progress": Argument("A function that is called with each size before it is tried."),
 }
@@ -120,6 +132,8 @@ READING = {
         "Columns",
         pickup_column=Argument("When a trip starts.", str, "NAME"),
         dropoff_column=Argument("When it ends.", str, "NAME"),
+        pickup_date_column=Argument("The date of the start, if its time has none.", str, "NAME"),
+        dropoff_date_column=Argument("Likewise of the end. Default: the start's, or the next.", str, "NAME"),
         duration_column=Argument("How long it takes.", str, "NAME"),
         origin_column=Argument("The zone where it starts.", str, "NAME"),
         destination_column=Argument("The zone where it ends.", str, "NAME"),
@@ -127,7 +141,9 @@ READING = {
     ),
     **in_panel(
         "Spelling",
-        duration_unit=Argument("If the column's name does not say.", Literal[DURATION_UNITS]),
+        duration_unit=Argument(
+            "If the column's name does not say. Of 6:40, the first part's.", Literal[DURATION_UNITS]
+        ),
         date_order=Argument("How to read a date such as 03/04/05.", Literal[DATE_ORDERS]),
         time_zone=Argument("Turn times in UTC, or with an offset, into this zone's: Europe/Warsaw.", str, "NAME"),
         utc=Argument("Times that state no offset are in UTC too.", bool),
@@ -156,6 +172,7 @@ REPLAY = {
     **_FLEET,
     "trips": _TRIPS,
     **WHICH_RULE,
+    **EDIT,
     **in_panel("Demand", scale=Argument("Play each trip this many times. Default: as in `from-trips`.", float)),
     **_ZONE_TABLE,
     **in_panel("Runs", seed=_SEED),

@@ -68,8 +68,12 @@ def write_folder(folder: Path, command: str, result: Any, fleet: Fleet, command_
 
 
 def best_untuned(comparison: pd.DataFrame) -> pd.Series:
-    """Pick the cheapest of the rules that `tune` compares its own with. The tuned rule and the bound come last."""
-    return comparison.loc[comparison["cost"].iloc[:-2].idxmin()]
+    """Pick the cheapest of the rules that `tune` compares its own with. They come before it."""
+    return comparison.loc[comparison["cost"].iloc[: tuned_row(comparison).name].idxmin()]
+
+
+def tuned_row(comparison: pd.DataFrame) -> pd.Series:
+    return comparison[comparison["rule"].str.startswith("tuned")].iloc[0]
 
 
 def costs_less(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:

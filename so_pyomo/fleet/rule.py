@@ -14,6 +14,7 @@ from so_pyomo.files.output import write_json
 from so_pyomo.files.text import read_nested
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import RULE
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.week import first_of_each_day
 
@@ -47,6 +48,7 @@ class Rule:
     threshold: Any = None
     every_minutes: Any = None
     empty_per_hour: Any = None
+    restrictions: Any = None
 
     def __post_init__(self) -> None:
         checks.choice("controller", self.controller, PARAMETERS)
@@ -59,6 +61,11 @@ class Rule:
                 object.__setattr__(self, name, np.array([self._checked(name, one) for one in by_interval]))
             elif value is not None:
                 raise InputError(f"the controller '{self.controller}' takes no {name}. Leave it out.")
+        if self.restrictions is not None and self.levels is None:
+            raise InputError(f"the controller '{self.controller}' takes no restrictions. Leave them out.")
+        if not isinstance(self.restrictions, Restrictions | None):
+            with located("restrictions"):
+                object.__setattr__(self, "restrictions", Restrictions.from_dict(self.restrictions, self.regions))
 
     def _checked(self, name: str, value: Any) -> Any:
         if name == "levels":
@@ -79,24 +86,24 @@ class Rule:
                 f"{', '.join(fleet.regions)}. Tune a rule for this fleet."
             )
         count = len(fleet.intervals)
-        parameters = {}
-        for name in PARAMETERS[self.controller]:
-            value = getattr(self, name)
+        parameters = {name: getattr(self, name) for name in PARAMETERS[self.controller]}
+        for name, value in (parameters | {"restrictions": self.restrictions or [None]}).items():
             if len(value) not in (1, count) and not _is_one_day(len(value), fleet):
                 raise InputError(
                     f"the rule has {name} for {len(value)} intervals, but the fleet has {count}. "
                     "Give one for all intervals, or one for each."
                 )
-            parameters[name] = np.concatenate([value] * (count // len(value)))
+        parameters = {name: np.concatenate([value] * (count // len(value))) for name, value in parameters.items()}
         if self.levels is not None and (total := self.levels.sum(axis=1).max()) > fleet.vehicles:
             raise InputError(
                 f"the levels add up to {total}, but there are {fleet.vehicles} vehicles. "
                 "Lower them, or tune a rule for this fleet."
             )
-        return Rule(self.controller, self.regions, **parameters)
+        return Rule(self.controller, self.regions, **parameters, restrictions=self.restrictions)
 
     def to_dict(self) -> dict[str, Any]:
         parameters = {name: getattr(self, name).tolist() for name in PARAMETERS[self.controller]}
+        parameters |= {"restrictions": self.restrictions.to_dict(self.regions)} if self.restrictions else {}
         return {"controller": self.controller, "regions": list(self.regions), **parameters}
 
     def save(self, path: str | Path) -> None:
@@ -115,7 +122,7 @@ class Rule:
                 raise InputError(f"is not valid JSON ({error}). Give the rule.json of `fleet tune`.") from None
             if not isinstance(content, dict) or "kind" in content or content.pop("format", None) != 1:
                 raise InputError("is not a rule of format 1. Give the rule.json of `fleet tune`.")
-            checks.known_keys(content, ("controller", "regions", *_DIMENSIONS))
+            checks.known_keys(content, ("controller", "regions", "restrictions", *_DIMENSIONS))
             return cls(content.pop("controller", None), content.pop("regions", None), **content)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from so_pyomo.fleet.rule import PARAMETERS
 from so_pyomo.fleet.week import WEEKDAYS, day_and_hour, days_named, first_of_each_day
 
-_INTERVALS_ACROSS = 8
+_INTERVALS_ACROSS, _MOST_NAMED = 8, 12
 
 Columns = list[tuple[str, int]]  # the heading and the interval of each
 
@@ -33,7 +34,7 @@ def rule_tables(rule: Mapping[str, Any], hours: Sequence[float], dash: str = "-"
     firsts = first_of_each_day(hours)
     if not firsts:
         return _cut("", list(zip(interval_names(hours, dash), range(len(hours)), strict=True)))
-    by_interval = [hours, *(values for name, values in rule.items() if name not in ("controller", "regions"))]
+    by_interval = [hours, *(rule[name] for name in PARAMETERS[rule["controller"]])]
     alike: dict[str, list[int]] = {}
     for day in range(7):
         alike.setdefault(repr([list(each[firsts[day] : firsts[day + 1]]) for each in by_interval]), []).append(day)
@@ -45,6 +46,40 @@ def rule_tables(rule: Mapping[str, Any], hours: Sequence[float], dash: str = "-"
         for days, intervals in kinds.items()
         for table in _cut(days, list(zip(interval_names([hours[k] for k in intervals], dash), intervals, strict=True)))
     ]
+
+
+def restrictions_in_words(rule: Mapping[str, Any]) -> list[str]:
+    """Give a sentence for each thing that a saved rule says of some moves."""
+    own, alike = rule.get("restrictions", {}), dict[str, list[str]]()
+    for move in own.get("moves", ()):
+        caps = (f"At most {most} at a time" if most else "No vehicle" for most in _distinct(move.get("most")))
+        costs = (f"A cost of {60 * hours:+.3g} min" for hours in _distinct(move.get("extra_hours")) if hours)
+        for name, texts in (("most", caps), ("extra_hours", costs)):
+            for text in list(texts)[:1]:
+                start = text + " in some intervals" * isinstance(move[name], list)
+                alike.setdefault(start, []).append(f"{move['origin']} to {move['destination']}")
+    sentences = [f"{start} from {', from '.join(moves[:_MOST_NAMED])}{_more(moves)}." for start, moves in alike.items()]
+    where = " in some intervals" * isinstance(own.get("most_in_all"), list)
+    sentences += [f"At most {most} at a time in all{where}." for most in _distinct(own.get("most_in_all"))]
+    return sentences if len(sentences) <= _MOST_NAMED else [*sentences[:_MOST_NAMED], "rule.json has more."]
+
+
+def edit_cost_in_words(tuning: Mapping[str, Any]) -> str:
+    cost, margin, bounds = tuning["edit_cost"], tuning["edit_cost_ci"], (tuning["bound_without_edit"], tuning["bound"])
+    free = tuning["cost"] - cost
+    change = f", or {cost / free:.1%} of the best rule without it" if free > 0 else ""
+    change = change if abs(cost) > margin else ", which is within the noise"
+    return "The edit costs {:.4f} ± {:.4f}{}. It takes the bound from {:.4f} to {:.4f}.".format(
+        cost, margin, change, *bounds
+    )
+
+
+def _distinct(by_interval: Any) -> list[float]:
+    return sorted(set(by_interval if isinstance(by_interval, list) else [by_interval]) - {None})
+
+
+def _more(moves: Sequence[str]) -> str:
+    return f", and on {len(moves) - _MOST_NAMED:,} more moves" if len(moves) > _MOST_NAMED else ""
 
 
 def _cut(days: str, columns: Columns) -> list[tuple[str, Columns]]:

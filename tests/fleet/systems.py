@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement, product
 from pathlib import Path
 
 import numpy as np
+import pyomo.environ as pyo
 from hypothesis import settings
 from scipy.linalg import expm
 from scipy.optimize import linprog
@@ -25,6 +26,12 @@ travel_minutes = [[5, 12], [10, 6]]
 
 def quick(examples):
     return settings(derandomize=True, deadline=None, max_examples=examples)
+
+
+def for_the_solver(model):
+    """This changes nothing, but no rule can hold it, so HiGHS finds the moves."""
+    model.unused = pyo.Var(bounds=(0, 1))
+    model.idle_rule = pyo.Constraint(expr=model.unused <= 1)
 
 
 def two_regions(vehicles=4):

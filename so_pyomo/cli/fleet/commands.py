@@ -18,7 +18,18 @@ from so_pyomo.arguments import Argument, Arguments, chosen, in_panel
 from so_pyomo.cli.flags import with_flags
 from so_pyomo.cli.fleet import progress
 from so_pyomo.errors import InputError, located
-from so_pyomo.fleet.arguments import FROM_TRIPS, OPTIMAL, READING, REPLAY, RULE_PARAMETERS, RUNS, SIZE, TUNE, WHICH_RULE
+from so_pyomo.fleet.arguments import (
+    EDIT,
+    FROM_TRIPS,
+    OPTIMAL,
+    READING,
+    REPLAY,
+    RULE_PARAMETERS,
+    RUNS,
+    SIZE,
+    TUNE,
+    WHICH_RULE,
+)
 from so_pyomo.report import PAGE, write_report
 
 app = typer.Typer(help="Size a mobility-on-demand fleet, and decide when to move empty vehicles.", no_args_is_help=True)
@@ -78,12 +89,12 @@ def from_trips(
 
 
 @app.command(epilog="Example: so-pyomo fleet simulate fleet.toml --rule fleet-tuned/rule.json")
-@with_flags({**_FILE, **WHICH_RULE, **_RULE_FILE, **RULE_PARAMETERS, **_OVERRIDES, **RUNS, **_OUTPUT})
+@with_flags({**_FILE, **WHICH_RULE, **_RULE_FILE, **RULE_PARAMETERS, **EDIT, **_OVERRIDES, **RUNS, **_OUTPUT})
 def simulate(file: Path, /, **flags: Any) -> None:
     """Measure lost requests and empty driving under one rule."""
     fleet = _prepare("simulate", file, flags)
     with progress.share_done("Simulating") as show:
-        result = library.simulate(fleet, **_which_rule(fleet, flags), progress=show, **_among(flags, RUNS))
+        result = library.simulate(fleet, **_which_rule(fleet, flags), progress=show, **_among(flags, {**EDIT, **RUNS}))
     _finish("simulate", result, fleet, flags)
 
 
@@ -122,11 +133,11 @@ def size(file: Path, /, **flags: Any) -> None:
 
 
 @app.command(epilog="Example: so-pyomo fleet bound fleet.toml --vehicles 90")
-@with_flags({**_FILE, **_OVERRIDES, **chosen(_OUTPUT, "json")})
+@with_flags({**_FILE, **EDIT, **_OVERRIDES, **chosen(_OUTPUT, "json")})
 def bound(file: Path, /, **flags: Any) -> None:
     """A cost that no controller can beat."""
     fleet = _prepare("bound", file, flags)
-    _finish("bound", library.bound(fleet), fleet, flags)
+    _finish("bound", library.bound(fleet, **_among(flags, EDIT)), fleet, flags)
 
 
 @app.command(epilog="Example: so-pyomo fleet optimal small.toml --out exact")
@@ -164,14 +175,16 @@ def _which_rule(fleet: "library.Fleet", flags: dict[str, Any]) -> dict[str, Any]
     controller, file, changes = flags.get("controller"), flags.get("rule"), _among(flags, RULE_PARAMETERS)
     if "levels" in changes:
         changes["levels"] = _numbers("--levels", changes["levels"])
-    if changes and not (file or controller):
+    if not (changes or file):
+        return {"controller": controller}
+    if not (file or controller):
         raise InputError(f"--{next(iter(changes)).replace('_', '-')} needs --controller time or event, or a --rule.")
     start = library.Rule.load(file) if file else default_rule(fleet, controller or "none")
     return {"controller": controller, "rule": replace(start, **changes)}
 
 
 def _inputs(files: Sequence[Path], flags: dict[str, Any]) -> list[Path]:
-    return [*files, *(flags[name] for name in ("rule", "zones") if name in flags)]
+    return [*files, *(flags[name] for name in ("rule", "zones", "edit_model") if name in flags)]
 
 
 def _prepare(command: str, file: Path, flags: dict[str, Any], trips: Sequence[Path] = ()) -> "library.Fleet":

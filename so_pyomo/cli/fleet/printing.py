@@ -14,7 +14,7 @@ from so_pyomo.files.output import to_json
 from so_pyomo.fleet import results
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.fleet.system import Fleet, Variation
-from so_pyomo.fleet.wording import interval_names, rule_tables
+from so_pyomo.fleet.wording import edit_cost_in_words, interval_names, restrictions_in_words, rule_tables
 
 if TYPE_CHECKING:
     from so_pyomo.fleet.control.bounds import Bound
@@ -32,6 +32,7 @@ _FIGURES = {  # the heading and the format of each
     "requests": ("requests", ",.0f"),
     "promised_requests": ("expected", ",.0f"),
     "served_share": ("served", ".2%"),
+    "replayed_share": ("in the replay", ".2%"),
     "promised_share": ("promised", ".2%"),
     "empty_share": ("empty driving", ".2%"),
     "empty_in_per_hour": ("empty in/h", ".1f"),
@@ -72,12 +73,14 @@ def replay(result: Replay) -> None:
 
 
 def tuning(result: Tuning) -> None:
-    print(f"Tuned rule, {_verdict(result.simulation)}")
+    is_tuned = result.chosen == results.tuned_row(result.comparison)["rule"]
+    print(f"{'Tuned rule' if is_tuned else result.chosen.capitalize()}, {_verdict(result.simulation)}")
     _figures(result.comparison, "rule", "cost", *_SHARES)
     _rule(result.simulation)
-    rival = results.best_untuned(result.comparison)
-    if results.costs_less(rival, vars(result)):
-        print(f"\nNote: '{rival['rule']}' costs less than the tuned rule. Use that, or try a higher --effort.")
+    if result.edit_cost is not None:
+        print(f"\n{edit_cost_in_words(vars(result))}")
+    if not is_tuned:
+        print(f"\nNote: '{result.chosen}' costs less than the tuned rule, so that is saved. Try a higher --effort.")
     print(f"\n± is a 95% interval from {result.simulation.replications} runs on seeds that the search never saw.")
     print(
         f"The search built {result.paths:,} sample paths with the {result.clock} clock; "
@@ -88,21 +91,25 @@ def tuning(result: Tuning) -> None:
 def sizing(result: Sizing) -> None:
     served = _figure(vars(result), "served_share")
     if result.vehicles is None:
-        print(f"No size tried serves {result.target_share:.1%}: {result.simulation.fleet.vehicles} serve {served}.")
-        print("Try --controller event, a higher --weight or a lower --target-share.")
+        where = " of the records" * (result.served_share >= result.target_share)
+        most = f"{result.simulation.fleet.vehicles} serve {served}{' in the model' * bool(where)}"
+        print(f"No size tried serves {result.target_share:.1%}{where}: {most}.")
+        print(results.FALLS_SHORT if where else "Try --controller event, a higher --weight or a lower --target-share.")
     else:
         print(f"{result.vehicles} vehicles serve {served} of the requests (target {result.target_share:.1%}).")
     if result.replayed_share is not None:
         print(f"In a replay of the records, they serve {result.replayed_share:.2%}.")
     print(f"No controller could reach the target with fewer than {result.fewest_possible}.")
-    _figures(result.curve, "vehicles", "served_share", "empty_share", "cost")
+    replayed = ["replayed_share"] * result.curve["replayed_share"].notna().any().item()
+    _figures(result.curve, "vehicles", "served_share", *replayed, "empty_share", "cost")
     _rule(result.simulation)
-    _notes(result.notes, results.falls_short(result.replayed_share, result.served_share, result.scale))
+    _notes(result.notes)
 
 
 def bound(result: Bound) -> None:
     print(f"No controller costs less than {_exact(result)}")
     _figures(result.by_region, "region", "requests_per_hour", "lost_share", *_EMPTY_FLOWS)
+    _notes(result.notes)
 
 
 def optimum(result: Optimum) -> None:
@@ -184,6 +191,8 @@ def _rule(result: Simulation | Replay) -> None:
     for days, columns in rule_tables(rule.to_dict(), result.fleet.interval_hours.tolist()):
         headings = ["value"] if result.fleet.is_steady else [heading for heading, _ in columns]
         _table([days or "parameter", *headings], ([name, *(f"{row[k]:g}" for _, k in columns)] for name, row in rows))
+    if sentences := restrictions_in_words(rule.to_dict()):
+        print("", *sentences, sep="\n")
 
 
 def _figures(table: pd.DataFrame, label: str, *names: str) -> None:

@@ -17,9 +17,11 @@ from so_pyomo.errors import InputError, suggest
 
 _PARTS = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?(?P<date>\w+[-/.\s]+\w+[-/.,\s]+\d{1,4})\.?[t,\s]+"
-    r"(?P<hour>[01]?\d|2[0-4])[:.](?P<minute>[0-5]\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?[\s\x{a0}\x{202f}]*"
-    r"(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>(?:z|utc|gmt)?(?:[-+]\d\d:?(?:\d\d)?)?)$"
+    r"(?P<hour>[01]?\d|2[0-4])[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>\d\d)?(?:[.,]\d+)?)?\s*"
+    r"(?:(?P<half>[ap])(?:\.?\s?m\.?)?|uhr|h)?\s*(?P<zone>(?:z|utc|gmt)?(?:[-+]\d\d:?(?:\d\d)?)?)$"
 )
+_COMPACT = r"^((?:19|20)\d\d)[-/.]?(\d\d)[-/.]?(\d\d)[t _-]?(\d\d):?(\d\d):?(\d\d)?($|\D)", r"\1-\2-\3 \4:\5:\6\7"
+_ROWS_THAT_SHOW_A_FORMAT = 200
 _CLEAR_FORMATS = ["%Y %m %d", "%Y %b %d", "%d %b %Y", "%b %d %Y", "%b %d %y"]
 _FORMATS = {
     "day-first": ["%d %m %Y", "%d %m %y", "%d %b %y"],
@@ -72,6 +74,33 @@ def clock_seconds(column: pa.Array, date_order: str | None) -> tuple[np.ndarray,
         number, number_lead = _from_number(text)
         local, lead = np.where(unread, number, local), np.where(unread, number_lead, lead)
     return local[which], lead[which]
+
+
+def are_times_of_day(column: pa.Array) -> bool:
+    """Say whether a column's times lack their dates."""
+    first = _trimmed(column[:_ROWS_THAT_SHOW_A_FORMAT])
+    return bool(np.isfinite(day_seconds(first)[0]).sum() > (pc.sum(pc.not_equal(first, "")).as_py() or 0) / 2)
+
+
+def day_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Read times such as 06:05, 0605 or a spreadsheet's share of a day, as `clock_seconds` would on 1 January 1970."""
+    text = pc.replace_substring_regex(
+        _trimmed(column), r"^(?:\S*(?:1899|1900|1904)\S*[-/.]\S*|\S*[-/.]1899|\S*/1900)[T ]", ""
+    )
+    if pc.any(pc.match_substring_regex(text, r"^0[.,]\d{3,}$")).as_py():
+        shares = pc.if_else(pc.match_substring_regex(text, r"^(0([.,]\d+)?|\d([.,]\d+)?[eE]-\d+)$"), text, None)
+        share = pc.replace_substring(shares, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return np.rint(86_400 * share), np.full(len(text), np.nan)
+    is_digits = pc.match_substring_regex(text, r"^\d{1,6}$")
+    if longest := pc.max(pc.binary_length(text.filter(is_digits))).as_py():  # a spreadsheet drops the leading zeros
+        text = pc.if_else(is_digits, pc.utf8_lpad(text, 6 if longest > 4 else 4, "0"), text)
+    return clock_seconds(pc.binary_join_element_wise("1970-01-01", text, " "), None)
+
+
+def at_midnight(dates: pa.Array) -> pa.Array:
+    """Spell each date as the time at which it starts. A spreadsheet's day number is that already."""
+    text = pc.replace_substring_regex(_trimmed(dates), r"[T ]\d\d?:\d\d.*$", "")
+    return pc.if_else(pc.greater(pc.binary_length(text), 5), pc.binary_join_element_wise(text, "00:00", " "), text)
 
 
 def in_time_zone(utc_s: np.ndarray, time_zone: str) -> np.ndarray:
@@ -142,7 +171,8 @@ def _seconds(times: pa.Array) -> np.ndarray:
 
 
 def _split(text: pa.Array) -> dict[str, pa.Array]:
-    parts = pc.extract_regex(pc.ascii_lower(text), _PARTS)
+    text = pc.replace_substring_regex(pc.ascii_lower(text), "[\xa0\u202f]", " ")
+    parts = pc.extract_regex(pc.replace_substring_regex(text, *_COMPACT), _PARTS)
     return dict(zip((field.name for field in parts.type), parts.flatten(), strict=True))
 
 

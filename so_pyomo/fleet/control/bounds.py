@@ -6,6 +6,7 @@ cost no more than the best controller does.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from so_pyomo.arguments import documented
+from so_pyomo.errors import InputError
 from so_pyomo.fleet.arguments import EDITABLE
+from so_pyomo.fleet.control.edits import GivenEdit, edited_flows
 from so_pyomo.fleet.control.lp import (
-    Edit,
     add_demand,
     add_flow_balance,
     param,
@@ -23,6 +25,7 @@ from so_pyomo.fleet.control.lp import (
     solve_lp,
     solved_empty_rates,
 )
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.system import Fleet
 
 # Shorter steps give a tighter bound, and steps of any length a valid one. These judgements keep the LP small.
@@ -30,6 +33,7 @@ _SHORTEST_STEP_HOURS = 0.5
 _STEPS = 48
 _STEPS_TIMES_PAIRS = 2_000
 _MOST_TRACKED_PAIRS = 5_000  # over all intervals; three times as many take over half a minute
+_ONLY_BANS = "The edit's caps and costs do not raise the bound, since a controller may dispatch as often as it likes."
 _CONSERVATION = "Every vehicle is somewhere [veh]"
 _MEAN_FULL, _MEAN_EMPTY = (f"The mean number of {kind} trips under way in a step [veh]" for kind in ("full", "empty"))
 
@@ -41,24 +45,46 @@ class Bound:
     empty_share: float
     by_region: pd.DataFrame
     model: pyo.ConcreteModel
+    notes: list[str]
 
 
 @documented(EDITABLE)
-def bound(fleet: Fleet, *, edit_model: Edit | None = None) -> Bound:
-    """Find a lower bound on the long-run cost of any controller."""
-    model = bound_model(fleet)
-    solve_lp(model, edit_model)
+def bound(fleet: Fleet, *, edit_model: GivenEdit = None) -> Bound:
+    """Find a lower bound on the long-run cost of any controller. An edit of the dispatch problem adds its bans."""
+    model, restrictions = edited_flows(fleet, partial(bound_model, fleet), edit_model)
+    return solved_bound(fleet, model, restrictions, is_edited=bool(edit_model))
+
+
+def solved_bound(
+    fleet: Fleet, model: pyo.ConcreteModel, restrictions: Restrictions | None, is_edited: bool = False
+) -> Bound:
+    _add_bans(model, fleet, restrictions)
+    solve_lp(model, is_edited)
     lost, empty = max(pyo.value(model.lost_share), 0.0), max(pyo.value(model.empty_share), 0.0)
-    return Bound(fleet.cost(lost, empty), lost, empty, _by_region(fleet, model), model)
+    notes = [_ONLY_BANS] if restrictions and restrictions.go_beyond_bans else []
+    return Bound(fleet.cost(lost, empty), lost, empty, _by_region(fleet, model), model, notes)
 
 
-def fewest_vehicles(fleet: Fleet, served_share: float) -> int:
+def _add_bans(model: pyo.ConcreteModel, fleet: Fleet, restrictions: Restrictions | None) -> None:
+    if restrictions:
+        for t, i, j in np.argwhere(restrictions.bans[[model.interval[t] for t in model.steps]]).tolist():
+            if i != j:
+                model.empty_per_hour[t, fleet.regions[i], fleet.regions[j]].setub(0)
+
+
+def fewest_vehicles(fleet: Fleet, served_share: float, restrictions: Restrictions | None = None) -> int:
     """Find a fleet size below which no controller serves this share of the requests."""
-    model = bound_model(fleet)
+    _add_bans(model := bound_model(fleet), fleet, restrictions)
     model.vehicles.unfix()
     model.objective.set_value(model.vehicles)
     model.service = pyo.Constraint(expr=model.lost_share <= 1 - served_share, doc="Enough requests are served [-]")
-    solve_lp(model)
+    try:
+        solve_lp(model)
+    except InputError:
+        if not restrictions:
+            raise
+        cure = "Lift a ban, or lower --target-share."
+        raise InputError(f"Under the edit's bans, no fleet serves {served_share:.1%} of the requests. {cure}") from None
     return max(1, math.ceil(model.vehicles.value - 1e-6))
 
 

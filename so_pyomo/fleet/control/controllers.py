@@ -1,5 +1,8 @@
 """Each controller before any tuning: the static one from its LP, and the others from rules of thumb."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pyomo.environ as pyo
 
@@ -7,16 +10,31 @@ from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import CONTROLLERS, EDITABLE
-from so_pyomo.fleet.control.lp import Edit, add_demand, add_flow_balance, region_model, solve_lp, solved_empty_rates
+from so_pyomo.fleet.control.edits import GivenEdit, edited_flows
+from so_pyomo.fleet.control.lp import add_demand, add_flow_balance, region_model, solve_lp, solved_empty_rates
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import Fleet
 
+_BANNED_HOURS = 1e4  # the cost of a banned move in the static LP, which must balance every region somehow
 
-def chosen_rule(fleet: Fleet, controller: str | None, rule: Rule | None) -> Rule:
-    """Return the `rule`, or else the `controller` untuned, with parameters for each interval."""
+
+def chosen_rule(fleet: Fleet, controller: str | None, rule: Rule | None, restrictions: Restrictions | None) -> Rule:
+    """Return the `rule`, or else the `controller` untuned, with parameters for each interval and the restrictions."""
     if rule and controller not in (None, rule.controller):
         raise InputError(f"controller is '{controller}', but the rule is for '{rule.controller}'. Leave one out.")
-    return (rule or default_rule(fleet, controller or "none")).fitted_to(fleet)
+    if not rule and controller == "static" and restrictions:
+        rule = _solved_static(fleet, static_model(fleet), restrictions)
+    return _restricted((rule or default_rule(fleet, controller or "none")).fitted_to(fleet), restrictions)
+
+
+def _restricted(rule: Rule, restrictions: Restrictions | None) -> Rule:
+    """The static controller sends one vehicle at a time, so only bans touch it."""
+    if not restrictions or rule.controller == "none":
+        return rule
+    if rule.controller == "static":
+        return replace(rule, empty_per_hour=np.where(restrictions.bans, 0, rule.empty_per_hour))
+    return replace(rule, restrictions=rule.restrictions.joined(restrictions) if rule.restrictions else restrictions)
 
 
 def default_rule(fleet: Fleet, controller: str) -> Rule:
@@ -53,12 +71,23 @@ def within_fleet(levels: np.ndarray, vehicles: int) -> np.ndarray:
 
 
 @documented(EDITABLE)
-def static_rule(fleet: Fleet, *, edit_model: Edit | None = None) -> Rule:
+def static_rule(fleet: Fleet, *, edit_model: GivenEdit = None) -> Rule:
     """Find the state-blind rates of empty trips that balance every region."""
-    model = static_model(fleet)
+    model, restrictions = edited_flows(fleet, partial(static_model, fleet), edit_model)
+    return _solved_static(fleet, model, restrictions, is_edited=bool(edit_model))
+
+
+def _solved_static(
+    fleet: Fleet, model: pyo.ConcreteModel, restrictions: Restrictions | None, is_edited: bool = False
+) -> Rule:
+    if restrictions:
+        extra_hours, place = np.where(restrictions.bans, _BANNED_HOURS, restrictions.extra_hours), fleet.regions.index
+        rates = model.empty_per_hour.items()
+        model.objective.expr += sum(float(extra_hours[k, place(i), place(j)]) * rate for (k, i, j), rate in rates)
     if model.pairs:
-        solve_lp(model, edit_model)
-    return Rule("static", fleet.regions, empty_per_hour=solved_empty_rates(model, model.intervals))
+        solve_lp(model, is_edited)
+    rule = Rule("static", fleet.regions, empty_per_hour=solved_empty_rates(model, model.intervals))
+    return _restricted(rule, restrictions)
 
 
 def static_model(fleet: Fleet) -> pyo.ConcreteModel:

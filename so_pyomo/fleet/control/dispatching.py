@@ -5,17 +5,19 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
 from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError, located
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import DISPATCH
-from so_pyomo.fleet.control.lp import Edit, param, region_model, solve_lp
+from so_pyomo.fleet.control.dispatch_model import Moment, add_restrictions, dispatch_model, solve_dispatch
+from so_pyomo.fleet.control.edits import EditReader, GivenEdit, NotDataError
+from so_pyomo.fleet.control.limited_moves import move_limits, plan_limited_moves
 from so_pyomo.fleet.control.transportation import plan_moves, share_out, workspace
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.week import is_week
+from so_pyomo.modelling.linear import run_linear_edit
 
 Counts = Mapping[str, int] | Sequence[int]
 
@@ -34,14 +36,16 @@ def dispatch(
     inbound: Counts | None = None,
     *,
     hour: float | None = None,
-    edit_model: Edit | None = None,
+    edit_model: GivenEdit = None,
 ) -> list[Move]:
     """Return the empty vehicles to send now, as a list of (origin, destination, vehicles).
 
-    Call it after every change for an event-driven rule, and every `rule.every_minutes` for a time-driven one.
-    With `edit_model`, the moves come from the edited Pyomo model.
+    Call it after every request and arrival for an event-driven rule, and every `rule.every_minutes` for a time-driven
+    one. The rule's own restrictions hold beside any `edit_model`. If they keep a level unfilled, the rest is sent.
     """
     rule = rule.fitted_to(fleet)
+    if rule.controller == "none":
+        return []
     if rule.levels is None:
         raise InputError(f"the controller '{rule.controller}' ignores the vehicle counts. Use a time or event rule.")
     k = _interval_for_any_hour(fleet) if hour is None else fleet.interval_at(checks.number("hour", hour))
@@ -49,19 +53,28 @@ def dispatch(
     here, coming = _counts("idle", idle, fleet), _counts("inbound", {} if inbound is None else inbound, fleet)
     wanted = np.zeros_like(here)
     share_out(here, coming, levels, reserve, wanted)
-    missing = np.maximum(levels - here - coming, 0).sum()
-    if rule.controller == "event" and not rule.threshold[k] < missing == wanted.sum():  # Eq. 14 and Eq. 11
-        return []
-    if edit_model and len(fleet.regions) > 1:
-        targets = np.minimum(levels, here + coming + wanted)
-        model = dispatch_model(fleet, travel_hours, np.maximum(here - reserve, 0), here + coming, targets)
-        solve_lp(model, edit_model)
-        moves = [Move(i, j, round(send.value)) for (i, j), send in model.send.items()]
-    else:
-        work = workspace(len(here))
+    missing = np.maximum(levels - here - coming, 0)
+    if rule.controller == "event" and not rule.threshold[k] < missing.sum() == wanted.sum():  # Eq. 14 and Eq. 11
+        wanted[:] = missing[:] = 0
+    own = rule.restrictions and rule.restrictions.of_intervals([k])
+    if edit_model:
+        moment = Moment(np.maximum(here - reserve, 0), here + coming, np.minimum(levels, here + coming + wanted))
+        reader = EditReader(model := dispatch_model(fleet, travel_hours, moment))
+        run_linear_edit(model, edit_model)
+        try:  # an edit that a rule could hold gives the very moves that a simulation makes
+            own = own.joined(reader.restrictions()) if own else reader.restrictions()
+        except NotDataError:
+            if own:
+                add_restrictions(model, own, with_costs=reader.keeps_objective)
+            solve_dispatch(model, missing - wanted)
+            return [Move(i, j, round(send.value)) for (i, j), send in model.send.items() if round(send.value or 0)]
+    work = workspace(len(here))
+    if wanted.any() and own:
+        plan_limited_moves(here, coming, levels, reserve, move_limits(travel_hours[None], own), 0, work)
+    elif wanted.any():
         plan_moves(here, coming, levels, reserve, travel_hours, work)
-        moves = [Move(fleet.regions[i], fleet.regions[j], int(work.moves[i, j])) for i, j in np.argwhere(work.moves)]
-    return [move for move in moves if move.vehicles and move.origin != move.destination]
+    pairs = ((i, j) for i, j in np.argwhere(work.moves) if i != j)
+    return [Move(fleet.regions[i], fleet.regions[j], int(work.moves[i, j])) for i, j in pairs]
 
 
 def _interval_for_any_hour(fleet: Fleet) -> int:
@@ -73,31 +86,6 @@ def _interval_for_any_hour(fleet: Fleet) -> int:
         raise InputError(cure)
     logging.getLogger(__name__).warning("The busiest day's parameters were used; %s", cure)
     return int(fleet.requests_per_hour.sum(axis=(1, 2)).argmax())
-
-
-def dispatch_model(
-    fleet: Fleet, travel_hours: np.ndarray, free: np.ndarray, present: np.ndarray, levels: np.ndarray
-) -> pyo.ConcreteModel:
-    """Build the dispatch problem (Eq. 12). `free` vehicles may be sent, and `present` ones are idle or inbound."""
-    model = region_model(fleet, "dispatch problem")
-    model.free = param(free, model.regions, mutable=True, doc="Idle vehicles beyond the reserve [veh]")
-    model.present = param(present, model.regions, mutable=True, doc="Vehicles that are idle or inbound [veh]")
-    model.level = param(levels, model.regions, mutable=True, doc="The vehicles that a region should have [veh]")
-    model.travel_hours = param(travel_hours, model.regions, model.regions, doc="The mean time of a trip [h]")
-    # Whole numbers come by themselves in Eq. 12, but not after every edit.
-    model.send = pyo.Var(model.pairs, within=pyo.NonNegativeIntegers, doc="The empty vehicles to send [veh]")
-
-    @model.Constraint(model.regions, doc="Each region reaches its level [veh]")
-    def fill_to_level(m: pyo.ConcreteModel, i: str) -> object:
-        return m.present[i] + sum(m.send[:, i]) - sum(m.send[i, :]) >= m.level[i]
-
-    @model.Constraint(model.regions, doc="A region sends only vehicles that are free [veh]")
-    def send_only_free(m: pyo.ConcreteModel, i: str) -> object:
-        return sum(m.send[i, :]) <= m.free[i]
-
-    driving = sum(model.travel_hours[pair] * model.send[pair] for pair in model.pairs)
-    model.objective = pyo.Objective(expr=driving, doc="The empty driving [veh h]")
-    return model
 
 
 def _counts(name: str, given: Counts, fleet: Fleet) -> np.ndarray:

@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.base import TerminationCondition
-from pyomo.contrib.appsi.solvers import Highs
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet.system import Fleet
+from so_pyomo.modelling.linear import solve_linear
 
-Edit = Callable[[pyo.ConcreteModel], object]
 # Presolve substitutes along the bound's chains of time steps, which ruins their scaling. A basis can be
 # ill-conditioned for the same reason, so the second attempt needs none.
 _ATTEMPTS = ({"presolve": "off"}, {"presolve": "off", "solver": "ipm", "run_crossover": "off"})
@@ -27,10 +25,10 @@ def region_model(fleet: Fleet, name: str) -> pyo.ConcreteModel:
     return model
 
 
-def param(values: np.ndarray, *sets: pyo.Set, doc: str, mutable: bool = False) -> pyo.Param:
+def param(values: np.ndarray, *sets: pyo.Set, doc: str) -> pyo.Param:
     """Make a Pyomo parameter from an array with an axis for each set."""
     entries = dict(zip(product(*sets), values.ravel().tolist(), strict=True))
-    return pyo.Param(*sets, initialize=entries, mutable=mutable, doc=doc)
+    return pyo.Param(*sets, initialize=entries, doc=doc)
 
 
 def add_demand(model: pyo.ConcreteModel, times: pyo.Set, requests: np.ndarray, travel_hours: np.ndarray) -> None:
@@ -62,16 +60,8 @@ def solved_empty_rates(model: pyo.ConcreteModel, times: pyo.Set) -> np.ndarray:
     return rates
 
 
-def solve_lp(model: pyo.ConcreteModel, edit_model: Edit | None = None) -> None:
+def solve_lp(model: pyo.ConcreteModel, is_edited: bool = False) -> None:
     """Load the optimum into the model, or raise an error. Nothing is loaded from a failed solve."""
-    if edit_model:
-        edit_model(model)
-    for options in _ATTEMPTS:
-        solver = Highs()
-        solver.config.load_solution, solver.highs_options = False, dict(options)
-        results = solver.solve(model)
-        if results.termination_condition == TerminationCondition.optimal:
-            results.solution_loader.load_vars()
-            return
-    cure = "Loosen the edit." if edit_model else "Check the fleet for extreme rates and travel times."
-    raise InputError(f"The {model.local_name} has no solution: {results.termination_condition.name}. {cure}")
+    if ending := solve_linear(model, _ATTEMPTS):
+        cure = "Loosen the edit." if is_edited else "Check the fleet for extreme rates and travel times."
+        raise InputError(f"The {model.local_name} has no solution: {ending}. {cure}")

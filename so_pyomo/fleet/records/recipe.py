@@ -23,6 +23,8 @@ class Reading:
     max_minutes: float = 180.0
     pickup_column: str | None = None
     dropoff_column: str | None = None
+    pickup_date_column: str | None = None
+    dropoff_date_column: str | None = None
     duration_column: str | None = None
     origin_column: str | None = None
     destination_column: str | None = None

@@ -61,6 +61,8 @@ def from_trips(
     duration_unit: str | None = None,
     pickup_column: str | None = None,
     dropoff_column: str | None = None,
+    pickup_date_column: str | None = None,
+    dropoff_date_column: str | None = None,
     duration_column: str | None = None,
     origin_column: str | None = None,
     destination_column: str | None = None,

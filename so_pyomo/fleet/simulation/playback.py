@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from so_pyomo.fleet.compiling import compiled
+from so_pyomo.fleet.control.limited_moves import plan_limited_moves
 from so_pyomo.fleet.control.transportation import Workspace, plan_moves
 from so_pyomo.fleet.simulation.sample_paths import Control, RequestCounts
 
@@ -78,7 +79,10 @@ def play_back(
 
     def rebalance(spell: np.void, now_s: float) -> None:
         k = spell["interval"]
-        plan_moves(idle, inbound, control.levels[k], control.reserve[k], travel_hours[k], work)
+        if len(control.limits.most):
+            plan_limited_moves(idle, inbound, control.levels[k], control.reserve[k], control.limits, k, work)
+        else:
+            plan_moves(idle, inbound, control.levels[k], control.reserve[k], travel_hours[k], work)
         for i in range(len(idle)):
             for j in range(len(idle)):
                 for _ in range(work.moves[i, j] if i != j else 0):

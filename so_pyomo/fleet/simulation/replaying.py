@@ -12,6 +12,7 @@ from so_pyomo.arguments import documented
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import READING, REPLAY
 from so_pyomo.fleet.control.controllers import chosen_rule
+from so_pyomo.fleet.control.edits import GivenEdit, restrictions_of
 from so_pyomo.fleet.control.transportation import workspace
 from so_pyomo.fleet.records.counts import ratio
 from so_pyomo.fleet.records.loading import Records, load_records
@@ -64,6 +65,7 @@ def replay(
     *,
     controller: str | None = None,
     rule: Rule | None = None,
+    edit_model: GivenEdit = None,
     scale: float | None = None,
     zones: str | Path | None = None,
     zone_column: str | None = None,
@@ -75,7 +77,8 @@ def replay(
 
     The controllers are "none", "static", "time" and "event". Records are read and grouped as `from_trips` did.
     """
-    rule, seed, files = chosen_rule(fleet, controller, rule), checks.whole("seed", seed), as_files(trips)
+    rule = chosen_rule(fleet, controller, rule, restrictions_of(fleet, edit_model))
+    seed, files = checks.whole("seed", seed), as_files(trips)
     checks.known_keys(reading, READING)
     recipe, notes = fleet.records or Recipe(), list[str]()
     scale = recipe.scale if scale is None else checks.number("scale", scale, positive=True)

@@ -10,6 +10,7 @@ from so_pyomo.arguments import documented
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import CLOCKS, SIMULATE
 from so_pyomo.fleet.control.controllers import chosen_rule
+from so_pyomo.fleet.control.edits import GivenEdit, restrictions_of
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation import work
 from so_pyomo.fleet.simulation.clock import random_stream, work_per_hour
@@ -47,6 +48,7 @@ def simulate(
     *,
     controller: str | None = None,
     rule: Rule | None = None,
+    edit_model: GivenEdit = None,
     hours: float | None = None,
     warm_up_hours: float | None = None,
     replications: int = 20,
@@ -58,7 +60,7 @@ def simulate(
 
     The controllers are "none", "static", "time" and "event". The clocks are "variation" and "standard".
     """
-    rule = chosen_rule(fleet, controller, rule)
+    rule = chosen_rule(fleet, controller, rule, restrictions_of(fleet, edit_model))
     checks.choice("clock", clock, CLOCKS)
     replications, seed = checks.whole("replications", replications, least=2), checks.whole("seed", seed)
     given = {"--hours": hours, "--warm-up-hours": warm_up_hours, "--replications": replications}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from so_pyomo.fleet.compiling import compiled
+from so_pyomo.fleet.control.limited_moves import UNLIMITED, MoveLimits, move_limits, plan_limited_moves
 from so_pyomo.fleet.control.transportation import Workspace, plan_moves, workspace
 from so_pyomo.fleet.rule import PARAMETERS, Rule
 from so_pyomo.fleet.simulation.clock import Clock
@@ -17,7 +18,9 @@ NEVER = np.inf
 _BLOCKS_BETWEEN_REPORTS = 64  # a judgement: showing progress takes longer than a short block does
 _FULL = np.inf  # the `empty_since` of a trip with a passenger
 _TRIP = np.dtype([("rate", "f8"), ("empty_since", "f8"), ("origin", "u4"), ("destination", "u4")])
-_STATUS = np.dtype([("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("hour", "f8"), ("next_timeout", "f8")])
+_STATUS = np.dtype(
+    [("interval", "i8"), ("driving", "i8"), ("events", "i8"), ("hour", "f8"), ("next_timeout", "f8"), ("is_new", "?")]
+)
 
 
 class Control(NamedTuple):
@@ -27,6 +30,7 @@ class Control(NamedTuple):
     reserve: np.ndarray
     threshold: np.ndarray
     every_hours: np.ndarray
+    limits: MoveLimits
 
 
 class State(NamedTuple):
@@ -52,7 +56,12 @@ class SamplePath(NamedTuple):
 
 
 def make_control(
-    fleet: Fleet, levels: object = 0, reserve: object = 0, threshold: object = NEVER, every_minutes: object = NEVER
+    fleet: Fleet,
+    levels: object = 0,
+    reserve: object = 0,
+    threshold: object = NEVER,
+    every_minutes: object = NEVER,
+    limits: MoveLimits = UNLIMITED,
 ) -> Control:
     shape = fleet.requests_per_hour.shape
     return Control(
@@ -60,12 +69,14 @@ def make_control(
         np.full(shape[0], reserve, np.int64),
         np.full(shape[0], threshold, float),
         np.full(shape[0], every_minutes, float) / 60,
+        limits,
     )
 
 
 def control_of(fleet: Fleet, rule: Rule) -> Control:
     names = (name for name in PARAMETERS[rule.controller] if name != "empty_per_hour")
-    return make_control(fleet, **{name: getattr(rule, name) for name in names})
+    limits = move_limits(fleet.travel_hours, rule.restrictions)
+    return make_control(fleet, **{name: getattr(rule, name) for name in names}, limits=limits)
 
 
 def idle_at_start(fleet: Fleet) -> np.ndarray:
@@ -86,7 +97,9 @@ def empty_tally(fleet: Fleet) -> RequestCounts:
 
 def start_sample_path(fleet: Fleet, control: Control, clock: Clock) -> SamplePath:
     idle = idle_at_start(fleet)
-    status = np.array([(clock.interval, 0, 0, clock.hour, clock.hour + control.every_hours[clock.interval])], _STATUS)
+    status = np.array(
+        [(clock.interval, 0, 0, clock.hour, clock.hour + control.every_hours[clock.interval], True)], _STATUS
+    )
     trips = np.zeros(fleet.vehicles + 1, _TRIP)  # rounding can make a tick name the trip after the last
     return SamplePath(control, State(idle, np.zeros_like(idle), trips, status), empty_tally(fleet))
 
@@ -146,6 +159,7 @@ def advance(
     requests, lost = tally.requests[k], tally.lost[k]
     empty_trips, empty_hours = tally.empty_trips[k], tally.empty_hours[k]
     events, next_timeout, watching = 0, status.next_timeout, threshold != NEVER
+    is_limited = len(control.limits.most) > 0
 
     # Inner functions are inlined. Calls that take arrays would cost more than the events themselves.
     def depart(driving: int, i: int, j: int, empty_since: float) -> int:
@@ -156,7 +170,10 @@ def advance(
         return driving + 1
 
     def rebalance(driving: int, hour: float) -> int:
-        plan_moves(idle, inbound, levels, reserve, travel_hours[k], work)
+        if is_limited:
+            plan_limited_moves(idle, inbound, levels, reserve, control.limits, k, work)
+        else:
+            plan_moves(idle, inbound, levels, reserve, travel_hours[k], work)
         for i in range(len(idle)):
             for j in range(len(idle)):
                 if work.moves[i, j] and i != j:
@@ -178,7 +195,7 @@ def advance(
         return missing, spare
 
     missing, spare = totals()
-    if threshold < missing <= spare:  # a new interval brings new levels
+    if status.is_new and threshold < missing <= spare:  # a new interval brings new levels
         driving = rebalance(driving, status.hour)
         missing, spare = totals()
     for n in range(len(ticks)):
@@ -208,14 +225,13 @@ def advance(
             requests[i] += has_passenger
             if idle[i] == 0:
                 lost[i] += has_passenger
-                events += has_passenger
-                continue
-            empty_trips[i, j] += not has_passenger
-            if watching and i != j:
+                events -= not has_passenger
+            elif watching and i != j:
                 missing, spare = missing - missing_at(i) - missing_at(j), spare - spare_at(i) - spare_at(j)
                 driving = depart(driving, i, j, _FULL)
                 missing, spare = missing + missing_at(i) + missing_at(j), spare + spare_at(i) + spare_at(j)
             else:
+                empty_trips[i, j] += not has_passenger
                 spare -= spare_at(i)
                 driving = depart(driving, i, j, _FULL if has_passenger else tick.hour)
                 spare += spare_at(i)
@@ -233,4 +249,5 @@ def advance(
         status.interval = last.origin
         next_timeout = min(next_timeout, last.hour + control.every_hours[last.origin])
     status.driving, status.hour, status.next_timeout = driving, last.hour, next_timeout
+    status.is_new = last.kind == INTERVAL
     status.events += events

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.rule import PARAMETERS, Rule
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.tuning.random_and_greedy import Tuner
@@ -21,12 +22,22 @@ class DayTuners:
     """Each kind of day gets its own Tuner. A cycle that is no week, or the paper's Poisson model, gets just one."""
 
     def __init__(
-        self, fleet: Fleet, controller: str, progress: Callable[[float], object] | None = None, **settings: Any
+        self,
+        fleet: Fleet,
+        controller: str,
+        progress: Callable[[float], object] | None = None,
+        restrictions: Restrictions | None = None,
+        **settings: Any,
     ) -> None:
-        self._progress = progress
+        self._progress, self._restrictions = progress, restrictions or None
         self._tuners, done = {}, 0.0
         for days, part in _kinds_of_day(fleet).items():
-            self._tuners[days] = Tuner(part, controller, progress=partial(self._show, done, len(days) / 7), **settings)
+            first, show = (
+                (first_of_each_day(fleet.interval_hours) or [0])[days[0]],
+                partial(self._show, done, len(days) / 7),
+            )
+            own = restrictions and restrictions.of_intervals(range(first, first + len(part.intervals)))
+            self._tuners[days] = Tuner(part, controller, progress=show, restrictions=own, **settings)
             done += len(days) / 7
 
     def _show(self, before: float, share: float, done: float) -> None:
@@ -39,11 +50,9 @@ class DayTuners:
     def run(self, search: str, effort: float) -> Rule:
         rules = {days: tuner.run(search, effort * (len(days) / 7)) for days, tuner in self._tuners.items()}
         week = [rule for day in range(7) for days, rule in rules.items() if day in days]
-        if len(rules) == 1:
-            return week[0]
-        names = PARAMETERS[week[0].controller]
+        names = PARAMETERS[week[0].controller] if len(rules) > 1 else ()
         joined: dict[str, Any] = {name: np.concatenate([getattr(day, name) for day in week]) for name in names}
-        return replace(week[0], **joined)
+        return replace(week[0], **joined, restrictions=self._restrictions)
 
     def account(self) -> dict[str, Any]:
         """Report what the search did, as fields of a result."""

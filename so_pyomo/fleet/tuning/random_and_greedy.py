@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 
 from so_pyomo.fleet.control.controllers import even_levels, stock_levels, within_fleet
+from so_pyomo.fleet.control.limited_moves import move_limits
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation import work
 from so_pyomo.fleet.simulation.clock import random_stream
@@ -38,6 +40,7 @@ class Tuner:
     clock: str = "variation"
     seed: int = 1
     progress: Callable[[float], object] | None = None
+    restrictions: Restrictions | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
     sample_paths: int = 0
     events: int = 0
@@ -45,6 +48,7 @@ class Tuner:
 
     def __post_init__(self) -> None:
         self._rng = random_stream(self.seed, TUNING)
+        self._limits = move_limits(self.fleet.travel_hours, self.restrictions)
         self._share_done = 0.0
 
     def seconds(self, effort: float) -> float:
@@ -165,7 +169,7 @@ class Tuner:
     def _costs(self, points: Sequence[np.ndarray], length: float, share: float) -> tuple[np.ndarray, float]:
         """Estimate the cost (Eq. 5) at every point from one clock. Also return the hours that it was measured over."""
         fleet, (warm_up, hours) = self.fleet, self._lengths(length)
-        controls = [make_control(fleet, **self._parameters(point)) for point in points]
+        controls = [make_control(fleet, **self._parameters(point), limits=self._limits) for point in points]
 
         def on_hour(hour: float) -> None:
             if self.progress:

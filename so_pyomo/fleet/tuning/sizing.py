@@ -12,11 +12,14 @@ from so_pyomo.errors import InputError
 from so_pyomo.fleet import checks
 from so_pyomo.fleet.arguments import CONTROLLERS, SIZE, TUNABLE
 from so_pyomo.fleet.control.bounds import fewest_vehicles
+from so_pyomo.fleet.control.controllers import chosen_rule
+from so_pyomo.fleet.control.edits import GivenEdit, restrictions_of
 from so_pyomo.fleet.records.loading import Records
 from so_pyomo.fleet.records.read.reading import Paths, as_files
+from so_pyomo.fleet.restrictions import Restrictions
 from so_pyomo.fleet.rule import Rule
 from so_pyomo.fleet.simulation import work
-from so_pyomo.fleet.simulation.replaying import play, records_for
+from so_pyomo.fleet.simulation.replaying import Replay, play, records_for
 from so_pyomo.fleet.simulation.replications import Simulation, simulate, usual_seconds
 from so_pyomo.fleet.system import Fleet
 from so_pyomo.fleet.tuning.days import DayTuners
@@ -25,6 +28,7 @@ from so_pyomo.fleet.tuning.days import DayTuners
 _EFFORT_PER_SIZE = 0.1
 _GROWTH = 1.4
 _USUAL_SIZES = 8  # that are tried
+_NOISE_SHARE = 0.1  # of the losses that the target allows: they come in bursts, so counting alone understates the noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,7 @@ class Sizing:
     simulation: Simulation
     curve: pd.DataFrame
     replayed_share: float | None  # of the recorded requests, if there are records
+    replay_noise: float | None  # by which that may miss the target
     scale: float  # how many times each was played
     by_day: pd.DataFrame | None  # of that replay
     notes: list[str]
@@ -52,6 +57,7 @@ def size(
     *,
     target_share: float = 0.95,
     controller: str = "event",
+    edit_model: GivenEdit = None,
     trips: Paths | None = None,
     effort: float = 1.0,
     seed: int = 1,
@@ -59,21 +65,28 @@ def size(
 ) -> Sizing:
     """Grow the fleet from the bound until it serves enough, then bisect. A rule is tuned afresh for each size.
 
+    Where there are records, their replay must serve enough too.
     The controllers are "none", "static", "time" and "event".
     """
     if not 0 < checks.number("target_share", target_share) < 1:
         raise InputError(f"target_share is {target_share:g}. Give a share between 0 and 1, such as 0.95.")
     checks.choice("controller", controller, CONTROLLERS)
     effort, seed = checks.number("effort", effort, positive=True), checks.whole("seed", seed)
-    runs: dict[int, Simulation] = {}
+    restrictions, scale = restrictions_of(fleet, edit_model), fleet.records.scale if fleet.records else 1.0
+    runs, replays = dict[int, Simulation](), dict[int, Replay]()
 
     def serves_enough(vehicles: int) -> bool:
         if progress:
             progress(vehicles)
-        runs[vehicles] = _measure(replace(fleet, vehicles=vehicles), controller, effort, seed)
-        return 1 - runs[vehicles].lost_share >= target_share
+        run = runs[vehicles] = _measure(replace(fleet, vehicles=vehicles), controller, restrictions, effort, seed)
+        if 1 - run.lost_share < target_share:
+            return False
+        if not records or scale > 1:  # copies of a sample are burstier than demand
+            return True
+        played = replays[vehicles] = play(run, records, scale, seed)
+        return played.served_share >= target_share - _noise(played, target_share)
 
-    floor = fewest_vehicles(fleet, target_share)
+    floor = fewest_vehicles(fleet, target_share, restrictions)
     first = replace(fleet, vehicles=min(floor, checks.MOST_VEHICLES))
     work.require_in_reach(first, _USUAL_SIZES * _seconds(first, controller, effort), {"--effort": effort})
     records, notes = _records(fleet, trips)
@@ -88,18 +101,30 @@ def size(
             "served_share_ci": tried.lost_share_ci,
             "empty_share": tried.empty_share,
             "cost": tried.cost,
+            "replayed_share": replays[vehicles].served_share if vehicles in replays else math.nan,
         }
         for vehicles, tried in sorted(runs.items())
     )
-    scale = fleet.records.scale if fleet.records else 1.0
-    played = play(run, records, scale, seed) if records else None
+    played = records and (replays.get(run.fleet.vehicles) or play(run, records, scale, seed))
+    notes = list(played.notes) if played else notes
+    if found and (fewest := min(replays, default=found)) < found:
+        notes.append(
+            f"The model promised enough with {fewest:,} vehicles, but their replay served only "
+            f"{replays[fewest].served_share:.2%}, so the fleet was sized on the replay."
+        )
     return Sizing(
         *(found, target_share, 1 - run.lost_share, run.lost_share_ci, run.cost, floor, run.rule, run, curve),
         replayed_share=played.served_share if played else None,
+        replay_noise=_noise(played, target_share) if played else None,
         scale=scale,
         by_day=played.by_day if played else None,
-        notes=played.notes if played else notes,
+        notes=notes,
     )
+
+
+def _noise(played: Replay, target_share: float) -> float:
+    binomial = 1.96 * math.sqrt(target_share * (1 - target_share) / max(played.requests, 1))
+    return max(binomial, _NOISE_SHARE * (1 - target_share))
 
 
 def _records(fleet: Fleet, trips: Paths | None) -> tuple[Records | None, list[str]]:
@@ -121,11 +146,12 @@ def _seconds(fleet: Fleet, controller: str, effort: float) -> float:
     return tuning + usual_seconds(fleet, _replications(effort))
 
 
-def _measure(fleet: Fleet, controller: str, effort: float, seed: int) -> Simulation:
+def _measure(fleet: Fleet, controller: str, restrictions: Restrictions | None, effort: float, seed: int) -> Simulation:
     rule = None
     if controller in TUNABLE:
-        rule = DayTuners(fleet, controller, seed=seed).run("greedy", effort * _EFFORT_PER_SIZE)
-    return simulate(fleet, controller=controller, rule=rule, seed=seed, replications=_replications(effort))
+        rule = DayTuners(fleet, controller, None, restrictions, seed=seed).run("greedy", effort * _EFFORT_PER_SIZE)
+    rule = chosen_rule(fleet, controller, rule, restrictions)
+    return simulate(fleet, rule=rule, seed=seed, replications=_replications(effort))
 
 
 def _smallest(is_enough: Callable[[int], bool], least: int, most: int) -> int | None:

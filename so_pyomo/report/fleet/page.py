@@ -11,7 +11,7 @@ from so_pyomo.files.tables.spreadsheet import first_rows
 from so_pyomo.fleet import results
 from so_pyomo.fleet.rule import CONTROLLER_NAMES
 from so_pyomo.fleet.week import first_of_each_day
-from so_pyomo.fleet.wording import interval_names, rule_tables
+from so_pyomo.fleet.wording import edit_cost_in_words, interval_names, restrictions_in_words, rule_tables
 from so_pyomo.report.figures import svg
 from so_pyomo.report.fleet import plots
 from so_pyomo.report.folder import Saved, read_frame
@@ -41,6 +41,8 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
     if command == "size" and summary.get("replayed_share") is None:
         names.remove("by_day")
     tables = {name: read_frame(folder / f"{name}.csv", *_COLUMNS[name]) for name in names}
+    if "curve" in tables and summary.get("replay_noise") is not None:
+        tables["curve"] = read_frame(folder / "curve.csv", [], [*_COLUMNS["curve"][1], "replayed_share"])
     hours = tables["by_interval"]["hours"].tolist() if "by_interval" in tables else []
     cycle = "Over the week" if first_of_each_day(hours) else "Over the day"
     heading, sentence, warnings = _VERDICTS[command](summary, tables)
@@ -56,6 +58,8 @@ def content(folder: Path, summary: Saved) -> dict[str, Any]:
         "cycle": cycle,
         "interval_names": interval_names(hours, "–"),
         "rule_tables": rule_tables(summary["rule"], hours, "–") if "levels" in summary.get("rule", ()) else [],
+        "restrictions": restrictions_in_words(summary.get("rule", {})),
+        "chosen": summary.get("chosen") or ("comparison" in tables and results.tuned_row(tables["comparison"]).rule),
         "policy": _policy(folder / "policy.csv") if command == "optimal" else None,
         "command": command_again(summary["command_line"], folder),
     }
@@ -90,11 +94,14 @@ def _replayed(summary: Saved, _: Tables) -> Verdict:
 
 
 def _tuned(summary: Saved, tables: Tables) -> Verdict:
-    rival = results.best_untuned(tables["comparison"])
+    rival, tuned = results.best_untuned(tables["comparison"]), results.tuned_row(tables["comparison"])
     sentence = (
-        f"The tuned rule costs {_cost(summary)}, against {number(rival.cost, 4)} for the best untuned one "
+        f"The tuned rule costs {_cost(tuned)}, against {number(rival.cost, 4)} for the best untuned one "
         f"({rival.rule}). No controller can cost less than {number(summary['bound'], 4)}."
     )
+    sentence += "" if summary.get("edit_cost") is None else f" {edit_cost_in_words(summary)}"
+    if summary.get("chosen") == rival.rule:
+        return "Use the untuned rule", f"{sentence} The untuned rule is the one saved.", ["Try a higher `--effort`."]
     if results.costs_less(summary, rival):
         return "Use the tuned rule", sentence, []
     return "Tuning shows no clear gain", sentence, ["Try a higher `--effort`, or use the untuned rule."]
@@ -103,15 +110,20 @@ def _tuned(summary: Saved, tables: Tables) -> Verdict:
 def _sized(summary: Saved, tables: Tables) -> Verdict:
     target, served = percent(summary["target_share"], 1), percent(summary["served_share"], 2)
     floor = f"No controller could reach it with fewer than {summary['fewest_possible']:,}."
+    replayed, most = summary.get("replayed_share"), counted(tables["curve"].vehicles.max(), "vehicle")
+    if summary["vehicles"] is None and summary["served_share"] >= summary["target_share"]:
+        sentence = f"Even {most} serve only {percent(replayed, 2)} of the records, against a target of {target}."
+        return "No size tried is enough", sentence, [results.FALLS_SHORT]
     if summary["vehicles"] is None:
-        most = counted(tables["curve"].vehicles.max(), "vehicle")
         cure = "Try `--controller event`, a higher `--weight` or a lower `--target-share`."
         return "No size tried is enough", f"Even {most} serve only {served}, against a target of {target}.", [cure]
     margin = percent(summary["served_share_ci"], 2)
     close = summary["served_share"] - summary["served_share_ci"] < summary["target_share"]
-    replayed = summary.get("replayed_share")
     in_replay = "" if replayed is None else f" In a replay of the records, it serves {percent(replayed, 2)}."
-    short = results.falls_short(replayed, summary["served_share"], summary.get("scale", 1))
+    # Stored results without that field were sized on the model alone.
+    short = "replay_noise" not in summary and results.falls_short(
+        replayed, summary["served_share"], summary.get("scale", 1)
+    )
     return (
         f"A fleet of {summary['vehicles']:,} is enough" + " in the model, but not on the records" * short,
         f"It serves {served} ± {margin} of the requests, for a target of {target}.{in_replay} {floor}",
@@ -140,7 +152,7 @@ def _plots(summary: Saved, tables: Tables, cycle: str) -> dict[str, Markup]:
     if len(tables.get("history", ())):
         figures["Progress of the search"] = plots.history_figure(tables["history"])
     if "curve" in tables:
-        limits = summary["target_share"], summary["fewest_possible"]
+        limits = summary["target_share"], summary["fewest_possible"], summary["vehicles"]
         figures["Service by fleet size"] = plots.size_figure(tables["curve"], *limits)
     if "by_day" in tables:
         figures["Promised and replayed service"] = plots.days_figure(tables["by_day"])

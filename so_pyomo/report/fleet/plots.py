@@ -120,13 +120,14 @@ def history_figure(history: pd.DataFrame) -> Figure:
     return figure
 
 
-def size_figure(curve: pd.DataFrame, target_share: float, fewest_possible: int) -> Figure:
+def size_figure(curve: pd.DataFrame, target_share: float, fewest_possible: int, found: int | None) -> Figure:
     figure, (axes,) = _figure(3.4)
     axes.errorbar(curve["vehicles"], curve["served_share"], curve["served_share_ci"], fmt="o-", color=BLUE, ms=4)
     axes.axhline(target_share, color=VERMILION, ls="--", label="target")
     axes.axvline(fewest_possible, color=GREY, ls=":", label=f"bound: {fewest_possible} vehicles")
-    enough = curve[curve["served_share"] >= target_share].head(1)
-    for row in enough.itertuples():
+    if "replayed_share" in curve and curve["replayed_share"].notna().any():
+        axes.plot(curve["vehicles"], curve["replayed_share"], "s", color=ORANGE, ms=4, label="in the replay")
+    for row in curve[curve["vehicles"] == found].itertuples():
         axes.plot(row.vehicles, row.served_share, "k*", ms=13, zorder=3, label=f"smallest fleet: {row.vehicles:.0f}")
     axes.set(xlabel="Vehicles", ylabel="Requests served")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 
 from so_pyomo.errors import InputError
 from so_pyomo.formulation.division import Bin, change_only_at, chosen_candidates, division_model
-from so_pyomo.modelling.edits.editing import Edit, run_edit
-from so_pyomo.modelling.linear import solve_linear
+from so_pyomo.modelling.edits.editing import Edit
+from so_pyomo.modelling.linear import run_linear_edit, solve_linear
 from so_pyomo.workflow.day.pricing import Candidate
 from so_pyomo.workflow.day.stretches import Span
 
@@ -48,7 +48,7 @@ def divide(
     if times_s:
         change_only_at(model, bins, times_s)
     if edit:
-        run_edit(model, edit)
+        run_linear_edit(model, edit)
     if solve_linear(model, _HIGHS):
         asked = [f"--plans {plans}"] * bool(plans) + ["--at"] * bool(times_s) + ["the edit"] * bool(edit)
         raise InputError(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, dispatch
-from tests.fleet.systems import quick, random_fleet, three_regions
+from tests.fleet.systems import for_the_solver, quick, random_fleet, three_regions
 
 # From a to c is quicker by way of b.
 DETOUR = Fleet(9, 0.7, ["a", "b", "c"], [Interval(np.ones((3, 3)), [[5, 5, 30], [5, 5, 5], [30, 5, 5]])])
@@ -23,7 +23,7 @@ def test_compiled_moves_cost_the_same_as_the_pyomo_models(seed, regions, reserve
     idle, inbound, levels = rng.integers(0, 9, regions), rng.integers(0, 4, regions), rng.integers(0, 10, regions)
     rule = Rule("time", fleet.regions, levels=levels, reserve=reserve, every_minutes=5)
     costs = []
-    for edit in (None, lambda model: None):
+    for edit in (None, for_the_solver):
         sent = np.zeros((regions, regions), int)
         for origin, destination, vehicles in dispatch(fleet, rule, idle, inbound, edit_model=edit):
             sent[fleet.regions.index(origin), fleet.regions.index(destination)] = vehicles
@@ -57,7 +57,7 @@ def test_the_time_rule_sends_what_it_can_to_the_largest_shortfall():
     assert dispatch(fleet, rule, [2, 0, 0]) == [("a", "c", 2)]
 
 
-def test_an_edit_changes_the_moves_or_is_reported():
+def test_an_edit_changes_the_moves():
     rule = event_rule(DETOUR, [0, 1, 1])
 
     def close_b(model):
@@ -67,8 +67,7 @@ def test_an_edit_changes_the_moves_or_is_reported():
         model.closed = pyo.Constraint(expr=sum(model.send[:, "c"]) == 0)
 
     assert dispatch(DETOUR, rule, [5, 1, 0], edit_model=close_b) == [("a", "c", 1)]
-    with pytest.raises(InputError, match="The dispatch problem has no solution: infeasible"):
-        dispatch(DETOUR, rule, [5, 1, 0], edit_model=close_c)
+    assert dispatch(DETOUR, rule, [5, 0, 0], edit_model=close_c) == [("a", "b", 1)]
 
 
 def test_the_hour_picks_the_interval():

@@ -108,9 +108,9 @@ def test_a_size_holds_on_other_days_where_that_of_a_mean_day_does_not(tmp_path):
     table = poisson_trips(by_hour(factors, [[40]]))
     seen, unseen = saved(table[: len(table) // 2], tmp_path), saved(table[len(table) // 2 :], tmp_path, "b.parquet")
     fleets = (from_trips(seen, mean_day=mean_day).fleet for mean_day in (False, True))
-    ours, papers = (size(fleet, controller="none", trips=unseen) for fleet in fleets)
-    assert papers.replayed_share < 0.92 < 0.935 < ours.replayed_share < 0.975
-    assert ours.replayed_share == replay(ours.simulation.fleet, unseen, rule=ours.rule).served_share
+    sized = (size(replace(fleet, records=None), controller="none") for fleet in fleets)
+    ours, papers = (replay(each.simulation.fleet, unseen).served_share for each in sized)
+    assert papers < 0.92 < 0.935 < ours < 0.975
 
 
 def test_the_green_taxis_keep_their_promise(shared):

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,6 +16,12 @@ from tests.fleet.records.made_up import HEADER, MONDAY, has_note, poisson_trips,
 from tests.fleet.systems import product_form, quick, random_fleet, three_regions, two_regions
 
 ARRIVAL, NEW_INTERVAL, TIMEOUT, REQUEST = range(4)  # the order of those in one second
+
+
+def operators_rules(model):
+    model.send["r2", "r0"].fix(0)
+    model.cap = pyo.Constraint(expr=sum(model.send.values()) <= 1)
+    model.objective.expr += model.send["r1", "r0"]
 
 
 def plain_replay(fleet, rule, table, hours):
@@ -53,10 +60,11 @@ def plain_replay(fleet, rule, table, hours):
     return lost, empty
 
 
+@pytest.mark.parametrize("edit", [None, operators_rules])
 @pytest.mark.parametrize("controller", ["none", "time", "event"])
 @quick(6)
 @given(seed=st.integers(0, 999), vehicles=st.integers(3, 7), reserve=st.integers(0, 1), threshold=st.integers(0, 1))
-def test_matches_a_plain_python_replay(tmp_path_factory, controller, seed, vehicles, reserve, threshold):
+def test_matches_a_plain_python_replay(tmp_path_factory, controller, edit, seed, vehicles, reserve, threshold):
     rng, fleet = np.random.default_rng(seed), random_fleet(seed, 3, vehicles, intervals=2)
     fleet = replace(fleet, intervals=[replace(each, hours=12) for each in fleet.intervals])
     stock = {"levels": rng.multinomial(vehicles - 1, [1 / 3] * 3, 2), "reserve": reserve}
@@ -66,14 +74,15 @@ def test_matches_a_plain_python_replay(tmp_path_factory, controller, seed, vehic
     table.loc[0, "pickup"] = MONDAY
     table.loc[len(table)] = [MONDAY + pd.Timedelta(seconds=172_799), MONDAY + pd.Timedelta(hours=49), "r0", "r1"]
     records = records_for(fleet, [saved(table, tmp_path_factory.mktemp("replay"))])
-    result = play(simulate(fleet, rule=rule, hours=24, replications=2), records, 1, 1)
+    result = play(simulate(fleet, rule=rule, edit_model=edit, hours=24, replications=2), records, 1, 1)
 
-    lost, empty = plain_replay(fleet, rule, table, 48)
+    lost, empty = plain_replay(fleet, result.rule, table, 48)
     assert (result.requests, result.hours, result.lost) == (len(table), 48, lost.total())
     assert result.by_day.lost.tolist() == [sum(lost[day, i] for i in fleet.regions) for day in result.by_day.date]
     by_region = [sum(lost[day, i] for day in result.by_day.date) for i in fleet.regions]
     assert (48 * result.by_region.lost_per_hour).tolist() == pytest.approx(by_region)
     assert {(i, j): round(48 * rate) for i, j, rate in result.empty_trips.to_numpy()} == empty
+    assert not (edit and empty["r2", "r0"])
 
 
 def test_the_static_controller_matches_the_product_form(tmp_path):

@@ -6,8 +6,11 @@ import pytest
 
 from so_pyomo.errors import InputError
 from so_pyomo.fleet import Fleet, Interval, Rule, optimal, simulate, size, tune
+from so_pyomo.fleet.results import write_folder
 from so_pyomo.fleet.tuning.random_and_greedy import Tuner
+from so_pyomo.report import write_report
 from so_pyomo.report.fleet import plots as fleet_plots
+from tests.fleet.records.made_up import poisson_trips, saved
 from tests.fleet.systems import EXAMPLES, product_form, three_regions, two_regions
 
 
@@ -107,7 +110,7 @@ def test_figures_show_the_results(tuned, sized, tmp_path):
     odd_names = tuned.comparison_by_region.replace({"region": {"a": r"$\oops$"}})
     figures = [
         fleet_plots.comparison_figure(tuned.comparison, 0.7),
-        fleet_plots.size_figure(sized.curve, sized.target_share, sized.fewest_possible),
+        fleet_plots.size_figure(sized.curve, sized.target_share, sized.fewest_possible, sized.vehicles),
         fleet_plots.regions_figure(odd_names),
         fleet_plots.regions_figure(tuned.simulation.by_region),
         fleet_plots.intervals_figure(tuned.simulation.by_interval),
@@ -118,3 +121,35 @@ def test_figures_show_the_results(tuned, sized, tmp_path):
     ends = [bar.get_x() + bar.get_width() for bar in figures[0].axes[0].patches[5:]]
     assert ends == pytest.approx(tuned.comparison.cost.tolist())
     assert f"smallest fleet: {sized.vehicles}" in figures[1].axes[0].get_legend_handles_labels()[1]
+
+
+@pytest.mark.usefixtures("short_runs")
+def test_a_rival_that_costs_less_is_the_one_saved(monkeypatch, tmp_path):
+    monkeypatch.setattr(Tuner, "_projected", lambda self, point: np.array([[0, 4, 0, 0]]))
+    result = tune(two_regions(), effort=0.001)
+    costs = result.comparison.set_index("rule").cost.drop("bound")
+    assert result.chosen == costs.idxmin() != "tuned event-driven"
+    assert simulate(two_regions(), rule=result.rule).cost == result.cost == costs.min()
+    write_folder(tmp_path, "tune", result, two_regions(), "so-pyomo fleet tune")
+    assert Rule.load(tmp_path).controller != "event"
+    assert "Use the untuned rule" in write_report(tmp_path).read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("short_runs")
+def test_size_grows_until_the_replay_meets_the_target(tmp_path):
+    """The records have twice the model's demand, and one region loses what Erlang's formula says."""
+    fleet = Fleet(1, 0.7, ["a"], [Interval([[10]], [[30]])])
+    records = saved(poisson_trips(np.full((960, 1, 1), 20), 30, 0, ["a"]), tmp_path)
+
+    def erlang(load):
+        lost, vehicles = 1, 0
+        while lost > 0.05:
+            vehicles += 1
+            lost = load * lost / (vehicles + load * lost)
+        return vehicles
+
+    assert size(fleet, controller="none").vehicles == erlang(5)
+    result = size(fleet, controller="none", trips=records)
+    assert abs(result.vehicles - erlang(10)) <= 1
+    assert result.replayed_share >= 0.945 > result.curve.set_index("vehicles").replayed_share[result.vehicles - 1]
+    assert any("sized on the replay" in note for note in result.notes)

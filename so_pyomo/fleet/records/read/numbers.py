@@ -13,6 +13,8 @@ from so_pyomo.files.tables.timestamps import lookup
 SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, "minutes": 60, "hours": 3600}
 _MOST_REMEMBERED = 1 << 14  # the seconds in several hours: each block of rows has much the same durations
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)")
+_TWO_PARTS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
+_WORDS = re.compile(r"(?:pt)?(?:([\d.]+) ?h[a-z]*,? ?)?(?:([\d.]+) ?m(?:in[a-z]*)?,? ?)?(?:([\d.]+) ?s[a-z]*)?\.?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.' \xa0\u202f])\d{3}(\1\d{3})*")
 
 
@@ -27,11 +29,19 @@ def degrees(column: pa.Array) -> np.ndarray:
 
 
 def clock_durations(column: pa.Array) -> np.ndarray:
-    """Return the seconds of the durations that need no unit, such as 0:09:30."""
+    """Return the seconds of the durations that need no unit, such as 0:09:30 or 9m 30s."""
     if pa.types.is_duration(column.type):
         return column.cast(pa.duration("ns")).cast(pa.int64()).to_numpy(zero_copy_only=False) / 1e9
     text = column.cast(pa.string())
-    return lookup(pc.if_else(pc.match_substring(text, ":"), text, None), _clock_seconds)
+    return lookup(pc.if_else(pc.match_substring_regex(text, "[:a-zA-Z]"), text, None), _clock_seconds)
+
+
+def in_two_parts(column: pa.Array) -> np.ndarray:
+    """Read durations such as 6:40, in the unit of the first part."""
+    if pa.types.is_duration(column.type):
+        return np.full(len(column), np.nan)
+    text = column.cast(pa.string())
+    return lookup(pc.if_else(pc.match_substring(text, ":"), text, None), _two_parts)
 
 
 def amounts(column: pa.Array, unit: str | None) -> np.ndarray:
@@ -47,8 +57,18 @@ def amounts(column: pa.Array, unit: str | None) -> np.ndarray:
 
 @lru_cache(_MOST_REMEMBERED)
 def _clock_seconds(text: str) -> float:
-    parts = _CLOCK.fullmatch(text.strip())
-    return float(np.dot([float(part or 0) for part in parts.groups()], [86_400, 3600, 60, 1])) if parts else np.nan
+    if parts := _CLOCK.fullmatch(text.strip()) or _WORDS.fullmatch(text.strip().lower()):
+        with suppress(ValueError):
+            return sum(
+                float(part or 0) * s for part, s in zip(parts.groups()[::-1], (1, 60, 3600, 86_400), strict=False)
+            )
+    return np.nan
+
+
+@lru_cache(_MOST_REMEMBERED)
+def _two_parts(text: str) -> float:
+    parts = _TWO_PARTS.fullmatch(text.strip())
+    return int(parts[1]) + float(parts[2].replace(",", ".")) / 60 if parts else np.nan
 
 
 @lru_cache(_MOST_REMEMBERED)

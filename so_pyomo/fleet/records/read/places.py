@@ -1,6 +1,7 @@
 """This numbers the places at which trips start and end: zones, or else squares of about 100 m around coordinates."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,7 @@ class Places:
         self._numbers: dict[str | int | tuple[str, str], int] = {}
         self.zone_names: dict[str, str] = {}  # the first spelling of each key
         self._sums = np.zeros((3, 0))  # of latitudes, longitudes and ones
+        self.met_unknown = False
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -41,10 +43,10 @@ class Places:
         sums = self._grown_sums()
         return (sums[:2] / np.where(sums[2], sums[2], np.nan)).T
 
-    def number(self, block: Mapping[str, pa.Array], end: str) -> np.ndarray:
-        """Return the place of each trip's `end`, which is "origin" or "destination"."""
-        rows = len(block["pickup"])
-        places = lookup(_with_names(block, end), self._zone_number, UNKNOWN) if end in block else np.full(rows, UNKNOWN)
+    def number(self, block: Mapping[str, pa.Array], end: str, unknown: Collection[str]) -> np.ndarray:
+        """Return the place of each trip's `end`, "origin" or "destination". The zones in `unknown` are no places."""
+        rows, number_of = len(block["pickup"]), partial(self._zone_number, unknown)
+        places = lookup(_with_names(block, end), number_of, UNKNOWN) if end in block else np.full(rows, UNKNOWN)
         if f"{end}_latitude" in block and (self._with_coordinates or any(map(as_decimal, self.zone_names))):
             self._locate(places, degrees(block[f"{end}_latitude"]), degrees(block[f"{end}_longitude"]))
         return places.astype(np.int32)
@@ -62,10 +64,11 @@ class Places:
             notes.append(f"The id {joined[0][0]} was read as {joined[0][1]}, which is the same number{more}.")
         return np.array([*new, UNKNOWN], np.int32)
 
-    def _zone_number(self, zone_and_name: str) -> int:
+    def _zone_number(self, unknown: Collection[str], zone_and_name: str) -> int:
         zone, _, name = zone_and_name.partition(_BEFORE_NAME)
         key = zone_key(zone)
-        if is_placeholder(key):
+        self.met_unknown |= key in unknown
+        if is_placeholder(key) or key in unknown:
             return UNKNOWN
         self.zone_names.setdefault(key, key if key.isdigit() else tidy(zone))
         if as_decimal(key) is None:

@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.lines import TooLargeError
 from so_pyomo.files.tables.blocks import Flaws, read_blocks
 from so_pyomo.files.tables.packed import Source, unpacked
-from so_pyomo.files.tables.timestamps import find_date_order
-from so_pyomo.fleet.records.read.columns import find_columns
+from so_pyomo.files.tables.timestamps import at_midnight, find_date_order
+from so_pyomo.fleet.records.read.columns import find_columns, is_from_new_york
 from so_pyomo.fleet.records.read.log import ARRAYS, TripLog
 from so_pyomo.fleet.records.read.places import Places
 from so_pyomo.fleet.records.read.repeats import REPEATED, TripTable, find_repeats
@@ -21,6 +22,7 @@ from so_pyomo.fleet.records.read.zones import encoding_note
 from so_pyomo.fleet.records.recipe import Reading
 
 Paths = str | Path | Sequence[str | Path]
+_UNKNOWN_IN_NEW_YORK = {"264", "265"}
 
 
 class _Sparse:
@@ -66,12 +68,13 @@ def read_log(
     for source, columns in found.items():
         timing, flaws = TripTimes(source, columns, reading, orders[source]), Flaws()
         ids, first_row = TripIds(columns.get("trip_id")), rows
+        unknown = _UNKNOWN_IN_NEW_YORK - set(listed) if is_from_new_york(columns) else set()
         for arrays in read_blocks(source, {part: [name] for part, name in columns.items()}, flaws):
             block = dict(zip(columns, arrays, strict=True))
             log.first_row = log.first_row or ", ".join(str(array[0])[:40] for array in arrays if len(array))
             start, seconds, delay = timing.read(block)
             keep = _usable(start, seconds, reading, log.dropped)
-            ends = (places.number(block, end) for end in ("origin", "destination"))
+            ends = (places.number(block, end, unknown) for end in ("origin", "destination"))
             for (name, kind), values in zip(ARRAYS.items(), (start, seconds, *ends), strict=True):
                 parts[name].append(values[keep].astype(kind))
             delays.put(rows, delay[keep])
@@ -83,6 +86,8 @@ def read_log(
     for name in ARRAYS:
         setattr(log, name, np.concatenate(parts.pop(name)))
     log.require_trips(files)
+    if places.met_unknown:
+        log.notes.append("New York's zones 264 and 265 are unknown or outside the city, so their trips were dropped.")
     log.renumber(places.join_spellings(listed, log.notes))
     repeats = find_repeats(log, tables, trip_ids.take(rows))
     log.start_s += delays.take(rows)
@@ -111,10 +116,7 @@ def _date_orders(tables: dict[Source, dict[str, str]], reading: Reading, notes: 
     """Find each file's order of day, month and year. One whose dates do not show it takes that of the others."""
     if reading.date_order:
         return dict.fromkeys(tables, reading.date_order)
-    found = {
-        source: find_date_order(block[0] for block in read_blocks(source, {"pickup": [columns["pickup"]]}))
-        for source, columns in tables.items()
-    }
+    found = {source: find_date_order(_dated(source, columns)) for source, columns in tables.items()}
     shown = {each.order for each in found.values() if each.order}
     for source, (order, doubt) in found.items():
         if doubt and not order and len(shown) != 1:
@@ -126,6 +128,12 @@ def _date_orders(tables: dict[Source, dict[str, str]], reading: Reading, notes: 
         other = "day-first" if order == "year-first" else "year-first"
         notes.append(f"The year has two digits, and '{doubt}' was read as {order}. If not, give --date-order {other}.")
     return {source: order or (min(shown) if doubt else None) for source, (order, doubt) in found.items()}
+
+
+def _dated(source: Source, columns: dict[str, str]) -> Iterator[pa.Array]:
+    part = "pickup_date" if "pickup_date" in columns else "pickup"
+    for (column,) in read_blocks(source, {part: [columns[part]]}):
+        yield column if part == "pickup" else at_midnight(column)
 
 
 def _usable(start: np.ndarray, seconds: np.ndarray, reading: Reading, dropped: Counter[str]) -> np.ndarray:

@@ -7,22 +7,23 @@ import pyarrow as pa
 
 from so_pyomo.errors import InputError
 from so_pyomo.files.tables.packed import Source
-from so_pyomo.files.tables.spreadsheet import column_key
-from so_pyomo.files.tables.timestamps import clock_seconds, in_time_zone
-from so_pyomo.fleet.records.read.columns import UNIT_OF
-from so_pyomo.fleet.records.read.numbers import SECONDS_IN, amounts, clock_durations
+from so_pyomo.files.tables.timestamps import are_times_of_day, at_midnight, clock_seconds, day_seconds, in_time_zone
+from so_pyomo.fleet.records.read.columns import unit_in
+from so_pyomo.fleet.records.read.numbers import SECONDS_IN, amounts, clock_durations, in_two_parts
 from so_pyomo.fleet.records.recipe import Reading
+from so_pyomo.fleet.week import DAY_S
 
 # Judgements. Cities round to 15 minutes or to the hour, for privacy.
 _ROUNDINGS_S = (3600, 1800, 900, 600, 300)
 _TRIPS_THAT_SHOW_ROUNDING = 100
+_USUAL_TRIP_S = 60, 10_800
 
 
 class TripTimes:
     def __init__(self, source: Source, columns: Mapping[str, str], reading: Reading, date_order: str | None) -> None:
         self._source, self._columns, self._reading, self._date_order = source, columns, reading, date_order
-        units = {column_key(name): unit for name, unit in UNIT_OF.items()}
-        self._unit = reading.duration_unit or units.get(column_key(columns.get("duration", "")))
+        self._unit = reading.duration_unit or unit_in(columns.get("duration", ""))
+        self._first_part_s = 0.0  # of a duration such as 6:40
         self._rounding_s = 0
         self._rng = np.random.default_rng(0)
         self.notes: set[str] = set()
@@ -32,11 +33,11 @@ class TripTimes:
 
         All are in seconds. What is unreadable is NaN.
         """
-        start, lead = self._clock(block["pickup"])
+        start, lead = self._clock(block, "pickup")
         delay = np.zeros(len(start))
         seconds = end = np.full(len(start), np.nan)
         if "dropoff" in block:
-            end, end_lead = self._clock(block["dropoff"])
+            end, end_lead = self._clock(block, "dropoff", start)
             seconds = end - start - np.nan_to_num(end_lead - lead)
         if "duration" in block:
             stated = self._durations(block["duration"], seconds)
@@ -47,8 +48,18 @@ class TripTimes:
             seconds = np.where(wins, stated, seconds)
         return self._local(start, lead), seconds, delay
 
-    def _clock(self, column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
-        written, lead = clock_seconds(column, self._date_order)
+    def _clock(
+        self, block: Mapping[str, pa.Array], part: str, start: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """An end without a date is on the day that puts it nearest to its `start`."""
+        if f"{part}_date" in block:
+            written, lead = day_seconds(block[part])
+            written = written + clock_seconds(at_midnight(block[f"{part}_date"]), self._date_order)[0]
+        elif start is not None and are_times_of_day(block[part]):
+            written, lead = day_seconds(block[part])
+            written = written + DAY_S * np.rint((start - written) / DAY_S)
+        else:
+            written, lead = clock_seconds(block[part], self._date_order)
         return written, np.nan_to_num(lead) if self._reading.utc else lead
 
     def _local(self, written: np.ndarray, lead: np.ndarray) -> np.ndarray:
@@ -69,7 +80,35 @@ class TripTimes:
         if self._unit is None and np.isfinite(bare).any():
             self._unit = self._unit_that_fits(bare, from_times)
             bare = amounts(column, self._unit)
-        return np.fmax(clock_durations(column), bare * SECONDS_IN.get(self._unit or "", np.nan))
+        whole, parts = clock_durations(column), in_two_parts(column)
+        known = whole[np.isfinite(whole)]
+        if len(known) and not (known % 60).any() and _usual_share(known) < 0.5 < _usual_share(known / 60):
+            self.notes.add(
+                "Durations such as 06:40:00 were read as minutes and seconds, which a spreadsheet took for hours."
+            )
+            whole = whole / 60
+        if not self._first_part_s and np.isfinite(parts).any():
+            self._first_part_s = self._first_part(parts, from_times)
+        return np.fmax(
+            np.fmax(whole, np.round(parts * self._first_part_s, 3)), bare * SECONDS_IN.get(self._unit or "", np.nan)
+        )
+
+    def _first_part(self, parts: np.ndarray, from_times: np.ndarray) -> float:
+        """Decide between minutes and hours: by the flag, the two times, the length of a trip, or the column's name."""
+        named_s = 3600 if self._unit == "hours" else 60
+        if self._reading.duration_unit:
+            return named_s
+        if (both := (parts > 0) & (from_times > 0)).any():
+            return 60 if np.median(from_times[both] / parts[both]) < 60**1.5 else 3600
+        parts = parts[np.isfinite(parts)]
+        if len(fitting := [unit_s for unit_s in (60, 3600) if _usual_share(parts * unit_s) > 0.5]) == 1:
+            return fitting[0]
+        if self._unit:
+            return named_s
+        raise InputError(
+            f"{self._source}: in the column '{self._columns['duration']}', {int(parts[0])}:{60 * (parts[0] % 1):02.0f} "
+            "could be minutes and seconds, or hours and minutes. Give --duration-unit minutes or --duration-unit hours."
+        )
 
     def _unit_that_fits(self, bare: np.ndarray, from_times: np.ndarray) -> str | None:
         both = (bare > 0) & (from_times > 0)
@@ -95,3 +134,7 @@ class TripTimes:
         minutes = self._rounding_s // 60
         self.notes.add(f"The times are rounded to {minutes} min, so each pickup was put at random within that step.")
         return self._rng.integers(self._rounding_s, size=len(start))
+
+
+def _usual_share(durations_s: np.ndarray) -> float:
+    return float(np.mean(durations_s == durations_s.clip(*_USUAL_TRIP_S)))
