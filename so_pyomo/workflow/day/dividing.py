@@ -88,9 +88,10 @@ def _standing_for(bins: Sequence[Bin], chosen: str, candidates: Sequence[Candida
 
 def _by_number_of_plans(bins: Sequence[Bin], most: int) -> dict[int, float]:
     """Estimate the least delay with up to so many plans, changes included, free of the user's own rules."""
-    model, estimates_h = division_model(bins, most), dict[int, float]()
-    model.plan_cost.value = 0.0
-    for count in range(1, most + 1):
+    # The solver takes ten times as long over one plan as over several.
+    estimates_h = {1: round(min(sum(each.prices_h[name] for each in bins) for name in bins[0].prices_h), 3)}
+    (model := division_model(bins, most)).plan_cost.value = 0.0
+    for count in range(2, most + 1):
         model.most_plans.set_value(model.plans <= count)
         if not solve_linear(model, _HIGHS):
             estimates_h[count] = round(min([pyo.value(model.objective), *estimates_h.values()]), 3)
