@@ -156,3 +156,20 @@ def test_a_fleet_and_its_rule_load(stored):
     rule = so_pyomo.fleet.Rule.load(stored / "tuned" / "rule.json")
     assert so_pyomo.fleet.bound(fleet).cost == pytest.approx(0.04375)
     assert so_pyomo.fleet.dispatch(fleet, rule, [0, 4])[0][:2] == ("south", "north")
+
+
+@pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "restricted").is_dir()], indirect=True)
+def test_a_rule_keeps_its_restrictions(stored):
+    fleet, rule = so_pyomo.fleet.Fleet.load(stored / "fleet.toml"), so_pyomo.fleet.Rule.load(stored / "restricted")
+    assert so_pyomo.fleet.dispatch(fleet, rule, [0, 4]) == [("south", "north", 1)]
+    assert "The edit costs" in so_pyomo.write_report(stored / "restricted").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("stored", [each for each in RELEASES if (each / "day").is_dir()], indirect=True)
+def test_a_schedule_from_counts_resumes_to_the_same_file(stored):
+    folder = stored / "day" / "plans"
+    kept = {name: (folder / name).read_text() for name in ("plan.add.xml", "journal.jsonl", "schedule.csv")}
+    assert "<svg" in so_pyomo.write_report(folder).read_text(encoding="utf-8")
+    options = {"at": "08:00", "budget": 5, "validate": 2, "out": folder, "resume": True}
+    so_pyomo.schedule(stored / "day" / "scenario" / "scenario.sumocfg", **options)
+    assert kept == {name: (folder / name).read_text() for name in kept}

@@ -73,7 +73,7 @@ def test_a_date_under_another_name_needs_its_flag_which_the_fleet_keeps(table, p
     assert replay(Fleet.load(tmp_path / "fleet.toml"), tmp_path / "trips.csv").requests == plain.kept
 
 
-@pytest.mark.parametrize("spelling", ["{}:{:02}", "{:02}:{:02}:00", "{}m {}s", "{} min, {} sec", "PT{}M{}S"])
+@pytest.mark.parametrize("spelling", ["{}:{:02}", "{}m {}s", "{} min, {} sec", "PT{}M{}S"])
 def test_durations(spelling, table, plain, tmp_path):
     durations = [spelling.format(*divmod(each.seconds, 60)) for each in table.dropoff - table.pickup]
     text = with_zones(table, pickup=table.pickup, duration=durations).to_csv(index=False)
@@ -87,6 +87,9 @@ def test_durations(spelling, table, plain, tmp_path):
         ("Duration (mm:ss)", "2:30", {}, 2.5),
         ("duration", "2:30", {"duration_unit": "hours"}, 150),
         ("duration", "2:30", {}, None),
+        ("duration", "06:30:00", {}, None),
+        ("duration", "06:30:00", {"duration_unit": "minutes"}, 6.5),
+        ("duration", "06:30:00", {"max_minutes": 600}, 390),
     ],
 )
 def test_minutes_or_hours(name, duration, options, minutes, tmp_path):
@@ -94,7 +97,7 @@ def test_minutes_or_hours(name, duration, options, minutes, tmp_path):
     if minutes:
         assert 60 * from_text(tmp_path, text, **options).fleet.travel_hours.item() == pytest.approx(minutes)
     else:
-        with pytest.raises(InputError, match=r"2:30 could be.*--duration-unit"):
+        with pytest.raises(InputError, match=r":30(:00)? could be.*--duration-unit"):
             from_text(tmp_path, text)
 
 

@@ -81,12 +81,10 @@ class TripTimes:
             self._unit = self._unit_that_fits(bare, from_times)
             bare = amounts(column, self._unit)
         whole, parts = clock_durations(column), in_two_parts(column)
-        known = whole[np.isfinite(whole)]
-        if len(known) and not (known % 60).any() and _usual_share(known) < 0.5 < _usual_share(known / 60):
-            self.notes.add(
-                "Durations such as 06:40:00 were read as minutes and seconds, which a spreadsheet took for hours."
-            )
-            whole = whole / 60
+        if self._were_two_parts(whole[np.isfinite(whole)]):
+            whole, parts = np.full(len(whole), np.nan), np.fmax(parts, whole / 3600)
+            if not (self._reading.duration_unit or (from_times > 0).any()):
+                raise self._unclear(np.nanmedian(parts), ":00")
         if not self._first_part_s and np.isfinite(parts).any():
             self._first_part_s = self._first_part(parts, from_times)
         return np.fmax(
@@ -105,9 +103,18 @@ class TripTimes:
             return fitting[0]
         if self._unit:
             return named_s
-        raise InputError(
-            f"{self._source}: in the column '{self._columns['duration']}', {int(parts[0])}:{60 * (parts[0] % 1):02.0f} "
-            "could be minutes and seconds, or hours and minutes. Give --duration-unit minutes or --duration-unit hours."
+        raise self._unclear(parts[0])
+
+    def _were_two_parts(self, durations_s: np.ndarray) -> bool:
+        """A spreadsheet makes 06:40:00 of 6:40, so that most trips seem to take hours."""
+        is_whole_minutes = len(durations_s) > 0 and not (durations_s % 60).any()
+        return is_whole_minutes and np.median(durations_s) > max(_USUAL_TRIP_S[1], 60 * self._reading.max_minutes)
+
+    def _unclear(self, example: float, ending: str = "") -> InputError:
+        first, second = divmod(round(60 * example), 60)
+        return InputError(
+            f"{self._source}: in the column '{self._columns['duration']}', {first}:{second:02}{ending} could be minutes "
+            "and seconds, or hours and minutes. Give --duration-unit minutes or --duration-unit hours."
         )
 
     def _unit_that_fits(self, bare: np.ndarray, from_times: np.ndarray) -> str | None:
