@@ -44,17 +44,17 @@ def check_safety(
     """With `only_in_runs`, `changed` is a schedule's first plan, and each plan's own times were checked before."""
     if only_in_runs and not any(run.measurement for run in after):
         return SafetyCheck([], [])
-    existing = _worst(_hazards(programs, programs, before, min_green_s))
+    existing = _hazards(programs, programs, before, min_green_s)
     planned = _worst(
         h for h in _hazards(programs, changed, after, min_green_s) if h.signal in changed and not h.inherited
     )
     # Where the existing phases come in no fixed order, only its runs can say what the plan inherits.
-    unordered = {key: hazard for key, hazard in existing.items() if not (hazard.inherited or hazard.at_change)}
+    unordered = _worst(hazard for hazard in existing if not (hazard.inherited or hazard.at_change))
     failures = [h for key, h in planned.items() if key not in unordered or h.shortfall_s > unordered[key].shortfall_s]
     for name, program in () if only_in_runs else changed.items():
         if SHEET in programs[name].parameters and (old := sheet_of(programs[name])) and (new := sheet_of(program)):
             failures += [] if new.has_stages else short_times(old, new, min_green_s)
-    return SafetyCheck(failures, list(existing.values()))
+    return SafetyCheck(failures, list(_worst(existing).values()))
 
 
 def _hazards(

@@ -144,7 +144,7 @@ def _warnings(found: Findings) -> list[str]:
         )
     if times := found.division.congested:
         warnings.append(f"The plan changes in congestion or in a peak hour, as asked, at {', '.join(times)}.")
-    return warnings
+    return list(dict.fromkeys(warnings))
 
 
 def _by_days(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

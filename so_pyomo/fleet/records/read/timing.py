@@ -113,8 +113,8 @@ class TripTimes:
     def _unclear(self, example: float, ending: str = "") -> InputError:
         first, second = divmod(round(60 * example), 60)
         return InputError(
-            f"{self._source}: in the column '{self._columns['duration']}', {first}:{second:02}{ending} could be minutes "
-            "and seconds, or hours and minutes. Give --duration-unit minutes or --duration-unit hours."
+            f"{self._source}: in the column '{self._columns['duration']}', {first}:{second:02}{ending} could be "
+            "minutes and seconds, or hours and minutes. Give --duration-unit minutes or --duration-unit hours."
         )
 
     def _unit_that_fits(self, bare: np.ndarray, from_times: np.ndarray) -> str | None:
