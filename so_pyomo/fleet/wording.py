@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
-from so_pyomo.fleet.rule import PARAMETERS
 from so_pyomo.fleet.week import WEEKDAYS, day_and_hour, days_named, first_of_each_day
 
 _INTERVALS_ACROSS, _MOST_NAMED = 8, 12
@@ -34,7 +33,7 @@ def rule_tables(rule: Mapping[str, Any], hours: Sequence[float], dash: str = "-"
     firsts = first_of_each_day(hours)
     if not firsts:
         return _cut("", list(zip(interval_names(hours, dash), range(len(hours)), strict=True)))
-    by_interval = [hours, *(rule[name] for name in PARAMETERS[rule["controller"]])]
+    by_interval = [hours, *(own for name, own in rule.items() if name not in ("controller", "regions", "restrictions"))]
     alike: dict[str, list[int]] = {}
     for day in range(7):
         alike.setdefault(repr([list(each[firsts[day] : firsts[day + 1]]) for each in by_interval]), []).append(day)
@@ -65,12 +64,11 @@ def restrictions_in_words(rule: Mapping[str, Any]) -> list[str]:
 
 
 def edit_cost_in_words(tuning: Mapping[str, Any]) -> str:
-    cost, margin, bounds = tuning["edit_cost"], tuning["edit_cost_ci"], (tuning["bound_without_edit"], tuning["bound"])
-    free = tuning["cost"] - cost
+    cost, margin, free = tuning["edit_cost"], tuning["edit_cost_ci"], tuning["cost"] - tuning["edit_cost"]
     change = f", or {cost / free:.1%} of the best rule without it" if free > 0 else ""
-    change = change if abs(cost) > margin else ", which is within the noise"
-    return "The edit costs {:.4f} ± {:.4f}{}. It takes the bound from {:.4f} to {:.4f}.".format(
-        cost, margin, change, *bounds
+    return (
+        f"The edit costs {cost:.4f} ± {margin:.4f}{change if abs(cost) > margin else ', which is within the noise'}. "
+        f"It takes the bound from {tuning['bound_without_edit']:.4f} to {tuning['bound']:.4f}."
     )
 
 

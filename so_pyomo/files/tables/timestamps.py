@@ -84,9 +84,7 @@ def are_times_of_day(column: pa.Array) -> bool:
 
 def day_seconds(column: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Read times such as 06:05, 0605 or a spreadsheet's share of a day, as `clock_seconds` would on 1 January 1970."""
-    text = pc.replace_substring_regex(
-        _trimmed(column), r"^(?:\S*(?:1899|1900|1904)\S*[-/.]\S*|\S*[-/.]1899|\S*/1900)[T ]", ""
-    )
+    text = pc.replace_substring_regex(_trimmed(column), r"^\S*\b(1899|1900|1904)\b\S*[T ]", "")  # a spreadsheet's day 0
     if pc.any(pc.match_substring_regex(text, r"^0[.,]\d{3,}$")).as_py():
         shares = pc.if_else(pc.match_substring_regex(text, r"^(0([.,]\d+)?|\d([.,]\d+)?[eE]-\d+)$"), text, None)
         share = pc.replace_substring(shares, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)

@@ -32,10 +32,8 @@ class DayTuners:
         self._progress, self._restrictions = progress, restrictions or None
         self._tuners, done = {}, 0.0
         for days, part in _kinds_of_day(fleet).items():
-            first, show = (
-                (first_of_each_day(fleet.interval_hours) or [0])[days[0]],
-                partial(self._show, done, len(days) / 7),
-            )
+            first = (first_of_each_day(fleet.interval_hours) or [0])[days[0]]
+            show = partial(self._show, done, len(days) / 7)
             own = restrictions and restrictions.of_intervals(range(first, first + len(part.intervals)))
             self._tuners[days] = Tuner(part, controller, progress=show, restrictions=own, **settings)
             done += len(days) / 7

@@ -38,6 +38,8 @@ def run_edit(model: Component, edit: str | Path | Edit) -> str:
     returned = _called(function, model, source)
     if isinstance(returned, pyo.Model) and returned is not model:
         raise InputError(f"{source}: edit returns another model, which would be ignored. Change the one that it gets.")
+    if isinstance(returned, RelationalExpression):
+        raise InputError(f"{source}: edit returns a relation, which would be ignored. Add it as a pyo.Constraint.")
     require_kept(model, before, source)
     check_model(model, source)
     return source

@@ -1,22 +1,18 @@
 """The plans of a schedule: each is one search on its stretch, and together they make one file."""
 
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element
 
 import pandas as pd
 
 from so_pyomo.control.program import Program
 from so_pyomo.results.result import Result
-from so_pyomo.simulators.sumo.build.schedule_file import Change, Logics, can_change, schedule_xml
-from so_pyomo.simulators.sumo.read.logics import Logic, as_written
-from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
+from so_pyomo.simulators.sumo.build.schedule_file import Change, Logics, can_change, moved_logic, schedule_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario
-from so_pyomo.simulators.sumo.read.xml_stream import time_text
 from so_pyomo.workflow.day.dividing import Division, Part
 
 
@@ -32,15 +28,8 @@ class TunedPlan:
     def changed(self) -> dict[str, Program]:
         return read_plan(self.stretch, self.folder / self.result.summary["plan_file"])
 
-    def logic(self, signal: str, begin_s: float) -> list[Element]:
-        """Give a signal's <tlLogic> and its amendments, for a run that starts at `begin_s`."""
-        own = [each for each in fromstring(self.result.plan_text or "").iter("tlLogic") if each.get("id") == signal]
-        if not own:
-            return deepcopy([self.stretch.logics[signal].definition, *self.stretch.logics[signal].amendments])
-        program = as_written(signal, Logic(own[0], own[1:]), self.stretch.begin_s, self.stretch.options)
-        if not program.kind.has_detectors:  # what an offset means in the file may depend on the begin
-            own[-1].set("offset", time_text(file_offset_s(program, begin_s)))
-        return own
+    def elements(self, signal: str, begin_s: float) -> list[Element]:
+        return moved_logic(self.stretch, self.result.plan_text or "", signal, begin_s)
 
 
 class DayPlans:
@@ -55,7 +44,7 @@ class DayPlans:
             or any(name in plan.changed for plan in tuned)
         ]
         self._logics: dict[str, Logics] = {
-            name: {number: plan.logic(name, scenario.begin_s) for number, plan in self.tuned.items()}
+            name: {number: plan.elements(name, scenario.begin_s) for number, plan in self.tuned.items()}
             for name in signals * self.changes_something
         }
         self.held = [name for name, own in self._logics.items() if not can_change(scenario, name, own)]

@@ -14,6 +14,7 @@ from so_pyomo.arguments import documented
 from so_pyomo.errors import InputError
 from so_pyomo.files.fingerprint import fingerprint_of
 from so_pyomo.files.folder import locked
+from so_pyomo.files.owned import ours
 from so_pyomo.files.waiting import result_of
 from so_pyomo.modelling.edits.editing import Edit, load_edit
 from so_pyomo.report import write_report
@@ -72,7 +73,8 @@ def schedule(
         job = _Job(Path(scenario), given, folder, scratch, plans, at, edit_schedule, progress or (lambda _: None))
         stack.enter_context(locked(folder))
         journal = open_journal(folder, job.header(), job.inputs, resume, overwrite)
-        write_working(folder, job.traffic.routes)
+        kept = ours(folder, list(job.traffic.routes))  # another release might build other routes from the same counts
+        write_working(folder, {name: routes for name, routes in job.traffic.routes.items() if name not in kept})
         simulator, chosen = open_simulator(job.path, job.day_options)
         result, files = job.run(stack.enter_context(Runner(simulator, chosen.workers, journal)))
         save(result, files, simulator, folder)

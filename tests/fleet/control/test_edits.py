@@ -152,11 +152,24 @@ def test_an_edit_runs_when_the_rule_does_not_trigger():
         dispatch(FLEET, RULE, [6, 9, 2], edit_model=lambda model: model.sned)
 
 
+def test_an_edit_runs_for_one_region_too():
+    fleet, seen = Fleet(2, 0.7, ["a"], [Interval([[1]], [[5]])]), []
+    rule = Rule("event", ["a"], levels=[2], threshold=0)
+    assert (
+        dispatch(fleet, rule, [1], edit_model=seen.append)
+        == dispatch(fleet, rule, [1], edit_model=for_the_solver)
+        == []
+    )
+    assert len(seen) == 1
+
+
 def test_slips_are_named():
     with pytest.raises(InputError, match="'cap' is not a constraint yet"):
         bound(FLEET, edit_model=lambda m: setattr(m, "cap", m.empty_share <= 0.02))
     with pytest.raises(InputError, match=r"send\[b,a\] = 0 holds nothing"):
         dispatch(FLEET, RULE, [0, 9, 0], edit_model=lambda m: m.send.__setitem__(("b", "a"), 0))
+    with pytest.raises(InputError, match="returns a relation"):
+        simulate(FLEET, edit_model=lambda m: m.send["b", "a"] <= 0)
     for command in (bound, static_rule):
         with pytest.raises(InputError, match=r"use \.fix\(0\)"):
             command(FLEET, edit_model=lambda m: m.empty_per_hour.__setitem__((0, "b", "a"), 0))

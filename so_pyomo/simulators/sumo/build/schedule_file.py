@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 from so_pyomo.control.program import Phase, Program
 from so_pyomo.simulators.sumo.build.changes import Anchored, Step, anchors_of, change
 from so_pyomo.simulators.sumo.build.plan_file import additional_text, free_program_id, waut_elements
 from so_pyomo.simulators.sumo.read.logics import Logic, as_written
+from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
 from so_pyomo.simulators.sumo.read.scenario import Scenario
 from so_pyomo.simulators.sumo.read.xml_stream import seconds, time_text
 
@@ -25,6 +26,17 @@ class Change(NamedTuple):
     plan: int
     start_s: float
     end_s: float  # by which the signal runs that plan
+
+
+def moved_logic(scenario: Scenario, plan_text: str, signal: str, begin_s: float) -> list[Element]:
+    """Give a signal's <tlLogic> and its amendments under a scenario's plan, for a run that starts at `begin_s`."""
+    own = [each for each in fromstring(plan_text).iter("tlLogic") if each.get("id") == signal]
+    if not own:
+        return deepcopy([scenario.logics[signal].definition, *scenario.logics[signal].amendments])
+    program = _program(scenario, signal, own)
+    if not program.kind.has_detectors:  # what an offset means in the file may depend on the begin
+        own[-1].set("offset", time_text(file_offset_s(program, begin_s)))
+    return own
 
 
 def can_change(scenario: Scenario, signal: str, logics: Logics) -> bool:
