@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-import typer
-
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.printing import console, print_demands, print_limits, progress_bar
+from so_pyomo.cli.printing import console, print_demands, print_limits, resumable
 from so_pyomo.workflow.choices.arguments import OPTIMIZE
 
 
@@ -19,13 +17,9 @@ def optimize(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     """
     from so_pyomo.files.output import newest
 
-    try:
-        with progress_bar() as progress:
-            result = so_pyomo.optimize(scenario, out=out, progress=progress, **given)
-    except KeyboardInterrupt:
-        advice = f"`so-pyomo report {out}` shows it. Add --resume to carry on."
-        console(stderr=True).print(f"Stopped. What had finished is in {out}, and {advice}")
-        raise typer.Exit(130) from None
+    advice = f"`so-pyomo report {out}` shows it. Add --resume to carry on."
+    with resumable(f"What had finished is in {out}, and {advice}") as progress:
+        result = so_pyomo.optimize(scenario, out=out, progress=progress, **given)
     output, summary = console(), result.summary
     for name, because in summary["left_alone"].items():
         if name in (summary["options"]["signals"] or [name]):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
@@ -93,3 +94,14 @@ def progress_bar() -> Iterator[Callable[[Any], None]]:
                 output.print(f"{event.stage} {event.done}/{event.total} {best}".rstrip())
 
         yield show
+
+
+@contextmanager
+def resumable(when_stopped: str) -> Iterator[Callable[[Any], None]]:
+    """Show a progress bar. After Ctrl-C, say how to carry on, and exit."""
+    try:
+        with progress_bar() as progress:
+            yield progress
+    except KeyboardInterrupt:
+        console(stderr=True).print(f"Stopped. {when_stopped}")
+        raise typer.Exit(130) from None

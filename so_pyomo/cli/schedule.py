@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-import typer
-
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.cli.printing import console, print_table, resumable
 from so_pyomo.workflow.day.arguments import SCHEDULE
 
 
@@ -17,12 +15,8 @@ def schedule(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
 
     Example: so-pyomo schedule scenario/scenario.sumocfg --vary splits,cycle,offsets --budget 60 --out day
     """
-    try:
-        with progress_bar() as progress:
-            result = so_pyomo.schedule(scenario, out=out, progress=progress, **given)
-    except KeyboardInterrupt:
-        console(stderr=True).print(f"Stopped. What had finished is in {out}. Add --resume to carry on.")
-        raise typer.Exit(130) from None
+    with resumable(f"What had finished is in {out}. Add --resume to carry on.") as progress:
+        result = so_pyomo.schedule(scenario, out=out, progress=progress, **given)
     output, sheets = console(), dict(zip(result.plans.plan, result.plans.sheet, strict=True))
     rows = [(row.days, row.start, row.end, str(row.plan), sheets[row.plan]) for row in result.schedule.itertuples()]
     print_table(["Days", "From", "To", "Plan", "Timing sheet"], rows)

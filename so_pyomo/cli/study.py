@@ -8,7 +8,7 @@ import typer
 
 import so_pyomo
 from so_pyomo.cli.flags import with_flags
-from so_pyomo.cli.printing import console, print_table, progress_bar
+from so_pyomo.cli.printing import console, print_table, resumable
 from so_pyomo.units import labelled
 from so_pyomo.workflow.choices.arguments import STUDY
 
@@ -24,12 +24,8 @@ def study(study: Path, /, out: Path = Path("out"), **given: Any) -> None:
     from so_pyomo.files.output import read_json
     from so_pyomo.study.tables import read_comparisons
 
-    try:
-        with progress_bar() as progress:
-            results = so_pyomo.run_study(study, out=out, progress=progress, **given)
-    except KeyboardInterrupt:
-        console(stderr=True).print(f"Stopped. What had finished is in {out}. Run the same command to carry on.")
-        raise typer.Exit(130) from None
+    with resumable(f"What had finished is in {out}. Run the same command to carry on.") as progress:
+        results = so_pyomo.run_study(study, out=out, progress=progress, **given)
     output, tests = console(), read_comparisons(out)
     for scenario, cells in results.groupby("scenario", sort=False):
         output.print(f"\n{scenario}", style="bold")

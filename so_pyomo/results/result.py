@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import FORMAT, write_csv, write_json, write_text
+from so_pyomo.results.headline import Headline
 from so_pyomo.stored.rejection import REJECTED_TIMINGS
 from so_pyomo.stored.sheet_columns import REJECTED_SHEET
 
@@ -32,7 +33,7 @@ TABLES = (
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Headline):
     """A search returns this. `before` and `after` are means over the validation's fresh seeds, and None without it.
 
     `plan_text`, `timing_sheet` and `timings` are for use. If the search's plan is rejected, they change nothing, and
@@ -62,18 +63,6 @@ class Result:
     corridor: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # a row for each direction
     cycles: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # the model's estimate at each length
     model: Any = field(default=None, repr=False, compare=False)  # the last subproblem, holding the plan for use
-
-    @property
-    def verdict(self) -> str:
-        return self.summary["verdict"]
-
-    @property
-    def before(self) -> float | None:
-        return self.summary["before"]
-
-    @property
-    def after(self) -> float | None:
-        return self.summary["after"]
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle leaves out the model, which is large and may hold an edit's local functions."""

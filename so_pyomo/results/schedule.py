@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from so_pyomo.files.output import write_csv, write_json
+from so_pyomo.results.headline import Headline
 
 KIND = "schedule"
 TABLES = (
@@ -23,7 +24,7 @@ TABLES = (
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Schedule(Headline):
     """`verdict`, `before`, `after` and `plan_text` are those of the first kind of day, which is usually the weekday."""
 
     summary: dict[str, Any] = field(repr=False)  # as in summary.json
@@ -38,18 +39,6 @@ class Schedule:
     safety: pd.DataFrame = field(repr=False)
     limits: pd.DataFrame = field(repr=False)
     count_check: pd.DataFrame = field(repr=False)
-
-    @property
-    def verdict(self) -> str:
-        return self.summary["verdict"]
-
-    @property
-    def before(self) -> float | None:
-        return self.summary["before"]
-
-    @property
-    def after(self) -> float | None:
-        return self.summary["after"]
 
     @property
     def plan_text(self) -> str:
