@@ -27,6 +27,7 @@ def other_controls(
     controls: Sequence[str],
     min_green_s: float,
     vary: Collection[str],
+    runs_free: bool = False,
 ) -> dict[str, dict[str, Controller]]:
     """Give each signal its own controller, and one for each of these controls that would be another kind."""
     found = {name: {"": signal} for name, signal in signals.items()}
@@ -34,7 +35,7 @@ def other_controls(
         for control in () if signal.left_alone_because else controls:
             try:
                 (other,) = choose_controllers(
-                    {name: programs[name]}, "", min_green_s=min_green_s, vary=vary, control=control
+                    {name: programs[name]}, "", min_green_s=min_green_s, vary=vary, control=control, runs_free=runs_free
                 ).values()
             except InputError:  # its greens do not fit the cycle under that control
                 continue

@@ -14,6 +14,7 @@ MIN_SPLIT, WALK_TIME = "min-split:", "walk-time:"
 # An import adds these: the rest of its timing sheet, each link's movement, and why the signal cannot be tuned.
 SHEET, MOVEMENTS, LEFT_ALONE = "timing-sheet", "movements", "left-alone"
 CABINET, YIELD_POINT = "cabinet", "yield-point"  # and these: its detectors, and a yield point that is not single
+STANDS_IN_FOR = "stands-in-for"  # the id of the program that this one imitates, and that is read in its place
 GUESSED = "guessed"  # of a program that netconvert made up for a map
 WALKING_SPEED_M_S = 1.07  # the 3.5 ft/s of the US Manual on Uniform Traffic Control Devices
 

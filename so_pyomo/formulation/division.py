@@ -1,5 +1,6 @@
 """Dividing the day among plans: each bin runs one candidate, and each change and each plan has a cost."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -10,9 +11,10 @@ from so_pyomo.modelling.problem import Relation
 from so_pyomo.traffic.counts import DAY_MIN, time_of_day
 
 LEAST_RUN_S = 1800  # as in the Signal Timing Manual
-# Both are judgements.
+# All are judgements.
 CHANGE_S = 120  # a change doubles the delay for this long
 PLAN_SHARE = 0.005  # of the day's delay: a plan that saves less is not worth keeping up
+FREE_COST = 0.1  # of another plan's, since one that runs free has no splits or offsets to keep up
 
 Key = tuple[str, str]
 
@@ -21,7 +23,9 @@ class Bin(NamedTuple):
     days: str  # weekday or weekend
     begin_s: float
     end_s: float
-    prices_h: Mapping[str, float]  # its delay under each candidate, for each day of the week
+    prices_h: Mapping[
+        str, float
+    ]  # its delay under each candidate, for each day of the week; infinite if it may not run
     is_congested: bool  # as it begins
 
     @property
@@ -29,24 +33,30 @@ class Bin(NamedTuple):
         return self.days, time_of_day(self.begin_s / 60)
 
 
-def division_model(bins: Sequence[Bin], most_plans: int) -> pyo.ConcreteModel:
-    """The bins of each kind of day are in order, and together."""
+def division_model(bins: Sequence[Bin], most_plans: int, free: Collection[str] = ()) -> pyo.ConcreteModel:
+    """The bins of each kind of day are in order, and together. `free` names the candidates that run free."""
     model, by_key = pyo.ConcreteModel("schedule", doc="The division of the day"), {each.key: each for each in bins}
     model.bins = pyo.Set(dimen=2, initialize=list(by_key), doc="Each kind of day with each bin's start [-]")
     model.candidates = pyo.Set(initialize=list(bins[0].prices_h), doc="The best plans for stretches of the day [-]")
     prices = {(*each.key, name): price for each in bins for name, price in each.prices_h.items()}
+    barred = [key for key, price in prices.items() if math.isinf(price)]
+    prices |= dict.fromkeys(barred, 0.0)
+    model.free = pyo.Set(initialize=list(free), doc="The candidates in which the signals run free [-]")
     model.price = pyo.Param(model.bins, model.candidates, initialize=prices, doc="A bin's delay under a candidate [h]")
     least_h = {each.key: min(each.prices_h.values()) for each in bins}
     costs = {each.key: least_h[each.key] * CHANGE_S / (each.end_s - each.begin_s) for each in bins}
     model.change_cost = pyo.Param(model.bins, initialize=costs, mutable=True, doc="Of a change as a bin begins [h]")
     model.plan_cost = pyo.Param(initialize=PLAN_SHARE * sum(least_h.values()), mutable=True, doc="Of each plan [h]")
     model.runs = pyo.Var(model.bins, model.candidates, domain=pyo.Binary, doc="Whether a bin runs a candidate [-]")
+    for key in barred:
+        model.runs[key].fix(0)
     model.used = pyo.Var(model.candidates, domain=pyo.Binary, doc="Whether any bin does [-]")
     model.change = pyo.Var(model.bins, domain=pyo.Binary, doc="Whether the plan changes as a bin begins [-]")
     model.plans = pyo.Expression(expr=sum(model.used.values()), doc="The number of plans [-]")
     model.delay = pyo.Expression(expr=sum(prices[key] * model.runs[key] for key in prices), doc="Of a mean day [h]")
     changes_h = sum(model.change_cost[key] * model.change[key] for key in model.bins)
-    model.objective = pyo.Objective(expr=model.delay + changes_h + model.plan_cost * model.plans)
+    kept_up = sum(used * (FREE_COST if name in free else 1) for name, used in model.used.items())
+    model.objective = pyo.Objective(expr=model.delay + changes_h + model.plan_cost * kept_up)
     model.most_plans = pyo.Constraint(expr=model.plans <= most_plans, doc="As many as the budget can tune [-]")
     days = [list(own) for _, own in groupby(bins, lambda each: each.days)]
     _add_assignment(model)

@@ -60,9 +60,12 @@ class Setup:
             chosen=options.signals,
             vary=options.vary,
             control="keep" if options.chooses_control else options.control,
+            runs_free=options.runs_free,
         )
         others = [each for each in WITH_DETECTORS if options.chooses_control and each in self.simulator.controls]
-        self.controls = other_controls(self.simulator.programs, self.signals, others, options.min_green, options.vary)
+        self.controls = other_controls(
+            self.simulator.programs, self.signals, others, options.min_green, options.vary, options.runs_free
+        )
         check_groups(self.signals, options.group, str(scenario), options.vary)
         self._limits = CycleLimits(options.min_cycle, options.max_cycle, options.cycle_step or 1)
         check_cycle_limits(self.signals, str(scenario), self._limits)
@@ -127,14 +130,18 @@ class Setup:
 
     def problem(self, demands: Sequence[Traffic], choices: Choices = TODAY) -> SignalProblem:
         """Build the problem with its metamodel and its trust region, not yet edited."""
-        options, layout = self.options, self.layout(envelope(demands), choices)
+        return self.problem_of(
+            self.layout(envelope(demands), choices), demands, None if choices else self._to_fit(demands)
+        )
+
+    def problem_of(self, layout: Layout, demands: Sequence[Traffic], first: Outcome | None = None) -> SignalProblem:
+        options = self.options
         check_something_varies(layout.signals, str(self.scenario))
         radius = options.search_settings(learns=False).constants.initial_radius
         objective, limits = options.chosen_objective, options.chosen_limits
         model, max_delay_s = options.chosen_traffic_model, options.chosen_max_delay_s
         fill = partial(build_problem, layout, demands, model, objective, radius, limits, max_delay_s)
-        run = None if choices else self._to_fit(demands)
-        return BuiltModel(fill, options, self.simulator, self.edit_warnings, run).edits_since_built.problem
+        return BuiltModel(fill, options, self.simulator, self.edit_warnings, first).edits_since_built.problem
 
     def settings(self, problem: SignalProblem, first: Measurement | None) -> Settings:
         has_parts = any(not part.comes_first for part in problem.parts)

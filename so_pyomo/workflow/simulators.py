@@ -25,6 +25,7 @@ _ONLY_FOR_SUMO = {
     "max_delay": "Its tables do not say where on its way a vehicle was delayed. Leave it out.",
     "warm_up": "Let your command leave the warm-up out.",
     "area": "Use the column in_area of lanes.csv.",
+    "coordination": "Its tables hold no coordinated detectors. Leave it out.",
     "occupancy": "Let your command count the people.",
 }
 

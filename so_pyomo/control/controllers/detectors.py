@@ -37,7 +37,8 @@ class DetectorControl(Controller):
 
     @property
     def raises_a_minimum(self) -> bool:
-        return any(self._today(each) not in (None, each.value) for each in self.settings if each.name == "min_green")
+        today_s = (self._today(each) for each in self.settings if each.name == "min_green")
+        return any(each is not None and each < self.min_green_s for each in today_s)
 
     @property
     def may_lower_minimums(self) -> bool:
@@ -96,7 +97,12 @@ class DetectorControl(Controller):
             return limit
         if not has_range(phase):
             return NO_RANGE
-        return (min_green_s if self.may_lower_minimums else limit) + self.least_range_s(phase)
+        min_s = min_green_s if self.may_lower_minimums else limit
+        return max(min_s, self.kept_walk_s(phase)) + self.least_range_s(phase)
+
+    def kept_walk_s(self, phase: Phase) -> float:
+        """Return the green that pedestrians were sure of under a coordination that this controller gives up."""
+        return 0.0
 
     def narrowed(self) -> Self:
         signal = self.with_settings()
@@ -126,7 +132,8 @@ class DetectorControl(Controller):
 
     def min_green(self, index: int) -> Setting:
         """Return a phase's minimum green, which is never cut where pedestrians or a clearance rely on it."""
-        today_s, phase = least_green_s(self.program.phases[index]), self.program.phases[index]
+        phase = self.program.phases[index]
+        today_s = max(least_green_s(phase), self.kept_walk_s(phase))
         if index not in self.shortest_s:
             return Setting.held("min_green", index, max(today_s, self.min_green_s))
         if "detectors" not in self.vary:

@@ -9,6 +9,7 @@ from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.coordinated import Coordinated
 from so_pyomo.control.controllers.fixed_time import FixedTime
 from so_pyomo.control.controllers.force_offs import ForcedOff
+from so_pyomo.control.controllers.freed import Freed
 from so_pyomo.control.controllers.nema.controller import Nema, PretimedNema
 from so_pyomo.control.controllers.nema.in_intervals import class_for_rings
 from so_pyomo.control.program import FIXED_TIME, KINDS, LEFT_ALONE, LOCKED, Kind, Program, Timing, kind_of, kind_with
@@ -28,6 +29,7 @@ def choose_controllers(
     chosen: Collection[str] = (),
     vary: Collection[str] = ("splits",),
     control: str = "keep",
+    runs_free: bool = False,
 ) -> dict[str, Controller]:
     """`source` names the scenario in errors. No `chosen` signals means all of them."""
     for name in chosen:
@@ -39,7 +41,7 @@ def choose_controllers(
         if because := own.left_alone_because or _why_it_stays(program, chosen):
             signals[name] = own.left_alone(because)
             continue
-        made, kind = _converted(program, control)
+        made, kind = _converted(program, control, runs_free and may_run_free(program))
         signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
         signals[name] = signal = own.left_alone(signal.left_alone_because) if signal.left_alone_because else signal
         is_kept = "cycle" not in vary and signal.kind.keeps_a_cycle
@@ -107,20 +109,28 @@ def _class_for(kind: Kind, program: Program) -> type[Controller]:
         return AddedDetectors
     if kind.has_force_offs:
         return ForcedOff
-    return Coordinated if kind.keeps_a_cycle else FreeRunning
+    if kind.keeps_a_cycle:
+        return Coordinated
+    return Freed if program.kind.keeps_a_cycle else FreeRunning
 
 
-def _converted(program: Program, control: str) -> tuple[type[Controller], Kind]:
+def may_run_free(program: Program) -> bool:
+    """Close signals must stay in step, conditions may read the cycle, and stages that get detectors choose alone."""
+    return (program.kind.has_detectors or program.kind.has_rings) and not (program.close_to or program.has_conditions)
+
+
+def _converted(program: Program, control: str, runs_free: bool) -> tuple[type[Controller], Kind]:
     """A NEMA controller has detectors of its own, and stays one. Other rings get the detectors that suit them."""
     if program.close_to and not program.kind.has_detectors:  # detectors would move their greens apart
         control = "keep"
+    keeps_a_cycle = program.kind.keeps_a_cycle and not runs_free
     if program.kind.logic == "NEMA":
-        return PretimedNema if control == "fixed" else Nema, program.kind
+        return PretimedNema if control == "fixed" else Nema, kind_with("NEMA", keeps_a_cycle)
     logic = _LOGIC_OF_CONTROL.get(control, program.kind.logic)
     if program.kind.has_rings:
-        kind = kind_for(sheet_of_rings(program), logic != "static", program.kind.keeps_a_cycle)
+        kind = kind_for(sheet_of_rings(program), logic != "static", keeps_a_cycle)
         return _class_for(kind, program), kind
     if logic != "actuated" and program.branches:  # a fixed order would leave out some of its phases
         logic = program.kind.logic
-    kind = kind_with(logic, program.kind.keeps_a_cycle, program.kind.has_force_offs)
+    kind = kind_with(logic, keeps_a_cycle, program.kind.has_force_offs)
     return _class_for(kind, program), kind

@@ -27,12 +27,12 @@ def can_run_as_nema(sheet: TimingSheet) -> bool:
 def kinds_for(today: Program, sheet: TimingSheet) -> dict[str, Kind]:
     """List, by name, the kinds of control that a sheet may ask of a signal."""
     now = today.kind
+    cycles, free = dict.fromkeys([False, now.keeps_a_cycle]), kind_with(now.logic, False, now.has_force_offs)
     if not sheet.has_stages:
-        others = [kind_for(sheet, detectors, now.keeps_a_cycle) for detectors in (False, True)]
-        return {kind.name: kind for kind in (sheet.kind, *(others if SHEET in today.parameters else ()))}
-    cycles = [now.keeps_a_cycle] if now.has_detectors else [False, True]
+        others = [kind_for(sheet, detectors, cycle) for detectors in (False, True) for cycle in cycles]
+        return {kind.name: kind for kind in (sheet.kind, *(others if SHEET in today.parameters else [free]))}
     others = [kind_with(logic, cycle, now.has_force_offs) for logic in ("actuated", "delay_based") for cycle in cycles]
-    return {kind.name: kind for kind in (now, *([] if today.branches else [FIXED_TIME, *others]))}
+    return {kind.name: kind for kind in (now, *([free] if today.branches else [FIXED_TIME, *others]))}
 
 
 def program_of(sheet: TimingSheet, base: Program) -> Program:

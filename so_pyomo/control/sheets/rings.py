@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from so_pyomo.control.controllers.nema.rings import GROUP_END, Rings, for_kept_phases, numbers_in, phase_starts_s
+from so_pyomo.control.controllers.nema.rings import (
+    GROUP_END,
+    Rings,
+    for_kept_phases,
+    numbers_in,
+    phase_starts_s,
+    under_control,
+)
 from so_pyomo.control.controllers.offset_reference import OffsetReference
 from so_pyomo.control.program import MIN_SPLIT, SHEET, WALK_TIME, Phase, Program
 from so_pyomo.control.sheets.record import SheetRecord, sheet_parameter
@@ -39,6 +46,7 @@ def ring_program(sheet: TimingSheet, base: Program) -> Program:
     held = [next((n for n in ring if n in sheet.reference and sheet.has_offset), ring[-1]) for ring in groups[0]]
     numbers += sorted(sheet.phases.keys() - numbers)
     phases = tuple(_phase(sheet, number) if number in sheet.phases else left_out for number in numbers)
+    base = under_control(base, sheet.kind) if base.kind.has_rings else base
     rebuilt = (MIN_SPLIT, WALK_TIME, "ignore-errors", "minRecall", "maxRecall")
     parameters = {key: text for key, text in base.parameters.items() if not key.startswith(rebuilt)}
     if not (base.kind.has_rings and sheet_of_rings(base).barrier_groups == sheet.barrier_groups):

@@ -45,6 +45,7 @@ _VARIES = in_panel(
         "Signals that share a cycle, with commas. Repeat it for each group.", list[list[str]], "IDS", "found for you"
     ),
     control=Argument("keep; fixed, actuated or delay-based for every signal; or best for each.", str, "NAME", "keep"),
+    coordination=Argument("keep, or free to let coordinated signals with detectors run free.", str, "NAME", "keep"),
     pin=Argument(
         "Signals that keep their phases, or turns that keep theirs as SIGNAL:LINK, with commas.", list[str], "IDS"
     ),

@@ -45,6 +45,7 @@ class SearchOptions(SimulationOptions, total=False):
     cycle_step: int | None
     group: Ids | Collection[Ids] | None
     control: Literal["keep", "fixed", "actuated", "delay-based", "best"] | None
+    coordination: Literal["keep", "free"] | None
     pin: Ids | None
     ignore_turn_guideline: bool | None
     preset: Literal["default", "paper"] | None

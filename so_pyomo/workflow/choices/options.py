@@ -91,6 +91,7 @@ class Options:
     cycle_step: int | None = None  # None leaves it to the scenario
     group: Annotated[tuple[Names, ...], BeforeValidator(grouped)] = ()
     control: Literal["keep", "fixed", "actuated", "delay-based", "best"] = "keep"
+    coordination: Literal["keep", "free"] | None = None  # None keeps it, but lets `schedule` choose for each plan
     pin: Names = ()
     ignore_turn_guideline: bool = False
 
@@ -139,6 +140,8 @@ class Options:
             raise InputError("--vary is empty. Choose from: splits, cycle, offsets, detectors, order, phases, all.")
         if self.chooses_control and "splits" not in self.vary:
             raise InputError("--control best tunes the greens of each kind of control. Add splits to --vary.")
+        if self.runs_free and self.control == "fixed":
+            raise InputError("--coordination free needs detectors, which --control fixed takes away. Leave one out.")
         if (set(self.vary) != {"splits"} or self.chooses_control) and self.chosen_traffic_model != "delay":
             raise InputError(
                 "A queueing model cannot see cycles, offsets, detectors or phases. Add --traffic-model delay."
@@ -192,6 +195,10 @@ class Options:
     @property
     def chooses_control(self) -> bool:
         return self.control == "best"
+
+    @property
+    def runs_free(self) -> bool:
+        return self.coordination == "free"
 
     @property
     def chooses_phases(self) -> bool:

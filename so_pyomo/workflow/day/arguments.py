@@ -11,6 +11,7 @@ SCHEDULE = {
     **{name: argument for name, argument in OPTIMIZE.items() if name != "command"},
     "scenario": Argument("A .sumocfg with a day of traffic, as `import counts` writes it.", Path, "SCENARIO"),
     "budget": OPTIMIZE["budget"]._replace(text="Runs for all the plans together, with one of each kind of whole day."),
+    "coordination": OPTIMIZE["coordination"]._replace(default="free in light traffic, where that is better"),
     "validate": OPTIMIZE["validate"]._replace(
         text="Whole days on which the old and the new schedule are compared. 0 skips that.", default=str(DAYS_CHECKED)
     ),

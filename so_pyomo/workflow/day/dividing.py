@@ -16,6 +16,7 @@ from so_pyomo.workflow.day.pricing import Candidate
 from so_pyomo.workflow.day.stretches import Span
 
 NEARLY_AS_WELL = 1.03  # a judgement: the unfitted model cannot tell plans apart within this
+FREE_WEIGHT = 0.3  # a judgement: in light traffic greens seldom reach their maximum, so there is little to tune
 _HIGHS = ({"mip_rel_gap": 1e-3},)  # far finer than the prices
 
 
@@ -42,7 +43,7 @@ def divide(
     times_s: Sequence[float],
     edit: Path | Edit | None,
 ) -> Division:
-    model = division_model(bins, plans or most_plans)
+    model = division_model(bins, plans or most_plans, [str(each) for each in candidates if each.runs_free])
     if plans:
         model.plan_count = pyo.Constraint(expr=model.plans == plans, doc="As --plans says [-]")
     if times_s:
@@ -78,11 +79,13 @@ def _standing_for(bins: Sequence[Bin], chosen: str, candidates: Sequence[Candida
     """
 
     def weight(candidate: Candidate) -> float:
-        days, (begin_s, end_s) = candidate
+        days, (begin_s, end_s), _ = candidate
         return sum(min(e.prices_h.values()) for e in bins if e.days == days and begin_s <= e.begin_s < end_s)
 
     prices_h = {str(each): sum(bin_.prices_h[str(each)] for bin_ in bins) for each in candidates}
-    near = [each for each in candidates if prices_h[str(each)] <= NEARLY_AS_WELL * prices_h[chosen]]
+    runs_free = next(each.runs_free for each in candidates if str(each) == chosen)
+    alike = (each for each in candidates if each.runs_free == runs_free)
+    near = [each for each in alike if prices_h[str(each)] <= NEARLY_AS_WELL * prices_h[chosen]]
     return max(near, key=lambda each: (weight(each), str(each) == chosen))
 
 
@@ -98,9 +101,11 @@ def _by_number_of_plans(bins: Sequence[Bin], most: int) -> dict[int, float]:
     return estimates_h
 
 
-def shared_out(runs: int, shares: Sequence[float], least: int) -> list[int]:
+def shared_out(runs: int, division: Division, least: int) -> list[int]:
     """Give the plans that matter most some more of the runs. With more in all, none gets fewer, so each resumes."""
-    given, weights = [least] * len(shares), [(share + 0.1) ** 0.5 for share in shares]
+    pairs = zip(division.shares, division.candidates, strict=True)
+    weights = [(share + 0.1) ** 0.5 * (FREE_WEIGHT if each.runs_free else 1) for share, each in pairs]
+    given = [least] * len(weights)
     for _ in range(runs - sum(given)):
         given[max(range(len(given)), key=lambda plan: weights[plan] / given[plan])] += 1
     return given

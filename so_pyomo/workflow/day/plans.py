@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from so_pyomo.control.program import Program
+from so_pyomo.control.program import Plan, Program
 from so_pyomo.results.result import Result
+from so_pyomo.simulators.sumo.build.plan_file import plan_xml
 from so_pyomo.simulators.sumo.build.schedule_file import Change, Logics, can_change, moved_logic, schedule_xml
 from so_pyomo.simulators.sumo.read.plan import read_plan
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -30,6 +31,13 @@ class TunedPlan:
 
     def elements(self, signal: str, begin_s: float) -> list[Element]:
         return moved_logic(self.stretch, self.result.plan_text or "", signal, begin_s)
+
+
+def all_day(scenario: Scenario, stretch: Scenario, plan: Plan, min_green_s: float) -> str:
+    """Write a file that runs a stretch's plan throughout the scenario."""
+    text = plan_xml(stretch, plan)
+    logics = {name: {1: moved_logic(stretch, text, name, scenario.begin_s)} for name in plan}
+    return schedule_xml(scenario, logics, [(scenario.begin_s, 1)], min_green_s)[0]
 
 
 class DayPlans:

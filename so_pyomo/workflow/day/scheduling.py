@@ -8,24 +8,23 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Unpack
 
+import numpy as np
 from pydantic import TypeAdapter
 
 from so_pyomo.arguments import documented
+from so_pyomo.control.program import Plan
 from so_pyomo.errors import InputError
 from so_pyomo.files.fingerprint import fingerprint_of
 from so_pyomo.files.folder import locked
 from so_pyomo.files.owned import ours
-from so_pyomo.files.waiting import result_of
 from so_pyomo.modelling.edits.editing import Edit, load_edit
 from so_pyomo.report import write_report
 from so_pyomo.results.schedule import KIND, Schedule, plan_file
-from so_pyomo.search.seeds import search_seed
-from so_pyomo.simulators.runner import Record, Runner
+from so_pyomo.simulators.runner import Runner
 from so_pyomo.simulators.sumo.read.inputs import fingerprint
 from so_pyomo.simulators.sumo.read.scenario import read_scenario
 from so_pyomo.solvers import Solver
 from so_pyomo.traffic.counts import counts_table
-from so_pyomo.traffic.demand import Demand
 from so_pyomo.traffic.measurement import DayProbe, Measurement
 from so_pyomo.workflow.choices.keywords import SearchOptions
 from so_pyomo.workflow.choices.options import parse_options
@@ -34,10 +33,12 @@ from so_pyomo.workflow.day.checking import DayChecks, judged
 from so_pyomo.workflow.day.days import day_traffic
 from so_pyomo.workflow.day.dividing import Division, divide, shared_out
 from so_pyomo.workflow.day.folder import PLANS, open_journal, plan_folder, write_working
-from so_pyomo.workflow.day.plans import DayPlans, TunedPlan
-from so_pyomo.workflow.day.pricing import Pricing, Surveyed
+from so_pyomo.workflow.day.night import TRIALS, free_prices, with_free_plans
+from so_pyomo.workflow.day.plans import DayPlans, TunedPlan, all_day
+from so_pyomo.workflow.day.pricing import Prices, Surveyed, priced
 from so_pyomo.workflow.day.stretches import bins_of, day_of, read_times, stretch_config, stretches_of
 from so_pyomo.workflow.day.summing_up import Findings, save, summed_up
+from so_pyomo.workflow.day.surveying import Surveys
 from so_pyomo.workflow.optimize import Progress, optimize
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import with_foes
@@ -107,7 +108,7 @@ class _Job:
         self.day = day_of(scenario)
         self.times_s, self.stretches = read_times(at, self.day), stretches_of(scenario, self.day)
         self.bins, self.traffic = bins_of(self.day, self.times_s), day_traffic(scenario, options, folder)
-        self._setup = self._for_pricing(scratch, options.routes)
+        self._stretch, self._setup = scratch / STRETCH, self._for_pricing(scratch, options.routes)
         self.options = options = replace(options, objective=self._setup.options.objective)
         self._solver = Solver(options.solver, options.solver_option)
         self.inputs = [*scenario.files, *self.traffic.sources, *options.files.values(), *options.demands]
@@ -115,6 +116,7 @@ class _Job:
         self.day_options = replace(options, demands=tuple(files), scale=(1.0,), simulators="large")
         self._names = {file: name for name, file in self.day_options.demand_files.items()}
         self._least_runs = 2 * len(options.chosen_demands) * options.replications
+        self._fair_runs = max(self._least_runs, RUNS_FOR_A_PLAN * len(options.chosen_demands))
         self._runs = options.budget - len(self.traffic.kinds)
         if self._runs < self._least_runs * (fewest := self.plans or 1 + bool(self.times_s)):
             least = self._least_runs * fewest + len(self.traffic.kinds)
@@ -146,11 +148,15 @@ class _Job:
         }
 
     def run(self, runner: Runner) -> tuple[Schedule, dict[str, bytes]]:
-        surveys = self._surveys(runner)
-        division = self._division(runner, surveys)
-        plans = DayPlans(self.scenario, division, self._tuned(division))
+        edges_s = (self.day.begin_s, *(span.end_s for span in self.bins))
+        whole_days = Surveys(runner, self.options, self._names, edges_s)
+        self._tell(Progress("survey", 0, len(self.traffic.kinds)))
+        surveys = whole_days.of_existing(self.traffic.kinds, (*self.bins, *self.stretches))
+        self._tell(Progress("survey", len(surveys), len(surveys)))
+        division = self._division(runner, whole_days, surveys)
+        plans = DayPlans(self.scenario, division, self._tuned(division, self._runs - whole_days.trials))
         search_s, options, kinds = time.perf_counter() - self._started, self.options, self.traffic.kinds
-        checks = DayChecks(runner, options, self._names, DayProbe(self._edges_s))
+        checks = DayChecks(runner, options, self._names, DayProbe(edges_s))
         files, changes = {}, {}
         for kind in kinds:
             text, changes[kind.name] = plans.file(kind.name, options.min_green)
@@ -167,27 +173,12 @@ class _Job:
             for kind in kinds
         }
         surveyed = dict(zip(verdicts, surveys, strict=True))
-        found = Findings(self.bins, surveyed, division, plans, files, changes, verdicts, counts, search_s)
+        found = Findings(
+            self.bins, surveyed, division, plans, files, changes, verdicts, counts, search_s, whole_days.trials
+        )
         return summed_up(self.path, options, found)
 
-    @property
-    def _edges_s(self) -> tuple[float, ...]:
-        return (self.day.begin_s, *(span.end_s for span in self.bins))
-
-    def _surveys(self, runner: Runner) -> list[Measurement]:
-        """Run each kind of day once under the existing schedule, which shows where its traffic goes in each bin."""
-        probe, started = DayProbe(self._edges_s, (*self.bins, *self.stretches)), []
-        self._tell(Progress("survey", 0, len(self.traffic.kinds)))
-        for kind in self.traffic.kinds:
-            demand = Demand(self._names[kind.tuned_on[0]] if kind.tuned_on else "", self.options.scale[0])
-            started.append(
-                runner.start(f"survey {kind.name}", Record({}, search_seed(self.options.seed, 0), demand), probe)
-            )
-        runs = [result_of(future).measurement for future in started]
-        self._tell(Progress("survey", len(runs), len(runs)))
-        return [run for run in runs if run]
-
-    def _division(self, runner: Runner, surveys: Sequence[Measurement]) -> Division:
+    def _division(self, runner: Runner, whole_days: Surveys, surveys: Sequence[Measurement]) -> Division:
         """The journal keeps the division, so that a larger budget on resuming goes to the same plans."""
         assert runner.journal
         if entry := runner.journal.entries.get("division"):
@@ -197,37 +188,55 @@ class _Job:
             spans = zip((*self.bins, *self.stretches), survey.networks, strict=True)
             networks = {span: with_foes(network, runner.simulator.programs) for span, network in spans if network}
             days.append(Surveyed(kind, self.bins, self.stretches, networks))
-        pricing = Pricing(self._setup, self._solver, days)
-        candidates, bins = pricing.priced(lambda done, total: self._tell(Progress("price", done, total)))
-        affordable = self._runs // max(self._least_runs, RUNS_FOR_A_PLAN * len(self.options.chosen_demands))
-        most = max(min(affordable, USUAL_MOST_PLANS + len(days) - 1), min(2, self._runs // self._least_runs))
-        division = divide(candidates, bins, most, self.plans, self.times_s, self._edit)  # type: ignore[arg-type]
+        if not all(any(span in day.networks for span in day.stretches) for day in days):
+            raise InputError(f"{self.path}: has no vehicles for a plan to be tuned on. Check its demand.")
+        plans, bins = self._prices(whole_days, days)
+        runs = self._runs - whole_days.trials
+        most = max(min(runs // self._fair_runs, USUAL_MOST_PLANS + len(days) - 1), min(2, runs // self._least_runs))
+        division = divide(list(plans), bins, most, self.plans, self.times_s, self._edit)  # type: ignore[arg-type]
         runner.journal.record("division", _DIVISION.dump_python(division, mode="json"))
         return division
 
-    def _tuned(self, division: Division) -> list[TunedPlan]:
-        if self._runs < self._least_runs * len(division.candidates):
+    def _prices(self, whole_days: Surveys, days: Sequence[Surveyed]) -> Prices:
+        def tell(done: int, total: int) -> None:
+            self._tell(Progress("price", done, total))
+
+        def simulate(plans: Sequence[Plan]) -> np.ndarray | None:
+            stretch = read_scenario(self._stretch, (), self.options.walking_speed)
+            texts = [all_day(self.scenario, stretch, plan, self.options.min_green) for plan in plans]
+            return whole_days.of_plans(self.traffic.kinds[0], texts, self.folder)
+
+        kept = priced(self._setup, self._solver, days, tell)
+        has_room = self._runs - TRIALS >= self._fair_runs * (self.plans or 2)
+        if not (has_room and (free := free_prices(self._setup, self._solver, days, tell))):
+            return kept
+        return with_free_plans(kept, free, days, simulate)
+
+    def _tuned(self, division: Division, runs: int) -> list[TunedPlan]:
+        if runs < self._least_runs * len(division.candidates):
             raise InputError(
                 f"--budget {self.options.budget} is too small for {len(division.candidates)} plans. Raise it."
             )
         tuned, done = [], 0
         budgets, kinds = (
-            shared_out(self._runs, division.shares, self._least_runs),
+            shared_out(runs, division, self._least_runs),
             {k.name: k for k in self.traffic.kinds},
         )
-        for number, ((days, stretch), budget) in enumerate(zip(division.candidates, budgets, strict=True), start=1):
+        for number, (candidate, budget) in enumerate(zip(division.candidates, budgets, strict=True), start=1):
+            days, stretch, runs_free = candidate
             folder, files = plan_folder(self.folder, number), kinds[days].tuned_on
             config = stretch_config(self.path, self.options.routes, files[0] if files else None, stretch, folder)
             write_working(folder, {STRETCH: config})
             own: dict[str, Any] = {**self._given, "routes": None, "demands": files if files[1:] else None}
             own |= {"budget": budget, "validate": 0, "objective": self.options.objective}
+            own |= {"coordination": "free"} if runs_free else {}
 
             def tell(event: Progress, done: int = done) -> None:
-                self._tell(Progress("search", done + event.done, self._runs, event.best))
+                self._tell(Progress("search", done + event.done, runs, event.best))
 
             result = optimize(folder / STRETCH, out=folder, resume=True, report=False, progress=tell, **own)
             if result.plan_text is None:
-                raise InputError(f"Plan {number}, for {days} {stretch}: {result.verdict}")
+                raise InputError(f"Plan {number}, for {candidate}: {result.verdict}")
             tuned.append(TunedPlan(read_scenario(folder / STRETCH, (), self.options.walking_speed), folder, result))
             done += budget
         return tuned

@@ -44,6 +44,7 @@ class Findings:
     verdicts: Mapping[str, Judged]
     counts: pd.DataFrame
     search_s: float
+    trials: int  # whole days that compared running free with coordination
 
 
 def summed_up(scenario: Path, options: Options, found: Findings) -> tuple[Schedule, dict[str, bytes]]:
@@ -75,7 +76,8 @@ def summed_up(scenario: Path, options: Options, found: Findings) -> tuple[Schedu
     summary |= {"objective": objective.name, "objective_title": objective.title, "unit": objective.unit}
     summary |= {"units": options.units or origin.units, "assumptions": list(origin.assumptions)}
     summary |= {"plans": len(division.candidates), "held": found.plans.held, "search_s": round(found.search_s, 3)}
-    summary |= {"runs": len(found.surveys) + sum(len(plan.result.runs) for plan in found.plans.tuned.values())}
+    searched = sum(len(plan.result.runs) for plan in found.plans.tuned.values())
+    summary |= {"runs": len(found.surveys) + found.trials + searched}
     summary |= {"options": options.to_json(), "versions": {"so_pyomo": version("so_pyomo")}}
     tables = {
         "schedule": _schedule(division),

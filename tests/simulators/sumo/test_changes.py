@@ -48,10 +48,10 @@ def nema(greens_s, offset_s, is_coordinated=True):
 
 @st.composite
 def programs(draw):
-    kind = draw(st.sampled_from(["static", "actuated", "delay_based", "coordinated", "NEMA"]))
+    kind = draw(st.sampled_from(["static", "actuated", "delay_based", "coordinated", "NEMA", "free NEMA"]))
     greens_s, offset_s = draw(st.lists(st.integers(10, 35), min_size=4, max_size=4)), draw(st.integers(0, 30))
     states = draw(st.sampled_from([[NS, EW], [NS, EW], [EW, NS], SPLIT]))
-    return nema(greens_s, offset_s) if kind == "NEMA" else stages(kind, states, greens_s, offset_s)
+    return nema(greens_s, offset_s, kind == "NEMA") if "NEMA" in kind else stages(kind, states, greens_s, offset_s)
 
 
 @pytest.fixture(scope="module")
@@ -133,6 +133,17 @@ def test_the_file_runs_alike_without_the_old_schedule_and_from_midday(folder):
     assert shown(folder, "city.add.xml", "plan.add.xml", begin_s=1700)[0][0] == "so-pyomo-plan-2"
 
 
+@pytest.mark.parametrize("other", [nema([25, 15], 11), nema([12, 12], 0, False), stages("static", SPLIT, [9] * 4, 3)])
+def test_a_controller_that_runs_free_serves_its_side_street_until_just_before_the_change(folder, other):
+    free = nema([20, 30], 0, is_coordinated=False)
+    written(folder, [free, other, stages("actuated", [NS, EW], [12, 25], 0)])
+    states = [state for _, state in shown(folder, "city.add.xml", "plan.add.xml")]
+    assert faults(states[200:]) == []
+    assert max(len(list(own)) for letter, own in groupby(state[4] for state in states) if letter == "r") < 150
+    late = [state for _, state in shown(folder, "city.add.xml", "plan.add.xml", begin_s=3500)]
+    assert faults(late) == [] and any(state[4] == "G" for state in late[:90])
+
+
 def test_the_safety_check_finds_a_plain_switch_and_passes_ours(folder):
     written(folder, [stages("static", [NS, EW], [s, s], s) for s in (22, 27, 33)])
     simulator = SumoSimulator(read_scenario(folder / "x.sumocfg"))
@@ -143,6 +154,7 @@ def test_the_safety_check_finds_a_plain_switch_and_passes_ours(folder):
 
 
 def test_a_controller_whose_lights_nothing_foretells_is_not_changed(folder):
-    free, other = ([ElementTree.fromstring(nema([s, 20], 0, is_coordinated=False))] for s in (20, 30))
+    texts = (stages("actuated", SPLIT, [s] * 4, 0).replace("minDur", 'next="1 7" minDur', 1) for s in (20, 30))
+    free, other = ([ElementTree.fromstring(text)] for text in texts)
     scenario = read_scenario(folder / "x.sumocfg")
     assert can_change(scenario, "J", {1: free, 2: free}) and not can_change(scenario, "J", {1: free, 2: other})

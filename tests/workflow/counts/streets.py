@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from so_pyomo.simulators.sumo.binary import find_tool
 
 MOVEMENTS = [approach + turn for approach in ("NB", "SB", "EB", "WB") for turn in "LTR"]
+LINK_OF = {1: 8, 2: 1, 3: 11, 4: 4, 5: 2, 6: 7, 7: 5, 8: 10}  # by NEMA phase: a link that it alone protects
 STREET = Path(__file__).parents[3] / "data" / "counts" / "street.net.xml"
 
 
@@ -34,6 +35,28 @@ def cross(folder, degrees=0, legs="nesw", *options):
     angles = {leg: math.radians(90 * "nesw".index(leg) + degrees) for leg in legs}
     nodes = {"J": (0, 0)} | {leg: (200 * math.sin(angle), 200 * math.cos(angle)) for leg, angle in angles.items()}
     return network(folder, nodes, both_ways(*((leg, "J") for leg in legs)), *options)
+
+
+def with_turn_lanes(folder):
+    """The same twelve links as `cross`, but each left turn has a lane of its own."""
+    legs = "nesw"
+    turns = ((a, legs[(n + by) % 4], int(by == 1)) for n, a in enumerate(legs) for by in (1, 2, 3))
+    lines = (f'<connection from="{a}-J" to="J-{b}" fromLane="{lane}" toLane="{lane}"/>' for a, b, lane in turns)
+    (folder / "c.xml").write_text(f"<connections>{''.join(lines)}</connections>")
+    return cross(folder, 0, legs, "--default.lanenumber", "2", "-x", "c.xml")
+
+
+def eight_phases(is_coordinated, permissive=True, **changed):
+    """A NEMA program for `with_turn_lanes`. Each green lasts 6 to 20 s, and a left turn's up to 10 s."""
+    phases = []
+    for number, link in LINK_OF.items():
+        state = "r" * link + "G" if number % 2 else "r" * (link - 1) + "GG" + "g" * permissive
+        times = f'duration="99" minDur="6" maxDur="{10 if number % 2 else 20}" vehext="2" yellow="4" red="2"'
+        phases.append(f'<phase name="{number}" {times} state="{state.ljust(12, "r")}"/>')
+    settings = {"ring1": "1,2,3,4", "ring2": "5,6,7,8", "barrierPhases": "4,8", "barrier2Phases": "2,6"}
+    settings |= {"minRecall": "2,6", "total-cycle-length": 84, "coordinate-mode": str(is_coordinated).lower()}
+    params = "".join(f'<param key="{key}" value="{value}"/>' for key, value in (settings | changed).items())
+    return f'<tlLogic id="J" type="NEMA" programID="p" offset="0">{params}{"".join(phases)}</tlLogic>'
 
 
 def sheet(path, rows):

@@ -1,5 +1,6 @@
 """NEMA control: two rings of phases, which cross each of two barriers together."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.detectors import LONGEST_GREEN_S, DetectorControl, least_green_s, longest_green_s
 from so_pyomo.control.controllers.greens import Span, spans_of, telling_links, time_green_s
 from so_pyomo.control.controllers.nema.cabinet import Cabinet
-from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, recalled, sheet_of, steps_of
+from so_pyomo.control.controllers.nema.rings import Rings, numbers_in, recalled, sheet_of, steps_of, under_control
 from so_pyomo.control.controllers.nema.shown import NemaLimits
 from so_pyomo.control.controllers.nema.stand_ins import with_stand_ins
 from so_pyomo.control.controllers.nema.walks import with_walk
@@ -87,6 +88,10 @@ class Nema(DetectorControl):
         return with_stand_ins(self.program)
 
     @cached_property
+    def _as_run(self) -> Program:
+        return under_control(self.program, self.kind)
+
+    @cached_property
     def _telling_links(self) -> dict[int, int]:
         """A phase that a plan adds has no lamp."""
         cabinet, phases = Cabinet.of(self.program), enumerate(self.program.phases)
@@ -108,7 +113,18 @@ class Nema(DetectorControl):
     def own_limit(self, phase: Phase, min_green_s: float = 0.0) -> float | str:
         may_fall = self.may_lower_minimums and not self._is_coordinated(phase)
         min_s = min_green_s if may_fall else max(least_green_s(phase), min_green_s)
-        return min_s + self.least_range_s(phase)
+        return max(min_s, self.kept_walk_s(phase)) + self.least_range_s(phase)
+
+    def kept_walk_s(self, phase: Phase) -> float:
+        """A timing sheet's recalls and push buttons say when its own walks come."""
+        is_freed = self.program.kind.keeps_a_cycle and not self.kind.keeps_a_cycle
+        if not (is_freed and self.program.phases.index(phase) in self.layout.coordinated):
+            return 0.0
+        has_sheet = SHEET in self.program.parameters
+        return math.ceil(self.program.pedestrian_green_s(replace(phase, walk_s=0.0) if has_sheet else phase))
+
+    def left_alone(self, because: str) -> Controller:  # type: ignore[override]
+        return Nema(self.program, self.program.kind, left_alone_because=self.left_alone_because or because)
 
     def least_range_s(self, phase: Phase) -> float:
         """SUMO skips a phase whose minimum does not fit before its force-off, once times are rounded to steps."""
@@ -152,7 +168,7 @@ class Nema(DetectorControl):
                 yield "ring_barrier", number, self._side_s(first, planned_s) == self._side_s(second, planned_s)
 
     def extensions(self, times: Times) -> dict[int, Extension]:
-        held, always, extensions = numbers_in(self.program, "maxRecall"), recalled(self.program), {}
+        held, always, extensions = numbers_in(self._as_run, "maxRecall"), recalled(self._as_run), {}
         for index, each in sorted((super().extensions(times) | self._pedestrian_phases(times)).items()):
             phase = self.program.phases[index]
             if index in self.layout.phases and index not in self.coordinated_phases and phase.number not in held:
@@ -172,7 +188,7 @@ class Nema(DetectorControl):
         phases = self.program.phases
         minimums_s = {n: times.settings.get(key_of("min_green", n), least_green_s(p)) for n, p in enumerate(phases)}
         maximums_s = {n: times.greens_s.get(n, time_s) for n, time_s in enumerate(self.durations_s)}
-        return NemaLimits(self.program, minimums_s, maximums_s, times.cycle_s).shown()
+        return NemaLimits(self._as_run, minimums_s, maximums_s, times.cycle_s).shown()
 
     def gap_s(self, times: Times, phase: int) -> Value:
         """A vehicle also holds the green while it passes over a long detector."""
@@ -251,6 +267,7 @@ class Nema(DetectorControl):
 
     @classmethod
     def retimed(cls, program: Program, timing: Timing) -> Program:
+        program = under_control(program, KINDS.get(timing.control, program.kind)._replace(has_rings=True))
         parameters = {key: text for key, text in program.parameters.items() if key != "ignore-errors"}
         settings = timing.settings
         phases = [
@@ -267,8 +284,8 @@ class Nema(DetectorControl):
         parameters["total-cycle-length"] = f"{round(cycle_s, 3):g}"
         if timing.settings.get("pretimed"):
             parameters["maxRecall"] = ",".join(str(phase.number) for phase in phases if phase.duration_s)
-        kind = KINDS.get(timing.control, program.kind)._replace(has_rings=True)
-        return replace(program, phases=tuple(phases), offset_s=timing.offset_s, kind=kind, parameters=parameters)
+        offset_s = timing.offset_s if program.kind.keeps_a_cycle else program.offset_s
+        return replace(program, phases=tuple(phases), offset_s=offset_s, parameters=parameters)
 
     def _is_coordinated(self, phase: Phase) -> bool:
         return self.program.phases.index(phase) in self.coordinated_phases
@@ -311,9 +328,6 @@ class PretimedNema(Nema):
         greens = {index: Range.exactly(green_s) for index, green_s in greens_s.items()}
         reds = {index: Range.exactly(times.cycle_s - green_s) for index, green_s in greens_s.items()}
         return Shown(greens, reds, Range.exactly(times.cycle_s), self.kind.keeps_a_cycle)
-
-    def left_alone(self, because: str) -> Controller:  # type: ignore[override]
-        return Nema(self.program, self.kind).left_alone(because)
 
     def timing(self, greens: Sequence[float], offset_s: float, settings: Mapping[str, float] | None = None) -> Timing:
         timing = super().timing(greens, offset_s, settings)

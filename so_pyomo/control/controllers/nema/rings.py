@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from so_pyomo.control.controllers.detectors import least_green_s, longest_green_s
-from so_pyomo.control.program import GREEN, Phase, Program
+from so_pyomo.control.program import GREEN, Kind, Phase, Program
 
 GROUP_END = "|"  # ends each barrier group of a ring that SUMO's NEMA controller cannot hold
-_SWITCHING = "crossPhaseSwitching:"  # followed by one phase's number; its value is another's
+SWITCHING = "crossPhaseSwitching:"  # followed by one phase's number; its value is another's
+_OF_COORDINATION = ("coordinate-mode", "coordinatePhases", "fixForceOff")
 _BY_PRIORITY = "rusoOyYgG"  # where two phases run at once, a link shows the later of their letters
 
 
@@ -59,7 +61,7 @@ def for_kept_phases(program: Program, kept: Collection[int | None]) -> dict[str,
     for key, text in program.parameters.items():
         if key == "latchingDetectors":
             new[key] = ",".join(str(number) for number in sorted(set(numbers_in(program, key))) if number in kept)
-        elif key.startswith(_SWITCHING) and not {key.removeprefix(_SWITCHING), text.strip()} <= set(map(str, kept)):
+        elif key.startswith(SWITCHING) and not {key.removeprefix(SWITCHING), text.strip()} <= set(map(str, kept)):
             new[key] = "0"  # SUMO takes it for no phase
     return new
 
@@ -93,6 +95,20 @@ def recalled(program: Program) -> set[int]:
     """Return the indices of the phases that every cycle serves. Without the parameter, SUMO recalls them all."""
     numbers = {*numbers_in(program, "minRecall"), *numbers_in(program, "maxRecall")}
     return {n for n, p in enumerate(program.phases) if p.number in numbers or "minRecall" not in program.parameters}
+
+
+def under_control(program: Program, kind: Kind) -> Program:
+    """Give rings another kind of control. Those that give up their cycle rest in the phases that were coordinated."""
+    if kind.keeps_a_cycle or not program.kind.keeps_a_cycle:
+        return replace(program, kind=kind)
+    main = {program.phases[index].number or 0 for index in Rings.of(program).coordinated}
+    parameters = {key: text for key, text in program.parameters.items() if key not in _OF_COORDINATION}
+    listed = {"barrier2Phases": [program.phases[index].number or 0 for index in Rings.of(program).coordinated]}
+    listed["maxRecall"] = sorted(set(numbers_in(program, "maxRecall")) - main)
+    if "minRecall" in parameters:
+        listed["minRecall"] = sorted({*numbers_in(program, "minRecall"), *main})
+    parameters |= {key: ",".join(map(str, numbers)) for key, numbers in listed.items()}
+    return replace(program, kind=kind, parameters=parameters, offset_s=0.0)
 
 
 def side_by_side(first: str, second: str) -> str:

@@ -37,6 +37,14 @@ def unwired(program: Program) -> Program:
     return replace(program, phases=phases, parameters=parameters)
 
 
+def calling_lanes(program: Program) -> dict[int, str]:
+    """Give, by link, the cabinet's lanes whose detectors call a NEMA phase."""
+    if not (cabinet := Cabinet.of(program)):
+        return {}
+    lanes = {cabinet.street_links + n: part_id(program.id, f"inputs_{n}") for n in range(len(cabinet.detectors))}
+    return lanes | {cabinet.gate_and_door(n)[1]: part_id(program.id, button_name(n), "door_0") for n in cabinet.buttons}
+
+
 def usual_phases(links: tuple[int, ...], states: States) -> set[int]:
     """Return the phases that a lane usually calls: those that give one of its links priority, or else any green."""
     return _showing("G", links, states) or _showing("g", links, states)

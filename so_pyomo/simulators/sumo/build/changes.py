@@ -14,6 +14,8 @@ from typing import NamedTuple
 from so_pyomo.control.controllers.nema.rings import Rings, phase_starts_s, side_by_side
 from so_pyomo.control.program import GREEN, YELLOW, Phase, Program
 from so_pyomo.control.safety.audit import LEAST_YELLOW_S
+from so_pyomo.simulators.sumo.build.free_rings.elements import can_stand_in
+from so_pyomo.simulators.sumo.build.free_rings.logic import RingLogic
 
 # All are judgements.
 MARGIN_S = 2.0  # from either end of a green, which steps and rounding may move
@@ -42,6 +44,11 @@ class Anchored:
         """Say whether SUMO must wait for the anchor to leave this program, and can set it there to enter it."""
         return self.anchor.phase is not None
 
+    @property
+    def is_free_nema(self) -> bool:
+        """Say whether a stand-in runs it, which shows the anchor until a change has entered it and once one leaves."""
+        return can_stand_in(self.program)
+
     def windows_s(self, after_s: float, count: int) -> list[tuple[float, float, float, float]]:
         """List the next anchors: each one's start, the first and last second that are sure, and its end."""
         cycle_s, (_, length_s, start_s, _) = _cycle_s(self.program), self.anchor
@@ -58,10 +65,12 @@ class Step(NamedTuple):
 
 
 def anchors_of(program: Program, step_s: float) -> list[Anchor]:
-    """List a program's anchors. One without any cannot be changed safely, as NEMA's is when it runs free."""
+    """List a program's anchors. One without any cannot be changed safely."""
     if program.untunable_because or program.branches or program.has_conditions:
         return []
-    if program.kind.has_rings:
+    if can_stand_in(program):
+        anchors = [Anchor(RingLogic(program).resting_state, math.inf)]
+    elif program.kind.has_rings:
         anchors = _of_rings(program) if program.kind.keeps_a_cycle else []
     elif program.kind.has_detectors:
         if _round_s(program) > LONGEST_ROUND_S or program.is_on("extendMaxDur"):
@@ -85,6 +94,14 @@ def change(old: Anchored, new: Anchored, after_s: float, street: Program, min_gr
     is_same = old.anchor.state == new.anchor.state
     between = () if is_same else _all_stop(old, new, street)
     green_s = max(min_green_s, _needed_s(old, street), _needed_s(new, street)) + MARGIN_S
+    is_timed = not (new.is_steered or new.is_free_nema)
+    if old.is_free_nema:
+        homing_s = math.ceil(RingLogic(old.program).homing_s)
+        if is_same and is_timed:  # it runs for as long as it can, so that the dwell is short
+            enter_s = new.windows_s(after_s + homing_s + math.ceil(green_s), 1)[0][2]
+            return [Step(enter_s - homing_s - math.ceil(green_s), old.id), Step(enter_s, new.id)]
+        left_s, bridge = after_s + homing_s, _bridge(old, between, new, green_s)
+        return [Step(after_s, old.id), Step(left_s, bridge), *_entry(new, left_s, between, green_s)]
     if old.is_steered:
         left_s = after_s + math.ceil(_round_s(old.program)) + 1  # by then, its anchor has come
         if is_same and new.is_steered:
@@ -93,7 +110,7 @@ def change(old: Anchored, new: Anchored, after_s: float, street: Program, min_gr
     options = []
     for start_s, first_s, last_s, _ in old.windows_s(after_s, CYCLES_TRIED):
         leave_s = max(first_s, math.ceil(after_s))
-        if is_same and not new.is_steered:
+        if is_same and is_timed:
             # The green that both show together is no shorter than the shorter of theirs.
             least_s = max(green_s, min(old.anchor.length_s, new.anchor.length_s))
             windows = new.windows_s(leave_s, 2 + math.ceil(least_s / _cycle_s(new.program)))
@@ -117,7 +134,7 @@ def _entry(new: Anchored, left_s: float, between: Sequence[Phase], green_s: floa
     if new.is_steered:
         held = (Phase(1.0, new.anchor.state),)
         return [Step(ready_s, held), Step(ready_s + 1, new.id, waits=True), Step(ready_s + 3, new.id)]
-    return [Step(max(new.windows_s(ready_s, 1)[0][1], ready_s), new.id)]
+    return [Step(ready_s if new.is_free_nema else max(new.windows_s(ready_s, 1)[0][1], ready_s), new.id)]
 
 
 def _all_stop(old: Anchored, new: Anchored, street: Program) -> tuple[Phase, ...]:

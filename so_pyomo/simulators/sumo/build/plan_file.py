@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from so_pyomo.control.controllers.kinds import retimed
 from so_pyomo.control.controllers.nema.wiring import wired
 from so_pyomo.control.program import SHEET, Phase, Plan, Program
+from so_pyomo.simulators.sumo.build.free_rings.elements import ALL_THE_TIME, can_stand_in, with_stand_in
 from so_pyomo.simulators.sumo.build.logic_element import logic_element
 from so_pyomo.simulators.sumo.read.config import is_on
 from so_pyomo.simulators.sumo.read.logics import TIMES, Logic
@@ -26,9 +27,10 @@ def plan_xml(scenario: Scenario, plan: Plan) -> str:
 def programs_xml(scenario: Scenario, programs: Mapping[str, Program]) -> str:
     root, program_id = Element("additional"), free_program_id(scenario)
     for signal, new in programs.items():
-        for element in logic_elements(scenario, new):
+        for element in (logic := logic_elements(scenario, new)):
             element.set("programID", program_id)
-            root.append(element)
+        is_freed = scenario.programs[signal].kind.keeps_a_cycle and can_stand_in(new)
+        root.extend(with_stand_in(scenario, logic, ALL_THE_TIME) if is_freed else logic)
         root.extend(waut_elements(scenario, signal, program_id, program_id) if signal in scenario.switches else ())
     return additional_text(root)
 
@@ -44,7 +46,7 @@ def logic_elements(scenario: Scenario, new: Program) -> list[Element]:
 def free_program_id(scenario: Scenario) -> str:
     """Choose an id that no program of the scenario has, or is named after."""
     names = ("so-pyomo" if number == 1 else f"so-pyomo-{number}" for number in count(1))
-    taken = {re.sub(r"-(plan|change)-\d+$", "", each) for each in scenario.program_ids}
+    taken = {re.sub(r"(-(plan|change)-\d+)?(-nema)?$", "", each) for each in scenario.program_ids}
     return next(name for name in names if name not in taken)
 
 

@@ -1,13 +1,16 @@
 """Several plans and their times as one additional file."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
-from so_pyomo.control.program import Phase, Program
+from so_pyomo.control.program import STANDS_IN_FOR, Phase, Program
 from so_pyomo.simulators.sumo.build.changes import Anchored, Step, anchors_of, change
+from so_pyomo.simulators.sumo.build.free_rings.elements import can_stand_in, with_stand_in
+from so_pyomo.simulators.sumo.build.free_rings.logic import ENDLESS_S
 from so_pyomo.simulators.sumo.build.plan_file import additional_text, free_program_id, waut_elements
 from so_pyomo.simulators.sumo.read.logics import Logic, as_written
 from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
@@ -30,7 +33,8 @@ class Change(NamedTuple):
 
 def moved_logic(scenario: Scenario, plan_text: str, signal: str, begin_s: float) -> list[Element]:
     """Give a signal's <tlLogic> and its amendments under a scenario's plan, for a run that starts at `begin_s`."""
-    own = [each for each in fromstring(plan_text).iter("tlLogic") if each.get("id") == signal]
+    logics = (each for each in fromstring(plan_text).iter("tlLogic") if each.get("id") == signal)
+    own = [each for each in logics if STANDS_IN_FOR not in Logic(each).parameters]
     if not own:
         return deepcopy([scenario.logics[signal].definition, *scenario.logics[signal].amendments])
     program = _program(scenario, signal, own)
@@ -68,22 +72,25 @@ class _SignalSchedule:
         self._ids = {plan: f"{name}-plan-{first_with[_text(own)]}" for plan, own in logics.items()}
         self._logics = {self._ids[plan]: deepcopy(list(logics[plan])) for plan in sorted(first_with.values())}
         self._start, self._steps = "", list[tuple[float, str, bool]]()
+        self._times_s: dict[str, list[tuple[float, float]]] = defaultdict(list)  # in which each program runs
 
     def plan(self, spans: Spans, min_green_s: float) -> list[Change]:
         self._start = running = self._ids[spans[0][1]]
         anchored = self._anchored() if len(self._logics) > 1 else {}
         street, theirs = self._scenario.programs[self._signal], self._scenario.switches.get(self._signal, ())
-        changes, free_s = [], 0.0
+        changes, entered_s = [], 0.0
         for due_s, plan in spans[1:]:
             if self._ids[plan] == running:
                 continue
-            old, new, after_s = anchored[running], anchored[self._ids[plan]], max(due_s, free_s)
+            old, new, after_s = anchored[running], anchored[self._ids[plan]], max(due_s, entered_s + 1)
             steps = change(old, new, after_s, street, min_green_s)
             while met := [each.time_s for each in theirs if steps[0].time_s - 1 <= each.time_s <= steps[-1].time_s + 1]:
                 steps = change(old, new, math.floor(max(met)) + 2, street, min_green_s)
             self._steps += [(step.time_s, self._target(step), step.waits) for step in steps]
             changes.append(Change(self._signal, plan, steps[0].time_s, steps[-1].time_s))
-            running, free_s = new.id, steps[-1].time_s + 1
+            self._times_s[running].append((entered_s, steps[0].time_s))
+            running, entered_s = new.id, steps[-1].time_s
+        self._times_s[running].append((entered_s, ENDLESS_S))
         return changes
 
     def elements(self) -> list[Element]:
@@ -94,7 +101,15 @@ class _SignalSchedule:
                 _set_parameter(own, _POINT, _NEVER_S)
         steered, timed = ([step[:2] for step in self._steps if step[2] == waits] for waits in (True, False))
         wauts = waut_elements(self._scenario, self._signal, self._name, self._start, timed, steered)
-        return [*(element for own in self._logics.values() for element in own), *wauts]
+        return [*(element for program_id in self._logics for element in self._as_run(program_id)), *wauts]
+
+    def _as_run(self, program_id: str) -> list[Element]:
+        """A NEMA controller that runs free today, and never changes, stays SUMO's own."""
+        logic, today = self._logics[program_id], self._scenario.programs[self._signal]
+        is_as_today = len(self._logics) == 1 and not today.kind.keeps_a_cycle
+        if is_as_today or not can_stand_in(_program(self._scenario, self._signal, logic)):
+            return logic
+        return with_stand_in(self._scenario, logic, self._times_s[program_id])
 
     def _anchored(self) -> dict[str, Anchored]:
         """Anchor each program at the green that most of them share, and of those at the longest."""

@@ -13,6 +13,7 @@ from so_pyomo.control.program import (
     FIXED_TIME,
     MIN_SPLIT,
     SHEET,
+    STANDS_IN_FOR,
     WALK_TIME,
     WALKING_SPEED,
     Kind,
@@ -96,6 +97,8 @@ class LogicsReader:
                 Cabinet.read(attributes["value"])
             elif attributes.get("key") == WALKING_SPEED and not 0 < float(attributes["value"]) < math.inf:
                 raise ValueError(f"{WALKING_SPEED} must be a speed in m/s, above 0")
+            elif attributes.get("key") == STANDS_IN_FOR:
+                self._read_in_place(attributes["value"])
             self._function = SubElement(self._logic, tag, attributes)
         elif parent == "function":
             SubElement(self._function, tag, attributes)
@@ -129,9 +132,10 @@ class LogicsReader:
 
     def changes(self, end_s: float) -> dict[str, list[ProgramSwitch]]:
         """List the switches that take each signal from its first program, or whose time is not known."""
-        first = {signal: logic.definition.get("programID") for signal, logic in self.running.items()}
-        switches = self.wauts.switches(end_s).items()
-        return {s: [each for each in own if each.program_id != first.get(s) or each.waits] for s, own in switches}
+        return {
+            s: [each for each in own if self._loaded.get((s, each.program_id)) is not self.running.get(s) or each.waits]
+            for s, own in self.wauts.switches(end_s).items()
+        }
 
     def later_programs(self, options: Mapping[str, str], end_s: float) -> dict[str, list[Program]]:
         """Give the programs that WAUTs switch each signal to."""
@@ -140,6 +144,12 @@ class LogicsReader:
             known = (self._loaded.get((signal, name)) for name in dict.fromkeys(each.program_id for each in switches))
             later[signal] = [as_keyed_in(unwired(as_written(signal, e, self._begin_s, options))) for e in known if e]
         return later
+
+    def _read_in_place(self, program_id: str) -> None:
+        signal, own_id = self._logic.attrib["id"], self._logic.get("programID", "<unknown>")
+        if (imitated := self._loaded.get((signal, program_id))) is None:
+            raise ValueError(f"no program of this signal before it has the id '{program_id}'")
+        self.running[signal] = self._loaded[signal, own_id] = imitated
 
     def _add_logic(self, attributes: Attributes) -> None:
         signal, program_id = attributes["id"], attributes.get("programID", "<unknown>")
