@@ -12,8 +12,9 @@ from so_pyomo.traffic.counts import DAY_MIN, time_of_day
 
 LEAST_RUN_S = 1800  # as in the Signal Timing Manual
 # All are judgements.
-CHANGE_S = 120  # a change doubles the delay for this long
-PLAN_SHARE = 0.005  # of the day's delay: a plan that saves less is not worth keeping up
+CHANGE_S = 60  # a change costs this much of a bin's delay again, as a quarter more for three cycles would
+# Of the day's delay: a plan that saves less is not worth keeping up. Simulated savings are several times the model's.
+PLAN_SHARE = 0.002
 FREE_COST = 0.1  # of another plan's, since one that runs free has no splits or offsets to keep up
 
 Key = tuple[str, str]

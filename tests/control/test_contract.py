@@ -39,7 +39,7 @@ NEMA = tuple(
     )
 )
 RINGS = {"ring1": "0,2,0,4", "ring2": "0,6,0,8", "barrier2Phases": "2,6", "total-cycle-length": "60"}
-# The existing program's kind and phases, and --control.
+# The existing program's kind and phases, and --control, or "free" for --coordination free.
 CASES = {
     **{name: (name, FORCED_OFF if name.startswith("coord") else PHASES, "keep") for name in KINDS},
     **{name: (name, NEMA, "keep") for name in ("NEMA", "coordinated NEMA")},
@@ -49,6 +49,8 @@ CASES = {
     "given delay-based control": ("fixed-time", PHASES, "delay-based"),
     "made fixed-time": ("coordinated actuated", FORCED_OFF, "fixed"),
     "NEMA on recall": ("coordinated NEMA", NEMA, "fixed"),
+    "stages set free": ("coordinated actuated", FORCED_OFF, "free"),
+    "NEMA set free": ("coordinated NEMA", NEMA, "free"),
 }
 
 
@@ -57,7 +59,8 @@ def subproblem(request):
     kind, phases, control = CASES[request.param]
     parameters = RINGS if phases is NEMA else {}
     programs = {name: Program(name, phases, kind=KINDS[kind], parameters=parameters) for name in NETWORK.movements_at}
-    layout = lay_out(choose_controllers(programs, "", vary=EVERYTHING, control=control), NETWORK, "", vary=EVERYTHING)
+    signals = choose_controllers(programs, "", vary=EVERYTHING, control=control, runs_free=control == "free")
+    layout = lay_out(signals, NETWORK, "", vary=EVERYTHING)
     return Subproblem(build_problem(layout, [Traffic(NETWORK)], "delay", Delay(), 10.0), Solver())
 
 
@@ -89,6 +92,7 @@ def test_a_rounded_draw_is_safe_keeps_its_logic_and_reads_back(subproblem, seed)
 
 
 def test_the_greens_that_traffic_meets_fill_a_cycle(subproblem):
+    subproblem.equations.load(subproblem.complete(subproblem.problem.existing).state)
     lights = subproblem.problem.lights["0"]
     for ring in lights.usual:
         assert sum(map(pyo.value, ring.shares)) == pytest.approx(1)
