@@ -18,7 +18,10 @@ def schedule(scenario: Path, /, out: Path = Path("out"), **given: Any) -> None:
     with resumable(f"What had finished is in {out}. Add --resume to carry on.") as progress:
         result = so_pyomo.schedule(scenario, out=out, progress=progress, **given)
     output, sheets = console(), dict(zip(result.plans.plan, result.plans.sheet, strict=True))
-    rows = [(row.days, row.start, row.end, str(row.plan), sheets[row.plan]) for row in result.schedule.itertuples()]
+    rows = [
+        (row.days, row.start, row.end, f"{row.plan}{', running free' * row.runs_free}", sheets[row.plan])
+        for row in result.schedule.itertuples()
+    ]
     print_table(["Days", "From", "To", "Plan", "Timing sheet"], rows)
     for days, own in result.summary["days"].items():
         output.print(f"{days.capitalize()}: {own['verdict']}", style="bold")

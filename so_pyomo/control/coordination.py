@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from so_pyomo.control.controllers.controller import Controller
+from so_pyomo.control.program import Program
 from so_pyomo.errors import InputError, suggest
 from so_pyomo.traffic.network import Network
 
@@ -43,6 +44,23 @@ def close_signal_notes(signals: Mapping[str, Controller], control: str, groups: 
         elif control in ("actuated", "delay-based") and not any(each.kind.has_detectors for each in own):
             notes.append(f"{subject}, so they are timed as one and get no detectors.")
     return notes
+
+
+def running_free_notes(signals: Mapping[str, Controller]) -> list[str]:
+    """Say what `--coordination free` asks of the controllers, or that it changes none."""
+    freed = {n: s.program for n, s in signals.items() if s.program.kind.keeps_a_cycle and not s.kind.keeps_a_cycle}
+    if not freed:
+        return ["--coordination free changes nothing: no signal that is tuned is coordinated and has detectors."]
+    names = [name for name, each in freed.items() if signals[name].kind.logic == "NEMA" and _may_trap(each)]
+    note = (
+        "Running free is simulated with backup prevention, without which a protected and permissive turn can meet a "
+        f"yellow trap. Turn it on at {', '.join(f'signal {name!r}' for name in names)}."
+    )
+    return [note] if names else []
+
+
+def _may_trap(program: Program) -> bool:
+    return any({"G", "g"} <= set(letters) for letters in zip(*(phase.state for phase in program.phases), strict=False))
 
 
 def check_groups(

@@ -17,7 +17,7 @@ from so_pyomo.units import labelled, places_for
 
 def content(folder: Path, summary: Saved) -> dict[str, Any]:
     streets, file = Streets(Saved(folder / DRAWINGS)["geometry"]), PureWindowsPath(summary["scenario"]).name
-    parts = rows(folder / "schedule.csv", ["days", "start", "end", "plan"], ["start_s", "end_s"]) or []
+    parts = rows(folder / "schedule.csv", ["days", "start", "end", "plan", "runs_free"], ["start_s", "end_s"]) or []
     plans = rows(folder / "plans.csv", ["plan", "tuned_on", "changed", "sheet"], ["delay_share", "runs"]) or []
     figures = ["start_s", "end_s", "volume_veh_h", "delay_before_s", "delay_after_s"]
     bins = read_frame(folder / "over_the_day.csv", ["days"], figures)

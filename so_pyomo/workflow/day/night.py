@@ -41,7 +41,7 @@ def free_prices(
         free = Setup(setup.scenario, replace(setup.options, coordination="free"), opened=setup.simulator)
         if all(free.signals[name].kind == signal.kind for name, signal in setup.signals.items()):
             return None
-        return priced(free, solver, light, on_step)
+        return priced(free, solver, light, on_step, strict=True)
     except InputError:
         return None
 

@@ -75,6 +75,16 @@ class DayPlans:
         own, main = self.tuned[number].changed, self.tuned[self.main].changed
         return {n: p for n, p in own.items() if n not in self.held} | {n: main[n] for n in self.held if n in main}
 
+    def runs_free(self, number: int) -> bool:
+        """Say whether a signal keeps no cycle under a plan, and keeps one today or under another plan."""
+
+        def keeps_a_cycle(plan: int, signal: str) -> bool:
+            return self.programs(plan).get(signal, self.tuned[plan].stretch.programs[signal]).kind.keeps_a_cycle
+
+        today = self.tuned[number].stretch.programs
+        free = (name for name in today if not keeps_a_cycle(number, name))
+        return any(today[name].kind.keeps_a_cycle or any(keeps_a_cycle(n, name) for n in self.tuned) for name in free)
+
     def sheet(self, number: int) -> pd.DataFrame:
         own, main = (self.tuned[each].result.timing_sheet for each in (number, self.main))
         by_signal = ((main if signal in self.held else own, signal) for signal in own.signal.unique())

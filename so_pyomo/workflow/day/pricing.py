@@ -1,6 +1,7 @@
 """What the analytical model expects of each bin under each candidate plan. Nothing here is simulated or fitted."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -52,20 +53,18 @@ class Prices(NamedTuple):
     bins: list[Bin]
 
 
-def priced(setup: Setup, solver: Solver, days: Sequence[Surveyed], on_step: Callable[[int, int], None]) -> Prices:
-    """A stretch that has no plan under the user's rules has no candidate. If none has, that is an InputError."""
+def priced(
+    setup: Setup, solver: Solver, days: Sequence[Surveyed], on_step: Callable[[int, int], None], strict: bool = False
+) -> Prices:
+    """A user's rule that a stretch's model refuses is an InputError if `strict`, and else left to the fitted search."""
     pricing = _Pricing(setup, solver, envelope([Traffic(each) for day in days for each in day.networks.values()]))
     total = sum(len(day.stretches) + len(day.bins) for day in days)
-    done, plans, bins, refusals = iter(range(1, total + 1)), dict[Candidate, Plan](), [], []
-    for day, span in ((each, span) for each in days for span in each.stretches):
-        try:
+    done, plans, bins = iter(range(1, total + 1)), dict[Candidate, Plan](), []
+    for day in days:
+        for span in day.stretches:
             if span in day.networks:
-                plans[Candidate(day.kind.name, span)] = pricing.best_plan(day.networks[span])
-        except InputError as error:
-            refusals.append(error)
-        on_step(next(done), total)
-    if not plans:
-        raise refusals[0]
+                plans[Candidate(day.kind.name, span)] = pricing.best_plan(day.networks[span], strict)
+            on_step(next(done), total)
     for day in days:
         in_peak, was_congested = _within_peaks(day), False
         for span in day.bins:
@@ -83,12 +82,15 @@ class _Pricing:
         self._setup, self._solver, self._layout = setup, solver, setup.layout(every)
         self._objective = PersonDelay() if setup.options.chosen_objective.counts_people else Delay()
 
-    def best_plan(self, network: Network) -> Plan:
+    def best_plan(self, network: Network, strict: bool) -> Plan:
         if self._setup.has_rules:
-            problem = self._setup.problem_of(self._layout, [Traffic(network)])
-            subproblem = self._setup.subproblem(problem, self._solver)[0]
-        else:
-            subproblem = Subproblem(problem := self._problem(network), self._solver)
+            with nullcontext() if strict else suppress(InputError):
+                problem = self._setup.problem_of(self._layout, [Traffic(network)])
+                return self._solved(problem, self._setup.subproblem(problem, self._solver)[0])
+        return self._solved(problem := self._problem(network), Subproblem(problem, self._solver))
+
+    @staticmethod
+    def _solved(problem: SignalProblem, subproblem: Subproblem) -> Plan:
         start = subproblem.known_feasible or subproblem.complete(problem.existing)
         subproblem.place(start.point, UNBOUNDED_RADIUS)
         state = subproblem.minimize(start, FIRST_RESTARTS, np.random.default_rng(0))[1]

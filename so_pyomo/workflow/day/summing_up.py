@@ -80,7 +80,7 @@ def summed_up(scenario: Path, options: Options, found: Findings) -> tuple[Schedu
     summary |= {"runs": len(found.surveys) + found.trials + searched}
     summary |= {"options": options.to_json(), "versions": {"so_pyomo": version("so_pyomo")}}
     tables = {
-        "schedule": _schedule(division),
+        "schedule": _schedule(found),
         "plans": _plans(found, usable),
         "changes": _by_days(
             {days: pd.DataFrame(own, columns=list(Change._fields)) for days, own in found.changes.items()}
@@ -154,9 +154,12 @@ def _by_days(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(filled, names=["days"]).reset_index(level="days").reset_index(drop=True)
 
 
-def _schedule(division: Division) -> pd.DataFrame:
-    rows = [(part.days, *(time_of_day(s / 60) for s in part.span), part.plan, *part.span) for part in division.parts]
-    return pd.DataFrame(rows, columns=["days", "start", "end", "plan", "start_s", "end_s"])
+def _schedule(found: Findings) -> pd.DataFrame:
+    rows = [
+        (days, *(time_of_day(s / 60) for s in span), plan, found.plans.runs_free(plan), *span)
+        for days, span, plan in found.division.parts
+    ]
+    return pd.DataFrame(rows, columns=["days", "start", "end", "plan", "runs_free", "start_s", "end_s"])
 
 
 def _plans(found: Findings, usable: set[int]) -> pd.DataFrame:
@@ -169,7 +172,8 @@ def _plans(found: Findings, usable: set[int]) -> pd.DataFrame:
             runs.objective[runs.step == "existing"].mean(),
             runs.best_objective.iloc[-1],
         )
-        rows.append((number, str(candidate), *figures, bool(plan.changed), sheet_file(number, number not in usable)))
+        tuned_on = f"{candidate.days} {candidate.stretch}"
+        rows.append((number, tuned_on, *figures, bool(plan.changed), sheet_file(number, number not in usable)))
     return pd.DataFrame(
         rows, columns=["plan", "tuned_on", "delay_share", "runs", "before", "after", "changed", "sheet"]
     )

@@ -56,6 +56,7 @@ def test_a_signal_that_is_set_free_keeps_no_cycle_and_its_sheet_says_so(kind, tm
     assert set(zip(result.timings.control_before, result.timings.control_after, strict=True)) == {
         (f"coordinated {kind}", kind)
     }
+    assert any("backup prevention" in each for each in result.summary["warnings"]) == (kind == "NEMA")
     states = lights(config, out / "plan.add.xml")
     assert len({end_s % result.timings.cycle_before_s[0] for end_s in green_ends_s(states)}) > 10
     if kind == "NEMA":  # its pedestrians were sure of their time under coordination
@@ -86,6 +87,7 @@ def test_a_schedule_runs_free_while_the_traffic_is_light(day):
     result = so_pyomo.schedule(day, vary="splits,cycle", budget=11, validate=2, out=out, workers=2)
     assert list(result.schedule.start) in (["00:00", "00:45"], ["00:00", "01:00"])
     assert [pd.read_csv(out / name).control_after[0] for name in result.plans.sheet] == ["NEMA", "coordinated NEMA"]
+    assert list(result.schedule.runs_free) == [True, False] and "1, running free" in (out / "report.html").read_text()
     assert (result.summary["runs"], result.summary["passes_safety_check"]) == (11, True)
     cycle_s, ends_s = result.timing_sheets[2].cycle_after_s[0], green_ends_s(lights(day, out / "plan.add.xml"))
     assert len({s % cycle_s for s in ends_s if s < 2700}) > 10
