@@ -46,12 +46,12 @@ def close_signal_notes(signals: Mapping[str, Controller], control: str, groups: 
     return notes
 
 
-def running_free_notes(signals: Mapping[str, Controller]) -> list[str]:
-    """Say what `--coordination free` asks of the controllers, or that it changes none."""
-    freed = {n: s.program for n, s in signals.items() if s.program.kind.keeps_a_cycle and not s.kind.keeps_a_cycle}
+def running_free_notes(signals: Mapping[str, Controller], changed: Mapping[str, Program]) -> list[str]:
+    """Say what a plan under `--coordination free` asks of the controllers, or that it could free none."""
+    freed = [name for name, each in signals.items() if each.program.kind.keeps_a_cycle and not each.kind.keeps_a_cycle]
     if not freed:
-        return ["--coordination free changes nothing: no signal that is tuned is coordinated and has detectors."]
-    names = [name for name, each in freed.items() if signals[name].kind.logic == "NEMA" and _may_trap(each)]
+        return ["No signal was set free, since none that is tuned is coordinated and has detectors."]
+    names = [name for name in freed if name in changed and _may_trap(changed[name])]
     note = (
         "Running free is simulated with backup prevention, without which a protected and permissive turn can meet a "
         f"yellow trap. Turn it on at {', '.join(f'signal {name!r}' for name in names)}."
@@ -60,7 +60,8 @@ def running_free_notes(signals: Mapping[str, Controller]) -> list[str]:
 
 
 def _may_trap(program: Program) -> bool:
-    return any({"G", "g"} <= set(letters) for letters in zip(*(phase.state for phase in program.phases), strict=False))
+    links = zip(*(phase.state for phase in program.phases), strict=False)
+    return program.kind.logic == "NEMA" and any({"G", "g"} <= set(letters) for letters in links)
 
 
 def check_groups(

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from so_pyomo.control.choices import WITH_DETECTORS, Choice, Choices, other_controls
 from so_pyomo.control.controllers.controller import Controller
 from so_pyomo.control.controllers.kinds import choose_controllers, controller_of
-from so_pyomo.control.coordination import check_groups, close_signal_notes, kept_cycles_s, running_free_notes
+from so_pyomo.control.coordination import check_groups, close_signal_notes, kept_cycles_s
 from so_pyomo.control.layout import CycleLimits, Layout, check_cycle_limits, check_something_varies, lay_out
 from so_pyomo.control.phasing.alternatives import with_phasing
 from so_pyomo.control.program import CYCLE_STEP
@@ -93,8 +93,7 @@ class Setup:
         """Tell the user what is odd about the scenario, or is not followed."""
         of_signals = (note for signal in self.signals.values() for note in signal.notes)
         close = close_signal_notes(self.signals, self.options.control, self.options.group)
-        free = running_free_notes(self.signals) if self.options.runs_free else []
-        return [*self.simulator.notes, *of_signals, *close, *free]
+        return [*self.simulator.notes, *of_signals, *close]
 
     def warn(self, text: str) -> None:
         """Log a warning about an edit, unless it has been given already."""

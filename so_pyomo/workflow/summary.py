@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from so_pyomo.control.controllers.kinds import retimed
+from so_pyomo.control.coordination import running_free_notes
 from so_pyomo.control.program import Program
 from so_pyomo.files.output import text_fingerprint
 from so_pyomo.formats.synchro.export.searched import source_fingerprint
@@ -83,6 +84,7 @@ def summarise(
     warnings += [
         *edit_warnings,
         *setup.notes,
+        *(running_free_notes(setup.signals, {} if rejected else changed) if options.runs_free else ()),
         *_held_back(search),
         *failures(runs, replications, replications_table(checks.grown, objective.key)),
     ]

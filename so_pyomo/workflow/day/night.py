@@ -32,13 +32,20 @@ def light_traffic(days: Sequence[Surveyed]) -> list[Surveyed]:
 def free_prices(
     setup: Setup, solver: Solver, days: Sequence[Surveyed], on_step: Callable[[int, int], None]
 ) -> Prices | None:
-    """Price the light bins with the signals running free. There is no such plan where the user's rules forbid it."""
-    light = light_traffic(days)
+    """Price the light bins with the signals running free, unless the user's rules forbid that.
+
+    It trades stops for waiting, so it is not for an objective that does not count the waiting.
+    """
+    light, options = light_traffic(days), setup.options
     has_night = any(span in light[0].networks for span in light[0].stretches)
-    if setup.options.coordination or setup.options.control == "fixed" or not has_night:
+    if (
+        options.coordination
+        or options.control == "fixed"
+        or not (has_night and options.chosen_objective.counts_waiting)
+    ):
         return None
     try:
-        free = Setup(setup.scenario, replace(setup.options, coordination="free"), opened=setup.simulator)
+        free = Setup(setup.scenario, replace(options, coordination="free"), opened=setup.simulator)
         if all(free.signals[name].kind == signal.kind for name, signal in setup.signals.items()):
             return None
         return priced(free, solver, light, on_step, strict=True)

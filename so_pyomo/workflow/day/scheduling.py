@@ -217,11 +217,8 @@ class _Job:
             raise InputError(
                 f"--budget {self.options.budget} is too small for {len(division.candidates)} plans. Raise it."
             )
-        tuned, done = [], 0
-        budgets, kinds = (
-            shared_out(runs, division, self._least_runs),
-            {k.name: k for k in self.traffic.kinds},
-        )
+        tuned, done, budgets = [], 0, shared_out(runs, division, self._least_runs)
+        kinds = {kind.name: kind for kind in self.traffic.kinds}
         for number, (candidate, budget) in enumerate(zip(division.candidates, budgets, strict=True), start=1):
             days, stretch, runs_free = candidate
             folder, files = plan_folder(self.folder, number), kinds[days].tuned_on

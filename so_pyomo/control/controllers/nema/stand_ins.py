@@ -58,6 +58,27 @@ def without_stand_ins(program: Program) -> Program:
     return _in_step(replace(program, phases=tuple(phases), parameters=kept), program)
 
 
+def steadied(program: Program) -> Program:
+    """Keep SUMO's coordinated controller in its main phases when they are due, also in very light traffic.
+
+    It rests in a side street unless they are on recall. And it leaves them out of turn for as long as their minimum,
+    if that outlasts another phase's split or, with their clearance, their own green.
+    """
+    if program.kind.logic != "NEMA" or not program.kind.keeps_a_cycle or Rings.fault_of(program):
+        return program
+    rings, phases = Rings.of(program), list(program.phases)
+    for index in rings.coordinated:
+        own = phases[index]
+        limit_s = min(_shortest_split_s(program), (own.max_duration_s or 0.0) - own.yellow_s - own.red_s) - ROOM_S
+        phases[index] = replace(own, min_duration_s=min(own.min_duration_s or 0.0, round(max(limit_s, ROOM_S), 3)))
+    main = {phases[index].number or 0 for index in rings.coordinated}
+    given = _also_listing(replace(program, phases=tuple(phases)), "minRecall", main)
+    notes = _notes(program, given)
+    for key in notes.keys() & program.parameters.keys():  # the note goes on naming the sheet's own setting
+        notes[key] = notes[key].partition(_FOR)[0] + _FOR + program.parameters[key].partition(_FOR)[2]
+    return replace(given, parameters=given.parameters | notes)
+
+
 def yields_by_phase(program: Program) -> bool:
     """SUMO's TS2 controller does, but would hold a lagging turn beyond its force-off until the next phase is due."""
     return program.kind.logic == "NEMA" and YIELD_POINT in program.parameters and not _before_lagging_turns(program)
@@ -155,12 +176,17 @@ def _with_yield_point(program: Program) -> Program:
     if not yields_by_phase(program):
         return _in_step(replace(program, parameters=program.parameters | {_TYPE: "Type170"}), program)
     rings, phases = Rings.of(program), list(program.phases)
-    late_s = min((split_s(phases[n]) for n in rings.phases if n not in rings.coordinated), default=ROOM_S) - ROOM_S
+    late_s = _shortest_split_s(program) - ROOM_S
     for index in rings.coordinated:
         phases[index] = replace(
             phases[index], min_duration_s=min(phases[index].min_duration_s or 0.0, round(late_s, 3))
         )
     return replace(program, phases=tuple(phases))
+
+
+def _shortest_split_s(program: Program) -> float:
+    rings = Rings.of(program)
+    return min((split_s(program.phases[n]) for n in rings.phases if n not in rings.coordinated), default=ROOM_S)
 
 
 def _in_step(new: Program, old: Program) -> Program:

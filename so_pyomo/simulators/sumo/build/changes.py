@@ -12,6 +12,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from so_pyomo.control.controllers.nema.rings import Rings, phase_starts_s, side_by_side
+from so_pyomo.control.controllers.nema.stand_ins import without_stand_ins
 from so_pyomo.control.program import GREEN, YELLOW, Phase, Program
 from so_pyomo.control.safety.audit import LEAST_YELLOW_S
 from so_pyomo.simulators.sumo.build.free_rings.elements import can_stand_in
@@ -165,7 +166,8 @@ def _longest_change_s(program: Program) -> tuple[float, float]:
 def _needed_s(each: Anchored, street: Program) -> float:
     """Give the least green of the anchor's traffic: its minimum, and its pedestrians' time."""
     state = each.anchor.state
-    own = [p for p in each.program.phases if side_by_side(p.state, state) == state and set(p.state) & set(GREEN)]
+    phases = (*each.program.phases, *without_stand_ins(each.program).phases)
+    own = [p for p in phases if side_by_side(p.state, state) == state and set(p.state) & set(GREEN)]
     minimums_s = (p.min_duration_s or 0.0 for p in own if each.program.kind.has_detectors)
     return max(street.pedestrian_green_s(Phase(0.0, state)), *minimums_s, *(p.walk_s for p in own))
 

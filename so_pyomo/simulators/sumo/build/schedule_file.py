@@ -7,6 +7,7 @@ from copy import deepcopy
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
+from so_pyomo.control.controllers.nema.stand_ins import steadied
 from so_pyomo.control.program import STANDS_IN_FOR, Phase, Program
 from so_pyomo.simulators.sumo.build.changes import Anchored, Step, anchors_of, change
 from so_pyomo.simulators.sumo.build.free_rings.elements import can_stand_in, with_stand_in
@@ -71,6 +72,8 @@ class _SignalSchedule:
         first_with = {_text(own): plan for plan, own in reversed(list(logics.items()))}
         self._ids = {plan: f"{name}-plan-{first_with[_text(own)]}" for plan, own in logics.items()}
         self._logics = {self._ids[plan]: deepcopy(list(logics[plan])) for plan in sorted(first_with.values())}
+        for own in self._logics.values():
+            _steady(own, _program(scenario, signal, own))
         self._start, self._steps = "", list[tuple[float, str, bool]]()
         self._times_s: dict[str, list[tuple[float, float]]] = defaultdict(list)  # in which each program runs
 
@@ -163,6 +166,16 @@ def _program(scenario: Scenario, signal: str, logic: Sequence[Element]) -> Progr
     return as_written(signal, Logic(logic[0], list(logic[1:])), scenario.begin_s, scenario.options)
 
 
+def _steady(logic: Sequence[Element], program: Program) -> None:
+    new = steadied(program)
+    for element, old, phase in zip(logic[0].findall("phase"), program.phases, new.phases, strict=True):
+        if phase != old:
+            element.set("minDur", time_text(phase.min_duration_s or 0.0))
+    for key, text in new.parameters.items():
+        if program.parameters.get(key) != text:
+            _set_parameter(logic, key, text)
+
+
 def _text(logic: Sequence[Element]) -> str:
     """Give what two programs have in common if they are the same."""
     copies = deepcopy(list(logic))
@@ -172,7 +185,7 @@ def _text(logic: Sequence[Element]) -> str:
     return "".join(tostring(each, encoding="unicode") for each in copies)
 
 
-def _set_parameter(logic: Sequence[Element], key: str, time_s: float) -> None:
+def _set_parameter(logic: Sequence[Element], key: str, value: str | float) -> None:
     for element in logic:
         element[:] = [child for child in element if child.tag != "param" or child.get("key") != key]
-    SubElement(logic[0], "param", key=key, value=time_text(time_s))
+    SubElement(logic[0], "param", key=key, value=value if isinstance(value, str) else time_text(value))
