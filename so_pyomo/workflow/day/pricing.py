@@ -24,6 +24,9 @@ from so_pyomo.workflow.setup import Setup
 
 # A bin is congested if this share of its traffic meets this volume over capacity, even under its best candidate.
 CONGESTED_SHARE, CONGESTED_RATIO = 0.1, 0.95
+# A search fits its plan to its stretch more closely than the model can foresee. So a bin costs this much more for
+# the share of its traffic that takes other movements than the stretch's. It is a cautious judgement.
+UNLIKE_COST = 0.1
 PEAK_SHARE = 0.8  # of the day's busiest hour: a morning's or an evening's that has less is no peak
 
 
@@ -65,10 +68,15 @@ def priced(
             if span in day.networks:
                 plans[Candidate(day.kind.name, span)] = pricing.best_plan(day.networks[span], strict)
             on_step(next(done), total)
+    networks = {day.kind.name: day.networks for day in days}
+    tuned_on = [networks[each.days][each.stretch] for each in plans]
     for day in days:
         in_peak, was_congested = _within_peaks(day), False
         for span in day.bins:
             prices_h, is_congested = pricing.prices_h(day.networks.get(span), list(plans.values()))
+            if span in day.networks:
+                unlike = np.array([_unlike_share(day.networks[span], each) for each in tuned_on])
+                prices_h *= 1 + UNLIKE_COST * (unlike - unlike.min())
             by_name = dict(zip(map(str, plans), (day.kind.share * prices_h).round(4).tolist(), strict=True))
             bins.append(Bin(day.kind.name, *span, by_name, was_congested or span in in_peak))
             was_congested = is_congested
@@ -114,6 +122,13 @@ class _Pricing:
 
     def _problem(self, network: Network) -> SignalProblem:
         return build_problem(self._layout, [Traffic(network)], "delay", self._objective, UNBOUNDED_RADIUS)
+
+
+def _unlike_share(first: Network, second: Network) -> float:
+    """Give the share of the traffic that would have to take another movement, for two networks to be in proportion."""
+    shares = [{key: each.flow_veh_h for key, each in own.movements.items()} for own in (first, second)]
+    totals = [sum(own.values()) or 1.0 for own in shares]
+    return 1 - sum(min(flow / totals[0], shares[1].get(key, 0.0) / totals[1]) for key, flow in shares[0].items())
 
 
 def _within_peaks(day: Surveyed) -> set[Span]:
