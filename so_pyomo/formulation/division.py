@@ -24,9 +24,7 @@ class Bin(NamedTuple):
     days: str  # weekday or weekend
     begin_s: float
     end_s: float
-    prices_h: Mapping[
-        str, float
-    ]  # its delay under each candidate, for each day of the week; infinite if it may not run
+    prices_h: Mapping[str, float]  # its delay for each day of the week, by candidate; infinite if that may not run
     is_congested: bool  # as it begins
 
     @property

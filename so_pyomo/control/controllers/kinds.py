@@ -41,7 +41,7 @@ def choose_controllers(
         if because := own.left_alone_because or _why_it_stays(program, chosen):
             signals[name] = own.left_alone(because)
             continue
-        made, kind = _converted(program, control, runs_free and may_run_free(program))
+        made, kind = _converted(program, control, runs_free and _may_run_free(program))
         signal = with_safety_rules(made(program, kind, frozenset(vary), min_green_s).prepared()).narrowed()
         signals[name] = signal = own.left_alone(signal.left_alone_because) if signal.left_alone_because else signal
         is_kept = "cycle" not in vary and signal.kind.keeps_a_cycle
@@ -114,7 +114,7 @@ def _class_for(kind: Kind, program: Program) -> type[Controller]:
     return Freed if program.kind.keeps_a_cycle else FreeRunning
 
 
-def may_run_free(program: Program) -> bool:
+def _may_run_free(program: Program) -> bool:
     """Close signals must stay in step, conditions may read the cycle, and stages that get detectors choose alone."""
     return (program.kind.has_detectors or program.kind.has_rings) and not (program.close_to or program.has_conditions)
 

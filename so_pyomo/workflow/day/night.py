@@ -34,22 +34,19 @@ def free_prices(
 ) -> Prices | None:
     """Price the light bins with the signals running free, unless the user's rules forbid that.
 
-    It trades stops for waiting, so it is not for an objective that does not count the waiting.
+    Running free saves waiting at the cost of stops, so the objective must be one that counts the waiting.
     """
     light, options = light_traffic(days), setup.options
     has_night = any(span in light[0].networks for span in light[0].stretches)
-    if (
-        options.coordination
-        or options.control == "fixed"
-        or not (has_night and options.chosen_objective.counts_waiting)
-    ):
+    is_settled = options.coordination or options.control == "fixed" or not options.chosen_objective.counts_waiting
+    if is_settled or not has_night:
         return None
     try:
         free = Setup(setup.scenario, replace(options, coordination="free"), opened=setup.simulator)
         if all(free.signals[name].kind == signal.kind for name, signal in setup.signals.items()):
             return None
         return priced(free, solver, light, on_step, strict=True)
-    except InputError:
+    except InputError:  # such as for a --group, or a rule on a cycle
         return None
 
 
@@ -73,7 +70,7 @@ def with_free_plans(
     named = {each: Candidate(each.days, each.stretch, runs_free=True) for each in free.plans}
 
     def merged(own: Bin, other: Bin, day: Surveyed) -> Bin:
-        span, flow_veh_h = Span(own.begin_s, own.end_s), day.flow_veh_h(Span(own.begin_s, own.end_s))
+        flow_veh_h = day.flow_veh_h(span := Span(own.begin_s, own.end_s))
         like = np.argsort(np.abs(np.subtract(flows_veh_h, flow_veh_h)), kind="stable")[:LIKE_BINS]
         vehicles = day.kind.share * flow_veh_h * (span.end_s - span.begin_s) / 3600
         is_heavy = span in day.networks and span not in light[day.kind.name].networks

@@ -126,9 +126,9 @@ class _Pricing:
 
 def _unlike_share(first: Network, second: Network) -> float:
     """Give the share of the traffic that would have to take another movement, for two networks to be in proportion."""
-    shares = [{key: each.flow_veh_h for key, each in own.movements.items()} for own in (first, second)]
-    totals = [sum(own.values()) or 1.0 for own in shares]
-    return 1 - sum(min(flow / totals[0], shares[1].get(key, 0.0) / totals[1]) for key, flow in shares[0].items())
+    flows = [{key: each.flow_veh_h for key, each in own.movements.items()} for own in (first, second)]
+    totals = [sum(own.values()) or 1.0 for own in flows]
+    return 1 - sum(min(flow / totals[0], flows[1].get(key, 0.0) / totals[1]) for key, flow in flows[0].items())
 
 
 def _within_peaks(day: Surveyed) -> set[Span]:

@@ -101,10 +101,9 @@ def under_control(program: Program, kind: Kind) -> Program:
     """Give rings another kind of control. Those that give up their cycle rest in the phases that were coordinated."""
     if kind.keeps_a_cycle or not program.kind.keeps_a_cycle:
         return replace(program, kind=kind)
-    main = {program.phases[index].number or 0 for index in Rings.of(program).coordinated}
+    main = [program.phases[index].number or 0 for index in Rings.of(program).coordinated]
     parameters = {key: text for key, text in program.parameters.items() if key not in _OF_COORDINATION}
-    listed = {"barrier2Phases": [program.phases[index].number or 0 for index in Rings.of(program).coordinated]}
-    listed["maxRecall"] = sorted(set(numbers_in(program, "maxRecall")) - main)
+    listed = {"barrier2Phases": main, "maxRecall": [n for n in numbers_in(program, "maxRecall") if n not in main]}
     if "minRecall" in parameters:
         listed["minRecall"] = sorted({*numbers_in(program, "minRecall"), *main})
     parameters |= {key: ",".join(map(str, numbers)) for key, numbers in listed.items()}

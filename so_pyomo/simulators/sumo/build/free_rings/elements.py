@@ -1,6 +1,6 @@
 """The stand-in's <tlLogic>, with one phase for each pair of the rings' states, and its detectors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from itertools import product
 from typing import NamedTuple
@@ -30,8 +30,11 @@ Pair = tuple[RingState, RingState]
 
 
 def can_stand_in(program: Program) -> bool:
-    is_free = program.kind.logic == "NEMA" and not program.kind.keeps_a_cycle
-    return is_free and not Rings.fault_of(program) and len(Rings.of(program).sides) == 2
+    """It needs two barrier groups, and in one of them a main phase for each ring."""
+    if program.kind.logic != "NEMA" or program.kind.keeps_a_cycle or Rings.fault_of(program):
+        return False
+    sides, main, _ = Rings.of(program)
+    return len(sides) == len(main) == 2 and any(main[0] in first and main[1] in second for first, second in sides)
 
 
 def with_stand_in(scenario: Scenario, logic: Sequence[Element], times_s: Times) -> list[Element]:
@@ -41,15 +44,11 @@ def with_stand_in(scenario: Scenario, logic: Sequence[Element], times_s: Times) 
         element.set("programID", f"{name}-nema")
     program = as_written(signal, Logic(own[0], own[1:]), scenario.begin_s, scenario.options)
     lanes = {link: [turn.lane for turn in turns] for link, turns in scenario.programs[signal].links.items()}
-    built = list(_detectors(scenario, program, f"{name}.{list(scenario.programs).index(signal)}"))
     lanes |= {link: [lane] for link, lane in calling_lanes(program).items()}
+    built = list(_detectors(scenario, program, f"{name}.{list(scenario.programs).index(signal)}"))
     detectors = {each.attrib["lane"]: each.attrib["id"] for each in built} | program.parameters
-    rings, occupied = RingLogic(program), {}
-    for number, phase in rings.phases.items():
-        calling = (lane for link, letter in enumerate(phase.state) if letter == "G" for lane in lanes.get(link, ()))
-        names = dict.fromkeys(detectors[lane] for lane in calling if lane in detectors)
-        occupied[number] = " + ".join(f"a:{each}" for each in names) or "0"
-
+    rings = RingLogic(program)
+    occupied = {number: _occupied(phase.state, lanes, detectors) for number, phase in rings.phases.items()}
     stand_in = Element("tlLogic", id=signal, type="actuated", programID=name, offset="0")
     parameters = {STANDS_IN_FOR: f"{name}-nema", "coordinated": "true"}  # so that `c:` is the simulation's clock
     for key, value in (parameters | {lane: "NO_DETECTOR" for each in lanes.values() for lane in each}).items():
@@ -60,6 +59,12 @@ def with_stand_in(scenario: Scenario, logic: Sequence[Element], times_s: Times) 
     stand_in.extend(Element("assignment", each._asdict()) for each in assignments)
     stand_in.extend(_phases(rings, scenario.step_s))
     return [*own, *built, stand_in]
+
+
+def _occupied(state: str, lanes: Mapping[int, Sequence[str]], detectors: Mapping[str, str]) -> str:
+    """Count the vehicles on a phase's detectors, which are those of the lanes that it protects."""
+    own = (lane for link, letter in enumerate(state) if letter == "G" for lane in lanes.get(link, ()))
+    return " + ".join(dict.fromkeys(f"a:{detectors[lane]}" for lane in own if lane in detectors)) or "0"
 
 
 def _detectors(scenario: Scenario, program: Program, prefix: str) -> Iterator[Element]:

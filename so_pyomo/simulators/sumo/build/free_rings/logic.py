@@ -16,6 +16,7 @@ from so_pyomo.simulators.sumo.read.xml_stream import time_text
 
 IN_GREEN, IN_YELLOW, IN_RED = range(3)
 RED_REVERT_S = 2.0  # the least red before a phase starts again, as in NEMA TS 2
+SHORTEST_GREEN_S = 1.0  # so that no green ends in the step in which it starts
 ENDLESS_S = 1e9
 _RINGS = (0, 1)
 
@@ -158,7 +159,7 @@ class RingLogic:
         own, held = {n: self.phases[n] for n in self._numbers(ring)}, numbers_in(self._program, "maxRecall")
         passages_s = {n: max(phase.passage_s or 0.0, SHORTEST_PASSAGE_S) for n, phase in own.items()}
         return {
-            "minimum": {n: least_green_s(phase) for n, phase in own.items()},
+            "minimum": {n: max(least_green_s(phase), SHORTEST_GREEN_S) for n, phase in own.items()},
             "maximum": {n: longest_green_s(phase) for n, phase in own.items()},
             "needed": {n: self._needed_s(phase) for n, phase in own.items()},
             "passage": {n: ENDLESS_S if n in held else passages_s[n] for n in own},
@@ -168,7 +169,7 @@ class RingLogic:
 
     def _needed_s(self, phase: Phase) -> float:
         """Return the green that a phase keeps on the way to a change of plan, in which pedestrians may be crossing."""
-        return max(least_green_s(phase), self._program.pedestrian_green_s(phase))
+        return max(SHORTEST_GREEN_S, least_green_s(phase), self._program.pedestrian_green_s(phase))
 
     def _numbers(self, ring: int) -> list[int]:
         return [number for group in self.groups for number in group[ring]]
