@@ -57,6 +57,9 @@ def division_model(bins: Sequence[Bin], most_plans: int, free: Collection[str] =
     kept_up = sum(used * (FREE_COST if name in free else 1) for name, used in model.used.items())
     model.objective = pyo.Objective(expr=model.delay + changes_h + model.plan_cost * kept_up)
     model.most_plans = pyo.Constraint(expr=model.plans <= most_plans, doc="As many as the budget can tune [-]")
+    if free:
+        only_one = sum(model.used[name] for name in free) <= 1
+        model.one_free_plan = pyo.Constraint(expr=only_one, doc="A controller has one set of timings to run free [-]")
     days = [list(own) for _, own in groupby(bins, lambda each: each.days)]
     _add_assignment(model)
     _add_changes(model, days)

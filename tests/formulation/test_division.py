@@ -64,3 +64,9 @@ def test_given_times_hold_even_in_congestion():
     bins = bins_of([(1, 5)] * 2 + [(5, 1)] * 4, congested=[4])
     change_only_at(model := division_model(bins, 2), bins, [3600])
     assert [len(list(run)) for _, run in groupby(solved(model, bins))] == [4, 2]
+
+
+def test_one_candidate_may_run_free_and_only_where_it_has_a_price():
+    bins = bins_of([(9, 1, 5)] * 2 + [(9, float("inf"), float("inf"))] * 2 + [(9, 4, 1)] * 2)
+    assert solved(division_model(bins, 3), bins) == "bbaacc"
+    assert solved(division_model(bins, 3, free="bc"), bins) == "bbaabb"

@@ -43,7 +43,8 @@ def divide(
     times_s: Sequence[float],
     edit: Path | Edit | None,
 ) -> Division:
-    model = division_model(bins, plans or most_plans, [str(each) for each in candidates if each.runs_free])
+    free = [str(each) for each in candidates if each.runs_free]
+    model = division_model(bins, plans or most_plans, free)
     if plans:
         model.plan_count = pyo.Constraint(expr=model.plans == plans, doc="As --plans says [-]")
     if times_s:
@@ -67,7 +68,7 @@ def divide(
         parts,
         [_standing_for(own, name, candidates) for name, own in served.items()],
         [delay_h / (sum(delays_h) or 1.0) for delay_h in delays_h],
-        _by_number_of_plans(bins, max(len(numbers) + 1, 3)),
+        _by_number_of_plans(bins, free, max(len(numbers) + 1, 3)),
         [each.key[1] for each in bins if each.is_congested and (each.days, each.begin_s) in starts],
     )
 
@@ -89,11 +90,11 @@ def _standing_for(bins: Sequence[Bin], chosen: str, candidates: Sequence[Candida
     return max(near, key=lambda each: (weight(each), str(each) == chosen))
 
 
-def _by_number_of_plans(bins: Sequence[Bin], most: int) -> dict[int, float]:
+def _by_number_of_plans(bins: Sequence[Bin], free: Sequence[str], most: int) -> dict[int, float]:
     """Estimate the least delay with up to so many plans, changes included, free of the user's own rules."""
     # The solver takes ten times as long over one plan as over several.
     estimates_h = {1: round(min(sum(each.prices_h[name] for each in bins) for name in bins[0].prices_h), 3)}
-    (model := division_model(bins, most)).plan_cost.value = 0.0
+    (model := division_model(bins, most, free)).plan_cost.value = 0.0
     for count in range(2, most + 1):
         model.most_plans.set_value(model.plans <= count)
         if not solve_linear(model, _HIGHS):
