@@ -32,21 +32,21 @@ from so_pyomo.workflow.day.arguments import DAYS_CHECKED, SCHEDULE
 from so_pyomo.workflow.day.checking import DayChecks, judged
 from so_pyomo.workflow.day.days import day_traffic
 from so_pyomo.workflow.day.dividing import Division, divide, shared_out
-from so_pyomo.workflow.day.folder import PLANS, open_journal, plan_folder, write_working
+from so_pyomo.workflow.day.folder import PLANS, open_journal, write_working
 from so_pyomo.workflow.day.night import TRIALS, free_prices, with_free_plans
 from so_pyomo.workflow.day.plans import DayPlans, TunedPlan, all_day
 from so_pyomo.workflow.day.pricing import Prices, Surveyed, priced
 from so_pyomo.workflow.day.stretches import bins_of, day_of, read_times, stretch_config, stretches_of
 from so_pyomo.workflow.day.summing_up import Findings, save, summed_up
 from so_pyomo.workflow.day.surveying import Surveys
-from so_pyomo.workflow.optimize import Progress, optimize
+from so_pyomo.workflow.day.tuning import STRETCH, PlanSearches
+from so_pyomo.workflow.optimize import Progress
 from so_pyomo.workflow.setup import Setup
 from so_pyomo.workflow.signal_search import with_foes
 from so_pyomo.workflow.simulators import open_simulator
 
 USUAL_MOST_PLANS = 5  # a city runs three to five, and a weekend may add one
 RUNS_FOR_A_PLAN = 4  # a judgement: with fewer, a plan's search has hardly begun
-STRETCH = "stretch.sumocfg"
 _DIVISION = TypeAdapter(Division)
 
 
@@ -153,8 +153,8 @@ class _Job:
         self._tell(Progress("survey", 0, len(self.traffic.kinds)))
         surveys = whole_days.of_existing(self.traffic.kinds, (*self.bins, *self.stretches))
         self._tell(Progress("survey", len(surveys), len(surveys)))
-        division = self._division(runner, whole_days, surveys)
-        plans = DayPlans(self.scenario, division, self._tuned(division, self._runs - whole_days.trials))
+        division = self._division(runner, whole_days, days := self._days(runner, surveys))
+        plans = DayPlans(self.scenario, division, self._tuned(days, division, self._runs - whole_days.trials))
         search_s, options, kinds = time.perf_counter() - self._started, self.options, self.traffic.kinds
         checks = DayChecks(runner, options, self._names, DayProbe(edges_s))
         files, changes = {}, {}
@@ -178,11 +178,7 @@ class _Job:
         )
         return summed_up(self.path, options, found)
 
-    def _division(self, runner: Runner, whole_days: Surveys, surveys: Sequence[Measurement]) -> Division:
-        """The journal keeps the division, so that a larger budget on resuming goes to the same plans."""
-        assert runner.journal
-        if entry := runner.journal.entries.get("division"):
-            return _DIVISION.validate_python(entry)
+    def _days(self, runner: Runner, surveys: Sequence[Measurement]) -> list[Surveyed]:
         days = []
         for kind, survey in zip(self.traffic.kinds, surveys, strict=True):
             spans = zip((*self.bins, *self.stretches), survey.networks, strict=True)
@@ -190,6 +186,13 @@ class _Job:
             days.append(Surveyed(kind, self.bins, self.stretches, networks))
         if not all(any(span in day.networks for span in day.stretches) for day in days):
             raise InputError(f"{self.path}: has no vehicles for a plan to be tuned on. Check its demand.")
+        return days
+
+    def _division(self, runner: Runner, whole_days: Surveys, days: Sequence[Surveyed]) -> Division:
+        """The journal keeps the division, so that a larger budget on resuming goes to the same plans."""
+        assert runner.journal
+        if entry := runner.journal.entries.get("division"):
+            return _DIVISION.validate_python(entry)
         plans, bins = self._prices(whole_days, days)
         runs = self._runs - whole_days.trials
         most = max(min(runs // self._fair_runs, USUAL_MOST_PLANS + len(days) - 1), min(2, runs // self._least_runs))
@@ -212,28 +215,8 @@ class _Job:
             return kept
         return with_free_plans(kept, free, days, simulate)
 
-    def _tuned(self, division: Division, runs: int) -> list[TunedPlan]:
-        if runs < self._least_runs * len(division.candidates):
-            raise InputError(
-                f"--budget {self.options.budget} is too small for {len(division.candidates)} plans. Raise it."
-            )
-        tuned, done, budgets = [], 0, shared_out(runs, division, self._least_runs)
-        kinds = {kind.name: kind for kind in self.traffic.kinds}
-        for number, (candidate, budget) in enumerate(zip(division.candidates, budgets, strict=True), start=1):
-            days, stretch, runs_free = candidate
-            folder, files = plan_folder(self.folder, number), kinds[days].tuned_on
-            config = stretch_config(self.path, self.options.routes, files[0] if files else None, stretch, folder)
-            write_working(folder, {STRETCH: config})
-            own: dict[str, Any] = {**self._given, "routes": None, "demands": files if files[1:] else None}
-            own |= {"budget": budget, "validate": 0, "objective": self.options.objective}
-            own |= {"coordination": "free"} if runs_free else {}
-
-            def tell(event: Progress, done: int = done) -> None:
-                self._tell(Progress("search", done + event.done, runs, event.best))
-
-            result = optimize(folder / STRETCH, out=folder, resume=True, report=False, progress=tell, **own)
-            if result.plan_text is None:
-                raise InputError(f"Plan {number}, for {candidate}: {result.verdict}")
-            tuned.append(TunedPlan(read_scenario(folder / STRETCH, (), self.options.walking_speed), folder, result))
-            done += budget
-        return tuned
+    def _tuned(self, days: Sequence[Surveyed], division: Division, runs: int) -> list[TunedPlan]:
+        if runs < self._least_runs * (count := len(division.candidates)):
+            raise InputError(f"--budget {self.options.budget} is too small for {count} plans. Raise it.")
+        searches = PlanSearches(self.path, self._given, self.options, days, self.folder)
+        return searches.tuned(division.candidates, shared_out(runs, division, self._least_runs), self._tell)

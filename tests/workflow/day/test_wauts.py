@@ -3,6 +3,7 @@
 import subprocess
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
 import so_pyomo
@@ -65,3 +66,17 @@ def test_a_period_that_spans_a_change_points_to_schedule(switches, period_s, tmp
     assert programs_shown(config) == set(GREENS_S)
     with pytest.raises(so_pyomo.InputError, match="schedule"):
         so_pyomo.optimize(config, budget=3, validate=0)
+
+
+@pytest.mark.parametrize("peak_yellow_s", [4, 5])
+def test_a_plan_starts_from_its_neighbour_unless_their_programs_differ(peak_yellow_s, tmp_path):
+    config, city = scenario(tmp_path, 0, {1800: "peak"}), tmp_path / "city.add.xml"
+    config.write_text(config.read_text().replace('"600"', '"3600"'))
+    night, peak = city.read_text().split('programID="peak"')
+    city.write_text(night + 'programID="peak"' + peak.replace('duration="4"', f'duration="{peak_yellow_s}"'))
+    options = {"at": "00:30", "vary": "splits,cycle,offsets", "validate": 0, "out": tmp_path / "out", "report": False}
+    result = so_pyomo.schedule(config, budget=21, **options)
+    steps = [set(pd.read_csv(path).step) for path in tmp_path.glob("out/plans/*/runs.csv")]
+    assert sum("start" in own for own in steps) == (peak_yellow_s == 4)
+    assert [sheet.yellow_after_s[0] for sheet in result.timing_sheets.values()] == [4, peak_yellow_s]
+    assert so_pyomo.schedule(config, budget=23, resume=True, **options).summary["runs"] == 23
