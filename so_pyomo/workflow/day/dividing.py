@@ -102,11 +102,14 @@ def _by_number_of_plans(bins: Sequence[Bin], free: Sequence[str], most: int) -> 
     return estimates_h
 
 
-def shared_out(runs: int, division: Division, least: int) -> list[int]:
-    """Give the plans that matter most some more of the runs. With more in all, none gets fewer, so each resumes."""
+def shared_out(runs: int, division: Division, least: int, fair: int) -> list[int]:
+    """Give each plan `fair` runs, and those that matter most some more.
+
+    With more in all, none gets fewer, so each resumes.
+    """
     pairs = zip(division.shares, division.candidates, strict=True)
     weights = [(share + 0.1) ** 0.5 * (FREE_WEIGHT if each.runs_free else 1) for share, each in pairs]
     given = [least] * len(weights)
     for _ in range(runs - sum(given)):
-        given[max(range(len(given)), key=lambda plan: weights[plan] / given[plan])] += 1
+        given[max(range(len(given)), key=lambda n: (given[n] < fair, weights[n] / given[n]))] += 1
     return given

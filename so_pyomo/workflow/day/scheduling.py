@@ -46,7 +46,9 @@ from so_pyomo.workflow.signal_search import with_foes
 from so_pyomo.workflow.simulators import open_simulator
 
 USUAL_MOST_PLANS = 5  # a city runs three to five, and a weekend may add one
-RUNS_FOR_A_PLAN = 4  # a judgement: with fewer, a plan's search has hardly begun
+# Both are judgements, in runs on each demand.
+RUNS_FOR_A_PLAN = 4  # with fewer, a plan's search has hardly begun
+RUNS_FOR_A_FURTHER_PLAN = 10  # beyond two, a plan with fewer gains less than the others lose
 _DIVISION = TypeAdapter(Division)
 
 
@@ -195,7 +197,8 @@ class _Job:
             return _DIVISION.validate_python(entry)
         plans, bins = self._prices(whole_days, days)
         runs = self._runs - whole_days.trials
-        most = max(min(runs // self._fair_runs, USUAL_MOST_PLANS + len(days) - 1), min(2, runs // self._least_runs))
+        affordable = runs // max(self._least_runs, RUNS_FOR_A_FURTHER_PLAN * len(self.options.chosen_demands))
+        most = max(min(affordable, USUAL_MOST_PLANS + len(days) - 1), min(2, runs // self._least_runs))
         division = divide(list(plans), bins, most, self.plans, self.times_s, self._edit)  # type: ignore[arg-type]
         runner.journal.record("division", _DIVISION.dump_python(division, mode="json"))
         return division
@@ -218,5 +221,6 @@ class _Job:
     def _tuned(self, days: Sequence[Surveyed], division: Division, runs: int) -> list[TunedPlan]:
         if runs < self._least_runs * (count := len(division.candidates)):
             raise InputError(f"--budget {self.options.budget} is too small for {count} plans. Raise it.")
+        budgets = shared_out(runs, division, self._least_runs, self._fair_runs)
         searches = PlanSearches(self.path, self._given, self.options, days, self.folder)
-        return searches.tuned(division.candidates, shared_out(runs, division, self._least_runs), self._tell)
+        return searches.tuned(division.candidates, budgets, self._tell)
