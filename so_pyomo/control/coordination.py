@@ -46,6 +46,11 @@ def close_signal_notes(signals: Mapping[str, Controller], control: str, groups: 
     return notes
 
 
+def gives_up_a_cycle(programs: Mapping[str, Program], others: Mapping[str, Program]) -> bool:
+    """Say whether a signal runs free under these programs, and keeps a cycle under the others."""
+    return any(others[name].kind.keeps_a_cycle and not each.kind.keeps_a_cycle for name, each in programs.items())
+
+
 def running_free_notes(signals: Mapping[str, Controller], changed: Mapping[str, Program]) -> list[str]:
     """Say what a plan under `--coordination free` asks of the controllers, or that it could free none."""
     freed = [name for name, each in signals.items() if each.program.kind.keeps_a_cycle and not each.kind.keeps_a_cycle]

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
+from so_pyomo.control.coordination import gives_up_a_cycle
 from so_pyomo.control.program import Plan, Program
 from so_pyomo.results.result import Result
 from so_pyomo.simulators.sumo.build.plan_file import plan_xml
@@ -77,13 +78,9 @@ class DayPlans:
 
     def runs_free(self, number: int) -> bool:
         """Say whether a signal keeps no cycle under a plan, and keeps one today or under another plan."""
-
-        def keeps_a_cycle(plan: int, signal: str) -> bool:
-            return self.programs(plan).get(signal, self.tuned[plan].stretch.programs[signal]).kind.keeps_a_cycle
-
-        today = self.tuned[number].stretch.programs
-        free = (name for name in today if not keeps_a_cycle(number, name))
-        return any(today[name].kind.keeps_a_cycle or any(keeps_a_cycle(n, name) for n in self.tuned) for name in free)
+        running = {n: {**plan.stretch.programs, **self.programs(n)} for n, plan in self.tuned.items()}
+        others = [self.tuned[number].stretch.programs, *running.values()]
+        return any(gives_up_a_cycle(running[number], other) for other in others)
 
     def sheet(self, number: int) -> pd.DataFrame:
         own, main = (self.tuned[each].result.timing_sheet for each in (number, self.main))
