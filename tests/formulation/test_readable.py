@@ -80,8 +80,8 @@ def test_a_pickled_model_solves_to_the_same_plan(options, tmp_path):
     assert pyo.value(pickle.loads(pickle.dumps(model)).objective) == pyo.value(model.objective)
 
 
-@pytest.mark.parametrize(("name", "models"), [("cologne8", MODELS[::2]), ("ingolstadt7", MODELS[1::2])])
-def test_no_printed_line_is_too_long_on_a_real_city(shared, name, models, tmp_path):
+@pytest.mark.parametrize("name", ["cologne8", "ingolstadt7"])
+def test_no_printed_line_is_too_long_on_a_real_city(shared, name, tmp_path):
     so_pyomo.inspect(shared / "scenarios" / name / f"{name}.sumocfg", export=tmp_path)
-    for options in models:
+    for options in MODELS:
         assert max(map(len, printed(so_pyomo.build_model(tmp_path, **options)).splitlines())) <= 2000
