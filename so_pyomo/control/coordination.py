@@ -53,7 +53,7 @@ def gives_up_a_cycle(programs: Mapping[str, Program], others: Mapping[str, Progr
 
 def running_free_notes(signals: Mapping[str, Controller], changed: Mapping[str, Program]) -> list[str]:
     """Say what a plan under `--coordination free` asks of the controllers, or that it could free none."""
-    freed = [name for name, each in signals.items() if each.program.kind.keeps_a_cycle and not each.kind.keeps_a_cycle]
+    freed = [name for name, each in signals.items() if each.is_set_free]
     if not freed:
         return ["No signal was set free, since none that is tuned is coordinated and has detectors."]
     names = [name for name in freed if name in changed and _may_trap(changed[name])]

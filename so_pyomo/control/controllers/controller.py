@@ -103,6 +103,11 @@ class Controller(ABC):
         return self.kind != self.program.kind
 
     @property
+    def is_set_free(self) -> bool:
+        """Say whether this controller runs free, and the one that it replaces keeps a cycle."""
+        return self.program.kind.keeps_a_cycle and not self.kind.keeps_a_cycle
+
+    @property
     def starts_as_it_is(self) -> bool:
         """Say whether the search's first timing is the one that runs today."""
         return not (self.is_converted or self.stand_ins_s or self.raises_a_minimum)

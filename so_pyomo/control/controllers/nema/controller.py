@@ -117,8 +117,7 @@ class Nema(DetectorControl):
 
     def kept_walk_s(self, phase: Phase) -> float:
         """A timing sheet's recalls and push buttons say when its own walks come."""
-        is_freed = self.program.kind.keeps_a_cycle and not self.kind.keeps_a_cycle
-        if not (is_freed and self.program.phases.index(phase) in self.layout.coordinated):
+        if not (self.is_set_free and self.program.phases.index(phase) in self.layout.coordinated):
             return 0.0
         has_sheet = SHEET in self.program.parameters
         return math.ceil(self.program.pedestrian_green_s(replace(phase, walk_s=0.0) if has_sheet else phase))

@@ -92,7 +92,7 @@ def _elements(logic: Logic, old: Program, new: Program, begin_s: float) -> list[
     has_ends = any(phase.earliest_end_s or phase.latest_end_s for phase in old.phases)
     if new.kind.has_detectors and old.kind.has_detectors and (has_ends or is_on(parameters, "coordinated")):
         parameters.setdefault("cycleTime", time_text(old.cycle_s))  # else the durations' sum sets it
-    _set_parameters(entries, old.parameters, parameters)
+    set_parameters(entries, old.parameters, parameters)
     offset_s = file_offset_s(new, begin_s)
     keeps_offset = offset_s == file_offset_s(old, begin_s) == old.offset_s
     if keeps_offset and new.kind.has_detectors and old.kind.has_detectors:
@@ -118,7 +118,7 @@ def _retime(element: Element, old: Phase, new: Phase, in_full: bool) -> None:
         element.set("next", " ".join(map(str, new.next)))
 
 
-def _set_parameters(entries: list[Element], old: dict[str, str], new: dict[str, str]) -> None:
+def set_parameters(entries: Sequence[Element], old: dict[str, str], new: dict[str, str]) -> None:
     changed = [key for key in old | new if old.get(key) != new.get(key)]
     for entry in entries:
         entry[:] = [child for child in entry if child.tag != "param" or child.get("key") not in changed]

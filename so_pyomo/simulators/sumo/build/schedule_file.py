@@ -12,7 +12,7 @@ from so_pyomo.control.program import STANDS_IN_FOR, Phase, Program
 from so_pyomo.simulators.sumo.build.changes import Anchored, Step, anchors_of, change
 from so_pyomo.simulators.sumo.build.free_rings.elements import can_stand_in, with_stand_in
 from so_pyomo.simulators.sumo.build.free_rings.logic import ENDLESS_S
-from so_pyomo.simulators.sumo.build.plan_file import additional_text, free_program_id, waut_elements
+from so_pyomo.simulators.sumo.build.plan_file import additional_text, free_program_id, set_parameters, waut_elements
 from so_pyomo.simulators.sumo.read.logics import Logic, as_written
 from so_pyomo.simulators.sumo.read.next_phases import file_offset_s
 from so_pyomo.simulators.sumo.read.scenario import Scenario
@@ -171,9 +171,7 @@ def _steady(logic: Sequence[Element], program: Program) -> None:
     for element, old, phase in zip(logic[0].findall("phase"), program.phases, new.phases, strict=True):
         if phase != old:
             element.set("minDur", time_text(phase.min_duration_s or 0.0))
-    for key, text in new.parameters.items():
-        if program.parameters.get(key) != text:
-            _set_parameter(logic, key, text)
+    set_parameters(logic, program.parameters, new.parameters)
 
 
 def _text(logic: Sequence[Element]) -> str:
@@ -185,7 +183,5 @@ def _text(logic: Sequence[Element]) -> str:
     return "".join(tostring(each, encoding="unicode") for each in copies)
 
 
-def _set_parameter(logic: Sequence[Element], key: str, value: str | float) -> None:
-    for element in logic:
-        element[:] = [child for child in element if child.tag != "param" or child.get("key") != key]
-    SubElement(logic[0], "param", key=key, value=value if isinstance(value, str) else time_text(value))
+def _set_parameter(logic: Sequence[Element], key: str, time_s: float) -> None:
+    set_parameters(logic, {}, {key: time_text(time_s)})
